@@ -1,0 +1,18 @@
+// @title Exact Fresnel
+// @about Fresnel's equations for a complex index. They cover dielectrics, conductors and total
+//   internal reflection, and reflect nothing at an index of 1.
+// @cite Born and Wolf, "Principles of Optics"
+// @param choice polarization = both [both, s, p]: The light's polarisation at each microfacet;
+//   both is unpolarised.
+
+#include "core/optics.glsl"
+
+vec3 fresnel_exact(float c, vec3 ior, vec3 k) {
+#if polarization == s
+    return fresnel_polarized(c, ior, k).s;
+#elif polarization == p
+    return fresnel_polarized(c, ior, k).p;
+#else
+    return fresnel_unpolarized(c, ior, k);
+#endif
+}

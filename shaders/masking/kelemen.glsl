@@ -1,0 +1,9 @@
+// @title Kelemen
+// @about A smooth, cheap stand-in for the V-cavity term, whose cosines cancel the BRDF's.
+// @cite Kelemen and Szirmay-Kalos 2001, "A Microfacet Based Coupled Specular-Matte BRDF Model"
+
+#include "core/geometry.glsl"
+
+float masking_kelemen(vec3 wi, vec3 wo, vec3 h, vec2 alpha) {
+    return wi.z * wo.z / square(max(half_cosine(wi, wo), HORIZON));
+}

@@ -1,0 +1,10 @@
+// @title Schlick's masking
+// @about A rational approximation of the separable Smith term, common in real-time shaders.
+// @cite Schlick 1994, "An Inexpensive BRDF Model for Physically-based Rendering"
+// @param term ndf = ndf/ggx: The distribution that sets the constant kappa.
+
+float schlick_g1(float cosine, float kappa) { return cosine / (cosine * (1.0 - kappa) + kappa); }
+
+float masking_schlick(vec3 wi, vec3 wo, vec3 h, vec2 alpha) {
+    return schlick_g1(wi.z, NDF_kappa(wi, alpha)) * schlick_g1(wo.z, NDF_kappa(wo, alpha));
+}

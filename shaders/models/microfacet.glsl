@@ -1,0 +1,68 @@
+// @title Microfacet
+// @about A surface of tiny mirrors, F D G / (4 cos cos), with any distribution D, masking G and Fresnel
+//   term F, over a diffuse base. With k above 0 and a black base it is a metal.
+// @cite Cook and Torrance 1982, "A Reflectance Model for Computer Graphics"
+// @param pair roughness = 0.4 [0, 1]: Perceptual roughness along the tangent and across it; alpha
+//   is its square.
+// @param rgb ior = 1.5 [0.01, 10] log: The index of refraction, inside over outside.
+// @param rgb k = 0 [0, 20] log: The extinction coefficient: 0 for a dielectric, 2 to 8 for a metal.
+// @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base; 0 leaves the bare lobe.
+// @param term ndf = ndf/ggx: D, the distribution of the facets' normals. It shapes the highlight.
+// @param term masking = masking/smith: G, the share of facets that are both seen and lit.
+// @param term fresnel = fresnel/exact: F, the reflectance of one facet. It colours the highlight.
+// @claims reciprocal, conserving
+
+#include "core/sampling.glsl"
+
+vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
+    if (!above_surface(wi, wo)) { return vec3(0.0); }
+    vec3 h = normalize(wi + wo);
+    vec2 alpha = roughness_to_alpha(p.roughness);
+    vec3 f = FRESNEL(half_cosine(wi, wo), p.ior, p.k);
+    return f * NDF(h, alpha) * MASKING(wi, wo, h, alpha) / (4.0 * wi.z * wo.z);
+}
+
+// What reaches the base. With ior < 1, tilted facets reflect totally even before the critical angle.
+vec3 transmitted(Params p, float c) {
+    return (1.0 - FRESNEL(c, p.ior, p.k)) * clamp(1.0 - (1.0 - p.ior * p.ior) / (c * c), 0.0, 1.0);
+}
+
+vec3 bsdf_diffuse(Params p, vec3 wi, vec3 wo) {
+    if (!above_surface(wi, wo)) { return vec3(0.0); }
+    return p.albedo / PI * transmitted(p, wi.z) * transmitted(p, wo.z);
+}
+
+vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
+    return bsdf_diffuse(p, wi, wo) + bsdf_specular(p, wi, wo);
+}
+
+vec3 bsdf_d(Params p, vec3 wi, vec3 wo) {
+    if (!above_surface(wi, wo)) { return vec3(0.0); }
+    return vec3(NDF(normalize(wi + wo), roughness_to_alpha(p.roughness)));
+}
+
+vec3 bsdf_g(Params p, vec3 wi, vec3 wo) {
+    if (!above_surface(wi, wo)) { return vec3(0.0); }
+    return vec3(MASKING(wi, wo, normalize(wi + wo), roughness_to_alpha(p.roughness)));
+}
+
+vec3 bsdf_f(Params p, vec3 wi, vec3 wo) {
+    return above_surface(wi, wo) ? FRESNEL(half_cosine(wi, wo), p.ior, p.k) : vec3(0.0);
+}
+
+float highlight_chance(Params p, vec3 wo) {
+    vec3 f = FRESNEL(wo.z, p.ior, p.k);
+    return lobe_chance(mean(f), mean(p.albedo * (1.0 - f)));
+}
+
+vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
+    if (wo.z <= HORIZON || u.z >= highlight_chance(p, wo)) { return cosine_sample(u.xy); }
+    return reflect(-wo, NDF_sample(wo, roughness_to_alpha(p.roughness), u.xy));
+}
+
+float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
+    if (!above_surface(wi, wo)) { return 0.0; }
+    vec3 h = normalize(wi + wo);
+    float highlight = reflected_pdf(NDF_pdf(wo, h, roughness_to_alpha(p.roughness)), wo, h);
+    return over_base_pdf(wi, highlight, highlight_chance(p, wo));
+}

@@ -1,0 +1,51 @@
+// @title Gaussian distribution
+// @about A Gaussian in the facet's angle. It keeps its historical form, which peaks at 1 and is not
+//   normalised: its projected area is 0.599 at alpha = 0.5. Isotropic: a pair of roughnesses acts
+//   as its geometric mean.
+// @cite Torrance and Sparrow 1967, "Theory for Off-Specular Reflection from Roughened Surfaces"
+// @param switch normalize = false: Scale the distribution to a projected area of 1.
+// @claims normalized
+// @breaks normalized if !normalize: The historical form has no normalising factor.
+// @breaks conserving if !normalize && roughness > 0.85: The facets' projected area exceeds 1.
+// @breaks projected_area: It borrows Beckmann's Lambda.
+
+#include "ndf/beckmann.glsl"
+
+float ndf_gaussian(vec3 h, vec2 alpha) {
+    if (h.z <= 0.0) { return 0.0; }
+    float a2 = alpha.x * alpha.y;
+    float d = h.z * exp(-square(polar_angle(h)) / a2);
+#if normalize
+    // pi alpha^2 over the projected area: a least-squares fit, within 5e-5 for alpha up to 1.
+    return d * (1.0 + a2 * (1.165043 + a2 * (0.3667 + a2 * (0.057057 * a2 - 0.223523)))) / (PI * a2);
+#else
+    return d;
+#endif
+}
+
+// The share of a Rayleigh distribution of angles that lies above the horizon.
+float gaussian_upper_share(float a2) { return 1.0 - exp(-0.25 * PI * PI / a2); }
+
+// A normal whose angle follows that Rayleigh distribution.
+vec3 ndf_gaussian_sample(vec3 wo, vec2 alpha, vec2 u) {
+    float a2 = alpha.x * alpha.y;
+    float theta = sqrt(-a2 * log_one_minus(u.x * gaussian_upper_share(a2)));
+    return vec3(sin(theta) * unit_circle(u.y), cos(theta));
+}
+
+float ndf_gaussian_pdf(vec3 wo, vec3 h, vec2 alpha) {
+    if (h.z <= 0.0) { return 0.0; }
+    float a2 = alpha.x * alpha.y;
+    float theta = polar_angle(h);
+    float over_sine = theta > 1e-6 ? theta / length(h.xy) : 1.0;
+    return over_sine * exp(-theta * theta / a2) / (PI * a2 * gaussian_upper_share(a2));
+}
+
+// Masking borrows Beckmann's Lambda and Schlick's constant.
+float ndf_gaussian_lambda(vec3 w, vec2 alpha) {
+    return ndf_beckmann_lambda(w, vec2(isotropic_alpha(alpha)));
+}
+
+float ndf_gaussian_kappa(vec3 w, vec2 alpha) {
+    return ndf_beckmann_kappa(w, vec2(isotropic_alpha(alpha)));
+}

@@ -1,0 +1,44 @@
+// Material.albedo and transmittance. One row of 256 pixels integrates one direction.
+// @param switch transmitted = false
+
+#include "passes/rows.glsl"
+
+uniform brdf_Params material;
+
+layout(location = 0) out vec4 result;
+
+const int PER_PIXEL = 32;
+const int POINTS = 256 * PER_PIXEL;
+
+// A rank-1 lattice, which is even in all three dimensions and in each pair of them.
+vec3 lattice_point(int index) {
+    return (vec3(index * ivec3(1, 2431, 3739) % POINTS) + 0.5) / float(POINTS);
+}
+
+void main() {
+    vec3 wo = first_input();
+    vec3 sum = vec3(0.0);
+    for (int i = 0; i < PER_PIXEL; i++) {
+        brdf_Sample drawn = brdf_sample(material, wo, lattice_point(int(gl_FragCoord.x) * PER_PIXEL + i));
+        if (drawn.delta || drawn.pdf == 0.0) { continue; }
+#if transmitted
+        // Swapping the directions turns the transport of radiance into that of power.
+        if (drawn.wi.z * wo.z < 0.0) {
+            sum += brdf_eval(material, wo, drawn.wi) * abs(drawn.wi.z) / drawn.pdf;
+        }
+#else
+        if (drawn.wi.z * wo.z > 0.0) { sum += drawn.weight; }
+#endif
+    }
+    sum /= float(PER_PIXEL);
+
+    for (int i = 0; i < brdf_dirac_count(material); i++) {
+        brdf_Dirac lobe = brdf_dirac(material, wo, i);
+#if transmitted
+        if (lobe.wi.z * wo.z < 0.0) { sum += lobe.weight * lobe.eta * lobe.eta; }
+#else
+        if (lobe.wi.z * wo.z > 0.0) { sum += lobe.weight; }
+#endif
+    }
+    result = vec4(sum, 0.0);
+}

@@ -1,0 +1,21 @@
+// Material.eval, pdf and sample.
+// @param choice operation = value [value, pdf, sample]
+
+#include "passes/rows.glsl"
+
+uniform brdf_Params material;
+
+layout(location = 0) out vec4 result;
+layout(location = 1) out vec4 weight;
+
+void main() {
+#if operation == value
+    result = vec4(COMPONENT(material, first_input(), second_input()), 0.0);
+#elif operation == pdf
+    result = vec4(brdf_pdf(material, first_input(), second_input()));
+#else
+    brdf_Sample drawn = brdf_sample(material, first_input(), second_input());
+    result = vec4(drawn.wi, drawn.pdf);
+    weight = vec4(drawn.weight, drawn.delta ? 1.0 : 0.0);
+#endif
+}
