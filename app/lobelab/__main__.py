@@ -1,0 +1,3 @@
+from lobelab.cli.main import main
+
+raise SystemExit(main())

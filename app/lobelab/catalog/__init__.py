@@ -1,0 +1,1 @@
+"""The shader library as data: declarations, includes, linking and presets. No OpenGL."""

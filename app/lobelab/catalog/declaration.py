@@ -1,0 +1,142 @@
+"""The `// @` comments in which a shader file describes itself. See docs/writing-models.md."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from lobelab import values
+from lobelab.catalog.conditions import holds
+from lobelab.catalog.parameters import KINDS, Parameter
+from lobelab.errors import LobelabError, ShaderError, unknown
+
+CLAIMS = ("reciprocal", "conserving", "normalized", "projected_area")
+TRAITS = ("transmits", "stochastic", "dispersive")
+_KEYS = ("title", "about", "cite", "alias", "param", "claims", "breaks", "trait")
+
+_DIRECTIVE = re.compile(r"\s*//\s*@(\w+)\s*(.*)")
+_CONTINUATION = re.compile(r"\s*//(?: {3,}|\t)(\S.*)")
+_PARAMETER = re.compile(
+    r"(?P<kind>\w+)\s+(?P<name>[A-Za-z_]\w*)\s*=\s*(?P<default>[^\[\]]+?)"
+    r"(?:\s*\[(?P<range>[^\]]*)\])?(?P<log>\s+log)?(?:\s+in\s+(?P<unit>\S+))?",
+    re.ASCII,
+)
+_EXAMPLE = "write it like `@param float sigma = 0.5 [0, 1]: One line of help.`"
+
+
+@dataclass(frozen=True)
+class Conditional:
+    """A broken claim or a trait, which applies where its condition holds."""
+
+    name: str
+    condition: str
+    reason: str
+    line: int
+
+
+@dataclass(frozen=True)
+class Declaration:
+    title: str = ""
+    about: str = ""
+    citations: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    parameters: tuple[Parameter, ...] = ()
+    claims: tuple[str, ...] = ()
+    breaks: tuple[Conditional, ...] = ()
+    traits: tuple[Conditional, ...] = ()
+
+
+def split_declaration(path: Path, text: str) -> tuple[Declaration, list[str]]:
+    """The file's declaration, and its lines with the declaration's blanked."""
+    lines = text.split("\n")
+    declaration = Declaration()
+    for line, key, body in _take_directives(lines):
+        try:
+            declaration = _with_directive(declaration, key.lower(), body, line)
+        except (LobelabError, ValueError) as error:
+            raise ShaderError(path, line, str(error)) from None
+    return declaration, lines
+
+
+def _take_directives(lines: list[str]) -> Iterator[tuple[int, str, str]]:
+    for index in range(len(lines)):
+        if not (match := _DIRECTIVE.fullmatch(lines[index])):
+            continue
+        parts, end = [match[2]], index + 1
+        while end < len(lines) and not _DIRECTIVE.fullmatch(lines[end]):
+            if not (more := _CONTINUATION.fullmatch(lines[end])):
+                break
+            parts.append(more[1])
+            end += 1
+        lines[index:end] = [""] * (end - index)
+        yield index + 1, match[1], " ".join(" ".join(parts).split())
+
+
+def _with_directive(so_far: Declaration, key: str, body: str, line: int) -> Declaration:
+    match key:
+        case "title":
+            return replace(so_far, title=body)
+        case "about":
+            return replace(so_far, about=f"{so_far.about} {body}".strip())
+        case "cite":
+            return replace(so_far, citations=(*so_far.citations, body))
+        case "alias":
+            return replace(so_far, aliases=(*so_far.aliases, body))
+        case "claims":
+            claims = [values.one_of("claim", name, CLAIMS) for name in body.split(",")]
+            return replace(so_far, claims=(*so_far.claims, *claims))
+        case "breaks":
+            return replace(so_far, breaks=(*so_far.breaks, _conditional(body, CLAIMS, line)))
+        case "trait":
+            return replace(so_far, traits=(*so_far.traits, _conditional(body, TRAITS, line)))
+        case "param":
+            parameter = _parameter(body, line)
+            if any(other.name == parameter.name for other in so_far.parameters):
+                raise LobelabError(f"the parameter {parameter.name} is declared twice")
+            return replace(so_far, parameters=(*so_far.parameters, parameter))
+    raise unknown("declaration", f"@{key}", [f"@{name}" for name in _KEYS])
+
+
+def _split(body: str) -> tuple[str, str, str]:
+    """`HEAD if CONDITION: TEXT`, of which the last two are optional."""
+    rest, _, text = body.partition(":")
+    head, _, condition = rest.partition(" if ")
+    return head.strip(), condition.strip(), text.strip()
+
+
+def _conditional(body: str, names: tuple[str, ...], line: int) -> Conditional:
+    name, condition, reason = _split(body)
+    return Conditional(values.one_of("property", name, names), condition, reason, line)
+
+
+def _parameter(body: str, line: int) -> Parameter:
+    head, condition, text = _split(body)
+    if not (match := _PARAMETER.fullmatch(head)):
+        raise LobelabError(f"cannot read this parameter; {_EXAMPLE}")
+    holds(condition, {})
+    parameter = Parameter(
+        name=match["name"],
+        kind=values.one_of("parameter type", match["kind"], KINDS),
+        default=match["default"].strip(),
+        help=text,
+        log=bool(match["log"]),
+        unit=match["unit"] or "",
+        condition=condition,
+        line=line,
+    )
+    if parameter.width and match["range"] is not None:
+        low, high = values.numbers(f"the range of {parameter.name}", match["range"], [2])
+        if low >= high:
+            raise LobelabError(f"the range of {parameter.name} must run from low to high")
+        parameter = replace(parameter, low=low, high=high)
+    elif match["range"]:
+        options = tuple(option.strip().lower() for option in match["range"].split(","))
+        parameter = replace(parameter, options=options)
+    if parameter.kind == "term":
+        folder, _, default = parameter.default.partition("/")
+        if not default:
+            raise LobelabError("a term's default names its folder too, like `ndf/ggx`")
+        return replace(parameter, folder=folder, default=default)
+    if parameter.kind == "material":
+        return parameter
+    return replace(parameter, default=parameter.checked(parameter.default))

@@ -1,0 +1,59 @@
+"""One declared parameter, and the check of a value against it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from lobelab import values
+
+# Numbers reach the GPU as uniforms, so changing one compiles nothing.
+GLSL_TYPES = {"float": "float", "pair": "vec2", "color": "vec3", "rgb": "vec3", "bool": "bool"}
+
+# Choices are resolved when the program is linked.
+CHOICE_KINDS = ("choice", "switch", "term")
+
+KINDS = (*GLSL_TYPES, *CHOICE_KINDS, "material")
+
+WIDTHS = {"float": 1, "pair": 2, "color": 3, "rgb": 3}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: str
+    default: Any
+    help: str = ""
+    low: float = 0.0
+    high: float = 1.0
+    log: bool = False  # its slider is logarithmic
+    unit: str = ""
+    options: tuple[str, ...] = ()  # for a term, empty means every file in the folder
+    folder: str = ""  # where a term's files are
+    condition: str = ""  # on the choices; where false, the parameter has no effect
+    line: int = 0
+
+    @property
+    def width(self) -> int:
+        """How many numbers it holds; 0 for anything else."""
+        return WIDTHS.get(self.kind, 0)
+
+    def checked(self, value: Any) -> Any:
+        """The value in its stored form: one number stays one number, several become a tuple."""
+        if self.kind in ("bool", "switch"):
+            return values.truth(self.name, value)
+        if self.kind == "choice":
+            return values.one_of(self.name, value, self.options)
+        result = values.numbers(self.name, value, sorted({1, self.width}), self.low, self.high)
+        return result[0] if len(result) == 1 else result
+
+    def widened(self, value: Any) -> tuple[float, ...]:
+        """A stored number or tuple, with every component written out."""
+        return value if isinstance(value, tuple) else (value,) * self.width
+
+
+def format_value(value: Any) -> str:
+    """A stored value as `--set` takes it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, tuple):
+        return ",".join(map(format_value, value))
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

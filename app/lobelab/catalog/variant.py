@@ -1,0 +1,58 @@
+"""A model with all its choices made: what one compiled program serves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from lobelab.catalog.conditions import holds
+from lobelab.catalog.library import term_source
+from lobelab.catalog.parameters import CHOICE_KINDS, Parameter
+from lobelab.catalog.source import Source
+
+
+@dataclass(frozen=True)
+class Variant:
+    source: Source
+    choices: tuple[tuple[str, Any], ...]
+    children: tuple[tuple[str, "Variant"], ...] = ()  # by the name of their parameter
+
+    # These follow from the fields above.
+    parameters: tuple[Parameter, ...] = field(default=(), compare=False)  # those in effect
+    terms: tuple[tuple[str, Source], ...] = field(default=(), compare=False)  # by parameter name
+
+    @property
+    def sources(self) -> list[Source]:
+        """The files whose declarations apply: the model's and its chosen terms'."""
+        return [self.source, *(source for _, source in self.terms)]
+
+
+def choose(
+    source: Source, given: Mapping[str, Any], children: Mapping[str, Variant] | None = None
+) -> Variant:
+    """The variant for the given values, which are already checked. Missing ones are defaults."""
+    parameters: dict[str, Parameter] = {}
+    terms: list[tuple[str, Source]] = []
+    chosen: dict[str, Any] = {}
+
+    def visit(file: Source) -> None:
+        declared = file.declaration.parameters
+        local = {p.name: given.get(p.name, p.default) for p in declared if p.kind in CHOICE_KINDS}
+        for parameter in declared:
+            if parameter.name in parameters or not holds(parameter.condition, local | chosen):
+                continue
+            parameters[parameter.name] = parameter
+            if parameter.kind in CHOICE_KINDS:
+                chosen[parameter.name] = local[parameter.name]
+            if parameter.kind == "term":
+                term = term_source(file, parameter, chosen[parameter.name])
+                terms.append((parameter.name, term))
+                visit(term)
+
+    visit(source)
+    return Variant(
+        source,
+        tuple(chosen.items()),
+        tuple((children or {}).items()),
+        tuple(parameters.values()),
+        tuple(terms),
+    )

@@ -1,0 +1,46 @@
+"""The errors that a user can cause, each with its exit code."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class LobelabError(Exception):
+    """Bad input. The message names the cause and, where there is one, the fix."""
+
+    exit_code = 2
+
+
+class ShaderError(LobelabError):
+    """A fault in a shader file. The message starts with the file and the line."""
+
+    def __init__(self, path: object, line: int, problem: str) -> None:
+        super().__init__(path, line, problem)
+        self.path, self.line, self.problem = str(path), line, problem
+
+    def __str__(self) -> str:
+        return f"{self.path}:{self.line}: {self.problem}"
+
+
+class GraphicsError(LobelabError):
+    """No usable OpenGL or display."""
+
+    exit_code = 3
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> LobelabError:
+    """The error for a name that does not exist, with the nearest one that does."""
+    names = list(known)
+    nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.55)
+    if nearest:
+        hint = f"did you mean '{nearest[0]}'?"
+    elif len(names) > 24:
+        hint = "`lobelab list` shows the names"
+    else:
+        hint = f"choose from {', '.join(names)}" if names else "there are none"
+    return LobelabError(f"unknown {what} {brief(name)}; {hint}")
+
+
+def brief(value: object) -> str:
+    """A user's value, short enough and on one line, for a message."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= 80 else text[:77] + "..."

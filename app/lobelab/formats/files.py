@@ -1,0 +1,123 @@
+"""Reading and writing files: size limits, text encodings and atomic replacement."""
+
+import codecs
+import contextlib
+import os
+import re
+import shutil
+from pathlib import Path
+
+from lobelab.errors import LobelabError, brief
+
+PathLike = str | os.PathLike[str]
+
+MAX_TEXT_BYTES = 4 << 20
+
+# UTF-32's marks start with UTF-16's, so they come first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path) or not str(path):
+        raise LobelabError(f"expected the name of a file, not {brief(path)}")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on "~draft.png")
+
+
+def is_file(path: Path) -> bool:
+    """Like Path.is_file, but also false for a name that the system refuses."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
+def check_readable(path: Path, limit: int) -> None:
+    """Refuse anything but a regular file within the limit, without reading it."""
+    try:
+        size = path.stat().st_size
+    except OSError as error:
+        raise LobelabError(f"cannot read {path}: {_reason(error)}") from None
+    if not path.is_file():
+        raise LobelabError(f"cannot read {path}: it is not a regular file")
+    if size > limit:
+        raise LobelabError(f"{path} is {size / 2**20:.1f} MiB; the limit is {limit >> 20} MiB")
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    check_readable(path, limit)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise LobelabError(f"cannot read {path}: {_reason(error)}") from None
+
+
+def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
+    """A text file however an editor saved it, with plain line ends and plain spaces."""
+    data = read_bytes(path, limit)
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
+    if "\0" in text:
+        raise LobelabError(f"{path}:1: this is not a text file")
+    return re.sub(r"\r+\n|\r", "\n", text).strip("\ufeff\x1a").replace("\xa0", " ")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Mostly-ASCII text in UTF-16 without a mark has a zero in every other byte.
+    head = data[:256]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) == 0:
+        return "utf-16-be" if even else "utf-16-le"
+    return "utf-8"
+
+
+def check_writable(path: Path) -> None:
+    """Fail now for an output that would fail after the work is done."""
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+        raise LobelabError(f"cannot write {path}: it is a folder; give a file name")
+    if not os.path.isdir(path.parent):  # noqa: PTH112
+        raise LobelabError(f"cannot write {path}: there is no folder {path.parent}")
+    if not os.access(path if is_file(path) else path.parent, os.W_OK):
+        raise LobelabError(f"cannot write {path}: permission denied; choose another place")
+
+
+def write_atomic(path: Path, data: bytes) -> None:
+    """Replace the file in one step, so that a failure leaves the old one whole."""
+    check_writable(path)
+    target = Path(os.path.realpath(path))  # write through a link rather than over it
+    draft = target.with_name(f".lobelab-{os.urandom(6).hex()}.tmp")
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+            path.write_bytes(data)
+            return
+        with draft.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise LobelabError(f"cannot write {path}: {_reason(error)}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def relative_to_file(target: Path, file: Path) -> str:
+    """How a saved file refers to another. Absolute only across Windows drives."""
+    try:
+        return Path(os.path.relpath(target.resolve(), file.parent.resolve())).as_posix()
+    except ValueError:
+        return target.as_posix()
+
+
+def _reason(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()

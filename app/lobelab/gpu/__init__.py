@@ -1,0 +1,1 @@
+"""OpenGL: the context, the program cache and batch evaluation. moderngl loads on first use."""

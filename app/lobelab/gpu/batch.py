@@ -1,0 +1,166 @@
+"""Runs a material's functions over arrays: one pixel for each row of input."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lobelab.errors import LobelabError
+from lobelab.gpu.device import Device, current_device
+from lobelab.gpu.programs import Program, Shading, material_uniforms, program
+from lobelab.gpu.target import Target
+from lobelab.values import Floats
+
+MAX_ROWS = 200_000_000  # 2.4 GB of results
+
+_WIDTH = 256
+_CHUNK = _WIDTH * 1024
+
+# Albedo sums this many pixels for each direction, and each pixel 32 samples (passes/albedo.glsl).
+_ALBEDO_PIXELS = 256
+
+
+def evaluate(shading: Shading, function: str, wi: ArrayLike, wo: ArrayLike) -> Floats:
+    inputs, shape = _broadcast(wi=directions("wi", wi), wo=directions("wo", wo))
+    (values,) = _run_pass(shading, "batch", inputs, [3], operation="value", component=function)
+    return values.reshape(*shape, 3)
+
+
+def density(shading: Shading, wi: ArrayLike, wo: ArrayLike) -> Floats:
+    inputs, shape = _broadcast(wi=directions("wi", wi), wo=directions("wo", wo))
+    (values,) = _run_pass(shading, "batch", inputs, [1], operation="pdf")
+    return values.reshape(shape)
+
+
+def sample(
+    shading: Shading, wo: ArrayLike, u: ArrayLike
+) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
+    """wi, weight, pdf and delta."""
+    numbers = _triples("u", u)
+    if numbers.size and not (numbers.min() >= 0 and numbers.max() <= 1):
+        raise LobelabError("u must hold random numbers in [0, 1)")
+    # A float64 just under 1 rounds up to 1 in float32.
+    numbers = np.minimum(numbers, np.nextafter(np.float32(1), np.float32(0)))
+    inputs, shape = _broadcast(wo=directions("wo", wo), u=numbers)
+    drawn, weighed = (
+        layer.reshape(*shape, 4)
+        for layer in _run_pass(shading, "batch", inputs, [4, 4], operation="sample")
+    )
+    return drawn[..., :3], weighed[..., :3], drawn[..., 3], weighed[..., 3] > 0
+
+
+def albedo(shading: Shading, wo: ArrayLike, transmitted: bool) -> Floats:
+    views = directions("wo", wo)
+    rows = views.reshape(-1, 3)
+    result = np.empty_like(rows)
+    step = 128  # keeps each draw call short
+    for start in range(0, len(rows), step):
+        repeated = np.repeat(rows[start : start + step], _ALBEDO_PIXELS, axis=0)
+        (parts,) = _run_pass(shading, "albedo", [repeated], [3], transmitted=transmitted)
+        result[start : start + step] = parts.reshape(-1, _ALBEDO_PIXELS, 3).mean(1, np.float64)
+    return result.reshape(views.shape)
+
+
+def directions(name: str, value: ArrayLike) -> Floats:
+    """Unit vectors. Those that are unit already keep every bit, which matters in a sharp peak."""
+    vectors = _triples(name, value)
+    with np.errstate(all="ignore"):
+        length2 = np.einsum("...i,...i->...", vectors, vectors)
+    if length2.size == 0 or (length2.min() > 1 - 1e-5 and length2.max() < 1 + 1e-5):
+        return vectors
+    if not np.isfinite(length2).all():
+        raise LobelabError(f"{name} holds a value that is not finite")
+    if length2.min() < 1e-30:
+        raise LobelabError(f"{name} holds a zero vector, which has no direction")
+    scale = np.where(np.abs(length2 - 1) < 1e-5, 1, np.sqrt(length2))
+    return np.asarray(vectors / scale[..., None], np.float32)
+
+
+def run_rows(
+    device: Device,
+    shader: Program,
+    uniforms: Mapping[str, Any],
+    inputs: Sequence[Floats],
+    widths: Sequence[int],
+) -> list[Floats]:
+    """Run a program over (n, 3) arrays, which it reads as `first` and `second`.
+
+    Returns an (n, width) array for each of its outputs.
+    """
+    count = len(inputs[0])
+    outputs = [np.empty((count, width), np.float32) for width in widths]
+    for start in range(0, count, _CHUNK):
+        rows = min(_CHUNK, count - start)
+        # At least 4 high, because llvmpipe shades 4x4 blocks; a power of two, so few sizes exist.
+        height = max(4, 1 << (math.ceil(rows / _WIDTH) - 1).bit_length())
+        buffers = device.cached(("batch", height), lambda: _Buffers(device, height))  # noqa: B023
+        area = (0, 0, _WIDTH, math.ceil(rows / _WIDTH))
+        for texture, array in zip(buffers.inputs, inputs, strict=False):
+            chunk = array[start : start + rows]
+            if padding := -rows % _WIDTH:
+                chunk = np.concatenate([chunk, np.broadcast_to(chunk[-1], (padding, 3))])
+            texture.write(np.ascontiguousarray(chunk), viewport=area)
+        framebuffer = buffers.targets[len(widths) - 1].framebuffer
+        framebuffer.viewport = area
+        shader.draw(
+            framebuffer, {**uniforms, "first": buffers.inputs[0], "second": buffers.inputs[1]}
+        )
+        for layer, output in enumerate(outputs):
+            pixels = np.empty((area[3] * _WIDTH, 4), np.float32)
+            framebuffer.read_into(pixels, area, components=4, attachment=layer, dtype="f4")
+            output[start : start + rows] = pixels[:rows, : output.shape[1]]
+    return outputs
+
+
+class _Buffers:
+    def __init__(self, device: Device, height: int) -> None:
+        size = (_WIDTH, height)
+        self.inputs = [device.context.texture(size, 3, dtype="f4") for _ in range(2)]
+        self.targets = [Target(device, size, layers=layers) for layers in (1, 2)]
+
+    def release(self) -> None:
+        for texture in self.inputs:
+            texture.release()
+        for target in self.targets:
+            target.release()
+
+
+def _run_pass(
+    shading: Shading, name: str, inputs: Sequence[Floats], widths: Sequence[int], **choices: Any
+) -> list[Floats]:
+    with current_device() as device:
+        shader = program(device, name, shading, **choices)
+        return run_rows(device, shader, material_uniforms(shading), inputs, widths)
+
+
+def _triples(name: str, value: ArrayLike) -> Floats:
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "fiu":
+            raise TypeError
+    except (TypeError, ValueError):
+        raise LobelabError(f"{name} must be an array of real numbers of shape (..., 3)") from None
+    if array.shape[-1:] != (3,):
+        raise LobelabError(f"{name} must have shape (..., 3), not {array.shape}")
+    _check_count(array.size // 3)
+    with np.errstate(over="ignore"):
+        return array.astype(np.float32, copy=False)
+
+
+def _broadcast(**arrays: Floats) -> tuple[list[Floats], tuple[int, ...]]:
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = " and ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise LobelabError(f"the shapes of {shapes} do not broadcast") from None
+    _check_count(math.prod(shape[:-1]))
+    return [np.broadcast_to(array, shape).reshape(-1, 3) for array in arrays.values()], shape[:-1]
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_ROWS:
+        raise LobelabError(
+            f"{count:,} directions at once; the limit is {MAX_ROWS:,}, so split them"
+        )

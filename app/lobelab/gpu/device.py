@@ -1,0 +1,112 @@
+"""The OpenGL context, and the objects that live as long as it does."""
+
+import os
+import sys
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
+
+from lobelab.errors import GraphicsError
+
+if TYPE_CHECKING:
+    import moderngl
+
+MAX_CACHED = 128
+
+LINUX_PACKAGES = "libegl1 libgl1 libgl1-mesa-dri"
+
+
+class Resource(Protocol):
+    def release(self) -> None: ...
+
+
+R = TypeVar("R", bound=Resource)
+
+
+class Device:
+    """Owns a context's programs and other cached objects, releasing the least recently used."""
+
+    def __init__(self, context: "moderngl.Context", standalone: bool) -> None:
+        self.context = context
+        self.standalone = standalone
+        self.compilations = 0
+        self._cache: OrderedDict[Hashable, Resource] = OrderedDict()
+
+    def cached(self, key: Hashable, make: Callable[[], R]) -> R:
+        if key not in self._cache:
+            self._cache[key] = make()
+            if len(self._cache) > MAX_CACHED:
+                self._cache.popitem(last=False)[1].release()
+        self._cache.move_to_end(key)
+        return cast(R, self._cache[key])
+
+    def release(self) -> None:
+        while self._cache:
+            self._cache.popitem()[1].release()
+
+
+_lock = threading.RLock()
+_device: Device | None = None
+_owner_process = 0
+_depth = 0
+
+
+@contextmanager
+def current_device() -> Iterator[Device]:
+    """The process's device, current on this thread for the length of the block.
+
+    It is the viewer's if there is one, and otherwise a context without a window, made on first use.
+    """
+    global _depth, _device, _owner_process
+    with _lock, ExitStack() as stack:
+        if _device is None:
+            _device, _owner_process = Device(_standalone_context(), standalone=True), os.getpid()
+        if _owner_process != os.getpid():
+            raise GraphicsError("OpenGL does not survive a fork; use multiprocessing's 'spawn'")
+        if _device.standalone and _depth == 0:
+            stack.enter_context(_device.context)
+        _depth += 1
+        try:
+            yield _device
+        finally:
+            _depth -= 1
+
+
+@contextmanager
+def window_device(context: "moderngl.Context") -> Iterator[Device]:
+    """Send all drawing and evaluation to a window's context for the length of the block."""
+    global _device, _owner_process
+    previous = _device, _owner_process
+    device = Device(context, standalone=False)
+    _device, _owner_process = device, os.getpid()
+    try:
+        yield device
+    finally:
+        device.release()
+        _device, _owner_process = previous
+
+
+def _standalone_context() -> "moderngl.Context":
+    import moderngl
+
+    attempts: list[dict[str, Any]] = [{}]
+    if sys.platform == "linux":
+        # The versioned names are there without the development packages.
+        attempts = [{"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1"}]
+        if os.environ.get("DISPLAY"):
+            attempts.append({"libgl": "libGL.so.1", "libx11": "libX11.so.6"})
+    reasons = []
+    for settings in attempts:
+        try:
+            context = moderngl.create_context(require=330, standalone=True, **settings)
+        except Exception as error:  # glcontext raises plain Exception
+            reasons.append(" ".join(str(error).split()))
+        else:
+            context.__exit__(None, None, None)  # a new context starts out current
+            return context
+    fix = "update the graphics driver"
+    if sys.platform == "linux":
+        fix = f"install a graphics driver or Mesa (on Debian and Ubuntu: {LINUX_PACKAGES})"
+    raise GraphicsError(f"OpenGL 3.3 is not available ({reasons[0]}); {fix}")

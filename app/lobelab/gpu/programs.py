@@ -1,0 +1,121 @@
+"""Compiles a pass from shaders/passes together with a material, and draws with it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lobelab.catalog.glsl import split_definitions
+from lobelab.catalog.library import library_source
+from lobelab.catalog.link import link, link_plain
+from lobelab.catalog.unit import Unit
+from lobelab.catalog.variant import Variant, choose
+from lobelab.errors import GraphicsError, LobelabError, ShaderError
+from lobelab.gpu.device import Device
+from lobelab.gpu.strict import strict
+
+if TYPE_CHECKING:
+    import moderngl
+
+# One triangle that covers the viewport.
+FULL_SCREEN = """#version 330 core
+void main() {
+    gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0);
+}
+"""
+
+# Mesa: "0:12(3): error: text". NVIDIA: "0(12) : error C1008: text". Others: "ERROR: 0:12: text".
+_DRIVER_ERROR = re.compile(
+    r"^(?:\d+[:(](\d+)(?:\(\d+)?\) ?: ?(?:preprocessor )?error[^:]*|ERROR: \d+:(\d+)): *(.*)", re.M
+)
+
+
+@dataclass(frozen=True)
+class Shading:
+    """A material as the GPU sees it."""
+
+    variant: Variant
+    fields: Mapping[str, Any]  # the values of its parameter struct
+    strict: bool = False  # let NaN through where this driver would hide it
+
+
+class Program:
+    """A compiled pass that covers its target."""
+
+    def __init__(self, device: Device, unit: Unit) -> None:
+        import moderngl
+
+        lines = list(unit.located_lines())
+        # Drivers reject other characters even in comments.
+        code = "\n".join(text for text, _, _ in lines).encode("ascii", "replace").decode()
+        device.compilations += 1
+        try:
+            self._program = device.context.program(FULL_SCREEN, f"#version 330 core\n{code}\n")
+        except moderngl.Error as error:
+            raise _located(str(error), [(path, line) for _, path, line in lines]) from None
+        self._vertices = device.context.vertex_array(self._program, [])
+
+    def draw(self, target: "moderngl.Framebuffer", uniforms: Mapping[str, Any]) -> None:
+        import moderngl
+
+        unit = 0
+        for name, value in uniforms.items():
+            # A driver drops the uniforms that cannot affect the result.
+            if isinstance(uniform := self._program.get(name, None), moderngl.Uniform):
+                if isinstance(value, moderngl.Texture):
+                    value.use(unit)
+                    value, unit = unit, unit + 1
+                uniform.value = value
+        target.use()
+        self._vertices.render(moderngl.TRIANGLES, vertices=3)
+
+    def release(self) -> None:
+        self._vertices.release()
+        self._program.release()
+
+
+def program(
+    device: Device, name: str, shading: Shading | None = None, extra: str = "", **choices: Any
+) -> Program:
+    """A pass with its choices made, compiled once. It sees the material's names as `brdf_...`.
+
+    `extra` is generated GLSL that goes between the two. A pass calls COMPONENT for the material's
+    function that the choice `component` names.
+    """
+
+    def compiled() -> Program:
+        source = library_source(f"passes/{name}")
+        generated = split_definitions(source.path, [(1, line) for line in extra.split("\n")])
+        unit = Unit(tuple(generated)) + link_plain(choose(source, choices)).unit
+        if shading is None:
+            return Program(device, unit.reachable_from(["main"]))
+        material = link(shading.variant).unit.prefixed("brdf")
+        # All of a user's own code is compiled, so that an error in it never goes unseen.
+        theirs = _users_names(shading.variant, material)
+        unit = unit.renamed({"COMPONENT": f"brdf_{choices.get('component', 'eval')}"})
+        unit = (strict(material) if shading.strict else material) + unit
+        return Program(device, unit.reachable_from(["main", *theirs]))
+
+    material_key = shading and (shading.variant, shading.strict)
+    return device.cached((name, material_key, extra, *sorted(choices.items())), compiled)
+
+
+def material_uniforms(shading: Shading) -> dict[str, Any]:
+    return {f"material.{name}": value for name, value in shading.fields.items()}
+
+
+def _users_names(variant: Variant, unit: Unit) -> list[str]:
+    paths = {source.path for source in link(variant).sources if not source.in_library}
+    return [name for d in unit.definitions if d.path in paths for name in d.names]
+
+
+def _located(log: str, origins: list[tuple[Path, int]]) -> LobelabError:
+    """The driver's first error, at its line in the file that the user wrote."""
+    if match := _DRIVER_ERROR.search(log):
+        index = min(max(int(match[1] or match[2]) - 2, 0), len(origins) - 1)
+        return ShaderError(*origins[index], re.sub(r"\bbrdf_", "", match[3]).strip())
+    summary = " ".join(log.split())[:300]
+    if "error" in log.lower():
+        return ShaderError(origins[0][0], 1, summary)
+    return GraphicsError(f"the driver could not build a shader: {summary}")

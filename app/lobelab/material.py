@@ -1,0 +1,368 @@
+"""A material: a model with values for its parameters."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lobelab.catalog import library
+from lobelab.catalog.conditions import holds
+from lobelab.catalog.link import link
+from lobelab.catalog.parameters import CHOICE_KINDS, Parameter, format_value
+from lobelab.catalog.presets import all_presets
+from lobelab.catalog.source import Source, read_source
+from lobelab.catalog.variant import Variant, choose
+from lobelab.errors import LobelabError, ShaderError, brief, unknown
+from lobelab.formats import documents
+from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file
+from lobelab.gpu import batch
+from lobelab.gpu.programs import Shading
+from lobelab.values import Floats, one_of
+
+COMPONENTS = ("all", "diffuse", "specular", "d", "g", "f")
+MAX_NESTING = 4
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Drawn directions. A failed draw has zero weight and zero pdf."""
+
+    wi: Floats
+    weight: Floats  # f * |cos| / pdf
+    pdf: Floats  # per solid angle; for a Dirac lobe, the chance of choosing it
+    delta: NDArray[np.bool_]  # drawn from a Dirac lobe
+
+
+class Material:
+    """An immutable reflectance model with its values.
+
+    The first argument is the name of a model or a preset, a file, or another material. Directions
+    are in the shading frame: z is the normal, `wi` points to the light and `wo` to the viewer.
+    """
+
+    def __init__(self, source: "PathLike | Material | Source", /, **params: Any) -> None:
+        self._source, self._name, given = _resolve(source)
+        self._values = _checked(self._source, given, params)
+        children = {k: v.variant for k, v in self._values.items() if isinstance(v, Material)}
+        self._variant = choose(self._source, self._values, children)
+        defaults = {p.name: p.default for p in self._variant.parameters}
+        self._values = defaults | self._values
+
+    @property
+    def name(self) -> str:
+        """The model, preset or file that it was made from."""
+        return self._name
+
+    @property
+    def model(self) -> str:
+        return self._source.name
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """Every value, defaults included. A copy: use `replace` to change one."""
+        return dict(self._values)
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """The declarations of the parameters that have an effect with the current choices."""
+        return self._variant.parameters
+
+    @property
+    def source(self) -> Source:
+        return self._source
+
+    @property
+    def variant(self) -> Variant:
+        return self._variant
+
+    @property
+    def children(self) -> dict[str, "Material"]:
+        """The materials inside a mix."""
+        return {name: self._values[name] for name, _ in self._variant.children}
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The parts that can be shown or evaluated alone."""
+        provided = {"all", *link(self._variant).provides}
+        if provided & {"diffuse", "specular"}:
+            provided |= {"diffuse", "specular"}
+        return tuple(name for name in COMPONENTS if name in provided)
+
+    @property
+    def has_dirac(self) -> bool:
+        """Whether the model can have perfectly sharp lobes, which `eval` leaves out."""
+        if self.children:
+            return any(child.has_dirac for child in self.children.values())
+        return "dirac" in link(self._variant).provides
+
+    @property
+    def violations(self) -> dict[str, str]:
+        """The physical properties that it is declared to break at these values, with the reasons."""
+        return self._declared("breaks")
+
+    @property
+    def traits(self) -> frozenset[str]:
+        """Which of "transmits", "stochastic" and "dispersive" apply."""
+        return frozenset(self._declared("traits"))
+
+    @property
+    def claims(self) -> frozenset[str]:
+        """The physical properties that it is declared to have at these values."""
+        claimed = frozenset(self._source.declaration.claims).difference(self.violations)
+        return claimed.intersection(*(child.claims for child in self.children.values()))
+
+    def replace(self, /, **params: Any) -> "Material":
+        """A copy with some values changed. `**{"a.roughness": 0.2}` reaches inside a mix."""
+        return Material(self, **params)
+
+    def with_model(self, source: "PathLike | Material | Source") -> "Material":
+        """Another model, with those of this material's values that it also takes."""
+        result = Material(source)
+        # Choices go first, as they bring parameters of their own.
+        for name, value in sorted(self._values.items(), key=lambda i: not isinstance(i[1], str)):
+            if any(parameter.name == name for parameter in result.parameters):
+                try:
+                    result = result.replace(**{name: value})
+                except LobelabError:
+                    continue  # the same name, but another range or other options
+        return result
+
+    def eval(self, wi: ArrayLike, wo: ArrayLike, component: str = "all") -> Floats:
+        """The BSDF in 1/sr, (..., 3), without the cosine and without Dirac lobes."""
+        return batch.evaluate(self.shading, self.component_function(component), wi, wo)
+
+    def pdf(self, wi: ArrayLike, wo: ArrayLike) -> Floats:
+        """The density with which `sample` draws wi from the smooth lobes, per solid angle."""
+        return batch.density(self.shading, wi, wo)
+
+    def sample(self, wo: ArrayLike, u: ArrayLike) -> Samples:
+        """Draw wi for each wo, from three numbers in [0, 1) each."""
+        return Samples(*batch.sample(self.shading, wo, u))
+
+    def albedo(self, wo: ArrayLike) -> Floats:
+        """The fraction of light that is reflected, Dirac lobes included, (..., 3)."""
+        return batch.albedo(self.shading, wo, transmitted=False)
+
+    def transmittance(self, wo: ArrayLike) -> Floats:
+        """The fraction of the power arriving from wo that passes through, (..., 3)."""
+        return batch.albedo(self.shading, wo, transmitted=True)
+
+    def save(self, path: PathLike) -> None:
+        """Write a TOML file that `Material(path)` reads back."""
+        target = as_path(path)
+        if target.suffix.lower() != ".toml":
+            raise LobelabError(f"cannot save a material as {target.name}: use a .toml file")
+        documents.write_document(target, material_table(self, target))
+
+    def component_function(self, component: str) -> str:
+        """The name, less its prefix, of the shader function that computes a component."""
+        if (name := one_of("component", component, COMPONENTS)) not in self.components:
+            offered = ", ".join(self.components)
+            raise LobelabError(f"{self.model} has no component '{name}'; choose from {offered}")
+        return "eval" if name == "all" else name
+
+    @cached_property
+    def shading(self) -> Shading:
+        """What the GPU needs: the variant, and the value of each field of its struct."""
+        fields: dict[str, Any] = {}
+        for parameter in self.parameters:
+            value = self._values[parameter.name]
+            if isinstance(value, Material):
+                fields |= {f"{parameter.name}.{k}": v for k, v in value.shading.fields.items()}
+            elif parameter.kind not in CHOICE_KINDS:
+                fields[parameter.name] = parameter.widened(value) if parameter.width > 1 else value
+        return Shading(self._variant, fields)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Material) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __repr__(self) -> str:
+        source = self.model if self._source.in_library else str(self._source.path)
+        values = "".join(f", {name}={value!r}" for name, value in self._values.items())
+        return f"Material({source!r}{values})"
+
+    def __str__(self) -> str:
+        return self._name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self._source.path, self._name, self._values)
+
+    @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        code = frozenset((file.path, file.lines, file.declaration) for file in self._source.files())
+        return code, frozenset(self._values.items())
+
+    def _declared(self, what: str) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for child in self.children.values():
+            found |= child._declared(what)
+        for source in self._variant.sources:
+            for entry in getattr(source.declaration, what):
+                try:
+                    if holds(entry.condition, self._values):
+                        found.setdefault(entry.name, entry.reason)
+                except ValueError as error:
+                    raise ShaderError(source.path, entry.line, str(error)) from None
+        return found
+
+
+def as_material(source: "PathLike | Material") -> Material:
+    return source if isinstance(source, Material) else Material(source)
+
+
+def idle_parameters(material: Material) -> list[str]:
+    """A warning for each value that the current choices give no effect."""
+    active = {parameter.name for parameter in material.parameters}
+    return [
+        f"{name}={format_value(value)} has no effect unless "
+        + " or ".join(
+            dict.fromkeys(
+                c for p, c in library.possible_parameters(material.source) if p.name == name
+            )
+        )
+        for name, value in material.params.items()
+        if name not in active
+    ]
+
+
+def material_table(material: Material, file: Path) -> documents.Table:
+    """The material as it is saved in a file, with every parameter written out."""
+    source = material.source
+    params = {
+        name: material_table(value, file) if isinstance(value, Material) else value
+        for name, value in material.params.items()
+    }
+    model = source.name if source.in_library else relative_to_file(source.path, file)
+    return {"name": material.name, "model": model, "params": params}
+
+
+def material_from_table(table: Any, folder: Path, depth: int = 0) -> Material:
+    """The inverse of material_table. Paths are relative to the folder."""
+    table = documents.table("material", table, ("name", "model", "params"))
+    model = table.get("model")
+    if not isinstance(model, str):
+        raise LobelabError('a material needs a model, like `model = "microfacet"`')
+    if model.lower().endswith(".toml"):
+        raise LobelabError(
+            "model must name a model, a preset or a shader file, not a saved material"
+        )
+    if depth > MAX_NESTING:
+        raise LobelabError(f"mixes may nest {MAX_NESTING} deep at most")
+    base = Material(folder / as_path(model) if Path(model).suffix else model)
+    inner = {
+        parameter.name.lower() for parameter in base.parameters if parameter.kind == "material"
+    }
+    params = {
+        name: material_from_table(
+            value if isinstance(value, dict) else {"model": value}, folder, depth + 1
+        )
+        if name.lower() in inner
+        else value
+        for name, value in documents.table("params", table.get("params", {})).items()
+    }
+    material = base.replace(**params)
+    material._name = str(table.get("name", material.name))
+    return material
+
+
+def _unpickled(path: Path, name: str, values: dict[str, Any]) -> Material:
+    material = Material(path, **values)
+    material._name = name
+    return material
+
+
+def _resolve(source: object) -> tuple[Source, str, dict[str, Any]]:
+    """The model, the display name and the checked values that a source stands for."""
+    if isinstance(source, Material):
+        return source.source, source.name, source.params
+    if isinstance(source, Source):
+        return source, source.name, {}
+    if not isinstance(source, str | os.PathLike):
+        raise LobelabError(f"expected a model, a preset or a file, not {brief(source)}")
+    if isinstance(source, str):
+        name = source.strip().lower().replace("-", "_").replace(" ", "_")
+        if name in library.models():
+            return library.library_source(f"models/{name}"), name, {}
+        if preset := all_presets().get(name):
+            base = Material(preset.model, **preset.params)
+            return base.source, name, base.params
+        if library.is_term_name(source):
+            folder, _, term = name.partition("/")
+            raise LobelabError(f"{source} is a term; use it in microfacet with {folder}={term}")
+        if not source or not (Path(source).suffix or os.sep in source or is_file(as_path(source))):
+            raise unknown("model or preset", source, [*library.models(), *all_presets()])
+    return _resolve(_from_file(as_path(source)))
+
+
+def _from_file(path: Path) -> Material | Source:
+    if path.suffix.lower() != ".toml":
+        source = read_source(path)
+        link(choose(source, {}, _default_children(source)))  # report a file that is no model now
+        return source
+    document = documents.read_document(path)
+    with documents.blaming(path):
+        if "materials" in document:  # a scene stands for its selected material
+            from lobelab.render.scene_file import scene_from_document
+
+            return scene_from_document(document, path.parent).material
+        return material_from_table({"name": path.stem} | document, path.parent)
+
+
+def _default_children(source: Source) -> dict[str, Variant]:
+    return {k: v.variant for k, v in _checked(source, {}, {}).items() if isinstance(v, Material)}
+
+
+def _checked(source: Source, values: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """The values with the given ones checked and applied, and a material in every such slot."""
+    values = dict(values)
+    for parameter in source.declaration.parameters:
+        if parameter.kind == "material" and parameter.name not in values:
+            if parameter.default not in (*library.models(), *all_presets()):
+                problem = "a material's default must be one of the library's models or presets"
+                raise ShaderError(source.path, parameter.line, problem)
+            values[parameter.name] = Material(parameter.default)
+
+    # Whole materials go before the values inside them.
+    for key, value in sorted(given.items(), key=lambda item: "." in item[0]):
+        name, _, inner = key.partition(".")
+        parameter = _find_parameter(source, name)
+        if parameter.kind == "material":
+            child = values[parameter.name].replace(**{inner: value}) if inner else Material(value)
+            if _depth(child) >= MAX_NESTING:
+                raise LobelabError(f"mixes may nest {MAX_NESTING} deep at most")
+            values[parameter.name] = child
+        elif inner:
+            raise LobelabError(f"{name} has no part '{inner}'; give all its values as {name}=a,b,c")
+        else:
+            values[parameter.name] = library.checked_value(parameter, value)
+
+    # A value left behind by another choice is kept only if it was changed.
+    active = {parameter.name for parameter in choose(source, values).parameters}
+    return {
+        name: value
+        for name, value in values.items()
+        if name in active or value != _find_parameter(source, name).default
+    }
+
+
+def _depth(material: Material) -> int:
+    return max((1 + _depth(child) for child in material.children.values()), default=0)
+
+
+def _find_parameter(source: Source, name: str) -> Parameter:
+    known: dict[str, Parameter] = {}
+    for parameter, _ in library.possible_parameters(source):
+        if parameter.name == name:
+            return parameter
+        known.setdefault(parameter.name.lower(), parameter)
+    if name.lower() not in known:
+        raise unknown(f"{source.name} parameter", name, [p.name for p in known.values()])
+    return known[name.lower()]

@@ -1,0 +1,48 @@
+"""From spectra to linear Rec. 709, and from a measured complex index to an RGB one."""
+
+import warnings
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+Doubles = NDArray[np.float64]
+
+WAVELENGTHS = np.arange(380.0, 781.0, 5.0)  # nm
+
+# Just inside the gamut, where a metal's colour is not: a reflectance must stay below 1.
+_MOST_REFLECTIVE = 0.985
+
+
+@cache
+def rgb_weights() -> Doubles:
+    """(wavelengths, 3): a reflectance's colour under D65 is `reflectance @ rgb_weights()`."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # it warns of optional packages that we do not need
+        import colour
+
+    observer = colour.MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][WAVELENGTHS]
+    daylight = colour.SDS_ILLUMINANTS["D65"][WAVELENGTHS]
+    weights = (observer * daylight[:, None]) @ colour.RGB_COLOURSPACES["sRGB"].matrix_XYZ_to_RGB.T
+    return np.asarray(weights / weights.sum(0))
+
+
+def normal_reflectance(n: Doubles, k: Doubles) -> Doubles:
+    return ((n - 1) ** 2 + k**2) / ((n + 1) ** 2 + k**2)
+
+
+def rgb_index(n: Doubles, k: Doubles) -> tuple[Doubles, Doubles]:
+    """RGB ior and k, from n and k at WAVELENGTHS.
+
+    Each channel gets the index nearest to its band's mean among those that give the true colour at
+    normal incidence. Sampling n and k at three wavelengths would get that colour wrong.
+    """
+    bands = np.maximum(rgb_weights(), 0)
+    bands /= bands.sum(0)
+    mean_n, mean_k = n @ bands, k @ bands
+    f0 = np.clip(normal_reflectance(n, k) @ rgb_weights(), 0, _MOST_REFLECTIVE)
+
+    # The indices with one reflectance form a circle in the complex plane: take the nearest point.
+    centre, radius = (1 + f0) / (1 - f0), 2 * np.sqrt(f0) / (1 - f0)
+    angle = np.arctan2(mean_k, mean_n - centre)
+    return centre + radius * np.cos(angle), radius * np.sin(angle)

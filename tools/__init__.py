@@ -1,0 +1,1 @@
+"""Scripts that regenerate files in the repository. `./run regenerate` runs them all."""
