@@ -1,0 +1,191 @@
+// @title Glass
+// @about The boundary of a transparent solid or liquid, from either side. At roughness 0 it reflects
+//   and refracts sharply; above that, each microfacet does. Light that meets a second facet is lost,
+//   so very rough glass is too dark. Radiance changes by the squared ratio of the indices.
+// @cite Walter et al. 2007, "Microfacet Models for Refraction through Rough Surfaces"
+// @param rgb ior = 1.5 [0.01, 10] log: The index of refraction, inside over outside. Given three,
+//   each channel refracts its own way.
+// @param pair roughness = 0 [0, 1]: Perceptual roughness along the tangent and across it; alpha is
+//   its square. 0 is perfectly smooth.
+// @param float abbe = 0 [0, 100]: The Abbe number of the denser side: 64 for crown glass, 36 for
+//   flint. Lower numbers, down to 1, spread the colours more; 0 turns dispersion off.
+// @param rgb absorption = 0 [0, 20] log: The absorption coefficient inside, per unit length; the
+//   sphere's radius is 1.
+// @param term ndf = ndf/ggx: D, the distribution of the facets' normals.
+// @param term masking = masking/smith: G, the share of facets that are both seen and lit.
+// @claims reciprocal, conserving
+// @trait transmits
+// @trait dispersive if abbe > 0
+
+#include "core/dielectric.glsl"
+#include "core/dirac.glsl"
+
+// The dominant wavelengths of the Rec. 709 primaries, in nm.
+const vec3 CHANNEL_NM = vec3(611.0, 549.0, 464.0);
+
+// Cauchy's n = A + B / nm^2, through ior at the d line. The Abbe number is (n_d - 1) / (n_F - n_C).
+float dispersed(float ior, float abbe, float nm) {
+    float f_to_c = 1.0 / (486.13 * 486.13) - 1.0 / (656.27 * 656.27);
+    float shift = (1.0 / (nm * nm) - 1.0 / (587.56 * 587.56)) / (f_to_c * max(abbe, 1.0));
+    float spread = ior >= 1.0 ? ior + (ior - 1.0) * shift : ior / (1.0 + (1.0 - ior) * shift);
+    return abbe > 0.0 ? spread : ior;
+}
+
+// An RGB index is interpolated between the channels' wavelengths.
+Params bsdf_at_wavelength(Params p, float nm) {
+    vec2 towards = clamp((nm - CHANNEL_NM.y) / (CHANNEL_NM.xz - CHANNEL_NM.y), 0.0, 1.0);
+    Params single = p;
+    single.ior = vec3(dispersed(p.ior.y + dot(towards, p.ior.xz - p.ior.y), p.abbe, nm));
+    single.abbe = 0.0;
+    return single;
+}
+
+vec3 bsdf_absorption(Params p) { return p.absorption; }
+
+// A band is a set of channels that share an index: all three together, or each on its own.
+int band_count(Params p) {
+    return p.abbe == 0.0 && p.ior.x == p.ior.y && p.ior.y == p.ior.z ? 1 : 3;
+}
+
+vec3 unit_axis(int i) { return vec3(i == 0 ? 1.0 : 0.0, i == 1 ? 1.0 : 0.0, i == 2 ? 1.0 : 0.0); }
+
+vec3 band_channels(Params p, int band) { return band_count(p) == 1 ? vec3(1.0) : unit_axis(band); }
+
+float band_ior(Params p, int band) {
+    return dispersed(dot(p.ior, unit_axis(band)), p.abbe, dot(CHANNEL_NM, unit_axis(band)));
+}
+
+// The index on the far side over that on the side of wo.
+float relative_ior(float ior, vec3 wo) { return wo.z > 0.0 ? ior : 1.0 / ior; }
+
+bool is_smooth(Params p) { return max(p.roughness.x, p.roughness.y) == 0.0; }
+
+// However rough, a matched boundary lets light straight through. The margin covers indices so near
+// 1 that float32 cannot recover the facet from the two directions.
+bool is_matched(float ior) { return abs(ior - 1.0) < 1e-4; }
+
+// G for a refraction, with both directions given on the side of h.
+float refraction_masking(Params p, vec3 wi, vec3 wo, vec3 h, vec2 alpha) {
+#if masking == v_cavity || masking == kelemen
+    // These terms assume equal angles to the facet. This is the V-cavity without that assumption.
+    return min(1.0, 2.0 * h.z * min(wi.z / dot(wi, h), wo.z / dot(wo, h)));
+#else
+    return MASKING(wi, wo, h, alpha);
+#endif
+}
+
+// The value of the rough lobes and the density of drawing them, which share most of their work.
+struct Scattering {
+    vec3 f;
+    float pdf;
+};
+
+// For one index, with wo above the surface (Walter et al. 2007, eqs. 13 to 21).
+Scattering facet_scattering(Params p, vec3 wi, vec3 wo, float eta) {
+    bool reflects = wi.z > 0.0;
+    vec3 sum = wo + (reflects ? 1.0 : eta) * wi;
+    float length2 = max(dot(sum, sum), 1e-30);
+    vec3 h = sum * ((sum.z < 0.0 ? -1.0 : 1.0) / sqrt(length2));
+    vec3 facing = reflects ? wi : -wi;
+    float co = reflects ? half_cosine(wi, wo) : dot(wo, h);
+    float ci = reflects ? co : dot(facing, h);
+    if (min(ci, co) <= HORIZON || h.z <= HORIZON) { return Scattering(vec3(0.0), 0.0); }
+
+    vec2 alpha = roughness_to_alpha(p.roughness);
+    float beyond = refracted_cosine(co, 0.5 * versine_between(wi, wo), eta);
+    float share = reflects
+        ? fresnel_reflectance(co, beyond, eta)
+        : fresnel_transmittance(co, ci, eta);
+    float g = reflects ? MASKING(wi, wo, h, alpha) : refraction_masking(p, facing, wo, h, alpha);
+
+    // The Jacobian from h to wi, less a refraction's eta^2, which the change of radiance cancels.
+    float jacobian = ci / length2;
+    float f = share * jacobian * co * NDF(h, alpha) * g / (facing.z * wo.z);
+    float pdf = share * jacobian * (reflects ? 1.0 : eta * eta) * NDF_pdf(wo, h, alpha);
+    return Scattering(vec3(f), pdf);
+}
+
+// From below, the same facets are seen with both directions reversed.
+Scattering rough_scattering(Params p, vec3 wi, vec3 wo) {
+    Scattering total = Scattering(vec3(0.0), 0.0);
+    if (is_smooth(p) || min(abs(wi.z), abs(wo.z)) <= HORIZON) { return total; }
+    float side = sign(wo.z);
+    int bands = band_count(p);
+    for (int band = 0; band < bands; band++) {
+        float ior = band_ior(p, band);
+        if (!is_matched(ior)) {
+            Scattering one = facet_scattering(p, side * wi, side * wo, relative_ior(ior, wo));
+            total.f += one.f * band_channels(p, band);
+            total.pdf += one.pdf / float(bands);
+        }
+    }
+    return total;
+}
+
+vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return rough_scattering(p, wi, wo).f; }
+
+vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) { return bsdf_eval(p, wi, wo); }
+
+float bsdf_pdf(Params p, vec3 wi, vec3 wo) { return rough_scattering(p, wi, wo).pdf; }
+
+// What a level boundary reflects in one band.
+float sharp_reflectance(float ior, vec3 wo) {
+    return is_matched(ior) ? 0.0 : 1.0 - level_transmittance(wo, relative_ior(ior, wo));
+}
+
+Dirac sharp_reflection(Params p, vec3 wo) {
+    vec3 weight = vec3(0.0);
+    for (int band = 0; band < band_count(p); band++) {
+        weight += sharp_reflectance(band_ior(p, band), wo) * band_channels(p, band);
+    }
+    return Dirac(mirrored(wo), is_smooth(p) ? weight : vec3(0.0), 1.0);
+}
+
+Dirac sharp_refraction(Params p, vec3 wo, int band) {
+    float ior = band_ior(p, band);
+    if (is_matched(ior)) { return Dirac(-wo, band_channels(p, band), 1.0); }
+    float eta = relative_ior(ior, wo);
+    float beyond = refracted_cosine(wo.z, dot(wo.xy, wo.xy), eta);
+    if (!is_smooth(p) || beyond == 0.0) { return Dirac(-wo, vec3(0.0), eta); }
+    float weight = fresnel_transmittance(abs(wo.z), beyond, eta) / (eta * eta);
+    vec3 wi = vec3(-wo.xy / eta, wo.z > 0.0 ? -beyond : beyond);
+    return Dirac(wi, weight * band_channels(p, band), eta);
+}
+
+// The reflection, then a refraction for each band.
+int bsdf_dirac_count(Params p) {
+    bool matched = is_matched(band_ior(p, 0)) || is_matched(band_ior(p, 1))
+        || is_matched(band_ior(p, 2));
+    return is_smooth(p) || matched ? 1 + band_count(p) : 0;
+}
+
+Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
+    if (lobe == 0) { return sharp_reflection(p, wo); }
+    return sharp_refraction(p, wo, lobe - 1);
+}
+
+// u.z chooses a band, and is stretched back over [0, 1) to reflect with probability F.
+Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
+    int bands = band_count(p);
+    int band = min(int(u.z * float(bands)), bands - 1);
+    float rest = min(u.z * float(bands) - float(band), 0.99999994);
+    float ior = band_ior(p, band);
+    if (is_smooth(p) || is_matched(ior)) {
+        Dirac lobe = bsdf_dirac(p, wo, rest < sharp_reflectance(ior, wo) ? 0 : 1 + band);
+        return dirac_sample(lobe, mean(lobe.weight) * lobe.eta * lobe.eta);
+    }
+    if (abs(wo.z) <= HORIZON) { return failed_sample(); }
+
+    float eta = relative_ior(ior, wo);
+    vec3 view = sign(wo.z) * wo;
+    vec3 h = NDF_sample(view, roughness_to_alpha(p.roughness), u.xy);
+    bool reflects = rest < fresnel_dielectric(dot(view, h), eta);
+    vec3 leaving = reflects ? reflected(view, h) : refracted(view, h, eta);
+    // A ray that leaves on the wrong side would meet another facet.
+    if (dot(view, h) <= 0.0 || (reflects ? leaving.z : -leaving.z) <= HORIZON) {
+        return failed_sample();
+    }
+    vec3 wi = sign(wo.z) * normalize(leaving);
+    Scattering drawn = rough_scattering(p, wi, wo);
+    return smooth_sample(wi, drawn.f, drawn.pdf);
+}
