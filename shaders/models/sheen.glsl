@@ -1,0 +1,102 @@
+// @title Sheen
+// @about Upright fibres that catch the light at the rim, as on velvet, over a Lambertian base that
+//   gets what they leave. The paper's r is alpha here, as in glTF, and the fibres have no Fresnel
+//   term. A fit stands in for the paper's table of their albedo, and its optional softening of the
+//   terminator, which is not reciprocal, is left out.
+// @cite Estevez and Kulla 2017, "Production Friendly Microfacet Sheen BRDF"
+// @param color sheen_color = 0.6, 0.65, 0.9 [0, 1]: The reflectance of the fibres.
+// @param float roughness = 0.55 [0, 1]: How far the fibres lean; alpha is its square. Low values
+//   keep the sheen to the rim.
+// @param color albedo = 0.02, 0.04, 0.2 [0, 1]: The colour of the diffuse base; 0 leaves the bare
+//   lobe.
+// @claims reciprocal, conserving
+// @breaks conserving if roughness < 0.27: The fitted masking is too weak at grazing angles.
+
+#include "core/broad_lobes.glsl"
+
+float sheen_alpha(Params p) { return roughness_to_alpha(vec2(p.roughness)).x; }
+
+// sin^(1 / alpha), normalised. Each form of the logarithm is used where it keeps its digits.
+float sheen_ndf(vec3 h, float alpha) {
+    float log_sin2 = h.z < 0.7 ? log_one_minus(h.z * h.z) : log(max(dot(h.xy, h.xy), 1e-30));
+    return (2.0 + 1.0 / alpha) / (2.0 * PI) * exp(0.5 * log_sin2 / alpha);
+}
+
+// The paper's fit to log(Lambda), for cosines up to 0.5.
+float sheen_log_lambda(float c, float alpha) {
+    float t = square(1.0 - alpha);
+    float bend = mix(3.82987, 3.32435, t) * pow(c, mix(0.19823, 0.16801, t));
+    return mix(21.5473, 25.3245, t) / (1.0 + bend)
+        - mix(1.9776, 1.27393, t) * c - mix(4.32054, 4.85967, t);
+}
+
+float sheen_lambda(vec3 w, float alpha) {
+    // Near the normal the fit is steep in 1 - cos, which the versine has to full precision.
+    float folded = sheen_log_lambda(w.z < 0.5 ? w.z : polar_versine(w), alpha);
+    return exp(w.z < 0.5 ? folded : 2.0 * sheen_log_lambda(0.5, alpha) - folded);
+}
+
+// The albedo of white fibres. A least-squares fit that errs upwards, so that the base adds no
+// energy: it is between 0.005 too low and 0.035 too high.
+float sheen_albedo(vec3 w, float alpha) {
+    float r = sqrt(alpha);
+    float t = w.z / (w.z + r);
+    vec3 high = vec3(1.399, 10.889, -9.462) + t * vec3(-3.556, -10.118, 7.425);
+    vec3 k = vec3(-0.964, 0.309, 0.202) + t * (vec3(-2.487, -0.016, 2.775) + t * high);
+    float exposed = exp(k.x + r * (k.y + r * k.z) - 0.18 * w.z * w.z / alpha);
+    return min(exposed / (r * w.z * (3.0 + sheen_lambda(w, alpha))), 1.0);
+}
+
+vec3 bsdf_d(Params p, vec3 wi, vec3 wo) {
+    return vec3(above_surface(wi, wo) ? sheen_ndf(normalize(wi + wo), sheen_alpha(p)) : 0.0);
+}
+
+vec3 bsdf_g(Params p, vec3 wi, vec3 wo) {
+    if (!above_surface(wi, wo)) { return vec3(0.0); }
+    return vec3(1.0 / (1.0 + sheen_lambda(wi, sheen_alpha(p)) + sheen_lambda(wo, sheen_alpha(p))));
+}
+
+vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
+    if (!above_surface(wi, wo)) { return vec3(0.0); }
+    return p.sheen_color * bsdf_d(p, wi, wo) * bsdf_g(p, wi, wo) / (4.0 * wi.z * wo.z);
+}
+
+// Taking the larger of the two directions' losses keeps the base reciprocal.
+vec3 bsdf_diffuse(Params p, vec3 wi, vec3 wo) {
+    if (!above_surface(wi, wo)) { return vec3(0.0); }
+    float taken = max(sheen_albedo(wi, sheen_alpha(p)), sheen_albedo(wo, sheen_alpha(p)));
+    float brightest = max(p.sheen_color.x, max(p.sheen_color.y, p.sheen_color.z));
+    return p.albedo / PI * (1.0 - brightest * taken);
+}
+
+vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
+    return bsdf_diffuse(p, wi, wo) + bsdf_specular(p, wi, wo);
+}
+
+// The fibres send light to a band above the horizon, mostly on the viewer's side. It is drawn as a
+// uniform lobe and one around wo, both flattened. The constants minimise the weights' variance.
+Warp sheen_warp(Params p, vec3 wo) {
+    float r = sqrt(sheen_alpha(p));
+    return Warp(vec2((1.0 + r) / (r * (2.56 - 1.11 * wo.z))), 0.0);
+}
+
+// The chance of drawing from the fibres, then the uniform lobe's share of those draws.
+vec2 sheen_chances(Params p, vec3 wo) {
+    float fibres = mean(p.sheen_color) * sheen_albedo(wo, sheen_alpha(p));
+    return vec2(lobe_chance(fibres, mean(p.albedo) * max(1.0 - fibres, 0.1)), 0.7 - 0.6 * wo.z);
+}
+
+vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
+    if (wo.z <= HORIZON) { return cosine_sample(u.xy); }
+    vec2 chances = sheen_chances(p, wo);
+    if (u.z >= chances.x) { return cosine_sample(u.xy); }
+    vec3 w = u.z < chances.x * chances.y ? uniform_sample(u.xy) : leaning_sample(wo, u.xy);
+    return warped(sheen_warp(p, wo), w);
+}
+
+float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
+    if (!above_surface(wi, wo)) { return 0.0; }
+    vec2 chances = sheen_chances(p, wo);
+    vec4 w = unwarped(sheen_warp(p, wo), wi);
+    return over_base_pdf(wi, mix(leaning_pdf(wo, w.xyz), UNIFORM_PDF, chances.y) * w.w, chances.x);
+}
