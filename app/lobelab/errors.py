@@ -27,6 +27,10 @@ class GraphicsError(LobelabError):
     exit_code = 3
 
 
+class RepairWarning(UserWarning):
+    """An input was faulty, and was mended in the way that the message states."""
+
+
 def unknown(what: str, name: object, known: Iterable[str]) -> LobelabError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = list(known)

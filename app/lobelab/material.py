@@ -120,6 +120,15 @@ class Material:
         """A copy with some values changed. `**{"a.roughness": 0.2}` reaches inside a mix."""
         return Material(self, **params)
 
+    def takes(self, name: str) -> bool:
+        """Whether `replace` accepts the name, under the current choices or others."""
+        head, _, rest = name.partition(".")
+        if rest:
+            return head in self.children and self.children[head].takes(rest)
+        return any(
+            p.name.lower() == name.lower() for p, _ in library.possible_parameters(self._source)
+        )
+
     def with_model(self, source: "PathLike | Material | Source") -> "Material":
         """Another model, with those of this material's values that it also takes."""
         result = Material(source)
@@ -170,13 +179,15 @@ class Material:
     def shading(self) -> Shading:
         """What the GPU needs: the variant, and the value of each field of its struct."""
         fields: dict[str, Any] = {}
+        tables = dict(self._source.tables)
         for parameter in self.parameters:
             value = self._values[parameter.name]
             if isinstance(value, Material):
                 fields |= {f"{parameter.name}.{k}": v for k, v in value.shading.fields.items()}
+                tables |= {f"{parameter.name}_{k}": v for k, v in value.shading.tables.items()}
             elif parameter.kind not in CHOICE_KINDS:
                 fields[parameter.name] = parameter.widened(value) if parameter.width > 1 else value
-        return Shading(self._variant, fields)
+        return Shading(self._variant, fields, tables)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Material) and self._key == other._key
@@ -198,7 +209,7 @@ class Material:
     @cached_property
     def _key(self) -> tuple[Any, ...]:
         code = frozenset((file.path, file.lines, file.declaration) for file in self._source.files())
-        return code, frozenset(self._values.items())
+        return code, frozenset(self._values.items()), tuple(self._source.tables.values())
 
     def _declared(self, what: str) -> dict[str, str]:
         found: dict[str, str] = {}

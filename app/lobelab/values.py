@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from lobelab.errors import LobelabError, brief, unknown
 
-Floats = NDArray[np.float32]
+Floats = NDArray[np.floating[Any]]  # float32 wherever it goes to or comes from the GPU
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}

@@ -52,6 +52,16 @@ def options_of(parameter: Parameter) -> tuple[str, ...]:
     return parameter.options
 
 
+def accepted_values(parameter: Parameter) -> str:
+    """What a parameter takes, in a few words."""
+    if parameter.width:
+        shape = {1: "", 2: ", one number or x,y", 3: ", one number or r,g,b"}[parameter.width]
+        return f"{parameter.low:g} to {parameter.high:g} {parameter.unit}".strip() + shape
+    if parameter.kind == "material":
+        return "a model, a preset or a file"
+    return ", ".join(options_of(parameter) or ("true", "false"))
+
+
 def checked_value(parameter: Parameter, value: Any) -> Any:
     """Like Parameter.checked, and for terms too, whose options are the library's files."""
     if parameter.kind != "term":

@@ -147,7 +147,8 @@ def _embedded(name: str, child: Unit, host: Unit) -> Unit:
         same = hosted.get(definition.names) == (definition.path, definition.code)
         clashes = not same and not host.names.isdisjoint(definition.names)
         contract = any(own == "Params" or own.startswith(CONTRACT) for own in definition.names)
-        if contract or clashes or definition.uses & private:
+        sampler = definition.code.startswith("uniform")  # each material has its own tables
+        if contract or sampler or clashes or definition.uses & private:
             private.update(definition.names)
     child = child.renamed(prefixed_names(private, name))
     rest = tuple(d for d in host.definitions if child.names.isdisjoint(d.names))

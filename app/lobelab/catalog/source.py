@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from lobelab.catalog.declaration import Declaration, split_declaration
 from lobelab.errors import ShaderError
 from lobelab.formats.files import is_file, read_text
 from lobelab.paths import SHADERS
+from lobelab.values import Floats
 
 MAX_INCLUDE_DEPTH = 32
 
@@ -19,6 +20,13 @@ _library_files: dict[Path, "Source"] = {}
 
 
 @dataclass(frozen=True, eq=False)
+class Table:
+    """Measured data for a `uniform sampler2D`, which reads it with texelFetch."""
+
+    values: Floats  # (height, width) or (height, width, up to 4)
+
+
+@dataclass(frozen=True, eq=False)
 class Source:
     """A snapshot: later edits to the file do not change it. Compared by identity."""
 
@@ -26,6 +34,7 @@ class Source:
     declaration: Declaration
     lines: tuple[str, ...]
     includes: dict[int, "Source"]  # by index into lines
+    tables: dict[str, Table] = field(default_factory=dict)  # by the name of their sampler
 
     @property
     def name(self) -> str:

@@ -45,12 +45,27 @@ def check_readable(path: Path, limit: int) -> None:
         raise LobelabError(f"{path} is {size / 2**20:.1f} MiB; the limit is {limit >> 20} MiB")
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
+def read_start(path: Path, count: int, limit: int) -> bytes:
+    """The first bytes of a file whose whole size is within the limit; all of it for a count of -1."""
     check_readable(path, limit)
     try:
-        return path.read_bytes()
+        with path.open("rb") as stream:
+            return stream.read(count)
     except OSError as error:
         raise LobelabError(f"cannot read {path}: {_reason(error)}") from None
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    return read_start(path, -1, limit)
+
+
+def stamp(path: Path) -> tuple[int, int] | None:
+    """Changes whenever the file does. None while there is no such file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
@@ -86,6 +101,13 @@ def check_writable(path: Path) -> None:
         raise LobelabError(f"cannot write {path}: there is no folder {path.parent}")
     if not os.access(path if is_file(path) else path.parent, os.W_OK):
         raise LobelabError(f"cannot write {path}: permission denied; choose another place")
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise LobelabError(f"cannot make the folder {path}: {_reason(error)}") from None
 
 
 def write_atomic(path: Path, data: bytes) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -95,7 +96,7 @@ def run_rows(
         rows = min(_CHUNK, count - start)
         # At least 4 high, because llvmpipe shades 4x4 blocks; a power of two, so few sizes exist.
         height = max(4, 1 << (math.ceil(rows / _WIDTH) - 1).bit_length())
-        buffers = device.cached(("batch", height), lambda: _Buffers(device, height))  # noqa: B023
+        buffers = device.cached(height, partial(_Buffers, device, height), shelf="batch", most=4)
         area = (0, 0, _WIDTH, math.ceil(rows / _WIDTH))
         for texture, array in zip(buffers.inputs, inputs, strict=False):
             chunk = array[start : start + rows]
@@ -132,7 +133,7 @@ def _run_pass(
 ) -> list[Floats]:
     with current_device() as device:
         shader = program(device, name, shading, **choices)
-        return run_rows(device, shader, material_uniforms(shading), inputs, widths)
+        return run_rows(device, shader, material_uniforms(device, shading), inputs, widths)
 
 
 def _triples(name: str, value: ArrayLike) -> Floats:

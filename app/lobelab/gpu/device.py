@@ -13,8 +13,6 @@ from lobelab.errors import GraphicsError
 if TYPE_CHECKING:
     import moderngl
 
-MAX_CACHED = 128
-
 LINUX_PACKAGES = "libegl1 libgl1 libgl1-mesa-dri"
 
 
@@ -32,19 +30,22 @@ class Device:
         self.context = context
         self.standalone = standalone
         self.compilations = 0
-        self._cache: OrderedDict[Hashable, Resource] = OrderedDict()
+        self._shelves: dict[str, OrderedDict[Hashable, Resource]] = {}
 
-    def cached(self, key: Hashable, make: Callable[[], R]) -> R:
-        if key not in self._cache:
-            self._cache[key] = make()
-            if len(self._cache) > MAX_CACHED:
-                self._cache.popitem(last=False)[1].release()
-        self._cache.move_to_end(key)
-        return cast(R, self._cache[key])
+    def cached(self, key: Hashable, make: Callable[[], R], shelf: str, most: int) -> R:
+        """The object for a key, made if need be. A shelf keeps its `most` recently used ones."""
+        kept = self._shelves.setdefault(shelf, OrderedDict())
+        if key not in kept:
+            kept[key] = make()
+            if len(kept) > most:
+                kept.popitem(last=False)[1].release()
+        kept.move_to_end(key)
+        return cast(R, kept[key])
 
     def release(self) -> None:
-        while self._cache:
-            self._cache.popitem()[1].release()
+        for kept in self._shelves.values():
+            while kept:
+                kept.popitem()[1].release()
 
 
 _lock = threading.RLock()
@@ -104,7 +105,7 @@ def _standalone_context() -> "moderngl.Context":
         except Exception as error:  # glcontext raises plain Exception
             reasons.append(" ".join(str(error).split()))
         else:
-            context.__exit__(None, None, None)  # a new context starts out current
+            cast(Any, context).__exit__(None, None, None)  # a new context starts out current
             return context
     fix = "update the graphics driver"
     if sys.platform == "linux":

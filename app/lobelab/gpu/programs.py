@@ -2,21 +2,29 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from lobelab.catalog.glsl import split_definitions
 from lobelab.catalog.library import library_source
 from lobelab.catalog.link import link, link_plain
+from lobelab.catalog.source import Table
 from lobelab.catalog.unit import Unit
 from lobelab.catalog.variant import Variant, choose
 from lobelab.errors import GraphicsError, LobelabError, ShaderError
 from lobelab.gpu.device import Device
 from lobelab.gpu.strict import strict
+from lobelab.gpu.target import texture_from
 
 if TYPE_CHECKING:
     import moderngl
+
+MAX_PROGRAMS = 128
+MAX_TABLES = 32
 
 # One triangle that covers the viewport.
 FULL_SCREEN = """#version 330 core
@@ -37,6 +45,7 @@ class Shading:
 
     variant: Variant
     fields: Mapping[str, Any]  # the values of its parameter struct
+    tables: Mapping[str, Table] = field(default_factory=dict)  # by the name of their sampler
     strict: bool = False  # let NaN through where this driver would hide it
 
 
@@ -44,16 +53,7 @@ class Program:
     """A compiled pass that covers its target."""
 
     def __init__(self, device: Device, unit: Unit) -> None:
-        import moderngl
-
-        lines = list(unit.located_lines())
-        # Drivers reject other characters even in comments.
-        code = "\n".join(text for text, _, _ in lines).encode("ascii", "replace").decode()
-        device.compilations += 1
-        try:
-            self._program = device.context.program(FULL_SCREEN, f"#version 330 core\n{code}\n")
-        except moderngl.Error as error:
-            raise _located(str(error), [(path, line) for _, path, line in lines]) from None
+        self._program = _compiled(device, FULL_SCREEN, unit)
         self._vertices = device.context.vertex_array(self._program, [])
 
     def draw(self, target: "moderngl.Framebuffer", uniforms: Mapping[str, Any]) -> None:
@@ -66,7 +66,10 @@ class Program:
                 if isinstance(value, moderngl.Texture):
                     value.use(unit)
                     value, unit = unit, unit + 1
-                uniform.value = value
+                if isinstance(value, np.ndarray):  # a driver may drop an array's unused end
+                    uniform.write(value[: uniform.array_length].tobytes())
+                else:
+                    uniform.value = value
         target.use()
         self._vertices.render(moderngl.TRIANGLES, vertices=3)
 
@@ -98,11 +101,42 @@ def program(
         return Program(device, unit.reachable_from(["main", *theirs]))
 
     material_key = shading and (shading.variant, shading.strict)
-    return device.cached((name, material_key, extra, *sorted(choices.items())), compiled)
+    key = (name, material_key, extra, *sorted(choices.items()))
+    return device.cached(key, compiled, shelf="programs", most=MAX_PROGRAMS)
 
 
-def material_uniforms(shading: Shading) -> dict[str, Any]:
-    return {f"material.{name}": value for name, value in shading.fields.items()}
+def compile_pair(device: Device, vertex: str, fragment: str) -> "moderngl.Program":
+    """Two passes as one program, for drawing geometry. The caller releases it."""
+    first, second = (
+        link_plain(choose(library_source(f"passes/{n}"), {})).unit for n in (vertex, fragment)
+    )
+    return _compiled(device, _text(first), second)
+
+
+def material_uniforms(device: Device, shading: Shading) -> dict[str, Any]:
+    uniforms = {f"material.{name}": value for name, value in shading.fields.items()}
+    for name, table in shading.tables.items():
+        upload = partial(texture_from, device, table.values)
+        uniforms[f"brdf_{name}"] = device.cached(table, upload, shelf="tables", most=MAX_TABLES)
+    return uniforms
+
+
+def _text(unit: Unit) -> str:
+    code = "\n".join(definition.code for definition in unit.definitions)
+    # Drivers reject other characters even in comments.
+    return f"#version 330 core\n{code}\n".encode("ascii", "replace").decode()
+
+
+def _compiled(device: Device, vertex: str, fragment: Unit) -> "moderngl.Program":
+    import moderngl
+
+    device.compilations += 1
+    try:
+        return device.context.program(vertex, _text(fragment))
+    except moderngl.Error as error:
+        raise _located(
+            str(error), [(path, line) for _, path, line in fragment.located_lines()]
+        ) from None
 
 
 def _users_names(variant: Variant, unit: Unit) -> list[str]:

@@ -1,6 +1,6 @@
 """Textures to draw into, and the passage of arrays to and from them."""
 
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,21 +8,44 @@ from numpy.typing import NDArray
 from lobelab.errors import GraphicsError
 from lobelab.gpu.device import Device
 
+if TYPE_CHECKING:
+    import moderngl
+
 _DTYPES = {"f4": np.float32, "f1": np.uint8}
+
+
+def texture_from(device: Device, pixels: NDArray[Any], smooth: bool = False) -> "moderngl.Texture":
+    """A float texture from a (height, width) or (height, width, channels) array."""
+    import moderngl
+
+    height, width, channels = np.atleast_3d(pixels).shape
+    if max(width, height) > (limit := device.context.info["GL_MAX_TEXTURE_SIZE"]):
+        raise GraphicsError(f"this driver takes images up to {limit} a side, not {width}x{height}")
+    data = np.ascontiguousarray(pixels, np.float32)
+    texture = device.context.texture((width, height), channels, data, dtype="f4")
+    texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
+    texture.repeat_x = texture.repeat_y = False
+    return texture
 
 
 class Target:
     """A framebuffer and its RGBA textures. Row 0 of a texture is row 0 of its array."""
 
     def __init__(
-        self, device: Device, size: tuple[int, int], dtype: str = "f4", layers: int = 1
+        self,
+        device: Device,
+        size: tuple[int, int],
+        dtype: str = "f4",
+        layers: int = 1,
+        depth: bool = False,
     ) -> None:
         import moderngl
 
         self.size, self._dtype = size, dtype
         try:
             self.textures = [device.context.texture(size, 4, dtype=dtype) for _ in range(layers)]
-            self.framebuffer = device.context.framebuffer(self.textures)
+            self._depth = device.context.depth_renderbuffer(size) if depth else None
+            self.framebuffer = device.context.framebuffer(self.textures, self._depth)
         except moderngl.Error as error:
             cause = " ".join(str(error).split())
             raise GraphicsError(
@@ -41,6 +64,8 @@ class Target:
 
     def release(self) -> None:
         self.framebuffer.release()
+        if self._depth:
+            self._depth.release()
         for texture in self.textures:
             texture.release()
 

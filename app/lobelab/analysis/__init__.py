@@ -1,0 +1,1 @@
+"""Questions about materials and pictures: slices, checks, fits and comparisons."""

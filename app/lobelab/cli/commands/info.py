@@ -1,0 +1,78 @@
+"""Describe a model, preset, file or term: its source, its claims and its parameters."""
+
+import argparse
+import textwrap
+from typing import Any
+
+from lobelab.catalog import library
+from lobelab.catalog.parameters import Parameter, format_value
+from lobelab.catalog.presets import all_presets
+from lobelab.catalog.source import Source
+from lobelab.cli import options
+from lobelab.material import Material
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_source(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if library.is_term_name(args.source):
+        _term(library.find_term(args.source))
+    else:
+        _material(options.load_material(args.source, args.set))
+    return 0
+
+
+def _material(material: Material) -> None:
+    if material.name != material.model:
+        preset = all_presets().get(material.name)
+        _wrap(f"{material.name}: {preset.about}" if preset else material.name)
+        print()
+    _heading(material.source)
+    for _, term in material.variant.terms:
+        for citation in term.declaration.citations:
+            _wrap(f"{term.title}: {citation}", "  ")
+    print(f"\nClaims: {', '.join(sorted(material.claims)) or 'none'}")
+    for name, reason in material.violations.items():
+        _wrap(f"Not {name}: {reason}")
+    print("\nParameters")
+    _parameters(material, "")
+
+
+def _parameters(material: Material, scope: str) -> None:
+    for parameter in material.parameters:
+        value = material.params[parameter.name]
+        _parameter(parameter, value, scope)
+        if isinstance(value, Material):
+            _parameters(value, f"{scope}{parameter.name}.")
+
+
+def _term(source: Source) -> None:
+    _heading(source)
+    if source.declaration.claims:
+        print(f"\nClaims: {', '.join(source.declaration.claims)}")
+    for entry in source.declaration.breaks:
+        _wrap(f"Not {entry.name}{entry.condition and ' if '}{entry.condition}: {entry.reason}")
+    if source.declaration.parameters:
+        print("\nParameters")
+    for parameter in source.declaration.parameters:
+        _parameter(parameter, parameter.default, "")
+
+
+def _heading(source: Source) -> None:
+    print(f"{source.title} ({source.name})")
+    for text in (source.declaration.about, *source.declaration.citations):
+        _wrap(text, "  ")
+
+
+def _parameter(parameter: Parameter, value: Any, scope: str) -> None:
+    print(
+        f"  {scope}{parameter.name} = {format_value(value)}   ({library.accepted_values(parameter)})"
+    )
+    _wrap(parameter.help, "      ")
+
+
+def _wrap(text: str, indent: str = "") -> None:
+    if text:
+        print(textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=indent or "  "))

@@ -1,0 +1,172 @@
+"""Render a picture or a labelled sweep to PNG or EXR, with no display.
+
+  lobelab render gold --env studio -o gold.png
+  lobelab render microfacet --sweep roughness=0.1:0.9:5 --sweep ior=1.2,1.5,2.4 -o sheet.png
+
+For a scene file or an example, the options change what it says.
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from lobelab import values
+from lobelab.cli import options
+from lobelab.cli.console import progress
+from lobelab.errors import LobelabError
+from lobelab.formats import images
+from lobelab.formats.files import as_path
+from lobelab.material import COMPONENTS, Material
+from lobelab.render.environments import BUILT_IN
+from lobelab.render.scene import (
+    LIGHT_KINDS,
+    PROJECTIONS,
+    TONEMAPS,
+    Entry,
+    Environment,
+    Light,
+    Scene,
+    View,
+    checked_size,
+)
+from lobelab.render.scene_file import scene_at
+from lobelab.render.sheet import Sweep, render_sheet, scene_tiles, sweep_tiles
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_source(parser)
+    options.add_file(
+        parser, "-o", "--output", required=True, metavar="F", help="a .png (sRGB) or .exr (linear)"
+    )
+    parser.add_argument(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="NAME=A:B:N",
+        help="a sheet of N steps from A to B (add :log for even ratios), or NAME=a,b,c; twice for a grid",
+    )
+    parser.add_argument(
+        "--map",
+        action="append",
+        default=[],
+        metavar="NAME=IMAGE",
+        help="take a parameter, `normal` or `rotation` from an image; repeatable",
+    )
+
+    group = parser.add_argument_group("camera")
+    options.add_file(
+        group, "--shape", help="sphere (default), plane, slab, or an OBJ, PLY or glTF file"
+    )
+    group.add_argument(
+        "--size", metavar="WxH", help="of each picture (default 512, or 192 in a sweep)"
+    )
+    group.add_argument(
+        "--view", metavar="AZ,EL", help="degrees (default 0,0; a plane faces the light)"
+    )
+    group.add_argument("--projection", choices=PROJECTIONS)
+    group.add_argument("--zoom", metavar="X")
+    group.add_argument("--thickness", metavar="X", help="of the slab (default 0.4)")
+
+    group = parser.add_argument_group("light")
+    group.add_argument(
+        "--light",
+        action="append",
+        metavar="AZ,EL",
+        help="degrees (default 40,35), or none; repeatable",
+    )
+    group.add_argument("--light-kind", choices=LIGHT_KINDS)
+    group.add_argument(
+        "--light-size", metavar="DEG", help="its diameter (default 0, or 8 for mirror-like models)"
+    )
+    group.add_argument("--light-intensity", metavar="X", help="irradiance over pi (default 1)")
+    group.add_argument("--light-distance", metavar="X", help="of a point or a disc (default 3)")
+    options.add_file(group, "--env", help=f"{', '.join(BUILT_IN)}, an .hdr or .exr file, or none")
+    group.add_argument("--env-rotation", metavar="DEG")
+    group.add_argument("--env-intensity", metavar="X")
+    group.add_argument(
+        "--background", choices=("visible", "plain"), help="whether the environment shows"
+    )
+
+    group = parser.add_argument_group("picture")
+    group.add_argument("--samples", metavar="N", help="for each pixel (default 16)")
+    group.add_argument("--seed", metavar="N")
+    group.add_argument("--component", choices=COMPONENTS, help="show one part or term alone")
+    group.add_argument("--exposure", metavar="STOPS", help="for PNG")
+    group.add_argument("--tonemap", choices=TONEMAPS, help="for PNG (default none)")
+
+
+def run(args: argparse.Namespace) -> int:
+    output = as_path(args.output)
+    images.check_output(output)
+    scene = _scene(args)
+    sweeps = [Sweep.parse(text) for text in args.sweep]
+    size = checked_size(args.size or (192 if sweeps else 512))
+    if sweeps:
+        rows = sweep_tiles(
+            lambda m: scene.shot(scene.entry.with_material(m), scene.views[0]),
+            scene.material,
+            sweeps,
+        )
+    else:
+        rows = scene_tiles(scene)
+    display = scene.display if output.suffix.lower() == ".png" else None
+    with progress("rendering") as report:
+        pixels = render_sheet(rows, size, scene.samples, display, report)
+    images.write_image(output, pixels)
+    return 0
+
+
+def _scene(args: argparse.Namespace) -> Scene:
+    saved = scene_at(args.source)
+    scene = saved or Scene((Entry(Material(args.source)),), samples=16)
+    scene = options.scene_with_settings(scene, args.set)
+    maps = {name: Path(file) for name, file in options.assignments(args.map, "--map").items()}
+    scene = scene.with_entry(replace(scene.entry, maps=dict(scene.entry.maps) | maps))  # type: ignore[arg-type]
+
+    lights = scene.lights
+    if args.light:
+        places = [
+            values.numbers("--light", text, [2]) for text in args.light if text.lower() != "none"
+        ]
+        lights = tuple(Light(azimuth, elevation) for azimuth, elevation in places)
+    lights = tuple(
+        _changed(light, args, "light_", "kind", "size", "intensity", "distance") for light in lights
+    )
+
+    views = scene.views if saved and not args.shape else (View.of(args.shape or "sphere", lights),)
+    if args.view:
+        azimuth, elevation = values.numbers("--view", args.view, [2])
+        views = tuple(replace(view, azimuth=azimuth, elevation=elevation) for view in views)
+    views = tuple(_changed(view, args, "", "projection", "zoom", "thickness") for view in views)
+
+    if args.component:
+        scene.material.component_function(
+            args.component
+        )  # a scene would pass over one that it lacks
+    display = _changed(scene.display, args, "", "exposure", "tonemap")
+    scene = replace(
+        scene, lights=lights, views=views, environment=_environment(scene, args), display=display
+    )
+    changed: Scene = _changed(scene, args, "", "samples", "seed", "component")
+    return changed
+
+
+def _environment(scene: Scene, args: argparse.Namespace) -> Environment | None:
+    environment = scene.environment
+    if args.env:
+        environment = None if args.env.lower() == "none" else Environment(args.env)
+    if environment is None:
+        if args.env_rotation or args.env_intensity:
+            raise LobelabError("there is no environment to turn or scale; add one with --env")
+        return None
+    if args.background:
+        environment = replace(environment, visible=args.background == "visible")
+    changed: Environment = _changed(environment, args, "env_", "rotation", "intensity")
+    return changed
+
+
+def _changed(value: Any, args: argparse.Namespace, prefix: str, *names: str) -> Any:
+    """The value, with each of the fields whose option was given."""
+    given = {name: getattr(args, prefix + name) for name in names}
+    return replace(value, **{name: text for name, text in given.items() if text is not None})

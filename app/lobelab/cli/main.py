@@ -1,0 +1,97 @@
+"""Parses the command line, and turns every error that a user can cause into one line and a code."""
+
+import argparse
+import importlib
+import io
+import os
+import pkgutil
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from lobelab.cli import commands
+from lobelab.cli.console import say
+from lobelab.errors import LobelabError, RepairWarning, unknown
+
+INTERRUPTED = 130
+
+_EPILOG = """\
+With no command, lobelab opens the viewer. SOURCE is a model, a preset or a file.
+Exit codes: 0 done, 1 a check or comparison failed, 2 bad input, 3 no usable OpenGL or display."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(
+            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
+        )
+        # Lets `--light -40,35` through, which would otherwise look like an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise LobelabError(f"{message}; see `{self.prog} --help`")
+
+    def _check_value(self, action: argparse.Action, value: Any) -> None:
+        if action.choices is not None and value not in action.choices:
+            raise unknown(action.dest.replace("_", " "), value, action.choices)
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print("lobelab", version("lobelab"))
+        parser.exit()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    description = "A BRDF workbench: live viewer, headless screenshots and shader export."
+    parser = _Parser(prog="lobelab", description=description, epilog=_EPILOG)
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = importlib.import_module(f"{commands.__name__}.{found.name}")
+        text = module.__doc__ or ""
+        subparser = subparsers.add_parser(found.name, help=text.split("\n")[0], description=text)
+        module.add_arguments(subparser)
+        subparser.set_defaults(run=module.run, parser=subparser)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console cannot show every name
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", RepairWarning)
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        try:
+            code = _run(list(sys.argv[1:] if argv is None else argv))
+            sys.stdout.flush()
+        except LobelabError as error:
+            say(f"error: {error}")
+            return error.exit_code
+        except MemoryError:
+            say("error: out of memory; use a smaller size or a smaller file")
+            return LobelabError.exit_code
+        except KeyboardInterrupt:
+            say("interrupted")
+            return INTERRUPTED
+        except BrokenPipeError:  # the reader, such as `head`, has had enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+    return code
+
+
+def _run(argv: list[str]) -> int:
+    args, extra = build_parser().parse_known_args(argv or ["view"])
+    if extra:
+        parser = getattr(args, "parser", None) or build_parser()
+        if not extra[0].startswith("-"):
+            parser.error(f"unexpected argument {extra[0]!r}")
+        options = [name for action in parser._actions for name in action.option_strings]
+        raise unknown("option", extra[0].partition("=")[0], options)
+    args.bare = not argv
+    return int(args.run(args))

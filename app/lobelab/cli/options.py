@@ -1,0 +1,81 @@
+"""The arguments that several commands share."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+from lobelab.cli.console import say
+from lobelab.errors import LobelabError, brief
+from lobelab.material import Material, idle_parameters
+from lobelab.render.scene import Scene
+from lobelab.render.scene_file import scene_at
+
+# shtab reads an argument's `complete`: the name of a function in each shell. completion.py has these.
+SOURCES = dict.fromkeys(("bash", "zsh"), "_lobelab_sources")
+FILES = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}
+
+
+def add_source(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
+    """SOURCE, as `args.source` (a list with nargs), and `--set`, as `args.set`."""
+    action: Any = parser.add_argument(
+        "source", metavar="SOURCE", nargs=nargs, help="a model, a preset or a file"
+    )
+    action.complete = SOURCES
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="set a parameter, like roughness=0.2 or ior=0.2,0.4,1.4; repeatable",
+    )
+
+
+def add_file(parser: Any, *names: str, **settings: Any) -> None:
+    """An argument that the shell completes with file names."""
+    parser.add_argument(*names, **settings).complete = FILES
+
+
+def assignments(texts: Sequence[str], option: str = "--set") -> dict[str, str]:
+    found = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        if not (equals and name.strip()):
+            raise LobelabError(f"{option} takes NAME=VALUE, not {brief(text)}")
+        found[name.strip()] = value.strip()
+    return found
+
+
+def with_settings(materials: Sequence[Material], texts: Sequence[str]) -> list[Material]:
+    """Each `--set` applied to every material that has the parameter; at least one must."""
+    settings = assignments(texts)
+    takers = {name: [m for m in materials if m.takes(name)] or materials for name in settings}
+    results = [
+        m.replace(**{k: v for k, v in settings.items() if m in takers[k]}) for m in materials
+    ]
+    for material in results if settings else ():
+        for warning in idle_parameters(material):
+            say(f"warning: {warning}")
+    return results
+
+
+def load_materials(sources: Sequence[str], texts: Sequence[str]) -> list[Material]:
+    """The materials that SOURCE... and `--set` describe. A scene gives all its visible ones."""
+    materials: list[Material] = []
+    for source in sources:
+        scene = scene_at(source)
+        visible = [entry.material for entry in scene.materials if entry.visible] if scene else []
+        materials += visible or [scene.material if scene else Material(source)]
+    return with_settings(materials, texts)
+
+
+def load_material(source: str, texts: Sequence[str]) -> Material:
+    """The same for one SOURCE. A scene gives its selected material."""
+    scene = scene_at(source)
+    return with_settings([scene.material if scene else Material(source)], texts)[0]
+
+
+def scene_with_settings(scene: Scene, texts: Sequence[str]) -> Scene:
+    materials = with_settings([entry.material for entry in scene.materials], texts)
+    for index, material in enumerate(materials):
+        scene = scene.with_entry(scene.materials[index].with_material(material), index)
+    return scene

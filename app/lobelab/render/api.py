@@ -1,0 +1,150 @@
+"""Pictures without a window."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lobelab import values
+from lobelab.formats.files import PathLike
+from lobelab.gpu.device import current_device
+from lobelab.gpu.target import Target
+from lobelab.material import Material, as_material
+from lobelab.render.film import Film, develop
+from lobelab.render.scene import (
+    MAX_SAMPLES,
+    Display,
+    Environment,
+    Light,
+    Map,
+    Shot,
+    View,
+    checked_maps,
+    checked_size,
+)
+from lobelab.values import Floats
+
+Progress = Callable[[float], None]
+
+
+def render(
+    material: Material | PathLike,
+    /,
+    shape: str | Path = "sphere",
+    size: tuple[int, int] | int = (512, 512),
+    light: tuple[float, float] | Light | Sequence[Light] | None = (40, 35),
+    view: tuple[float, float] | None = None,
+    projection: str = "perspective",
+    env: Environment | PathLike | NDArray[Any] | None = None,
+    samples: int = 16,
+    seed: int = 0,
+    *,
+    zoom: float = 1.0,
+    thickness: float = View.thickness,
+    component: str = "all",
+    maps: Mapping[str, Map | PathLike] | None = None,
+    progress: Progress | None = None,
+) -> Floats:
+    """A linear picture, (height, width, 3), with row 0 at the top.
+
+    shape: "sphere", "plane", "slab" or a mesh file. size: (width, height).
+    light: (azimuth, elevation) in degrees, a `Light`, several, or None.
+    view: (azimuth, elevation); (0, 0) by default, but towards the light for a plane or a slab.
+    env: a built-in's name, a file, an array or an `Environment`.
+    maps: images by the name of a parameter, or "normal" or "rotation".
+    progress: called now and then with the fraction that is done.
+    """
+    shot = shot_of(
+        material, shape, light, view, projection, env, seed, zoom, thickness, component, maps
+    )
+    return radiance([shot], size, samples, progress)
+
+
+def shot_of(
+    material: Material | PathLike,
+    shape: str | Path = "sphere",
+    light: Any = (40, 35),
+    view: Any = None,
+    projection: str = "perspective",
+    env: Any = None,
+    seed: int = 0,
+    zoom: float = 1.0,
+    thickness: float = View.thickness,
+    component: str = "all",
+    maps: Mapping[str, Any] | None = None,
+) -> Shot:
+    """The shot that `render`'s arguments describe."""
+    material, lights = as_material(material), _lights(light)
+    camera = replace(View.of(shape, lights), projection=projection, zoom=zoom, thickness=thickness)
+    if view is not None:
+        azimuth, elevation = values.numbers("view", view, [2])
+        camera = replace(camera, azimuth=azimuth, elevation=elevation)
+    environment = env if env is None or isinstance(env, Environment) else Environment(env)
+    component = values.one_of("component", component, material.components)
+    return Shot(
+        material, camera, lights, environment, component, checked_maps(material, maps or {}), seed
+    )
+
+
+def radiance(
+    shots: Sequence[Shot],
+    size: Any,
+    samples: int,
+    progress: Progress | None = None,
+    wipe: float | None = None,
+) -> Floats:
+    """One shot's linear picture. Of two: the second right of the wipe, or else their difference."""
+    with ExitStack() as stack:
+        first, *rest = (film.read() for film in _exposed(stack, shots, size, samples, progress))
+    if not rest:
+        return first
+    if wipe is None:
+        return np.asarray(np.abs(first - rest[0]))
+    right = (np.arange(first.shape[1]) + 0.5) / first.shape[1] > wipe
+    return np.where(right[:, None], rest[0], first)
+
+
+def picture(
+    shots: Sequence[Shot],
+    size: Any,
+    samples: int,
+    display: Display,
+    progress: Progress | None = None,
+    wipe: float | None = None,
+) -> NDArray[np.uint8]:
+    """The same as the viewer shows it: sRGB bytes, (height, width, 3)."""
+    with ExitStack() as stack:
+        first, *rest = _exposed(stack, shots, size, samples, progress)
+        with current_device() as device, Target(device, first.size, dtype="f1") as target:
+            develop(device, target, display, first, rest[0] if rest else None, wipe)
+            return np.ascontiguousarray(target.read()[..., :3])
+
+
+def _exposed(
+    stack: ExitStack, shots: Sequence[Shot], size: Any, samples: int, progress: Progress | None
+) -> list[Film]:
+    """A finished film for each shot, to be released with the stack."""
+    size, samples = checked_size(size), values.whole("samples", samples, 1, MAX_SAMPLES)
+    device = stack.enter_context(current_device())
+    films = [stack.enter_context(Film(device, shot, size, samples)) for shot in shots]
+    for index, film in enumerate(films):
+        while film.samples < samples:
+            film.add(min(film.batch, samples - film.samples))
+            # Waiting here keeps the queue short, so progress is true and Ctrl-C is prompt.
+            device.context.finish()
+            if progress:
+                progress((index + film.samples / samples) / len(films))
+    return films
+
+
+def _lights(light: Any) -> tuple[Light, ...]:
+    if light is None or isinstance(light, Light):
+        return (light,) if light else ()
+    if isinstance(light, list | tuple) and all(isinstance(item, Light) for item in light):
+        return tuple(light)
+    azimuth, elevation = values.numbers("light", light, [2])
+    return (Light(azimuth, elevation),)

@@ -1,0 +1,54 @@
+"""A mesh on the GPU, rasterised into the surface that each pixel sees."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lobelab.formats.files import stamp
+from lobelab.formats.meshes import read_mesh
+from lobelab.gpu.device import Device
+from lobelab.gpu.programs import compile_pair
+from lobelab.gpu.target import Target
+from lobelab.render.camera import Camera
+
+
+class MeshBuffers:
+    def __init__(self, device: Device, path: Path) -> None:
+        mesh = read_mesh(path)
+        self._device, context = device, device.context
+        self._program = compile_pair(device, "mesh_vertex", "mesh")
+        columns = np.hstack(
+            [mesh.positions, mesh.normals, mesh.tangents, mesh.uvs], dtype=np.float32
+        )
+        self._buffer = context.buffer(columns)
+        layout = (self._buffer, "3f 3f 4f 2f", "position", "normal", "tangent", "uv")
+        self._vertices = context.vertex_array(self._program, [layout])
+
+    def rasterize(self, target: Target, camera: Camera, jitter: Any) -> dict[str, Any]:
+        """Draws the surface at one place in each pixel, and returns what passes/shapes.glsl needs."""
+        shift = [
+            (0.5 - offset) * 2 / side for offset, side in zip(jitter, target.size, strict=True)
+        ]
+        uniforms: Any = self._program
+        uniforms["world_to_clip"].value = tuple(camera.world_to_clip((shift[0], shift[1])).ravel())
+        uniforms["viewer"].value = (*camera.eye, float(not camera.orthographic))
+        context = self._device.context
+        target.framebuffer.use()
+        target.framebuffer.clear()
+        context.enable_only(context.DEPTH_TEST)
+        self._vertices.render()
+        context.enable_only(context.NOTHING)
+        return dict(
+            zip(("mesh_position", "mesh_normal", "mesh_tangent"), target.textures, strict=True)
+        )
+
+    def release(self) -> None:
+        for resource in (self._vertices, self._program, self._buffer):
+            resource.release()
+
+
+def mesh_buffers(device: Device, path: Path) -> MeshBuffers:
+    return device.cached(
+        (path, stamp(path)), lambda: MeshBuffers(device, path), shelf="meshes", most=4
+    )

@@ -1,0 +1,314 @@
+"""The plain values that describe a picture. Each checks itself when it is made."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from lobelab import values
+from lobelab.errors import LobelabError, unknown
+from lobelab.formats.files import as_path
+from lobelab.material import COMPONENTS, Material
+from lobelab.render.environments import BUILT_IN, Radiance
+
+SHAPES = ("sphere", "plane", "slab")
+PROJECTIONS = ("perspective", "orthographic")
+LIGHT_KINDS = ("directional", "point", "disc")
+TONEMAPS = ("none", "neutral", "reinhard", "filmic")
+COMPARISONS = ("selected", "side_by_side", "wipe", "difference")
+
+MAX_LIGHTS = 8
+MAX_MATERIALS = 8
+MAX_VIEWS = 4
+MAX_SAMPLES = 1 << 20
+MAX_SIDE = 8192
+
+# A perfect mirror would not show a light of no size, so that is the default only for other models.
+DEFAULT_LIGHT_SIZE = 8.0
+
+# Distinct for most colour-blind readers too, on dark and on light backgrounds.
+PALETTE = ("#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#b8ad2e", "#7b7fe0", "#999999")
+
+Rgb = tuple[float, float, float]
+
+
+def _store(owner: object, **checked: Any) -> None:
+    for name, value in checked.items():
+        object.__setattr__(owner, name, value)
+
+
+def _name_or_file(what: str, value: Any, names: tuple[str, ...]) -> str | Path:
+    if isinstance(value, str) and not Path(value).suffix:
+        return values.one_of(what, value, names)
+    return as_path(value).absolute()
+
+
+@dataclass(frozen=True)
+class Light:
+    azimuth: float = 40.0  # degrees: 0 is +z, 90 is +x
+    elevation: float = 35.0
+    kind: str = "directional"
+    intensity: float = 1.0  # its irradiance at the origin, over pi
+    color: Rgb = (1.0, 1.0, 1.0)
+    size: float | None = None  # its angular diameter from the origin, in degrees; None is automatic
+    distance: float = 3.0  # of a point or a disc
+
+    def __post_init__(self) -> None:
+        color = values.numbers("the light's color", self.color, [1, 3], 0, 1)
+        _store(
+            self,
+            azimuth=values.number("the light's azimuth", self.azimuth, -720, 720),
+            elevation=values.number("the light's elevation", self.elevation, -90, 90),
+            kind=values.one_of("kind of light", self.kind, LIGHT_KINDS),
+            intensity=values.number("the light's intensity", self.intensity, 0, 1e6),
+            color=color * (3 // len(color)),
+            distance=values.number("the light's distance", self.distance, 0.1, 1000),
+        )
+        if self.size is not None:
+            _store(self, size=values.number("the light's size", self.size, 0, 120))
+
+    def size_for(self, material: Material) -> float:
+        if self.kind == "point":
+            return 0.0
+        if self.size is None:
+            return DEFAULT_LIGHT_SIZE if self.kind == "disc" or material.has_dirac else 0.0
+        return self.size
+
+
+@dataclass(frozen=True)
+class View:
+    """A shape, and the camera that looks at the origin."""
+
+    shape: str | Path = "sphere"  # one of SHAPES, or a mesh file
+    azimuth: float = 0.0
+    elevation: float = 0.0
+    zoom: float = 1.0
+    projection: str = "perspective"
+    thickness: float = 0.4  # of the slab
+
+    def __post_init__(self) -> None:
+        _store(
+            self,
+            shape=_name_or_file("shape", self.shape, SHAPES),
+            azimuth=values.number("the view's azimuth", self.azimuth, -720, 720),
+            elevation=values.number("the view's elevation", self.elevation, -90, 90),
+            zoom=values.number("zoom", self.zoom, 0.1, 50),
+            projection=values.one_of("projection", self.projection, PROJECTIONS),
+            thickness=values.number("thickness", self.thickness, 0.001, 2),
+        )
+
+    @staticmethod
+    def of(shape: str | Path, lights: tuple[Light, ...] = ()) -> "View":
+        """The usual view of a shape. That of a flat one faces the light, to catch its reflection."""
+        view = View(shape)
+        azimuth = (lights[0] if lights else Light()).azimuth
+        if view.shape in ("plane", "slab"):
+            elevation = 24 if view.shape == "plane" else 32
+            return replace(view, azimuth=azimuth % 360 - 180, elevation=elevation)
+        return view
+
+
+@dataclass(frozen=True)
+class Environment:
+    source: str | Path | Radiance = "studio"  # a built-in's name, a file, or pixels
+    rotation: float = 0.0  # degrees, added to the azimuth of everything in it
+    intensity: float = 1.0
+    visible: bool = True  # as the background
+
+    def __post_init__(self) -> None:
+        source: Any = self.source
+        if isinstance(source, str | Path):
+            source = _name_or_file("environment", source, tuple(BUILT_IN))
+        elif not isinstance(source, Radiance):
+            source = Radiance.from_array(source, "the environment")
+        _store(
+            self,
+            source=source,
+            rotation=values.number("the environment's rotation", self.rotation, -720, 720),
+            intensity=values.number("the environment's intensity", self.intensity, 0, 1e6),
+            visible=values.truth("visible", self.visible),
+        )
+
+
+@dataclass(frozen=True)
+class Map:
+    """An image that drives a parameter, the normal or the tangent's rotation."""
+
+    file: Path
+    repeat: float = 1.0
+    range: tuple[float, float] = (0.0, 1.0)  # the values that black and white stand for
+
+    def __post_init__(self) -> None:
+        _store(
+            self,
+            file=as_path(self.file).absolute(),
+            repeat=values.number("a map's repeat", self.repeat, 0.001, 1000),
+            range=values.numbers("a map's range", self.range, [2]),
+        )
+
+
+Maps = tuple[tuple[str, Map], ...]
+
+
+def mappable(material: Material) -> list[str]:
+    """What a map can drive."""
+    names = [name for name, value in material.shading.fields.items() if not isinstance(value, bool)]
+    return list(dict.fromkeys([*names, "normal", "rotation"]))
+
+
+def checked_maps(material: Material, maps: Mapping[str, Any] | Maps) -> Maps:
+    try:
+        pairs = dict(maps)
+    except (TypeError, ValueError):
+        raise LobelabError('maps takes names and files, like {"roughness": "worn.png"}') from None
+    for name in pairs.keys() - set(mappable(material)):
+        raise unknown(f"{material.model} map", name, mappable(material))
+    return tuple((k, v if isinstance(v, Map) else Map(v)) for k, v in sorted(pairs.items()))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One of a scene's materials."""
+
+    material: Material
+    color: str = PALETTE[0]  # of its curves in plots
+    visible: bool = True
+    maps: Maps = ()
+
+    def __post_init__(self) -> None:
+        color = str(self.color).lower()
+        if len(color) != 7 or color[0] != "#" or color[1:].strip("0123456789abcdef"):
+            raise LobelabError(f'a material\'s color is written like "{PALETTE[0]}"')
+        visible = values.truth("visible", self.visible)
+        _store(self, color=color, visible=visible, maps=checked_maps(self.material, self.maps))
+
+    def with_material(self, material: Material) -> "Entry":
+        """Another material, under those maps that still apply."""
+        maps = tuple(pair for pair in self.maps if pair[0] in mappable(material))
+        return replace(self, material=material, maps=maps)
+
+
+@dataclass(frozen=True)
+class Display:
+    """How radiance becomes a picture."""
+
+    exposure: float = 0.0  # in stops
+    tonemap: str = "none"
+    backdrop: float = 0.0  # the brightness of the plain background
+
+    def __post_init__(self) -> None:
+        _store(
+            self,
+            exposure=values.number("exposure", self.exposure, -30, 30),
+            tonemap=values.one_of("tone map", self.tonemap, TONEMAPS),
+            backdrop=values.number("backdrop", self.backdrop, 0, 1),
+        )
+
+
+@dataclass(frozen=True)
+class Shot:
+    """All that the radiance in one picture depends on."""
+
+    material: Material
+    view: View = View()
+    lights: tuple[Light, ...] = (Light(),)
+    environment: Environment | None = None
+    component: str = "all"
+    maps: Maps = ()
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        _check_count("lights", self.lights, 0, MAX_LIGHTS)
+        if self.material.component_function(self.component) in "dgf" and not self.lights:
+            raise LobelabError(f"showing {self.component} alone needs a light for its direction")
+        seed = values.whole("seed", self.seed, 0, 2**32 - 1)
+        _store(self, seed=seed, maps=checked_maps(self.material, self.maps))
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What the viewer edits and a scene file holds."""
+
+    materials: tuple[Entry, ...]
+    selected: int = 0
+    views: tuple[View, ...] = field(default_factory=lambda: (View(), View.of("plane")))
+    lights: tuple[Light, ...] = (Light(),)
+    environment: Environment | None = None
+    display: Display = Display()
+    component: str = "all"
+    comparison: str = "selected"
+    wipe: float = 0.5
+    samples: int = 1024  # the most that the viewer takes
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        _check_count("materials", self.materials, 1, MAX_MATERIALS)
+        _check_count("views", self.views, 1, MAX_VIEWS)
+        _check_count("lights", self.lights, 0, MAX_LIGHTS)
+        _store(
+            self,
+            selected=values.whole("selected", self.selected, 0, len(self.materials) - 1),
+            component=values.one_of("component", self.component, COMPONENTS),
+            comparison=values.one_of("comparison", self.comparison, COMPARISONS),
+            wipe=values.number("wipe", self.wipe, 0, 1),
+            samples=values.whole("samples", self.samples, 1, MAX_SAMPLES),
+            seed=values.whole("seed", self.seed, 0, 2**32 - 1),
+        )
+
+    @property
+    def entry(self) -> Entry:
+        return self.materials[self.selected]
+
+    @property
+    def material(self) -> Material:
+        return self.entry.material
+
+    def with_entry(self, entry: Entry, index: int | None = None) -> "Scene":
+        at = self.selected if index is None else index
+        return replace(self, materials=replaced_item(self.materials, at, entry))
+
+    def with_material(self, material: Material) -> "Scene":
+        return self.with_entry(self.entry.with_material(material))
+
+    def adding(self, material: Material) -> "Scene":
+        """With one more material, selected, in a colour that is not yet in use."""
+        used = {entry.color for entry in self.materials}
+        entry = Entry(material, next((c for c in PALETTE if c not in used), PALETTE[0]))
+        return replace(self, materials=(*self.materials, entry), selected=len(self.materials))
+
+    def shot(self, entry: Entry, view: View) -> Shot:
+        """A material that lacks the scene's component is shown whole."""
+        possible = self.component in entry.material.components
+        possible &= bool(self.lights) or self.component not in "dgf"
+        component = self.component if possible else "all"
+        return Shot(
+            entry.material, view, self.lights, self.environment, component, entry.maps, self.seed
+        )
+
+    def shown(self) -> list[tuple[Entry, ...]]:
+        """What each view shows: a tile for each item, of one material or of two to compare."""
+        visible = [entry for entry in self.materials if entry.visible]
+        if self.comparison == "selected" or len(visible) < 2:
+            return [(self.entry if self.entry.visible or not visible else visible[0],)]
+        if self.comparison == "side_by_side":
+            return [(entry,) for entry in visible]
+        second = self.entry if any(self.entry is entry for entry in visible[1:]) else visible[1]
+        return [(visible[0], second)]
+
+
+def replaced_item(items: tuple[Any, ...], index: int, item: Any) -> tuple[Any, ...]:
+    return (*items[:index], item, *items[index + 1 :])
+
+
+def checked_size(size: Any) -> tuple[int, int]:
+    """(width, height), from a pair, one number, or text such as "640x480"."""
+    sides = values.numbers(
+        "size", size.lower().replace("x", ",") if isinstance(size, str) else size, [1, 2]
+    )
+    width, height = (values.whole("size", side, 1, MAX_SIDE) for side in sides * (2 // len(sides)))
+    return width, height
+
+
+def _check_count(what: str, items: tuple[Any, ...], low: int, high: int) -> None:
+    if not low <= len(items) <= high:
+        raise LobelabError(f"a scene takes {low} to {high} {what}, not {len(items)}")

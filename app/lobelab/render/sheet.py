@@ -1,0 +1,170 @@
+"""Labelled grids of pictures: parameter sweeps, and a scene's views and materials."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lobelab import values
+from lobelab.catalog.parameters import format_value
+from lobelab.errors import LobelabError, brief
+from lobelab.formats import images
+from lobelab.material import Material
+from lobelab.render.api import Progress, picture, radiance
+from lobelab.render.scene import Display, Entry, Scene, Shot
+
+MAX_STEPS = 400
+MAX_SHEET_PIXELS = 1 << 26
+
+_PAPER = (24, 25, 28)
+_INK = (222, 224, 230)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    name: str
+    steps: tuple[Any, ...]
+
+    @staticmethod
+    def parse(text: str) -> "Sweep":
+        """`name=first:last:count`, with `:log` for even ratios, or `name=a,b,c`."""
+        name, _, spec = (part.strip() for part in text.partition("="))
+        parts = spec.split(":")
+        if not name or not spec or len(parts) not in (1, 3, 4) or parts[3:] not in ([], ["log"]):
+            examples = "roughness=0:1:8, exponent=1:1000:4:log or ndf=ggx,beckmann"
+            raise LobelabError(f"cannot read the sweep {brief(text)}; write it like {examples}")
+        if len(parts) == 1:
+            return Sweep(name, tuple(step.strip() for step in spec.split(",")))
+        first, last = (values.number(f"the sweep of {name}", part) for part in parts[:2])
+        count = values.whole("the number of steps", parts[2], 1, MAX_STEPS)
+        if parts[3:] and min(first, last) <= 0:
+            raise LobelabError(f"a logarithmic sweep of {name} must stay above 0")
+        spaced = np.geomspace if parts[3:] else np.linspace
+        return Sweep(name, tuple(spaced(first, last, count).tolist()))
+
+    def label(self, step: Any) -> str:
+        return (
+            f"{self.name} {step:.3g}"
+            if isinstance(step, float)
+            else f"{self.name} {format_value(step)}"
+        )
+
+
+@dataclass(frozen=True)
+class Tile:
+    shots: tuple[Shot, ...]
+    caption: str
+    wipe: float | None = None
+
+
+def sweep_tiles(
+    shot_for: Callable[[Material], Shot], material: Material, sweeps: Sequence[Sweep]
+) -> list[list[Tile]]:
+    """The first sweep runs across and the second down. One long sweep wraps into rows."""
+    if len(sweeps) > 2 or len({sweep.name for sweep in sweeps}) < len(sweeps):
+        raise LobelabError("a sheet sweeps one parameter, or two different ones")
+    if math.prod(len(sweep.steps) for sweep in sweeps) > MAX_STEPS:
+        raise LobelabError(f"a sheet holds {MAX_STEPS} pictures at most; use fewer steps")
+
+    def tile(*steps: Any) -> Tile:
+        pairs = list(zip(sweeps, steps, strict=True))
+        shot = shot_for(material.replace(**{sweep.name: step for sweep, step in pairs}))
+        return Tile((shot,), "\n".join(sweep.label(step) for sweep, step in pairs))
+
+    if len(sweeps) == 2:
+        return [[tile(across, down) for across in sweeps[0].steps] for down in sweeps[1].steps]
+    return wrapped([tile(step) for step in sweeps[0].steps], most=10)
+
+
+def scene_tiles(scene: Scene) -> list[list[Tile]]:
+    """Views across, or with several materials side by side, materials across and views down."""
+    wipe = scene.wipe if scene.comparison == "wipe" else None
+
+    def tile(entries: tuple[Entry, ...], view: Any) -> Tile:
+        caption = (" | " if wipe is not None else " minus ").join(e.material.name for e in entries)
+        shots = tuple(scene.shot(entry, view) for entry in entries)
+        return Tile(shots, caption if len(scene.materials) > 1 else "", wipe)
+
+    rows = [[tile(entries, view) for entries in scene.shown()] for view in scene.views]
+    return [[row[0] for row in rows]] if len(rows[0]) == 1 else rows
+
+
+def wrapped(tiles: Sequence[Any], most: int) -> list[list[Any]]:
+    """Rows of equal length but for the last."""
+    columns = math.ceil(len(tiles) / math.ceil(len(tiles) / most))
+    return [list(tiles[start : start + columns]) for start in range(0, len(tiles), columns)]
+
+
+def render_sheet(
+    rows: Sequence[Sequence[Tile]],
+    size: tuple[int, int],
+    samples: int,
+    display: Display | None,
+    progress: Progress | None = None,
+) -> NDArray[Any]:
+    """sRGB bytes, or without a display, linear radiance. A lone tile has no frame or caption."""
+    tiles = [tile for row in rows for tile in row]
+    if len(tiles) * size[0] * size[1] > MAX_SHEET_PIXELS:
+        limit = f"{MAX_SHEET_PIXELS >> 20} megapixels"
+        raise LobelabError(f"the sheet would exceed {limit}; use a smaller size or fewer pictures")
+
+    def rendered(index: int) -> NDArray[Any]:
+        tile = tiles[index]
+        report = progress and (lambda done: progress((index + done) / len(tiles)))
+        if display is None:
+            return radiance(tile.shots, size, samples, report, tile.wipe)
+        return picture(tile.shots, size, samples, display, report, tile.wipe)
+
+    if len(tiles) == 1:
+        return rendered(0)
+    pictures = map(rendered, range(len(tiles)))
+    return compose([[(next(pictures), tile.caption) for tile in row] for row in rows])
+
+
+def compose(rows: Sequence[Sequence[tuple[NDArray[Any], str]]]) -> NDArray[Any]:
+    """Pictures of one size and type in a grid, each over its caption."""
+    from PIL import Image, ImageDraw
+
+    sample = rows[0][0][0]
+    height, width = sample.shape[:2]
+    captions = [caption for row in rows for _, caption in row]
+    font = _font_that_fits(captions, width)
+    line = round(font.size * 1.35)
+    gap = max(4, width // 48)
+    band = max(len(caption.splitlines()) for caption in captions) * line
+    cell = max(width, *(math.ceil(font.getlength(t)) for c in captions for t in c.split("\n")))
+    pitch = (cell + gap, height + band + gap * (2 if band else 1))
+
+    paper = Image.new(
+        "RGB", (max(map(len, rows)) * pitch[0] + gap, len(rows) * pitch[1] + gap), _PAPER
+    )
+    pen = ImageDraw.Draw(paper)
+    places = []
+    for y, row in enumerate(rows):
+        for x, (pixels, caption) in enumerate(row):
+            left, top = gap + x * pitch[0], gap + y * pitch[1]
+            places.append((left + (cell - width) // 2, top, pixels))
+            for number, text in enumerate(caption.splitlines()):
+                pen.text(
+                    (left + cell / 2, top + height + gap + number * line), text, _INK, font, "ma"
+                )
+    sheet: NDArray[Any] = np.array(paper)
+    if sample.dtype != np.uint8:
+        sheet = images.srgb_to_linear(sheet / np.float32(255))
+    for left, top, pixels in places:
+        sheet[top : top + height, left : left + width] = pixels
+    return sheet
+
+
+def _font_that_fits(captions: Sequence[str], width: int) -> Any:
+    from PIL import ImageFont
+
+    lines = [line for caption in captions for line in caption.split("\n")]
+    for size in range(min(max(width // 14, 12), 20), 9, -1):
+        font = ImageFont.load_default(size)
+        if max(map(font.getlength, lines)) <= width:
+            break
+    return font

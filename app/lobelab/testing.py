@@ -1,0 +1,104 @@
+"""Screenshot tests for your own materials, with any test runner. See docs/screenshots.md."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lobelab.analysis.difference import THRESHOLD, Difference, compare
+from lobelab.formats import images
+from lobelab.formats.files import PathLike, as_path, is_file, make_folder
+from lobelab.material import Material
+from lobelab.render.api import picture, radiance, shot_of
+from lobelab.render.scene import Display
+
+__all__ = [
+    "THRESHOLD",
+    "UPDATE_VARIABLE",
+    "Difference",
+    "assert_image",
+    "assert_screenshot",
+    "compare",
+]
+
+UPDATE_VARIABLE = "LOBELAB_UPDATE_SCREENSHOTS"
+
+
+def assert_screenshot(
+    material: Material | PathLike,
+    golden: PathLike,
+    /,
+    *,
+    threshold: float = THRESHOLD,
+    update: bool | None = None,
+    size: tuple[int, int] | int = 256,
+    samples: int = 16,
+    exposure: float = 0.0,
+    tonemap: str = "none",
+    **options: Any,
+) -> None:
+    """Render the material, with any of `lobelab.render`'s options, and compare with a PNG or EXR."""
+    __tracebackhide__ = True
+    shots = [shot_of(material, **options)]
+    actual: NDArray[Any]
+    if as_path(golden).suffix.lower() == ".exr":
+        actual = radiance(shots, size, samples)
+    else:
+        actual = picture(shots, size, samples, Display(exposure, tonemap))
+    assert_image(actual, golden, threshold=threshold, update=update)
+
+
+def assert_image(
+    actual: NDArray[Any],
+    golden: PathLike,
+    /,
+    *,
+    threshold: float = THRESHOLD,
+    update: bool | None = None,
+) -> None:
+    """Fail unless the picture looks like the golden file, leaving NAME.actual and NAME.diff beside it.
+
+    With `update`, or the environment variable LOBELAB_UPDATE_SCREENSHOTS=1, write the golden file
+    instead. A missing one is a failure, so that a test cannot pass by having nothing to compare.
+    """
+    __tracebackhide__ = True
+    path = as_path(golden)
+    make_folder(path.parent)
+    if not is_file(path):
+        images.check_output(path)
+    actual = _as_stored(actual, path)
+    leftovers = [path.with_suffix(f".actual{path.suffix}"), path.with_suffix(".diff.png")]
+    if update or (update is None and os.environ.get(UPDATE_VARIABLE, "0") not in ("", "0")):
+        images.write_image(path, actual)
+    elif problem := _problem(actual, path, threshold, leftovers[1]):
+        images.write_image(leftovers[0], actual)
+        advice = f"If {leftovers[0].name} is right, run again with {UPDATE_VARIABLE}=1."
+        raise AssertionError(f"{path} {problem}. {advice}")
+    for leftover in filter(is_file, leftovers):
+        leftover.unlink()
+
+
+def _problem(actual: NDArray[Any], golden: Path, threshold: float, diff: Path) -> str | None:
+    if not is_file(golden):
+        return "does not exist"
+    if (shape := images.read_stored(golden).shape) != actual.shape:
+        return f"is {shape[1]}x{shape[0]}, but the picture is {actual.shape[1]}x{actual.shape[0]}"
+    difference = compare(golden, actual, threshold)
+    if difference.ok:
+        return None
+    images.write_png(diff, difference.image())
+    return f"is {difference}; see {diff.name}"
+
+
+def _as_stored(picture_: NDArray[Any], golden: Path) -> NDArray[Any]:
+    pixels = images.as_rgb(picture_, "the picture")
+    encoded = np.asarray(picture_).dtype == np.uint8
+    if golden.suffix.lower() == ".exr":
+        return images.srgb_to_linear(pixels / 255) if encoded else pixels
+    if not encoded:
+        # Magenta, as the display pass shows a value that is not finite.
+        pixels = np.where(np.isfinite(pixels).all(-1, keepdims=True), pixels, [1, 0, 1])
+        pixels = 255 * images.linear_to_srgb(pixels)
+    return pixels.round().astype(np.uint8)

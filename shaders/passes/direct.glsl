@@ -1,0 +1,89 @@
+// The light that reaches a vertex straight from the environment and the lights, by multiple
+// importance sampling of those and of the BSDF (Veach and Guibas 1995).
+
+#include "core/optics.glsl"
+#include "passes/environment.glsl"
+#include "passes/lights.glsl"
+#include "passes/vertex.glsl"
+
+uniform sampler2D table_direction; // from passes/light_table.glsl
+uniform sampler2D table_radiance;
+
+// Whether a direction leaves the object. A plane or a mesh has no inside to be caught in.
+bool escapes(vec3 wi) {
+#if transport == surface
+    return true;
+#else
+    return wi.z > 0.0;
+#endif
+}
+
+vec3 value_at(Vertex v, vec3 wi) {
+#if transport == subsurface
+    if (v.emerging) { return brdf_emergence(v.params, wi); }
+#endif
+    return COMPONENT(v.params, wi, v.wo);
+}
+
+float pdf_at(Vertex v, vec3 wi) {
+#if transport == subsurface
+    if (v.emerging) { return cosine_pdf(wi); }
+#endif
+    return brdf_pdf(v.params, wi, v.wo);
+}
+
+// A draw from the smooth lobes alone; it has no weight where a Dirac lobe was chosen.
+brdf_Sample draw_at(Vertex v, vec3 u) {
+#if transport == subsurface
+    if (v.emerging) {
+        vec3 wi = cosine_sample(u.xy);
+        return brdf_Sample(wi, PI * value_at(v, wi), cosine_pdf(wi), false);
+    }
+#endif
+    brdf_Sample drawn = brdf_sample(v.params, v.wo, u);
+#if component != eval
+    drawn.weight = value_at(v, drawn.wi) * abs(drawn.wi.z) / max(drawn.pdf, 1e-30);
+#endif
+    if (drawn.delta || !(drawn.pdf > 0.0)) { return brdf_Sample(v.wo, vec3(0.0), 1.0, false); }
+    return drawn;
+}
+
+// The share of a strategy with density `own`: the power heuristic, in a form that cannot overflow.
+float share(float own, float other) { return 1.0 / (1.0 + square(min(other / own, 1e15))); }
+
+vec3 from_arrival(Vertex v, Arrival light) {
+    vec3 wi = light.direction * v.frame;
+    if (!escapes(wi)) { return vec3(0.0); }
+    float weight = light.pdf > 0.0 ? share(light.pdf, pdf_at(v, wi)) : 1.0;
+    return value_at(v, wi) * light.radiance_over_pdf * (abs(wi.z) * weight);
+}
+
+// The light by way of samples of its sources.
+vec3 from_sources(Vertex v, ivec2 table_entry, vec2 u) {
+    vec3 sum = vec3(0.0);
+#if environment
+    vec4 direction = texelFetch(table_direction, table_entry, 0);
+    sum += from_arrival(v, Arrival(direction.xyz, texelFetch(table_radiance, table_entry, 0).rgb, direction.w));
+#endif
+#if lights
+    for (int i = 0; i < light_count; i++) { sum += from_arrival(v, sample_light(i, v.position, u)); }
+#endif
+    return sum;
+}
+
+// The light along a direction that the BSDF drew with a density. A Dirac lobe's is infinite.
+vec3 from_direction(Vertex v, vec3 wi, float pdf) {
+    vec3 direction = v.frame * wi;
+    vec3 sum = vec3(0.0);
+#if environment
+    vec4 light = env_towards(direction);
+    sum += light.rgb * share(pdf, light.w);
+#endif
+#if lights
+    for (int i = 0; any_light_has_size && i < light_count; i++) {
+        float density = light_pdf(i, v.position, direction);
+        if (density > 0.0) { sum += light_radiance(i) * share(pdf, density); }
+    }
+#endif
+    return sum;
+}

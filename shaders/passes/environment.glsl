@@ -1,0 +1,44 @@
+// A latitude-longitude environment, oriented as Mitsuba 3's envmap.
+
+#include "core/math.glsl"
+
+uniform sampler2D env_radiance;
+uniform float env_turn;      // its rotation about y, in turns
+uniform float env_intensity;
+uniform vec3 env_density;    // mean radiance to sampling density: threshold, floor and scale
+
+// The first and last rows lie on the poles.
+vec2 node_coordinates(sampler2D image, vec2 uv) {
+    float rows = float(textureSize(image, 0).y);
+    return vec2(uv.x, (uv.y * (rows - 1.0) + 0.5) / rows);
+}
+
+vec3 env_direction(vec2 uv) {
+    float phi = 2.0 * PI * (uv.x - env_turn);
+    float theta = PI * uv.y;
+    return vec3(sin(phi) * sin(theta), cos(theta), -cos(phi) * sin(theta));
+}
+
+// The radiance, and in w the density with which the light table holds that direction. The density
+// is an estimate from the radiance, which saves a second lookup. It only weighs the two sampling
+// strategies against each other, so its error adds no bias.
+vec4 env_at(vec2 uv) {
+    vec3 radiance = textureLod(env_radiance, node_coordinates(env_radiance, uv), 0.0).rgb;
+    float density = (max(mean(radiance) - env_density.x, 0.0) + env_density.y) * env_density.z;
+    return vec4(env_intensity * radiance, density);
+}
+
+// atan(y, x) in turns, within 3e-7: shorter than the built-in, and defined at the origin.
+float turns(float y, float x) {
+    float t = min(abs(x), abs(y)) / max(max(abs(x), abs(y)), 1e-30);
+    float s = t * t;
+    float high = -0.11643287 + s * (0.05265332 - s * 0.0117212);
+    float octant = t * (0.99997726 + s * (-0.33262347 + s * (0.19354346 + s * high))) / (2.0 * PI);
+    float quadrant = abs(y) > abs(x) ? 0.25 - octant : octant;
+    float side = x < 0.0 ? 0.5 - quadrant : quadrant;
+    return y < 0.0 ? -side : side;
+}
+
+vec4 env_towards(vec3 d) {
+    return env_at(vec2(turns(d.x, -d.z) + env_turn, 2.0 * turns(length(d.xz), d.y)));
+}

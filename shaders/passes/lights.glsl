@@ -1,0 +1,56 @@
+// Directional, point and disc lights. They neither shadow nor hide one another.
+
+#include "core/sampling.glsl"
+
+const int MOST_LIGHTS = 8;
+
+uniform int light_count;
+uniform bool any_light_has_size;
+uniform vec3 light_axis[MOST_LIGHTS];       // from the origin towards it
+uniform vec3 light_irradiance[MOST_LIGHTS]; // at the origin, facing it
+uniform vec2 light_extent[MOST_LIGHTS];     // its distance, or 0 at infinity; the versine of its angular radius
+
+struct Arrival {
+    vec3 direction;
+    vec3 radiance_over_pdf;
+    float pdf; // per solid angle; 0 for a light without size
+};
+
+float squared_sine(float versine) { return versine * (2.0 - versine); }
+
+vec3 light_radiance(int i) { return light_irradiance[i] / (PI * squared_sine(light_extent[i].y)); }
+
+float disc_radius2(int i) {
+    return square(light_extent[i].x / (1.0 - light_extent[i].y)) * squared_sine(light_extent[i].y);
+}
+
+Arrival sample_light(int i, vec3 position, vec2 u) {
+    float range = light_extent[i].x;
+    float versine = light_extent[i].y;
+    if (range == 0.0) {
+        if (versine == 0.0) { return Arrival(light_axis[i], light_irradiance[i], 0.0); }
+        vec3 direction = around(light_axis[i], from_versine(u.x * versine, unit_circle(u.y)));
+        return Arrival(direction, 2.0 * PI * versine * light_radiance(i), 0.5 / (PI * versine));
+    }
+    vec3 spot = vec3(sqrt(u.x * disc_radius2(i)) * unit_circle(u.y), range);
+    vec3 offset = around(light_axis[i], spot) - position;
+    float distance2 = max(dot(offset, offset), 1e-12);
+    vec3 direction = offset * inversesqrt(distance2);
+    if (versine == 0.0) { return Arrival(direction, light_irradiance[i] * range * range / distance2, 0.0); }
+    float solid_angle = PI * disc_radius2(i) * max(dot(direction, light_axis[i]), 0.0) / distance2;
+    return Arrival(direction, light_radiance(i) * solid_angle, 1.0 / max(solid_angle, 1e-12));
+}
+
+// The density with which sample_light gives a direction, and 0 if the direction misses the light.
+float light_pdf(int i, vec3 position, vec3 direction) {
+    float range = light_extent[i].x;
+    float versine = light_extent[i].y;
+    if (range == 0.0) {
+        return versine_between(direction, light_axis[i]) < versine ? 0.5 / (PI * versine) : 0.0;
+    }
+    float facing = dot(direction, light_axis[i]);
+    float reach = (range - dot(position, light_axis[i])) / max(facing, 1e-6);
+    vec3 spot = position + reach * direction - range * light_axis[i];
+    bool hit = facing > 1e-6 && reach > 0.0 && dot(spot, spot) < disc_radius2(i);
+    return hit ? reach * reach / (PI * disc_radius2(i) * facing) : 0.0;
+}

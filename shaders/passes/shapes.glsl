@@ -1,0 +1,100 @@
+// The camera and the shapes. The sphere and the slab are convex, so a ray that leaves one is gone.
+
+#include "core/math.glsl"
+
+uniform vec3 eye;
+uniform mat3 lens; // from (x, y, 1), with x and y in [-1, 1], to a ray
+uniform bool orthographic;
+uniform vec2 resolution;
+
+struct Surface {
+    bool hit;
+    vec3 position;
+    vec3 normal; // outwards
+    vec3 tangent;
+    vec2 uv;
+    float handedness; // -1 where a mesh's texture is mirrored
+};
+
+struct Ray {
+    vec3 origin;
+    vec3 direction;
+};
+
+// Row 0 is the top of the picture.
+Ray camera_ray(vec2 jitter) {
+    vec2 screen = ((floor(gl_FragCoord.xy) + jitter) / resolution * 2.0 - 1.0) * vec2(1.0, -1.0);
+    vec3 across = lens * vec3(screen, 0.0);
+    return Ray(orthographic ? eye + across : eye, normalize(orthographic ? lens[2] : lens[2] + across));
+}
+
+#if shape == sphere
+// The tangent follows the lines of latitude. At the poles any will do.
+Surface surface_at(vec3 point, bool hit) {
+    vec3 n = normalize(point);
+    float ring = length(n.xz);
+    vec3 tangent = ring > 1e-6 ? vec3(n.z, 0.0, -n.x) / ring : vec3(1.0, 0.0, 0.0);
+    vec2 uv = vec2(atan(-tangent.z, tangent.x), atan(n.y, ring)) / PI + 0.5;
+    return Surface(hit, n, n, tangent, uv, 1.0);
+}
+
+Surface first_hit(Ray ray) {
+    vec3 nearest = ray.origin - dot(ray.origin, ray.direction) * ray.direction;
+    float depth2 = 1.0 - dot(nearest, nearest);
+    return surface_at(nearest - sqrt(max(depth2, 0.0)) * ray.direction, depth2 > 0.0);
+}
+
+float distance_to_exit(Ray ray) {
+    float b = dot(ray.origin, ray.direction);
+    return max(sqrt(max(b * b + 1.0 - dot(ray.origin, ray.origin), 0.0)) - b, 0.0);
+}
+#elif shape == slab
+uniform vec3 half_size;
+
+Surface surface_at(vec3 point, bool hit) {
+    vec3 gap = half_size - abs(point);
+    vec3 axis = gap.y <= min(gap.x, gap.z) ? vec3(0, 1, 0) : gap.x < gap.z ? vec3(1, 0, 0) : vec3(0, 0, 1);
+    vec3 n = dot(point, axis) < 0.0 ? -axis : axis;
+    vec3 tangent = axis.x > 0.0 ? vec3(0.0, 0.0, -n.x) : vec3(axis.z > 0.0 ? n.z : 1.0, 0.0, 0.0);
+    vec2 uv = 0.5 * vec2(dot(point, tangent), dot(point, cross(n, tangent))) + 0.5;
+    return Surface(hit, clamp(point, -half_size, half_size), n, tangent, uv, 1.0);
+}
+
+// How far the ray goes to the near (side = -1) or the far (side = 1) face along each axis.
+vec3 distances_to_faces(Ray ray, float side) {
+    vec3 forward = 2.0 * step(0.0, ray.direction) - 1.0;
+    return (side * half_size - forward * ray.origin) / max(abs(ray.direction), 1e-12);
+}
+
+float distance_to_exit(Ray ray) {
+    vec3 far = distances_to_faces(ray, 1.0);
+    return max(min(far.x, min(far.y, far.z)), 0.0);
+}
+
+Surface first_hit(Ray ray) {
+    vec3 near = distances_to_faces(ray, -1.0);
+    float entry = max(near.x, max(near.y, near.z));
+    return surface_at(ray.origin + entry * ray.direction, entry < distance_to_exit(ray));
+}
+#elif shape == plane
+// The endless floor on which the sphere would rest.
+Surface first_hit(Ray ray) {
+    bool crosses = abs(ray.direction.y) > 1e-6;
+    float reach = crosses ? -(ray.origin.y + 1.0) / ray.direction.y : 0.0;
+    vec3 point = ray.origin + reach * ray.direction;
+    vec2 uv = vec2(point.x, -point.z) * 0.5 + 0.5;
+    return Surface(crosses && (orthographic || reach > 0.0), point, vec3(0, 1, 0), vec3(1, 0, 0), uv, 1.0);
+}
+#else
+// A mesh is rasterised first, by passes/mesh.glsl.
+uniform sampler2D mesh_position;
+uniform sampler2D mesh_normal;
+uniform sampler2D mesh_tangent;
+
+Surface first_hit(Ray ray) {
+    vec4 position = texelFetch(mesh_position, ivec2(gl_FragCoord.xy), 0);
+    vec4 normal = texelFetch(mesh_normal, ivec2(gl_FragCoord.xy), 0);
+    vec4 tangent = texelFetch(mesh_tangent, ivec2(gl_FragCoord.xy), 0);
+    return Surface(position.w != 0.0, position.xyz, normal.xyz, tangent.xyz, vec2(normal.w, tangent.w), position.w);
+}
+#endif
