@@ -14,7 +14,7 @@ from tests.support.cases import (
     variants_of,
     with_values,
 )
-from tests.support.directions import direction, pairs, polar_rule
+from tests.support.directions import direction, pairs, polar_rule, random_directions
 from tests.support.kernels import run_glsl
 
 ENERGY_TOLERANCE = 0.01
@@ -34,9 +34,28 @@ def cases_of(material, corners=12):
 
 
 def asymmetry(material):
-    wi, wo = pairs(rng_for(material), 100)
+    if "stochastic" in material.traits:
+        return asymmetry_beyond_noise(material)
+    wi, wo = pairs(rng_for(material), 100, both_sides="transmits" in material.traits)
     there, back = material.eval(wi, wo), material.eval(wo, wi)
+    # Crossing the surface scales radiance by the squared index: one factor for each channel.
+    entering, leaving = (wi[:, 2] > 0) & (wo[:, 2] < 0), (wi[:, 2] < 0) & (wo[:, 2] > 0)
+    for a, b in zip(there.T, back.T, strict=True):
+        inside, outside = np.append(a[entering], b[leaving]), np.append(b[entering], a[leaving])
+        if (lit := np.minimum(inside, outside) > 1e-20).any():
+            factor = np.median(inside[lit] / outside[lit])
+            a[entering] /= factor
+            b[leaving] /= factor
     return (np.abs(there - back) / (1e-5 + np.maximum(there, back))).max()
+
+
+def asymmetry_beyond_noise(material, count=500):
+    """Each pair is nudged many times, as an estimate is seeded by its directions."""
+    rng = rng_for(material)
+    wi, wo = (random_directions(rng, 16) + rng.normal(0, 1e-3, (count, 16, 3)) for _ in range(2))
+    there, back = material.eval(wi, wo).astype(float), material.eval(wo, wi).astype(float)
+    excess = np.abs((there - back).mean(0)) - 5 * (there - back).std(0) / np.sqrt(count)
+    return (excess / (1e-5 + np.maximum(there, back).mean(0))).max()
 
 
 def largest_albedo(material):
@@ -46,7 +65,7 @@ def largest_albedo(material):
     return (material.albedo(both_sides) + material.transmittance(both_sides)).max()
 
 
-@every_variant(lambda material: "stochastic" not in material.traits)
+@every_variant()
 def test_a_model_that_claims_reciprocity_has_it(material):
     for case in cases_of(material):
         assert "reciprocal" in case.claims.union(case.violations), "say whether it is reciprocal"

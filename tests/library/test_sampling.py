@@ -7,6 +7,7 @@ from lobelab import Material
 from tests.support.cases import every_variant, rng_for, with_values
 from tests.support.checks import assert_close, chi_square
 from tests.support.directions import direction, even_rule, random_directions, reflection_rule
+from tests.support.lobes import dirac_lobes
 
 # With some hundreds of seeded tests, a sound sampler fails one in a hundred runs of them all.
 SIGNIFICANCE = 2e-5
@@ -82,6 +83,23 @@ def test_a_sample_reports_the_pdf_and_the_weight_of_its_direction(material):
         assert_close(drawn.pdf[smooth], pdf, 1e-3, 1e-7, "pdf", wi=wi, wo=wo)
         weight = case.eval(wi, wo) * np.abs(wi[:, 2:]) / pdf[:, None]
         assert_close(drawn.weight[smooth], weight, 1e-3, 1e-6, "weight", wi=wi, wo=wo)
+
+
+@every_variant(lambda material: material.has_dirac)
+def test_the_dirac_lobes_that_are_drawn_are_those_that_are_listed(material):
+    count = 20_000
+    u = rng_for(material).random((count, 3))
+    u[:, 2] = (np.arange(count) + 0.5) / count
+    seen_from = np.array(views(material))
+    listed = dirac_lobes(material, seen_from)
+    for wo, directions, weights, _ in zip(seen_from, *listed, strict=True):
+        drawn = material.sample(wo, u)
+        wi, weight = drawn.wi[drawn.delta], drawn.weight[drawn.delta].astype(float)
+        along = np.linalg.norm(directions[:, None] - wi, axis=-1) < 1e-5
+        assert along.any(0).all(), f"from {wo}, a drawn lobe is not listed"
+        shared = np.linalg.norm(directions[:, None] - directions, axis=-1) < 1e-5
+        if len(directions):
+            assert_close(along @ weight / count, shared @ weights, 2e-3, 3e-4, f"from {wo}")
 
 
 @pytest.mark.parametrize("ndf", ["ggx", "beckmann"])

@@ -33,3 +33,12 @@ def mitsuba_eval(description, wi, wo):
         for i, o in zip(wi, wo, strict=True)
     ]
     return np.array(values) / np.abs(wi[:, 2:])
+
+
+def mitsuba_sample(description, wo, choice):
+    """wi, weight and pdf for each wo. `choice` in [0, 1) picks the lobe; the first reflects."""
+    mi = mitsuba()
+    bsdf, context = mi.load_dict(description), mi.BSDFContext()
+    drawn = [bsdf.sample(context, interaction(o), choice, mi.Point2f(0.5, 0.5)) for o in wo]
+    columns = zip(*((s.wo, weight, s.pdf) for s, weight in drawn), strict=True)
+    return tuple(np.array(column) for column in columns)
