@@ -99,7 +99,13 @@ def radiance(
 ) -> Floats:
     """One shot's linear picture. Of two: the second right of the wipe, or else their difference."""
     with ExitStack() as stack:
-        first, *rest = (film.read() for film in _exposed(stack, shots, size, samples, progress))
+        return combined(
+            [film.read() for film in _exposed(stack, shots, size, samples, progress)], wipe
+        )
+
+
+def combined(pictures: Sequence[Floats], wipe: float | None) -> Floats:
+    first, *rest = pictures
     if not rest:
         return first
     if wipe is None:

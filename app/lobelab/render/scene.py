@@ -1,6 +1,6 @@
 """The plain values that describe a picture. Each checks itself when it is made."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ SHAPES = ("sphere", "plane", "slab")
 PROJECTIONS = ("perspective", "orthographic")
 LIGHT_KINDS = ("directional", "point", "disc")
 TONEMAPS = ("none", "neutral", "reinhard", "filmic")
-COMPARISONS = ("selected", "side_by_side", "wipe", "difference")
+COMPARISONS = ("side_by_side", "selected", "wipe", "difference")
 
 MAX_LIGHTS = 8
 MAX_MATERIALS = 8
@@ -236,7 +236,7 @@ class Scene:
     environment: Environment | None = None
     display: Display = Display()
     component: str = "all"
-    comparison: str = "selected"
+    comparison: str = "side_by_side"
     wipe: float = 0.5
     samples: int = 1024  # the most that the viewer takes
     seed: int = 0
@@ -263,6 +263,15 @@ class Scene:
     def material(self) -> Material:
         return self.entry.material
 
+    @property
+    def labels(self) -> list[str]:
+        return labels_of([entry.material for entry in self.materials])
+
+    @property
+    def shown_wipe(self) -> float | None:
+        """Where two materials in one picture meet, or None if it shows their difference."""
+        return self.wipe if self.comparison == "wipe" else None
+
     def with_entry(self, entry: Entry, index: int | None = None) -> "Scene":
         at = self.selected if index is None else index
         return replace(self, materials=replaced_item(self.materials, at, entry))
@@ -275,6 +284,22 @@ class Scene:
         used = {entry.color for entry in self.materials}
         entry = Entry(material, next((c for c in PALETTE if c not in used), PALETTE[0]))
         return replace(self, materials=(*self.materials, entry), selected=len(self.materials))
+
+    def without(self, index: int) -> "Scene":
+        selected = max(self.selected - (index <= self.selected), 0)
+        return replace(
+            self,
+            materials=(*self.materials[:index], *self.materials[index + 1 :]),
+            selected=selected,
+        )
+
+    def soloing(self, index: int) -> "Scene":
+        """With only one material visible, or if that is so already, with all of them."""
+        alone = all(entry.visible == (n == index) for n, entry in enumerate(self.materials))
+        entries = (
+            replace(entry, visible=alone or n == index) for n, entry in enumerate(self.materials)
+        )
+        return replace(self, materials=tuple(entries), selected=index)
 
     def shot(self, entry: Entry, view: View) -> Shot:
         """A material that lacks the scene's component is shown whole."""
@@ -294,6 +319,15 @@ class Scene:
             return [(entry,) for entry in visible]
         second = self.entry if any(self.entry is entry for entry in visible[1:]) else visible[1]
         return [(visible[0], second)]
+
+
+def labels_of(materials: Sequence[Material]) -> list[str]:
+    """Their names, numbered where several share one."""
+    names = [material.name for material in materials]
+    return [
+        f"{name} {names[: index + 1].count(name)}" if names.count(name) > 1 else name
+        for index, name in enumerate(names)
+    ]
 
 
 def replaced_item(items: tuple[Any, ...], index: int, item: Any) -> tuple[Any, ...]:

@@ -14,7 +14,7 @@ from lobelab.errors import LobelabError, brief
 from lobelab.formats import images
 from lobelab.material import Material
 from lobelab.render.api import Progress, picture, radiance
-from lobelab.render.scene import Display, Entry, Scene, Shot
+from lobelab.render.scene import Display, Entry, Scene, Shot, View
 
 MAX_STEPS = 400
 MAX_SHEET_PIXELS = 1 << 26
@@ -81,15 +81,20 @@ def sweep_tiles(
 
 def scene_tiles(scene: Scene) -> list[list[Tile]]:
     """Views across, or with several materials side by side, materials across and views down."""
-    wipe = scene.wipe if scene.comparison == "wipe" else None
 
-    def tile(entries: tuple[Entry, ...], view: Any) -> Tile:
-        caption = (" | " if wipe is not None else " minus ").join(e.material.name for e in entries)
+    def tile(entries: tuple[Entry, ...], view: View) -> Tile:
         shots = tuple(scene.shot(entry, view) for entry in entries)
-        return Tile(shots, caption if len(scene.materials) > 1 else "", wipe)
+        return Tile(shots, caption_of(scene, entries), scene.shown_wipe)
 
     rows = [[tile(entries, view) for entries in scene.shown()] for view in scene.views]
     return [[row[0] for row in rows]] if len(rows[0]) == 1 else rows
+
+
+def caption_of(scene: Scene, entries: Sequence[Entry]) -> str:
+    """Names the materials in one picture, if the scene has more than one."""
+    labels = {id(entry): label for entry, label in zip(scene.materials, scene.labels, strict=True)}
+    joint = " minus " if scene.shown_wipe is None else " | "
+    return joint.join(labels.get(id(entry), "") for entry in entries) if len(labels) > 1 else ""
 
 
 def wrapped(tiles: Sequence[Any], most: int) -> list[list[Any]]:
@@ -125,11 +130,11 @@ def render_sheet(
 
 
 def compose(rows: Sequence[Sequence[tuple[NDArray[Any], str]]]) -> NDArray[Any]:
-    """Pictures of one size and type in a grid, each over its caption."""
+    """Pictures of one type in a grid, each over its caption."""
     from PIL import Image, ImageDraw
 
     sample = rows[0][0][0]
-    height, width = sample.shape[:2]
+    height, width = np.max([pixels.shape[:2] for row in rows for pixels, _ in row], axis=0).tolist()
     captions = [caption for row in rows for _, caption in row]
     font = _font_that_fits(captions, width)
     line = round(font.size * 1.35)
@@ -155,7 +160,7 @@ def compose(rows: Sequence[Sequence[tuple[NDArray[Any], str]]]) -> NDArray[Any]:
     if sample.dtype != np.uint8:
         sheet = images.srgb_to_linear(sheet / np.float32(255))
     for left, top, pixels in places:
-        sheet[top : top + height, left : left + width] = pixels
+        sheet[top : top + pixels.shape[0], left : left + pixels.shape[1]] = pixels
     return sheet
 
 

@@ -1,0 +1,84 @@
+"""Open the viewer.
+
+SOURCE can also be a scene, an environment or a mesh. Several materials are compared. With none, the
+viewer opens as it was left.
+"""
+
+import argparse
+from pathlib import Path
+
+from lobelab import values
+from lobelab.cli import options
+from lobelab.cli.console import say
+from lobelab.errors import GraphicsError, ShaderError
+from lobelab.formats import images
+from lobelab.formats.files import as_path, is_file
+from lobelab.render.scene import Scene, checked_size
+from lobelab.render.scene_file import EXAMPLE_PREFIX, load_scene
+
+FIRST_SCENE = EXAMPLE_PREFIX + "welcome"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_source(parser, "*")
+    options.add_file(
+        parser, "--screenshot", metavar="F", help="save the settled window as a PNG, and quit"
+    )
+    parser.add_argument("--layout", choices=("explore", "develop", "fit", "export"))
+    parser.add_argument(
+        "--window", metavar="WxH", default="1400x900", help="its size, before scaling"
+    )
+    parser.add_argument("--scale", metavar="X", help="of the interface; by default the screen's")
+    parser.add_argument("--fresh", action="store_true", help="neither restore nor keep the session")
+
+
+def run(args: argparse.Namespace) -> int:
+    from lobelab.viewer import settings
+    from lobelab.viewer.session import Session
+
+    screenshot = as_path(args.screenshot) if args.screenshot else None
+    if screenshot:
+        images.check_output(screenshot, (".png",))
+    size = checked_size(args.window)
+    scale = values.number("--scale", args.scale, 0.5, 4) if args.scale else None
+    remember = not (args.fresh or screenshot)
+
+    session = Session(load_scene(FIRST_SCENE))
+    if remember and not args.source:
+        with session.reporting():
+            session.scene = settings.last_scene() or session.scene
+    # A shader with a fault still opens, to be mended there; any other bad input stops here.
+    faulty, beside = [], False
+    for source in args.source:
+        try:
+            beside |= session.load(source, beside)
+        except ShaderError as error:
+            if screenshot:
+                raise
+            say(f"warning: {error}")
+            faulty.append(source)
+    session.start_from(options.scene_with_settings(session.scene, args.set))
+
+    from lobelab.viewer.app import Options, Viewer
+
+    layout = args.layout.title() if args.layout else None
+    try:
+        Viewer(session, Options(size, scale, layout, remember, screenshot), faulty).run()
+    except GraphicsError as error:
+        if not args.bare:
+            raise
+        say(f"{error}, so here is a picture instead; `lobelab --help` lists what needs no window")
+        print(_write_preview(session.scene))
+    return 0
+
+
+def _write_preview(scene: Scene) -> Path:
+    from lobelab.render.sheet import render_sheet, scene_tiles
+
+    names = (
+        f"lobelab-preview{f'-{number}' if number > 1 else ''}.png" for number in range(1, 10000)
+    )
+    path = next(Path(name) for name in names if not is_file(Path(name)))
+    images.check_output(path)
+    images.write_png(path, render_sheet(scene_tiles(scene), (480, 480), 64, scene.display))
+    return path

@@ -1,0 +1,199 @@
+"""The window and its frame loop."""
+
+import importlib
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from imgui_bundle import glfw_utils, hello_imgui, imgui, implot
+
+from lobelab.errors import GraphicsError
+from lobelab.formats import images
+from lobelab.gpu.device import window_device
+from lobelab.viewer import layouts, settings, theme
+from lobelab.viewer.display import glfw, require_display, window_context
+from lobelab.viewer.menus import Menus
+from lobelab.viewer.session import Session
+from lobelab.viewer.workbench import Workbench
+
+_AUTOSAVE_SECONDS = 2.0
+_SETTLING_FRAMES = 6  # for docking and tabs to find their places
+
+
+@dataclass(frozen=True)
+class Options:
+    size: tuple[int, int] = (1400, 900)  # at 96 dpi
+    scale: float | None = None  # of the interface; by default the screen's
+    layout: str | None = None
+    remember: bool = True  # keep the scene and the layout for the next run
+    screenshot: Path | None = None  # save the window once it has settled, and quit
+
+
+class Viewer:
+    def __init__(self, session: Session, options: Options, sources: Sequence[str] = ()) -> None:
+        """`sources` are opened once there is a window, so that a faulty shader can be mended in it."""
+        self.session, self.options = session, options
+        self._dropped = list(sources)
+        self._resources = ExitStack()
+        self._quiet_frames = 0
+        self._to_front: list[str] = []
+        self._layout = ""
+        self._title = ""
+        self._remembered = (session.scene, 0.0)
+        self._pixels: Any = None
+        self.params = self._runner_params()
+
+    def run(self) -> None:
+        require_display()
+        try:
+            hello_imgui.run(self.params)
+        except RuntimeError as error:
+            if hasattr(self, "bench"):
+                raise
+            cause = " ".join(str(error).split())[:120]
+            raise GraphicsError(
+                f"cannot open an OpenGL 3.3 window ({cause}); see `lobelab doctor`"
+            ) from None
+        finally:
+            if self.options.remember:
+                settings.remember_scene(self.session.scene)
+        if self.options.screenshot and self._pixels is not None:
+            images.write_png(self.options.screenshot, self._pixels)
+
+    def window_pixels(self) -> Any:
+        """What the window is about to show, (height, width, 3)."""
+        width, height = glfw.get_framebuffer_size(self._window)
+        data = self.bench.device.context.screen.read((0, 0, width, height), alignment=1)
+        return np.frombuffer(data, np.uint8).reshape(height, width, 3)[::-1]
+
+    def _runner_params(self) -> hello_imgui.RunnerParams:
+        params, options = hello_imgui.RunnerParams(), self.options
+        params.app_window_params.window_title = "Lobelab"
+        params.app_window_params.window_geometry.size = options.size
+        params.dpi_aware_params.dpi_window_size_factor = options.scale or 0
+        layout_file = settings.layout_file() if options.remember else None
+        params.ini_disable = layout_file is None
+        params.ini_folder_type = hello_imgui.IniFolderType.absolute_path
+        params.ini_filename = str(layout_file or "")
+        params.remember_selected_alternative_layout = options.layout is None
+
+        gl = params.renderer_backend_options.open_gl_options
+        gl.major_version, gl.minor_version, gl.glsl_version = 3, 3, "330"
+        gl.use_core_profile = gl.use_forward_compat = True
+        gl.anti_aliasing_samples = 0  # it would halve a software renderer's frame rate
+
+        window = params.imgui_window_params
+        window.default_imgui_window_type = (
+            hello_imgui.DefaultImGuiWindowType.provide_full_screen_dock_space
+        )
+        window.show_menu_bar = window.show_status_bar = True
+        window.show_menu_app = window.show_menu_view = window.show_status_fps = False
+        window.remember_theme = window.remember_status_bar_settings = False
+        window.background_color = theme.BACKGROUND
+
+        # When idle it waits for an event, and draws only every few seconds.
+        params.fps_idling.fps_idle, params.fps_idling.time_active_after_last_event = 0.2, 1.0
+        params.fps_idling.remember_enable_idling = False
+
+        names = sorted(layouts.LAYOUTS, key=lambda name: name != options.layout)
+        first, *others = (
+            layouts.docking(name, lambda n: partial(self._draw_panel, n)) for name in names
+        )
+        params.docking_params, params.alternative_docking_layouts = first, others
+
+        callbacks = params.callbacks
+        callbacks.load_additional_fonts, callbacks.setup_imgui_style = theme.load_fonts, theme.apply
+        callbacks.post_init, callbacks.before_exit = self._start, self._stop
+        callbacks.post_new_frame, callbacks.before_swap = self._begin_frame, self._before_swap
+        callbacks.post_render_dockable_windows = self._end_frame
+        callbacks.show_menus = lambda: self._menus.draw_bar()
+        callbacks.show_status = lambda: self._menus.draw_status()
+        return params
+
+    def _start(self) -> None:
+        device = self._resources.enter_context(window_device(window_context()))
+        self.bench = Workbench(self.session, device)
+        self._menus = Menus(self.bench)
+        self.session.can_compile = True
+        self._resources.callback(implot.destroy_context, implot.create_context())
+        self._window = glfw_utils.glfw_window_hello_imgui()
+        glfw.set_drop_callback(self._window, self._drop)  # type: ignore[arg-type]  # its stub is wrong
+        self.session.watcher.start(glfw.post_empty_event)
+        self._resources.callback(self.session.watcher.stop)
+
+    def _drop(self, _window: object, paths: list[str]) -> None:
+        self._dropped += paths
+
+    def _stop(self) -> None:
+        for panel in self.bench.panels.values():
+            panel.release()
+        self._resources.close()
+
+    def _draw_panel(self, name: str) -> None:
+        if name not in self.bench.panels:
+            module = importlib.import_module(f"lobelab.viewer.panels.{name}")
+            self.bench.panels[name] = getattr(module, f"{layouts.title_of(name)}Panel")(self.bench)
+        self.bench.panels[name].draw()
+
+    def _begin_frame(self) -> None:
+        session = self.session
+        session.busy = False
+        session.open_all(self._dropped)
+        self._dropped = []
+        session.follow_files()
+
+        if (layout := hello_imgui.current_layout_name()) != self._layout:
+            self._layout, self._to_front, self._quiet_frames = (
+                layout,
+                layouts.front_panels(layout),
+                0,
+            )
+        if session.wanted_panel:
+            self._to_front.append(session.wanted_panel)
+            session.wanted_panel, self._quiet_frames = None, 0
+
+    def _end_frame(self) -> None:
+        session = self.session
+        self._menus.draw_windows()
+        self.bench.device.context.screen.use()
+        if not imgui.is_any_item_active():
+            session.end_gesture()
+        self._bring_to_front()
+        self._autosave()
+
+        name = f"{session.path.name}{' *' if session.modified else ''} - " if session.path else ""
+        if self._title != (title := f"{name}Lobelab"):
+            glfw.set_window_title(self._window, title)
+            self._title = title
+        self._quiet_frames = 0 if session.busy else self._quiet_frames + 1
+        if self._quiet_frames < _SETTLING_FRAMES:
+            hello_imgui.request_refresh()
+
+    def _bring_to_front(self) -> None:
+        """Select the panels' tabs, which have to exist first."""
+        docking = self.params.docking_params
+        for name in list(self._to_front):
+            docking.dockable_window_of_name(layouts.title_of(name)).is_visible = True
+            window = imgui.internal.find_window_by_name(layouts.title_of(name))
+            self.session.busy = True
+            if window and window.was_active and not window.appearing:
+                imgui.internal.focus_window(window)
+                self._to_front.remove(name)
+                break
+
+    def _autosave(self) -> None:
+        scene, when = self._remembered
+        present, now = self.session.history.present, time.monotonic()
+        if self.options.remember and scene is not present and now - when > _AUTOSAVE_SECONDS:
+            self._remembered = (present, now)
+            settings.remember_scene(present)
+
+    def _before_swap(self) -> None:
+        if self.options.screenshot and self._quiet_frames >= _SETTLING_FRAMES:
+            self._pixels = self.window_pixels()
+            self.params.app_shall_exit = True

@@ -1,0 +1,144 @@
+"""A file chooser inside the window, since Linux has no native one that is sure to be installed."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from lobelab.formats.files import is_file
+from lobelab.viewer import theme, widgets
+from lobelab.viewer.widgets import em
+
+
+@dataclass
+class _Request:
+    title: str
+    suffixes: Sequence[str]
+    then: Callable[[Path], object]
+    name: str
+    saving: bool
+    entries: list[tuple[bool, str]] | None = None  # whether each is a file, and its name
+    problem: str = ""
+    confirmed: Path | None = None  # the file that the user has been asked about replacing
+    fresh: bool = True
+
+
+class FileChooser:
+    def __init__(self) -> None:
+        self.folder = Path.cwd()
+        self._request: _Request | None = None
+
+    def ask_open(self, title: str, suffixes: Sequence[str], then: Callable[[Path], object]) -> None:
+        """No suffixes lists every file."""
+        self._request = _Request(title, suffixes, then, "", saving=False)
+
+    def ask_save(
+        self, title: str, name: str, suffixes: Sequence[str], then: Callable[[Path], object]
+    ) -> None:
+        """A name typed without one of the suffixes gets the first."""
+        self._request = _Request(title, suffixes, then, name, saving=True)
+
+    def draw(self) -> None:
+        if (request := self._request) is None:
+            return
+        title = f"{request.title}###File"
+        if request.fresh:
+            imgui.open_popup(title)
+        imgui.set_next_window_pos(
+            imgui.get_main_viewport().get_center(), imgui.Cond_.appearing, (0.5, 0.5)
+        )
+        imgui.set_next_window_size((em(38), em(28)), imgui.Cond_.appearing)
+        if not imgui.begin_popup_modal(title, None, imgui.WindowFlags_.no_saved_settings)[0]:
+            return
+        widgets.paragraph(str(self.folder))
+        accepted = self._listing(request)
+        if request.fresh:
+            imgui.set_keyboard_focus_here()
+        imgui.set_next_item_width(-0.01)
+        flags = imgui.InputTextFlags_.enter_returns_true | imgui.InputTextFlags_.auto_select_all
+        entered, request.name = imgui.input_text_with_hint(
+            "##name", "A name or a path", request.name, flags
+        )
+        request.fresh = False
+
+        verb = "Replace" if request.confirmed else "Save" if request.saving else "Open"
+        accepted |= imgui.button(f"{verb}###accept", (em(6), 0)) | entered
+        imgui.same_line()
+        cancelled = imgui.button("Cancel", (em(6), 0)) or imgui.is_key_pressed(imgui.Key.escape)
+        imgui.same_line()
+        widgets.paragraph(request.problem, theme.WARNING)
+        path = self._accepted(request) if accepted and request.name.strip() else None
+        if path or cancelled:
+            imgui.close_current_popup()
+            self._request = None
+        imgui.end_popup()
+        if path:
+            self.folder = path.parent
+            request.then(path)
+
+    def _listing(self, request: _Request) -> bool:
+        """Returns whether an entry was chosen outright."""
+        if request.entries is None:
+            request.entries = [(False, ".."), *self._entries(request)]
+        chosen, folder = False, None
+        imgui.begin_child(
+            "entries", (0, -2 * imgui.get_frame_height_with_spacing()), imgui.ChildFlags_.borders
+        )
+        clipper = imgui.ListClipper()
+        clipper.begin(len(request.entries))
+        while clipper.step():
+            for file, name in request.entries[clipper.display_start : clipper.display_end]:
+                text = f"{widgets.FILE if file else widgets.FOLDER}  {name}"
+                if imgui.selectable(
+                    text, name == request.name, imgui.SelectableFlags_.allow_double_click
+                )[0]:
+                    if file:
+                        request.name, chosen = name, imgui.is_mouse_double_clicked(0)
+                    elif not imgui.is_mouse_double_clicked(0):
+                        folder = self.folder / name
+        imgui.end_child()
+        if folder:
+            self._enter(request, folder)
+        return chosen
+
+    def _entries(self, request: _Request) -> list[tuple[bool, str]]:
+        try:
+            with os.scandir(self.folder) as listing:
+                found = [(not entry.is_dir(), entry.name) for entry in listing]
+        except OSError as error:
+            request.problem = f"Cannot list this folder: {error.strerror}."
+            return []
+        wanted = tuple(request.suffixes) or ""
+        return sorted(
+            (
+                (file, name)
+                for file, name in found
+                if name.isprintable()
+                and name[0] != "."
+                and (not file or name.lower().endswith(wanted))
+            ),
+            key=lambda entry: (entry[0], entry[1].lower()),
+        )
+
+    def _enter(self, request: _Request, folder: Path) -> None:
+        self.folder, request.entries, request.problem = folder.resolve(), None, ""
+
+    def _accepted(self, request: _Request) -> Path | None:
+        path = self.folder / os.path.expanduser(request.name.strip().strip("\"'"))  # noqa: PTH111
+        request.fresh = True  # so that typing can go on
+        if os.path.isdir(path):  # noqa: PTH112
+            self._enter(request, path)
+            request.name = ""
+        elif not request.saving:
+            if is_file(path):
+                return path
+            request.problem = "There is no such file."
+        else:
+            if path.suffix.lower() not in request.suffixes:
+                path = path.with_name(path.name + request.suffixes[0])
+            if not is_file(path) or request.confirmed == path:
+                return path
+            request.confirmed, request.problem = path, f"{path.name} exists. Replace it?"
+        return None

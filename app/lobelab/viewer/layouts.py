@@ -1,0 +1,82 @@
+"""Named arrangements of the panels, one for each kind of job."""
+
+import pkgutil
+from collections.abc import Callable
+
+from imgui_bundle import hello_imgui, imgui
+
+from lobelab.viewer import panels
+
+PANELS = [module.name for module in pkgutil.iter_modules(panels.__path__)]
+
+_MAIN = "MainDockSpace"
+_LEFT = (_MAIN, "left", imgui.Dir.left, 0.25)
+
+# For each layout: how the window is split, and the panels in each part, the front one first.
+LAYOUTS = {
+    "Explore": (
+        [_LEFT, ("left", "corner", imgui.Dir.down, 0.4), (_MAIN, "side", imgui.Dir.down, 0.36)],
+        {
+            "left": ["material"],
+            "corner": ["light"],
+            _MAIN: ["preview"],
+            "side": ["plots", "code", "check"],
+        },
+    ),
+    "Develop": (
+        [_LEFT, (_MAIN, "side", imgui.Dir.right, 0.52), (_MAIN, "low", imgui.Dir.down, 0.52)],
+        {
+            "left": ["material", "light"],
+            _MAIN: ["preview"],
+            "low": ["check", "plots"],
+            "side": ["editor", "code"],
+        },
+    ),
+    "Fit": (
+        [_LEFT, (_MAIN, "low", imgui.Dir.down, 0.45), ("low", "side", imgui.Dir.right, 0.55)],
+        {
+            "left": ["material", "light", "indices"],
+            _MAIN: ["preview"],
+            "low": ["fit"],
+            "side": ["plots", "code"],
+        },
+    ),
+    "Export": (
+        [_LEFT, (_MAIN, "side", imgui.Dir.right, 0.66)],
+        {"left": ["material", "light"], _MAIN: ["preview"], "side": ["code"]},
+    ),
+}
+
+
+def title_of(panel: str) -> str:
+    return panel.title()
+
+
+def docking(name: str, drawer: Callable[[str], Callable[[], None]]) -> hello_imgui.DockingParams:
+    """A layout. The panels that it leaves out start closed, and open from the View menu."""
+    splits, places = LAYOUTS[name]
+    params = hello_imgui.DockingParams()
+    params.layout_name = name
+    params.docking_splits = [hello_imgui.DockingSplit(*split) for split in splits]
+    placed = {panel: place for place, names in places.items() for panel in names if panel in PANELS}
+    windows = []
+    for panel in dict.fromkeys([*placed, *PANELS]):
+        window = hello_imgui.DockableWindow(
+            title_of(panel), placed.get(panel, "side"), drawer(panel)
+        )
+        window.is_visible, window.can_be_closed = panel in placed, panel != "preview"
+        if panel == "preview":
+            window.imgui_window_flags = (
+                imgui.WindowFlags_.no_scrollbar | imgui.WindowFlags_.no_scroll_with_mouse
+            )
+        windows.append(window)
+    params.dockable_windows = windows
+    return params
+
+
+def front_panels(name: str) -> list[str]:
+    return [
+        present[0]
+        for names in LAYOUTS[name][1].values()
+        if (present := [n for n in names if n in PANELS])
+    ]

@@ -1,0 +1,143 @@
+"""One live picture: rough while things change, then refined until it stops changing."""
+
+import math
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+
+from lobelab.errors import LobelabError
+from lobelab.gpu.device import Device
+from lobelab.gpu.target import Target
+from lobelab.render.film import Film, develop
+from lobelab.render.scene import Display, Shot
+
+# Seconds of drawing in each frame, shared by all panes.
+DRAGGING_BUDGET = 0.007
+REFINING_BUDGET = 0.04
+
+_SETTLE_SECONDS = 0.15
+_SHRINKS = (1, 1.5, 2, 3, 4, 6, 8, 12, 16)
+
+# Converged when doubling the samples moves the picture by less than this, as an RMS out of 1.
+_CONVERGED = 0.4 / 255
+
+
+class Pane:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self.films: list[Film] = []
+        self.picture: Target | None = None
+        self.done = False
+        self.error = ""
+        self._wanted: tuple[tuple[Shot, ...], tuple[int, int]] | None = None
+        self._changed_at = 0.0
+        self._cost = 1e-7  # seconds for one sample of one pixel, as last measured
+        self._developed: Any = None
+        self._sketched = False  # the films are the sketch, rather than its replacement
+        self._snapshot: Any = None  # the picture at the last power of two of samples
+        self._converged = False
+
+    @property
+    def samples(self) -> int:
+        return self.films[0].samples if self.films else 0
+
+    def update(
+        self,
+        shots: Sequence[Shot],
+        size: tuple[int, int],
+        display: Display,
+        wipe: float | None,
+        most_samples: int,
+        share: float,
+    ) -> None:
+        """Do this frame's share of the work. After an error the last good picture stays."""
+        try:
+            if (tuple(shots), size) != self._wanted:
+                self._wanted, self._changed_at = (tuple(shots), size), time.monotonic()
+                self.error, self._snapshot, self._converged = "", None, False
+                self._sketch(shots, size, DRAGGING_BUDGET * share, most_samples)
+            elif not self.error and time.monotonic() - self._changed_at > _SETTLE_SECONDS:
+                self._refine(shots, size, REFINING_BUDGET * share, most_samples)
+        except LobelabError as error:
+            self.error = str(error)
+        sharp = bool(self.films) and self.films[0].size == size
+        self.done = bool(self.error) or (
+            sharp and (self._converged or self.samples >= most_samples)
+        )
+
+        # A first full-size sample is noisier than the sketch, which stays until there are a few.
+        ready = self._sketched or self.samples >= 4 or self.done
+        state = (self.films[:], self.samples, display, wipe)
+        if self.films and ready and state != self._developed:
+            self._develop(display, wipe)
+            self._developed = state
+
+    def release(self) -> None:
+        for film in self.films:
+            film.release()
+        if self.picture:
+            self.picture.release()
+        self.films, self.picture = [], None
+
+    def _sketch(
+        self, shots: Sequence[Shot], size: tuple[int, int], budget: float, most: int
+    ) -> None:
+        affordable = budget / (self._cost * len(shots) * size[0] * size[1])
+        # Noise is uglier than blur, so a sampled environment trades pixels for samples.
+        wanted = 3 if shots[0].environment else 1
+        shrink = next((s for s in _SHRINKS if affordable * s * s >= wanted), _SHRINKS[-1])
+        self._restart(shots, (math.ceil(size[0] / shrink), math.ceil(size[1] / shrink)))
+        self._sketched = True
+        self._add(min(max(int(affordable * shrink * shrink), 1), 16, most))
+
+    def _refine(
+        self, shots: Sequence[Shot], size: tuple[int, int], budget: float, most: int
+    ) -> None:
+        if self.films[0].size != size:
+            self._restart(shots, size)
+            self._sketched = False
+        if self._converged or self.samples >= most:
+            return
+        affordable = max(int(budget / (self._cost * len(shots) * size[0] * size[1])), 1)
+        milestone = max(16, 1 << self.samples.bit_length())
+        self._add(min(affordable, milestone - self.samples, most - self.samples))
+        if self.samples == milestone:
+            self._check_convergence()
+
+    def _restart(self, shots: Sequence[Shot], size: tuple[int, int]) -> None:
+        with ExitStack() as stack:
+            films = [stack.enter_context(Film(self._device, shot, size)) for shot in shots]
+            stack.pop_all()
+        for film in self.films:
+            film.release()
+        self.films = films
+
+    def _add(self, count: int) -> None:
+        start = time.perf_counter()
+        for film in self.films:
+            film.add(count)
+        self._device.context.finish()
+        work = count * len(self.films) * math.prod(self.films[0].size)
+        # A driver may finish compiling in a first draw, so one slow frame must not count in full.
+        self._cost = (
+            min((time.perf_counter() - start) / work, 2 * self._cost) * 0.5 + self._cost * 0.5
+        )
+
+    def _check_convergence(self) -> None:
+        light = np.nan_to_num(np.stack([film.read()[::2, ::2] for film in self.films]), posinf=0)
+        shown = np.sqrt(np.abs(light) / (1 + np.abs(light)))
+        if self._snapshot is not None and self._snapshot.shape == shown.shape:
+            self._converged = bool(np.sqrt(np.mean((shown - self._snapshot) ** 2)) < _CONVERGED)
+        self._snapshot = None if self._converged else shown
+
+    def _develop(self, display: Display, wipe: float | None) -> None:
+        first, *rest = self.films
+        if self.picture is None or self.picture.size != first.size:
+            if self.picture:
+                self.picture.release()
+            self.picture = Target(self._device, first.size, dtype="f1")
+            self.picture.texture.filter = (self._device.context.LINEAR,) * 2
+        develop(self._device, self.picture, display, first, rest[0] if rest else None, wipe)

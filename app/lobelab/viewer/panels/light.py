@@ -1,0 +1,93 @@
+"""The lights and the environment."""
+
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from lobelab.render.environments import BUILT_IN
+from lobelab.render.scene import LIGHT_KINDS, MAX_LIGHTS, Environment, Light
+from lobelab.viewer import widgets
+from lobelab.viewer.session import ENVIRONMENT_SUFFIXES
+from lobelab.viewer.workbench import Panel
+
+_A_FILE = "a file..."
+
+
+class LightPanel(Panel):
+    def draw(self) -> None:
+        self._tabs()
+        if self.session.scene.lights:
+            self._light(min(self.session.light, len(self.session.scene.lights) - 1))
+        imgui.separator_text("Environment")
+        with widgets.scoped("environment"):
+            self._environment()
+
+    def _tabs(self) -> None:
+        session, lights = self.session, self.session.scene.lights
+        current = min(session.light, len(lights) - 1)
+        widgets.label("Light", "Dragging in a picture moves the one chosen here.", buttons=2)
+        names = [f"{number + 1}: {light.kind}" for number, light in enumerate(lights)]
+        if chosen := widgets.combo("light", names[current] if lights else "none", names):
+            session.light = names.index(chosen)
+        if widgets.icon_button(widgets.ADD, "add", "Add a light", len(lights) < MAX_LIGHTS):
+            session.set(lights=(*lights, Light((40 - 100 * len(lights) + 180) % 360 - 180)))
+            session.light = len(lights)
+        if widgets.icon_button(widgets.REMOVE, "remove", "Remove this light", bool(lights)):
+            session.set(lights=(*lights[:current], *lights[current + 1 :]))
+
+    def _light(self, index: int) -> None:
+        session, light = self.session, self.session.scene.lights[index]
+        widgets.label("Kind")
+        changes: dict[str, object] = {"kind": widgets.combo("kind", light.kind, LIGHT_KINDS)}
+        row = widgets.slider_row
+        changes["azimuth"] = row(
+            "Azimuth", light.azimuth, -180, 180, "0 is in front, 90 to the right.", "°"
+        )
+        changes["elevation"] = row("Elevation", light.elevation, -90, 90, "Above the horizon.", "°")
+        changes["intensity"] = row(
+            "Intensity", light.intensity, 0, 20, "At 1, white Lambert facing it reads 1.", log=True
+        )
+        if light.kind != "point":
+            size = light.size_for(session.scene.material)
+            changes["size"] = row(
+                "Size",
+                size,
+                0,
+                90,
+                "Its angular diameter. A mirror shows only a light with size.",
+                "°",
+            )
+        if light.kind != "directional":
+            changes["distance"] = row(
+                "Distance", light.distance, 1.1, 20, "The sphere's radius is 1.", log=True
+            )
+        widgets.label("Colour")
+        changes["color"] = widgets.color("color", light.color, imgui.calc_item_width())
+        if changes := {name: value for name, value in changes.items() if value is not None}:
+            session.set_item("lights", index, **changes)
+
+    def _environment(self) -> None:
+        session, environment = self.session, self.session.scene.environment
+        source = environment.source if environment else "none"
+        widgets.label(
+            "Image", "A latitude-longitude .hdr or .exr file can also be dropped on the window."
+        )
+        current = source.name if isinstance(source, Path) else str(source)
+        chosen = widgets.combo("image", current, ["none", *BUILT_IN, _A_FILE])
+        if chosen == _A_FILE:
+            self.bench.files.ask_open("Open an environment", ENVIRONMENT_SUFFIXES, session.open)
+        elif chosen:
+            session.set(environment=None if chosen == "none" else Environment(chosen))
+        if environment is None or chosen:
+            return
+        if (
+            rotation := widgets.slider_row("Rotation", environment.rotation, -180, 180, unit="°")
+        ) is not None:
+            session.set_part("environment", rotation=rotation)
+        if (
+            intensity := widgets.slider_row("Intensity", environment.intensity, 0, 20, log=True)
+        ) is not None:
+            session.set_part("environment", intensity=intensity)
+        widgets.label("Background", "Show the environment behind the object, or a plain backdrop.")
+        if imgui.checkbox("##visible", environment.visible)[0]:
+            session.set_part("environment", visible=not environment.visible)

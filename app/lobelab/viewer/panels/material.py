@@ -1,0 +1,179 @@
+"""The scene's materials, and the selected one's model, preset, parameters and maps."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from lobelab.catalog import library
+from lobelab.catalog.presets import all_presets
+from lobelab.material import Material
+from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Map, Scene, mappable
+from lobelab.viewer import theme, widgets
+from lobelab.viewer.parameter_rows import parameter_row
+from lobelab.viewer.widgets import em
+from lobelab.viewer.workbench import Panel
+
+Change = Callable[[Material], Material]
+
+_CLAIMS = {
+    "reciprocal": ("Reciprocal", "Not reciprocal", "Light and viewer can change places."),
+    "conserving": ("Conserves energy", "May gain energy", "It reflects no more than it receives."),
+}
+_IMAGES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".tga", ".bmp", ".webp", ".exr", ".hdr")
+
+
+class MaterialPanel(Panel):
+    def draw(self) -> None:
+        session = self.session
+        if len(session.scene.materials) > 1:
+            self._list()
+            imgui.separator()
+        self._material(
+            session.scene.material,
+            lambda change: session.edit(lambda scene: scene.with_material(change(scene.material))),
+        )
+        imgui.spacing()
+        self._maps()
+        imgui.spacing()
+        imgui.begin_disabled(len(session.scene.materials) >= MAX_MATERIALS)
+        if imgui.button(f"{widgets.ADD}  Compare with a copy###compare", (-0.01, 0)):
+            session.edit(lambda scene: scene.adding(scene.material))
+        widgets.tooltip(
+            "Adds a second material to change, beside this one in the pictures and plots."
+        )
+        imgui.end_disabled()
+
+    def _list(self) -> None:
+        session, scene = self.session, self.session.scene
+        for index, entry in enumerate(scene.materials):
+            with widgets.scoped(f"material{index}"):
+                color = theme.color_of(entry.color)
+                changed, rgb = imgui.color_edit3(
+                    "##color", list(color)[:3], imgui.ColorEditFlags_.no_inputs
+                )
+                if changed:
+                    session.set_item(
+                        "materials", index, color="#" + bytes(round(255 * c) for c in rgb).hex()
+                    )
+                imgui.same_line()
+                width = imgui.get_content_region_avail().x - 3 * widgets.icon_width()
+                name = f"{scene.labels[index]}###name"
+                if imgui.selectable(name, index == scene.selected, size=(max(width, 1), 0))[0]:
+                    session.set(selected=index)
+                icon = widgets.SHOWN if entry.visible else widgets.HIDDEN
+                if widgets.icon_button(icon, "visible", "Show or hide", entry.visible):
+                    session.set_item("materials", index, visible=not entry.visible)
+                if widgets.icon_button(widgets.SOLO, "solo", "Show this one alone, or all again"):
+                    session.edit(partial(Scene.soloing, index=index))
+                if widgets.icon_button(widgets.REMOVE, "remove", "Remove"):
+                    session.edit(partial(Scene.without, index=index))
+        widgets.label(
+            "Show", "A wipe and a difference compare the selected material with the first."
+        )
+        names = [name.replace("_", " ") for name in COMPARISONS]
+        if mode := widgets.combo("comparison", scene.comparison.replace("_", " "), names):
+            session.set(comparison=mode.replace(" ", "_"))
+
+    def _material(self, material: Material, apply: Callable[[Change], None]) -> None:
+        declaration = material.source.declaration
+        widgets.label("Model", "Another model keeps the values that the two have in common.")
+        if model := widgets.combo("model", material.model, library.models(), _about_model):
+            apply(lambda old: old.with_model(model))
+        widgets.tooltip("\n\n".join(filter(None, [declaration.about, *declaration.citations])))
+        presets = all_presets()
+        widgets.label("Preset", "A model with a full set of values.")
+        shown = material.name if material.name in presets else "choose..."
+        if preset := widgets.combo(
+            "preset", shown, list(presets), lambda n: presets[n].about, lambda n: presets[n].group
+        ):
+            apply(lambda _: Material(preset))
+        self._claims(material)
+
+        imgui.separator_text("Parameters")
+        for parameter in material.parameters:
+            name = parameter.name
+            with widgets.scoped(name):
+                if parameter.kind != "material":
+                    if (value := parameter_row(material, parameter)) is not None:
+                        apply(lambda old: old.replace(**{name: value}))  # noqa: B023 (called at once)
+                    continue
+                child = material.children[name]
+                if imgui.collapsing_header(
+                    f"{name}: {child.name}###header", imgui.TreeNodeFlags_.default_open
+                ):
+                    imgui.indent(em(0.4))
+                    self._material(child, _inside(name, apply))
+                    imgui.unindent(em(0.4))
+        if not material.parameters:
+            widgets.paragraph("It has none.")
+
+    def _claims(self, material: Material) -> None:
+        with self.session.reporting():
+            claims, violations = material.claims, material.violations
+            stated = [name for name in _CLAIMS if name in claims or name in violations]
+            for number, name in enumerate(stated):
+                holds, fails, meaning = _CLAIMS[name]
+                text = f"{widgets.YES} {holds}" if name in claims else f"{widgets.CAUTION} {fails}"
+                if number:
+                    widgets.same_line_if_room(imgui.calc_text_size(text).x)
+                imgui.text_colored(theme.GOOD if name in claims else theme.WARNING, text)
+                widgets.tooltip(violations.get(name, meaning) + " This is what the model declares.")
+
+    def _maps(self) -> None:
+        session, scene = self.session, self.session.scene
+        maps = dict(scene.entry.maps)
+        if not imgui.collapsing_header(f"Maps ({len(maps)})###maps" if maps else "Maps###maps"):
+            return
+
+        def store(name: str, make: Callable[[], Map | None]) -> None:
+            def change(scene: Scene) -> Scene:
+                changed = dict(scene.entry.maps) | {name: make()}
+                return scene.with_entry(
+                    replace(scene.entry, maps=tuple((k, v) for k, v in changed.items() if v))
+                )
+
+            session.edit(change)
+
+        for name, image in maps.items():
+            with widgets.scoped(f"map {name}"):
+                self._map(name, image, store)
+        widgets.label(
+            "Add", "Take a parameter, the normal or the tangent's rotation from an image."
+        )
+        if target := widgets.combo("add map", "choose...", mappable(scene.material)):
+
+            def chosen(path: Path) -> None:
+                store(target, lambda: Map(path))
+
+            self.bench.files.ask_open(f"An image for {target}", _IMAGES, chosen)
+
+    def _map(
+        self, name: str, image: Map, store: Callable[[str, Callable[[], Map | None]], None]
+    ) -> None:
+        widgets.label(name, str(image.file), buttons=1)
+        text = f"{image.file.name.replace('%', '%%')} x%.1f"
+        repeat = widgets.slider("repeat", image.repeat, 0.1, 32, log=True, text=text)
+        widgets.tooltip("How often the image repeats.")
+        if repeat is not None:
+            store(name, lambda: replace(image, repeat=repeat))
+        if widgets.icon_button(widgets.REMOVE, "remove", "Remove"):
+            store(name, lambda: None)
+        if name != "normal":
+            widgets.label("", buttons=1)
+            changed, ends = imgui.drag_float2("##range", list(image.range), 0.005)
+            widgets.tooltip("The values that black and white stand for.")
+            if changed:
+                store(name, lambda: replace(image, range=(round(ends[0], 4), round(ends[1], 4))))
+
+
+def _inside(name: str, apply: Callable[[Change], None]) -> Callable[[Change], None]:
+    """Applies a change to one of a mix's materials."""
+    return lambda change: apply(lambda outer: outer.replace(**{name: change(outer.children[name])}))
+
+
+def _about_model(name: str) -> str:
+    source = library.library_source(f"models/{name}")
+    return f"{source.title}. {source.declaration.about}"

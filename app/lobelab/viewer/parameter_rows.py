@@ -1,0 +1,87 @@
+"""A parameter's widgets, built from its declaration."""
+
+from typing import Any
+
+from imgui_bundle import imgui
+
+from lobelab.catalog import library
+from lobelab.catalog.parameters import Parameter, format_value
+from lobelab.catalog.presets import all_presets
+from lobelab.material import Material
+from lobelab.viewer import theme, widgets
+
+_TERM_LETTERS = {"ndf": "D", "masking": "G", "fresnel": "F"}
+_CHANNEL_TINTS = ((0.3, 0.17, 0.19, 1), (0.16, 0.26, 0.19, 1), (0.17, 0.2, 0.33, 1))
+
+
+def parameter_row(material: Material, parameter: Parameter) -> Any:
+    """Draws it, and returns its new value or None."""
+    value, default = material.params[parameter.name], _default(material, parameter)
+    help_text = f"{parameter.help}\n\n{library.accepted_values(parameter)}".strip()
+    if parameter.width:
+        help_text += ". Ctrl-click to type a value."
+    linkable = parameter.kind in ("pair", "rgb")
+    letter = _TERM_LETTERS.get(parameter.name) if parameter.kind == "term" else None
+    widgets.label(
+        f"{letter}: {parameter.name}" if letter else parameter.name, help_text, buttons=1 + linkable
+    )
+    left, width = imgui.get_cursor_pos_x(), imgui.calc_item_width()
+
+    new: Any
+    if parameter.kind in ("bool", "switch"):
+        new = not value if imgui.checkbox("##value", value)[0] else None
+        imgui.same_line(left + width - widgets.em(), 0)
+        imgui.dummy((widgets.em(), 0))
+    elif parameter.kind in ("choice", "term"):
+        describe = (lambda name: _about_term(parameter, name)) if parameter.kind == "term" else None
+        new = widgets.combo("value", value, library.options_of(parameter), describe)
+    elif parameter.kind == "color":
+        new = widgets.color("value", parameter.widened(value), width)
+    else:
+        new = _component(parameter, value, 0)
+    widgets.tooltip(help_text)
+
+    apart = isinstance(value, tuple)
+    if linkable:
+        hint = "Use one value for all" if apart else "Set each component on its own"
+        if widgets.icon_button(widgets.UNLINKED if apart else widgets.LINKED, "link", hint):
+            new = round(sum(value) / len(value), 6) if apart else parameter.widened(value)
+    if widgets.icon_button(
+        widgets.RESET, "reset", f"Reset to {format_value(default)}", value != default
+    ):
+        new = default
+    for index in range(1, parameter.width if linkable and apart else 1):
+        imgui.set_cursor_pos_x(left)
+        imgui.set_next_item_width(width)
+        new = _component(parameter, value, index) or new
+    if parameter.name == "roughness" and parameter.width:
+        alphas = [max(r * r, 1e-4) for r in (value if apart else [value])]
+        imgui.set_cursor_pos_x(left)
+        imgui.text_colored(theme.MUTED, "α = " + ", ".join(f"{alpha:.4g}" for alpha in alphas))
+    return new
+
+
+def _component(parameter: Parameter, value: Any, index: int) -> Any:
+    """One slider, and the whole new value if it moved."""
+    bounds = (parameter.low, parameter.high, parameter.log)
+    if not isinstance(value, tuple):
+        return widgets.slider("value", value, *bounds, unit=parameter.unit)
+    letter = ("xy" if parameter.width == 2 else "RGB")[index]
+    if parameter.width == 3:
+        imgui.push_style_color(imgui.Col_.frame_bg, _CHANNEL_TINTS[index])
+    new = widgets.slider(letter, value[index], *bounds, unit=parameter.unit, letter=letter)
+    imgui.pop_style_color(parameter.width == 3)
+    return None if new is None else (*value[:index], new, *value[index + 1 :])
+
+
+def _default(material: Material, parameter: Parameter) -> Any:
+    """The preset's value, if the material came from one, or else the model's."""
+    preset = all_presets().get(material.name)
+    if preset and preset.model == material.model and parameter.name in preset.params:
+        return library.checked_value(parameter, preset.params[parameter.name])
+    return parameter.default
+
+
+def _about_term(parameter: Parameter, name: str) -> str:
+    source = library.library_source(f"{parameter.folder}/{name}")
+    return f"{source.title}. {source.declaration.about}"

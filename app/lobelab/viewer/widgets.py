@@ -1,0 +1,174 @@
+"""The rows that panels are made of. A function that edits returns the new value, or None."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+from imgui_bundle import ImVec4, imgui
+
+from lobelab.formats.images import linear_to_srgb, srgb_to_linear
+from lobelab.viewer import theme
+
+# Font Awesome's code points.
+RESET, LINKED, UNLINKED = "\uf0e2", "\uf0c1", "\uf127"
+SHOWN, HIDDEN, SOLO, REMOVE, ADD = "\uf06e", "\uf070", "\uf140", "\uf00d", "\uf067"
+YES, CAUTION, FOLDER, FILE, COPY = "\uf00c", "\uf071", "\uf07b", "\uf15b", "\uf0c5"
+
+
+def em(count: float = 1) -> float:
+    """A length in font heights, which follows the screen's scale."""
+    return count * imgui.get_font_size()
+
+
+def tooltip(text: str) -> None:
+    """For the last item."""
+    if text and imgui.begin_item_tooltip():
+        imgui.push_text_wrap_pos(em(24))
+        imgui.text_unformatted(text)
+        imgui.pop_text_wrap_pos()
+        imgui.end_tooltip()
+
+
+def paragraph(text: str, color: ImVec4 = theme.MUTED) -> None:
+    """Wrapped text. Users' own is safe here: it is never taken for a format string."""
+    imgui.push_style_color(imgui.Col_.text, color)
+    imgui.push_text_wrap_pos(0)
+    imgui.text_unformatted(text)
+    imgui.pop_text_wrap_pos()
+    imgui.pop_style_color()
+
+
+def label(text: str, help_text: str = "", buttons: int = 0) -> None:
+    """Start a row. The next widget fills it, but for room for some icon buttons."""
+    start = imgui.get_cursor_pos_x()
+    column = min(em(7), 0.36 * imgui.get_content_region_avail().x)
+    imgui.align_text_to_frame_padding()
+    imgui.text_unformatted(text)
+    tooltip(help_text)
+    if imgui.calc_text_size(text).x < column - em(0.2):  # a long one keeps a line to itself
+        imgui.same_line()
+    imgui.set_cursor_pos_x(start + column)
+    imgui.set_next_item_width(-max(buttons * icon_width(), 0.01))
+
+
+def icon_width() -> float:
+    return imgui.get_frame_height() + imgui.get_style().item_inner_spacing.x
+
+
+def icon_button(
+    icon: str, name: str, help_text: str, lit: bool = True, inline: bool = True
+) -> bool:
+    if inline:
+        imgui.same_line(0, imgui.get_style().item_inner_spacing.x)
+    imgui.push_style_color(imgui.Col_.button, ImVec4(0, 0, 0, 0))
+    imgui.push_style_color(imgui.Col_.text, ImVec4(0.8, 0.83, 0.9, 1.0 if lit else 0.28))
+    imgui.push_style_var(imgui.StyleVar_.frame_padding, (0.0, imgui.get_style().frame_padding.y))
+    pressed = imgui.button(f"{icon}###{name}", (imgui.get_frame_height(),) * 2)
+    imgui.pop_style_var()
+    imgui.pop_style_color(2)
+    tooltip(help_text)
+    return pressed
+
+
+def toggle_button(text: str, on: bool, help_text: str = "") -> bool:
+    fill = imgui.get_style_color_vec4(imgui.Col_.button_active if on else imgui.Col_.button)
+    imgui.push_style_color(imgui.Col_.button, fill)
+    pressed = imgui.button(text)
+    imgui.pop_style_color()
+    tooltip(help_text)
+    return pressed
+
+
+def same_line_if_room(width: float) -> None:
+    """For toolbars, which wrap in a narrow panel."""
+    imgui.same_line()
+    if imgui.get_content_region_avail().x < width:
+        imgui.new_line()
+
+
+def slider(
+    name: str,
+    value: float,
+    low: float,
+    high: float,
+    log: bool = False,
+    *,
+    text: str = "",
+    unit: str = "",
+    letter: str = "",
+) -> float | None:
+    """`text` is a whole format for the value. A number typed after Ctrl-click is not clamped."""
+    span = high - low
+    decimals = 1 if span > 100 else 2 if span > 15 else 3 if span > 0.1 else 6
+    text = text or f"{letter}  %.{decimals}f {unit.replace('%', '%%')}".strip()
+    flags = imgui.SliderFlags_.logarithmic if log else imgui.SliderFlags_.none
+    changed, new = imgui.slider_float(f"##{name}", value, low, high, text, flags)
+    # A float32 0.3 would be saved and exported as 0.30000001.
+    return float(str(np.float32(new))) if changed else None
+
+
+def slider_row(
+    text: str,
+    value: float,
+    low: float,
+    high: float,
+    help_text: str = "",
+    unit: str = "",
+    log: bool = False,
+) -> float | None:
+    label(text, help_text)
+    new = slider(text, value, low, high, log, text=unit and f"%.1f{unit}")
+    tooltip(help_text)
+    return new
+
+
+def combo(
+    name: str,
+    current: str,
+    options: Sequence[str],
+    describe: Callable[[str], str] | None = None,
+    heading: Callable[[str], str] | None = None,
+) -> str | None:
+    """`describe` gives an option's tooltip, and `heading` the group that it is listed under."""
+    chosen, group = None, None
+    if imgui.begin_combo(f"##{name}", current, imgui.ComboFlags_.height_largest):
+        for option in options:
+            if heading and heading(option) != group:
+                imgui.separator_text(group := heading(option))
+            if imgui.selectable(option, option == current)[0]:
+                chosen = option
+            if describe and imgui.is_item_hovered():
+                tooltip(describe(option))
+            if option == current:
+                imgui.set_item_default_focus()
+        imgui.end_combo()
+    return chosen
+
+
+def color(name: str, linear: Sequence[float], width: float) -> tuple[float, ...] | None:
+    """A swatch that opens a picker, both in sRGB, and the linear values beside it."""
+    encoded = linear_to_srgb(np.array(linear)).tolist()
+    flags = imgui.ColorEditFlags_.no_inputs | imgui.ColorEditFlags_.no_tooltip
+    picked, encoded = imgui.color_edit3(f"##{name} swatch", encoded, flags)
+    imgui.same_line(0, imgui.get_style().item_inner_spacing.x)
+    imgui.set_next_item_width(width - icon_width())
+    imgui.push_style_var(imgui.StyleVar_.frame_padding, (0.0, imgui.get_style().frame_padding.y))
+    dragged, typed = imgui.drag_float3(
+        f"##{name}", list(linear), 0.004, 0, 1, "%.2f", imgui.SliderFlags_.no_round_to_format
+    )
+    imgui.pop_style_var()
+    if picked or dragged:
+        return tuple(
+            round(float(c), 4) for c in (srgb_to_linear(np.array(encoded)) if picked else typed)
+        )
+    return None
+
+
+@contextmanager
+def scoped(name: str) -> Iterator[None]:
+    """Keeps the widgets inside distinct from others of the same names."""
+    imgui.push_id(name)
+    try:
+        yield
+    finally:
+        imgui.pop_id()

@@ -1,0 +1,32 @@
+"""What a panel is, and what every panel is given."""
+
+from dataclasses import dataclass, field
+
+from lobelab.gpu.device import Device
+from lobelab.viewer.dialogs import FileChooser
+from lobelab.viewer.session import Session
+
+
+@dataclass
+class Workbench:
+    session: Session
+    device: Device
+    files: FileChooser = field(default_factory=FileChooser)
+    panels: dict[str, "Panel"] = field(default_factory=dict)  # those that have been shown, by name
+
+
+class Panel:
+    """The module viewer/panels/NAME.py defines the subclass NamePanel, made when the panel is first shown.
+
+    `draw` runs in each frame while it is visible. It must not raise: edits go through the session,
+    which turns bad input into a message. A panel with work left sets `session.busy` in each frame.
+    """
+
+    def __init__(self, bench: Workbench) -> None:
+        self.bench, self.session = bench, bench.session
+
+    def draw(self) -> None:
+        raise NotImplementedError
+
+    def release(self) -> None:
+        """Free OpenGL objects and stop any jobs."""
