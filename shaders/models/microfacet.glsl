@@ -8,18 +8,52 @@
 // @param rgb k = 0 [0, 20] log: The extinction coefficient: 0 for a dielectric, 2 to 8 for a metal.
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base; 0 leaves the bare lobe.
 // @param term ndf = ndf/ggx: D, the distribution of the facets' normals. It shapes the highlight.
-// @param term masking = masking/smith: G, the share of facets that are both seen and lit.
+// @param term masking = masking/smith if multiscatter != walk: G, the share of facets that are both
+//   seen and lit.
 // @param term fresnel = fresnel/exact: F, the reflectance of one facet. It colours the highlight.
+// @param choice multiscatter = none [none, compensated, walk]: What becomes of light that meets a
+//   second facet. It is lost; or returned in a broad lobe (Kulla and Conty 2017); or followed, with
+//   noise and always with Smith's masking (Heitz et al. 2016). White facets then lose nothing with
+//   ggx or beckmann, and Smith's or V-cavity masking. Other terms borrow the later bounces of
+//   beckmann or smith_separable, and come out too dark or too bright.
 // @claims reciprocal, conserving
+// @breaks conserving if multiscatter != none && ndf != ggx && ndf != beckmann: The later bounces
+//   are Beckmann's, which can return more light than this distribution loses.
+// @breaks conserving if multiscatter == compensated && masking == kelemen: The compensation is
+//   separable Smith's, which can return more light than this term loses.
+// @breaks conserving if multiscatter == compensated && ndf == ggx && masking == v_cavity: The fit
+//   of the lost light is up to 0.015 off for this pair of terms.
+// @trait stochastic if multiscatter == walk
 
 #include "core/sampling.glsl"
+#if multiscatter == compensated
+#include "core/compensation.glsl"
+#elif multiscatter == walk
+#include "core/microsurface_walk.glsl"
+#endif
+
+vec3 bsdf_g(Params p, vec3 wi, vec3 wo) {
+    if (!above_surface(wi, wo)) { return vec3(0.0); }
+    vec2 alpha = roughness_to_alpha(p.roughness);
+#if multiscatter == walk
+    // What the walk's first bounce averages to.
+    return vec3(1.0 / (1.0 + NDF_lambda(wi, alpha) + NDF_lambda(wo, alpha)));
+#else
+    return vec3(MASKING(wi, wo, normalize(wi + wo), alpha));
+#endif
+}
 
 vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return vec3(0.0); }
     vec3 h = normalize(wi + wo);
     vec2 alpha = roughness_to_alpha(p.roughness);
     vec3 f = FRESNEL(half_cosine(wi, wo), p.ior, p.k);
+#if multiscatter == none
     return f * NDF(h, alpha) * MASKING(wi, wo, h, alpha) / (4.0 * wi.z * wo.z);
+#else
+    vec3 single = f * NDF(h, alpha) * bsdf_g(p, wi, wo) / (4.0 * wi.z * wo.z);
+    return single + multiple_scattering(p, wi, wo);
+#endif
 }
 
 // What reaches the base. With ior < 1, tilted facets reflect totally even before the critical angle.
@@ -41,11 +75,6 @@ vec3 bsdf_d(Params p, vec3 wi, vec3 wo) {
     return vec3(NDF(normalize(wi + wo), roughness_to_alpha(p.roughness)));
 }
 
-vec3 bsdf_g(Params p, vec3 wi, vec3 wo) {
-    if (!above_surface(wi, wo)) { return vec3(0.0); }
-    return vec3(MASKING(wi, wo, normalize(wi + wo), roughness_to_alpha(p.roughness)));
-}
-
 vec3 bsdf_f(Params p, vec3 wi, vec3 wo) {
     return above_surface(wi, wo) ? FRESNEL(half_cosine(wi, wo), p.ior, p.k) : vec3(0.0);
 }
@@ -57,6 +86,11 @@ float highlight_chance(Params p, vec3 wo) {
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
     if (wo.z <= HORIZON || u.z >= highlight_chance(p, wo)) { return cosine_sample(u.xy); }
+#if multiscatter != none
+    if (u.z < highlight_chance(p, wo) * multiple_chance(p, wo)) {
+        return multiple_draw(p, wo, u.xy);
+    }
+#endif
     return reflect(-wo, NDF_sample(wo, roughness_to_alpha(p.roughness), u.xy));
 }
 
@@ -64,5 +98,8 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     vec3 h = normalize(wi + wo);
     float highlight = reflected_pdf(NDF_pdf(wo, h, roughness_to_alpha(p.roughness)), wo, h);
+#if multiscatter != none
+    highlight = mix(highlight, multiple_pdf(p, wi, wo), multiple_chance(p, wo));
+#endif
     return over_base_pdf(wi, highlight, highlight_chance(p, wo));
 }
