@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lobelab.catalog.declaration import Declaration, split_declaration
+from lobelab.catalog.explorer import is_explorer, translate
 from lobelab.errors import ShaderError
 from lobelab.formats.files import is_file, read_text
 from lobelab.paths import SHADERS
@@ -66,7 +67,9 @@ def read_source(path: Path) -> Source:
 def _read(path: Path, parents: tuple[Path, ...], done: dict[Path, Source]) -> Source:
     if known := _library_files.get(path) or done.get(path):
         return known
-    declaration, lines = split_declaration(path, read_text(path))
+    text = read_text(path)
+    read = translate if not parents and is_explorer(path, text) else split_declaration
+    declaration, lines = read(path, text)
     includes = {}
     for index, line in enumerate(without_block_comments(lines)):
         if match := _INCLUDE.match(line):
