@@ -2,6 +2,15 @@
 // NaN there, so that a fault which this driver would hide shows as it would on another.
 // gpu/strict.py adds the vector forms and puts them in place of the built-ins.
 
+// Mesa rewrites c * (a - 1) + 1 so that it no longer cancels; other compilers do not. `precise`
+// keeps the arithmetic as it was written.
+#ifdef GL_ARB_gpu_shader5
+#extension GL_ARB_gpu_shader5 : enable
+#define AS_WRITTEN precise
+#else
+#define AS_WRITTEN
+#endif
+
 // The test is on the bits, because a compiler may assume that no float is NaN.
 bool strict_is_nan(float x) { return (floatBitsToUint(x) & 0x7fffffffu) > 0x7f800000u; }
 
@@ -28,3 +37,11 @@ float strict_log(float x) { return strict_unless(strict_is_nan(x) || x < 0.0, lo
 float strict_acos(float x) { return strict_unless(strict_is_nan(x) || abs(x) > 1.0, acos(x)); }
 
 float strict_asin(float x) { return strict_unless(strict_is_nan(x) || abs(x) > 1.0, asin(x)); }
+
+float strict_exp2(float x) { return strict_unless(strict_is_nan(x), exp2(x)); }
+
+float strict_log2(float x) { return strict_unless(strict_is_nan(x) || x < 0.0, log2(x)); }
+
+float strict_smoothstep(float low, float high, float x) {
+    return strict_unless(strict_is_nan(x) || strict_is_nan(low) || strict_is_nan(high), smoothstep(low, high, x));
+}

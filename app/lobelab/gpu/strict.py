@@ -15,23 +15,37 @@ _FORMS = {
     "max": ("VV", "VS"),
     "min": ("VV", "VS"),
     "clamp": ("VVV", "VSS"),
+    "smoothstep": ("VVV", "SSV"),
     "pow": ("VV",),
-    **dict.fromkeys(("exp", "sqrt", "log", "acos", "asin"), ("V",)),
+    **dict.fromkeys(("exp", "exp2", "sqrt", "log", "log2", "acos", "asin"), ("V",)),
 }
 _FOR_INTEGERS = ("max", "min", "clamp")
 
+_AS_WRITTEN = """vec3 brdf_eval(brdf_Params p, vec3 wi, vec3 wo) {
+    AS_WRITTEN vec3 value = strict_eval(p, wi, wo);
+    return value;
+}"""
+
 
 def strict(unit: Unit) -> Unit:
-    names = {name: f"strict_{name}" for name in _FORMS}
+    names = {name: f"strict_{name}" for name in (*_FORMS, "sample")}  # the extension reserves it
+    # A constant may not call a function of ours, even through a macro.
+    outside = (name for d in unit.definitions if d.kind in ("global", "struct") for name in d.uses)
+    macros = Unit(tuple(d for d in unit.definitions if d.kind == "macro"))
+    constant = macros.reachable_from(outside).names
 
     def guarded(definition: Definition) -> Definition:
+        if definition.kind == "macro" and constant.isdisjoint(definition.names):
+            return definition.renamed(names)
         if definition.kind != "function":
             return definition
-        # A constant may not call a function of ours.
         code = re.sub(r"\bconst(?=\s+(float|vec\d)\b)", "", definition.code)
         return replace(definition, code=code).renamed(names)
 
-    return _replacements() + Unit(tuple(map(guarded, unit.definitions)))
+    inner = Unit(tuple(map(guarded, unit.definitions))).renamed({"brdf_eval": "strict_eval"})
+    path = library_source("passes/strict").path
+    outer = split_definitions(path, [(1, line) for line in _AS_WRITTEN.split("\n")])
+    return _replacements() + inner + Unit(tuple(outer))
 
 
 @cache
