@@ -10,7 +10,7 @@ from lobelab.catalog.conditions import holds
 from lobelab.catalog.parameters import KINDS, Parameter
 from lobelab.errors import LobelabError, ShaderError, unknown
 
-CLAIMS = ("reciprocal", "conserving", "normalized", "projected_area")
+CLAIMS = ("reciprocal", "conserving", "normalized", "projected_area", "dielectric")
 TRAITS = ("transmits", "stochastic", "dispersive")
 _KEYS = ("title", "about", "cite", "alias", "param", "claims", "breaks", "trait")
 

@@ -1,0 +1,148 @@
+"""`energy`: no more light may leave than arrives."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from lobelab.analysis.checks import probes
+from lobelab.analysis.checks.directions import BELOW, STEEPEST, direction
+from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.checks.quadrature import Layout, crowding, rule, summit
+from lobelab.material import Material
+from lobelab.values import Floats
+
+TOLERANCE = 0.01
+REPORTED_ANGLES = (0, 60, 80)
+
+_ANGLES = direction([0, 35, 60, 72, 80, 86, STEEPEST, STEEPEST], [0, 200, 0, 90, 45, 110, 0, 90])
+_ROUGH, _FINE = 1, 4  # levels of the rule
+_SHIFTS = 8
+_SUSPECTS = 4
+_HEAVY = 0.08  # a point that carries this much of the light marks a peak that the rule misses
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A quick albedo, in the brightest channel."""
+
+    case: Material
+    layout: Layout
+    furnace: bool  # the viewer is held fixed, rather than the light
+    albedo: float
+
+
+def survey(case: Material, furnace: bool = False) -> list[Estimate]:
+    both = probes.transmits(case)
+    held = np.concatenate([_ANGLES[:-1:2], _ANGLES[::2] * BELOW]) if both else _ANGLES
+    found = []
+    for w, sharp in zip(held, probes.finite_part(probes.dirac_sums(case, held)[1]), strict=True):
+        layout, shares = _fitted(case, Layout(tuple(map(float, w)), both, _ROUGH), furnace, 512)
+        # Without its heaviest point, so that one stray does not crowd out a real gain.
+        albedo = shares.sum(axis=1) - shares.max(axis=1) + sharp
+        found.append(Estimate(case, layout, furnace, float(albedo.max())))
+    return found
+
+
+def gains(estimates: Sequence[Estimate]) -> Iterator[Fault]:
+    """Measures the brightest again, closely. A gain must exceed the tolerance and its own error."""
+    for excused in (False, True):
+        group = [e for e in estimates if e.albedo > 0.99 and is_excused(e.case) == excused]
+        for estimate in sorted(group, key=lambda e: -e.albedo)[:_SUSPECTS]:
+            albedo, error = _measured(estimate.case, estimate.layout, estimate.furnace)
+            channel = (albedo - 4 * error).argmax()
+            if (value := albedo[channel]) - 4 * error[channel] > 1 + TOLERANCE:
+                w = estimate.layout.w
+                wi, wo = (None, w) if estimate.furnace else (w, None)
+                message = f"the albedo is {value:.4g}: more light leaves than arrives"
+                yield Fault(estimate.case, message, value, value, wi, wo, "conserving")
+
+
+def is_excused(case: Material) -> bool:
+    return "conserving" in case.violations
+
+
+def kept_light(case: Material) -> dict[int, float]:
+    """Reflected plus transmitted, as the mean of the channels, by the angle of incidence."""
+    found = {}
+    for angle in REPORTED_ANGLES:
+        layout = Layout(tuple(map(float, direction(angle))), probes.transmits(case), _ROUGH)
+        layout, _ = _fitted(case, layout, False, 32768)
+        found[angle] = float(_measured(case, layout, False, shifts=2)[0].mean())
+    return found
+
+
+def _flux(case: Material, w: Sequence[float], points: Floats, furnace: bool) -> Floats:
+    """f cos, (3, n). Holding the light fixed measures power, also through a change of index."""
+    values = case.eval(points, w) if furnace else case.eval(w, points)
+    return probes.finite_part(np.ascontiguousarray(values.T) * np.abs(points[:, 2]))
+
+
+def _fitted(case: Material, layout: Layout, furnace: bool, steps: int) -> tuple[Layout, Floats]:
+    """The layout with the peaks that it would miss added, and each point's share of the albedo."""
+    points, areas, count = _scanned(layout, steps)
+    shares = _flux(case, layout.w, points, furnace) * areas
+    peaks: list[tuple[float, ...]] = []
+    etas = _etas(case, layout, points, shares) if layout.both_sides else ()
+    if etas:
+        covered = 1 / crowding(replace(layout, etas=etas), points)
+        shares, areas = shares * covered / areas, covered
+    for _ in range(3):
+        channel, row = np.unravel_index(shares.argmax(), shares.shape)
+        if shares[channel, row] < _HEAVY:
+            break
+
+        def height(tried: Floats, channel: int = int(channel)) -> Floats:
+            return np.asarray(_flux(case, layout.w, tried, furnace)[channel])
+
+        peak = summit(height, points[row])
+        if any(np.linalg.norm(np.subtract(peak, other)) < 2e-4 for other in peaks):
+            break
+        peaks.append(peak)
+        covered = 1 / crowding(replace(layout, peaks=(peak,)), points)
+        shares, areas = shares * np.minimum(covered / areas, 1), np.minimum(covered, areas)
+    if not (peaks or etas):
+        return layout, shares[:, :count]
+    layout = replace(layout, peaks=tuple(peaks), etas=etas)
+    chosen = rule.__wrapped__(layout)
+    return layout, _flux(case, layout.w, chosen.points, furnace) * chosen.areas
+
+
+def _etas(case: Material, layout: Layout, points: Floats, shares: Floats) -> tuple[float, ...]:
+    """Each channel's relative index. Swapping a refraction's directions scales it by the square."""
+    far = np.flatnonzero(points[:, 2] * layout.w[2] < 0)
+    found: list[float] = []
+    for channel, row in enumerate(shares[:, far]):
+        bright = points[far[np.argpartition(-row, 8)[:8]]]
+        there, back = (
+            case.eval(layout.w, bright)[:, channel],
+            case.eval(bright, layout.w)[:, channel],
+        )
+        if (lit := (np.minimum(there, back) > 1e-20) & np.isfinite(there + back)).any():
+            eta = float(np.sqrt(np.median(there[lit] / back[lit])))
+            if all(abs(eta / other - 1) > 1e-4 for other in (1, *found)):
+                found.append(eta)
+    return tuple(found)
+
+
+@lru_cache(maxsize=32)
+def _scanned(layout: Layout, steps: int) -> tuple[Floats, Floats, int]:
+    """A rule's points, how many they are, and after them the places where a lobe is likely to be:
+    back towards the light, straight through, and along the plane of incidence."""
+    w, limit = np.array(layout.w, np.float32), 180 if layout.both_sides else 90
+    angles = np.linspace(-limit, limit, steps * limit // 90 + 1)
+    plane = direction(angles, np.degrees(np.arctan2(w[1], w[0])))
+    own = rule(layout).points
+    points = np.concatenate([own, [w, -w] if layout.both_sides else [w], plane])
+    return points, 1 / crowding(layout, points), len(own)
+
+
+def _measured(
+    case: Material, layout: Layout, furnace: bool, shifts: int = _SHIFTS
+) -> tuple[Floats, Floats]:
+    """The albedo of each channel, and its standard error."""
+    rules = (rule(replace(layout, level=_FINE), shift) for shift in range(shifts))
+    sums = np.array([(_flux(case, layout.w, r.points, furnace) * r.areas).sum(1) for r in rules])
+    sharp = probes.finite_part(probes.dirac_sums(case, np.array([layout.w], np.float32))[1][0])
+    return sums.mean(axis=0) + sharp, sums.std(axis=0, ddof=1) / np.sqrt(shifts)

@@ -1,0 +1,91 @@
+"""A fault as a check sees it, and how the worst of them becomes a result."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lobelab.analysis.checks.cases import flat_params
+from lobelab.analysis.checks.report import Direction, Finding, Result
+from lobelab.catalog.parameters import format_value
+from lobelab.material import Material
+
+
+@dataclass(frozen=True)
+class Fault:
+    case: Material
+    message: str
+    value: float
+    severity: float  # the largest is reported; of equals, the first
+    wi: ArrayLike | None = None
+    wo: ArrayLike | None = None
+    claim: str = ""  # a model that declares it broken is excused
+
+    @property
+    def excused(self) -> bool:
+        return self.claim in self.case.violations
+
+
+def judged(name: str, material: Material, faults: Iterable[Fault], passed: str) -> Result:
+    """A fault that is not declared outranks any that is."""
+    worst = max(faults, key=lambda fault: (not fault.excused, fault.severity), default=None)
+    if worst is None:
+        return Result(name, "pass", passed)
+    given, params = flat_params(material), flat_params(worst.case)
+    finding = Finding(
+        params,
+        {key: value for key, value in params.items() if value != given.get(key)},
+        _direction(worst.wi),
+        _direction(worst.wo),
+        float(worst.value),
+        _command(name, worst.case),
+    )
+    if worst.excused:
+        reason = f"Declared: {worst.case.violations[worst.claim] or 'no reason is given.'}"
+        return Result(name, "expected", worst.message, finding, reason)
+    return Result(name, "fail", worst.message, finding)
+
+
+def _direction(w: ArrayLike | None) -> Direction | None:
+    """The shortest numbers that give the same float32."""
+    return None if w is None else tuple(float(str(x)) for x in np.asarray(w, np.float32))
+
+
+def _command(name: str, case: Material) -> str:
+    """The directions need no option: every check tries the same ones for the same values."""
+    words = ["lobelab", "check", _source(case), "--at-defaults", "--only", name]
+    for setting in _settings(case, ""):
+        words += ["--set", setting]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def _source(material: Material) -> str:
+    path = material.source.path
+    if material.source.in_library:
+        return material.model
+    if not path.is_relative_to(Path.cwd()):
+        return str(path)
+    relative = str(path.relative_to(Path.cwd()))
+    return relative if path.suffix and relative[0].isalnum() else f".{os.sep}{relative}"
+
+
+def _settings(material: Material, scope: str) -> Iterable[str]:
+    for parameter in material.parameters:
+        value, key = material.params[parameter.name], scope + parameter.name
+        if isinstance(value, Material):
+            yield f"{key}={_source(value)}"
+            yield from _settings(value, f"{key}.")
+        elif value != parameter.default:
+            yield f"{key}={_exact(value)}"
+
+
+def _exact(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_exact, value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else format_value(value)

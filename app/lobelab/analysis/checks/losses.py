@@ -1,0 +1,91 @@
+"""The part of `energy` that finds light in the wrong amount, where the total stays below 1."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lobelab.analysis.checks import probes
+from lobelab.analysis.checks.cases import adjustable, flat_params, value_at
+from lobelab.analysis.checks.directions import MIRROR, NORMAL, direction
+from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.checks.quadrature import graded_normals
+from lobelab.material import Material
+
+TOLERANCE = 0.01
+
+_NORMALS = graded_normals(6765)
+_INCIDENCE = direction(np.arange(0, 90, 2.0))
+_OFF_PEAK = direction([0, 12, 40])
+_LADDER = np.union1d(np.geomspace(0.002, 0.1, 10), np.linspace(0.1, 1, 19))
+
+
+def broken_claims(case: Material) -> Iterator[Fault]:
+    """What the model or its terms claim about the D and the F that it shows."""
+    claims = {claim for source in case.variant.sources for claim in source.declaration.claims}
+    claims -= case.violations.keys()
+    if "normalized" in claims and "d" in case.components:
+        yield from _projected_area(case)
+    if "dielectric" in claims and "f" in case.components and "ior" in case.params:
+        yield from _fresnel_limits(case)
+
+
+def _projected_area(case: Material) -> Iterator[Fault]:
+    h = _NORMALS.points
+    d = probes.finite_part(case.eval(h, h, "d")).mean(axis=1)
+    area = float((d * h[:, 2] * _NORMALS.areas).sum())
+    if abs(area - 1) > TOLERANCE:
+        message = f"D cos integrates to {area:.4g}, though D is claimed to be normalized"
+        yield Fault(case, message, area, 1 + abs(area - 1), NORMAL, NORMAL)
+
+
+def _fresnel_limits(case: Material) -> Iterator[Fault]:
+    ior, k = (np.broadcast_to(case.params.get(name, 0), 3) for name in ("ior", "k"))
+    f = case.eval(_INCIDENCE * MIRROR, _INCIDENCE, "f")
+    limits = (
+        (ior == 1, 0, "at an index of 1, which reflects nothing"),
+        (_INCIDENCE[:, :1] > 1.01 * ior, 1, "past the critical angle, where all is reflected"),
+    )
+    for applies, wanted, where in limits:
+        error = probes.finite_part(np.abs(f - wanted)) * (applies & (k == 0))
+        row, channel = np.unravel_index(error.argmax(), error.shape)
+        if error[row, channel] > TOLERANCE:
+            value, wo = float(f[row, channel]), _INCIDENCE[row]
+            message = f"F is {value:.4g} {where}"
+            yield Fault(case, message, value, 1 + error[row, channel], wo * MIRROR, wo)
+
+
+def collapsing_highlight(material: Material, sweep: bool) -> Iterator[Fault]:
+    """A highlight that grows as it narrows, and then fades: an epsilon in a denominator does this.
+
+    A normalised lobe keeps growing and an unnormalised one keeps its height. A model with Dirac
+    lobes may rightly move its light into those.
+    """
+    if material.has_dirac or "stochastic" in material.traits:
+        return
+    given = flat_params(material)
+    for name, parameter in adjustable(material).items():
+        if parameter.kind not in ("float", "pair"):
+            continue
+        values = {value_at(parameter, float(share)) for share in _LADDER}
+        ladder = sorted(values | ({given[name]} if isinstance(given[name], float) else set()))
+        cases = [material.replace(**{name: value}) for value in ladder]
+        profile = np.array([case.eval(_OFF_PEAK, NORMAL).mean(axis=1) for case in cases])
+        if not np.isfinite(profile).all():
+            continue
+        height, shoulder = (profile[:, :2] - profile[:, 2:]).T
+        top = int(height.argmax())
+        narrow = shoulder < 0.25 * height
+        rises = height[top] > 0.1 and narrow[top] and height[-1] < 0.1 * height[top]
+        if not (rises and (shoulder[top:] > 0.5 * height[top:]).any()):
+            continue
+        for index in range(top):
+            share = height[index] / height[top]
+            if 0 < share < 0.5 and narrow[index] and (sweep or ladder[index] == given[name]):
+                message = (
+                    f"the highlight fades as it narrows: it is {height[index]:.3g} high, but "
+                    f"{height[top]:.3g} at {name}={ladder[top]:g}; is there an epsilon in a "
+                    "denominator?"
+                )
+                yield Fault(
+                    cases[index], message, height[index], 1 - share, NORMAL, NORMAL, "normalized"
+                )

@@ -1,0 +1,122 @@
+"""What a check gives back: plain values, which pickle and turn into text or JSON."""
+
+import math
+import textwrap
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from lobelab.catalog.parameters import format_value
+
+NAMES = ("finite", "non_negative", "reciprocity", "energy", "sampling")
+
+Status = Literal["pass", "fail", "expected"]
+Direction = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The worst place that a check found."""
+
+    params: dict[str, Any]  # every value there, under the names that `Material.replace` takes
+    changed: dict[str, Any]  # those that differ from the checked material's
+    wi: Direction | None  # None where the check integrates over it
+    wo: Direction | None
+    value: float
+    command: str  # finds the same fault again
+
+    @property
+    def settings(self) -> str:
+        text = " ".join(f"{name}={format_value(value)}" for name, value in self.changed.items())
+        return text or "the given values"
+
+    @property
+    def directions(self) -> str:
+        named = (("wi", self.wi), ("wo", self.wo))
+        return ", ".join(f"{name} {angles_text(w)}" for name, w in named if w is not None)
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    status: Status  # "expected" is a failure that the model declares
+    message: str
+    worst: Finding | None = None
+    reason: str = ""  # the model's own, for an expected failure
+
+    @property
+    def ok(self) -> bool:
+        return self.status != "fail"
+
+
+@dataclass(frozen=True)
+class Report:
+    material: str
+    results: dict[str, Result]  # by name
+    cases: int  # how many settings of the parameters were tried
+    isotropic: bool  # this and the albedo are at the given values
+    albedo: dict[int, float]  # the light that is not lost, by the angle of incidence in degrees
+
+    @property
+    def ok(self) -> bool:
+        return not self.failed
+
+    @property
+    def failed(self) -> list[str]:
+        return [name for name, result in self.results.items() if not result.ok]
+
+    @property
+    def energy_loss(self) -> dict[int, float]:
+        """The share of light that is absorbed or lost, by the angle of incidence in degrees."""
+        return {angle: 1 - kept for angle, kept in self.albedo.items()}
+
+    @property
+    def verdict(self) -> str:
+        outcome = "passed" if self.ok else f"failed {', '.join(self.failed)}"
+        scope = f"{self.cases} settings" if self.cases > 1 else "the given values"
+        return f"{self.material}: {outcome} ({scope})"
+
+    @property
+    def remarks(self) -> dict[str, str]:
+        """What is measured but not judged."""
+        losses = (f"{round(loss, 3) + 0:.1%} at {a}°" for a, loss in self.energy_loss.items())
+        return {
+            "isotropy": "isotropic" if self.isotropic else "anisotropic",
+            "energy loss": ", ".join(losses),
+        }
+
+    def as_json(self) -> dict[str, Any]:
+        """Strict JSON has no NaN or infinity, so those become text."""
+        table = {"ok": self.ok, "failed": self.failed, "energy_loss": self.energy_loss}
+        return dict(_plain({"material": self.material} | table | asdict(self)))
+
+    def __str__(self) -> str:
+        lines, indent = [self.verdict], " " * 26
+        for result in self.results.values():
+            status = result.status.upper() if result.status == "fail" else result.status
+            head = f"  {status:<10}{result.name:<14}"
+            lines += textwrap.wrap(
+                result.message, 100, initial_indent=head, subsequent_indent=indent
+            )
+            if worst := result.worst:
+                for text in (f"at {worst.directions}", f"with {worst.settings}", result.reason):
+                    lines += textwrap.wrap(
+                        text, 100, initial_indent=indent, subsequent_indent=indent
+                    )
+                lines.append(indent + worst.command)
+        lines += [f"  {'':<10}{name:<14}{text}" for name, text in self.remarks.items()]
+        return "\n".join(lines)
+
+
+def angles_text(w: Direction) -> str:
+    """The angle from the normal, and the azimuth from the tangent."""
+    theta = math.degrees(math.atan2(math.hypot(w[0], w[1]), w[2]))
+    phi = round(math.degrees(math.atan2(w[1], w[0])), 1) % 360 if w[0] or w[1] else 0
+    return f"(theta {round(theta, 5):.7g}°, phi {phi:g}°)"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,183 @@
+"""`sampling`: the draws, the pdf, the weights and the value must describe the same thing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lobelab.analysis.checks import probes
+from lobelab.analysis.checks.directions import direction
+from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.checks.quadrature import Layout, crowding, rule
+from lobelab.gpu import batch
+from lobelab.material import Material, Samples
+from lobelab.values import Floats
+
+TOLERANCE = 0.01  # of a weight, and of the light that is never drawn
+CELL_TOLERANCE = 0.003  # of all draws
+
+_VIEWS = direction([0, 50, 78, 145], [0, 30, 100, 200])
+_SOFTNESS = 20.0  # no one point of the rule can hold more than 1 / this of the draws
+_CELLS = 256
+
+
+@dataclass(frozen=True)
+class Effort:
+    shifts: int  # independent repeats
+    draws: int  # in each
+    level: int  # of the rule
+
+
+_QUICK, _CLOSE = Effort(4, 4096, 2), Effort(16, 8192, 3)
+
+
+def faults(case: Material) -> Iterator[Fault]:
+    """The worst suspicion is tested again with other numbers, and more of them."""
+    views = _VIEWS if probes.transmits(case) else _VIEWS[:3]
+    worst = [max((f.severity for f in _trial(case, wo, _QUICK)), default=-1) for wo in views]
+    for index in np.argsort(worst, kind="stable")[::-1]:
+        if worst[index] >= 0 and (confirmed := list(_trial(case, views[index], _CLOSE))):
+            yield from confirmed
+            return
+
+
+def _trial(case: Material, wo: Floats, effort: Effort) -> Iterator[Fault]:
+    drawn = Samples(*batch.sample(probes.strictly(case), wo, _numbers(effort)))
+    if all(np.isfinite(array).all() for array in (drawn.wi, drawn.weight, drawn.pdf)):
+        yield from _sharp_draws(case, wo, drawn, effort)
+        yield from _smooth_draws(case, wo, drawn, effort)
+    else:
+        yield Fault(case, "a draw for ordinary random numbers is not finite", np.nan, 0, None, wo)
+
+
+@cache
+def _numbers(effort: Effort) -> Floats:
+    """Shifted copies of a Kronecker sequence, one after another."""
+    steps = 1.2207440846057596 ** -np.arange(1.0, 4)  # the root of x^4 = x + 1
+    shifts = np.random.default_rng(effort.level).random((effort.shifts, 1, 3))
+    return (
+        ((np.arange(effort.draws)[:, None] * steps + shifts) % 1).reshape(-1, 3).astype(np.float32)
+    )
+
+
+def _beyond_noise(estimates: Floats, hidden: Floats | float = 0.0) -> Floats:
+    """How far from zero the mean of independent estimates surely is.
+
+    `hidden` is variance from events so rare that the estimates may not show it.
+    """
+    sigmas = 6 if len(estimates) >= _CLOSE.shifts else 2  # a suspicion needs less than a verdict
+    error = np.sqrt((estimates.var(axis=0, ddof=1) + hidden) / len(estimates))
+    return np.asarray(np.abs(estimates.mean(axis=0)) - sigmas * error)
+
+
+def _sharp_draws(case: Material, wo: Floats, drawn: Samples, effort: Effort) -> Iterator[Fault]:
+    if not (case.has_dirac or drawn.delta.any()):
+        return
+    listed = probes.dirac_sums(case, wo[None])[0][0]
+    means = (
+        (drawn.weight * drawn.delta[:, None]).reshape(effort.shifts, effort.draws, 3).mean(1, float)
+    )
+    excess = _beyond_noise(means - listed) / np.maximum(listed, 1)
+    if excess[channel := excess.argmax()] > TOLERANCE:
+        mean = means[:, channel].mean()
+        message = (
+            f"the Dirac draws average {mean:.4g}, but the lobes add up to {listed[channel]:.4g}"
+        )
+        yield Fault(case, message, mean, excess[channel], None, wo)
+
+
+def _smooth_draws(case: Material, wo: Floats, drawn: Samples, effort: Effort) -> Iterator[Fault]:
+    rows = np.flatnonzero((drawn.pdf > 0) & ~drawn.delta)
+    wi = drawn.wi[rows]
+    length = np.sqrt(np.einsum("ij,ij->i", wi, wi))
+    if len(rows) and abs((worst := length[np.abs(length - 1).argmax()]) - 1) > 1e-3:
+        yield Fault(case, f"a drawn direction has length {worst:.4g}", worst, np.inf, None, wo)
+        return
+    pdf = _pdf(case, wi, wo)
+    some = slice(None, None, 8)
+    yield from _agreement(case, wo, wi[some], "pdf", drawn.pdf[rows][some, None], pdf[some, None])
+    if "stochastic" not in case.traits:
+        scale = np.abs(wi[some, 2:]) / drawn.pdf[rows][some, None]
+        wanted = case.eval(wi[some], wo) * scale
+        yield from _agreement(case, wo, wi[some], "weight", drawn.weight[rows][some], wanted)
+    yield from _distribution(case, wo, wi, pdf, rows // effort.draws, effort)
+
+
+def _pdf(case: Material, wi: Floats, wo: Floats) -> Floats:
+    return np.maximum(probes.finite_part(batch.density(probes.strictly(case), wi, wo)), 0)
+
+
+def _agreement(
+    case: Material, wo: Floats, wi: Floats, what: str, given: Floats, wanted: Floats
+) -> Iterator[Fault]:
+    """A few draws may differ, where rounding puts them across an edge."""
+    error = probes.finite_part(np.abs(given - wanted) / np.maximum(np.abs(wanted), 1e-3))
+    if (error > TOLERANCE).any(axis=1).sum() > max(0.005 * len(wi), 2):
+        at = np.unravel_index(error.argmax(), error.shape)
+        source = "bsdf_pdf" if what == "pdf" else "f cos / pdf"
+        message = f"a sample's {what} is {given[at]:.4g}, but {source} is {wanted[at]:.4g}"
+        yield Fault(case, message, given[at], error[at], wi[at[0]], wo)
+
+
+def _distribution(
+    case: Material, wo: Floats, wi: Floats, pdf: Floats, shift_of: NDArray[np.intp], effort: Effort
+) -> Iterator[Fault]:
+    """Compares the share of draws in each cell with the integral of the pdf over it.
+
+    Both are weighted by s / (s + pdf), where s follows the density of the rule's points. A peak
+    that the rule cannot resolve then counts for little on both sides, and raises no false alarm.
+    """
+    layout = Layout(tuple(map(float, wo)), probes.transmits(case), effort.level)
+    if len(wi) and (load := pdf / crowding(layout, wi)).max() > 0.1:
+        layout = replace(layout, peaks=(tuple(map(float, wi[load.argmax()])),))
+    rules = [(rule.__wrapped__ if layout.peaks else rule)(layout, n) for n in range(effort.shifts)]
+    points = np.concatenate([r.points for r in rules])
+    areas = np.concatenate([r.areas for r in rules])
+    shifts = np.repeat(np.arange(effort.shifts), [len(r.areas) for r in rules])
+    density = _pdf(case, points, wo)
+
+    load = pdf / crowding(layout, wi)  # the share of all draws that a point there would stand for
+    counted = 1 / (1 + _SOFTNESS * load) / effort.draws
+    unresolved = counted * (load > 0.5 / _SOFTNESS) / _SOFTNESS
+    mass = density * areas / (1 + _SOFTNESS * density * areas)
+    for drawn_cells, rule_cells in zip(
+        _cells(wi, wo, pdf), _cells(points, wo, density), strict=True
+    ):
+        observed = _sums(shift_of, drawn_cells, counted, effort)
+        expected = _sums(shifts, rule_cells, mass, effort)
+        hidden = _sums(shift_of, drawn_cells, unresolved, effort).mean(axis=0)
+        excess = _beyond_noise(observed - expected, hidden) - TOLERANCE * expected.mean(axis=0)
+        if excess[cell := excess.argmax()] > CELL_TOLERANCE:
+            seen, due = observed[:, cell].mean(), expected[:, cell].mean()
+            inside = wi[drawn_cells == cell] if seen else points[rule_cells == cell]
+            message = f"a region gets {seen:.1%} of the draws, where the pdf promises {due:.1%}"
+            yield Fault(case, message, seen, excess[cell], inside[len(inside) // 2], wo)
+
+    if (never := density == 0).any():
+        value = probes.finite_part(case.eval(points[never], wo)).mean(axis=1)
+        light = value * np.abs(points[never, 2]) * areas[never]
+        missed = np.bincount(shifts[never], light, effort.shifts).astype(float)
+        if (excess := _beyond_noise(missed)) > TOLERANCE:
+            message = f"the pdf is 0 in directions that hold an albedo of {missed.mean():.3g}"
+            yield Fault(
+                case, message, missed.mean(), float(excess), points[never][light.argmax()], wo
+            )
+
+
+def _cells(wi: Floats, wo: Floats, pdf: Floats) -> list[NDArray[np.intp]]:
+    """Four ways to cut the sphere. The pdf's own contours follow a lobe of any width."""
+    x, y, z = np.ascontiguousarray(wi.T)
+    side = (z < 0).astype(np.intp)
+    contour = np.clip(np.log2(pdf + 1e-9) + 6.3, 0, 31).astype(np.intp)
+    quadrant = 2 * (x + wo[0] > 0) + (y + wo[1] > 0)
+    column, row = (np.clip((c + 1) * 2.5, 0, 4).astype(np.intp) for c in (x, y))
+    return [side, contour, 8 * contour + 4 * side + quadrant, 25 * side + 5 * row + column]
+
+
+def _sums(
+    shifts: NDArray[np.intp], cells: NDArray[np.intp], weights: Floats, effort: Effort
+) -> Floats:
+    sums = np.bincount(shifts * _CELLS + cells, weights, effort.shifts * _CELLS)
+    return sums.reshape(effort.shifts, _CELLS).astype(float)

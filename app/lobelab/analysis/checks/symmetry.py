@@ -1,0 +1,99 @@
+"""`reciprocity` and isotropy: whether the value stays when the directions are swapped or turned."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lobelab.analysis.checks import probes
+from lobelab.analysis.checks.directions import Pairs, ordinary_pairs
+from lobelab.analysis.checks.faults import Fault
+from lobelab.material import Material
+from lobelab.values import Floats
+
+TOLERANCE = 0.002  # of the larger value
+
+_FLOOR = 1e-3  # 1/sr: a smaller value is held to the tolerance of this one
+_ROUNDING = 3e-7  # a few units in the last place of a unit vector
+_SUSPECTS = 64
+
+
+def asymmetry(case: Material) -> Iterator[Fault]:
+    wi, wo = _pairs(case)
+    if found := _mismatch(case, (wi, wo), (wo, wi), _radiance_factors(case, wi, wo)):
+        row, there, back, share = found
+        message = f"the value is {there:.4g}, but {back:.4g} with the directions swapped"
+        yield Fault(case, message, there, share, wi[row], wo[row], "reciprocal")
+
+
+def is_isotropic(case: Material) -> bool:
+    wi, wo = _pairs(case)
+    cosine, sine = np.cos(1.2), np.sin(1.2)
+    turn = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])
+    turned = (wi @ turn).astype(np.float32), (wo @ turn).astype(np.float32)
+    return _mismatch(case, (wi, wo), turned, np.ones_like(wi)) is None
+
+
+def _pairs(case: Material) -> Pairs:
+    wi, wo = ordinary_pairs(probes.transmits(case))
+    step = len(wi) // 24 if "stochastic" in case.traits else 1
+    return wi[::step], wo[::step]
+
+
+def _radiance_factors(case: Material, wi: Floats, wo: Floats) -> Floats:
+    """Crossing the surface scales radiance by the squared index: one factor for each channel.
+
+    It is measured here. A wrong one makes light in one direction or the other, for `energy` to find.
+    """
+    factors = np.ones_like(wi)
+    if (crossing := wi[:, 2] * wo[:, 2] < 0).any():
+        a, b, sign = wi[crossing], wo[crossing], np.sign(wi[crossing, 2])
+        there, back = probes.finite_part(case.eval([a, b], [b, a]))
+        for channel in range(3):
+            if (lit := np.minimum(there[:, channel], back[:, channel]) > 1e-20).any():
+                logs = np.log(there[lit, channel]) - np.log(back[lit, channel])
+                factors[crossing, channel] = np.exp(sign * np.median(logs * sign[lit]))
+    return factors
+
+
+def _mismatch(
+    case: Material, first: Pairs, second: Pairs, factors: Floats
+) -> tuple[int, float, float, float] | None:
+    """The worst row, its two values, and their relative difference beyond rounding and noise."""
+    rows, pairs = np.arange(len(factors)), np.array([first, second])
+    if "stochastic" in case.traits:
+        # An estimate is seeded by its directions, so each nudge gives another.
+        count = 512
+        values = _nudged_values(case, pairs, count, 1e-4)
+        values[1] *= factors
+        a, b = values.mean(axis=1)
+        noise = 6 * (values[0] - values[1]).std(axis=0) / np.sqrt(count)
+    else:
+        a, b = case.eval(pairs[:, 0], pairs[:, 1]).astype(float)
+        b = b * factors
+        shares = _share(a, b, 0 * a).max(axis=1)
+        suspects = np.flatnonzero(shares > TOLERANCE)
+        if not len(suspects):
+            return None
+        # From all ranks, as the largest differences may be the ones that rounding explains.
+        ranked = suspects[np.argsort(-shares[suspects], kind="stable")]
+        rows = ranked[:: -(-len(ranked) // _SUSPECTS)]
+        values = _nudged_values(case, pairs[:, :, rows], 16, _ROUNDING)
+        values[1] *= factors[rows]
+        a, b, noise = a[rows], b[rows], np.ptp(values, axis=1).sum(axis=0)
+    excess = _share(a, b, noise)
+    row, channel = np.unravel_index(excess.argmax(), excess.shape)
+    if excess[row, channel] <= TOLERANCE:
+        return None
+    return int(rows[row]), a[row, channel], b[row, channel], excess[row, channel]
+
+
+def _share(a: Floats, b: Floats, noise: Floats) -> Floats:
+    larger = np.maximum(np.maximum(np.abs(a), np.abs(b)), _FLOOR)
+    return probes.finite_part((np.abs(a - b) - noise) / larger)
+
+
+def _nudged_values(case: Material, pairs: Floats, count: int, size: float) -> Floats:
+    """(2, count, rows, 3), for two sets of pairs that are each moved `count` times."""
+    shape = (2, 2, count, *pairs.shape[2:])
+    moved = pairs[:, :, None] + np.random.default_rng(2).uniform(-size, size, shape)
+    return case.eval(moved[:, 0], moved[:, 1]).astype(float)
