@@ -1,171 +1,161 @@
-"""Chooses what goes into a snippet, and writes it as GLSL."""
+"""Chooses what goes into a snippet, and gives it its names, its values and its citations."""
 
 import re
-import textwrap
-import unicodedata
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-import numpy as np
-
-from lobelab.catalog import library
 from lobelab.catalog.glsl import Definition
-from lobelab.catalog.link import Linked, link, link_plain
-from lobelab.catalog.parameters import CHOICE_KINDS, format_value
-from lobelab.catalog.unit import Unit
+from lobelab.catalog.link import link, link_plain
+from lobelab.catalog.source import Source
+from lobelab.catalog.unit import Unit, prefixed_names
 from lobelab.catalog.variant import choose
-from lobelab.errors import LobelabError, brief, unknown
-from lobelab.formats.files import PathLike
-from lobelab.material import Material, as_material
-from lobelab.values import one_of
+from lobelab.errors import LobelabError
+from lobelab.export.fields import (
+    Field,
+    fields_of,
+    pruned_struct,
+    scopes,
+    struct_name,
+    struct_value,
+    without_struct,
+)
+from lobelab.export.layout import comment, with_plain_comments
+from lobelab.export.subject import Subject
 
-TARGETS = ("glsl",)
-
-MAX_PREFIX = 32
-_LINE = 100
+_PUBLIC = ("params", "eval", "shade", "sample", "pdf", "dirac", "dirac_count")
 
 
-def export(
-    source: Material | PathLike,
-    /,
-    target: str = "glsl",
-    prefix: str = "brdf",
-    *,
-    sampling: bool = False,
-    **params: Any,
-) -> str:
-    """Shader code for a material, or for one term such as "ndf/ggx".
+@dataclass(frozen=True)
+class Options:
+    prefix: str = "brdf"
+    sampling: bool = False
+    constants: bool = False
 
-    Every name in it starts with the prefix. With `sampling` it also has the sampler and its pdf.
-    Other keywords set the material's parameters, or the term's choices.
+
+@dataclass(frozen=True)
+class Snippet:
+    unit: Unit  # in GLSL, with the prefix
+    fields: tuple[Field, ...]  # for a term, the arguments that are its own parameters
+    sources: tuple[Source, ...]
+
+
+def term_snippet(subject: Subject, options: Options) -> Snippet:
+    assert subject.term is not None
+    variant = choose(subject.term, subject.material.params)
+    linked, stem = link_plain(variant), subject.stem
+    roots = [stem, f"{stem}_sample", f"{stem}_pdf"] if options.sampling else [stem]
+    unit = _cited(linked.unit.reachable_from(roots), linked.sources, ())
+    own = {parameter.name for parameter in variant.parameters}
+    fields = tuple(f for f in fields_of(subject.material, options.prefix, ()) if f.path in own)
+    names = _new_names(unit, options.prefix, ())
+    return Snippet(unit.renamed(names), fields, linked.sources)
+
+
+def material_snippet(
+    subject: Subject,
+    options: Options,
+    roots: Sequence[str],
+    value_of: Callable[[Field], str] | None = None,
+    reserved: Collection[str] = (),
+) -> Snippet:
+    """The functions named in `roots`, less `bsdf_`, and what they need.
+
+    `value_of` gives a field's value where the host holds it, in a uniform or a slider; only the
+    fields that have an effect are then kept. `reserved` are the host's own names.
     """
-    one_of("target", target, TARGETS)
-    _check_prefix(prefix)
-    if library.is_term_name(source):
-        header, unit = _term(str(source), sampling, params)
-    else:
-        header, unit = _material(as_material(source).replace(**params), prefix, sampling)
-    return _written(header, unit.prefixed(prefix))
-
-
-def comment_text(text: str) -> str:
-    """Text that cannot end its comment, continue it onto the next line, or close a page's script."""
-    plain = unicodedata.normalize("NFKD", " ".join(text.split())).encode("ascii", "ignore").decode()
-    return re.sub(r"[^ -~]|[\\`]|\*/|/\*|</|<!|\?\?|\$\{", " ", plain).strip()
-
-
-def _check_prefix(prefix: object) -> None:
-    valid = isinstance(prefix, str) and re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", prefix)
-    if not valid or len(str(prefix)) > MAX_PREFIX:
-        raise LobelabError(
-            f"the prefix {brief(prefix)} will not do: use up to {MAX_PREFIX} letters and digits, "
-            "starting with a letter, with single underscores between them (like my_brdf)"
-        )
-    if str(prefix).split("_")[0].lower() in ("gl", "webgl"):
-        raise LobelabError(f"the prefix {prefix} is reserved by GLSL; choose another")
-
-
-def _material(material: Material, prefix: str, sampling: bool) -> tuple[list[str], Unit]:
+    material, prefix = subject.material, options.prefix
     linked = link(material.variant)
-    roots = ["bsdf_params", "bsdf_eval", "bsdf_shade"]
-    if sampling:
-        roots += ["bsdf_sample", "bsdf_pdf"]
-    if material.has_dirac:
-        roots += ["bsdf_dirac", "bsdf_dirac_count"]
-    definitions = list(linked.unit.definitions)
-    after_struct = 1 + next(i for i, d in enumerate(definitions) if d.names == ("Params",))
-    definitions.insert(after_struct, _params_function(material))
-    unit = _cited(Unit(tuple(definitions)).reachable_from(roots), linked)
+    structs = {struct_name(path): path for path, _ in scopes(material)}
+    unit = linked.unit
+    if subject.term:
+        others = Unit(tuple(d for d in unit.definitions if d.names != ("bsdf_eval",)))
+        unit = others.renamed({f"bsdf_{subject.component}": "bsdf_eval"})
+    unit = unit.reachable_from(f"bsdf_{root}" for root in roots)
+    # A term stands for itself, not for the model that supplies its arguments.
+    sources = [s for s in linked.sources if not (subject.term and s is material.source)]
+    unit = _cited(unit, sources, structs)
 
-    header = [
-        f"{material.name}: {_described(material)}. Exported by Lobelab, MIT licence.",
-        f"{prefix}_eval is in 1/sr, without the cosine. z is the normal; wi points to the light.",
+    public = {f"{prefix}_{name}" for name in _PUBLIC}
+    fields = fields_of(material, prefix, public.union(reserved))
+    if value_of or subject.term:
+        unit, fields = _pruned(unit, fields, structs)
+    held = {field.name for field in fields} if value_of or options.constants else set()
+    names = _new_names(unit, prefix, {f"{prefix}_params", *held, *reserved} - public | held)
+    unit = unit.renamed(names)
+    paths = {names[struct]: path for struct, path in structs.items()}
+    if options.constants:
+        unit = _with_constants(unit, paths, fields, material.source.path)
+    else:
+        value = struct_value(material, fields, names, value_of or (lambda field: field.literal))
+        code = f"{names['Params']} {prefix}_params() {{\n    return {value};\n}}"
+        made = _generated("function", f"{prefix}_params", code, material.source.path)
+        first = [d for d in unit.definitions if paths.keys() & d.names]
+        unit = Unit((*first, made, *(d for d in unit.definitions if d not in first)))
+    return Snippet(unit, tuple(fields), linked.sources)
+
+
+def _generated(kind: str, name: str, code: str, path: Path) -> Definition:
+    return Definition(kind, (name,), code, path, (1,) * (code.count("\n") + 1))
+
+
+def _new_names(unit: Unit, prefix: str, taken: Collection[str]) -> dict[str, str]:
+    """A definition makes way for a name in `taken`: the function `specular` for that parameter."""
+    names = prefixed_names(unit.names, prefix)
+    used = {*taken, *names.values()}
+    for old, new in names.items():
+        if new in taken or new == f"{prefix}_params":
+            while new in used or new == f"{prefix}_params":
+                new += "_term"
+            names[old] = new
+            used.add(new)
+    local = frozenset().union(*(d.uses for d in unit.definitions)) - unit.names
+    for name in sorted(local & used):
+        raise LobelabError(
+            f"the prefix {prefix} makes the name {name}, which the code already has; choose another"
+        )
+    return names
+
+
+def _pruned(unit: Unit, fields: list[Field], structs: Collection[str]) -> tuple[Unit, list[Field]]:
+    code = "\n".join(d.code for d in unit.definitions)
+    if any(re.search(rf"\b{struct}\s*\(", code) for struct in structs):
+        return unit, fields  # a constructor lists every field
+    read = set(re.findall(r"\.\s*([A-Za-z_]\w*)", code))
+    read.update(re.findall(r"\b\w+Params (\w+);", code))  # a material inside a mix
+    definitions = (
+        pruned_struct(d, read) if d.names and d.names[0] in structs else d for d in unit.definitions
+    )
+    return Unit(tuple(definitions)), [field for field in fields if field.parameter.name in read]
+
+
+def _with_constants(unit: Unit, paths: dict[str, str], fields: list[Field], path: Path) -> Unit:
+    rest = [
+        without_struct(d, paths, fields) if d.kind == "function" else d
+        for d in unit.definitions
+        if not paths.keys() & d.names
     ]
-    if material.has_dirac:
-        header.append(f"It leaves out perfectly sharp lobes: {prefix}_dirac lists those.")
-    return header, unit
-
-
-def _described(material: Material) -> str:
-    details = [f"{name} {format_value(value)}" for name, value in material.variant.choices]
-    details += [f"{name} {_described(child)}" for name, child in material.children.items()]
-    return f"{material.model} ({', '.join(details)})" if details else material.model
-
-
-def _term(name: str, sampling: bool, params: dict[str, Any]) -> tuple[list[str], Unit]:
-    source = library.find_term(name)
-    choices = {p.name: p for p, _ in library.possible_parameters(source) if p.kind in CHOICE_KINDS}
-    for key in params.keys() - choices.keys():
-        raise unknown(f"{name} choice", key, choices)
-    given = {key: library.checked_value(choices[key], value) for key, value in params.items()}
-    linked = link_plain(choose(source, given))
-    stem = f"{source.path.parent.name}_{source.name}"
-    roots = [stem, f"{stem}_sample", f"{stem}_pdf"] if sampling else [stem]
-    header = [
-        f"{source.path.parent.name}/{source.name}. Exported by Lobelab, MIT licence.",
-        "Directions are unit, with z the normal. alpha is roughness squared, at least 1e-4.",
+    used = frozenset().union(*(d.uses for d in rest))
+    constants = [
+        _generated("value", f.name, f"const {f.type} {f.name} = {f.literal};", path)
+        for f in fields
+        if f.name in used
     ]
-    if source.path.parent.name == "fresnel":
-        header[1] = "c is the cosine of the angle of incidence; the index is ior + i k."
-    return header, _cited(linked.unit.reachable_from(roots), linked)
+    return Unit((*constants, *rest))
 
 
-def _params_function(material: Material) -> Definition:
-    value = _constructor(material, "")
-    code = f"Params bsdf_params() {{\n    return {value};\n}}"
-    lines = (1,) * (code.count("\n") + 1)
-    return Definition("function", ("bsdf_params",), code, material.source.path, lines)
-
-
-def _constructor(material: Material, scope: str, indent: int = 4) -> str:
-    values = material.params
-    items = []
-    for parameter in material.parameters:
-        value = values[parameter.name]
-        if isinstance(value, Material):
-            items.append(_constructor(value, f"{scope}{parameter.name}_", indent + 4))
-        elif parameter.kind == "bool":
-            items.append(format_value(value))
-        elif parameter.kind not in CHOICE_KINDS:
-            numbers = ", ".join(map(_literal, value if isinstance(value, tuple) else [value]))
-            items.append(numbers if parameter.width == 1 else f"vec{parameter.width}({numbers})")
-    joined = ", ".join(items or ["0.0"])
-    if len(joined) > _LINE - 24 or "\n" in joined:
-        joined = ",".join("\n" + " " * (indent + 4) + item for item in items)
-    return f"{scope}Params({joined})"
-
-
-def _literal(value: float) -> str:
-    """The shortest text that gives the same float32."""
-    return str(np.float32(value))
-
-
-def _cited(unit: Unit, linked: Linked) -> Unit:
-    """The unit with each file's citations above the first of its functions that remains."""
-    pending = {source.path: source for source in linked.sources}
+def _cited(unit: Unit, sources: Sequence[Source], generated: Collection[str]) -> Unit:
+    """The unit with each file's citations above the first of its definitions that remains."""
+    pending = {source.path: source for source in sources}
     definitions = []
     for definition in unit.definitions:
-        generated = definition.names[-1:] and definition.names[-1].endswith(
-            ("Params", "bsdf_params")
+        above = with_plain_comments(definition.comment)
+        own = not any(name in generated for name in definition.names)
+        if own and (source := pending.pop(definition.path, None)) and source.declaration.citations:
+            title = f"{source.declaration.title}: " if source.declaration.title else ""
+            cited = comment(f"{title}{'; '.join(source.declaration.citations)}.")
+            above = f"{cited}\n{above}".strip()
+        definitions.append(
+            replace(definition, code=with_plain_comments(definition.code), comment=above)
         )
-        source = None if generated else pending.pop(definition.path, None)
-        if source and source.declaration.citations:
-            cited = _comment(f"{source.title}: {'; '.join(source.declaration.citations)}.")
-            definition = replace(definition, comment=f"{cited}\n{definition.comment}".strip())
-        definitions.append(definition)
     return Unit(tuple(definitions))
-
-
-def _comment(text: str) -> str:
-    return "\n".join(f"// {line}" for line in textwrap.wrap(comment_text(text), _LINE))
-
-
-def _written(header: list[str], unit: Unit) -> str:
-    parts = ["\n".join(map(_comment, header))]
-    compact = False
-    for definition in unit.definitions:
-        text = f"{definition.comment}\n{definition.code}".strip()
-        # One-liners stand together.
-        parts.append(("\n" if compact and "\n" not in text else "\n\n") + text)
-        compact = "\n" not in text
-    return "".join(parts) + "\n"

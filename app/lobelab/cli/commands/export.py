@@ -1,31 +1,80 @@
-"""Write a material, or one term such as ndf/ggx, as a self-contained shader snippet."""
+"""Write a material, or one term such as ndf/ggx, as shader code for your engine."""
 
 import argparse
+import sys
+from pathlib import Path
 
 from lobelab.catalog.library import is_term_name
 from lobelab.cli import options
-from lobelab.export import TARGETS, export
-from lobelab.formats.files import as_path, write_atomic
+from lobelab.cli.console import say
+from lobelab.errors import LobelabError
+from lobelab.export import TARGETS, example_page
+from lobelab.export.api import exported, omissions, request
+from lobelab.formats.files import as_path, check_writable, relative_to_file, write_atomic
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_source(parser)
-    parser.add_argument("--target", default="glsl", choices=TARGETS, help="default %(default)s")
+    listed = "; ".join(f"{name} ({target.about})" for name, target in TARGETS.items())
+    parser.add_argument(
+        "--target",
+        choices=TARGETS,
+        type=str.lower,
+        metavar="T",
+        help=f"{listed}. By default the one that the output's suffix implies, or glsl",
+    )
     parser.add_argument("--prefix", default="brdf", help="starts every name (default %(default)s)")
     parser.add_argument("--sampling", action="store_true", help="add the sampler and its pdf")
+    parser.add_argument(
+        "--constants", action="store_true", help="the values as constants: no struct, no uniforms"
+    )
+    parser.add_argument(
+        "--verify",
+        action="store_true",
+        help="compile and run the result, and print its largest difference from the library",
+    )
     options.add_file(
         parser, "-o", "--output", metavar="F", help="a file; by default, standard output"
     )
+    options.add_file(parser, "--page", metavar="F", help="for threejs, also write an example page")
 
 
 def run(args: argparse.Namespace) -> int:
+    output, page = (None if name is None else as_path(name) for name in (args.output, args.page))
+    target = args.target or _implied_target(output)
+    if page and (target != "threejs" or not output or page.resolve() == output.resolve()):
+        raise LobelabError("--page shows a three.js module: use `-o material.js --page index.html`")
+    for path in filter(None, (output, page)):
+        check_writable(path)
     if is_term_name(args.source):
         source, choices = args.source, options.assignments(args.set)
     else:
         source, choices = options.load_material(args.source, args.set), {}
-    code = export(source, args.target, args.prefix, sampling=args.sampling, **choices)
-    if args.output:
-        write_atomic(as_path(args.output), code.encode())
+    asked = request(source, target, args.prefix, args.sampling, args.constants, choices)
+    subject = asked[0]
+    if output and output.resolve() in {file.path for file in subject.material.source.files()}:
+        raise LobelabError(f"{output} is the model's own source; choose another output")
+    code = exported(*asked)
+    for note in omissions(*asked):
+        say(f"note: {note}")
+
+    if output:
+        write_atomic(output, code.encode())
     else:
-        print(code, end="")
-    return 0
+        print(code, end="", flush=True)
+    if output and page:
+        write_atomic(page, example_page(relative_to_file(output, page), subject.title).encode())
+    if not args.verify:
+        return 0
+    from lobelab.analysis.verify import verify_text
+
+    verification = verify_text(code, *asked)
+    print(verification, file=sys.stdout if output else sys.stderr)  # apart from the code
+    return int(verification.failed)
+
+
+def _implied_target(output: Path | None) -> str:
+    suffix = output.suffix.lower() if output else ""
+    if suffix in (".html", ".htm"):
+        raise LobelabError("a page needs its module: use `-o material.js --page index.html`")
+    return next((name for name, target in TARGETS.items() if target.suffix == suffix), "glsl")

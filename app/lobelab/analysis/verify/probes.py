@@ -1,0 +1,134 @@
+"""What to ask of an exported text, and what the library answers."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lobelab.analysis.verify.runners import FRAME
+from lobelab.catalog.glsl import arguments, tokens
+from lobelab.export.fields import fields_of, literal
+from lobelab.export.snippet import Options, term_snippet
+from lobelab.export.subject import Subject
+from lobelab.export.targets import TARGETS
+from lobelab.material import Material
+from lobelab.values import Floats
+
+TOLERANCE = 1e-4
+PEAK_TOLERANCE = 1e-3
+FLOOR = 1e-3  # smaller values are compared as if they were this large
+
+# A peak is sharp where turning a direction by this many radians uses up the tolerance.
+_NUDGE = 1e-6
+_COUNT = 768
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    name: str
+    expression: str
+    inputs: tuple[Floats, Floats]
+    expected: Floats
+    sharp: NDArray[np.bool_]  # for each row
+    floor: float = FLOOR
+    strays: float = 0.0  # the share of rows in which rounding may tip a random choice
+
+
+def probes(subject: Subject, target: str, options: Options, seed: int) -> list[Probe]:
+    material, prefix = subject.material, options.prefix
+    engine = TARGETS[target].engine
+    rng = np.random.default_rng(seed)
+    wi, wo = _pairs(rng, both_sides="transmits" in material.traits and not engine)
+    strays = 0.01 if "stochastic" in material.traits else 0.0
+    start = "" if options.constants else f"{prefix}_params(), "
+
+    def smooth(name: str, text: str, function: Callable[[Floats, Floats], Floats]) -> Probe:
+        expected = function(wi, wo)
+        return Probe(name, text, (wi, wo), expected, _sharp(function, wi, wo), strays=strays)
+
+    value = smooth(
+        "eval", f"{prefix}_eval({start}a, b)", lambda i, o: material.eval(i, o, subject.component)
+    )
+    if subject.term and not engine:
+        call = _term_call(subject, options)
+        return [Probe(subject.stem, call, value.inputs, value.expected, value.sharp)]
+    found = [value]
+    if target != "brdf":
+        call = "host_shade(" if target == "godot" else f"{prefix}_shade({start}"
+        shaded = value.expected * np.abs(wi[:, 2:])
+        world = (wi @ FRAME, wo @ FRAME)
+        found.append(
+            Probe("shade", call + "n, t, a, b)", world, shaded, value.sharp, FLOOR, strays)
+        )
+    if options.sampling and target != "brdf":
+        pdf = f"ones * {prefix}_pdf({start}a, b)"
+        found.append(smooth("pdf", pdf, lambda i, o: material.pdf(i, o)[:, None].repeat(3, 1)))
+        found += _draws(material, f"{prefix}_sample({start}a, b)", wo, rng)
+    return found
+
+
+def relative(actual: Floats, expected: Floats, floor: float = FLOOR) -> Floats:
+    """The largest relative difference in each row. It is infinite where there is no number."""
+    with np.errstate(invalid="ignore"):
+        differences = np.abs(actual - expected) / np.maximum(np.abs(expected), floor)
+    return np.asarray(np.nan_to_num(differences, nan=np.inf, posinf=np.inf).max(1))
+
+
+def _pairs(rng: np.random.Generator, both_sides: bool) -> tuple[Floats, Floats]:
+    """Out to 89 degrees: half at random, and half around the mirror direction at every scale."""
+
+    def towards(degrees: Floats) -> Floats:
+        theta, phi = np.radians(degrees), rng.uniform(0, 2 * np.pi, _COUNT)
+        return np.stack(
+            [np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], 1
+        )
+
+    wi, wo = towards(rng.uniform(0, 89, _COUNT)), towards(rng.uniform(0, 89, _COUNT))
+    h = towards(10 ** rng.uniform(-3, 1.5, _COUNT))
+    near = 2 * (wo * h).sum(1, keepdims=True) * h - wo
+    usable = (np.arange(_COUNT) % 2 == 0) & (near[:, 2] > np.cos(np.radians(89)))
+    wi[usable] = near[usable]
+    if both_sides:
+        wi[:, 2] *= rng.choice([-1, 1], _COUNT)
+        wo[:, 2] *= rng.choice([-1, 1], _COUNT)
+    return wi.astype(np.float32), wo.astype(np.float32)
+
+
+def _sharp(
+    function: Callable[[Floats, Floats], Floats], wi: Floats, wo: Floats
+) -> NDArray[np.bool_]:
+    here = function(wi, wo)
+    moved = (function(wi + step, wo) for step in _NUDGE * np.eye(3, dtype=np.float32))
+    return np.asarray(np.max([relative(value, here) for value in moved], 0) > TOLERANCE)
+
+
+def _draws(material: Material, call: str, wo: Floats, rng: np.random.Generator) -> Iterator[Probe]:
+    u = rng.random((len(wo), 3), np.float32)
+    drawn = material.sample(wo, u)
+    sharp = _sharp(material.eval, drawn.wi, wo)
+    strays = 0.01
+    yield Probe("sample.wi", f"{call}.wi", (wo, u), drawn.wi, sharp, 1.0, strays)
+    if "stochastic" not in material.traits:  # the last bit of wi seeds a noisy weight
+        yield Probe("sample.weight", f"{call}.weight", (wo, u), drawn.weight, sharp, 1.0, strays)
+
+
+def _term_call(subject: Subject, options: Options) -> str:
+    """The term's function, with the arguments that the microfacet model would give it."""
+    fields = {field.path: field for field in fields_of(subject.material, options.prefix, ())}
+    known = {path: f"{f.type}({', '.join(f.components)})" for path, f in fields.items()}
+    known |= {path: f.literal for path, f in fields.items() if f.parameter.width <= 1}
+    roughness = np.array(fields["roughness"].components, np.float32)
+    alpha = f"vec2({', '.join(map(literal, np.maximum(roughness * roughness, 1e-4)))})"
+    h = "normalize(a + b)"
+    given = {
+        "d": [h, alpha],
+        "g": ["a", "b", h, alpha],
+        "f": ["min(0.5 * length(a + b), 1.0)", known["ior"], known["k"]],
+    }[subject.component]
+
+    name = f"{options.prefix}_{subject.stem}"
+    (function,) = (d for d in term_snippet(subject, options).unit.definitions if name in d.names)
+    declared, _ = arguments(tokens(function.code), 2)
+    given += [known[item[-1][0]] for item in declared[len(given) :]]
+    return f"ones * {name}({', '.join(given)})"

@@ -1,0 +1,160 @@
+"""Runs each target in the best way that this machine allows, and says what came of it."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lobelab.analysis.verify import hosts, runners
+from lobelab.analysis.verify.probes import PEAK_TOLERANCE, TOLERANCE, Probe, probes, relative
+from lobelab.analysis.verify.tools import Rejected, Unavailable, validate
+from lobelab.errors import GraphicsError, ShaderError
+from lobelab.export.api import exported, request
+from lobelab.export.snippet import Options
+from lobelab.export.subject import Subject
+from lobelab.formats.files import PathLike
+from lobelab.material import Material
+from lobelab.values import Floats
+
+_HOW = {
+    "glsl": "as GLSL 3.30 on OpenGL",
+    "glsl-es": "as GLSL ES 3.00 on OpenGL",
+    "hlsl": "through glslang and SPIRV-Cross, on OpenGL",
+    "wgsl": "through wgpu",
+    "shadertoy": "its functions as GLSL ES 3.00 on OpenGL, not on Shadertoy",
+    "threejs": "its functions as GLSL ES 3.00 on OpenGL, not in three.js",
+    "godot": "fragment() and light() as GLSL ES 3.00 on OpenGL, not in Godot",
+    "brdf": "through Lobelab's reader, not in BRDF Explorer",
+}
+_HOSTS = {
+    "shadertoy": hosts.shadertoy_as_glsl,
+    "threejs": hosts.threejs_as_glsl,
+    "godot": hosts.godot_as_glsl,
+}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The largest relative differences of one function from the library's."""
+
+    name: str
+    count: int
+    largest: float  # away from sharp peaks
+    at_peaks: float
+    strays: int  # rows left out of those two, in which rounding tipped a random choice
+
+    @property
+    def ok(self) -> bool:
+        return self.largest <= TOLERANCE and self.at_peaks <= PEAK_TOLERANCE
+
+    def __str__(self) -> str:
+        text = f"{self.name}: largest relative difference {self.largest:.1e} in {self.count} values"
+        text += f", {self.at_peaks:.1e} at sharp peaks" if self.at_peaks else ""
+        text += f", but for {self.strays} where a random choice fell otherwise" * bool(self.strays)
+        limits = f"; the limit is {TOLERANCE:.0e}, or {PEAK_TOLERANCE:.0e} at sharp peaks"
+        return text if self.ok else text + limits
+
+
+@dataclass(frozen=True)
+class Verification:
+    target: str
+    comparisons: tuple[Comparison, ...] = ()  # none if it was not run
+    validated: tuple[str, ...] = ()  # the versions that glslang passed with no warning
+    rejected: str = ""  # a compiler's complaint
+    missing: tuple[str, ...] = ()  # what could not be done here, and why
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.rejected) or not all(each.ok for each in self.comparisons)
+
+    @property
+    def ok(self) -> bool:
+        """It was run, and it agrees."""
+        return bool(self.comparisons) and not self.failed
+
+    def __str__(self) -> str:
+        lines = [f"ran {_HOW[self.target]}"] * bool(self.comparisons)
+        if self.validated:
+            lines.append(f"glslang passed it, with no warning, as {' and '.join(self.validated)}")
+        lines += [*map(str, self.comparisons), *filter(None, [self.rejected]), *self.missing]
+        verdict = "FAILED" if self.failed else "agrees with the library" if self.ok else "NOT RUN"
+        return "\n  ".join([f"{self.target}: {verdict}", *lines])
+
+
+def verify(
+    source: Material | PathLike,
+    /,
+    target: str = "glsl",
+    prefix: str = "brdf",
+    *,
+    sampling: bool = False,
+    constants: bool = False,
+    **params: Any,
+) -> Verification:
+    """Export with `lobelab.export`'s arguments, then run the result."""
+    asked = request(source, target, prefix, sampling, constants, params)
+    return verify_text(exported(*asked), *asked)
+
+
+def verify_text(
+    text: str, subject: Subject, target: str, options: Options, seed: int = 0
+) -> Verification:
+    validated: list[str] = []
+    missing: list[str] = []
+    comparisons: tuple[Comparison, ...] = ()
+    rejected = ""
+    try:
+        asked = probes(subject, target, options, seed)
+        values = _run(text, target, asked, validated, missing)
+        ends = np.cumsum([len(probe.expected) for probe in asked])
+        comparisons = tuple(map(_compared, asked, np.split(values, ends[:-1])))
+    except (Unavailable, GraphicsError) as error:
+        missing.append(f"could not run it: {error}")
+    except Rejected as error:
+        rejected = str(error)
+    return Verification(target, comparisons, tuple(validated), rejected, tuple(missing))
+
+
+def _run(
+    text: str, target: str, asked: Sequence[Probe], validated: list[str], missing: list[str]
+) -> Floats:
+    expressions = [probe.expression for probe in asked]
+    rows = runners.packed([probe.inputs for probe in asked])
+    if target == "hlsl":
+        return runners.run_hlsl(text, expressions, rows)
+    if target == "wgsl":
+        return runners.run_wgsl(text, expressions, rows)
+    if target == "brdf":
+        return _read_back(text, *asked[0].inputs)
+
+    code = _HOSTS[target](text) if target in _HOSTS else text
+    versions = ["330 core", "450"] if target == "glsl" else ["300 es"]
+    try:
+        for version in versions:
+            validate(runners.glsl_shader(code, expressions, version), vulkan=version == "450")
+            validated.append("450 for Vulkan" if version == "450" else version)
+    except Unavailable as error:
+        missing.append(f"could not validate it: {error}")
+    return runners.run_fragment(runners.glsl_shader(code, expressions, versions[0]), rows)
+
+
+def _read_back(text: str, wi: Floats, wo: Floats) -> Floats:
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "exported.brdf")).write_text(text, encoding="utf-8")
+        try:
+            return Material(path).eval(wi, wo)
+        except ShaderError as error:
+            raise Rejected(f"line {error.line}: {error.problem}") from None
+
+
+def _compared(probe: Probe, values: Floats) -> Comparison:
+    differences = relative(values, probe.expected, probe.floor)
+    beyond = differences > np.where(probe.sharp, PEAK_TOLERANCE, TOLERANCE)
+    excused = beyond & (beyond.mean() <= probe.strays) & np.isfinite(differences)
+    largest, at_peaks = (
+        float(differences[rows & ~excused].max(initial=0)) for rows in (~probe.sharp, probe.sharp)
+    )
+    return Comparison(probe.name, len(values), largest, at_peaks, int(excused.sum()))

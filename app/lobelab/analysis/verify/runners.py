@@ -1,0 +1,172 @@
+"""Runs shader text on its own, with no help from the linker.
+
+An expression is a 3-vector in terms of `a` and `b`, the inputs; `ones`; and `n` and `t`, a frame.
+It may use vec2 and vec3, and reads the same in every language. Each has its own rows of input, and
+all of them go into one program.
+"""
+
+import logging
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from lobelab.analysis.verify.tools import Rejected, Unavailable, hlsl_to_glsl, summary
+from lobelab.errors import GraphicsError
+from lobelab.gpu.device import current_device
+from lobelab.gpu.programs import FULL_SCREEN
+from lobelab.values import Floats
+
+# Its rows are the tangent, the bitangent and the normal. Turning by it rounds nothing.
+FRAME = np.array([[0, 0, 1], [1, 0, 0], [0, 1, 0]], np.float32)
+
+_WIDTH = 64
+_LOCALS = {
+    "a": "row.xyz",
+    "ones": "vec3(1.0, 1.0, 1.0)",
+    "t": f"vec3{tuple(FRAME[0].tolist())}",
+    "n": f"vec3{tuple(FRAME[2].tolist())}",
+}
+
+
+def packed(inputs: Sequence[tuple[Floats, Floats]]) -> Floats:
+    """(count, 2, 4): a with the index of its expression, and b."""
+    parts = []
+    for index, (a, b) in enumerate(inputs):
+        part = np.full((len(a), 2, 4), index, np.float32)
+        part[:, 0, :3], part[:, 1, :3] = a, b
+        parts.append(part)
+    return np.concatenate(parts)
+
+
+def glsl_shader(code: str, expressions: Sequence[str], version: str) -> str:
+    precision = "precision highp float;\nprecision highp int;\n" if "es" in version else ""
+    return f"""#version {version}
+{precision}{code}
+uniform {"highp " * bool(precision)}sampler2D rows;
+layout(location = 0) out vec4 result;
+void main() {{
+    ivec2 at = ivec2(gl_FragCoord.xy) * ivec2(2, 1);
+    vec4 row = texelFetch(rows, at, 0);
+    vec3 b = texelFetch(rows, at + ivec2(1, 0), 0).xyz;
+    vec3 value = vec3(0.0);
+{_body("vec3", expressions)}
+    result = vec4(value, 1.0);
+}}
+"""
+
+
+def run_fragment(shader: str, rows: Floats) -> Floats:
+    """A whole fragment shader, whose only sampler holds the rows."""
+    import moderngl
+
+    es = shader.startswith("#version 300 es")
+    size = (_WIDTH, -(-len(rows) // _WIDTH))
+    padded = np.resize(rows, (size[0] * size[1], 2, 4))
+    try:
+        with current_device() as device, ExitStack() as stack:
+
+            def owned(resource: Any) -> Any:
+                stack.callback(resource.release)
+                return resource
+
+            context = device.context
+            if es and "GL_ARB_ES3_compatibility" not in context.extensions:
+                raise Unavailable("this OpenGL driver does not take GLSL ES 3.00")
+            vertex = FULL_SCREEN.replace("330 core", "300 es") if es else FULL_SCREEN
+            program = owned(context.program(vertex, shader))
+            owned(context.texture((2 * size[0], size[1]), 4, padded.tobytes(), dtype="f4")).use(0)
+            target = owned(context.framebuffer(owned(context.texture(size, 4, dtype="f4"))))
+            target.use()
+            owned(context.vertex_array(program, [])).render(vertices=3)
+            pixels = np.frombuffer(target.read(components=3, dtype="f4"), np.float32)
+    except moderngl.Error as error:
+        raise Rejected(f"OpenGL: {summary(str(error))}") from None
+    except GraphicsError as error:
+        raise Unavailable(str(error)) from None
+    return pixels.reshape(-1, 3)[: len(rows)]
+
+
+def run_hlsl(code: str, expressions: Sequence[str], rows: Floats) -> Floats:
+    shader = f"""{code}
+#define vec2 float2
+#define vec3 float3
+Texture2D<float4> rows;
+float4 main(float4 position : SV_Position) : SV_Target {{
+    int3 at = int3(int2(position.xy) * int2(2, 1), 0);
+    float4 row = rows.Load(at);
+    float3 b = rows.Load(at + int3(1, 0, 0)).xyz;
+    float3 value = float3(0.0, 0.0, 0.0);
+{_body("float3", expressions)}
+    return float4(value, 1.0);
+}}
+"""
+    return run_fragment(hlsl_to_glsl(shader), rows)
+
+
+def run_wgsl(code: str, expressions: Sequence[str], rows: Floats) -> Floats:
+    wgpu, device = _webgpu()
+
+    shader = f"""{code}
+@group(0) @binding(0) var<storage, read_write> rows: array<vec4f>;
+@compute @workgroup_size({_WIDTH})
+fn main(@builtin(global_invocation_id) id: vec3u) {{
+    let row = rows[2u * id.x];
+    let b = rows[2u * id.x + 1u].xyz;
+    var value = vec3f(0.0);
+{_body("let", expressions)}
+    rows[2u * id.x] = vec4f(value, 1.0);
+}}
+"""
+    groups = -(-len(rows) // _WIDTH)
+    try:
+        stage = {"module": device.create_shader_module(code=shader), "entry_point": "main"}
+        pipeline = device.create_compute_pipeline(layout="auto", compute=stage)
+    except wgpu.GPUError as error:
+        raise Rejected(f"wgpu: {summary(str(error))}") from None
+    buffer = device.create_buffer_with_data(
+        data=np.resize(rows, (groups * _WIDTH, 2, 4)),
+        usage=wgpu.BufferUsage.STORAGE | wgpu.BufferUsage.COPY_SRC,
+    )
+    entries = [{"binding": 0, "resource": {"buffer": buffer}}]
+    bindings = device.create_bind_group(layout=pipeline.get_bind_group_layout(0), entries=entries)
+    encoder = device.create_command_encoder()
+    compute = encoder.begin_compute_pass()
+    compute.set_pipeline(pipeline)
+    compute.set_bind_group(0, bindings)
+    compute.dispatch_workgroups(groups)
+    compute.end()
+    device.queue.submit([encoder.finish()])
+    values = np.frombuffer(device.queue.read_buffer(buffer), np.float32).reshape(-1, 2, 4)
+    buffer.destroy()
+    return values[: len(rows), 0, :3]
+
+
+@cache
+def _webgpu() -> tuple[Any, Any]:
+    """The module and a device."""
+    try:
+        wgpu = import_module("wgpu")
+    except ImportError:
+        raise Unavailable("wgpu is not installed (pip install wgpu)") from None
+    logging.getLogger("wgpu").setLevel(logging.ERROR)  # it remarks on every backend that it tries
+    if "XDG_RUNTIME_DIR" not in os.environ:
+        os.environ.setdefault("NODEVICE_SELECT", "1")  # or Mesa complains that it finds no desktop
+    with suppress(RuntimeError):  # the caller may be using wgpu already
+        # Its OpenGL backend would disturb our context.
+        import_module("wgpu.backends.wgpu_native.extras").set_instance_extras(backends=["Primary"])
+    try:
+        return wgpu, wgpu.gpu.request_adapter_sync().request_device_sync()
+    except (RuntimeError, OSError, wgpu.GPUError):
+        fix = "install a Vulkan driver, such as Debian's mesa-vulkan-drivers"
+        raise Unavailable(f"wgpu found no adapter; {fix}") from None
+
+
+def _body(declare: str, expressions: Sequence[str]) -> str:
+    lines = [f"{declare} {name} = {value};" for name, value in _LOCALS.items()]
+    lines += [f"if (row.w == {i}.0) {{ value = {text}; }}" for i, text in enumerate(expressions)]
+    return "\n".join(f"    {line}" for line in lines)
