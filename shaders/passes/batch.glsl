@@ -1,5 +1,5 @@
 // Material.eval, pdf and sample.
-// @param choice operation = value [value, pdf, sample]
+// @param choice operation = value [value, pdf, sample, dirac_count]
 
 #include "passes/rows.glsl"
 
@@ -13,6 +13,8 @@ void main() {
     result = vec4(COMPONENT(material, first_input(), second_input()), 0.0);
 #elif operation == pdf
     result = vec4(brdf_pdf(material, first_input(), second_input()));
+#elif operation == dirac_count
+    result = vec4(brdf_dirac_count(material));
 #else
     brdf_Sample drawn = brdf_sample(material, first_input(), second_input());
     result = vec4(drawn.wi, drawn.pdf);

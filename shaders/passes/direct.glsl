@@ -48,8 +48,8 @@ brdf_Sample draw_at(Vertex v, vec3 u) {
     return drawn;
 }
 
-// The share of a strategy with density `own`: the power heuristic, in a form that cannot overflow.
-float share(float own, float other) { return 1.0 / (1.0 + square(min(other / own, 1e15))); }
+// The share of a strategy with density `own`: the balance heuristic.
+float share(float own, float other) { return own / (own + other); }
 
 vec3 from_arrival(Vertex v, Arrival light) {
     vec3 wi = light.direction * v.frame;
@@ -79,8 +79,8 @@ vec3 from_direction(Vertex v, vec3 wi, float pdf) {
     vec4 light = env_towards(direction);
     sum += light.rgb * share(pdf, light.w);
 #endif
-#if lights
-    for (int i = 0; any_light_has_size && i < light_count; i++) {
+#if lights && sized_lights
+    for (int i = 0; i < light_count; i++) {
         float density = light_pdf(i, v.position, direction);
         if (density > 0.0) { sum += light_radiance(i) * share(pdf, density); }
     }

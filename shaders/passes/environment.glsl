@@ -5,7 +5,7 @@
 uniform sampler2D env_radiance;
 uniform float env_turn;      // its rotation about y, in turns
 uniform float env_intensity;
-uniform vec3 env_density;    // mean radiance to sampling density: threshold, floor and scale
+uniform vec2 env_density;    // from radiance to sampling density: a threshold and a scale
 
 // The first and last rows lie on the poles.
 vec2 node_coordinates(sampler2D image, vec2 uv) {
@@ -24,7 +24,7 @@ vec3 env_direction(vec2 uv) {
 // strategies against each other, so its error adds no bias.
 vec4 env_at(vec2 uv) {
     vec3 radiance = textureLod(env_radiance, node_coordinates(env_radiance, uv), 0.0).rgb;
-    float density = (max(mean(radiance) - env_density.x, 0.0) + env_density.y) * env_density.z;
+    float density = max((mean(radiance) - env_density.x) * env_density.y, 1e-20);
     return vec4(env_intensity * radiance, density);
 }
 

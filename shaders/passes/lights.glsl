@@ -5,7 +5,6 @@
 const int MOST_LIGHTS = 8;
 
 uniform int light_count;
-uniform bool any_light_has_size;
 uniform vec3 light_axis[MOST_LIGHTS];       // from the origin towards it
 uniform vec3 light_irradiance[MOST_LIGHTS]; // at the origin, facing it
 uniform vec2 light_extent[MOST_LIGHTS];     // its distance, or 0 at infinity; the versine of its angular radius
@@ -26,13 +25,17 @@ float disc_radius2(int i) {
 
 Arrival sample_light(int i, vec3 position, vec2 u) {
     float range = light_extent[i].x;
+#if sized_lights
     float versine = light_extent[i].y;
+#else
+    float versine = 0.0;
+#endif
     if (range == 0.0) {
         if (versine == 0.0) { return Arrival(light_axis[i], light_irradiance[i], 0.0); }
         vec3 direction = around(light_axis[i], from_versine(u.x * versine, unit_circle(u.y)));
         return Arrival(direction, 2.0 * PI * versine * light_radiance(i), 0.5 / (PI * versine));
     }
-    vec3 spot = vec3(sqrt(u.x * disc_radius2(i)) * unit_circle(u.y), range);
+    vec3 spot = vec3(versine > 0.0 ? sqrt(u.x * disc_radius2(i)) * unit_circle(u.y) : vec2(0.0), range);
     vec3 offset = around(light_axis[i], spot) - position;
     float distance2 = max(dot(offset, offset), 1e-12);
     vec3 direction = offset * inversesqrt(distance2);

@@ -28,7 +28,12 @@ Ray camera_ray(vec2 jitter) {
     return Ray(orthographic ? eye + across : eye, normalize(orthographic ? lens[2] : lens[2] + across));
 }
 
+// No point of a pixel is further than this from its central ray, out to well behind the shape.
+float pixel_reach() { return 6.0 * (length(lens[0]) / resolution.x + length(lens[1]) / resolution.y); }
+
 #if shape == sphere
+bool pixel_may_hit(Ray centre) { return length(cross(centre.origin, centre.direction)) < 1.0 + pixel_reach(); }
+
 // The tangent follows the lines of latitude. At the poles any will do.
 Surface surface_at(vec3 point, bool hit) {
     vec3 n = normalize(point);
@@ -50,6 +55,10 @@ float distance_to_exit(Ray ray) {
 }
 #elif shape == slab
 uniform vec3 half_size;
+
+bool pixel_may_hit(Ray centre) {
+    return length(cross(centre.origin, centre.direction)) < length(half_size) + pixel_reach();
+}
 
 Surface surface_at(vec3 point, bool hit) {
     vec3 gap = half_size - abs(point);
@@ -77,6 +86,8 @@ Surface first_hit(Ray ray) {
     return surface_at(ray.origin + entry * ray.direction, entry < distance_to_exit(ray));
 }
 #elif shape == plane
+bool pixel_may_hit(Ray centre) { return true; }
+
 // The endless floor on which the sphere would rest.
 Surface first_hit(Ray ray) {
     bool crosses = abs(ray.direction.y) > 1e-6;
@@ -90,6 +101,8 @@ Surface first_hit(Ray ray) {
 uniform sampler2D mesh_position;
 uniform sampler2D mesh_normal;
 uniform sampler2D mesh_tangent;
+
+bool pixel_may_hit(Ray centre) { return true; }
 
 Surface first_hit(Ray ray) {
     vec4 position = texelFetch(mesh_position, ivec2(gl_FragCoord.xy), 0);

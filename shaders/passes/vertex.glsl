@@ -14,6 +14,7 @@ struct Vertex {
     bool emerging; // light that has scattered under the surface leaves here
 };
 
+// A wavelength of 0 stands for all of them, as RGB.
 Vertex vertex_at(Surface surface, vec3 to_viewer, float wavelength) {
     vec3 n = surface.normal;
     vec3 t = surface.tangent;
@@ -36,7 +37,7 @@ Vertex vertex_at(Surface surface, vec3 to_viewer, float wavelength) {
     mat3 frame = mat3(t, cross(n, t), n);
     brdf_Params params = mapped_params(material, surface.uv);
 #if dispersive
-    params = brdf_at_wavelength(params, wavelength);
+    if (wavelength > 0.0) { params = brdf_at_wavelength(params, wavelength); }
 #endif
     return Vertex(params, surface.position, frame, to_viewer * frame, false);
 }

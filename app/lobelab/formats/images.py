@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -153,10 +153,10 @@ def _read_exr(path: Path) -> Floats:
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """OpenEXR prints its own account of a damaged file, from C."""
+    """OpenEXR prints its own account of a damaged file, from C and from Python."""
     sys.stdout.flush()
     saved = [os.dup(descriptor) for descriptor in (1, 2)]
-    with tempfile.TemporaryFile() as sink:
+    with tempfile.TemporaryFile() as sink, redirect_stdout(io.StringIO()):
         try:
             for descriptor in (1, 2):
                 os.dup2(sink.fileno(), descriptor)

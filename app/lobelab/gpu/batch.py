@@ -52,6 +52,13 @@ def sample(
     return drawn[..., :3], weighed[..., :3], drawn[..., 3], weighed[..., 3] > 0
 
 
+def dirac_count(shading: Shading) -> int:
+    (count,) = _run_pass(
+        shading, "batch", [np.zeros((1, 3), np.float32)], [1], operation="dirac_count"
+    )
+    return int(count[0, 0])
+
+
 def albedo(shading: Shading, wo: ArrayLike, transmitted: bool) -> Floats:
     views = directions("wo", wo)
     rows = views.reshape(-1, 3)

@@ -11,18 +11,26 @@ from lobelab.gpu.device import Device
 if TYPE_CHECKING:
     import moderngl
 
+_RGBA32F = 0x8814
 _DTYPES = {"f4": np.float32, "f1": np.uint8}
 
 
-def texture_from(device: Device, pixels: NDArray[Any], smooth: bool = False) -> "moderngl.Texture":
-    """A float texture from a (height, width) or (height, width, channels) array."""
+def texture_from(
+    device: Device, pixels: NDArray[Any], smooth: bool = False, aligned: bool = False
+) -> "moderngl.Texture":
+    """A float texture from a (height, width) or (height, width, channels) array.
+
+    `aligned` stores RGB with a fourth channel, which llvmpipe reads a third faster.
+    """
     import moderngl
 
     height, width, channels = np.atleast_3d(pixels).shape
     if max(width, height) > (limit := device.context.info["GL_MAX_TEXTURE_SIZE"]):
         raise GraphicsError(f"this driver takes images up to {limit} a side, not {width}x{height}")
     data = np.ascontiguousarray(pixels, np.float32)
-    texture = device.context.texture((width, height), channels, data, dtype="f4")
+    texture = device.context.texture(
+        (width, height), channels, data, dtype="f4", internal_format=_RGBA32F if aligned else None
+    )
     texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
     texture.repeat_x = texture.repeat_y = False
     return texture

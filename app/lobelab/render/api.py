@@ -96,11 +96,13 @@ def radiance(
     samples: int,
     progress: Progress | None = None,
     wipe: float | None = None,
+    tailored: bool = True,
 ) -> Floats:
     """One shot's linear picture. Of two: the second right of the wipe, or else their difference."""
     with ExitStack() as stack:
         return combined(
-            [film.read() for film in _exposed(stack, shots, size, samples, progress)], wipe
+            [film.read() for film in _exposed(stack, shots, size, samples, progress, tailored)],
+            wipe,
         )
 
 
@@ -121,22 +123,28 @@ def picture(
     display: Display,
     progress: Progress | None = None,
     wipe: float | None = None,
+    tailored: bool = True,
 ) -> NDArray[np.uint8]:
     """The same as the viewer shows it: sRGB bytes, (height, width, 3)."""
     with ExitStack() as stack:
-        first, *rest = _exposed(stack, shots, size, samples, progress)
+        first, *rest = _exposed(stack, shots, size, samples, progress, tailored)
         with current_device() as device, Target(device, first.size, dtype="f1") as target:
             develop(device, target, display, first, rest[0] if rest else None, wipe)
             return np.ascontiguousarray(target.read()[..., :3])
 
 
 def _exposed(
-    stack: ExitStack, shots: Sequence[Shot], size: Any, samples: int, progress: Progress | None
+    stack: ExitStack,
+    shots: Sequence[Shot],
+    size: Any,
+    samples: int,
+    progress: Progress | None,
+    tailored: bool,
 ) -> list[Film]:
     """A finished film for each shot, to be released with the stack."""
     size, samples = checked_size(size), values.whole("samples", samples, 1, MAX_SAMPLES)
     device = stack.enter_context(current_device())
-    films = [stack.enter_context(Film(device, shot, size, samples)) for shot in shots]
+    films = [stack.enter_context(Film(device, shot, size, samples, tailored)) for shot in shots]
     for index, film in enumerate(films):
         while film.samples < samples:
             film.add(min(film.batch, samples - film.samples))

@@ -5,7 +5,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from lobelab.catalog.link import link
 from lobelab.gpu.device import Device
 from lobelab.gpu.programs import Program, material_uniforms, program
 from lobelab.gpu.target import Target
@@ -14,6 +13,7 @@ from lobelab.render.camera import SLAB_HALF_WIDTH, Camera
 from lobelab.render.lighting import BATCH, environment_map, light_uniforms, padded
 from lobelab.render.maps import map_code, map_uniforms
 from lobelab.render.meshes import mesh_buffers
+from lobelab.render.program_choices import known_values, pass_choices
 from lobelab.render.scene import TONEMAPS, Display, Shot
 from lobelab.render.wavelengths import spectrum
 from lobelab.values import Floats
@@ -23,19 +23,26 @@ _SAMPLES_PER_DRAW = 1 << 22
 
 
 class Film:
-    """The radiance of one shot at one size. `total` is the number of samples to come, if known."""
+    """The radiance of one shot at one size. `total` is the number of samples to come, if known.
+
+    With `tailored`, the program is cut down to these very values; see render/program_choices.py.
+    """
 
     def __init__(
-        self, device: Device, shot: Shot, size: tuple[int, int], total: int | None = None
+        self,
+        device: Device,
+        shot: Shot,
+        size: tuple[int, int],
+        total: int | None = None,
+        tailored: bool = False,
     ) -> None:
         self.shot, self.size, self.samples = shot, size, 0
-        self._device, self._total = device, total
-        self._choices = _pass_choices(shot)
+        self._device, self._total, self._draws = device, total, 0
+        self._choices = pass_choices(shot, tailored)
         self._camera = Camera.of(shot.view, size)
-        self._map_code = map_code(shot)
+        self._map_code = map_code(shot, known_values(shot.material) if tailored else ())
         self._uniforms = (
-            material_uniforms(device, shot.material.shading)
-            | light_uniforms(shot)
+            light_uniforms(shot)
             | self._camera.uniforms()
             | {
                 "resolution": size,
@@ -44,7 +51,10 @@ class Film:
             }
         )
         if self._choices["dispersive"]:
-            self._uniforms["spectrum"] = spectrum()
+            self._uniforms |= {
+                "spectrum": spectrum(),
+                "spectral": "dispersive" in shot.material.traits,
+            }
         self._prepare()
         self._surface = Target(device, size, layers=3, depth=True) if self._is_mesh else None
         self.target = Target(device, size)
@@ -55,8 +65,7 @@ class Film:
         """How many samples one draw call takes. Long paths get fewer: llvmpipe caps a shader's loops."""
         if self._choices["transport"] == "subsurface" or self._is_mesh:
             return 1
-        slow = self._choices["transport"] == "interior" or "stochastic" in self.shot.material.traits
-        return 4 if slow else BATCH
+        return 4 if "stochastic" in self.shot.material.traits else BATCH
 
     def add(self, count: int) -> None:
         """Take more samples in every pixel."""
@@ -101,11 +110,17 @@ class Film:
     def _draw(self, first: int, count: int) -> None:
         shot, context = self.shot, self._device.context
         shader = self._prepare()
-        jitter = sequences.pixel_offsets(first, count, self._total)
+        jitter = sequences.pixel_offsets(first, count, self._total, shot.seed)
         uniforms = self._uniforms | {"first_sample": first, "sample_count": count}
-        uniforms["jitter"] = padded(jitter.astype(np.float32))
-        for stream, name in enumerate(("first_points", "second_points", "light_points"), start=1):
-            uniforms[name] = padded(sequences.scrambled(first, count, shot.seed, stream))
+        ranks = np.random.default_rng([shot.seed, first]).random(count)
+        uniforms["jitter"] = padded(np.column_stack([jitter, ranks]).astype(np.float32))
+        streams = [padded(sequences.scrambled(first, count, shot.seed, n)) for n in (1, 2, 3)]
+        uniforms |= {"points": np.concatenate(streams[:2]), "light_points": streams[2]}
+        draws = self._total and -(-self._total // self.batch)
+        uniforms["background_jitter"] = tuple(
+            sequences.pixel_offsets(self._draws, 1, draws, shot.seed)[0]
+        )
+        self._draws += 1
         if shot.environment and self._choices["environment"]:
             source = environment_map(self._device, shot.environment)
             uniforms |= source.uniforms(shot.environment, first, count, shot.seed)
@@ -135,7 +150,7 @@ def develop(
 ) -> None:
     """Draw a film as sRGB. With another, show that one right of the wipe, or else the difference."""
     environment = film.shot.environment
-    plain = not (environment and environment.visible and film.shot.component not in "dgf")
+    plain = not (environment and environment.visible and not film.shot.shows_term)
     uniforms = {
         "image": film.target.texture,
         "image_scale": 1 / max(film.samples, 1),
@@ -148,26 +163,3 @@ def develop(
         "backdrop": display.backdrop if plain else 0.0,
     }
     program(device, "display").draw(picture.framebuffer, uniforms)
-
-
-def _pass_choices(shot: Shot) -> dict[str, Any]:
-    material, maps = shot.material, dict(shot.maps)
-    shape = "mesh" if isinstance(shot.view.shape, Path) else shot.view.shape
-    component = material.component_function(shot.component)
-    transport = "surface"
-    if shape in ("sphere", "slab") and component not in "dgf":
-        if "medium" in link(material.variant).provides:
-            transport = "subsurface"
-        elif "transmits" in material.traits:
-            transport = "interior"
-    return {
-        "shape": shape,
-        "transport": transport,
-        "component": component,
-        "environment": shot.environment is not None and component not in "dgf",
-        "lights": bool(shot.lights),
-        "dirac": material.has_dirac,
-        "dispersive": "dispersive" in material.traits,
-        "bumped": "normal" in maps and "normal" not in material.params,
-        "turned": "rotation" in maps and "rotation" not in material.params,
-    }

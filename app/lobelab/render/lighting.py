@@ -22,11 +22,11 @@ if TYPE_CHECKING:
 BATCH = 16  # MOST_SAMPLES in passes/random.glsl
 
 _IMPORTANCE_SIZE = (1024, 512)
+_MOST_ALIGNED = 3 * 4096 * 2048  # beyond this, memory matters more than speed
 _SETS = 1024  # of light samples; a power of two
 
-# Light samples skip the part of the radiance below this share of its mean, which BSDF samples cover
-# well (Karlik et al. 2019). The floor leaves every direction possible.
-_THRESHOLD = 0.8
+# Light samples go where the radiance exceeds its mean, as BSDF samples cover the rest well (Karlik et
+# al. 2019). This share of the mean is added everywhere, so that every direction is possible.
 _FLOOR = 0.02
 
 
@@ -41,11 +41,13 @@ class EnvironmentMap:
         share = np.where(np.arange(len(grey)) % (len(grey) - 1), 1, 0.5)[:, None]
         cells = grey.shape[1] * (len(grey) - 1)
         mean = float((grey * sine * share).sum() / (sine * share).sum() / grey.shape[1])
-        importance = (np.maximum(grey - _THRESHOLD * mean, 0) + _FLOOR * mean) * sine
+        importance = (np.maximum(grey - mean, 0) + _FLOOR * mean) * sine
         total = float((importance * share).sum() / cells)
-        self._density = (_THRESHOLD * mean, _FLOOR * mean, 1 / (2 * math.pi**2 * total))
+        self._density = (mean, 1 / (2 * math.pi**2 * total))
 
-        self._radiance = texture_from(device, pixels, smooth=True)
+        self._radiance = texture_from(
+            device, pixels, smooth=True, aligned=pixels.size < _MOST_ALIGNED
+        )
         self._search = {
             "importance": texture_from(device, importance / total, smooth=True),
             "row_sums": texture_from(device, _cumulative((importance * share).sum(1)[None])),
@@ -100,7 +102,6 @@ def light_uniforms(shot: Shot) -> dict[str, Any]:
         row[7] = 2 * math.sin(math.radians(size / 4)) ** 2 if size >= 0.01 else 0
     return {
         "light_count": len(shot.lights),
-        "any_light_has_size": bool(rows[:, 7].any()),
         "light_axis": rows[:, 0:3],
         "light_irradiance": rows[:, 3:6],
         "light_extent": rows[:, 6:8],

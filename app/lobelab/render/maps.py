@@ -1,5 +1,6 @@
 """Images that vary a material over the surface: their textures, and the GLSL that reads them."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,11 +21,14 @@ if TYPE_CHECKING:
 MAX_MAPS = 6
 
 
-def map_code(shot: Shot) -> str:
-    """The functions that passes/vertex.glsl calls. Only the maps' names change them."""
+def map_code(shot: Shot, assignments: Sequence[str] = ()) -> str:
+    """The functions that passes/vertex.glsl calls. Only the maps' names change them.
+
+    `assignments` are statements on the parameters `p`, which the maps then override.
+    """
     if len(shot.maps) > MAX_MAPS:
         raise LobelabError(f"a material takes {MAX_MAPS} maps at most, not {len(shot.maps)}")
-    lines, assignments = [], []
+    lines, assignments = [], list(assignments)
     normal, rotation = "vec3(0.0, 0.0, 1.0)", "0.0"
     for index, (name, _) in enumerate(shot.maps):
         lines.append(f"uniform sampler2D map{index}; uniform vec3 map{index}_scale;")

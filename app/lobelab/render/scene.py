@@ -17,6 +17,8 @@ LIGHT_KINDS = ("directional", "point", "disc")
 TONEMAPS = ("none", "neutral", "reinhard", "filmic")
 COMPARISONS = ("side_by_side", "selected", "wipe", "difference")
 
+_TERMS = ("d", "g", "f")
+
 MAX_LIGHTS = 8
 MAX_MATERIALS = 8
 MAX_VIEWS = 4
@@ -219,10 +221,16 @@ class Shot:
 
     def __post_init__(self) -> None:
         _check_count("lights", self.lights, 0, MAX_LIGHTS)
-        if self.material.component_function(self.component) in "dgf" and not self.lights:
+        self.material.component_function(self.component)
+        if self.shows_term and not self.lights:
             raise LobelabError(f"showing {self.component} alone needs a light for its direction")
         seed = values.whole("seed", self.seed, 0, 2**32 - 1)
         _store(self, seed=seed, maps=checked_maps(self.material, self.maps))
+
+    @property
+    def shows_term(self) -> bool:
+        """D, G or F is shown as a value, not as reflected light."""
+        return self.component in _TERMS
 
 
 @dataclass(frozen=True)
@@ -304,7 +312,7 @@ class Scene:
     def shot(self, entry: Entry, view: View) -> Shot:
         """A material that lacks the scene's component is shown whole."""
         possible = self.component in entry.material.components
-        possible &= bool(self.lights) or self.component not in "dgf"
+        possible &= bool(self.lights) or self.component not in _TERMS
         component = self.component if possible else "all"
         return Shot(
             entry.material, view, self.lights, self.environment, component, entry.maps, self.seed

@@ -120,8 +120,10 @@ def render_sheet(
         tile = tiles[index]
         report = progress and (lambda done: progress((index + done) / len(tiles)))
         if display is None:
-            return radiance(tile.shots, size, samples, report, tile.wipe)
-        return picture(tile.shots, size, samples, display, report, tile.wipe)
+            return radiance(tile.shots, size, samples, report, tile.wipe, tailored=len(tiles) == 1)
+        return picture(
+            tile.shots, size, samples, display, report, tile.wipe, tailored=len(tiles) == 1
+        )
 
     if len(tiles) == 1:
         return rendered(0)

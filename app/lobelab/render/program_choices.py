@@ -1,0 +1,60 @@
+"""Which program draws a shot.
+
+The viewer and sweeps use a general one, which serves every value of every number. A single picture
+compiles once in any case, so it gets one tailored to its values: llvmpipe runs both sides of every
+branch, and saves time only on code that is not there.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from lobelab.catalog.link import link
+from lobelab.gpu import batch
+from lobelab.material import Material
+from lobelab.render.scene import Shot
+
+
+def pass_choices(shot: Shot, tailored: bool) -> dict[str, Any]:
+    """The choices of passes/preview.glsl."""
+    material, maps = shot.material, dict(shot.maps)
+    shape = "mesh" if isinstance(shot.view.shape, Path) else shot.view.shape
+    component = material.component_function(shot.component)
+    transport = "surface"
+    if shape in ("sphere", "slab") and not shot.shows_term:
+        if "medium" in link(material.variant).provides:
+            transport = "subsurface"
+        elif "transmits" in material.traits:
+            transport = "interior"
+    dirac = material.has_dirac
+    if dirac and tailored and not maps:
+        dirac = batch.dirac_count(material.shading) > 0
+    return {
+        "shape": shape,
+        "transport": transport,
+        "component": component,
+        "environment": shot.environment is not None and not shot.shows_term,
+        "lights": bool(shot.lights),
+        "sized_lights": not tailored or any(light.size_for(material) for light in shot.lights),
+        "dirac": dirac,
+        "dispersive": "dispersive" in material.traits if tailored else _can_disperse(material),
+        "bumped": "normal" in maps and "normal" not in material.params,
+        "turned": "rotation" in maps and "rotation" not in material.params,
+    }
+
+
+def known_values(material: Material) -> list[str]:
+    """Statements that tell the compiler which parameters are zero, and which are grey."""
+    statements = []
+    for name, value in material.shading.fields.items():
+        components = value if isinstance(value, tuple) else (value,)
+        glsl_type = f"vec{len(components)}" if len(components) > 1 else "float"
+        if not any(components) and not isinstance(value, bool):
+            statements.append(f"p.{name} = {glsl_type}(0.0);")
+        elif len(components) > 1 and len(set(components)) == 1:
+            statements.append(f"p.{name} = {glsl_type}(p.{name}.x);")
+    return statements
+
+
+def _can_disperse(material: Material) -> bool:
+    declared = any(trait.name == "dispersive" for trait in material.source.declaration.traits)
+    return declared or any(map(_can_disperse, material.children.values()))

@@ -1,0 +1,65 @@
+"""Writes docs/models.md from the declarations in the shader library and the presets."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from lobelab.catalog import library
+from lobelab.catalog.parameters import format_value
+from lobelab.catalog.presets import all_presets
+from lobelab.catalog.source import Source
+
+PATH = Path(__file__).resolve().parents[1] / "docs" / "models.md"
+
+_INTRODUCTION = """\
+# Model reference
+
+Generated from the declarations in `shaders/` by `./run regenerate model_reference`. `lobelab info NAME`
+prints the same. The pictures are the golden images, at default values. The tests hold each file to what it
+claims, and show that it does break what it says it breaks.
+"""
+_TERM_HEADINGS = {"ndf": "Distributions", "masking": "Masking terms", "fresnel": "Fresnel terms"}
+
+
+def _cell(text: str) -> str:
+    return text.replace("|", "\\|")
+
+
+def _entry(name: str, source: Source) -> Iterator[str]:
+    declared = source.declaration
+    yield f"### `{name}`: {source.title}\n"
+    if "/" not in name:
+        shapes = ("sphere", "plane")
+        yield " ".join(f"![{shape}](../screenshots/golden/{name}-{shape}.png)" for shape in shapes) + "\n"
+    yield f"{declared.about}\n"
+    facts = [f"Source: {citation}" for citation in declared.citations]
+    facts += [f"Also called `{alias}`" for alias in declared.aliases]
+    facts += [f"Claims: {', '.join(declared.claims)}"] if declared.claims else []
+    for entry in declared.breaks:
+        where = f" if `{entry.condition}`" if entry.condition else ""
+        facts.append(f"Not {entry.name}{where}: {entry.reason}")
+    if facts:
+        yield "".join(f"- {fact}\n" for fact in facts)
+    if declared.parameters:
+        rows = ["| parameter | default | values | meaning |", "| --- | --- | --- | --- |"]
+        for p in declared.parameters:
+            meaning = p.help + (f" Only with `{p.condition}`." if p.condition else "")
+            cells = (f"`{p.name}`", format_value(p.default), library.accepted_values(p), _cell(meaning))
+            rows.append(f"| {' | '.join(cells)} |")
+        yield "\n".join(rows) + "\n"
+
+
+def text() -> str:
+    parts = [_INTRODUCTION, "## Models\n"]
+    for name in library.models():
+        parts += _entry(name, library.library_source(f"models/{name}"))
+    for folder, heading in _TERM_HEADINGS.items():
+        parts.append(f"## {heading} (`{folder}=`)\n")
+        for name in library.names_in_folder(folder):
+            parts += _entry(f"{folder}/{name}", library.library_source(f"{folder}/{name}"))
+    parts.append("## Presets\n\n| preset | model | what it is |\n| --- | --- | --- |")
+    parts += [f"| `{p.name}` | `{p.model}` | {_cell(p.about)} |" for p in all_presets().values()]
+    return "\n".join(parts) + "\n"
+
+
+def main() -> None:
+    PATH.write_text(text(), encoding="utf-8", newline="\n")

@@ -1,0 +1,29 @@
+"""Writes screenshots/golden: every model on the sphere and the plane.
+
+Run it only when you know why a picture has changed; tests/render/test_golden.py compares with these.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import lobelab
+from lobelab.testing import assert_screenshot
+
+FOLDER = Path(__file__).resolve().parents[1] / "screenshots" / "golden"
+SHAPES = ("sphere", "plane")
+
+
+def settings(material: lobelab.Material, shape: str) -> dict[str, Any]:
+    """One light, which leaves no noise. A model with sharp lobes also needs something to reflect."""
+    chosen: dict[str, Any] = {"shape": shape, "size": 128, "tonemap": "neutral"}
+    if material.has_dirac or "transmits" in material.traits:
+        chosen["env"] = "pattern" if "transmits" in material.traits else "studio"
+    return chosen
+
+
+def main() -> None:
+    for model in lobelab.models():
+        for shape in SHAPES:
+            material = lobelab.Material(model)
+            golden = FOLDER / f"{model}-{shape}.png"
+            assert_screenshot(material, golden, update=True, **settings(material, shape))
