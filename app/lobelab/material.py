@@ -1,6 +1,5 @@
 """A material: a model with values for its parameters."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,17 +14,19 @@ from lobelab.catalog.conditions import holds
 from lobelab.catalog.link import link
 from lobelab.catalog.parameters import CHOICE_KINDS, Parameter, format_value
 from lobelab.catalog.presets import all_presets
-from lobelab.catalog.source import Source, read_source
+from lobelab.catalog.source import Source
 from lobelab.catalog.variant import Variant, choose
-from lobelab.errors import LobelabError, ShaderError, brief, unknown
+from lobelab.errors import LobelabError, ShaderError, unknown
 from lobelab.formats import documents
-from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file
+from lobelab.formats.files import PathLike, as_path
 from lobelab.gpu import batch
 from lobelab.gpu.programs import Shading
+from lobelab.material_files import MAX_NESTING, read_as_told, resolve, unspent
+from lobelab.material_files import material_from_table as material_from_table
+from lobelab.material_files import material_table as material_table
 from lobelab.values import Floats, one_of
 
 COMPONENTS = ("all", "diffuse", "specular", "d", "g", "f")
-MAX_NESTING = 4
 
 
 @dataclass(frozen=True)
@@ -41,17 +42,22 @@ class Samples:
 class Material:
     """An immutable reflectance model with its values.
 
-    The first argument is the name of a model or a preset, a file, or another material. Directions
+    The first argument is the name of a model or a preset, a file, an entry of the optical constants'
+    database such as "nk:main/Au/Johnson", or another material. Directions
     are in the shading frame: z is the normal, `wi` points to the light and `wo` to the viewer.
     """
 
     def __init__(self, source: "PathLike | Material | Source", /, **params: Any) -> None:
-        self._source, self._name, given = _resolve(source)
-        self._values = _checked(self._source, given, params)
+        origin = resolve(source, params)
+        self._name, self._spent = origin.name, origin.spent
+        self._values = _checked(origin.source, origin.values, unspent(origin, params))
+        self._source = read_as_told(origin.source, self._values)
         children = {k: v.variant for k, v in self._values.items() if isinstance(v, Material)}
         self._variant = choose(self._source, self._values, children)
         defaults = {p.name: p.default for p in self._variant.parameters}
         self._values = defaults | self._values
+        if origin.is_new_file:
+            link(self._variant)  # report a file that is no model now
 
     @property
     def name(self) -> str:
@@ -120,12 +126,18 @@ class Material:
         """A copy with some values changed. `**{"a.roughness": 0.2}` reaches inside a mix."""
         return Material(self, **params)
 
+    def named(self, name: str) -> "Material":
+        """A copy that goes by another name."""
+        copy = Material(self)
+        copy._name = name
+        return copy
+
     def takes(self, name: str) -> bool:
         """Whether `replace` accepts the name, under the current choices or others."""
         head, _, rest = name.partition(".")
         if rest:
             return head in self.children and self.children[head].takes(rest)
-        return any(
+        return name.lower() in self._spent or any(
             p.name.lower() == name.lower() for p, _ in library.possible_parameters(self._source)
         )
 
@@ -244,91 +256,8 @@ def idle_parameters(material: Material) -> list[str]:
     ]
 
 
-def material_table(material: Material, file: Path) -> documents.Table:
-    """The material as it is saved in a file, with every parameter written out."""
-    source = material.source
-    params = {
-        name: material_table(value, file) if isinstance(value, Material) else value
-        for name, value in material.params.items()
-    }
-    model = source.name if source.in_library else relative_to_file(source.path, file)
-    return {"name": material.name, "model": model, "params": params}
-
-
-def material_from_table(table: Any, folder: Path, depth: int = 0) -> Material:
-    """The inverse of material_table. Paths are relative to the folder."""
-    table = documents.table("material", table, ("name", "model", "params"))
-    model = table.get("model")
-    if not isinstance(model, str):
-        raise LobelabError('a material needs a model, like `model = "microfacet"`')
-    if model.lower().endswith(".toml"):
-        raise LobelabError(
-            "model must name a model, a preset or a shader file, not a saved material"
-        )
-    if depth > MAX_NESTING:
-        raise LobelabError(f"mixes may nest {MAX_NESTING} deep at most")
-    base = Material(folder / as_path(model) if Path(model).suffix else model)
-    inner = {
-        parameter.name.lower() for parameter in base.parameters if parameter.kind == "material"
-    }
-    params = {
-        name: material_from_table(
-            value if isinstance(value, dict) else {"model": value}, folder, depth + 1
-        )
-        if name.lower() in inner
-        else value
-        for name, value in documents.table("params", table.get("params", {})).items()
-    }
-    material = base.replace(**params)
-    material._name = str(table.get("name", material.name))
-    return material
-
-
 def _unpickled(path: Path, name: str, values: dict[str, Any]) -> Material:
-    material = Material(path, **values)
-    material._name = name
-    return material
-
-
-def _resolve(source: object) -> tuple[Source, str, dict[str, Any]]:
-    """The model, the display name and the checked values that a source stands for."""
-    if isinstance(source, Material):
-        return source.source, source.name, source.params
-    if isinstance(source, Source):
-        return source, source.name, {}
-    if not isinstance(source, str | os.PathLike):
-        raise LobelabError(f"expected a model, a preset or a file, not {brief(source)}")
-    if isinstance(source, str):
-        name = source.strip().lower().replace("-", "_").replace(" ", "_")
-        if name in library.models():
-            return library.library_source(f"models/{name}"), name, {}
-        if preset := all_presets().get(name):
-            base = Material(preset.model, **preset.params)
-            return base.source, name, base.params
-        if library.is_term_name(source):
-            folder, _, term = name.partition("/")
-            raise LobelabError(f"{source} is a term; use it in microfacet with {folder}={term}")
-        if not source or not (Path(source).suffix or os.sep in source or is_file(as_path(source))):
-            raise unknown("model or preset", source, [*library.models(), *all_presets()])
-    return _resolve(_from_file(as_path(source)))
-
-
-def _from_file(path: Path) -> Material | Source:
-    if path.suffix.lower() != ".toml":
-        source = read_source(path)
-        link(choose(source, {}, _default_children(source)))  # report a file that is no model now
-        return source
-    document = documents.read_document(path)
-    with documents.blaming(path):
-        if "materials" in document:  # a scene stands for its selected material
-            from lobelab.render.scene_file import scene_from_document
-
-            return scene_from_document(document, path.parent).material
-        return material_from_table({"name": path.stem} | document, path.parent)
-
-
-def _default_children(source: Source) -> dict[str, Variant]:
-    return {k: v.variant for k, v in _checked(source, {}, {}).items() if isinstance(v, Material)}
+    return Material(path, **values).named(name)
 
 
 def _checked(source: Source, values: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -27,6 +27,23 @@ def rgb_weights() -> Doubles:
     return np.asarray(weights / weights.sum(0))
 
 
+def rgb_weights_at(nanometres: Doubles) -> Doubles:
+    """The same for a spectrum at other wavelengths, in any order. Its ends are held beyond them."""
+    order = np.argsort(nanometres)
+    place = np.interp(WAVELENGTHS, nanometres[order], np.arange(len(order)))
+    below = place.astype(int)
+    along = (place - below)[:, None]
+    weights = np.zeros((len(order), 3))
+    np.add.at(weights, order[below], (1 - along) * rgb_weights())
+    np.add.at(weights, order[np.minimum(below + 1, len(order) - 1)], along * rgb_weights())
+    return weights
+
+
+def reaches_visible(low: float, high: float) -> bool:
+    """Whether a range in nm has a part where the eye is sensitive enough to give it a colour."""
+    return low <= 650 and high >= 450
+
+
 def normal_reflectance(n: Doubles, k: Doubles) -> Doubles:
     return ((n - 1) ** 2 + k**2) / ((n + 1) ** 2 + k**2)
 

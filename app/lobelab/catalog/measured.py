@@ -1,0 +1,80 @@
+"""A data file as a model: its numbers, under the shader that looks them up."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from lobelab.catalog.library import library_source
+from lobelab.catalog.parameters import Parameter
+from lobelab.catalog.source import Source, Table
+from lobelab.formats.files import stamp
+from lobelab.formats.indices import Indices
+from lobelab.formats.measured.cells import ROW_BITS, Constant, Measured, Points
+from lobelab.formats.measured.detect import is_shader, read_data
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement(Source):
+    """Its path is the data file's."""
+
+    isotropic: bool = True
+    points: Points | None = None  # of a gonioreflectometer
+    options: Mapping[str, str] = field(default_factory=dict)  # those that it was read with
+
+
+# As many as a scene has materials: pickling one to a job and back must not read it again.
+_KEPT = 8
+_recent: dict[tuple[Any, ...], Measurement | Indices] = {}
+
+
+def reader_options() -> dict[str, Parameter]:
+    """The parameters that settle how a text table is read."""
+    return {p.name: p for p in library_source("measured/scattered").declaration.parameters}
+
+
+def given_options(params: Mapping[str, Any]) -> dict[str, Any]:
+    """The reader's options among some parameters, unchecked."""
+    return {
+        name.lower(): value for name, value in params.items() if name.lower() in reader_options()
+    }
+
+
+def read_measurement(path: Path, params: Mapping[str, Any]) -> Measurement | Indices | None:
+    """None if the file holds no data. Until it changes, a file gives the very same value."""
+    known, given = reader_options(), given_options(params)
+    options = {name: parameter.default for name, parameter in known.items()}
+    if given and is_shader(path):  # whose own parameters may have the same names
+        return None
+    options |= {name: known[name].checked(value) for name, value in given.items()}
+    key = (path.resolve(), stamp(path), *options.values())
+    if key not in _recent:
+        if (data := read_data(path, options)) is None:
+            return None
+        _recent[key] = data if isinstance(data, Indices) else _source(key[0], data, options)
+    found = _recent[key] = _recent.pop(key)
+    if len(_recent) > _KEPT:
+        del _recent[next(iter(_recent))]
+    return found
+
+
+def _source(path: Path, data: Measured, options: dict[str, str]) -> Measurement:
+    shader = library_source(f"measured/{data.shader}")
+    constants = {"ROW_BITS": ROW_BITS} | data.constants
+    lines = [_constant(name, value) for name, value in constants.items()]
+    return Measurement(
+        path,
+        replace(shader.declaration, about=data.about),
+        (*lines, f'#include "measured/{data.shader}.glsl"'),
+        {len(lines): shader},
+        tables={"cells": Table(data.cells.reshape(-1, 1 << ROW_BITS, data.cells.shape[1]))},
+        isotropic=data.isotropic,
+        points=data.points,
+        options=options if data.points else {},
+    )
+
+
+def _constant(name: str, value: Constant) -> str:
+    if isinstance(value, tuple):
+        return f"const ivec{len(value)} {name} = ivec{len(value)}{value};"
+    return f"const {type(value).__name__} {name} = {str(value).lower()};"

@@ -1,0 +1,1 @@
+"""Readers for measured reflectance. docs/measured.md describes the formats."""

@@ -1,0 +1,79 @@
+"""What the readers produce: a list of cells, and the constants with which a shader finds them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from lobelab.errors import LobelabError
+from lobelab.values import Floats
+
+ROW_BITS = 12
+MAX_FILE_BYTES = 1 << 30
+MAX_VALUE = 1e12  # per steradian; anything above is damage, and would overflow in a shader
+UNMEASURED = -1.0
+
+Constant = bool | int | tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Single measurements: (n, 3) each."""
+
+    wi: Floats
+    wo: Floats
+    values: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    shader: str  # in shaders/measured
+    about: str
+    cells: Floats  # from new_cells
+    constants: dict[str, Constant]
+    isotropic: bool
+    points: Points | None = None
+
+
+def new_cells(count: int, channels: int) -> Floats:
+    """(at least count, channels), in whole rows of a texture."""
+    return np.zeros((count + -count % (1 << ROW_BITS), channels), np.float32)
+
+
+def mark_unmeasured(path: Path, cells: Floats) -> int:
+    """Give one mark to every RGB cell with a negative or broken channel; count the others."""
+    missing = np.zeros(len(cells), bool)
+    for channel in cells.T:
+        missing |= ~((channel >= 0) & (channel <= MAX_VALUE))
+    cells[missing] = UNMEASURED
+    if missing.all():
+        raise LobelabError(f"{path} has no measured cell: every value is negative or not a number")
+    return len(cells) - int(missing.sum())
+
+
+def check_length(path: Path, what: str, size: int, wanted: int) -> None:
+    if size != wanted:
+        fault = "is cut short" if size < wanted else "is too long"
+        raise LobelabError(
+            f"{path} {fault}: {what} has {wanted:,} bytes, and it has {size:,}; copy it again"
+        )
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
+    try:
+        with path.open("rb") as stream, np.errstate(all="ignore"):
+            yield stream
+    except OSError as error:
+        raise LobelabError(f"cannot read {path}: {error.strerror or error}") from None
+
+
+def read_array(stream: BinaryIO, dtype: str, count: int) -> Floats:
+    """The caller has checked that the file is long enough, and that the count is within limits."""
+    array: Floats = np.fromfile(stream, dtype, count)
+    if len(array) < count:
+        raise LobelabError(f"{stream.name} changed while it was being read; open it again")
+    return array

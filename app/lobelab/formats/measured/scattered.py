@@ -1,0 +1,87 @@
+"""Spreads scattered measurements over a grid of half and difference angles, for previews.
+
+Each cell is kriged from its nearest points, in the logarithm of the value, and kept within their
+range. Distance is measured so that it is fine across a highlight and blind to swapping wi and wo.
+"""
+
+import math
+
+import numpy as np
+
+from lobelab.formats.measured import cells, halfway
+from lobelab.spectra import Doubles
+
+_ISOTROPIC_GRID = (64, 30, 12, 1)
+_ANISOTROPIC_GRID = (32, 12, 6, 24)
+_NEIGHBOURS = 12
+_DARK = 1e-4  # per steradian; keeps the logarithm of a black sample finite
+_TRIAL_POINTS = 2000
+
+
+def gridded(points: cells.Points, symmetry: str, about: str) -> cells.Measured:
+    wi, wo = points.wi.astype(float), points.wo.astype(float)
+    angles, logs = halfway.angles_of(wi, wo), np.log(points.values.astype(float) + _DARK)
+    isotropic = symmetry == "isotropic"
+    if symmetry == "auto":
+        # An instrument that keeps the light or the sensor at one azimuth assumes isotropy.
+        isotropic = _in_one_plane(wi) or _in_one_plane(wo)
+        isotropic = isotropic or _miss(angles, logs, True) <= _miss(angles, logs, False)
+
+    shape = _ISOTROPIC_GRID if isotropic else _ANISOTROPIC_GRID
+    count = math.prod(shape)
+    wanted = _features(halfway.angles_at(halfway.cell_centres(shape, 0, count)), isotropic)
+    table = cells.new_cells(count, 3)
+    table[:count] = np.maximum(
+        np.exp(_kriged(_features(angles, isotropic), logs, wanted)) - _DARK, 0
+    )
+    about = f"{about}, interpolated as {'isotropic' if isotropic else 'anisotropic'}."
+    constants: dict[str, cells.Constant] = {"GRID": shape, "PERIODIC": halfway.PERIODIC}
+    return cells.Measured("scattered", about, table, constants, isotropic, points)
+
+
+def _in_one_plane(w: Doubles) -> bool:
+    spread = np.linalg.eigvalsh(w[:, :2].T @ w[:, :2])
+    return bool(spread[0] <= 1e-6 * spread[1])
+
+
+def _features(angles: Doubles, isotropic: bool) -> Doubles:
+    theta_h, theta_d, phi_d, phi_h = angles
+    radius = 4 * np.sqrt(theta_h)
+    lever = np.sin(theta_h) * np.sin(theta_d)  # phi_d means nothing where either angle is 0
+    if isotropic:
+        return np.stack([radius, theta_d, 2 * lever * np.abs(np.cos(phi_d))], -1)
+    turns = [radius * np.cos(phi_h) / 2, radius * np.sin(phi_h) / 2]
+    turns += [lever * np.cos(2 * phi_d) / 2, lever * np.sin(2 * phi_d) / 2]
+    return np.stack([radius, theta_d, *turns], -1)
+
+
+def _miss(angles: Doubles, logs: Doubles, isotropic: bool) -> float:
+    """How badly a fifth of the points is predicted from the rest."""
+    order = np.random.default_rng(0).permutation(len(logs))
+    held, rest = np.split(order, [min(max(len(logs) // 5, 1), _TRIAL_POINTS)])
+    features = _features(angles, isotropic)
+    return float(np.mean((_kriged(features[rest], logs[rest], features[held]) - logs[held]) ** 2))
+
+
+def _kriged(known: Doubles, values: Doubles, wanted: Doubles) -> Doubles:
+    from scipy.spatial import KDTree
+
+    # Repeats of one place become their mean, or they would crowd out every other neighbour.
+    known, which, repeats = np.unique(
+        known.round(4), axis=0, return_inverse=True, return_counts=True
+    )
+    values = np.stack([np.bincount(which.ravel(), v) / repeats for v in values.T], -1)
+    tree, k = KDTree(known), min(_NEIGHBOURS, len(known))
+    result = np.empty((len(wanted), 3))
+    for start in range(0, len(wanted), step := 4096):
+        distance, index = tree.query(wanted[start : start + step], np.arange(1, k + 1))
+        near, seen = known[index], values[index]
+        system = np.ones((len(index), k + 1, k + 1))
+        system[:, :k, :k] = np.sqrt(
+            sum((x[:, None] - x[..., None]) ** 2 for x in near.T.swapaxes(1, 2))
+        )
+        system[:, k, k] = 0
+        sides = np.pad(distance, [(0, 0), (0, 1)], constant_values=1)
+        weights = np.linalg.solve(system, sides[..., None])[:, :k]
+        result[start : start + step] = np.clip((weights * seen).sum(1), seen.min(1), seen.max(1))
+    return result
