@@ -1,0 +1,186 @@
+"""Fit one model, or rank several."""
+
+import warnings
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lobelab import values
+from lobelab.analysis.fitting.observations import Observations, observe
+from lobelab.analysis.fitting.search import Problem, best_point
+from lobelab.analysis.fitting.unknowns import Unknowns, parameters_in
+from lobelab.catalog import library
+from lobelab.catalog.parameters import format_value
+from lobelab.catalog.presets import all_presets
+from lobelab.errors import LobelabError, brief, unknown
+from lobelab.formats.files import PathLike
+from lobelab.material import Material, as_material
+from lobelab.spectra import Doubles
+
+STARTS, MAX_STARTS = 6, 1000
+SAMPLES, MIN_SAMPLES, MAX_SAMPLES = 4096, 64, 1 << 18
+
+Progress = Callable[[float], None]
+Fixed = str | Collection[str] | Mapping[str, Any]
+
+
+class BoundWarning(UserWarning):
+    """A fitted parameter ended at the edge of its range, so the best value may lie beyond it."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: str  # the model, preset or file that was fitted
+    material: Material
+    error: float  # the root mean square difference of ln(f cos + 0.01)
+    at_bounds: tuple[str, ...]  # such as "k = 0" or "albedo.r = 1"
+    samples: int  # the pairs of directions that were compared
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """The material's values, as `--set` takes them."""
+        found = parameters_in(self.material)
+        return {name: format_value(value) for name, _, value in found}
+
+    @property
+    def warning(self) -> str:
+        """Empty if no parameter is on a bound."""
+        listed = ", ".join(self.at_bounds)
+        return listed and f"{self.model} ended on a bound of its range: {listed}"
+
+
+def fit(
+    measured: Material | PathLike,
+    model: Material | PathLike = "microfacet",
+    *,
+    fixed: Fixed = (),
+    starts: int = STARTS,
+    samples: int = SAMPLES,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Fit:
+    """The values of a model's numbers that match a measurement, or any other material, best.
+
+    model: a model, a preset, a file or a material. Its choices stay, and its values are one start.
+    fixed: the names of parameters to keep, or a mapping from names to the values to hold them at.
+    samples: how many pairs of directions to compare. progress: called with the fraction done.
+    """
+    (result,) = rank(
+        measured, [model], fixed=fixed, starts=starts, samples=samples, seed=seed, progress=progress
+    )
+    if result.warning:
+        warnings.warn(result.warning, BoundWarning, stacklevel=2)
+    return result
+
+
+def rank(
+    measured: Material | PathLike,
+    models: Sequence[Material | PathLike] | None = None,
+    *,
+    fixed: Fixed = (),
+    starts: int = STARTS,
+    samples: int = SAMPLES,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> list[Fit]:
+    """Fits of several models to the same pairs, best first; by default, of `candidates()`.
+
+    A fixed parameter applies to each model that has it, and at least one must.
+    """
+    starts, seed = (
+        values.whole("starts", starts, 1, MAX_STARTS),
+        values.whole("seed", seed, 0, 2**32 - 1),
+    )
+    samples = values.whole("samples", samples, MIN_SAMPLES, MAX_SAMPLES)
+    if models is not None and (not isinstance(models, list | tuple) or not models):
+        raise LobelabError(f"models takes a list of models, not {brief(models)}")
+    if any(isinstance(model, str) and model.lower() == "all" for model in models or ()):
+        raise LobelabError("'all' is not one model; `rank(measured)` fits them all")
+    target = as_material(measured)
+    problems = _holding([as_material(model) for model in models or candidates()], fixed)
+    observations = observe(target, samples, seed)
+    fits = []
+    for index, unknowns in enumerate(problems):
+
+        def report(done: float, index: int = index) -> None:
+            if progress:
+                progress((index + done) / len(problems))
+
+        fits.append(_fitted(unknowns, observations, starts, seed, report))
+        report(1)
+    return sorted(fits, key=lambda result: result.error)
+
+
+def candidates() -> list[str]:
+    """The library's opaque models, and the classics that are presets of one."""
+    classics = [name for name, preset in all_presets().items() if preset.group == "classics"]
+    return [name for name in (*library.models(), *classics) if _is_candidate(Material(name))]
+
+
+def _is_candidate(model: Material) -> bool:
+    only_dirac = model.has_dirac and "diffuse" not in model.components
+    return not (model.children or only_dirac or model.traits & {"transmits", "stochastic"})
+
+
+def _holding(models: list[Material], fixed: Fixed) -> list[Unknowns]:
+    if not isinstance(fixed, Collection):
+        raise LobelabError(f"fixed takes names, or names and values, not {brief(fixed)}")
+    names = [str(name) for name in ([fixed] if isinstance(fixed, str) else fixed)]
+    for name in names:
+        if not any(model.takes(name) for model in models):
+            known = {name for model in models for name, _, _ in parameters_in(model)}
+            raise unknown("parameter to fix", name, sorted(known))
+    problems = []
+    for model in models:
+        if model.source.tables and not model.source.in_library:
+            raise LobelabError(f"{model.name} is a measurement, not a model; give it first")
+        if isinstance(fixed, Mapping):
+            model = model.replace(**{k: v for k, v in fixed.items() if model.takes(k)})
+        own = [name for name, _, _ in parameters_in(model)]
+        # A shader may have both `n` and `N`, so letter case is ignored only where it has to be.
+        held = [
+            n
+            for n in own
+            for name in names
+            if n == name or (name not in own and n.lower() == name.lower())
+        ]
+        problems.append(Unknowns.of(model, held))
+    return problems
+
+
+def _fitted(
+    unknowns: Unknowns, observations: Observations, starts: int, seed: int, progress: Progress
+) -> Fit:
+    model = material = unknowns.material
+    at_bounds: list[str] = []
+    if unknowns.parameters:  # with everything fixed, the result is the given values' error
+        problem = Problem(unknowns, observations)
+        point = best_point(problem, starts, np.random.default_rng(seed), progress)
+        material = unknowns.material_at(point)
+        at_bounds = _at_bounds(unknowns, point)
+    if model.has_dirac and not material.eval(observations.wi, observations.wo).any():
+        raise LobelabError(
+            f"{model.name} has only Dirac lobes, which cannot be fitted; try microfacet"
+        )
+    error = observations.error(material.shading)
+    named = material.named(f"{model.name.removesuffix(' fit')} fit")
+    return Fit(model.name, named, error, tuple(at_bounds), len(observations.wi))
+
+
+def _at_bounds(unknowns: Unknowns, point: Doubles) -> list[str]:
+    found, numbers = [], unknowns.numbers_at(point)
+    for name, parameter in unknowns.parameters.items():
+        letters = "xy" if parameter.width == 2 else "rgb"[: parameter.width]
+        where = unknowns.where(name)
+        ends = {
+            letter: number
+            for letter, place, number in zip(letters, point[where], numbers[where], strict=True)
+            if place in (0, 1)
+        }
+        if len(ends) == parameter.width and len(set(ends.values())) == 1:
+            found.append(f"{name} = {ends[letters[0]]:g}")
+        else:
+            found += [f"{name}.{letter} = {number:g}" for letter, number in ends.items()]
+    return found

@@ -1,0 +1,137 @@
+"""The values that a fit is measured against, and its error."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lobelab.catalog.link import link
+from lobelab.errors import LobelabError
+from lobelab.formats.measured import halfway, merl
+from lobelab.gpu import batch
+from lobelab.gpu.programs import Shading
+from lobelab.material import Material
+from lobelab.spectra import Doubles
+from lobelab.values import Floats
+
+# In 1/sr. Errors count as ratios above this value of f cos, and as differences below it.
+FLOOR = 0.01
+
+# Instruments are unreliable nearer the horizon than this, in degrees from the normal.
+STEEPEST = 80.0
+
+_CROWDED_TRIES = 0.58  # more of these are too steep, which leaves about half
+_FEWEST = 4
+_WORST = 1e12  # stands for a value that is not finite
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """In random order, so that the first few stand for all."""
+
+    wi: Floats
+    wo: Floats
+    levels: Doubles  # see `levels_of`
+    isotropic: bool
+
+    def first(self, count: int) -> "Observations":
+        return Observations(self.wi[:count], self.wo[:count], self.levels[:count], self.isotropic)
+
+    def residuals(self, shading: Shading) -> Doubles:
+        """Scaled so that their norm is the error."""
+        levels = levels_of(batch.evaluate(shading, "eval", self.wi, self.wo), self.wi)
+        return np.asarray((levels - self.levels).ravel() / np.sqrt(levels.size))
+
+    def error(self, shading: Shading) -> float:
+        """The root mean square of ln(f cos + FLOOR) less the measurement's, over pairs and channels."""
+        return float(np.sqrt(np.square(self.residuals(shading)).sum()))
+
+
+def levels_of(values: Floats, wi: Floats) -> Doubles:
+    bounded = np.maximum(np.fmin(values, _WORST), 0, dtype=np.float64)
+    return np.asarray(np.log(bounded * wi[:, 2:] + FLOOR))
+
+
+def observe(measured: Material, count: int, seed: int) -> Observations:
+    """A gonioreflectometer's own points, or else `count` pairs of directions that were measured."""
+    rng = np.random.default_rng(seed)
+    isotropic = is_isotropic(measured)
+    if (points := getattr(measured.source, "points", None)) is None:
+        wi, wo = _measured_pairs(measured, count, rng)
+        values = measured.eval(wi, wo)
+    else:
+        chosen = rng.permutation(len(points.wi))[:count]
+        wi, wo, values = points.wi[chosen], points.wo[chosen], points.values[chosen]
+        if isotropic:  # or a model could be anything at the azimuths that the instrument skipped
+            wi, wo = _turned(wi, wo, rng)
+    if len(wi) < _FEWEST or not values.any():
+        raise LobelabError(
+            f"{measured.name} has nothing to fit: it is black, unmeasured or a mirror"
+        )
+    return Observations(wi, wo, levels_of(values, wi), isotropic)
+
+
+def is_isotropic(material: Material) -> bool:
+    """Whether turning it about its normal changes nothing."""
+    if material.children:
+        return all(map(is_isotropic, material.children.values()))
+    if (known := getattr(material.source, "isotropic", None)) is not None:
+        return bool(known)
+    if "stochastic" in material.traits:  # its noise would hide the answer
+        pairs = (
+            p.widened(material.params[p.name]) for p in material.parameters if p.kind == "pair"
+        )
+        return all(x == y for x, y in pairs)
+    rng = np.random.default_rng(0)
+    wi, wo = _pairs(4096, rng)
+    before, after = (
+        levels_of(material.eval(*pair), wi) for pair in ((wi, wo), _turned(wi, wo, rng))
+    )
+    # Rounding alone moves the few pairs that are on the flank of a very sharp peak.
+    return bool(np.mean(np.abs(before - after) > 0.01) < 0.01)
+
+
+def coverage(material: Material, wi: Floats, wo: Floats) -> Floats:
+    """For each pair, the share of the value that comes from measured cells."""
+    if "coverage" in link(material.variant).provides:
+        return batch.evaluate(material.shading, "coverage", wi, wo)[:, 0]
+    shares = [coverage(child, wi, wo) for child in material.children.values()]
+    return np.asarray(np.min([np.ones(len(wi), np.float32), *shares], axis=0))
+
+
+def _measured_pairs(
+    material: Material, count: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    kept = np.empty((2, 0, 3), np.float32)
+    for _ in range(16):  # enough unless a table is nearly empty
+        wi, wo = _pairs(2 * count, rng)
+        kept = np.hstack([kept, np.stack([wi, wo])[:, coverage(material, wi, wo) > 0.999]])
+        if kept.shape[1] >= count:
+            break
+    return kept[0, :count], kept[1, :count]
+
+
+def _pairs(tries: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Half spread like MERL's cells, which crowd around the highlight, and half by the cosines.
+
+    Each is at the centre of one of those cells, where a table needs no interpolation.
+    """
+    radius, turn = np.sqrt(rng.random((2, tries))), 2 * np.pi * rng.random((2, tries))
+    spread = np.stack([radius * np.cos(turn), radius * np.sin(turn), np.sqrt(1 - radius**2)], -1)
+    crowded = rng.random((tries, 4)) * (1, 1, 2, 1)  # phi_d all round: either may be the light
+    places = np.where(
+        rng.random((tries, 1)) < _CROWDED_TRIES, crowded, halfway.places_of(spread[0], spread[1])
+    )
+    places[:, :3] = (np.floor(places[:, :3] * merl.SHAPE[:3]) + 0.5) / merl.SHAPE[:3]
+    wi, wo = halfway.directions_at(places)
+    high = np.minimum(wi[:, 2], wo[:, 2]) >= np.cos(np.radians(STEEPEST))
+    return wi[high].astype(np.float32), wo[high].astype(np.float32)
+
+
+def _turned(wi: Floats, wo: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    turn = np.exp(2j * np.pi * rng.random(len(wi)))
+
+    def turned(w: Floats) -> Floats:
+        flat = (w[:, 0] + 1j * w[:, 1]) * turn
+        return np.stack([flat.real, flat.imag, w[:, 2]], -1).astype(np.float32)
+
+    return turned(wi), turned(wo)

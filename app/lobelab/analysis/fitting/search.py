@@ -1,0 +1,199 @@
+"""Bounded least squares from several starts: roughly on a few pairs, then closely on all."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lobelab.analysis.fitting.observations import Observations
+from lobelab.analysis.fitting.unknowns import Unknowns
+from lobelab.catalog.presets import all_presets
+from lobelab.material import Material
+from lobelab.spectra import Doubles
+
+_SCOUTING_PAIRS = 512
+_DRAWS_PER_START = 12
+
+# The step of the finite differences, in the unit cube: well above a float32's rounding.
+_STEP = 1e-4
+
+# The solver scales its steps by the distance to a bound, so a start on one would hardly move.
+_MARGIN = 0.01
+
+# An error this small is a part in ten thousand of every value.
+_NEGLIGIBLE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    unknowns: Unknowns
+    observations: Observations
+
+    @property
+    def tied(self) -> tuple[str, ...]:
+        """The kinds of parameter whose components stay equal throughout."""
+        return ("pair",) if self.observations.isotropic else ()
+
+    def residuals(self, point: Doubles) -> Doubles:
+        return self.observations.residuals(self.unknowns.shading_at(point))
+
+    def error(self, point: Doubles) -> float:
+        return self.observations.error(self.unknowns.shading_at(point))
+
+
+def best_point(
+    problem: Problem, starts: int, rng: np.random.Generator, progress: Callable[[float], None]
+) -> Doubles:
+    import scipy.optimize  # noqa: F401 (its BLAS must be loaded before it can be limited)
+    from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
+
+    # The matrices are small, and BLAS's spinning threads would fight a software renderer's.
+    with threadpool_limits(1):
+        return _searched(problem, starts, rng, progress)
+
+
+def _searched(
+    problem: Problem, starts: int, rng: np.random.Generator, progress: Callable[[float], None]
+) -> Doubles:
+    scout = Problem(problem.unknowns, problem.observations.first(_SCOUTING_PAIRS))
+    found = []
+    for number, start in enumerate(_starts(scout, starts, rng)):
+        # One index or exponent for all channels first: fewer unknowns have fewer local minima.
+        groups = problem.unknowns.groups(grey := (*problem.tied, "rgb"))
+        if not np.array_equal(groups, problem.unknowns.groups(problem.tied)) and _is_grey(
+            scout, start
+        ):
+            start = _descend(scout, start, grey, 25, 1e-3)
+        found.append(_descend(scout, start, problem.tied, 25, 1e-3))
+        progress(0.6 * (number + 1) / starts)
+    best = _with_spare_lobes(scout, min(found, key=problem.error))
+    progress(0.7)
+    best = _descend(problem, best, problem.tied, 60, 1e-5, lambda done: progress(0.7 + 0.28 * done))
+    return _tidied(problem, best)
+
+
+def _starts(problem: Problem, count: int, rng: np.random.Generator) -> list[Doubles]:
+    """The given values, then the most promising of the model's presets and of random points."""
+    unknowns = problem.unknowns
+    model = unknowns.material
+    names = [
+        n for n, p in all_presets().items() if p.model == model.model and model.source.in_library
+    ]
+    presets = sorted((unknowns.point_of(Material(name)) for name in names), key=problem.error)
+    chosen = [unknowns.point_of(model), *presets[: count // 3]]
+    groups = unknowns.groups(("pair", "rgb", "color"))
+    draws = rng.random((_DRAWS_PER_START * count, len(groups)))[:, groups]
+    return (chosen + sorted(draws, key=problem.error))[:count]
+
+
+def _is_grey(problem: Problem, point: Doubles) -> bool:
+    unknowns = problem.unknowns
+    names = [name for name, parameter in unknowns.parameters.items() if parameter.kind == "rgb"]
+    return all(np.ptp(point[unknowns.where(name)]) == 0 for name in names)
+
+
+def _descend(
+    problem: Problem,
+    start: Doubles,
+    tied: Collection[str],
+    steps: int,
+    tolerance: float,
+    progress: Callable[[float], None] | None = None,
+) -> Doubles:
+    from scipy.optimize import least_squares
+
+    idle = _idle(problem, start)
+    groups = problem.unknowns.groups(tied)
+    start = (np.bincount(groups, start) / np.bincount(groups))[groups]
+    moving = np.isin(groups, groups[~idle])
+    if not moving.any():
+        return start
+    _, firsts, members = np.unique(groups[moving], return_index=True, return_inverse=True)
+    taken = 0
+
+    def point_at(x: Doubles) -> Doubles:
+        point = start.copy()
+        point[moving] = x[members]
+        return point
+
+    def residuals(x: Doubles) -> Doubles:
+        return problem.residuals(point_at(x))
+
+    def jacobian(x: Doubles) -> Doubles:
+        nonlocal taken
+        if progress:
+            progress(min((taken := taken + 1) / steps, 1))
+        here, moves = residuals(x), np.where(x < 0.5, _STEP, -_STEP)
+        return np.array([(residuals(x + move) - here) / move.sum() for move in np.diag(moves)]).T
+
+    result = least_squares(
+        residuals,
+        start[moving][firsts].clip(_MARGIN, 1 - _MARGIN),
+        jacobian,
+        bounds=(0, 1),
+        ftol=tolerance,
+        xtol=1e-7,
+        gtol=1e-12,
+        max_nfev=steps,
+    )
+    return min(point_at(result.x), start, key=problem.error)
+
+
+def _idle(problem: Problem, point: Doubles) -> NDArray[np.bool_]:
+    """The coordinates of the parameters that change nothing here, such as an unused lobe's."""
+    here, idle = problem.residuals(point), np.zeros(len(point), bool)
+    for name in problem.unknowns.parameters:
+        moved, where = point.copy(), problem.unknowns.where(name)
+        moved[where] += np.where(point[where] < 0.5, 0.05, -0.05)
+        idle[where] = np.abs(problem.residuals(moved) - here).max() < 1e-9
+    return idle
+
+
+def _with_spare_lobes(problem: Problem, point: Doubles) -> Doubles:
+    """A lobe that is off has no slope to follow. Parameters numbered alike (cx2, n2) are taken for
+    one, and started as a broader, then a sharper copy of the first."""
+    unknowns = problem.unknowns
+    numbered = [m for name in unknowns.parameters if (m := re.fullmatch(r"(.*\D)(\d+)", name))]
+    for number in dict.fromkeys(match[2] for match in numbered):
+        lobe = [match for match in numbered if match[2] == number]
+        idle = _idle(problem, point)
+        if not any(idle[unknowns.where(match[0])].all() for match in lobe):
+            continue
+        tries = [point]
+        for shift in (-0.2, 0.1):
+            start = point.copy()
+            for name, first in ((match[0], f"{match[1]}1") for match in lobe):
+                declared = unknowns.parameters[name]
+                if (
+                    first in unknowns.parameters
+                    and unknowns.parameters[first].kind == declared.kind
+                ):
+                    start[unknowns.where(name)] = (
+                        point[unknowns.where(first)] + shift * declared.log
+                    )
+            tries.append(_descend(problem, start.clip(0, 1), problem.tied, 25, 1e-3))
+        point = min(tries, key=problem.error)
+    return point
+
+
+def _tidied(problem: Problem, point: Doubles) -> Doubles:
+    """The solver stays strictly inside its bounds: move onto a near one, or onto a zero,
+    wherever that is no worse.
+
+    A parameter that changes nothing goes back to its given value, if that changes nothing either.
+    """
+    unknowns, groups = problem.unknowns, problem.unknowns.groups(problem.tied)
+    given, idle = unknowns.point_of(unknowns.material), _idle(problem, point)
+    given = (np.bincount(groups, given) / np.bincount(groups))[groups]
+    allowed = np.hypot(problem.error(point) * (1 + 1e-5), _NEGLIGIBLE)
+    owners = np.array(unknowns.owners)
+    wholes = [owners == name for name in unknowns.parameters]
+    for part in (*wholes, *(groups == group for group in range(groups.max() + 1))):
+        target = given if idle[part].all() else np.round(np.median(point[part]))
+        moved = np.where(part, target, point)
+        near = np.abs(moved - point).max() < 0.25 or not unknowns.numbers_at(moved)[part].any()
+        if (near or idle[part].all()) and problem.error(moved) <= allowed:
+            point = moved
+    return point

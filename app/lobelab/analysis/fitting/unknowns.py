@@ -1,0 +1,98 @@
+"""A material's free numbers, as a point in the unit cube."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lobelab.catalog.parameters import Parameter
+from lobelab.gpu.programs import Shading
+from lobelab.material import Material
+from lobelab.spectra import Doubles
+
+# A logarithmic range that reaches 0 turns linear below this share of its length, or below 1.
+_LINEAR_SHARE = 0.005
+
+
+def parameters_in(material: Material, scope: str = "") -> Iterator[tuple[str, Parameter, Any]]:
+    """The full name, declaration and value of each parameter, inside mixes too."""
+    for parameter in material.parameters:
+        value = material.params[parameter.name]
+        yield scope + parameter.name, parameter, value
+        if isinstance(value, Material):
+            yield from parameters_in(value, f"{scope}{parameter.name}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Unknowns:
+    """A point has one coordinate for each component of each free parameter."""
+
+    material: Material
+    parameters: dict[str, Parameter]
+    owners: tuple[str, ...]  # for each coordinate, its parameter's name
+    low: Doubles
+    high: Doubles
+    knee: Doubles  # 0 where the scale is linear; else it is that of log(value - low + knee)
+
+    @staticmethod
+    def of(material: Material, fixed: Collection[str]) -> "Unknowns":
+        free = {
+            name: parameter
+            for name, parameter, _ in parameters_in(material)
+            if parameter.width and not any(f"{name}.".startswith(f"{held}.") for held in fixed)
+        }
+        owners = tuple(name for name, parameter in free.items() for _ in range(parameter.width))
+        low, high, log = (
+            np.array([getattr(free[n], f) for n in owners]) for f in ("low", "high", "log")
+        )
+        knee = np.where(low > 0, low, np.minimum(_LINEAR_SHARE * (high - low), 1))
+        return Unknowns(material, free, owners, low, high, knee * log)
+
+    def where(self, name: str) -> slice:
+        start = self.owners.index(name)
+        return slice(start, start + self.parameters[name].width)
+
+    def groups(self, tied: Collection[str]) -> NDArray[np.intp]:
+        """For each coordinate, the number of its unknown, if these kinds of parameter have one each."""
+        keys = [
+            name if self.parameters[name].kind in tied else index
+            for index, name in enumerate(self.owners)
+        ]
+        order = list(dict.fromkeys(keys))
+        return np.array([order.index(key) for key in keys])
+
+    def point_of(self, material: Material) -> Doubles:
+        """Where another material of the same model is. What it lacks is taken from ours."""
+        fields = {**self.material.shading.fields, **material.shading.fields}
+        above = np.hstack([fields[name] for name in self.parameters]) - self.low
+        span, knee = self.high - self.low, np.where(self.knee > 0, self.knee, 1)
+        logarithmic = np.log1p(np.maximum(above, 0) / knee) / np.log1p(span / knee)
+        return np.asarray(np.where(self.knee > 0, logarithmic, above / span).clip(0, 1))
+
+    def numbers_at(self, point: Doubles) -> Doubles:
+        span, knee = self.high - self.low, np.where(self.knee > 0, self.knee, 1)
+        above = np.where(
+            self.knee > 0, knee * np.expm1(point * np.log1p(span / knee)), point * span
+        )
+        return np.asarray(np.clip(self.low + above, self.low, self.high))
+
+    def shading_at(self, point: Doubles) -> Shading:
+        """Quicker than making the material, whose checks a point always passes."""
+        shading = self.material.shading
+        return replace(shading, fields={**shading.fields, **self._values(self.numbers_at(point))})
+
+    def material_at(self, point: Doubles) -> Material:
+        rounded = np.clip([float(f"{x:.6g}") for x in self.numbers_at(point)], self.low, self.high)
+        return self.material.replace(
+            **{
+                name: value[0] if isinstance(value, tuple) and len(set(value)) == 1 else value
+                for name, value in self._values(rounded).items()
+            }
+        )
+
+    def _values(self, numbers: Doubles) -> dict[str, Any]:
+        listed = numbers.tolist()
+        parts = {name: tuple(listed[self.where(name)]) for name in self.parameters}
+        return {name: part if len(part) > 1 else part[0] for name, part in parts.items()}
