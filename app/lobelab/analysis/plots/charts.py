@@ -137,15 +137,21 @@ def _disc(plot: Plot, subject: Subject, grid: Series, scale: Scale) -> Chart:
         Stroke(joined([circle / 3, circle * 2 / 3]), "#8a8a99", width=0.6),
         Stroke(circle * 1.005, MUTED, width=1.4),
     ]
-    labels = [Label(f"{ring}°", 0, -ring / 90, "#c8c8d2", (0.5, 0)) for ring in (30, 60)]
+    labels = [
+        Label(f"{ring}°", 0, -ring / 90, "#c8c8d2", (0.5, 0), minor=True) for ring in (30, 60)
+    ]
     for turn, anchor in [(90, (0.5, 1)), (270, (0.5, 0))]:
         x, y = 1.02 * on_disc(np.array(90), np.array(turn), 0)
-        labels.append(Label(f"φ = {(settings.phi + turn) % 360:g}°", x, y, MUTED, anchor))
+        labels.append(
+            Label(f"φ = {(settings.phi + turn) % 360:g}°", x, y, MUTED, anchor, minor=True)
+        )
 
-    marks = []
+    marks: list[tuple[Floats, str]] = []
     if (settings.theta > 90) == below:
         place = on_disc(np.array([settings.theta]), np.zeros(1), 0)
-        marks.append((place[0], settings.fixed))
+        strokes.append(Stroke(place + 0.03 * circle[::6], WHITE, width=1.4))
+        x, y = place[0]
+        labels.append(Label(settings.fixed, x, y + 0.05, WHITE, (0.5 + 0.5 * x, 0)))
     for owner, series in plot.series:
         if owner is subject and series.style != "grid":
             here = (series.at[0] > 90) == below

@@ -4,6 +4,7 @@ import io
 import math
 import textwrap
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import matplotlib.style
@@ -32,6 +33,7 @@ _STYLE: Any = {
 }
 _AREA = 8 * 5  # square inches: a larger picture is the same figure in more pixels
 _SMALLEST_DPI = 72
+_ROOMY = 6  # charts, up to which each keeps all its labels
 
 
 def picture(layout: Layout, orbit: Orbit, size: tuple[int, int], file_format: str) -> bytes:
@@ -54,6 +56,8 @@ def _fill(figure: Figure, layout: Layout, orbit: Orbit, size: tuple[int, int]) -
     )
     panes = [figure.add_subplot(math.ceil(count / columns), columns, n + 1) for n in range(count)]
     for axes, chart in zip(panes, layout.charts, strict=True):
+        if count > _ROOMY:
+            chart = replace(chart, labels=[label for label in chart.labels if not label.minor])
         lobe = plot.settings.form == "lobe"
         _draw(axes, chart, _lobes(layout, orbit, min(2 * size[0], 2048)) if lobe else chart.pixels)
 

@@ -17,7 +17,8 @@ def direction(theta: ArrayLike, phi: ArrayLike) -> Floats:
 def angles(vectors: Floats) -> tuple[Floats, Floats]:
     """The angle from the normal, and the azimuth in [0, 360)."""
     x, y, z = (vectors[..., axis].astype(float) for axis in range(3))
-    return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x)).round(9) % 360
+    theta, phi = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)]).round(9)
+    return theta, phi % 360
 
 
 def turned(vectors: Floats, angle: ArrayLike) -> Floats:

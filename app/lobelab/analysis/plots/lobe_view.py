@@ -42,12 +42,17 @@ class LobeView:
 
         target.framebuffer.use()
         target.framebuffer.clear(color=(*colors.mean(0) * 0.7, 0))  # what edges fade to
-        context.enable_only(context.DEPTH_TEST if alone else context.BLEND)
         remainder = context.ONE_MINUS_SRC_ALPHA
         context.blend_func = (context.SRC_ALPHA, remainder, context.ONE, remainder)  # type: ignore[assignment]
-        for color, (vertices, *_) in zip(colors, self._meshes, strict=True):
-            self._program["color"].value = (*color, 1 if alone else 0.45)
-            vertices.render()
+        # Translucent surfaces are primed in their own colours, or the clear one would tint them.
+        coats = (
+            [(context.DEPTH_TEST, 1.0)] if alone else [(context.NOTHING, 0), (context.BLEND, 0.4)]
+        )
+        for state, opacity in coats:
+            context.enable_only(state)
+            for color, (vertices, *_) in zip(colors, self._meshes, strict=True):
+                self._program["color"].value = (*color, opacity)
+                vertices.render()
         context.enable_only(context.NOTHING)
         return target
 

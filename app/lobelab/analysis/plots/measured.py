@@ -1,7 +1,6 @@
 """The samples of a gonioreflectometer that lie on what is plotted."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -80,14 +79,9 @@ def _around(material: Material, settings: Settings) -> tuple[Floats, Floats]:
     return moving[near], probes.weighted(points.values[near], moving[near], settings)
 
 
-@lru_cache(maxsize=8)
 def _is_isotropic(material: Material) -> bool:
-    """Whether turning it changes nothing, so that a sample stands for every azimuth."""
-    points = points_of(material, Settings())
-    stride = len(points.wi) // 256 + 1
-    wi, wo = points.wi[::stride], points.wo[::stride]
-    before, after = material.eval(wi, wo), material.eval(turned(wi, 67), turned(wo, 67))
-    return bool(np.isclose(before, after, rtol=0.01).mean() > 0.9)
+    """Whether a sample stands for every azimuth."""
+    return bool(getattr(material.source, "isotropic", False))
 
 
 def _flat(vectors: Floats) -> Any:

@@ -84,10 +84,10 @@ def polar_chart(plot: Plot, scale: Scale) -> Chart:
 def lobe_chart(plot: Plot, scale: Scale, orbit: Orbit) -> Chart:
     """All but the surfaces, which `lobe_view` draws over its pixel_box."""
     flatten = orbit.to_view[:2].T
-    circle = direction(90, np.linspace(0, 360, 73))
+    circle = direction(90, np.linspace(0, 360, 61))
     rings = [(radius, text) for radius, text in ticks(scale, RINGS) if radius > 0.01]
-    spokes = [np.array([-end, end]) for end in circle[:36:6]]
-    floor = joined([*(circle * radius for radius, _ in rings), *spokes]) @ flatten
+    spokes = [np.array([-end, end]) for end in circle[:30:5]]
+    floor = joined([circle, *(circle * radius for radius, _ in rings), *spokes]) @ flatten
     normal = np.array([[0, 0, 0], [0, 0, 1.0]]) @ flatten
     strokes = [Stroke(floor, GRID, behind=True), Stroke(normal, MUTED, "dashed", behind=True)]
     labels = [Label("n", 0, normal[1, 1], MUTED, (0.5, 0))]
@@ -95,7 +95,14 @@ def lobe_chart(plot: Plot, scale: Scale, orbit: Orbit) -> Chart:
 
     tips = []
     for subject, series in plot.series:
-        if series.style != "grid":
+        if series.style == "grid":  # a needle too thin to cover a pixel still shows as its axis
+            for side in (series.at[0] < 90, series.at[0] > 90):
+                top = np.where(side, scale.radius(series.values), 0).argmax()
+                at = tuple(angles.ravel()[[top]] for angles in series.at)
+                tip = lobe_points(plot, Series("", "", at, series.values.ravel()[[top]]), scale)
+                axis = np.vstack([(0, 0), 0.99 * tip @ flatten])
+                strokes += [Stroke(axis, subject.color, width=1.2, behind=True)] * int(side.any())
+        else:
             points = lobe_points(plot, series, scale) @ flatten
             if series.style == "points":
                 strokes.append(Stroke(points, INK, "points", 1.1))

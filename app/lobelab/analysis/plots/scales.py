@@ -54,6 +54,10 @@ def ticks(scale: Scale, most: int = 7, start: float = 0, stop: float = 1) -> Tic
         ]
     elif scale.warp == "root" and (start, stop) == (0, 1):
         found = _ROOT_TICKS
+    elif scale.warp == "root" and start < 0.4 * stop:
+        found = [f * 10.0**e for e in range(-10, 2) for f in (1, 3) if low <= f * 10.0**e <= high][
+            -4:
+        ]
     else:
         step = _round_step((high - low) / (most - 1), angles=scale.high in (90, 180))
         whole = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)

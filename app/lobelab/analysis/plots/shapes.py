@@ -41,6 +41,7 @@ class Label:
     color: str = MUTED
     anchor: tuple[float, float] = (0.5, 0.5)  # its point that is there; (0, 0) is bottom left
     backed: bool = False  # it may lie on a curve, so it gets a patch of background
+    minor: bool = False  # left out where the chart is very small
 
 
 @dataclass(frozen=True)

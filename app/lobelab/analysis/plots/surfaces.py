@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lobelab.analysis.plots import measured, peaks, probes
 from lobelab.analysis.plots.curves import require_smooth
@@ -13,6 +14,7 @@ from lobelab.analysis.plots.geometry import (
     direction,
     from_half_angles,
     in_plane,
+    turned,
 )
 from lobelab.analysis.plots.settings import Settings
 from lobelab.material import Material
@@ -64,19 +66,41 @@ def on_disc(theta: Floats, phi: Floats, fixed_phi: float) -> Floats:
 
 
 def lobe(material: Material, settings: Settings) -> list[Series]:
-    """Rows step along the plane of incidence and columns out of it, both closing in on its peaks."""
-    whole = "transmits" in material.traits
-    tops, sharp = _summits(material, settings)
-    ladders = sharp[:4]
-    end = 180 if whole else GRAZING
-    along = np.union1d(peaks.spaced(-end, end, _LOBE_STEP, ladders, ratio=1.6), tops)
-    along = np.where(np.abs(along) == 90, np.sign(along) * GRAZING, along)
-    aside = peaks.spaced(-GRAZING, GRAZING, _LOBE_STEP, [0] if ladders else [], ratio=1.6)
-    tilt = np.radians(aside)[:, None]
-    moving = np.cos(tilt) * in_plane(along, settings.phi)[:, None]
-    moving += np.sin(tilt) * direction(90, settings.phi + 90)
+    """Latitudes and longitudes about a level axis, both closing in on the sharp peaks."""
+    tops = _summits(material, settings)
+    axis = _lobe_axis(material, settings, tops[0]) if len(tops) else settings.phi
+    centers = _about(tops, axis)
+    steps = _LOBE_STEP * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])[:, None]
+    top, *around = probes.towards(material, settings, _from_about(centers + steps, axis))
+    sharp = np.stack([np.minimum(*around[:2]), np.minimum(*around[2:])], -1) < 0.9 * top[:, None]
+
+    lines = []
+    for n, end in enumerate((GRAZING, 180 if "transmits" in material.traits else GRAZING)):
+        ladders = np.unique(centers[sharp[:, n], n][:4].round(7))
+        at = np.union1d(peaks.spaced(-end, end, _LOBE_STEP, list(ladders), 1.6), centers[:, n])
+        lines.append(np.where(np.abs(at) == 90, np.sign(at) * GRAZING, at))
+    moving = _from_about(np.stack(np.meshgrid(*lines), -1), axis)
     surface = Series("", "grid", angles(moving), probes.towards(material, settings, moving))
     return [surface, *_dirac(material, settings), *measured.in_all_directions(material, settings)]
+
+
+def _lobe_axis(material: Material, settings: Settings, peak: Floats) -> float:
+    """Its azimuth. An anisotropic highlight is a cone around the tangent or the bitangent, and a
+    mesh that cuts across that cone is serrated."""
+    axes = np.array([settings.phi, 0, 90])
+    along = _about(np.tile(peak, (3, 1)), axes) + np.array([[[0, -15]], [[0, 15]]])
+    heights = probes.towards(material, settings, _from_about(along, axes)).max(0)
+    return float(axes[np.argmax(np.nan_to_num(heights) * [1, 0.5, 0.5])])
+
+
+def _about(vectors: Floats, axis: ArrayLike) -> Floats:
+    """Latitude towards the level axis at an azimuth, and longitude from the normal, (..., 2)."""
+    x, y, z = turned(vectors, np.negative(axis)).T
+    return np.asarray(np.degrees(np.stack([np.arctan2(x, np.hypot(y, z)), np.arctan2(y, z)], -1)))
+
+
+def _from_about(places: Floats, axis: ArrayLike) -> Floats:
+    return turned(direction(90 - places[..., 0], places[..., 1])[..., ::-1], axis)
 
 
 def _dirac(material: Material, settings: Settings) -> list[Series]:
@@ -84,13 +108,10 @@ def _dirac(material: Material, settings: Settings) -> list[Series]:
     return [Series("Dirac", "dirac", angles(lobes), shares)] if len(shares) else []
 
 
-def _summits(material: Material, settings: Settings) -> tuple[Floats, list[float]]:
-    """The peaks in the plane of incidence, and those of them that a lobe's even steps would blunt."""
+def _summits(material: Material, settings: Settings) -> Floats:
+    """The directions of the peaks in the plane of incidence, the highest first."""
     at, values = peaks.cut(material, settings, whole="transmits" in material.traits)
-    found = peaks.summits(values)
-    tops = at[found]
-    flanks = np.minimum(*(np.interp(tops + way * _LOBE_STEP, at, values) for way in (-1, 1)))
-    return tops, list(tops[flanks < 0.9 * values[found]])
+    return in_plane(at[peaks.summits(values)], settings.phi)
 
 
 def _narrow_features(material: Material, settings: Settings) -> tuple[Floats, Floats]:
@@ -99,7 +120,7 @@ def _narrow_features(material: Material, settings: Settings) -> tuple[Floats, Fl
     An anisotropic highlight has its ridge where the half vector leans along or across the tangent.
     Only the model's sampler knows where a refracted one is.
     """
-    tops = in_plane(_summits(material, settings)[0], settings.phi)
+    tops = _summits(material, settings)
     heights = probes.towards(material, settings, tops)
     if "stochastic" in material.traits:  # its noise would pass for ridges
         return tops, heights

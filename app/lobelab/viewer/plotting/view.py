@@ -162,7 +162,7 @@ class PlotView:
         for trace in traces:
             if not trace.behind:
                 trace.draw()
-        pen.write(chart.labels)
+        pen.write([label for label in chart.labels if pixels[1] > em(5.5) or not label.minor])
 
         hovered = implot.is_plot_hovered()
         if hovered and not imgui.is_mouse_down(0):
@@ -230,7 +230,8 @@ def _set_up(chart: Chart, size: ImVec2, span: tuple[float, float] | None) -> Non
         implot.setup_axis(_Y, _fitting(y.label, size.y - em(3)), plain | locked)
         most = min(max(int(size.x / em(3.6)), 3), 9), min(max(int(size.y / em(2.4)), 3), 7)
         for axis, found in ((_X, ticks(x, most[0], *span or ())), (_Y, ticks(y, most[1]))):
-            implot.setup_axis_ticks(axis, [p for p, _ in found], [text for _, text in found])
+            if found:
+                implot.setup_axis_ticks(axis, [p for p, _ in found], [text for _, text in found])
         if span:
             implot.setup_axis_limits_constraints(_X, left, right)
             implot.setup_axis_zoom_constraints(_X, 1e-5, 1)
