@@ -39,7 +39,8 @@ def link(variant: Variant) -> Linked:
     sources = list(loader.sources)
     for name, child in reversed(variant.children):
         linked = link(child)
-        unit = _embedded(name, linked.unit, unit)
+        slots = [slot for slot, _ in (*variant.children, *child.children)]
+        unit = _embedded(name, linked.unit, unit, (CONTRACT, *(f"{slot}_" for slot in slots)))
         sources += linked.sources
     return Linked(unit, frozenset(provides), tuple(dict.fromkeys(sources)))
 
@@ -137,8 +138,11 @@ def _params_struct(variant: Variant) -> Definition:
     return Definition("struct", ("Params",), code, variant.source.path, (1, *lines, 1))
 
 
-def _embedded(name: str, child: Unit, host: Unit) -> Unit:
-    """The host with another material before it. Code that both have is kept once."""
+def _embedded(name: str, child: Unit, host: Unit, reserved: tuple[str, ...]) -> Unit:
+    """The host with another material before it. Code that both have is kept once.
+
+    Names that start like one of `reserved` belong to a particular material, and are never shared.
+    """
     hosted: dict[tuple[str, ...], tuple[Path, str]] = {
         definition.names: (definition.path, definition.code) for definition in host.definitions
     }
@@ -146,7 +150,7 @@ def _embedded(name: str, child: Unit, host: Unit) -> Unit:
     for definition in child.definitions:
         same = hosted.get(definition.names) == (definition.path, definition.code)
         clashes = not same and not host.names.isdisjoint(definition.names)
-        contract = any(own == "Params" or own.startswith(CONTRACT) for own in definition.names)
+        contract = any(own == "Params" or own.startswith(reserved) for own in definition.names)
         sampler = definition.code.startswith("uniform")  # each material has its own tables
         if contract or sampler or clashes or definition.uses & private:
             private.update(definition.names)

@@ -6,9 +6,11 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
 
 from lobelab.errors import GraphicsError
+from lobelab.gpu import foreign
 
 if TYPE_CHECKING:
     import moderngl
@@ -26,9 +28,10 @@ R = TypeVar("R", bound=Resource)
 class Device:
     """Owns a context's programs and other cached objects, releasing the least recently used."""
 
-    def __init__(self, context: "moderngl.Context", standalone: bool) -> None:
+    def __init__(self, context: "moderngl.Context", thread: int | None) -> None:
         self.context = context
-        self.standalone = standalone
+        self.thread = thread  # the one that a window's context is tied to
+        self.process = os.getpid()
         self.compilations = 0
         self._shelves: dict[str, OrderedDict[Hashable, Resource]] = {}
 
@@ -50,7 +53,6 @@ class Device:
 
 _lock = threading.RLock()
 _device: Device | None = None
-_owner_process = 0
 _depth = 0
 
 
@@ -59,15 +61,19 @@ def current_device() -> Iterator[Device]:
     """The process's device, current on this thread for the length of the block.
 
     It is the viewer's if there is one, and otherwise a context without a window, made on first use.
+    Threads take turns.
     """
-    global _depth, _device, _owner_process
+    global _depth, _device
     with _lock, ExitStack() as stack:
-        if _device is None:
-            _device, _owner_process = Device(_standalone_context(), standalone=True), os.getpid()
-        if _owner_process != os.getpid():
+        if _device and _device.process != os.getpid():
             raise GraphicsError("OpenGL does not survive a fork; use multiprocessing's 'spawn'")
-        if _device.standalone and _depth == 0:
+        if _device and _device.thread not in (None, threading.get_ident()):
+            raise GraphicsError("while the viewer is open, only its own thread can use OpenGL")
+        if _depth == 0 and not (_device and _device.thread):
+            stack.enter_context(foreign.set_aside())
+            _device = _device or Device(_standalone_context(), thread=None)
             stack.enter_context(_device.context)
+        assert _device is not None
         _depth += 1
         try:
             yield _device
@@ -78,15 +84,14 @@ def current_device() -> Iterator[Device]:
 @contextmanager
 def window_device(context: "moderngl.Context") -> Iterator[Device]:
     """Send all drawing and evaluation to a window's context for the length of the block."""
-    global _device, _owner_process
-    previous = _device, _owner_process
-    device = Device(context, standalone=False)
-    _device, _owner_process = device, os.getpid()
+    global _device
+    previous, device = _device, Device(context, threading.get_ident())
+    _device = device
     try:
         yield device
     finally:
         device.release()
-        _device, _owner_process = previous
+        _device = previous
 
 
 def _standalone_context() -> "moderngl.Context":
@@ -99,6 +104,8 @@ def _standalone_context() -> "moderngl.Context":
         if os.environ.get("DISPLAY"):
             attempts.append({"libgl": "libGL.so.1", "libx11": "libX11.so.6"})
     reasons = []
+    store: Any = getattr(moderngl, "_store", None) or SimpleNamespace(default_context=None)
+    users_default = store.default_context  # what moderngl.get_context() gives must stay theirs
     for settings in attempts:
         try:
             context = moderngl.create_context(require=330, standalone=True, **settings)
@@ -106,6 +113,7 @@ def _standalone_context() -> "moderngl.Context":
             reasons.append(" ".join(str(error).split()))
         else:
             cast(Any, context).__exit__(None, None, None)  # a new context starts out current
+            store.default_context = users_default
             return context
     fix = "update the graphics driver"
     if sys.platform == "linux":

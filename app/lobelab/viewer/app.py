@@ -138,6 +138,8 @@ class Viewer:
         if name not in self.bench.panels:
             module = importlib.import_module(f"lobelab.viewer.panels.{name}")
             self.bench.panels[name] = getattr(module, f"{layouts.title_of(name)}Panel")(self.bench)
+        if not imgui.is_window_docked():
+            theme.fill_window()
         self.bench.panels[name].draw()
 
     def _begin_frame(self) -> None:

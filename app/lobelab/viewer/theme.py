@@ -38,6 +38,12 @@ def color_of(text: str) -> ImVec4:
     return ImVec4(red, green, blue, 1)
 
 
+def fill_window() -> None:
+    """The background of a floating panel; a docked one needs none."""
+    canvas, corner = imgui.get_window_draw_list(), imgui.get_window_pos()
+    canvas.add_rect_filled(corner, corner + imgui.get_window_size(), imgui.get_color_u32(BACKGROUND))
+
+
 def apply() -> None:
     style, col = imgui.get_style(), imgui.Col_
     imgui.style_colors_dark(style)
@@ -60,7 +66,7 @@ def apply() -> None:
         (MUTED, [col.text_disabled]),
         (
             BACKGROUND,
-            [col.window_bg, col.docking_empty_bg, col.tab_selected, col.tab_dimmed_selected],
+            [col.tab_selected, col.tab_dimmed_selected],
         ),
         (grey(0.07), [col.title_bg, col.title_bg_active, col.menu_bar_bg, col.tab, col.tab_dimmed]),
         (grey(0.14), [col.popup_bg, col.table_header_bg]),
@@ -74,6 +80,8 @@ def apply() -> None:
             [col.check_mark, col.slider_grab_active, col.plot_histogram, col.tab_selected_overline],
         ),
         (ImVec4(0, 0, 0, 0), [col.scrollbar_bg, col.tab_dimmed_selected_overline]),
+        # The cleared window shows through. Filling it again would double a software renderer's work.
+        (ImVec4(0, 0, 0, 0), [col.window_bg, col.docking_empty_bg, col.child_bg]),
         (ImVec4(0, 0, 0, 0.5), [col.modal_window_dim_bg]),
     ]
     for color, slots in groups:

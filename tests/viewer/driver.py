@@ -1,0 +1,127 @@
+"""Drives the real window with the ImGui test engine, which has its own licence and so is only here.
+
+`python -m tests.viewer.driver NAME` runs that function of scenarios.py in a new viewer.
+"""
+
+import sys
+import traceback
+from dataclasses import replace
+
+import numpy as np
+from imgui_bundle import hello_imgui, imgui
+
+from lobelab.cli.commands.view import FIRST_SCENE
+from lobelab.render.scene_file import load_scene
+from lobelab.viewer.app import Options, Viewer
+from lobelab.viewer.session import Session
+
+
+class Hands:
+    """What a scenario does to the viewer, and what it sees."""
+
+    def __init__(self, viewer):
+        self.viewer, self.session = viewer, viewer.session
+        self.ui = None
+        self._calls, self._results = [], []
+        inner = viewer.params.callbacks.before_swap
+
+        def before_swap():
+            inner()
+            if self._calls:
+                self._results.append(self._calls.pop()())
+                viewer.bench.device.context.screen.use()
+
+        viewer.params.callbacks.before_swap = before_swap
+
+    def settle(self):
+        for _ in range(2000):
+            self.ui.yield_(2)
+            if not self.session.busy:
+                return
+        raise AssertionError("the viewer never settled")
+
+    def in_frame(self, function):
+        """Its result on the window's thread; a scenario has a thread of its own."""
+        self._calls.append(function)
+        while not self._results:
+            self.ui.yield_()
+        return self._results.pop()
+
+    def window(self):
+        self.settle()
+        return self.in_frame(self.viewer.window_pixels)
+
+    def panes(self):
+        """The window's own pixels inside the first two pictures, clear of their menus."""
+        frame, found = self.window().astype(int), []
+        for number in range(2):
+            box = self.ui.item_info(f"//Preview/pane{number}/picture").rect_full
+            found.append(
+                frame[int(box.min.y) + 40 : int(box.max.y), int(box.min.x) : int(box.max.x)]
+            )
+        return found
+
+    def changes_both_pictures(self, act):
+        before = self.panes()
+        act()
+        after = self.panes()
+        return all(
+            (np.abs(a - b).max(-1) > 8).mean() > 0.002 for a, b in zip(after, before, strict=True)
+        )
+
+    def click(self, path):
+        self.ui.item_click(f"//{path}")
+
+    def type(self, path, value):
+        self.ui.item_input_value(f"//{path}", str(value))
+
+    def choose(self, path, option):
+        self.click(path)
+        self.ui.item_click(f"//$FOCUSED/{option}")
+
+    def press(self, chord):
+        self.ui.key_press(int(chord))
+
+    def answer_file_chooser(self, path):
+        self.ui.yield_(3)
+        self.ui.key_chars_replace_enter(str(path))
+        self.ui.yield_(3)
+
+
+def drive(scenario, options=None, scene=None):
+    """Returns whether the scenario ran to its end."""
+    scene = scene or replace(load_scene(FIRST_SCENE), samples=2)
+    viewer = Viewer(Session(scene), options or Options((1100, 760), remember=False))
+    hands, finished = Hands(viewer), []
+
+    def run(ui):
+        hands.ui = ui
+        try:
+            hands.settle()
+            scenario(hands)
+            assert not ui.is_error(), "the test engine could not find or work a widget"
+            finished.append(True)
+        except Exception:
+            traceback.print_exc()
+        viewer.params.app_shall_exit = True
+
+    def register():
+        engine = hello_imgui.get_imgui_test_engine()
+        io = imgui.test_engine.get_io(engine)
+        io.config_run_speed, io.config_log_to_tty = imgui.test_engine.TestRunSpeed.fast, True
+        io.config_watchdog_warning = io.config_watchdog_kill_test = 1e6
+        test = imgui.test_engine.register_test(engine, "viewer", scenario.__name__)
+        test.test_func = run
+        imgui.test_engine.queue_test(engine, test)
+
+    viewer.params.use_imgui_test_engine = True
+    viewer.params.fps_idling.enable_idling = False
+    viewer.params.callbacks.register_tests = register
+    viewer.run()
+    return bool(finished)
+
+
+if __name__ == "__main__":
+    from tests.viewer import scenarios
+
+    sys.exit(0 if drive(getattr(scenarios, sys.argv[1])) else 1)

@@ -1,0 +1,163 @@
+"""What test_window.py does in the real window. Each runs in its own process, in an empty folder."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from imgui_bundle import imgui
+
+import lobelab
+from lobelab import Material
+from lobelab.formats import images
+from lobelab.render.api import picture
+from lobelab.render.scene_file import load_scene
+
+CTRL, KEY = imgui.Key.mod_ctrl, imgui.Key
+
+
+def every_control_changes_the_pictures(hands):
+    session = hands.session
+    for path, value in [
+        ("Material/roughness/##value", 0.55),
+        ("Material/ior/##value", 2.5),
+        ("Material/k/##value", 3),
+        ("Light/##Azimuth", -30),
+        ("Light/##Elevation", 10),
+        ("Preview/##exposure", -1),
+    ]:
+        assert hands.changes_both_pictures(lambda p=path, v=value: hands.type(p, v)), path
+    assert session.scene.material == Material(
+        "microfacet", roughness=0.55, ior=2.5, k=3, albedo=(0.02, 0.11, 0.42)
+    )
+
+    hands.click("Material/k/link")
+    assert hands.changes_both_pictures(lambda: hands.type("Material/k/##B", 0))
+    assert session.scene.material.params["k"] == (3, 3, 0)
+    assert hands.changes_both_pictures(lambda: hands.choose("Material/ndf/##value", "beckmann"))
+    assert hands.changes_both_pictures(lambda: hands.click("Preview/G"))
+    hands.click("Preview/All")
+    assert hands.changes_both_pictures(lambda: hands.choose("Material/##model", "ward"))
+    assert (session.scene.material.model, session.scene.material.params["roughness"]) == (
+        "ward",
+        0.55,
+    )
+    hands.choose("Material/##preset", "cook_torrance")
+    assert session.scene.material == Material("cook_torrance")
+
+
+def the_window_shows_what_render_gives(hands):
+    hands.choose("Light/environment/##image", "none")
+    hands.session.set(samples=1)
+    hands.type("Material/roughness/##value", 0.5)
+    shown = hands.panes()[0]
+    scene, size = hands.session.scene, hands.viewer.bench.panels["preview"].panes[0, 0].picture.size
+    shots = [scene.shot(scene.entry, scene.views[0])]
+    with pytest.raises(lobelab.GraphicsError, match="only its own thread"):
+        picture(shots, size, 1, scene.display)
+    expected = hands.in_frame(lambda: picture(shots, size, 1, scene.display))
+    assert np.abs(shown - expected[40:]).max() <= 1
+
+
+def dragging_compiles_nothing_and_is_one_step_to_undo(hands):
+    session, ui, device = hands.session, hands.ui, hands.viewer.bench.device
+    first, compiled = session.scene, device.compilations
+    ui.mouse_move("//Material/roughness/##value")
+    ui.mouse_down(0)
+    for step in (-200, 250, -30):  # to each end of the range
+        ui.mouse_move_to_pos(imgui.get_io().mouse_pos + imgui.ImVec2(step, 0))
+    ui.mouse_up(0)
+    hands.settle()
+    dragged = session.scene
+    assert (dragged != first, device.compilations) == (True, compiled)
+    hands.press(CTRL | KEY.z)
+    assert session.scene == first
+    hands.press(CTRL | KEY.y)
+    assert session.scene == dragged
+    hands.click("Material/roughness/reset")
+    assert session.scene.material.params["roughness"] == Material("microfacet").params["roughness"]
+
+
+def the_mouse_moves_the_light_and_the_camera(hands):
+    session, ui = hands.session, hands.ui
+    assert hands.changes_both_pictures(
+        lambda: ui.item_drag_with_delta("//Preview/pane0/picture", (-50, 40))
+    )
+    assert session.scene.lights[0].azimuth < -20
+    assert session.scene.lights[0].elevation < -20
+    ui.mouse_drag_with_delta((60, 30), 1)
+    ui.mouse_wheel_y(2)
+    view = session.scene.views[0]
+    assert (view.azimuth < 0, view.elevation > 0, view.zoom > 1) == (True, True, True)
+
+
+def scenes_pictures_and_code_leave_the_window(hands):
+    session = hands.session
+    hands.type("Material/ior/##value", 1.8)
+    hands.press(CTRL | KEY.s)
+    hands.answer_file_chooser("mine")
+    assert load_scene("mine.toml") == session.scene
+    hands.settle()
+    hands.press(CTRL | KEY.p)
+    hands.answer_file_chooser("mine.png")
+    assert images.read_stored(Path("mine.png")).std() > 0.1
+
+    hands.type("Material/ior/##value", 1.2)
+    hands.press(CTRL | KEY.o)
+    hands.answer_file_chooser("mine.toml")
+    assert session.scene.material.params["ior"] == 1.8
+
+    hands.press(CTRL | KEY._4)
+    hands.settle()
+    hands.click("Code/copy")
+    assert imgui.get_clipboard_text() == lobelab.export(session.scene.material)
+
+
+def bad_input_is_a_message_and_loses_nothing(hands):
+    session, before = hands.session, hands.session.scene
+    hands.type("Material/roughness/##value", 7)
+    assert (session.message_is_error, session.scene) == (True, before)
+    Path("broken.toml").write_text("format = ")
+    hands.press(CTRL | KEY.o)
+    hands.answer_file_chooser("broken.toml")
+    assert "not valid TOML" in session.message
+    assert session.scene == before
+
+    hands.press(CTRL | KEY.s)
+    hands.answer_file_chooser("broken.toml")  # it asks before replacing
+    hands.press(KEY.escape)
+    assert Path("broken.toml").read_text() == "format = "
+
+    good = hands.panes()[0]
+    Path("cut.hdr").write_bytes(b"#?RADIANCE\n\n-Y 8 +X 16\n")
+    session.open("cut.hdr")
+    assert (hands.panes()[0][-100:] == good[-100:]).all()
+    assert "truncated" in hands.viewer.bench.panels["preview"].panes[0, 0].error
+
+
+def materials_are_compared_and_mixed(hands):
+    session = hands.session
+    hands.click("Material/compare")
+    hands.choose("Material/##model", "mix")
+    hands.choose("Material/##comparison", "wipe")
+    assert hands.changes_both_pictures(lambda: hands.choose("Material/##comparison", "difference"))
+    assert hands.changes_both_pictures(lambda: hands.type("Material/a/roughness/##value", 0.7))
+    assert session.scene.material.children["a"].params["roughness"] == 0.7
+    hands.click("Material/material0/solo")
+    assert [entry.visible for entry in session.scene.materials] == [True, False]
+    hands.click("Material/material0/remove")
+    assert [entry.material.model for entry in session.scene.materials] == ["mix"]
+
+
+def every_models_controls_draw_in_every_layout(hands):
+    """Drawing a row must not change its value, whatever its kind."""
+    hands.session.set(environment=None)
+    for number in range(4):
+        hands.press(CTRL | KEY._1 + number)
+        hands.settle()
+    hands.ui.window_close("//Code")
+    hands.viewer.bench.panels["preview"].draw = lambda: None  # its compiling would take a minute
+    for model in lobelab.models():
+        hands.session.open(model)
+        hands.ui.yield_(2)
+        assert hands.session.scene.material == Material(model)
+        assert not hands.session.message_is_error
