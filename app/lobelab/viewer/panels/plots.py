@@ -29,7 +29,7 @@ _SAVE, _MORE = "\uf0c7", "\uf1de"  # Font Awesome's code points
 
 _PLOT_WIDTH = 19  # at least, in font heights, for each of several
 _QUICK_SECONDS = 0.004
-_BESIDE_SECONDS = 0.25  # between updates of a related plot
+_BESIDE_SECONDS = 0.5  # between updates of a related plot
 _SLOW_SHARE = 0.25  # of the time, at most, goes to a plot that is not quick
 
 
@@ -91,7 +91,7 @@ class PlotsPanel(Panel):
         self._change(component=part, theta=theta)
 
     def _update(self, subjects: tuple[Subject, ...], wanted: list[Settings]) -> None:
-        """The chosen plot keeps up if it is quick. Those beside it take turns, a few times a second."""
+        """The chosen plot keeps up if it is quick. Those beside it take turns, less often."""
         now, spent = time.monotonic(), False
         for number, (view, settings) in enumerate(zip(self.views, wanted, strict=False)):
             if not view.is_stale(subjects, settings):
