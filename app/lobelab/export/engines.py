@@ -41,9 +41,7 @@ def engine_file(subject: Subject, target: str, options: Options) -> str:
         slots["uniforms"] = "\n".join(map(_godot_uniform, fields))
     elif target == "threejs":
         uniforms = "\n".join(f"uniform {field.type} {field.name};" for field in fields)
-        slots["code"] = re.sub(
-            r"\\|`|\$(?=\{)|(?<=<)[/!]", r"\\\g<0>", f"{uniforms}\n\n{slots['code']}".strip()
-        )
+        slots["code"] = _in_template_string(f"{uniforms}\n\n{slots['code']}".strip())
         slots["defaults"] = "\n".join(map(_js_entry, fields))
     elif target == "brdf":
         _check_no_directives(snippet)
@@ -59,10 +57,11 @@ def engine_notes(subject: Subject, target: str, sampling: bool) -> list[str]:
     if subject.material.has_dirac and target == "shadertoy" and sampling:
         notes.append("Perfectly sharp (Dirac) reflections show the sky, but not the light.")
     elif subject.material.has_dirac:
-        way = "--sampling reflects a sky in them" if target == "shadertoy" else "glsl lists them"
+        way = (
+            "--sampling shows a sky in them" if target == "shadertoy" else "--target glsl has them"
+        )
         notes.append(
-            "Perfectly sharp (Dirac) lobes are left out, as no point of light can show in them. "
-            f"Exporting with {'--target ' * (target != 'shadertoy')}{way}."
+            f"Perfectly sharp (Dirac) lobes are left out: no point light shows in them. {way}."
         )
     if "transmits" in subject.material.traits:
         notes.append("Transmission is left out: the surface is opaque, and only reflects.")
@@ -106,6 +105,11 @@ def _godot_uniform(field: Field) -> str:
         hint = f" : hint_range({literal(field.parameter.low)}, {literal(field.parameter.high)})"
     declared = f"uniform {field.type} {field.name}{hint} = {field.literal};"
     return f"{comment(_help(field))}\n{declared}".strip()
+
+
+def _in_template_string(code: str) -> str:
+    """Escaped for JavaScript, in a page too. In GLSL a backtick can only be in a comment."""
+    return re.sub(r"\\|\$(?=\{)|(?<=<)[/!]", r"\\\g<0>", code.replace("`", "'"))
 
 
 def _js_entry(field: Field) -> str:

@@ -4,6 +4,7 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from lobelab.catalog.glsl import Definition
 
@@ -41,14 +42,34 @@ def with_plain_comments(code: str) -> str:
 
 
 def written(definitions: Iterable[Definition]) -> str:
-    """One-liners stand together, and anything longer has a blank line on each side."""
-    text, together = "", False
+    """Each definition as a paragraph, but for one-liners with no comment, which stand together."""
+    paragraphs: list[list[Definition]] = []
     for definition in definitions:
-        code = definition.code if definition.kind in ("macro", "directive") else _fitted(definition)
-        short = "\n" not in code and "\n" not in definition.comment
-        text += ("\n" if short and together else "\n\n") + f"{definition.comment}\n{code}".strip()
-        together = short
-    return text.strip()
+        if definition.kind in ("macro", "directive"):
+            paragraphs.append([definition])
+            continue
+        definition = replace(definition, code=_fitted(definition))
+        if _is_bare(definition) and (shelf := _shelf_for(definition, paragraphs)):
+            shelf.append(definition)
+        else:
+            paragraphs.append([definition])
+    return "\n\n".join(
+        "\n".join(f"{d.comment}\n{d.code}".strip() for d in paragraph) for paragraph in paragraphs
+    )
+
+
+def _is_bare(definition: Definition) -> bool:
+    return not (definition.comment or "\n" in definition.code or definition.code.startswith("#"))
+
+
+def _shelf_for(new: Definition, paragraphs: list[list[Definition]]) -> list[Definition] | None:
+    """The last run of bare one-liners, if only other one-liners that it does not use came since."""
+    for paragraph in reversed(paragraphs):
+        if _is_bare(last := paragraph[-1]):
+            return paragraph
+        if "\n" in last.code or last.code.startswith("#") or new.uses.intersection(last.names):
+            break
+    return None
 
 
 def _ascii(text: str) -> str:

@@ -77,5 +77,5 @@ def _described(material: Material) -> str:
     # A choice that is off by default, and still off, is not worth a mention.
     off = {(p.name, p.default) for p in material.parameters if p.default in ("none", False)}
     details = [f"{k} {format_value(v)}" for k, v in material.variant.choices if (k, v) not in off]
-    details += [f"{name} {_described(child)}" for name, child in material.children.items()]
+    details += [f"{name} = {_described(child)}" for name, child in material.children.items()]
     return f"{material.model} ({', '.join(details)})" if details else material.model

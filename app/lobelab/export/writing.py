@@ -24,7 +24,10 @@ def heading(subject: Subject, snippet: Snippet, notes: Iterable[str]) -> str:
             f"Exported by Lobelab. The code from {', '.join(theirs)} is under its author's terms, "
             "and that from Lobelab's library under the MIT licence."
         )
-    return "\n".join(map(layout.comment, [f"{subject.title}. {credit}", *notes]))
+    first = [f"{subject.title}.", credit]
+    if "\n" not in layout.comment(" ".join(first)):
+        first = [" ".join(first)]
+    return "\n".join(map(layout.comment, [*first, *notes]))
 
 
 def code_of(snippet: Snippet, language: str, prefix: str) -> str:

@@ -7,6 +7,7 @@ all of them go into one program.
 
 import logging
 import os
+import re
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from functools import cache
@@ -44,7 +45,7 @@ def packed(inputs: Sequence[tuple[Floats, Floats]]) -> Floats:
 
 
 def glsl_shader(code: str, expressions: Sequence[str], version: str) -> str:
-    precision = "precision highp float;\nprecision highp int;\n" if "es" in version else ""
+    precision = "precision highp float;\nprecision highp int;\n" if version != "330 core" else ""
     return f"""#version {version}
 {precision}{code}
 uniform {"highp " * bool(precision)}sampler2D rows;
@@ -168,5 +169,11 @@ def _webgpu() -> tuple[Any, Any]:
 
 def _body(declare: str, expressions: Sequence[str]) -> str:
     lines = [f"{declare} {name} = {value};" for name, value in _LOCALS.items()]
-    lines += [f"if (row.w == {i}.0) {{ value = {text}; }}" for i, text in enumerate(expressions)]
+    # A sampler is a large function, and a compiler inlines each call. So its fields share one.
+    for index, text in enumerate(expressions):
+        if call := re.fullmatch(r"((\w+)_sample\(.*\))(\.\w+)", text):
+            line = f"{'let' if declare == 'let' else f'{call[2]}_Sample'} drawn = {call[1]};"
+            lines += [line] * (line not in lines)
+            text = f"drawn{call[3]}"
+        lines.append(f"if (row.w == {index}.0) {{ value = {text}; }}")
     return "\n".join(f"    {line}" for line in lines)

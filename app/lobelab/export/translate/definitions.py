@@ -8,13 +8,19 @@ from dataclasses import replace
 import tree_sitter_glsl
 from tree_sitter import Language, Node, Parser
 
-from lobelab.catalog.glsl import Definition
+from lobelab.catalog.glsl import Definition, edited, tokens
 from lobelab.catalog.unit import Unit
 from lobelab.errors import ShaderError
 from lobelab.export.translate.dialect import Dialect, Variable, lacks
 from lobelab.export.translate.scope import Scope, blaming, descendants, part, parts
 from lobelab.export.translate.statements import declare, declared_type, statement, written_names
 from lobelab.export.translate.typed import Unsupported
+
+_PRECISIONS = ("highp", "mediump", "lowp")
+
+# The grammar is C's, where `(float(i) + x)` starts a cast. So it is shown another name of the same
+# length; the text of a node is always taken from the code itself.
+_CONVERSION = re.compile(rb"\b(?:float|int|bool)(?=\s*\()")
 
 
 def translated(unit: Unit, dialect: Dialect, prefix: str, uniforms: Mapping[str, str]) -> Unit:
@@ -47,8 +53,11 @@ def _language() -> Language:
 
 
 def _definition(scope: Scope, parser: Parser, definition: Definition) -> Definition:
-    data = definition.code.encode("ascii", "replace")
-    root = parser.parse(data).root_node
+    # Everything is translated at full precision.
+    qualifiers = [token for token in tokens(definition.code) if token[0] in _PRECISIONS]
+    edits = [(t.start(), t.end() + (definition.code[t.end()] == " "), "") for t in qualifiers]
+    data = edited(definition.code, edits).encode("ascii", "replace")
+    root = parser.parse(_CONVERSION.sub(lambda name: name[0].upper(), data)).root_node
     scope.code, scope.function = data.decode(), ""
     scope.names = frozenset(re.findall(r"\w+", scope.code))
     nodes = list(descendants(root))

@@ -16,7 +16,7 @@ _ADVICE = {
     "assignment_expression": ("an assignment inside an expression", "make it a statement"),
     "update_expression": ("++ or -- inside an expression", "make it a statement"),
     "comma_expression": ("the comma operator", "write separate statements"),
-    "cast_expression": ("a lone name in brackets", "remove the brackets"),
+    "cast_expression": ("what looks like a cast", "write float(x), or remove the outer brackets"),
     "do_statement": ("a do loop", "use for or while"),
     "switch_statement": ("switch", "use if and else"),
     "function_declarator": ("a prototype", "define the function before it is used"),

@@ -16,7 +16,7 @@ from lobelab.export.translate.typed import (
     with_scalar,
 )
 
-_HARMLESS = ("const", "in", "highp", "mediump", "lowp")
+_HARMLESS = ("const", "in")
 _WRITES = {"assignment_expression": "left", "update_expression": "argument"}
 
 

@@ -119,7 +119,8 @@ class Wgsl(Dialect):
             raise lacks(self, f"this {operator} of a matrix", "multiply, or work on its columns")
         if operator in ("<<", ">>") and scalar_of(right.type) != "uint":
             unsigned = with_scalar(right.type, "uint")
-            right = self.construct(Call(unsigned, (right,), unsigned))
+            cast = self.construct(Call(unsigned, (right,), unsigned))
+            right = Value(f"{right.text}u", unsigned) if right.text.isdigit() else cast
         if operator in _BITWISE:
             left, right = (v if v.type == kind else self._widened(v, kind) for v in (left, right))
         left, right = (

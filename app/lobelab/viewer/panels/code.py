@@ -97,7 +97,7 @@ class CodePanel(Panel):
             self.code, self.error = "", str(error)
         else:
             self._show()
-        self._due = start + min((time.perf_counter() - start) / _SHARE, 1.0)
+        self._due = start + (time.perf_counter() - start) / _SHARE
 
     def _text(self) -> str:
         material = self.session.scene.material
