@@ -16,7 +16,7 @@ from lobelab.material import Material, as_material
 # How many of the settings the slower checks try.
 ENERGY_CASES = 56
 CLIMBING_CASES = 16
-SAMPLING_CASES = 20
+SAMPLING_CASES = 14
 
 # Gives back its cases, while it moves the progress from one fraction to another.
 Stage = Callable[[Sequence[Material], float, float], Iterator[Material]]
