@@ -150,7 +150,7 @@ def test_a_fault_is_reported_with_its_file_and_line(tmp_path, old, new, line, wo
 
 
 @pytest.mark.parametrize("name", ["notes.brdf", "notes.glsl"])
-@pytest.mark.parametrize("data", [b"", b"Dear reader, this is no shader.", b"\x89PNG\0\0\1\0\0"])
+@pytest.mark.parametrize("data", [b"", b"Dear reader, this is no shader.", b"\x7f\0\0\1\0\0\3"])
 def test_a_file_that_is_no_shader_is_refused_with_its_file_and_line(tmp_path, name, data):
     with pytest.raises(LobelabError, match=f"{name}:1: "):
         Material(written(tmp_path, data, name))

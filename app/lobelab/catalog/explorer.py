@@ -46,7 +46,7 @@ class _Section:
 
 def is_explorer(path: Path, text: str) -> bool:
     """By content. The suffix only decides which format's message a file that is neither gets."""
-    if "bsdf_eval" in text and not _SIGN.search(text):
+    if "bsdf_eval" in text and "::begin" not in text:
         return False
     return path.suffix.lower() == ".brdf" or bool(_SIGN.search(text))
 
