@@ -1,0 +1,225 @@
+"""Edits the user's own shader and its includes. A library model is shown read-only."""
+
+from pathlib import Path
+
+from imgui_bundle import ImVec4, imgui
+from imgui_bundle import imgui_color_text_edit as text_edit
+
+from lobelab.cli.commands.new import DEFAULT_NAME, starter_text
+from lobelab.errors import LobelabError, ShaderError
+from lobelab.formats.files import MAX_TEXT_BYTES, read_bytes, read_text, stamp, write_atomic
+from lobelab.paths import SHADERS
+from lobelab.viewer import theme, widgets
+from lobelab.viewer.widgets import em
+from lobelab.viewer.workbench import Panel, Workbench
+
+_Editor = text_edit.TextEditor
+
+
+def _file_of(error: ShaderError) -> Path:
+    return Path(error.path).absolute()
+
+
+class Document:
+    """A file's text in an editor, kept in step with the file for as long as it has no edits."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.conflict = False  # the file changed under unsaved edits
+        self.problem = ""  # why the file cannot be read
+        self.editor = _Editor()
+        self.editor.set_language(_Editor.Language.glsl())
+        self.editor.set_show_whitespaces_enabled(False)
+        self.editor.set_tab_size(4)
+        self.editor.set_read_only_enabled(path.is_relative_to(SHADERS))
+        self._clean = self.editor.get_text()  # as the editor gives it back
+        self._on_disk: str | None = None
+        self._line_end = "\n"
+        self._stamp: object = ()
+        self._marked: ShaderError | None = None
+        self.follow()
+
+    @property
+    def modified(self) -> bool:
+        return self.editor.get_text() != self._clean
+
+    def follow(self) -> None:
+        if self._stamp == (now := stamp(self.path)):
+            return
+        self._stamp = now
+        try:
+            text, self.problem = read_text(self.path), ""
+            crlf = b"\r\n" in read_bytes(self.path, MAX_TEXT_BYTES).replace(b"\0", b"")
+        except LobelabError as error:
+            self.problem = str(error)
+            return
+        self._line_end = "\r\n" if crlf else "\n"
+        if text != self._on_disk:
+            self._on_disk = text
+            self.conflict = self.modified and text != self.editor.get_text()
+            if not self.conflict:
+                self.revert()
+
+    def revert(self) -> None:
+        """Drop the edits, and stay at the same place in the file."""
+        top, cursor = (
+            self._line_of(self.editor.get_first_visible_row()),
+            self.editor.get_main_cursor_position(),
+        )
+        self.editor.set_text(self._on_disk or "")
+        self.editor.set_cursor(cursor)
+        self.editor.scroll_to_line(top, _Editor.Scroll.align_top)
+        self._clean, self.conflict, self._marked = self.editor.get_text(), False, None
+
+    def save(self) -> None:
+        """As UTF-8, with the line ends that the file had."""
+        self.follow()
+        if self.conflict:
+            raise LobelabError(
+                f"{self.path.name} has changed on disk; choose which version to keep"
+            )
+        text = self.editor.get_text()
+        if self.problem and not text.strip():  # what could not be read must not be wiped
+            raise LobelabError(self.problem)
+        write_atomic(self.path, text.replace("\n", self._line_end).encode())
+        self._clean = self._on_disk = text
+
+    def mark(self, error: ShaderError | None) -> None:
+        error = error if error and _file_of(error) == self.path else None
+        if error is self._marked:
+            return
+        self._marked = error
+        self.editor.clear_markers()
+        if error:
+            line = min(error.line, self.editor.get_line_count()) - 1
+            red = theme.ERROR
+            number, text = (
+                imgui.get_color_u32(ImVec4(red.x, red.y, red.z, a)) for a in (0.5, 0.22)
+            )
+            self.editor.add_marker(line, number, text, error.problem, error.problem)
+            rows = self.editor.get_first_visible_row(), self.editor.get_last_visible_row()
+            if not self._line_of(rows[0]) < line < self._line_of(rows[1]):
+                self.editor.scroll_to_line(line)
+
+    def _line_of(self, row: int) -> int:
+        """A long line wraps over several rows. Until the first frame there are no rows."""
+        return self.editor.vis_pos2_doc_pos(_Editor.VisPos(row, 0)).line if row > 0 else 0
+
+
+class EditorPanel(Panel):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.documents: dict[Path, Document] = {}
+        self.shown: Document | None = None
+        self._announced: object = None
+        self._wrap = False
+
+    def draw(self) -> None:
+        paths = self.paths()
+        self.documents = {path: self.documents.get(path) or Document(path) for path in paths}
+        for document in self.documents.values():
+            document.follow()
+            document.mark(self.session.shader_error)
+        self._toolbar()
+        self.shown = self._tabs(paths)
+        if self.shown is None:
+            widgets.paragraph("Measured data has no shader to edit.")
+            return
+        self._notices(self.shown)
+        self.shown.editor.set_word_wrap_enabled(self._wrap)
+        with theme.code_font():
+            self.shown.editor.render(f"##{self.shown.path}")
+
+    def paths(self) -> list[Path]:
+        """The shader, its own includes, a file that has an error, and any with unsaved edits."""
+        source, error = self.session.scene.material.source, self.session.shader_error
+        main = self.session.shader_file or (source.path if source.in_library else None)
+        found = [main] if main else []
+        if main == source.path:
+            found += sorted(file.path for file in source.files() if not file.in_library)
+        if error and not _file_of(error).is_relative_to(SHADERS):
+            found.append(_file_of(error))
+        found += [path for path, document in self.documents.items() if document.modified]
+        return list(dict.fromkeys(found))
+
+    def save(self) -> None:
+        """Every edited file, since they compile together. The session then reloads them."""
+        with self.session.reporting():
+            for document in self.documents.values():
+                document.follow()
+                if document.modified or (document.problem and document is self.shown):
+                    document.save()
+                    self.session.tell(f"Saved {document.path.name}.")
+        self.session.busy = True
+
+    def write_copy(self, path: Path) -> None:
+        """Carry on with a copy of the library's model, at the same values."""
+        material = self.session.scene.material
+        with self.session.reporting():
+            write_atomic(path, read_text(material.source.path).encode())
+            if self.session.open(path):
+                self.session.set_params(**material.params)
+
+    def write_starter(self, path: Path) -> None:
+        with self.session.reporting():
+            write_atomic(path, starter_text(path).encode())
+            self.session.open(path)
+
+    def _toolbar(self) -> None:
+        source, ask = self.session.scene.material.source, self.bench.files.ask_save
+        modified = any(document.modified for document in self.documents.values())
+        if self.session.shader_file or modified:
+            # While this panel has the keyboard, Ctrl+S does not save the scene.
+            pressed = imgui.shortcut(imgui.Key.mod_ctrl | imgui.Key.s)
+            imgui.begin_disabled(not modified)
+            pressed |= imgui.button("Save")
+            imgui.end_disabled()
+            widgets.tooltip("Save and reload (Ctrl+S)")
+            if pressed:
+                self.save()
+            widgets.same_line_if_room(em(7))
+        if source.in_library and not self.session.shader_file:
+            if imgui.button("Edit a copy..."):
+                ask("Save a copy to edit", f"my_{source.name}.glsl", [".glsl"], self.write_copy)
+            widgets.same_line_if_room(em(7))
+        if imgui.button("New model..."):
+            ask("Save the new model", DEFAULT_NAME, [".glsl"], self.write_starter)
+        widgets.same_line_if_room(em(5))
+        _, self._wrap = imgui.checkbox("Wrap", self._wrap)
+        if self.shown and self.shown.editor.is_read_only_enabled():
+            widgets.same_line_if_room(em(13))
+            imgui.align_text_to_frame_padding()
+            widgets.paragraph("The library's files are read-only.")
+
+    def _tabs(self, paths: list[Path]) -> Document | None:
+        """A new error, or another shader, brings its file to the front."""
+        if not paths or not imgui.begin_tab_bar("files"):
+            return None
+        error = self.session.shader_error
+        wanted = _file_of(error) if error else paths[0]
+        news, self._announced = self._announced != (paths[0], error), (paths[0], error)
+        if news and not error and self.shown and self.shown.path in paths[1:]:
+            news = self.shown.modified  # an include that has just been mended stays in front
+        shown = self.documents[paths[0]]
+        for path, document in self.documents.items():
+            flags = imgui.TabItemFlags_.unsaved_document.value * document.modified
+            flags |= imgui.TabItemFlags_.set_selected.value * (news and path == wanted)
+            if imgui.begin_tab_item(f"{path.name}###{path}", None, flags)[0]:
+                shown = document
+                imgui.end_tab_item()
+            widgets.tooltip(str(path))
+        imgui.end_tab_bar()
+        return shown
+
+    def _notices(self, document: Document) -> None:
+        if error := self.session.shader_error:
+            widgets.paragraph(f"{_file_of(error).name}:{error.line}: {error.problem}", theme.ERROR)
+        if document.problem:
+            widgets.paragraph(document.problem, theme.WARNING)
+        if document.conflict:
+            widgets.paragraph("The file has changed on disk, and has unsaved edits.", theme.WARNING)
+            if imgui.button("Keep my edits"):
+                document.conflict = False
+            imgui.same_line()
+            if imgui.button("Load the file"):
+                document.revert()
