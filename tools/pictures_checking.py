@@ -1,0 +1,55 @@
+"""Makes the pictures in docs/checking.md, from the shaders on that page. Needs a display."""
+
+import contextlib
+import re
+import tempfile
+from pathlib import Path
+
+from lobelab.render.scene_file import EXAMPLE_PREFIX, load_scene
+from lobelab.viewer.app import Options, Viewer
+from lobelab.viewer.panels.check import CheckPanel
+from lobelab.viewer.session import Session
+
+ROOT = Path(__file__).resolve().parents[1]
+FOLDER = ROOT / "screenshots" / "checking"
+
+
+def capture(name: str, shader: str, saved_later: str | None = None) -> None:
+    """The window after a check of the shader, or else after another text is saved over it."""
+    path = Path("paint.glsl")
+    path.write_text(shader)
+    session = Session(load_scene(EXAMPLE_PREFIX + "welcome"))
+    session.load(path)
+    session.set(samples=64)
+    viewer = Viewer(session, Options((1400, 900), 1, "Develop", False, FOLDER / f"{name}.png"))
+    begin_frame, acted = viewer.params.callbacks.post_new_frame, False
+
+    def act() -> None:
+        nonlocal acted
+        begin_frame()
+        if error := session.shader_error:  # leave out the temporary folder
+            error.path = path.name
+            session.tell(str(error), error=True)
+        if not acted and isinstance(panel := viewer.bench.panels.get("check"), CheckPanel):
+            acted = True
+            if saved_later:
+                path.write_text(saved_later)
+            else:
+                panel.start()
+
+    viewer.params.callbacks.post_new_frame = act
+    viewer.run()
+
+
+def main() -> None:
+    page = (ROOT / "docs" / "checking.md").read_text(encoding="utf-8")
+    faulty, mended = re.findall(r"// file: paint.glsl\n(.*?)```", page, re.DOTALL)
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        capture("failing", faulty)
+        capture("passing", mended)
+        capture("error", mended, mended.replace("* through;", "* thruogh;"))
+
+
+if __name__ == "__main__":
+    main()
