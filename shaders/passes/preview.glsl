@@ -6,6 +6,7 @@
 // @param switch environment = false
 // @param switch lights = true
 // @param switch sized_lights = true
+// @param switch guided = false
 // @param switch dirac = false
 // @param switch dispersive = false
 // @param switch bumped = false
@@ -19,7 +20,6 @@
 
 const int MOST_BOUNCES = 128;
 const float FAINT = 0.01; // below this throughput, a path plays Russian roulette
-const float DIRAC_PDF = 1e30;
 
 uniform int first_sample;
 uniform int sample_count;
@@ -59,10 +59,8 @@ Tally with_miss(Tally tally, int index) {
 }
 
 vec3 smooth_light(Vertex v, brdf_Sample drawn, Stream stream, int bounce) {
-    int sets = textureSize(table_direction, 0).y;
-    ivec2 entry = ivec2(stream.index, (int(stream.other_mask.w & 0xffffu) + 97 * bounce) & (sets - 1));
-    vec2 u = to_unit(light_points[stream.index] ^ (stream.mask.wzyx * uint(2 * bounce + 747796405))).xy;
-    vec3 sum = from_sources(v, entry, u);
+    uvec4 mask = stream.other_mask.wzyx * uint(2 * bounce + 747796405);
+    vec3 sum = from_sources(v, to_unit(light_points[stream.index] ^ mask).xyw);
     if (escapes(drawn.wi) && drawn.weight != vec3(0.0)) { sum += drawn.weight * from_direction(v, drawn.wi, drawn.pdf); }
     return sum;
 }
@@ -89,7 +87,7 @@ vec3 dirac_light(Vertex v, inout Onward onward) {
 #if dirac && component != diffuse
     for (int i = 0; i < brdf_dirac_count(v.params); i++) {
         brdf_Dirac lobe = brdf_dirac(v.params, v.wo, i);
-        if (escapes(lobe.wi) && lobe.weight != vec3(0.0)) { sum += lobe.weight * from_direction(v, lobe.wi, DIRAC_PDF); }
+        if (escapes(lobe.wi) && lobe.weight != vec3(0.0)) { sum += lobe.weight * from_direction(v, lobe.wi, 0.0); }
         onward = considered(onward, lobe.wi, lobe.weight);
     }
 #endif

@@ -22,11 +22,13 @@ struct Ray {
 };
 
 // Row 0 is the top of the picture.
-Ray camera_ray(vec2 jitter) {
-    vec2 screen = ((floor(gl_FragCoord.xy) + jitter) / resolution * 2.0 - 1.0) * vec2(1.0, -1.0);
+Ray ray_through(vec2 pixel) {
+    vec2 screen = (pixel / resolution * 2.0 - 1.0) * vec2(1.0, -1.0);
     vec3 across = lens * vec3(screen, 0.0);
     return Ray(orthographic ? eye + across : eye, normalize(orthographic ? lens[2] : lens[2] + across));
 }
+
+Ray camera_ray(vec2 jitter) { return ray_through(floor(gl_FragCoord.xy) + jitter); }
 
 // No point of a pixel is further than this from its central ray, out to well behind the shape.
 float pixel_reach() { return 6.0 * (length(lens[0]) / resolution.x + length(lens[1]) / resolution.y); }

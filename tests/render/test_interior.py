@@ -6,7 +6,7 @@ import pytest
 from lobelab import Light, Material, render
 from tests.reference.terms import unpolarized
 from tests.support.scenes import mitsuba_scene
-from tests.support.yardstick import mitsuba, rgb
+from tests.support.yardstick import mitsuba
 
 FROM_ABOVE = {"view": (0, 90), "projection": "orthographic", "light": None, "zoom": 10}
 
@@ -93,24 +93,24 @@ def test_a_dense_medium_has_the_albedo_that_was_asked_for():
     assert (image.mean((0, 1)) - 1) * 4 / np.pi + 1 == pytest.approx(albedo, abs=0.015)
 
 
-def test_the_walk_absorbs_what_mitsubas_volume_does():
-    material = Material(
-        "subsurface", albedo=(0.3, 0.6, 0.85), radius=(0.5, 0.3, 0.2), anisotropy=0.4, ior=1.4
-    )
-    a, g = np.array(material.params["albedo"]), 0.4
-    s = 4.09712 + 4.20863 * a - np.sqrt(9.59217 + 41.6808 * a + 17.7126 * a * a)
+@pytest.mark.parametrize("channel", range(3))
+def test_the_walk_absorbs_what_mitsubas_volume_does(channel):
+    """Mitsuba gets one channel at a time: its volpath is very noisy in a coloured medium."""
+    albedo, radius, g = (0.3, 0.6, 0.85), (0.5, 0.3, 0.2), 0.4
+    a = albedo[channel]
+    s = 4.09712 + 4.20863 * a - (9.59217 + 41.6808 * a + 17.7126 * a * a) ** 0.5
     medium = {
         "type": "homogeneous",
-        "albedo": rgb((1 - s * s) / (1 - g * s * s)),
-        "sigma_t": rgb(0.2 / np.array(material.params["radius"])),
-        "scale": 5,
+        "albedo": (1 - s * s) / (1 - g * s * s),
+        "sigma_t": 1 / radius[channel],
         "phase": {"type": "hg", "g": g},
     }
     boundary = {"type": "dielectric", "int_ior": 1.4, "ext_ior": 1.0}
     scene = mitsuba_scene(mitsuba(), boundary, "furnace", 12, 1024, medium=medium)
-    theirs = np.array(mitsuba().render(scene))[3:9, 3:9].mean((0, 1))
-    ours = render(material, size=12, light=None, env="furnace", samples=1024)[3:9, 3:9].mean((0, 1))
-    assert ours == pytest.approx(theirs, rel=0.02)
+    theirs = np.array(mitsuba().render(scene))[3:9, 3:9].mean()
+    material = Material("subsurface", albedo=albedo, radius=radius, anisotropy=g, ior=1.4)
+    ours = render(material, size=12, light=None, env="furnace", samples=1024)[3:9, 3:9, channel]
+    assert ours.mean() == pytest.approx(theirs, rel=0.02)
 
 
 def test_light_bleeds_past_the_terminator_unlike_with_the_brdf():

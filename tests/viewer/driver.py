@@ -48,6 +48,9 @@ class Hands:
         return self._results.pop()
 
     def window(self):
+        self.ui.mouse_move_to_pos(
+            (imgui.get_io().display_size.x - 5, 5)
+        )  # so that no tooltip shows
         self.settle()
         return self.in_frame(self.viewer.window_pixels)
 

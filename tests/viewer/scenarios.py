@@ -84,6 +84,7 @@ def the_mouse_moves_the_light_and_the_camera(hands):
     )
     assert session.scene.lights[0].azimuth < -20
     assert session.scene.lights[0].elevation < -20
+    ui.mouse_move("//Preview/pane0/picture")
     ui.mouse_drag_with_delta((60, 30), 1)
     ui.mouse_wheel_y(2)
     view = session.scene.views[0]

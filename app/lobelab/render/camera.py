@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,16 @@ def angles(vector: Vector) -> tuple[float, float]:
     return math.degrees(math.atan2(x, z)), math.degrees(math.atan2(y, math.hypot(x, z)))
 
 
+@lru_cache(maxsize=16)  # the viewer asks in every frame, and pyrr takes a while
+def _looking_from(azimuth: float, elevation: float) -> Vector:
+    import pyrr
+
+    up = direction(azimuth, elevation + 90)  # defined at the poles too
+    return np.asarray(
+        pyrr.matrix44.create_look_at(DISTANCE * direction(azimuth, elevation), np.zeros(3), up)
+    )
+
+
 @dataclass(frozen=True)
 class Camera:
     world_to_view: Vector  # pyrr's 4x4, for row vectors
@@ -38,14 +49,10 @@ class Camera:
 
     @staticmethod
     def of(view: View, size: tuple[float, float]) -> "Camera":
-        import pyrr
-
-        eye = DISTANCE * direction(view.azimuth, view.elevation)
-        up = direction(view.azimuth, view.elevation + 90)  # defined at the poles too
         orthographic = view.projection == "orthographic"
         spread = _SPREAD["sphere" if isinstance(view.shape, Path) else view.shape]
         scale = (1 / size[1] if orthographic else spread / min(size)) / view.zoom
-        matrix = pyrr.matrix44.create_look_at(eye, np.zeros(3), up)
+        matrix = _looking_from(view.azimuth, view.elevation)
         return Camera(matrix, (size[0] * scale, size[1] * scale), orthographic)
 
     @property

@@ -93,7 +93,9 @@ def _studio() -> Floats:
     azimuth, elevation = _grid(width)
     floor = _smoothstep(1, -3, elevation) * (0.1 + 0.16 * _smoothstep(-4, -70, elevation))
     walls = 0.05 + 0.11 * _smoothstep(50, 0, np.abs(elevation))
-    room = (walls + floor) * (1 + 0.45 * np.cos(np.radians(azimuth + 30)) * np.cos(np.radians(elevation)))
+    room = (walls + floor) * (
+        1 + 0.45 * np.cos(np.radians(azimuth + 30)) * np.cos(np.radians(elevation))
+    )
     pixels = _tinted(room, (0.96, 1.0, 1.08))
     pixels += _tinted(_softbox(width, (-55, 28), (0.36, 0.28)), (6.4, 6.0, 5.5))
     pixels += _tinted(_softbox(width, (105, 16), (0.1, 0.5)), (4.4, 5.0, 6.0))

@@ -1,5 +1,7 @@
 """A picture in the making: samples add up in a float texture."""
 
+import math
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,13 +12,17 @@ from lobelab.gpu.programs import Program, material_uniforms, program
 from lobelab.gpu.target import Target
 from lobelab.render import sequences
 from lobelab.render.camera import SLAB_HALF_WIDTH, Camera
-from lobelab.render.lighting import BATCH, environment_map, light_uniforms, padded
+from lobelab.render.environment_map import environment_map
+from lobelab.render.guide import Guide
+from lobelab.render.lighting import light_uniforms
 from lobelab.render.maps import map_code, map_uniforms
 from lobelab.render.meshes import mesh_buffers
 from lobelab.render.program_choices import known_values, pass_choices
 from lobelab.render.scene import TONEMAPS, Display, Shot
 from lobelab.render.wavelengths import spectrum
 from lobelab.values import Floats
+
+BATCH = 16  # MOST_SAMPLES in passes/random.glsl
 
 # A draw call shades this many samples at most, so that it ends before a driver's watchdog fires.
 _SAMPLES_PER_DRAW = 1 << 22
@@ -26,6 +32,7 @@ class Film:
     """The radiance of one shot at one size. `total` is the number of samples to come, if known.
 
     With `tailored`, the program is cut down to these very values; see render/program_choices.py.
+    A `sketch` does without the guide, which takes a few milliseconds and pays over many samples.
     """
 
     def __init__(
@@ -35,37 +42,42 @@ class Film:
         size: tuple[int, int],
         total: int | None = None,
         tailored: bool = False,
+        sketch: bool = False,
     ) -> None:
         self.shot, self.size, self.samples = shot, size, 0
         self._device, self._total, self._draws = device, total, 0
         self._choices = pass_choices(shot, tailored)
         self._camera = Camera.of(shot.view, size)
         self._map_code = map_code(shot, known_values(shot.material) if tailored else ())
-        self._uniforms = (
-            light_uniforms(shot)
-            | self._camera.uniforms()
-            | {
-                "resolution": size,
-                "seed": shot.seed,
-                "half_size": (SLAB_HALF_WIDTH, shot.view.thickness / 2, SLAB_HALF_WIDTH),
-            }
-        )
-        if self._choices["dispersive"]:
-            self._uniforms |= {
-                "spectrum": spectrum(),
-                "spectral": "dispersive" in shot.material.traits,
-            }
-        self._prepare()
-        self._surface = Target(device, size, layers=3, depth=True) if self._is_mesh else None
-        self.target = Target(device, size)
-        self.target.framebuffer.clear()
+        traits = shot.material.traits
+        self._fixed = light_uniforms(shot) | self._camera.uniforms()
+        self._fixed |= {
+            "resolution": size,
+            "seed": shot.seed,
+            "half_size": (SLAB_HALF_WIDTH, shot.view.thickness / 2, SLAB_HALF_WIDTH),
+            "spectrum": spectrum(),
+            "spectral": "dispersive" in traits,
+        }
+        # The samples in one draw call. Long paths get fewer, as llvmpipe caps a shader's loops.
+        walks, self._mesh = self._choices["transport"] == "subsurface", None
+        if isinstance(shot.view.shape, Path):
+            self._mesh = shot.view.shape
+            mesh_buffers(device, self._mesh)
+        self.batch = 1 if walks or self._mesh else 4 if "stochastic" in traits else BATCH
+        self._rows_per_draw = max(64, _SAMPLES_PER_DRAW // (size[0] * BATCH))
 
-    @property
-    def batch(self) -> int:
-        """How many samples one draw call takes. Long paths get fewer: llvmpipe caps a shader's loops."""
-        if self._choices["transport"] == "subsurface" or self._is_mesh:
-            return 1
-        return 4 if "stochastic" in self.shot.material.traits else BATCH
+        self._program("preview")  # so that whatever can fail does so before there is a picture
+        uniforms = self._uniforms(0)
+        with ExitStack() as stack:
+            if self._choices["guided"]:
+                guide = Guide(device, size, None if sketch else self._program("guide"), uniforms)
+                stack.callback(guide.release)
+                self._fixed |= guide.uniforms
+            if self._mesh:
+                self._surface = stack.enter_context(Target(device, size, layers=3, depth=True))
+            self.target = stack.enter_context(Target(device, size))
+            self.target.framebuffer.clear()
+            self.release = stack.pop_all().close
 
     def add(self, count: int) -> None:
         """Take more samples in every pixel."""
@@ -74,15 +86,11 @@ class Film:
             step = min(self.batch - self.samples % self.batch, end - self.samples)
             self._draw(self.samples, step)
             self.samples += step
+            self._draws += 1
 
     def read(self) -> Floats:
         """Linear radiance, (height, width, 3)."""
         return np.asarray(self.target.read()[..., :3] / np.float32(max(self.samples, 1)))
-
-    def release(self) -> None:
-        self.target.release()
-        if self._surface:
-            self._surface.release()
 
     def __enter__(self) -> Self:
         return self
@@ -90,54 +98,60 @@ class Film:
     def __exit__(self, *_: object) -> None:
         self.release()
 
-    @property
-    def _is_mesh(self) -> bool:
-        return isinstance(self.shot.view.shape, Path)
-
-    def _prepare(self) -> Program:
-        """Load and compile all that the shot needs, or find it in the device's cache."""
-        shot = self.shot
-        if isinstance(shot.view.shape, Path):
-            mesh_buffers(self._device, shot.view.shape)
-        if shot.environment and self._choices["environment"]:
-            environment_map(self._device, shot.environment)
-        self._uniforms |= map_uniforms(self._device, shot)
-        self._uniforms |= material_uniforms(self._device, shot.material.shading)
+    def _program(self, name: str) -> Program:
         return program(
-            self._device, "preview", shot.material.shading, self._map_code, **self._choices
+            self._device, name, self.shot.material.shading, self._map_code, **self._choices
         )
+
+    def _uniforms(self, first: int) -> dict[str, Any]:
+        """Textures are asked for anew each time, since the device may have let them go."""
+        shot, device = self.shot, self._device
+        uniforms = (
+            self._fixed
+            | map_uniforms(device, shot)
+            | material_uniforms(device, shot.material.shading)
+        )
+        if shot.environment and self._choices["environment"]:
+            source = environment_map(device, shot.environment)
+            uniforms |= source.uniforms(shot.environment, first // BATCH, shot.seed)
+        return uniforms
 
     def _draw(self, first: int, count: int) -> None:
-        shot, context = self.shot, self._device.context
-        shader = self._prepare()
-        jitter = sequences.pixel_offsets(first, count, self._total, shot.seed)
-        uniforms = self._uniforms | {"first_sample": first, "sample_count": count}
-        ranks = np.random.default_rng([shot.seed, first]).random(count)
-        uniforms["jitter"] = padded(np.column_stack([jitter, ranks]).astype(np.float32))
-        streams = [padded(sequences.scrambled(first, count, shot.seed, n)) for n in (1, 2, 3)]
-        uniforms |= {"points": np.concatenate(streams[:2]), "light_points": streams[2]}
-        draws = self._total and -(-self._total // self.batch)
-        uniforms["background_jitter"] = tuple(
-            sequences.pixel_offsets(self._draws, 1, draws, shot.seed)[0]
-        )
-        self._draws += 1
-        if shot.environment and self._choices["environment"]:
-            source = environment_map(self._device, shot.environment)
-            uniforms |= source.uniforms(shot.environment, first, count, shot.seed)
-        if self._surface and isinstance(shot.view.shape, Path):
-            mesh = mesh_buffers(self._device, shot.view.shape)
+        seed, context = self.shot.seed, self._device.context
+        jitter = sequences.pixel_offsets(first, count, self._total, seed)
+        streams = [_padded(sequences.scrambled(first, count, seed, stream)) for stream in range(4)]
+        draws = self._total and math.ceil(self._total / self.batch)
+        uniforms = self._uniforms(first) | {
+            "first_sample": first,
+            "sample_count": count,
+            "jitter": np.column_stack([_padded(jitter), streams[0][:, 0] / 2**32]).astype(
+                np.float32
+            ),
+            "background_jitter": tuple(sequences.pixel_offsets(self._draws, 1, draws, seed)[0]),
+            "points": np.concatenate(streams[1:3]),
+            "light_points": streams[3],
+        }
+        if self._mesh:
+            mesh = mesh_buffers(self._device, self._mesh)
             uniforms |= mesh.rasterize(self._surface, self._camera, jitter[0])
 
-        width, height = self.size
-        cost = count * (BATCH if self._choices["transport"] == "subsurface" else 1)
-        rows = max(64, _SAMPLES_PER_DRAW // (width * cost))
+        shader, framebuffer, (width, height) = (
+            self._program("preview"),
+            self.target.framebuffer,
+            self.size,
+        )
         context.enable_only(context.BLEND)
         context.blend_func = context.ONE, context.ONE
-        for top in range(0, height, rows):
-            self.target.framebuffer.viewport = (0, top, width, min(rows, height - top))
-            shader.draw(self.target.framebuffer, uniforms)
-        self.target.framebuffer.viewport = (0, 0, width, height)
+        for top in range(0, height, self._rows_per_draw):
+            framebuffer.viewport = (0, top, width, min(self._rows_per_draw, height - top))
+            shader.draw(framebuffer, uniforms)
+        framebuffer.viewport = (0, 0, width, height)
         context.enable_only(context.NOTHING)
+
+
+def _padded(rows: Any) -> Any:
+    """One batch's rows, filling a uniform array."""
+    return np.resize(rows, (BATCH, rows.shape[1]))
 
 
 def develop(

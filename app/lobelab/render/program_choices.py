@@ -28,11 +28,13 @@ def pass_choices(shot: Shot, tailored: bool) -> dict[str, Any]:
     dirac = material.has_dirac
     if dirac and tailored and not maps:
         dirac = batch.dirac_count(material.shading) > 0
+    environment = shot.environment is not None and not shot.shows_term
     return {
+        "guided": environment and transport == "surface" and shape != "mesh",
         "shape": shape,
         "transport": transport,
         "component": component,
-        "environment": shot.environment is not None and not shot.shows_term,
+        "environment": environment,
         "lights": bool(shot.lights),
         "sized_lights": not tailored or any(light.size_for(material) for light in shot.lights),
         "dirac": dirac,

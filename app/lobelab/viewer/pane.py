@@ -63,10 +63,8 @@ class Pane:
                 self._refine(shots, size, REFINING_BUDGET * share, most_samples)
         except LobelabError as error:
             self.error = str(error)
-        sharp = bool(self.films) and self.films[0].size == size
-        self.done = bool(self.error) or (
-            sharp and (self._converged or self.samples >= most_samples)
-        )
+        enough = self._converged or self.samples >= most_samples
+        self.done = bool(self.error) or (enough and not self._sketched)
 
         # A first full-size sample is noisier than the sketch, which stays until there are a few.
         ready = self._sketched or self.samples >= 4 or self.done
@@ -89,16 +87,14 @@ class Pane:
         # Noise is uglier than blur, so a sampled environment trades pixels for samples.
         wanted = 3 if shots[0].environment else 1
         shrink = next((s for s in _SHRINKS if affordable * s * s >= wanted), _SHRINKS[-1])
-        self._restart(shots, (math.ceil(size[0] / shrink), math.ceil(size[1] / shrink)))
-        self._sketched = True
+        self._restart(shots, (math.ceil(size[0] / shrink), math.ceil(size[1] / shrink)), True)
         self._add(min(max(int(affordable * shrink * shrink), 1), 16, most))
 
     def _refine(
         self, shots: Sequence[Shot], size: tuple[int, int], budget: float, most: int
     ) -> None:
-        if self.films[0].size != size:
-            self._restart(shots, size)
-            self._sketched = False
+        if self._sketched:
+            self._restart(shots, size, False)
         if self._converged or self.samples >= most:
             return
         affordable = max(int(budget / (self._cost * len(shots) * size[0] * size[1])), 1)
@@ -107,13 +103,13 @@ class Pane:
         if self.samples == milestone:
             self._check_convergence()
 
-    def _restart(self, shots: Sequence[Shot], size: tuple[int, int]) -> None:
+    def _restart(self, shots: Sequence[Shot], size: tuple[int, int], sketch: bool) -> None:
         with ExitStack() as stack:
-            films = [stack.enter_context(Film(self._device, shot, size)) for shot in shots]
+            films = [stack.enter_context(Film(self._device, shot, size, sketch=sketch)) for shot in shots]
             stack.pop_all()
         for film in self.films:
             film.release()
-        self.films = films
+        self.films, self._sketched = films, sketch
 
     def _add(self, count: int) -> None:
         start = time.perf_counter()
@@ -129,7 +125,7 @@ class Pane:
     def _check_convergence(self) -> None:
         light = np.nan_to_num(np.stack([film.read()[::2, ::2] for film in self.films]), posinf=0)
         shown = np.sqrt(np.abs(light) / (1 + np.abs(light)))
-        if self._snapshot is not None and self._snapshot.shape == shown.shape:
+        if self._snapshot is not None:
             self._converged = bool(np.sqrt(np.mean((shown - self._snapshot) ** 2)) < _CONVERGED)
         self._snapshot = None if self._converged else shown
 
