@@ -1,6 +1,7 @@
 // @title MIT CSAIL table
 // @cite Ngan, Durand and Matusik 2005, "Experimental Analysis of BRDF Models"
 // @param bool interpolate = true: Blend between the cells' centres, rather than take one cell.
+// @breaks reciprocal: The table may hold each order of the two directions, with noise of its own.
 
 #include "measured/grid.glsl"
 

@@ -17,7 +17,7 @@ vec4 grid_lookup(vec4 place, bool interpolate) {
         ivec4 far = (ivec4(corner) >> ivec4(0, 1, 2, 3)) & 1;
         ivec4 i = first + far;
         i += PERIODIC * GRID * (ivec4(lessThan(i, ivec4(0))) - ivec4(greaterThanEqual(i, GRID)));
-        i = clamp(i, ivec4(0), GRID - 1);
+        i = ivec4(clamp(vec4(i), vec4(0.0), size - 1.0));
         vec3 value = cell(((i.x * GRID.y + i.y) * GRID.z + i.z) * GRID.w + i.w).rgb;
         vec4 share = mix(1.0 - along, along, vec4(far));
         float weight = value.r < 0.0 ? 0.0 : share.x * share.y * share.z * share.w;

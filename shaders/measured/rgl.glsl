@@ -1,6 +1,7 @@
 // @title RGL measurement
 // @cite Dupuy and Jakob 2018, "An Adaptive Parameterization for Efficient Material Acquisition and
 //   Rendering"
+// @breaks reciprocal: Each direction of view was measured on its own, with noise of its own.
 
 // Colours are stored over the random numbers that draw a visible normal, so a lookup runs that
 // sampler backwards. The paper's incident direction is our wo, and its values include cos(wi).

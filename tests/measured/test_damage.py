@@ -89,20 +89,10 @@ def originals(folder):
     }
 
 
-_WORDS = [
-    b"\xff" * 8,
-    bytes(4),
-    b"\0\0\x80\x7f",
-    b"\xff\xff\xff\x7f",
-    b"\xff\xff\x7f\x7f",
-    b"\1",
-    b"9e99",
-]
-_PATCHES = (
-    st.sampled_from(_WORDS)
-    | st.binary(min_size=1, max_size=4)
-    | st.sampled_from(b',;.-"\n e0').map(lambda c: bytes([c]))
-)
+# Extreme integers and floats, and what separates or makes numbers in text.
+_WORDS = [b"\xff" * 8, bytes(4), b"\0\0\x80\x7f", b"\xff\xff\xff\x7f", b"\xff\xff\x7f\x7f", b"\1"]
+_WORDS += [b"9e99", *(bytes([letter]) for letter in b',;.-"\n e0')]
+_PATCHES = st.sampled_from(_WORDS) | st.binary(min_size=1, max_size=4)
 
 
 def mutated(data, original, header_bytes):

@@ -45,6 +45,20 @@ def test_a_csv_reads_the_same_however_it_was_saved(write, resave):
     assert_stacked(open_indices(write(resave(STACKED)), {}))
 
 
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        (STACKED.replace("wl,k", "wk,l"), "csv:7: 'wk l' is neither numbers nor a header"),
+        (STACKED[: STACKED.index("0.3,1.8")], "no values of k"),
+    ],
+)
+def test_a_metal_does_not_lose_its_k_in_silence(write, text, problem):
+    with pytest.raises(LobelabError, match=problem):
+        Material(write(text))
+    with pytest.warns(RepairWarning, match="but no k"):
+        Material(write(STACKED.split("\n\n")[0], "n.csv"))
+
+
 def test_yaml_tables_read_as_the_csv_does(write):
     blocks = (block.split("\n", 1)[1].replace(",", " ") for block in STACKED.split("\n\n"))
     text = "DATA:\n" + "".join(

@@ -77,3 +77,8 @@ def test_the_command_line_loads_no_heavy_package_until_it_needs_one(process):
     )
     result = process("-c", code)
     assert (result.returncode, result.stdout.strip()) == (0, ""), result.stderr
+
+
+def test_a_table_is_finite_even_before_any_clamp(cli, tmp_path):
+    path = files.write_csail(tmp_path / "grey.dat", np.full((2, 2, 2, 2, 3), 0.2))
+    assert cli("check --at-defaults --only finite", path).code == 0

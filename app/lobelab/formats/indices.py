@@ -132,6 +132,11 @@ def visible_indices(indices: Indices) -> tuple[Doubles, Doubles]:
         raise LobelabError(
             f"{indices.name} gives no real index for visible light; check its numbers"
         )
+    if indices.k is None and n.min() < 1:
+        problem = (
+            f"{indices.name} has n below 1, as a metal does, but no k; taking it as transparent"
+        )
+        warnings.warn(problem, RepairWarning, stacklevel=2)
     if low > 440 or high < 660:
         warnings.warn(f"{covered}; its ends are held beyond that", RepairWarning, stacklevel=2)
     return n, k

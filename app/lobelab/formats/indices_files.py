@@ -40,7 +40,7 @@ def read_table(path: Path, table: Sequence[Row], unit: str) -> Indices:
     found: dict[str, list[Doubles]] = {}
     for start, end in pairwise([*starts, len(table)]):
         columns = _columns(header := table[start])
-        body = rows.body_of(table[start + 1 : end], columns["wl"])
+        body = rows.body_of(path, table[start + 1 : end], columns["wl"])
         for row in body:
             if len(row.cells) > len(header.cells) or (row is table[-1] and len(row.cells) < 2):
                 raise LobelabError(
@@ -54,13 +54,14 @@ def read_table(path: Path, table: Sequence[Row], unit: str) -> Indices:
             found.setdefault(name, []).append(np.stack([numbers["wl"], numbers[name]], -1))
     pairs = {name: np.concatenate(blocks) for name, blocks in found.items()}
     pairs = {name: p[np.isfinite(p).all(1)] for name, p in pairs.items()}
-    if not len(pairs.get("n", ())):
-        raise LobelabError(f"{path} has no values of n; it needs rows under a header like `wl,n,k`")
+    for name in ("n", *pairs):
+        if not len(pairs.get(name, ())):
+            raise LobelabError(
+                f"{path} has no values of {name}; it needs rows under `wl,n,k` or `wl,n`"
+            )
     scale = _microns_per_unit(path, table, table[starts[0]], pairs["n"][:, 0], unit)
     n, k = (
-        _tabulated(path, pairs[name][:, 0] * scale, pairs[name][:, 1])
-        if len(pairs.get(name, ()))
-        else None
+        _tabulated(path, pairs[name][:, 0] * scale, pairs[name][:, 1]) if name in pairs else None
         for name in "nk"
     )
     return Indices(str(path), n, k)

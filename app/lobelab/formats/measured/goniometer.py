@@ -58,7 +58,7 @@ def read(path: Path, table: Sequence[Row], options: Mapping[str, str]) -> cells.
                 f"{path}:{row.line}: a second, different header; split the file there"
             )
     body = [row for row in body if _starts_with_number(row) or _names(row) != names]
-    body = rows.body_of(body, min(_angle_columns(names).values(), default=0))
+    body = rows.body_of(path, body, min(_angle_columns(names).values(), default=0))
     if len(body) < MIN_POINTS:
         raise LobelabError(
             f"{path} has {len(body)} rows of numbers; it needs at least {MIN_POINTS}"

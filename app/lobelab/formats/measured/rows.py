@@ -43,6 +43,7 @@ _SPELT_OUT = str.maketrans(
 class Row:
     line: int
     cells: tuple[str, ...]  # without empty ones at the end
+    is_comment: bool
     is_data: bool  # it is no comment, and is mostly numbers
 
     @property
@@ -79,19 +80,23 @@ def split_rows(text: str) -> list[Row]:
     for number, line in lines:
         comment = _COMMENT.match(line)
         if cells := _cells(line[comment.end() :] if comment else line, separator):
-            rows.append(Row(number, cells, not comment and _mostly_numbers(cells)))
+            rows.append(Row(number, cells, bool(comment), not comment and _mostly_numbers(cells)))
     return rows
 
 
-def body_of(rows: Sequence[Row], first_column: int) -> list[Row]:
-    """The rows below a header that are meant as data, damaged ones included."""
-    return [
-        row
-        for index, row in enumerate(rows)
-        if row.is_data
-        # A last line such as "Total" or "Mean" is a spreadsheet's footer.
-        and not (index == len(rows) - 1 and "".join(row.cells[: first_column + 1]).isalpha())
-    ]
+def body_of(path: Path, rows: Sequence[Row], first_column: int) -> list[Row]:
+    """The rows of numbers below a header. Text may come before and after them, but not between:
+    it could be a damaged row, or the header of something else."""
+    body = [row for row in rows if row.is_data]
+    if body and "".join(body[-1].cells[: first_column + 1]).isalpha():
+        body.pop()  # a spreadsheet's footer, such as "Total" or "Mean"
+    for row in rows if body else ():
+        if body[0].line < row.line < body[-1].line and not (row.is_data or row.is_comment):
+            raise LobelabError(
+                f"{path}:{row.line}: {brief(' '.join(row.cells))} is neither numbers nor a header; "
+                "correct it, or start it with #"
+            )
+    return body
 
 
 def numbers_in(path: Path, rows: Sequence[Row], columns: Sequence[int]) -> Doubles:

@@ -13,7 +13,8 @@ from lobelab.spectra import Doubles
 
 _ISOTROPIC_GRID = (64, 30, 12, 1)
 _ANISOTROPIC_GRID = (32, 12, 6, 24)
-_NEIGHBOURS = 12
+_NEIGHBOURS = 16
+_NUGGET = 0.02  # points nearer than about this are averaged, as their difference is noise
 _DARK = 1e-4  # per steradian; keeps the logarithm of a black sample finite
 _TRIAL_POINTS = 2000
 
@@ -31,9 +32,12 @@ def gridded(points: cells.Points, symmetry: str, about: str) -> cells.Measured:
     count = math.prod(shape)
     wanted = _features(halfway.angles_at(halfway.cell_centres(shape, 0, count)), isotropic)
     table = cells.new_cells(count, 3)
-    table[:count] = np.maximum(
-        np.exp(_kriged(_features(angles, isotropic), logs, wanted)) - _DARK, 0
-    )
+    spread = _kriged(_features(angles, isotropic), logs, wanted).reshape(*shape, 3)
+    if isotropic:  # its grid is finer than the points, and would show where the neighbours change
+        from scipy.ndimage import gaussian_filter
+
+        spread = gaussian_filter(spread, (1, 0.6, 0, 0, 0), mode="nearest")
+    table[:count] = np.maximum(np.exp(spread) - _DARK, 0).reshape(count, 3)
     about = f"{about}, interpolated as {'isotropic' if isotropic else 'anisotropic'}."
     constants: dict[str, cells.Constant] = {"GRID": shape, "PERIODIC": halfway.PERIODIC}
     return cells.Measured("scattered", about, table, constants, isotropic, points)
@@ -46,10 +50,11 @@ def _in_one_plane(w: Doubles) -> bool:
 
 def _features(angles: Doubles, isotropic: bool) -> Doubles:
     theta_h, theta_d, phi_d, phi_h = angles
-    radius = 4 * np.sqrt(theta_h)
+    # The scales gave the least error for glossy models sampled at Cornell's angles.
+    radius = 4 * (np.sqrt(theta_h + 0.02) - np.sqrt(0.02))
     lever = np.sin(theta_h) * np.sin(theta_d)  # phi_d means nothing where either angle is 0
     if isotropic:
-        return np.stack([radius, theta_d, 2 * lever * np.abs(np.cos(phi_d))], -1)
+        return np.stack([radius, 2 * theta_d, 2 * lever * np.abs(np.cos(phi_d))], -1)
     turns = [radius * np.cos(phi_h) / 2, radius * np.sin(phi_h) / 2]
     turns += [lever * np.cos(2 * phi_d) / 2, lever * np.sin(2 * phi_d) / 2]
     return np.stack([radius, theta_d, *turns], -1)
@@ -80,6 +85,7 @@ def _kriged(known: Doubles, values: Doubles, wanted: Doubles) -> Doubles:
         system[:, :k, :k] = np.sqrt(
             sum((x[:, None] - x[..., None]) ** 2 for x in near.T.swapaxes(1, 2))
         )
+        system[:, range(k), range(k)] = -_NUGGET
         system[:, k, k] = 0
         sides = np.pad(distance, [(0, 0), (0, 1)], constant_values=1)
         weights = np.linalg.solve(system, sides[..., None])[:, :k]
