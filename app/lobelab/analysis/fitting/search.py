@@ -68,7 +68,9 @@ def _searched(
             start = _descend(scout, start, grey, 25, 1e-3)
         found.append(_descend(scout, start, problem.tied, 25, 1e-3))
         progress(0.6 * (number + 1) / starts)
-    best = _with_spare_lobes(scout, min(found, key=problem.error))
+    # The best so far may have spent its lobes badly, so the first start gets the same chance.
+    finalists = dict.fromkeys([0, *np.argsort([problem.error(point) for point in found])[:2]])
+    best = min((_with_spare_lobes(scout, found[index]) for index in finalists), key=problem.error)
     progress(0.7)
     best = _descend(problem, best, problem.tied, 60, 1e-5, lambda done: progress(0.7 + 0.28 * done))
     return _tidied(problem, best)

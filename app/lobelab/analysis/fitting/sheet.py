@@ -1,6 +1,7 @@
 """The picture of a ranking: the measurement, then each fit beside its difference from it."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,8 +32,13 @@ def comparison_sheet(
     fits: Sequence[Fit],
     size: int | tuple[int, int] = 160,
     progress: Callable[[float], None] | None = None,
+    only: Collection[str] | None = None,
 ) -> NDArray[np.uint8]:
-    """sRGB bytes. A difference is orange where the fit is too bright, and blue where too dark."""
+    """sRGB bytes. A difference is orange where the fit is too bright, and blue where too dark.
+
+    only: the models to show, which keep their places in the ranking.
+    """
+    shown_fits = [(n, f) for n, f in enumerate(fits, 1) if only is None or f.model in only]
     width, height = checked_size(size)
     if 2 * (len(fits) + 1) * width * height > MAX_SHEET_PIXELS:
         raise LobelabError(
@@ -48,7 +54,7 @@ def comparison_sheet(
     tiles = [(reference, f"{name[:24]}\nmeasured")]
     if len(fits) > 1:
         tiles.append((_key(width, height), "difference: the fit is\ntoo dark | too bright"))
-    for place, result in enumerate(fits, 1):
+    for place, result in shown_fits:
         shown = picture(result.material)
         title = f"{place}. {result.model}" if len(fits) > 1 else result.model
         tiles.append((shown, f"{title[:24]}\nerror {result.error:.3f}"))
@@ -56,9 +62,8 @@ def comparison_sheet(
         if progress:
             progress(place / len(fits))
     tiles = [((255 * pixels).round().astype(np.uint8), caption) for pixels, caption in tiles]
-    across = 2 * min(
-        _FITS_IN_A_ROW, len(fits) + 1 if len(fits) < _FITS_IN_A_ROW else (len(fits) + 2) // 2
-    )
+    pairs = len(tiles) // 2
+    across = 2 * math.ceil(pairs / math.ceil(pairs / _FITS_IN_A_ROW)) if len(fits) > 1 else 3
     return compose([tiles[start : start + across] for start in range(0, len(tiles), across)])
 
 

@@ -1,0 +1,263 @@
+"""Fits models to the scene's measurement, in another process, and lists the results."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from lobelab.analysis.fitting import Fit, comparison_sheet, rank
+from lobelab.analysis.fitting.api import STARTS, candidates
+from lobelab.analysis.fitting.unknowns import parameters_in
+from lobelab.catalog.measured import Measurement
+from lobelab.catalog.parameters import format_value
+from lobelab.formats import images
+from lobelab.material import Material
+from lobelab.render.scene import MAX_MATERIALS, Scene
+from lobelab.viewer import theme, widgets
+from lobelab.viewer.jobs import Job
+from lobelab.viewer.widgets import em
+from lobelab.viewer.workbench import Panel, Workbench
+
+ALL, SELECTED = "all models", "the selected material"
+
+_SLIDERS = "\uf1de"  # in Font Awesome
+
+_INTRODUCTION = (
+    "Open a measurement to find the model that matches it best: a MERL .binary, an RGL .bsdf, an "
+    "MIT .dat, or a gonioreflectometer's ASTM or CSV table.\n\n"
+    "To make one to try, run: lobelab tabulate gold -o gold.binary"
+)
+_ERROR = "The root mean square of ln(f cos + 0.01) less the measurement's: 0.1 is about 10%."
+
+
+class FitPanel(Panel):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.model = "microfacet"
+        self.fixed: set[str] = set()
+        self.starts, self.seed = STARTS, 0
+        self.fits: list[Fit] = []
+        self.job: Job | None = None
+        self._sheet: Path | None = None  # what the job is writing, if it is not fitting
+        self._chosen: Material | None = None  # the measurement to fit, if there are several
+        self._pending: Material | None = None
+        self._fitted: Material | None = None  # the measurement that the fits are of
+        self._shown: Material | None = None  # the fit that was last put in the scene
+        self._error = ""
+
+    @property
+    def measurements(self) -> list[Material]:
+        materials = (entry.material for entry in self.session.scene.materials)
+        return [material for material in materials if isinstance(material.source, Measurement)]
+
+    @property
+    def measured(self) -> Material | None:
+        found = self.measurements
+        return self._chosen if self._chosen in found else next(iter(found), None)
+
+    def start(self) -> None:
+        self.cancel()
+        self._pending, self._sheet, self._error = self.measured, None, ""
+        model = self._starting_material()
+        fixed = [name for name in sorted(self.fixed) if model and model.takes(name)]
+        self.job = Job(
+            rank, self._pending, model and [model], fixed=fixed, starts=self.starts, seed=self.seed
+        )
+
+    def save_sheet(self, path: Path) -> None:
+        with self.session.reporting():
+            images.check_output(path, (".png",))
+            self.cancel()
+            self._sheet, self.job = path, Job(_write_sheet, path, self._fitted, self.fits)
+
+    def cancel(self) -> None:
+        if self.job:
+            self.job.cancel()
+        self.job = None
+
+    release = cancel
+
+    def show(self, result: Fit) -> None:
+        """Beside the measurement, in place of the fit shown before unless that has been edited."""
+
+        def change(scene: Scene) -> Scene:
+            for index, entry in enumerate(scene.materials):
+                if entry.material is self._shown:
+                    return scene.with_entry(entry.with_material(result.material), index)
+            return scene.adding(result.material)
+
+        scene = self.session.scene
+        if len(scene.materials) == MAX_MATERIALS and not self._in_scene(self._shown):
+            self.session.tell(
+                "The scene is full: remove a material, then click the fit.", error=True
+            )
+            return
+        self.session.edit(change)
+        self._shown = result.material
+        entries = enumerate(self.session.scene.materials)
+        self.session.set(selected=next(i for i, e in entries if e.material is result.material))
+
+    def draw(self) -> None:
+        self._collect()
+        if self.job:
+            self._progress(self.job)
+        elif (measured := self.measured) is None:
+            widgets.paragraph(_INTRODUCTION)
+            if imgui.button(f"{widgets.FOLDER}  Open a measurement...###open"):
+                self.bench.files.ask_open("Open a measurement", (), self._open)
+            return
+        else:
+            self._controls(measured)
+        if self._error:
+            widgets.paragraph(self._error, theme.ERROR)
+        elif self.fits:
+            self._results()
+        elif not self.job:
+            widgets.paragraph(
+                "The best fit will join the scene, to compare, edit, save and export."
+            )
+
+    def _open(self, path: Path) -> None:
+        """A user's own shader stays in the scene, as it may be the model to fit."""
+        self.session.open(path, beside=not self.session.scene.material.source.in_library)
+
+    def _in_scene(self, material: Material | None) -> bool:
+        return any(entry.material is material for entry in self.session.scene.materials)
+
+    def _starting_material(self) -> Material | None:
+        if self.model == ALL:
+            return None
+        return (
+            self.session.scene.material if self.model == SELECTED else _library_material(self.model)
+        )
+
+    def _collect(self) -> None:
+        if (job := self.job) is None:
+            return
+        self.session.busy = True
+        if job.poll():
+            return
+        self.job = None
+        if self._sheet:
+            self.session.tell(job.error or f"Saved {self._sheet.name}.", error=bool(job.error))
+            return
+        self._error, self.fits, self._fitted = job.error, job.result or [], self._pending
+        if self.fits:
+            self.session.tell(
+                f"Fitted {self.fits[0].model}, with an error of {self.fits[0].error:.3f}."
+            )
+            self.show(self.fits[0])
+
+    def _progress(self, job: Job) -> None:
+        if imgui.button("Cancel###run", (em(5), 0)):
+            self.cancel()
+        imgui.same_line()
+        doing = "Drawing the sheet" if self._sheet else "Fitting"
+        imgui.progress_bar(job.progress, (-0.01, 0), f"{doing}: {job.progress:.0%}")
+
+    def _controls(self, measured: Material) -> None:
+        if len(found := self.measurements) > 1:
+            names = [f"{number}. {material.name}" for number, material in enumerate(found, 1)]
+            widgets.label("Measurement")
+            if name := widgets.combo("measurement", names[found.index(measured)], names):
+                self._chosen = found[names.index(name)]
+        nothing = self.model == SELECTED and isinstance(
+            self.session.scene.material.source, Measurement
+        )
+        imgui.begin_disabled(nothing)
+        if imgui.button("Fit###run", (em(5), 0)):
+            self.start()
+        imgui.end_disabled()
+        imgui.same_line()
+        imgui.set_next_item_width(-widgets.icon_width() - 0.01)
+        self.model = (
+            widgets.combo("model", self.model, (ALL, SELECTED, *_candidates())) or self.model
+        )
+        widgets.tooltip("The selected material can be your own shader, and starts from its values.")
+        if widgets.icon_button(_SLIDERS, "options", "Fixed parameters, starts and seed"):
+            imgui.open_popup("fit options")
+        if imgui.begin_popup("fit options"):
+            self._options()
+            imgui.end_popup()
+        model = self._starting_material()
+        if nothing:
+            widgets.paragraph("Select a material other than a measurement.", theme.WARNING)
+        elif model and (held := [name for name in sorted(self.fixed) if model.takes(name)]):
+            widgets.paragraph(f"Holding {', '.join(held)}.")
+
+    def _options(self) -> None:
+        imgui.set_next_item_width(em(9))
+        self.starts = max(imgui.slider_int("Starts", self.starts, 1, 32)[1], 1)
+        imgui.set_next_item_width(em(9))
+        self.seed = max(imgui.input_int("Seed", self.seed)[1], 0)
+        if model := self._starting_material():
+            imgui.separator_text("Hold at its value")
+            for name, parameter, value in parameters_in(model):
+                text = f"{name} = {format_value(value)}###{name}"
+                if parameter.width and imgui.checkbox(text, name in self.fixed)[0]:
+                    self.fixed ^= {name}
+
+    def _results(self) -> None:
+        shown = next((fit for fit in self.fits if fit.material is self._shown), self.fits[0])
+        imgui.begin_disabled(self.job is not None)
+        if imgui.button("Save the fit..."):
+            save = self.session.saving(shown.material.save)
+            self.bench.files.ask_save("Save the fit", f"{self._fitted}-fit.toml", [".toml"], save)
+        widgets.same_line_if_room(em(8))
+        if imgui.button("Save the sheet..."):
+            name = f"{self._fitted}-fits.png"
+            self.bench.files.ask_save("Save the sheet", name, [".png"], self.save_sheet)
+        widgets.tooltip("The measurement, and each fit beside its difference from it.")
+        imgui.end_disabled()
+        if self._fitted != self.measured:
+            widgets.paragraph(f"These are fits of {self._fitted}.", theme.WARNING)
+        imgui.begin_child("results")
+        flags = imgui.TableFlags_.borders_inner_h | imgui.TableFlags_.no_saved_settings
+        if imgui.begin_table("fits", 3, flags):
+            imgui.table_setup_column("Model", imgui.TableColumnFlags_.width_fixed, em(9))
+            imgui.table_setup_column("Error", imgui.TableColumnFlags_.width_fixed, em(3))
+            imgui.table_setup_column("On a bound", imgui.TableColumnFlags_.width_stretch)
+            imgui.table_headers_row()
+            for place, result in enumerate(self.fits, 1):
+                self._row(place, result)
+            imgui.end_table()
+        imgui.end_child()
+
+    def _row(self, place: int, result: Fit) -> None:
+        imgui.table_next_column()
+        lit = result.material is self._shown and self._in_scene(self._shown)
+        text = f"{place}. {result.model}" if len(self.fits) > 1 else result.model
+        if imgui.selectable(text, lit, imgui.SelectableFlags_.span_all_columns)[0]:
+            self.show(result)
+        if imgui.is_item_hovered():
+            settings = "\n".join(f"{name} = {value}" for name, value in result.settings.items())
+            widgets.tooltip(
+                "\n\n".join(filter(None, [settings, result.warning, f"Error: {_ERROR}"]))
+            )
+        imgui.table_next_column()
+        imgui.text(f"{result.error:.3f}")
+        imgui.table_next_column()
+        listed = ", ".join(result.at_bounds)
+        if (
+            len(self.fits) > 1
+            and imgui.calc_text_size(listed).x > imgui.get_content_region_avail().x
+        ):
+            listed = f"{len(result.at_bounds)} values"
+        widgets.paragraph(listed, theme.WARNING)
+
+
+@cache
+def _candidates() -> list[str]:
+    return sorted(candidates())
+
+
+@cache
+def _library_material(name: str) -> Material:
+    return Material(name)
+
+
+def _write_sheet(
+    path: Path, measured: Material, fits: list[Fit], progress: Callable[[float], None]
+) -> None:
+    images.write_png(path, comparison_sheet(measured, fits, progress=progress))
