@@ -1,4 +1,7 @@
-"""Outside tools. A test skips where one is missing, or fails if LOBELAB_REQUIRE_TOOLS=1."""
+"""What the export tests share, and outside tools.
+
+A test skips where one is missing, or fails if LOBELAB_REQUIRE_TOOLS=1.
+"""
 
 import os
 import re
@@ -6,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import lobelab
 from lobelab import Material
 from lobelab.analysis.verify import verify
 from lobelab.analysis.verify.tools import Unavailable
@@ -48,3 +52,18 @@ def sample_in_docs(language):
 def exportable_variants(model):
     materials = (Material(model, **choices) for choices in variants_of(model))
     return [m for m in materials if "medium" not in link(m.variant).provides]
+
+
+def _other_choices():
+    """A material for each option that is not a default. A term counts once, whoever uses it."""
+    seen = set()
+    for model in sorted(lobelab.models(), key=lambda model: model != "microfacet"):
+        for index, material in enumerate(exportable_variants(model)):
+            terms = dict(material.variant.terms)
+            chosen = {(name in terms or model, name, v) for name, v in material.variant.choices}
+            if index and not chosen <= seen:
+                yield material
+            seen |= chosen
+
+
+OTHER_CHOICES = list(_other_choices())

@@ -13,7 +13,7 @@ from PIL import Image
 import lobelab
 from lobelab import Material
 from tests.export import browser
-from tests.export.needs import exportable_variants, sample_in_docs
+from tests.export.needs import OTHER_CHOICES, exportable_variants, sample_in_docs
 from tests.export.pictures import assert_matches_render, difference
 
 BRUSHED = Material("gold", roughness=(0.35, 0.6))
@@ -26,17 +26,12 @@ CASES = {
 
 def snippets():
     """With samplers: every model, and every choice that one of them offers."""
-    materials = {"everything": Material(Path(__file__).with_name("everything.glsl"))}
-    seen = set()
-    for model in sorted(lobelab.models(), key=lambda model: model != "microfacet"):
-        for index, material in enumerate(exportable_variants(model)):
-            if not index or not seen.issuperset(material.variant.choices):
-                materials[repr(material)] = material
-                seen.update(material.variant.choices)
+    materials = [Material(Path(__file__).with_name("everything.glsl")), *OTHER_CHOICES]
+    materials += [exportable_variants(model)[0] for model in lobelab.models()]
     return [
-        {"name": name}
+        {"name": repr(material)}
         | {t: lobelab.export(material, t, sampling=True) for t in ("glsl-es", "wgsl")}
-        for name, material in materials.items()
+        for material in materials
     ]
 
 

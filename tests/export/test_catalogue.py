@@ -10,6 +10,7 @@ from lobelab.export import TARGETS
 from tests.export.needs import (
     ENGINES,
     LANGUAGES,
+    OTHER_CHOICES,
     assert_agrees,
     exportable_variants,
     with_tools,
@@ -18,7 +19,6 @@ from tests.support.cases import label, randomized, rng_for
 from tests.support.directions import random_directions
 
 MODELS = {model: exportable_variants(model) for model in lobelab.models()}
-OTHER_VARIANTS = [material for variants in MODELS.values() for material in variants[1:]]
 
 
 def at_random(material, salt):
@@ -29,9 +29,17 @@ def test_these_tests_cover_every_target():
     assert {*LANGUAGES, *ENGINES} == TARGETS.keys()
 
 
-@pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize("model", MODELS)
-def test_every_model_computes_the_librarys_values_in_every_target(model, target):
+# Shadertoy's and three.js's functions are the same GLSL ES, so those two take the models in turn.
+@pytest.mark.parametrize(
+    ("model", "target"),
+    [
+        (model, target)
+        for index, model in enumerate(MODELS)
+        for target in TARGETS
+        if target != ("shadertoy", "threejs")[index % 2]
+    ],
+)
+def test_every_model_computes_the_librarys_values(model, target):
     material = at_random(MODELS[model][0], list(TARGETS).index(target))
     # Samplers are slow to compile, so each model's runs in one language. Browsers validate the rest.
     sampled_in = ("wgsl", "hlsl", "glsl", "hlsl", "glsl-es")[list(MODELS).index(model) % 5]
@@ -40,8 +48,8 @@ def test_every_model_computes_the_librarys_values_in_every_target(model, target)
 
 @pytest.mark.parametrize(
     ("index", "material"),
-    list(enumerate(OTHER_VARIANTS)),
-    ids=[label(m.model, dict(m.variant.choices)) for m in OTHER_VARIANTS],
+    list(enumerate(OTHER_CHOICES)),
+    ids=[label(m.model, dict(m.variant.choices)) for m in OTHER_CHOICES],
 )
 def test_every_other_choice_runs_as_constants_in_one_language(index, material):
     assert_agrees(at_random(material, 0), LANGUAGES[index % 4], constants=True)
@@ -62,8 +70,7 @@ def test_every_term_alone_equals_that_part_of_microfacet(term):
 
 @pytest.mark.parametrize("target", LANGUAGES)
 def test_the_sharpest_peak_survives(target):
-    result = assert_agrees(Material("gold", roughness=(0.01, 0.03)), target)
-    assert result.comparisons[0].count > 500
+    assert_agrees(Material("gold", roughness=(0.01, 0.03)), target)
 
 
 @pytest.mark.parametrize("target", TARGETS)

@@ -17,8 +17,6 @@ def every_target_and_option_reaches_the_clipboard(hands):
         hands.click("Code/copy")
         return imgui.get_clipboard_text()
 
-    hands.press(imgui.Key.mod_ctrl | imgui.Key._4)
-    hands.settle()
     panels, material = hands.viewer.bench.panels, hands.session.scene.material
     panels["preview"].draw = lambda: None  # drawing it would take most of this test's time
     for target in TARGETS:
@@ -69,6 +67,10 @@ def test_the_panel_offers_every_target_and_option(window_env):
 
 
 if __name__ == "__main__":
+    from lobelab.render.scene import Entry, Scene, View
+    from lobelab.viewer.app import Options
     from tests.viewer.driver import drive
 
-    sys.exit(0 if drive(every_target_and_option_reaches_the_clipboard) else 1)
+    scene = Scene((Entry(lobelab.Material("ward")),), views=(View(),), samples=1)
+    options = Options((900, 400), layout="Export", remember=False)
+    sys.exit(0 if drive(every_target_and_option_reaches_the_clipboard, options, scene) else 1)

@@ -91,7 +91,34 @@ def _fitted(definition: Definition) -> str:
         folded = re.sub(r"(?<=\() |,(?= \}$)", "", " ".join(code.split()))
         if len(folded) <= WIDTH:
             return folded
-    return "\n".join(piece for line in code.split("\n") for piece in _broken(line))
+    lines = code.split("\n")
+    lines = _aligned(lines) if definition.kind == "struct" else list(_rejoined(lines))
+    return "\n".join(piece for line in lines for piece in _broken(line))
+
+
+def _aligned(lines: list[str]) -> list[str]:
+    """The remarks after a struct's fields in one column again, whatever their types are called."""
+    found = [re.fullmatch(r"([^/]*[;,]) +(//.*)", line) for line in lines]
+    column = max((len(match[1]) for match in found if match), default=0)
+    pairs = zip(found, lines, strict=True)
+    return [f"{match[1]:{column}} {match[2]}" if match else line for match, line in pairs]
+
+
+def _rejoined(lines: list[str]) -> Iterator[str]:
+    """A statement whose lines have outgrown their breaks becomes one line, to be broken afresh."""
+    pending: list[str] = []
+    for line in lines:
+        if re.search(r"//|/\*|\*/|^\s*[#*]|^\s*$", line):
+            yield from [*pending, line]
+            pending = []
+            continue
+        pending.append(line)
+        if line.endswith((";", "{", "}")):
+            if max(map(len, pending)) > WIDTH:
+                pending = [" ".join([pending[0], *map(str.strip, pending[1:])]).replace("( ", "(")]
+            yield from pending
+            pending = []
+    yield from pending
 
 
 def _broken(line: str, hang: str = "    ") -> Iterator[str]:
