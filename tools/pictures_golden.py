@@ -18,6 +18,7 @@ def settings(material: lobelab.Material, shape: str) -> dict[str, Any]:
     chosen: dict[str, Any] = {"shape": shape, "size": 128, "tonemap": "neutral"}
     if material.has_dirac or "transmits" in material.traits:
         chosen["env"] = "pattern" if "transmits" in material.traits else "studio"
+        chosen["samples"] = 64
     return chosen
 
 

@@ -3,8 +3,8 @@
 //   where it entered. The sphere and the slab show a random walk through it. Everything else (the
 //   plane, meshes, plots and eval) sees its BRDF approximation, which is coated_diffuse.
 // @cite Kulla and Conty 2017, "Revisiting Physically Based Shading at Imageworks"
-// @param color albedo = 0.92, 0.72, 0.5 [0, 1]: The colour of a thick piece, under its surface.
-// @param rgb radius = 0.3, 0.15, 0.08 [0.005, 10] log: The mean free path, per channel; the sphere's
+// @param color albedo = 0.93, 0.76, 0.62 [0, 1]: The colour of a thick piece, under its surface.
+// @param rgb radius = 0.2, 0.13, 0.1 [0.005, 10] log: The mean free path, per channel; the sphere's
 //   radius is 1.
 // @param float anisotropy = 0 [-0.9, 0.9]: The mean cosine of one scattering; above 0 is forwards.
 // @param rgb ior = 1.4 [1, 3]: The index of refraction. The walk uses the mean of the three.

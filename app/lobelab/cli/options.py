@@ -7,6 +7,7 @@ from typing import Any
 from lobelab.cli.console import say
 from lobelab.errors import LobelabError, brief
 from lobelab.material import Material, idle_parameters
+from lobelab.material_files import open_material
 from lobelab.render.scene import Scene
 from lobelab.render.scene_file import scene_at
 
@@ -64,14 +65,18 @@ def load_materials(sources: Sequence[str], texts: Sequence[str]) -> list[Materia
     for source in sources:
         scene = scene_at(source)
         visible = [entry.material for entry in scene.materials if entry.visible] if scene else []
-        materials += visible or [scene.material if scene else Material(source)]
+        materials += visible or [
+            scene.material if scene else open_material(source, assignments(texts))
+        ]
     return with_settings(materials, texts)
 
 
 def load_material(source: str, texts: Sequence[str]) -> Material:
     """The same for one SOURCE. A scene gives its selected material."""
     scene = scene_at(source)
-    return with_settings([scene.material if scene else Material(source)], texts)[0]
+    return with_settings(
+        [scene.material if scene else open_material(source, assignments(texts))], texts
+    )[0]
 
 
 def scene_with_settings(scene: Scene, texts: Sequence[str]) -> Scene:

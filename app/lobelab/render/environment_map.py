@@ -60,16 +60,16 @@ class EnvironmentMap:
         self._table = Target(device, (_MEMBERS, CLUSTERS), layers=2)
         self._drawn: Any = None
 
-    def uniforms(self, environment: Environment, batch: int, seed: int) -> dict[str, Any]:
-        """What passes/direct.glsl needs, with a fresh table for each batch and seed."""
+    def uniforms(self, environment: Environment, turn: int, seed: int) -> dict[str, Any]:
+        """What passes/direct.glsl needs, with a fresh table for each turn and seed."""
         uniforms = self._textures | {
             "env_turn": environment.rotation / 360,
             "env_intensity": environment.intensity,
             "env_density": self._density,
             "background_visible": environment.visible,
         }
-        if self._drawn != (wanted := (environment.rotation, environment.intensity, batch, seed)):
-            self._textures["places"].write(self._places(np.random.default_rng([seed, batch])))
+        if self._drawn != (wanted := (environment.rotation, environment.intensity, turn, seed)):
+            self._textures["places"].write(self._places(np.random.default_rng([seed, turn])))
             program(self._device, "light_table").draw(self._table.framebuffer, uniforms)
             self._drawn = wanted
         return uniforms | dict(

@@ -24,6 +24,9 @@ from lobelab.values import Floats
 
 BATCH = 16  # MOST_SAMPLES in passes/random.glsl
 
+# The table of light samples is drawn afresh this often, so that its own error averages out too.
+_SAMPLES_PER_TABLE = 256
+
 # A draw call shades this many samples at most, so that it ends before a driver's watchdog fires.
 _SAMPLES_PER_DRAW = 1 << 22
 
@@ -113,7 +116,7 @@ class Film:
         )
         if shot.environment and self._choices["environment"]:
             source = environment_map(device, shot.environment)
-            uniforms |= source.uniforms(shot.environment, first // BATCH, shot.seed)
+            uniforms |= source.uniforms(shot.environment, first // _SAMPLES_PER_TABLE, shot.seed)
         return uniforms
 
     def _draw(self, first: int, count: int) -> None:

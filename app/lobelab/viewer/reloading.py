@@ -8,6 +8,7 @@ from pathlib import Path
 from lobelab.errors import LobelabError
 from lobelab.formats.files import stamp
 from lobelab.material import Material
+from lobelab.material_files import open_material
 
 _POLL_SECONDS = 0.25
 
@@ -56,7 +57,11 @@ def reloaded(material: Material) -> Material:
     """Read again from its files. Values that were changed stay; the others follow new defaults."""
     if not user_files(material):
         return material
-    fresh = material if material.source.in_library else Material(material.source.path)
+    fresh = (
+        material
+        if material.source.in_library
+        else open_material(material.source.path, material.params)
+    )
     defaults = {parameter.name: parameter.default for parameter in material.parameters}
     for name, value in material.params.items():
         if isinstance(value, Material):

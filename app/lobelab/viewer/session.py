@@ -11,6 +11,7 @@ from lobelab.errors import LobelabError, RepairWarning, ShaderError
 from lobelab.formats import meshes
 from lobelab.formats.files import PathLike, as_path
 from lobelab.material import Material
+from lobelab.material_files import open_material
 from lobelab.render.scene import Environment, Scene, View, replaced_item
 from lobelab.render.scene_file import EXAMPLE_PREFIX, save_scene, scene_at
 from lobelab.viewer.history import History
@@ -107,7 +108,9 @@ class Session:
         self.scene, self.history = scene, History(scene)
         self.tell(self.message if self.message_is_error else "", self.message_is_error)
 
-    def load(self, source: PathLike, beside: bool = False) -> bool:
+    def load(
+        self, source: PathLike, beside: bool = False, settings: dict[str, str] | None = None
+    ) -> bool:
         """A scene, material, shader, measurement, environment or mesh. Raises on bad input.
 
         With `beside`, a material joins the others rather than replacing the selected one. Returns
@@ -122,7 +125,7 @@ class Session:
             self.scene = replace(scene, views=replaced_item(scene.views, 0, View(path)))
             return False
         if (opened := scene_at(source)) is None:
-            material = self._material(source)
+            material = self._material(source, settings or {})
             self.scene = scene.adding(material) if beside else scene.with_material(material)
         elif beside:
             self.scene = scene.adding(opened.material)
@@ -180,10 +183,11 @@ class Session:
             self.scene, self.shader_error = scene, None
             self.tell("Reloaded.")
 
-    def _material(self, source: PathLike) -> Material:
+    def _material(self, source: PathLike, settings: dict[str, str]) -> Material:
         try:
             with self._keeping_shader_error():
-                return trial_run(Material(source)) if self.can_compile else Material(source)
+                material = open_material(source, settings)
+                return trial_run(material) if self.can_compile else material
         except ShaderError:
             self._unopened = as_path(source).resolve()
             raise

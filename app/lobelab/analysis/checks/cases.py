@@ -94,7 +94,8 @@ def neighbours(case: Material) -> Iterator[Material]:
 
 def _other_options(material: Material, white: Setting) -> Iterator[Material]:
     """Each option of a user's own choices. The library's would be hundreds of programs."""
-    own = () if material.source.in_library else material.source.declaration.parameters
+    source = material.source  # a measurement's choices are options of its reader
+    own = () if source.in_library or source.tables else source.declaration.parameters
     for parameter in material.parameters:
         if parameter in own and parameter.kind in ("choice", "switch"):
             for option in parameter.options or (False, True):

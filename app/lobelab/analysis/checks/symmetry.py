@@ -26,6 +26,8 @@ def asymmetry(case: Material) -> Iterator[Fault]:
 
 
 def is_isotropic(case: Material) -> bool:
+    if (known := getattr(case.source, "isotropic", None)) is not None:  # a measurement
+        return bool(known)
     wi, wo = _pairs(case)
     cosine, sine = np.cos(1.2), np.sin(1.2)
     turn = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])

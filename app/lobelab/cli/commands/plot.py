@@ -16,7 +16,7 @@ from lobelab.cli.console import say
 from lobelab.errors import LobelabError
 from lobelab.formats.files import as_path
 from lobelab.formats.images import check_output
-from lobelab.material import Material
+from lobelab.material_files import open_material
 from lobelab.render.scene import MAX_MATERIALS, PALETTE, Entry, Scene, checked_size
 from lobelab.render.scene_file import scene_at
 
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
     for name in idle + ["view"] * bool(args.view and settings.kind != "lobe"):
         say(f"warning: --{name.replace('_', '-')} has no effect on the {settings.kind} plot")
 
-    scene = options.scene_with_settings(_scene(args.source), args.set)
+    scene = options.scene_with_settings(_scene(args.source, args.set), args.set)
     plot = compute.plot(compute.subjects_of(scene), settings)
     for note in plot.notes:
         say(f"warning: {note}")
@@ -84,12 +84,16 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _scene(sources: list[str]) -> Scene:
+def _scene(sources: list[str], texts: list[str]) -> Scene:
     """All the materials, each in its scene's colour unless that is taken."""
     entries: list[Entry] = []
     for source in sources:
         scene = scene_at(source)
-        found = [e for e in scene.materials if e.visible] if scene else [Entry(Material(source))]
+        found = (
+            [e for e in scene.materials if e.visible]
+            if scene
+            else [Entry(open_material(source, options.assignments(texts)))]
+        )
         for entry in found:
             if len(entries) == MAX_MATERIALS:
                 raise LobelabError(f"a plot takes {MAX_MATERIALS} materials at most; make several")

@@ -17,7 +17,8 @@ from lobelab.cli.console import progress
 from lobelab.errors import LobelabError
 from lobelab.formats import images
 from lobelab.formats.files import as_path
-from lobelab.material import COMPONENTS, Material
+from lobelab.material import COMPONENTS
+from lobelab.material_files import open_material
 from lobelab.render.environments import BUILT_IN
 from lobelab.render.scene import (
     LIGHT_KINDS,
@@ -119,7 +120,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _scene(args: argparse.Namespace) -> Scene:
     saved = scene_at(args.source)
-    scene = saved or Scene((Entry(Material(args.source)),), samples=16)
+    scene = saved or Scene(
+        (Entry(open_material(args.source, options.assignments(args.set))),), samples=16
+    )
     scene = options.scene_with_settings(scene, args.set)
     maps = {name: Path(file) for name, file in options.assignments(args.map, "--map").items()}
     scene = scene.with_entry(replace(scene.entry, maps=dict(scene.entry.maps) | maps))  # type: ignore[arg-type]

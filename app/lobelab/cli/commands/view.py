@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
     faulty, beside = [], False
     for source in args.source:
         try:
-            beside |= session.load(source, beside)
+            beside |= session.load(source, beside, options.assignments(args.set))
         except ShaderError as error:
             if screenshot:
                 raise

@@ -1,0 +1,58 @@
+"""A thousand model switches, reloads and resizes leave nothing behind."""
+
+import gc
+import os
+from dataclasses import replace
+
+import psutil
+
+from lobelab import Material
+from lobelab.gpu import programs
+from lobelab.gpu.device import current_device
+from lobelab.render.scene import Display, Entry, Environment, Scene, View
+from lobelab.viewer.pane import Pane
+from lobelab.viewer.session import Session
+
+MAKERS = ("texture", "framebuffer", "depth_renderbuffer", "program", "vertex_array", "buffer")
+
+
+def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
+    shader = tmp_path / "mine.glsl"
+    session = Session(Scene((Entry(Material("lambert")),), environment=Environment("furnace")))
+    monkeypatch.setattr(programs, "MAX_PROGRAMS", 12)  # so that reloads fill the cache early on
+    made = []
+
+    def alive():
+        made[:] = [resource for resource in made if type(resource.mglo).__name__ != "InvalidObject"]
+        return len(made)
+
+    with current_device() as device:
+        for name in MAKERS:
+
+            def recording(*args, make=getattr(device.context, name), **keywords):
+                made.append(make(*args, **keywords))
+                return made[-1]
+
+            monkeypatch.setattr(device.context, name, recording)
+        pane, levels = Pane(device), []
+        for step in range(1000):
+            if step % 25 == 0:
+                shader.write_text(f"vec3 bsdf_eval(Params p, vec3 i, vec3 o) {{ return vec3(0.{step}1); }}")
+                os.utime(shader, (step, step))
+                session.follow_files()
+            elif step % 25 == 24:
+                session.open(shader)
+                session.follow_files()
+            else:
+                session.open(("lambert", "ward", "oren_nayar")[step % 3])
+            session.end_gesture()
+            shot = replace(session.scene.shot(session.scene.entry, View()), lights=())
+            pane.update([shot], (20 + step % 37, 20 + step % 23), Display(), None, 1, 1)
+            assert not pane.error
+            assert not session.message_is_error, session.message
+            if step in (499, 999):
+                gc.collect()
+                levels.append((alive(), psutil.Process().memory_info().rss))
+        pane.release()
+    assert 0 < levels[1][0] <= levels[0][0] < 50
+    assert levels[1][1] - levels[0][1] < 10e6
