@@ -1,6 +1,7 @@
 """The Python interface."""
 
 import concurrent.futures
+import io
 import pickle
 import sys
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from PIL import Image
 
 import lobelab
 from lobelab import LobelabError, Material
@@ -31,10 +33,14 @@ def test_arrays_broadcast_and_results_are_float32():
     assert gold.eval(np.empty((0, 3)), UP).shape == gold.albedo(np.empty((0, 3))).shape == (0, 3)
 
 
-def test_a_long_array_is_the_same_as_its_pieces():
-    wi = random_directions(np.random.default_rng(0), 600_001)
-    value, rows = Material("gold").eval(wi, UP), [0, 65_535, 65_536, 262_143, 262_144, 600_000]
-    assert np.array_equal(value[rows], Material("gold").eval(wi[rows], UP))
+@pytest.mark.parametrize("name", ["gold", "red_plastic", "frosted_glass"])
+def test_a_long_array_is_the_same_as_its_pieces(name):
+    material, wi = Material(name), random_directions(np.random.default_rng(0), 600_001)
+    pieces = np.concatenate([material.eval(piece, UP) for piece in np.array_split(wi, 2)])
+    assert np.allclose(material.eval(2 * wi, UP), pieces, rtol=1e-4, atol=1e-7)
+    wi[400_003] = np.nan
+    with pytest.raises(LobelabError, match="not finite"):
+        material.eval(wi, UP)
 
 
 def test_directions_need_not_be_unit():
@@ -82,6 +88,12 @@ def test_changing_numbers_compiles_nothing():
         for roughness in (0, 0.5, (0.2, 1)):
             Material("red_plastic", roughness=roughness).eval(UP, UP)
         assert device.compilations == before
+
+
+def test_a_notebook_shows_its_picture():
+    pixels = np.asarray(Image.open(io.BytesIO(Material("red_plastic")._repr_png_())))
+    red, green, _ = pixels[128, 128]
+    assert red > 150 > 2 * int(green)
 
 
 def test_it_works_from_other_threads():

@@ -9,7 +9,7 @@ METALS = {
     "aluminum": ("Al", "Rakic", "Rakić 1995"),
     "chromium": ("Cr", "Johnson", "Johnson and Christy 1974"),
     "copper": ("Cu", "Hagemann", "Hagemann et al. 1975"),
-    "gold": ("Au", "Johnson", "Johnson and Christy 1972"),
+    "gold": ("Au", "Olmon-ev", "Olmon et al. 2012"),
     "iron": ("Fe", "Querry", "Querry 1985"),
     "nickel": ("Ni", "Rakic-LD", "Rakić et al. 1998"),
     "palladium": ("Pd", "Johnson", "Johnson and Christy 1974"),

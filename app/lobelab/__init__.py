@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from lobelab.material import Material as Material
     from lobelab.material import Samples as Samples
     from lobelab.render.api import render as render
+    from lobelab.render.api import thumbnail as thumbnail
     from lobelab.render.scene import Environment as Environment
     from lobelab.render.scene import Light as Light
     from lobelab.render.scene import Map as Map
@@ -31,7 +32,7 @@ _HOMES = {
     "fit": "analysis.fitting",
     "presets": "catalog.presets",
     "export": "export",
-    "render": "render.api",
+    **dict.fromkeys(("render", "thumbnail"), "render.api"),
     **dict.fromkeys(("models", "terms"), "catalog.library"),
     **dict.fromkeys(("GraphicsError", "LobelabError", "RepairWarning", "ShaderError"), "errors"),
     **dict.fromkeys(("Material", "Samples"), "material"),

@@ -16,14 +16,12 @@ from lobelab.catalog.parameters import CHOICE_KINDS, Parameter, format_value
 from lobelab.catalog.presets import all_presets
 from lobelab.catalog.source import Source
 from lobelab.catalog.variant import Variant, choose
-from lobelab.errors import LobelabError, ShaderError, unknown
+from lobelab.errors import GraphicsError, LobelabError, ShaderError, unknown
 from lobelab.formats import documents
 from lobelab.formats.files import PathLike, as_path
 from lobelab.gpu import batch
 from lobelab.gpu.programs import Shading
-from lobelab.material_files import MAX_NESTING, read_as_told, resolve, unspent
-from lobelab.material_files import material_from_table as material_from_table
-from lobelab.material_files import material_table as material_table
+from lobelab.material_files import MAX_NESTING, material_table, read_as_told, resolve, unspent
 from lobelab.values import Floats, one_of
 
 COMPONENTS = ("all", "diffuse", "specular", "d", "g", "f")
@@ -43,8 +41,8 @@ class Material:
     """An immutable reflectance model with its values.
 
     The first argument is the name of a model or a preset, a file, an entry of the optical constants'
-    database such as "nk:main/Au/Johnson", or another material. Directions
-    are in the shading frame: z is the normal, `wi` points to the light and `wo` to the viewer.
+    database such as "nk:main/Au/Johnson", or another material. Directions are in the shading frame:
+    z is the normal, `wi` points to the light and `wo` to the viewer.
     """
 
     def __init__(self, source: "PathLike | Material | Source", /, **params: Any) -> None:
@@ -91,7 +89,7 @@ class Material:
         """The materials inside a mix."""
         return {name: self._values[name] for name, _ in self._variant.children}
 
-    @property
+    @cached_property
     def components(self) -> tuple[str, ...]:
         """The parts that can be shown or evaluated alone."""
         provided = {"all", *link(self._variant).provides}
@@ -99,7 +97,7 @@ class Material:
             provided |= {"diffuse", "specular"}
         return tuple(name for name in COMPONENTS if name in provided)
 
-    @property
+    @cached_property
     def has_dirac(self) -> bool:
         """Whether the model can have perfectly sharp lobes, which `eval` leaves out."""
         if self.children:
@@ -111,12 +109,12 @@ class Material:
         """The physical properties that it is declared to break at these values, with the reasons."""
         return self._declared("breaks")
 
-    @property
+    @cached_property
     def traits(self) -> frozenset[str]:
         """Which of "transmits", "stochastic" and "dispersive" apply."""
         return frozenset(self._declared("traits"))
 
-    @property
+    @cached_property
     def claims(self) -> frozenset[str]:
         """The physical properties that it is declared to have at these values."""
         claimed = frozenset(self._source.declaration.claims).difference(self.violations)
@@ -214,6 +212,15 @@ class Material:
 
     def __str__(self) -> str:
         return self._name
+
+    def _repr_png_(self) -> bytes | None:
+        """Its picture, in a notebook. Without OpenGL the notebook falls back on the text."""
+        import lobelab  # for its lazy names: rendering is built on this module
+
+        try:
+            return lobelab.thumbnail(self)
+        except GraphicsError:
+            return None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self._source.path, self._name, self._values)

@@ -19,11 +19,13 @@ from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file
 from lobelab.formats.indices import Indices, model_and_values
 from lobelab.formats.indices_database import PREFIX, is_database_name, lookup
 from lobelab.paths import SHADERS
+from lobelab.values import whole
 
 if TYPE_CHECKING:
     from lobelab.material import Material
 
 MAX_NESTING = 4
+MATERIAL_KEYS = ("name", "model", "params")
 
 
 @dataclass(frozen=True)
@@ -95,11 +97,17 @@ def _read_file(path: Path, params: Mapping[str, Any]) -> "Material | Source | In
         return data or read_source(path)
     document = documents.read_document(path)
     with documents.blaming(path):
-        if "materials" in document:  # a scene stands for its selected material
-            from lobelab.render.scene_file import scene_from_document
+        table = _selected(document) if "materials" in document else {"name": path.stem} | document
+        return material_from_table(table, path.parent)
 
-            return scene_from_document(document, path.parent).material
-        return material_from_table({"name": path.stem} | document, path.parent)
+
+def _selected(scene: documents.Table) -> documents.Table:
+    """A scene stands for its selected material."""
+    entries = documents.array("materials", scene["materials"])
+    if not entries:
+        raise LobelabError("the scene has no materials")
+    entry = entries[whole("selected", scene.get("selected", 0), 0, len(entries) - 1)]
+    return {k: v for k, v in documents.table("material", entry).items() if k in MATERIAL_KEYS}
 
 
 def open_material(source: PathLike, settings: Mapping[str, Any]) -> "Material":
@@ -154,7 +162,7 @@ def material_table(material: "Material", file: Path) -> documents.Table:
 
 def material_from_table(table: Any, folder: Path, depth: int = 0) -> "Material":
     """The inverse of material_table. Paths are relative to the folder."""
-    table = documents.table("material", table, ("name", "model", "params"))
+    table = documents.table("material", table, MATERIAL_KEYS)
     model = table.get("model")
     if not isinstance(model, str):
         raise LobelabError('a material needs a model, like `model = "microfacet"`')

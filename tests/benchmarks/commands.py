@@ -19,7 +19,10 @@ def once(command):
 def main():
     def rows():
         for line in ("--help", "list", "export gold"):
-            runs = [(once([LOBELAB, *line.split()]), once([sys.executable, "-c", "import numpy"])) for _ in range(15)]
+            runs = [
+                (once([LOBELAB, *line.split()]), once([sys.executable, "-c", "import numpy"]))
+                for _ in range(15)
+            ]
             ours, numpy = map(min, zip(*runs, strict=True))
             yield f"`lobelab {line}`", f"{1e3 * ours:.0f} / {1e3 * numpy:.0f} = {ours / numpy:.2f}"
 

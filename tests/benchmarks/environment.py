@@ -39,7 +39,9 @@ def race(mi, material, bsdf, env):
     while (np.mean(runs[samples][1] / scale) < goal) == ahead and 1 < samples < 1024:
         samples = samples // 2 if ahead else samples * 2
         runs[samples] = measured(partial(ours, samples))
-    errors, times, counts = np.log(sorted((np.mean(v / scale), t, n) for n, (t, v, _) in runs.items())).T
+    errors, times, counts = np.log(
+        sorted((np.mean(v / scale), t, n) for n, (t, v, _) in runs.items())
+    ).T
     our_time, our_samples = (np.exp(np.interp(np.log(goal), errors, y)) for y in (times, counts))
     return goal, their_time, our_time, our_samples
 
@@ -59,7 +61,18 @@ def main(only=()):
                     yield name, getattr(env, "stem", env), f"{error:.1e}", *times
         yield "**geometric mean**", "", "", "", "", "", f"**{np.exp(np.mean(np.log(leads))):.1f}**"
 
-    print_table(["material", "environment", "relative MSE", "Mitsuba, s", "Lobelab, s", "our samples", "lead"], rows())
+    print_table(
+        [
+            "material",
+            "environment",
+            "relative MSE",
+            "Mitsuba, s",
+            "Lobelab, s",
+            "our samples",
+            "lead",
+        ],
+        rows(),
+    )
 
 
 if __name__ == "__main__":

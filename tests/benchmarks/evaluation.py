@@ -22,26 +22,38 @@ def pairs(count):
 
 
 def against_mitsuba():
-    """NumPy in and NumPy out on both sides. Mitsuba is given the transposed layout that it wants."""
+    """NumPy in and NumPy out on both sides."""
     mi, (gold, description) = vectorized_mitsuba(), materials()["rough gold"]
     bsdf, (wi, wo) = mi.load_dict(description), pairs(MILLION)
 
-    def theirs(wi=wi, wo=wo):
+    def theirs():
         si = mi.SurfaceInteraction3f()
         si.wi = mi.Vector3f(wo.T)
         return bsdf.eval(mi.BSDFContext(), si, mi.Vector3f(wi.T)).numpy().T
 
     assert np.allclose(theirs(), gold.eval(wi, wo) * wi[:, 2:], rtol=2e-3, atol=1e-5)
     ours = best_time(lambda: gold.eval(wi, wo), 15)
-    planar = np.asfortranarray(wi), np.asfortranarray(wo)
-    for layout, time in (("(n, 3)", best_time(theirs, 15)), ("(3, n)", best_time(lambda: theirs(*planar), 15))):
-        yield f"a million pairs, Mitsuba's input as {layout}", f"{1e3 * time:.1f} ms / {1e3 * ours:.1f} ms = {time / ours:.2f} times as fast"
+    for layout, finish in (
+        ("in rows, like ours", np.ascontiguousarray),
+        ("left transposed", np.asarray),
+    ):
+        time = best_time(lambda finish=finish: finish(theirs()), 15)
+        yield (
+            f"a million pairs, Mitsuba's result {layout}",
+            f"{1e3 * time:.1f} ms / {1e3 * ours:.1f} ms = {time / ours:.2f} times as fast",
+        )
 
     wi, wo = pairs(10 * MILLION)
-    yield "time for ten million over that for one", f"{best_time(lambda: gold.eval(wi, wo), 3) / ours:.1f}"
+    yield (
+        "time for ten million over that for one",
+        f"{best_time(lambda: gold.eval(wi, wo), 3) / ours:.1f}",
+    )
     tracemalloc.start()
     result = gold.eval(wi, wo)
-    yield "memory for ten million, beyond the result", f"{(tracemalloc.get_traced_memory()[1] - result.nbytes) / 1e6:.0f} MB"
+    yield (
+        "memory for ten million, beyond the result",
+        f"{(tracemalloc.get_traced_memory()[1] - result.nbytes) / 1e6:.0f} MB",
+    )
     tracemalloc.stop()
 
 
@@ -54,13 +66,22 @@ start = time.perf_counter()
 lobelab.render({name}, size=256, samples=1)
 print(time.perf_counter() - start)"""
     env = os.environ | {"MESA_SHADER_CACHE_DISABLE": "true"}
-    return float(subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, check=True).stdout)
+    return float(
+        subprocess.run(
+            [sys.executable, "-c", code], env=env, capture_output=True, check=True
+        ).stdout
+    )
 
 
 def each_model():
     wi, wo = pairs(MILLION)
     cases = {model: Material(model) for model in lobelab.models()}
-    for name, value in [("multiscatter", "compensated"), ("multiscatter", "walk"), ("fresnel", "thin_film"), ("ndf", "blend")]:
+    for name, value in [
+        ("multiscatter", "compensated"),
+        ("multiscatter", "walk"),
+        ("fresnel", "thin_film"),
+        ("ndf", "blend"),
+    ]:
         cases[f"microfacet, {value}"] = Material("microfacet", **{name: value})
     lambert = best_time(lambda: cases["lambert"].eval(wi, wo))
     for name, material in cases.items():
@@ -71,7 +92,9 @@ def each_model():
 
 def main():
     print_table(["rough GGX gold", "result"], against_mitsuba())
-    print_table(["model", "ns for one evaluation", "over `lambert`", "compile and draw, s"], each_model())
+    print_table(
+        ["model", "ns for one evaluation", "over `lambert`", "compile and draw, s"], each_model()
+    )
 
 
 if __name__ == "__main__":

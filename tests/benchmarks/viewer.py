@@ -1,5 +1,6 @@
 """The viewer's frame time, idle load, memory and start-up, beside an empty imgui-bundle window."""
 
+import itertools
 import json
 import os
 import statistics
@@ -13,18 +14,23 @@ FRAMES = 90
 # What is dragged, in which scene.
 CASES = {
     "first screen": "example:welcome",
-    "one light, no environment": "gold",
+    "one light": "gold",
+    "one light, the lower panels closed": "silver",
     "two kinds of glass": "example:dispersion",
     "subsurface": "example:subsurface",
 }
 
 
 def clock():
-    return time.process_time() if os.environ.get("LOBELAB_BENCH_CLOCK") == "cpu" else time.perf_counter()
+    return (
+        time.process_time()
+        if os.environ.get("LOBELAB_BENCH_CLOCK") == "cpu"
+        else time.perf_counter()
+    )
 
 
-def median_interval(stamps):
-    return statistics.median(b - a for a, b in zip(stamps[20:], stamps[21:], strict=False))
+def mean_interval(stamps):
+    return statistics.mean(b - a for a, b in itertools.pairwise(stamps[20:]))
 
 
 def empty_window():
@@ -43,7 +49,7 @@ def empty_window():
 
     params.callbacks.after_swap = frame
     hello_imgui.run(params)
-    return {"frame": median_interval(stamps), "first": first[0]}
+    return {"frame": mean_interval(stamps), "first": first[0]}
 
 
 def dragged(source):
@@ -54,13 +60,16 @@ def dragged(source):
     import psutil
 
     from lobelab.render.scene_file import load_scene
+    from lobelab.viewer import layouts
     from lobelab.viewer.app import Options, Viewer
     from lobelab.viewer.display import glfw
     from lobelab.viewer.session import Session
 
     session = Session(load_scene("example:welcome"))
-    if source == "gold":
+    if not source.startswith("example"):
         session.scene = replace(session.scene, environment=None)
+    if source == "silver":
+        layouts.LAYOUTS["Explore"][1]["side"] = []
     session.load(source)
     viewer, stamps, found = Viewer(session, Options(SIZE, remember=False)), [], {}
     viewer.params.fps_idling.vsync_to_monitor, viewer.params.fps_idling.fps_max = False, 0
@@ -70,24 +79,28 @@ def dragged(source):
             time.sleep(0.5)
         time.sleep(2)
         start = time.process_time()
-        time.sleep(6)
-        found["idle"] = (time.process_time() - start) / 6
+        time.sleep(5)
+        found["idle"] = (time.process_time() - start) / 5
         found["memory"] = psutil.Process().memory_info().rss
         viewer.params.app_shall_exit = True
         glfw.post_empty_event()
 
     def frame():
         preview = viewer.bench.panels.get("preview")
-        if not (preview and all(pane.picture for pane in preview.panes.values())) or "frame" in found:
+        if (
+            not (preview and all(pane.picture for pane in preview.panes.values()))
+            or "frame" in found
+        ):
             return
         found.setdefault("first", time.time())
         stamps.append(clock())
         if len(stamps) == 10:
             found["compilations"] = -viewer.bench.device.compilations
         name = "roughness" if session.scene.material.takes("roughness") else "albedo"
+        session.end_gesture = lambda: None  # as while the mouse is held
         session.set_params(**{name: len(stamps) % 50 / 60})
         if len(stamps) > FRAMES:
-            found["frame"] = median_interval(stamps)
+            found["frame"] = mean_interval(stamps)
             found["compilations"] += viewer.bench.device.compilations
             found["pixels"] = next(iter(preview.panes.values())).picture.size
             session.set(samples=8)
@@ -101,9 +114,19 @@ def dragged(source):
 
 def in_window(env, *args):
     start = time.time()
-    done = subprocess.run([sys.executable, "-m", __spec__.name, *args], env=env, stdout=subprocess.PIPE, check=True)
+    done = subprocess.run(
+        [sys.executable, "-m", __spec__.name, *args], env=env, stdout=subprocess.PIPE, check=True
+    )
     found = json.loads(done.stdout)
     return found | {"first": found["first"] - start}
+
+
+def best_of(runs):
+    return runs[0] | {key: min(run[key] for run in runs) for key in ("frame", "first")}
+
+
+def ratio(ours, empty):
+    return f"{ours:.{int(ours < 100)}f} / {empty:.{int(empty < 100)}f} = {ours / empty:.1f}"
 
 
 def main():
@@ -113,20 +136,26 @@ def main():
     def rows(env):
         for name, source in CASES.items():
             in_window(env, source)  # fills the driver's shader cache, as any earlier run has
-            empty, ours = in_window(env, "empty"), in_window(env, source)
+            runs = [(in_window(env, "empty"), in_window(env, source)) for _ in range(3)]
+            empty, ours = (best_of(side) for side in zip(*runs, strict=True))
             yield (
                 name,
-                f"{1000 * ours['frame']:.1f} / {1000 * empty['frame']:.1f} = {ours['frame'] / empty['frame']:.1f}",
+                ratio(1000 * ours["frame"], 1000 * empty["frame"]),
                 "x".join(map(str, ours["pixels"])),
                 ours["compilations"],
-                f"{ours['first']:.2f} / {empty['first']:.2f} = {ours['first'] / empty['first']:.1f}",
+                ratio(1000 * ours["first"], 1000 * empty["first"]),
                 f"{ours['idle']:.1%}",
                 f"{ours['memory'] / 1e6:.0f}",
             )
 
-    headings = ["scene", "frame while dragging / empty, ms", "picture while dragging", "compilations"]
+    headings = [
+        "scene",
+        "frame while dragging / empty, ms",
+        "picture while dragging",
+        "compilations",
+    ]
     with virtual_display() as env:
-        print_table([*headings, "first picture / empty, s", "idle CPU", "memory, MB"], rows(env))
+        print_table([*headings, "first picture / empty, ms", "idle CPU", "memory, MB"], rows(env))
 
 
 if __name__ == "__main__":

@@ -37,7 +37,8 @@ def test_info_gives_values_ranges_sources_and_faults(cli):
 
 def test_an_exr_holds_what_render_returns(cli):
     done = cli(
-        "render gold --set ior=0.2,0.4,1.4 --light -40,20 --view 10,-5 --size 24x16 --env sky --seed 3 -o a.exr"
+        "render gold --set ior=0.2,0.4,1.4 --light -40,20 "
+        "--view 10,-5 --size 24x16 --env sky --seed 3 -o a.exr"
     )
     assert (done.code, done.out, done.err) == (0, "", "")
     expected = lobelab.render(
@@ -67,7 +68,8 @@ def test_a_sheet_of_a_hundred_values_compiles_once(cli):
     with current_device() as device:
         before = device.compilations
         done = cli(
-            "render gold --set masking=kelemen --set fresnel=cook_torrance --sweep roughness=0:1:10 --sweep k=0:5:10 --size 8 -o a.png"
+            "render gold --set masking=kelemen --set fresnel=cook_torrance "
+            "--sweep roughness=0:1:10 --sweep k=0:5:10 --size 8 -o a.png"
         )
         assert (done.code, device.compilations - before) == (0, 1)
 

@@ -14,7 +14,7 @@ import lobelab
 from lobelab import Environment, Light, LobelabError, Map, Material
 from lobelab.formats.files import write_atomic
 from lobelab.render.scene import Display, Entry, Scene, View
-from lobelab.render.scene_file import example_scenes, load_scene, save_scene
+from lobelab.render.scene_file import example_scenes, load_scene, save_scene, scene_at
 from tests.support.cases import randomized, rng_for
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"
@@ -28,7 +28,13 @@ def full_scene(folder):
     mix = Material("mix", a=Material(folder / "mine.glsl", x=0.25), b="gold", weight=0.3)
     worn = Map(folder / "maps" / "worn.png", 2, (0.1, 0.6))
     return Scene(
-        (Entry(mix, "#102030", False), Entry(Material("gold", polarization="p", roughness=(0.1, 0.2)), maps=(("roughness", worn),))),
+        (
+            Entry(mix, "#102030", False),
+            Entry(
+                Material("gold", polarization="p", roughness=(0.1, 0.2)),
+                maps=(("roughness", worn),),
+            ),
+        ),
         selected=1,
         views=(View("slab", 10, 20, 2, "orthographic", 0.1), View(folder / "head.obj")),
         lights=(Light(1, 2, "disc", 3, (1, 0.5, 0), 12, 5), Light()),
@@ -68,7 +74,9 @@ def test_files_of_format_one_still_open(tmp_path):
     """The fixtures are never regenerated: they stand for what users have saved."""
     folder = Path(shutil.copytree(FIXTURES, tmp_path / "saved"))
     assert load_scene(folder / "scene.toml") == full_scene(folder)
-    assert Material(folder / "material.toml") == Material("ward", roughness=(0.2, 0.5), variant="duer", albedo=0.1, specular=0.3)
+    assert Material(folder / "material.toml") == Material(
+        "ward", roughness=(0.2, 0.5), variant="duer", albedo=0.1, specular=0.3
+    )
 
 
 @pytest.mark.parametrize("name", example_scenes())
@@ -76,7 +84,10 @@ def test_each_example_opens_and_draws_something(name):
     from lobelab.render.sheet import render_sheet, scene_tiles
 
     scene = load_scene(f"example:{name}")
-    assert render_sheet(scene_tiles(replace(scene, views=scene.views[:1])), (16, 16), 1, None).max() > 0.05
+    assert (
+        render_sheet(scene_tiles(replace(scene, views=scene.views[:1])), (16, 16), 1, None).max()
+        > 0.05
+    )
 
 
 @pytest.mark.parametrize(
@@ -106,7 +117,10 @@ def test_a_material_reads_the_same_however_it_was_saved(tmp_path, save):
         ('format = 1\nmodel = "gold"\nparams = {k = nan}', "finite"),
         ("format = 1\nmaterials = []", "1 to 8 materials"),
         ("format = 1\nmaterials = 3", "list of tables"),
-        ('format = 1\n[[materials]]\nmodel = "gold"\n[[lights]]\nazimut = 3', "did you mean 'azimuth'"),
+        (
+            'format = 1\n[[materials]]\nmodel = "gold"\n[[lights]]\nazimut = 3',
+            "did you mean 'azimuth'",
+        ),
         ('format = 1\nselected = 4\n[[materials]]\nmodel = "gold"', "selected must be"),
         ("format = 1\nx = " + "[" * 5000, "not valid TOML"),
     ],
@@ -114,11 +128,16 @@ def test_a_material_reads_the_same_however_it_was_saved(tmp_path, save):
 def test_a_broken_file_is_named_with_the_cause(tmp_path, text, message):
     (tmp_path / "bad.toml").write_text(text)
     with pytest.raises(LobelabError, match=message) as caught:
-        Material(tmp_path / "bad.toml")
+        scene_at(tmp_path / "bad.toml") or Material(tmp_path / "bad.toml")
     assert "bad.toml" in str(caught.value)
 
 
-@given(st.integers(0, 200), st.sampled_from(["1", "-1e99", '"x"', '""', "[]", "[[1]]", "{}", "{a=1}", "true", "1979-05-27"]))
+@given(
+    st.integers(0, 200),
+    st.sampled_from(
+        ["1", "-1e99", '"x"', '""', "[]", "[[1]]", "{}", "{a=1}", "true", "1979-05-27"]
+    ),
+)
 def test_a_scene_with_any_value_replaced_opens_or_is_refused(tmp_path_factory, line, value):
     folder = tmp_path_factory.getbasetemp() / "mutated"
     shutil.copytree(FIXTURES, folder, dirs_exist_ok=True)
@@ -152,4 +171,7 @@ def test_a_write_goes_through_a_link_and_keeps_the_mode(tmp_path):
     (tmp_path / "link").symlink_to("real")
     write_atomic(tmp_path / "link", b"new")
     assert (tmp_path / "link").is_symlink()
-    assert ((tmp_path / "real").read_text(), (tmp_path / "real").stat().st_mode & 0o777) == ("new", 0o600)
+    assert ((tmp_path / "real").read_text(), (tmp_path / "real").stat().st_mode & 0o777) == (
+        "new",
+        0o600,
+    )

@@ -61,7 +61,7 @@ def test_another_drivers_rounding_is_not_a_difference(model):
 
 def test_a_failure_leaves_the_picture_and_a_difference_and_a_pass_clears_them(tmp_path):
     golden = tmp_path / "shots" / "clay.png"
-    with pytest.raises(AssertionError, match="does not exist.*LOBELAB_UPDATE_SCREENSHOTS=1"):
+    with pytest.raises(AssertionError, match=r"does not exist.*LOBELAB_UPDATE_SCREENSHOTS=1"):
         assert_screenshot("lambert", golden, size=32)
     assert not golden.exists()
     (tmp_path / "shots" / "clay.actual.png").rename(golden)

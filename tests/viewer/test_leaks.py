@@ -3,6 +3,7 @@
 import gc
 import os
 from dataclasses import replace
+from functools import partial
 
 import psutil
 
@@ -22,22 +23,25 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
     monkeypatch.setattr(programs, "MAX_PROGRAMS", 12)  # so that reloads fill the cache early on
     made = []
 
+    def recording(make, *args, **keywords):
+        made.append(make(*args, **keywords))
+        return made[-1]
+
     def alive():
         made[:] = [resource for resource in made if type(resource.mglo).__name__ != "InvalidObject"]
         return len(made)
 
     with current_device() as device:
         for name in MAKERS:
-
-            def recording(*args, make=getattr(device.context, name), **keywords):
-                made.append(make(*args, **keywords))
-                return made[-1]
-
-            monkeypatch.setattr(device.context, name, recording)
+            monkeypatch.setattr(
+                device.context, name, partial(recording, getattr(device.context, name))
+            )
         pane, levels = Pane(device), []
         for step in range(1000):
             if step % 25 == 0:
-                shader.write_text(f"vec3 bsdf_eval(Params p, vec3 i, vec3 o) {{ return vec3(0.{step}1); }}")
+                shader.write_text(
+                    f"vec3 bsdf_eval(Params p, vec3 i, vec3 o) {{ return vec3(0.{step}1); }}"
+                )
                 os.utime(shader, (step, step))
                 session.follow_files()
             elif step % 25 == 24:
@@ -47,7 +51,10 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
                 session.open(("lambert", "ward", "oren_nayar")[step % 3])
             session.end_gesture()
             shot = replace(session.scene.shot(session.scene.entry, View()), lights=())
-            pane.update([shot], (20 + step % 37, 20 + step % 23), Display(), None, 1, 1)
+            pane.want([shot], (20 + step % 37, 20 + step % 23), 1)
+            for _ in range(1 + step % 2):  # a sketch, and sometimes the picture after it
+                pane.work()
+                pane.show(Display(), None)
             assert not pane.error
             assert not session.message_is_error, session.message
             if step in (499, 999):

@@ -5,9 +5,9 @@ driver, whose message is better than ours would be.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from lobelab.errors import ShaderError
@@ -37,11 +37,11 @@ class Definition:
 
     @cached_property
     def uses(self) -> frozenset[str]:
-        return frozenset(token[0] for token in self._references())
+        return frozenset(name for _, _, name in self._references)
 
     def renamed(self, names: Mapping[str, str]) -> "Definition":
         edits = [
-            (*token.span(), names[token[0]]) for token in self._references() if token[0] in names
+            (start, end, names[name]) for start, end, name in self._references if name in names
         ]
         if not edits:
             return self
@@ -51,16 +51,24 @@ class Definition:
             names=tuple(names.get(name, name) for name in self.names),
         )
 
-    def _references(self) -> Iterator[Token]:
-        """The names that could be globals: not swizzles, fields or the declarations of fields."""
-        found = tokens(self.code)
-        text = ["", *(token[0] for token in found), ""]
-        depth = 0
-        for token, before, after in zip(found, text, text[2:], strict=False):
+    @property
+    def _references(self) -> list[tuple[int, int, str]]:
+        return _references(self.code, self.kind == "struct")
+
+
+@lru_cache(maxsize=4096)  # most definitions are met again in every program
+def _references(code: str, is_struct: bool) -> list[tuple[int, int, str]]:
+    """The names that could be globals, with their spans: not swizzles, and not fields."""
+    found = tokens(code)
+    text = ["", *(token[0] for token in found), ""]
+    references, depth = [], 0
+    for token, before, after in zip(found, text, text[2:], strict=False):
+        if token["name"]:
+            if before != "." and not (is_struct and depth > 0 and after in (";", ",", "[")):
+                references.append((*token.span(), token[0]))
+        elif is_struct:
             depth += {"{": 1, "}": -1}.get(token[0], 0)
-            field = self.kind == "struct" and depth > 0 and after in (";", ",", "[")
-            if token["name"] and before != "." and not field:
-                yield token
+    return references
 
 
 def tokens(code: str) -> list[Token]:

@@ -1,17 +1,20 @@
 """A data file as a model: its numbers, under the shader that looks them up."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lobelab.catalog.library import library_source
 from lobelab.catalog.parameters import Parameter
 from lobelab.catalog.source import Source, Table
 from lobelab.formats.files import stamp
-from lobelab.formats.indices import Indices
-from lobelab.formats.measured.cells import ROW_BITS, Constant, Measured, Points
-from lobelab.formats.measured.detect import is_shader, read_data
+
+if TYPE_CHECKING:  # the readers load when a file is opened, so that other commands start sooner
+    from lobelab.formats.indices import Indices
+    from lobelab.formats.measured.cells import Constant, Measured, Points
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,9 @@ def given_options(params: Mapping[str, Any]) -> dict[str, Any]:
 
 def read_measurement(path: Path, params: Mapping[str, Any]) -> Measurement | Indices | None:
     """None if the file holds no data. Until it changes, a file gives the very same value."""
+    from lobelab.formats.indices import Indices
+    from lobelab.formats.measured.detect import is_shader, read_data
+
     known, given = reader_options(), given_options(params)
     options = {name: parameter.default for name, parameter in known.items()}
     if given and is_shader(path):  # whose own parameters may have the same names
@@ -59,6 +65,8 @@ def read_measurement(path: Path, params: Mapping[str, Any]) -> Measurement | Ind
 
 
 def _source(path: Path, data: Measured, options: dict[str, str]) -> Measurement:
+    from lobelab.formats.measured.cells import ROW_BITS
+
     shader = library_source(f"measured/{data.shader}")
     constants = {"ROW_BITS": ROW_BITS} | data.constants
     lines = [_constant(name, value) for name, value in constants.items()]

@@ -4,11 +4,11 @@ import argparse
 import importlib
 import io
 import os
-import pkgutil
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from pathlib import Path
 from typing import Any, NoReturn
 
 from lobelab.cli import commands
@@ -46,17 +46,19 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(loaded: Collection[str] | None = None) -> argparse.ArgumentParser:
+    """With `loaded`, only those commands get their arguments; the rest need not be imported."""
     description = "A BRDF workbench: live viewer, headless screenshots and shader export."
     parser = _Parser(prog="lobelab", description=description, epilog=_EPILOG)
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f"{commands.__name__}.{found.name}")
-        text = module.__doc__ or ""
-        subparser = subparsers.add_parser(found.name, help=text.split("\n")[0], description=text)
-        module.add_arguments(subparser)
-        subparser.set_defaults(run=module.run, parser=subparser)
+    for path in sorted(Path(commands.__file__).parent.glob("[a-z]*.py")):
+        text = path.read_text(encoding="utf-8").split('"""')[1]  # its docstring
+        subparser = subparsers.add_parser(path.stem, help=text.split("\n")[0], description=text)
+        if loaded is None or path.stem in loaded:
+            module = importlib.import_module(f"{commands.__name__}.{path.stem}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run, parser=subparser)
     return parser
 
 
@@ -86,12 +88,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: list[str]) -> int:
-    args, extra = build_parser().parse_known_args(argv or ["view"])
+    parser = build_parser(loaded=argv[:1] or ["view"])
+    args, extra = parser.parse_known_args(argv or ["view"])
     if extra:
-        parser = getattr(args, "parser", None) or build_parser()
+        parser = getattr(args, "parser", parser)
         if not extra[0].startswith("-"):
             parser.error(f"unexpected argument {extra[0]!r}")
         options = [name for action in parser._actions for name in action.option_strings]
         raise unknown("option", extra[0].partition("=")[0], options)
+    if "run" not in args:
+        parser.error("a command comes first")
     args.bare = not argv
     return int(args.run(args))

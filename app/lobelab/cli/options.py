@@ -2,14 +2,15 @@
 
 import argparse
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lobelab.cli.console import say
 from lobelab.errors import LobelabError, brief
 from lobelab.material import Material, idle_parameters
 from lobelab.material_files import open_material
-from lobelab.render.scene import Scene
-from lobelab.render.scene_file import scene_at
+
+if TYPE_CHECKING:
+    from lobelab.render.scene import Scene
 
 # shtab reads an argument's `complete`: the name of a function in each shell. completion.py has these.
 SOURCES = dict.fromkeys(("bash", "zsh"), "_lobelab_sources")
@@ -63,7 +64,7 @@ def load_materials(sources: Sequence[str], texts: Sequence[str]) -> list[Materia
     """The materials that SOURCE... and `--set` describe. A scene gives all its visible ones."""
     materials: list[Material] = []
     for source in sources:
-        scene = scene_at(source)
+        scene = _scene_at(source)
         visible = [entry.material for entry in scene.materials if entry.visible] if scene else []
         materials += visible or [
             scene.material if scene else open_material(source, assignments(texts))
@@ -73,14 +74,22 @@ def load_materials(sources: Sequence[str], texts: Sequence[str]) -> list[Materia
 
 def load_material(source: str, texts: Sequence[str]) -> Material:
     """The same for one SOURCE. A scene gives its selected material."""
-    scene = scene_at(source)
+    scene = _scene_at(source)
     return with_settings(
         [scene.material if scene else open_material(source, assignments(texts))], texts
     )[0]
 
 
-def scene_with_settings(scene: Scene, texts: Sequence[str]) -> Scene:
+def scene_with_settings(scene: "Scene", texts: Sequence[str]) -> "Scene":
     materials = with_settings([entry.material for entry in scene.materials], texts)
     for index, material in enumerate(materials):
         scene = scene.with_entry(scene.materials[index].with_material(material), index)
     return scene
+
+
+def _scene_at(source: str) -> "Scene | None":
+    if source.isidentifier():  # a model or a preset, for which the renderer need not load
+        return None
+    from lobelab.render.scene_file import scene_at
+
+    return scene_at(source)

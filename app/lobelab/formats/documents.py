@@ -46,6 +46,12 @@ def table(name: str, value: Any, keys: Collection[str] | None = None) -> Table:
     return value
 
 
+def array(name: str, value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        raise LobelabError(f"{name} must be a list of tables, each headed [[{name}]]")
+    return value
+
+
 @contextmanager
 def blaming(path: Path) -> Iterator[None]:
     """Put the file's name before errors about its contents."""

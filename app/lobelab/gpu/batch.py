@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lobelab.errors import LobelabError
+from lobelab.gpu import bulk
 from lobelab.gpu.device import Device, current_device
 from lobelab.gpu.programs import Program, Shading, material_uniforms, program
 from lobelab.gpu.target import Target
@@ -24,15 +25,26 @@ _ALBEDO_PIXELS = 256
 
 
 def evaluate(shading: Shading, function: str, wi: ArrayLike, wo: ArrayLike) -> Floats:
-    inputs, shape = _broadcast(wi=directions("wi", wi), wo=directions("wo", wo))
-    (values,) = _run_pass(shading, "batch", inputs, [3], operation="value", component=function)
-    return values.reshape(*shape, 3)
+    inputs, shape = _broadcast(wi=_triples("wi", wi), wo=_triples("wo", wo))
+    if len(inputs[0]) >= bulk.WORTHWHILE and not shading.strict:
+        values = bulk.evaluate(shading, function, *inputs)
+    else:
+        (values,) = _run_pass(shading, "batch", inputs, [3], operation="value", component=function)
+    return _unless_flagged(values, wi, wo).reshape(*shape, 3)
 
 
 def density(shading: Shading, wi: ArrayLike, wo: ArrayLike) -> Floats:
-    inputs, shape = _broadcast(wi=directions("wi", wi), wo=directions("wo", wo))
+    inputs, shape = _broadcast(wi=_triples("wi", wi), wo=_triples("wo", wo))
     (values,) = _run_pass(shading, "batch", inputs, [1], operation="pdf")
-    return values.reshape(shape)
+    return _unless_flagged(values, wi, wo).reshape(shape)
+
+
+def _unless_flagged(values: Floats, wi: ArrayLike, wo: ArrayLike) -> Floats:
+    """NaN is either the model's own, or how passes/directions.glsl flags a bad direction."""
+    if np.isnan(values.max(initial=0)):
+        directions("wi", wi)
+        directions("wo", wo)
+    return values
 
 
 def sample(
@@ -98,7 +110,7 @@ def run_rows(
     Returns an (n, width) array for each of its outputs.
     """
     count = len(inputs[0])
-    outputs = [np.empty((count, width), np.float32) for width in widths]
+    outputs = [np.empty((count + -count % _WIDTH, width), np.float32) for width in widths]
     for start in range(0, count, _CHUNK):
         rows = min(_CHUNK, count - start)
         # At least 4 high, because llvmpipe shades 4x4 blocks; a power of two, so few sizes exist.
@@ -116,10 +128,9 @@ def run_rows(
             framebuffer, {**uniforms, "first": buffers.inputs[0], "second": buffers.inputs[1]}
         )
         for layer, output in enumerate(outputs):
-            pixels = np.empty((area[3] * _WIDTH, 4), np.float32)
-            framebuffer.read_into(pixels, area, components=4, attachment=layer, dtype="f4")
-            output[start : start + rows] = pixels[:rows, : output.shape[1]]
-    return outputs
+            width, destination = output.shape[1], output[start : start + area[3] * _WIDTH]
+            framebuffer.read_into(destination, area, components=width, attachment=layer, dtype="f4")
+    return [output[:count] for output in outputs]
 
 
 class _Buffers:

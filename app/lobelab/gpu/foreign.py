@@ -27,7 +27,9 @@ class _Binding:
 def set_aside() -> Iterator[None]:
     held = [(binding, handles) for binding in _bindings() if (handles := binding.current())[-1]]
     for binding, handles in held:  # a thread cannot have a GLX and an EGL context at once
-        binding.make_current(*handles[: binding.displays], *[None] * (len(handles) - binding.displays))
+        binding.make_current(
+            *handles[: binding.displays], *[None] * (len(handles) - binding.displays)
+        )
     try:
         yield
     finally:
@@ -58,8 +60,22 @@ def _bindings() -> list[_Binding]:
     surfaces = [("eglGetCurrentSurface", which) for which in (_EGL_DRAW, _EGL_READ)]
     drawables = ("glXGetCurrentDrawable", "glXGetCurrentReadDrawable")
     interfaces: list[tuple[Any, ...]] = [
-        ("libEGL.so.1", "eglMakeCurrent", 1, "eglGetCurrentDisplay", *surfaces, "eglGetCurrentContext"),
-        ("libGL.so.1", "glXMakeContextCurrent", 1, "glXGetCurrentDisplay", *drawables, "glXGetCurrentContext"),
+        (
+            "libEGL.so.1",
+            "eglMakeCurrent",
+            1,
+            "eglGetCurrentDisplay",
+            *surfaces,
+            "eglGetCurrentContext",
+        ),
+        (
+            "libGL.so.1",
+            "glXMakeContextCurrent",
+            1,
+            "glXGetCurrentDisplay",
+            *drawables,
+            "glXGetCurrentContext",
+        ),
     ]
     if platform == "win32":
         interfaces = [("opengl32", "wglMakeCurrent", 0, "wglGetCurrentDC", "wglGetCurrentContext")]

@@ -113,6 +113,19 @@ def compile_pair(device: Device, vertex: str, fragment: str) -> "moderngl.Progra
     return _compiled(device, _text(first), second)
 
 
+def known_values(shading: Shading) -> list[str]:
+    """Statements on `p` that tell the compiler which parameters are zero, and which are grey."""
+    statements = []
+    for name, value in shading.fields.items():
+        components = value if isinstance(value, tuple) else (value,)
+        glsl_type = f"vec{len(components)}" if len(components) > 1 else "float"
+        if not any(components) and not isinstance(value, bool):
+            statements.append(f"p.{name} = {glsl_type}(0.0);")
+        elif len(components) > 1 and len(set(components)) == 1:
+            statements.append(f"p.{name} = {glsl_type}(p.{name}.x);")
+    return statements
+
+
 def material_uniforms(device: Device, shading: Shading) -> dict[str, Any]:
     uniforms = {f"material.{name}": value for name, value in shading.fields.items()}
     for name, table in shading.tables.items():

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from lobelab import values
 from lobelab.formats.files import PathLike
+from lobelab.formats.images import png_bytes
 from lobelab.gpu.device import current_device
 from lobelab.gpu.target import Target
 from lobelab.material import Material, as_material
@@ -131,6 +132,12 @@ def picture(
         with current_device() as device, Target(device, first.size, dtype="f1") as target:
             develop(device, target, display, first, rest[0] if rest else None, wipe)
             return np.ascontiguousarray(target.read()[..., :3])
+
+
+def thumbnail(material: Material | PathLike, /, size: int = 256) -> bytes:
+    """A PNG of the material on a sphere in the studio, as a notebook shows it."""
+    shot = shot_of(material, env=Environment("studio", intensity=0.8))
+    return png_bytes(picture([shot], size, 32, Display(tonemap="neutral")))
 
 
 def _exposed(

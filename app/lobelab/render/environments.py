@@ -67,7 +67,7 @@ def _smoothstep(low: float, high: float, x: Floats) -> Floats:
 
 
 def _tinted(brightness: Any, color: tuple[float, float, float]) -> Floats:
-    return np.asarray(np.asarray(brightness)[..., None] * np.array(color, np.float32), np.float32)
+    return np.stack([brightness * channel for channel in color], -1, dtype=np.float32)
 
 
 def _facing(width: int, azimuth: float, elevation: float) -> tuple[Floats, Floats, Floats]:
@@ -79,12 +79,19 @@ def _facing(width: int, azimuth: float, elevation: float) -> tuple[Floats, Float
     return np.cos(e) * np.sin(turn), up, np.sin(e) * np.sin(tilt) + level * np.cos(tilt)
 
 
-def _softbox(width: int, place: tuple[float, float], half_size: tuple[float, float]) -> Floats:
-    across, up, ahead = _facing(width, *place)
-    depth = np.maximum(ahead, 1e-3)
-    x, y = np.abs(across) / depth, np.abs(up) / depth
+def _add_softbox(
+    pixels: Floats,
+    place: tuple[float, float],
+    half_size: tuple[float, float],
+    color: tuple[float, float, float],
+) -> None:
+    across, up, ahead = _facing(pixels.shape[1], *place)
+    near = ahead > 0.8  # every softbox is within this, and start-up need not compute the rest
+    x, y = np.abs(across[near]) / ahead[near], np.abs(up[near]) / ahead[near]
     inside = _smoothstep(0.02, -0.02, x - half_size[0]) * _smoothstep(0.02, -0.02, y - half_size[1])
-    return np.asarray(inside / (1 + 0.5 * (x / half_size[0]) ** 2 + 0.5 * (y / half_size[1]) ** 2))
+    pixels[near] += _tinted(
+        inside / (1 + 0.5 * (x / half_size[0]) ** 2 + 0.5 * (y / half_size[1]) ** 2), color
+    )
 
 
 def _studio() -> Floats:
@@ -97,9 +104,9 @@ def _studio() -> Floats:
         1 + 0.45 * np.cos(np.radians(azimuth + 30)) * np.cos(np.radians(elevation))
     )
     pixels = _tinted(room, (0.96, 1.0, 1.08))
-    pixels += _tinted(_softbox(width, (-55, 28), (0.36, 0.28)), (6.4, 6.0, 5.5))
-    pixels += _tinted(_softbox(width, (105, 16), (0.1, 0.5)), (4.4, 5.0, 6.0))
-    pixels += _tinted(_softbox(width, (170, 68), (0.42, 0.14)), (3.0, 3.0, 3.0))
+    _add_softbox(pixels, (-55, 28), (0.36, 0.28), (6.4, 6.0, 5.5))
+    _add_softbox(pixels, (105, 16), (0.1, 0.5), (4.4, 5.0, 6.0))
+    _add_softbox(pixels, (170, 68), (0.42, 0.14), (3.0, 3.0, 3.0))
     return pixels
 
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from lobelab.gpu.device import Device
-from lobelab.gpu.programs import Program, material_uniforms, program
+from lobelab.gpu.programs import Program, known_values, material_uniforms, program
 from lobelab.gpu.target import Target
 from lobelab.render import sequences
 from lobelab.render.camera import SLAB_HALF_WIDTH, Camera
@@ -17,7 +17,7 @@ from lobelab.render.guide import Guide
 from lobelab.render.lighting import light_uniforms
 from lobelab.render.maps import map_code, map_uniforms
 from lobelab.render.meshes import mesh_buffers
-from lobelab.render.program_choices import known_values, pass_choices
+from lobelab.render.program_choices import pass_choices
 from lobelab.render.scene import TONEMAPS, Display, Shot
 from lobelab.render.wavelengths import spectrum
 from lobelab.values import Floats
@@ -51,7 +51,7 @@ class Film:
         self._device, self._total, self._draws = device, total, 0
         self._choices = pass_choices(shot, tailored)
         self._camera = Camera.of(shot.view, size)
-        self._map_code = map_code(shot, known_values(shot.material) if tailored else ())
+        self._map_code = map_code(shot, known_values(shot.material.shading) if tailored else ())
         traits = shot.material.traits
         self._fixed = light_uniforms(shot) | self._camera.uniforms()
         self._fixed |= {

@@ -36,25 +36,15 @@ def pass_choices(shot: Shot, tailored: bool) -> dict[str, Any]:
         "component": component,
         "environment": environment,
         "lights": bool(shot.lights),
-        "sized_lights": not tailored or any(light.size_for(material) for light in shot.lights),
+        "sized_lights": any(
+            light.size_for(material) or (light.size is not None and not tailored)
+            for light in shot.lights
+        ),
         "dirac": dirac,
         "dispersive": "dispersive" in material.traits if tailored else _can_disperse(material),
         "bumped": "normal" in maps and "normal" not in material.params,
         "turned": "rotation" in maps and "rotation" not in material.params,
     }
-
-
-def known_values(material: Material) -> list[str]:
-    """Statements that tell the compiler which parameters are zero, and which are grey."""
-    statements = []
-    for name, value in material.shading.fields.items():
-        components = value if isinstance(value, tuple) else (value,)
-        glsl_type = f"vec{len(components)}" if len(components) > 1 else "float"
-        if not any(components) and not isinstance(value, bool):
-            statements.append(f"p.{name} = {glsl_type}(0.0);")
-        elif len(components) > 1 and len(set(components)) == 1:
-            statements.append(f"p.{name} = {glsl_type}(p.{name}.x);")
-    return statements
 
 
 def _can_disperse(material: Material) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 from lobelab.errors import LobelabError, unknown
 from lobelab.formats import documents
 from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file
-from lobelab.material import material_from_table, material_table
+from lobelab.material_files import MATERIAL_KEYS, material_from_table, material_table
 from lobelab.paths import ASSETS
 from lobelab.render.environments import Radiance
 from lobelab.render.scene import PALETTE, Display, Entry, Environment, Light, Map, Scene, View
@@ -31,7 +31,7 @@ def scene_at(source: PathLike) -> Scene | None:
         return None
     document = documents.read_document(path)
     with documents.blaming(path):
-        return scene_from_document(document, path.parent) if "materials" in document else None
+        return _scene(document, path.parent) if "materials" in document else None
 
 
 def load_scene(source: PathLike) -> Scene:
@@ -48,29 +48,25 @@ def save_scene(scene: Scene, path: PathLike) -> None:
     documents.write_document(target, _written(scene, target))
 
 
-def scene_from_document(document: documents.Table, folder: Path) -> Scene:
+def _scene(document: documents.Table, folder: Path) -> Scene:
     table = dict(documents.table("scene", document, [field.name for field in fields(Scene)]))
     table["materials"] = tuple(
         _entry(item, folder, PALETTE[index % len(PALETTE)])
-        for index, item in enumerate(_array("materials", table["materials"]))
+        for index, item in enumerate(documents.array("materials", table["materials"]))
     )
     for key, kind in (("views", View), ("lights", Light)):
         if key in table:
-            table[key] = tuple(_value(kind, item, folder) for item in _array(key, table[key]))
+            table[key] = tuple(
+                _value(kind, item, folder) for item in documents.array(key, table[key])
+            )
     for key, single in (("environment", Environment), ("display", Display)):
         if key in table:
             table[key] = _value(single, table[key], folder)
     return Scene(**table)
 
 
-def _array(name: str, value: Any) -> list[Any]:
-    if not isinstance(value, list):
-        raise LobelabError(f"{name} must be a list of tables, each headed [[{name}]]")
-    return value
-
-
 def _entry(value: Any, folder: Path, color: str) -> Entry:
-    keys = ("name", "model", "params", "color", "visible", "maps")
+    keys = (*MATERIAL_KEYS, "color", "visible", "maps")
     table = dict(documents.table("material", value, keys))
     own = {key: table.pop(key) for key in ("color", "visible") if key in table}
     maps = tuple(

@@ -1,6 +1,7 @@
 """The window and its frame loop."""
 
 import importlib
+import multiprocessing
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -21,6 +22,7 @@ from lobelab.viewer.menus import Menus
 from lobelab.viewer.session import Session
 from lobelab.viewer.workbench import Workbench
 
+_FPS_DURING_A_JOB = 20
 _AUTOSAVE_SECONDS = 2.0
 _SETTLING_FRAMES = 6  # for docking and tabs to find their places
 
@@ -44,6 +46,7 @@ class Viewer:
         self._to_front: list[str] = []
         self._layout = ""
         self._title = ""
+        self._waiting = False
         self._remembered = (session.scene, 0.0)
         self._pixels: Any = None
         self.params = self._runner_params()
@@ -172,6 +175,9 @@ class Viewer:
         if self._title != (title := f"{name}Lobelab"):
             glfw.set_window_title(self._window, title)
             self._title = title
+        # A job in another process needs the processor more than its progress bar does.
+        if (waiting := bool(multiprocessing.active_children())) != self._waiting:
+            self._waiting, self.params.fps_idling.fps_max = waiting, _FPS_DURING_A_JOB * waiting
         self._quiet_frames = 0 if session.busy else self._quiet_frames + 1
         if self._quiet_frames < _SETTLING_FRAMES:
             hello_imgui.request_refresh()

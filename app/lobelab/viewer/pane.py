@@ -14,12 +14,12 @@ from lobelab.gpu.target import Target
 from lobelab.render.film import Film, develop
 from lobelab.render.scene import Display, Shot
 
-# Seconds of drawing in each frame, shared by all panes.
-DRAGGING_BUDGET = 0.007
-REFINING_BUDGET = 0.04
+# Seconds of drawing in one frame. A sketch under an environment needs more, as it is noisy.
+_SKETCH_SECONDS = 0.002
+_NOISY_SKETCH_SECONDS = 0.004
+_REFINING_SECONDS = 0.04
 
-_SETTLE_SECONDS = 0.15
-_SHRINKS = (1, 1.5, 2, 3, 4, 6, 8, 12, 16)
+_SHRINKS = (1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 12, 16)
 
 # Converged when doubling the samples moves the picture by less than this, as an RMS out of 1.
 _CONVERGED = 0.4 / 255
@@ -30,13 +30,13 @@ class Pane:
         self._device = device
         self.films: list[Film] = []
         self.picture: Target | None = None
-        self.done = False
+        self.stale = False  # it shows something other than what is wanted
         self.error = ""
-        self._wanted: tuple[tuple[Shot, ...], tuple[int, int]] | None = None
-        self._changed_at = 0.0
+        self._wanted: tuple[tuple[Shot, ...], tuple[int, int]] = ((), (0, 0))
+        self._most_samples = 1
         self._cost = 1e-7  # seconds for one sample of one pixel, as last measured
         self._developed: Any = None
-        self._sketched = False  # the films are the sketch, rather than its replacement
+        self.is_sketch = False  # the films are the sketch, rather than its replacement
         self._snapshot: Any = None  # the picture at the last power of two of samples
         self._converged = False
 
@@ -44,30 +44,35 @@ class Pane:
     def samples(self) -> int:
         return self.films[0].samples if self.films else 0
 
-    def update(
-        self,
-        shots: Sequence[Shot],
-        size: tuple[int, int],
-        display: Display,
-        wipe: float | None,
-        most_samples: int,
-        share: float,
-    ) -> None:
-        """Do this frame's share of the work. After an error the last good picture stays."""
+    @property
+    def done(self) -> bool:
+        enough = self._converged or self.samples >= self._most_samples
+        return not self.stale and (bool(self.error) or (enough and not self.is_sketch))
+
+    def want(self, shots: Sequence[Shot], size: tuple[int, int], most_samples: int) -> None:
+        """Say what it is to show. `work` gets it there."""
+        if (tuple(shots), size) != self._wanted:
+            self._wanted, self.stale = (tuple(shots), size), True
+        self._most_samples = most_samples
+
+    def work(self) -> None:
+        """One frame's worth: a sketch if it is stale, or else more samples.
+
+        After an error the last good picture stays.
+        """
         try:
-            if (tuple(shots), size) != self._wanted:
-                self._wanted, self._changed_at = (tuple(shots), size), time.monotonic()
-                self.error, self._snapshot, self._converged = "", None, False
-                self._sketch(shots, size, DRAGGING_BUDGET * share, most_samples)
-            elif not self.error and time.monotonic() - self._changed_at > _SETTLE_SECONDS:
-                self._refine(shots, size, REFINING_BUDGET * share, most_samples)
+            if self.stale:
+                self.stale, self.error, self._snapshot, self._converged = False, "", None, False
+                self._sketch(*self._wanted)
+            elif not self.done:
+                self._refine(*self._wanted)
         except LobelabError as error:
             self.error = str(error)
-        enough = self._converged or self.samples >= most_samples
-        self.done = bool(self.error) or (enough and not self._sketched)
 
+    def show(self, display: Display, wipe: float | None) -> None:
+        """Bring `picture` up to date."""
         # A first full-size sample is noisier than the sketch, which stays until there are a few.
-        ready = self._sketched or self.samples >= 4 or self.done
+        ready = self.is_sketch or self.samples >= 4 or self.done
         state = (self.films[:], self.samples, display, wipe)
         if self.films and ready and state != self._developed:
             self._develop(display, wipe)
@@ -80,36 +85,39 @@ class Pane:
             self.picture.release()
         self.films, self.picture = [], None
 
-    def _sketch(
-        self, shots: Sequence[Shot], size: tuple[int, int], budget: float, most: int
-    ) -> None:
-        affordable = budget / (self._cost * len(shots) * size[0] * size[1])
+    def _affordable(self, seconds: float) -> float:
+        """How many samples at full size fit in that time."""
+        shots, size = self._wanted
+        return seconds / (self._cost * len(shots) * size[0] * size[1])
+
+    def _sketch(self, shots: Sequence[Shot], size: tuple[int, int]) -> None:
         # Noise is uglier than blur, so a sampled environment trades pixels for samples.
-        wanted = 3 if shots[0].environment else 1
+        seconds, wanted = (
+            (_NOISY_SKETCH_SECONDS, 3) if shots[0].environment else (_SKETCH_SECONDS, 1)
+        )
+        affordable = self._affordable(seconds)
         shrink = next((s for s in _SHRINKS if affordable * s * s >= wanted), _SHRINKS[-1])
         self._restart(shots, (math.ceil(size[0] / shrink), math.ceil(size[1] / shrink)), True)
-        self._add(min(max(int(affordable * shrink * shrink), 1), 16, most))
+        self._add(min(max(int(affordable * shrink * shrink), 1), 16, self._most_samples))
 
-    def _refine(
-        self, shots: Sequence[Shot], size: tuple[int, int], budget: float, most: int
-    ) -> None:
-        if self._sketched:
+    def _refine(self, shots: Sequence[Shot], size: tuple[int, int]) -> None:
+        if self.is_sketch:
             self._restart(shots, size, False)
-        if self._converged or self.samples >= most:
-            return
-        affordable = max(int(budget / (self._cost * len(shots) * size[0] * size[1])), 1)
         milestone = max(16, 1 << self.samples.bit_length())
-        self._add(min(affordable, milestone - self.samples, most - self.samples))
+        left = min(milestone, self._most_samples) - self.samples
+        self._add(min(max(int(self._affordable(_REFINING_SECONDS)), 1), left))
         if self.samples == milestone:
             self._check_convergence()
 
     def _restart(self, shots: Sequence[Shot], size: tuple[int, int], sketch: bool) -> None:
         with ExitStack() as stack:
-            films = [stack.enter_context(Film(self._device, shot, size, sketch=sketch)) for shot in shots]
+            films = [
+                stack.enter_context(Film(self._device, shot, size, sketch=sketch)) for shot in shots
+            ]
             stack.pop_all()
         for film in self.films:
             film.release()
-        self.films, self._sketched = films, sketch
+        self.films, self.is_sketch = films, sketch
 
     def _add(self, count: int) -> None:
         start = time.perf_counter()

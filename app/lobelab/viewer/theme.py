@@ -41,7 +41,9 @@ def color_of(text: str) -> ImVec4:
 def fill_window() -> None:
     """The background of a floating panel; a docked one needs none."""
     canvas, corner = imgui.get_window_draw_list(), imgui.get_window_pos()
-    canvas.add_rect_filled(corner, corner + imgui.get_window_size(), imgui.get_color_u32(BACKGROUND))
+    canvas.add_rect_filled(
+        corner, corner + imgui.get_window_size(), imgui.get_color_u32(BACKGROUND)
+    )
 
 
 def apply() -> None:

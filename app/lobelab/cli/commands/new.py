@@ -3,15 +3,12 @@
 import argparse
 import os
 import shlex
-from pathlib import Path
 
+from lobelab.catalog.starter import DEFAULT_NAME, starter_text
 from lobelab.cli import options
 from lobelab.cli.console import say
 from lobelab.errors import LobelabError
-from lobelab.formats.files import as_path, check_writable, read_text, write_atomic
-from lobelab.paths import ASSETS
-
-DEFAULT_NAME = "my_model.glsl"
+from lobelab.formats.files import as_path, check_writable, write_atomic
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,10 +31,3 @@ def run(args: argparse.Namespace) -> int:
     name = shlex.quote(str(path))
     say(f"next: `lobelab view {name} --layout develop`, and `lobelab check {name}`")
     return 0
-
-
-def starter_text(path: Path) -> str:
-    """The starter model, with a title made from the file's name."""
-    words = "".join(c if c.isalnum() else " " for c in path.stem).split()
-    title = " ".join(words).capitalize() or "My model"
-    return read_text(ASSETS / "starter.glsl").replace("My model", title, 1)

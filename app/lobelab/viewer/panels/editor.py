@@ -5,7 +5,7 @@ from pathlib import Path
 from imgui_bundle import ImVec4, imgui
 from imgui_bundle import imgui_color_text_edit as text_edit
 
-from lobelab.cli.commands.new import DEFAULT_NAME, starter_text
+from lobelab.catalog.starter import DEFAULT_NAME, starter_text
 from lobelab.errors import LobelabError, ShaderError
 from lobelab.formats.files import MAX_TEXT_BYTES, read_bytes, read_text, stamp, write_atomic
 from lobelab.paths import SHADERS

@@ -5,7 +5,7 @@ from pathlib import Path
 from imgui_bundle import imgui
 
 from lobelab.render.environments import BUILT_IN
-from lobelab.render.scene import LIGHT_KINDS, MAX_LIGHTS, Environment, Light
+from lobelab.render.scene import DEFAULT_LIGHT_SIZE, LIGHT_KINDS, MAX_LIGHTS, Environment, Light
 from lobelab.viewer import widgets
 from lobelab.viewer.session import ENVIRONMENT_SUFFIXES
 from lobelab.viewer.workbench import Panel
@@ -48,15 +48,7 @@ class LightPanel(Panel):
             "Intensity", light.intensity, 0, 20, "At 1, white Lambert facing it reads 1.", log=True
         )
         if light.kind != "point":
-            size = light.size_for(session.scene.material)
-            changes["size"] = row(
-                "Size",
-                size,
-                0,
-                90,
-                "Its angular diameter. A mirror shows only a light with size.",
-                "°",
-            )
+            self._size(index, light)
         if light.kind != "directional":
             changes["distance"] = row(
                 "Distance", light.distance, 1.1, 20, "The sphere's radius is 1.", log=True
@@ -65,6 +57,21 @@ class LightPanel(Panel):
         changes["color"] = widgets.color("color", light.color, imgui.calc_item_width())
         if changes := {name: value for name, value in changes.items() if value is not None}:
             session.set_item("lights", index, **changes)
+
+    def _size(self, index: int, light: Light) -> None:
+        """A light with a size needs a slower program, so that is a choice before it is a slider."""
+        size = light.size_for(self.session.scene.material)
+        widgets.label("Size", "Its angular diameter. Unticked: none, or 8° for mirror-like models.")
+        if imgui.checkbox("##sized", light.size is not None)[0]:
+            self.session.set_item(
+                "lights", index, size=DEFAULT_LIGHT_SIZE if light.size is None else None
+            )
+        imgui.same_line(0, imgui.get_style().item_inner_spacing.x)
+        imgui.set_next_item_width(-0.01)
+        imgui.begin_disabled(light.size is None)
+        if (new := widgets.slider("Size", size, 0, 90, text="%.1f°")) is not None:
+            self.session.set_item("lights", index, size=new)
+        imgui.end_disabled()
 
     def _environment(self) -> None:
         session, environment = self.session, self.session.scene.environment

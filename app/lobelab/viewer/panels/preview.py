@@ -1,5 +1,6 @@
 """The live pictures, with the mouse controls of the light and the cameras."""
 
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +11,16 @@ from lobelab.formats import images, meshes
 from lobelab.material import COMPONENTS
 from lobelab.render.api import combined
 from lobelab.render.camera import light_through
-from lobelab.render.scene import MAX_SIDE, PROJECTIONS, SHAPES, TONEMAPS, Entry, View, replaced_item
+from lobelab.render.scene import (
+    MAX_SIDE,
+    PROJECTIONS,
+    SHAPES,
+    TONEMAPS,
+    Entry,
+    Scene,
+    View,
+    replaced_item,
+)
 from lobelab.render.sheet import caption_of, compose
 from lobelab.viewer import theme, widgets
 from lobelab.viewer.pane import Pane
@@ -26,48 +36,75 @@ _COMPONENTS = {
     "f": ("F", "What one such facet reflects. Move the light behind the object to see it rise."),
 }
 _DEGREES_PER_EM = 5
+_ANY_BUTTON = (
+    imgui.ButtonFlags_.mouse_button_left
+    | imgui.ButtonFlags_.mouse_button_right
+    | imgui.ButtonFlags_.mouse_button_middle
+)
+
+_SETTLE_SECONDS = 0.15
+_ANOTHER_PANE_WITHIN = 0.0015  # seconds
+_SAVED_SAMPLES = 16  # at least, in a saved picture
 
 
 class PreviewPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.panes: dict[tuple[int, int], Pane] = {}  # by view and tile
+        self._still = (self.session.scene, 0.0)  # and since when
         self._captions: dict[tuple[int, int], str] = {}
 
     def draw(self) -> None:
         self._toolbar()
-        scene = self.session.scene
-        tiles = scene.shown()
-        keys = [(view, tile) for view in range(len(scene.views)) for tile in range(len(tiles))]
-        for key in self.panes.keys() - set(keys):
-            self.panes.pop(key).release()
-
-        corner, room, gap = (
-            imgui.get_cursor_screen_pos(),
-            imgui.get_content_region_avail(),
-            em(0.25),
-        )
-        columns = len(tiles) if len(tiles) > 1 else len(keys)
-        if len(tiles) == 1 and room.y > 1.2 * room.x:
-            columns = 1
-        rows = len(keys) // columns
-        size = ImVec2(
-            max(int((room.x + gap) / columns - gap), 8), max(int((room.y + gap) / rows - gap), 8)
-        )
-        for number, key in enumerate(keys):
-            if key[0] >= len(self.session.scene.views):  # one was closed just now
-                break
-            row, column = divmod(number, columns)
-            place = ImVec2(
-                int(corner.x + column * (size.x + gap)), int(corner.y + row * (size.y + gap))
-            )
+        places, size = _grid(len(self.session.scene.views), len(self.session.scene.shown()))
+        for number, (key, place) in enumerate(places.items()):
             with widgets.scoped(f"pane{number}"):
-                self._pane(key, tiles[key[1]], place, size, 1 / len(keys))
+                self._mouse(key[0], place, size)
+
+        scene, scale = self.session.scene, imgui.get_io().display_framebuffer_scale.x
+        pixels = (min(round(size.x * scale), MAX_SIDE), min(round(size.y * scale), MAX_SIDE))
+        tiles = scene.shown()
+        for key in self.panes.keys() - places.keys():
+            self.panes.pop(key).release()
+        for view, tile in places:
+            pane = self.panes.get((view, tile)) or self.panes.setdefault(
+                (view, tile), Pane(self.bench.device)
+            )
+            pane.want(
+                [scene.shot(entry, scene.views[view]) for entry in tiles[tile]],
+                pixels,
+                scene.samples,
+            )
+        with self.session.reporting():
+            self._work()
+        for number, (key, place) in enumerate(places.items()):
+            with widgets.scoped(f"pane{number}"):
+                self._pane(scene, key, tiles[key[1]], place, size)
+
+    def _work(self) -> None:
+        """The panes take turns, since one larger sketch a frame costs less than two small ones.
+
+        None is refined while the scene is changing: that would slow the one being dragged.
+        """
+        now, stale = time.monotonic(), any(pane.stale for pane in self.panes.values())
+        if stale or self.session.scene is not self._still[0]:
+            self._still = (self.session.scene, now)
+        resting = now - self._still[1] > _SETTLE_SECONDS
+        for key, pane in list(self.panes.items()):
+            if pane.stale or (resting and not pane.done):
+                pane.work()
+                self.panes[key] = self.panes.pop(key)  # to the back of the queue
+                if time.monotonic() - now > _ANOTHER_PANE_WITHIN:
+                    break
+        self.session.busy |= not all(pane.done for pane in self.panes.values())
 
     def save_picture(self, path: Path) -> None:
         """As shown, or for an EXR file, the radiance behind it."""
         scene, rows = self.session.scene, dict[int, list[tuple[np.ndarray, str]]]()
         for key, pane in sorted(self.panes.items()):
+            while not pane.done and (pane.stale or pane.is_sketch or pane.samples < _SAVED_SAMPLES):
+                pane.work()
+            pane.show(scene.display, scene.shown_wipe)
             if pane.picture:
                 if path.suffix.lower() == ".exr":
                     pixels = combined([film.read() for film in pane.films], scene.shown_wipe)
@@ -121,26 +158,14 @@ class PreviewPanel(Panel):
 
     def _pane(
         self,
+        scene: Scene,
         key: tuple[int, int],
         entries: tuple[Entry, ...],
         place: ImVec2,
         size: ImVec2,
-        share: float,
     ) -> None:
-        imgui.set_cursor_screen_pos(place)
-        imgui.set_next_item_allow_overlap()
-        buttons = imgui.ButtonFlags_.mouse_button_left | imgui.ButtonFlags_.mouse_button_right
-        imgui.invisible_button("picture", size, buttons | imgui.ButtonFlags_.mouse_button_middle)
-        self._mouse(key[0], place, size)
-
-        scene, scale = self.session.scene, imgui.get_io().display_framebuffer_scale.x
-        pane = self.panes.get(key) or self.panes.setdefault(key, Pane(self.bench.device))
-        pixels = (min(round(size.x * scale), MAX_SIDE), min(round(size.y * scale), MAX_SIDE))
-        shots = [scene.shot(entry, scene.views[key[0]]) for entry in entries]
-        with self.session.reporting():
-            pane.update(shots, pixels, scene.display, scene.shown_wipe, scene.samples, share)
-        self.session.busy |= not pane.done
-
+        pane = self.panes[key]
+        pane.show(scene.display, scene.shown_wipe)
         canvas, end = imgui.get_window_draw_list(), ImVec2(place.x + size.x, place.y + size.y)
         if pane.picture:
             canvas.add_image(imgui.ImTextureRef(pane.picture.texture.glo), place, end)
@@ -157,11 +182,14 @@ class PreviewPanel(Panel):
             )
         if len(entries) == 2 and scene.shown_wipe is not None:
             self._wipe(place, size)
-        if key[1] == 0:
+        if key[1] == 0 and key[0] < len(self.session.scene.views):  # one may just have closed
             imgui.set_cursor_screen_pos((place.x + em(0.4), place.y + em(0.4)))
             self._view_menu(key[0])
 
     def _mouse(self, index: int, place: ImVec2, size: ImVec2) -> None:
+        imgui.set_cursor_screen_pos(place)
+        imgui.set_next_item_allow_overlap()
+        imgui.invisible_button("picture", size, _ANY_BUTTON)
         session, io = self.session, imgui.get_io()
         view = session.scene.views[index]
         if imgui.is_item_hovered() and io.mouse_wheel:
@@ -241,6 +269,19 @@ class PreviewPanel(Panel):
         if imgui.menu_item_simple("Close this view", enabled=len(views) > 1):
             session.set(views=(*views[:index], *views[index + 1 :]))
         imgui.end_popup()
+
+
+def _grid(views: int, tiles: int) -> tuple[dict[tuple[int, int], ImVec2], ImVec2]:
+    """Each pane's corner by view and tile, and their size, filling the rest of the panel."""
+    keys = [(view, tile) for view in range(views) for tile in range(tiles)]
+    corner, room, gap = imgui.get_cursor_screen_pos(), imgui.get_content_region_avail(), em(0.25)
+    columns = tiles if tiles > 1 or room.y > 1.2 * room.x else views
+    pitch = ImVec2((room.x + gap) / columns, (room.y + gap) / (len(keys) // columns))
+    places = {
+        key: ImVec2(int(corner.x + n % columns * pitch.x), int(corner.y + n // columns * pitch.y))
+        for n, key in enumerate(keys)
+    }
+    return places, ImVec2(max(int(pitch.x - gap), 8), max(int(pitch.y - gap), 8))
 
 
 def _badge(text: str, place: ImVec2, color: imgui.ImVec4, wrap: float) -> None:
