@@ -8,7 +8,11 @@ from tools.virtual_display import virtual_display
 
 # Pictures come last, since they show what the others generate.
 NAMES = sorted(
-    (path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if "def main(" in path.read_text("utf-8")),
+    (
+        path.stem
+        for path in Path(__file__).parent.glob("[a-z]*.py")
+        if "def main(" in path.read_text("utf-8")
+    ),
     key=lambda name: (name.startswith("pictures"), name),
 )
 

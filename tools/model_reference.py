@@ -29,7 +29,10 @@ def _entry(name: str, source: Source) -> Iterator[str]:
     yield f"### `{name}`: {source.title}\n"
     if "/" not in name:
         shapes = ("sphere", "plane")
-        yield " ".join(f"![{shape}](../screenshots/golden/{name}-{shape}.png)" for shape in shapes) + "\n"
+        yield (
+            " ".join(f"![{shape}](../screenshots/golden/{name}-{shape}.png)" for shape in shapes)
+            + "\n"
+        )
     yield f"{declared.about}\n"
     facts = [f"Source: {citation}" for citation in declared.citations]
     facts += [f"Also called `{alias}`" for alias in declared.aliases]
@@ -43,7 +46,12 @@ def _entry(name: str, source: Source) -> Iterator[str]:
         rows = ["| parameter | default | values | meaning |", "| --- | --- | --- | --- |"]
         for p in declared.parameters:
             meaning = p.help + (f" Only with `{p.condition}`." if p.condition else "")
-            cells = (f"`{p.name}`", format_value(p.default), library.accepted_values(p), _cell(meaning))
+            cells = (
+                f"`{p.name}`",
+                format_value(p.default),
+                library.accepted_values(p),
+                _cell(meaning),
+            )
             rows.append(f"| {' | '.join(cells)} |")
         yield "\n".join(rows) + "\n"
 

@@ -43,7 +43,8 @@ def race(mi, material, bsdf, env):
         sorted((np.mean(v / scale), t, n) for n, (t, v, _) in runs.items())
     ).T
     our_time, our_samples = (np.exp(np.interp(np.log(goal), errors, y)) for y in (times, counts))
-    return goal, their_time, our_time, our_samples
+    gap = runs[MITSUBA_SAMPLES][2].mean() / their_mean.mean() - 1
+    return gap, goal, their_time, our_time, our_samples
 
 
 def main(only=()):
@@ -55,16 +56,26 @@ def main(only=()):
         for env in environments or ["studio", "sky", "pattern"]:
             for name, (material, bsdf) in materials().items():
                 if all(word in f"{name} {env}" for word in only):
-                    error, theirs, ours, samples = race(mi, material, bsdf, env)
+                    gap, error, theirs, ours, samples = race(mi, material, bsdf, env)
                     leads.append(theirs / ours)
                     times = f"{theirs:.2f}", f"{ours:.2f}", f"{samples:.0f}", f"{theirs / ours:.1f}"
-                    yield name, getattr(env, "stem", env), f"{error:.1e}", *times
-        yield "**geometric mean**", "", "", "", "", "", f"**{np.exp(np.mean(np.log(leads))):.1f}**"
+                    yield name, getattr(env, "stem", env), f"{gap:+.2%}", f"{error:.1e}", *times
+        yield (
+            "**geometric mean**",
+            "",
+            "",
+            "",
+            "",
+            "",
+            "",
+            f"**{np.exp(np.mean(np.log(leads))):.1f}**",
+        )
 
     print_table(
         [
             "material",
             "environment",
+            "mean, against Mitsuba's",
             "relative MSE",
             "Mitsuba, s",
             "Lobelab, s",

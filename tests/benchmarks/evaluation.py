@@ -32,16 +32,12 @@ def against_mitsuba():
         return bsdf.eval(mi.BSDFContext(), si, mi.Vector3f(wi.T)).numpy().T
 
     assert np.allclose(theirs(), gold.eval(wi, wo) * wi[:, 2:], rtol=2e-3, atol=1e-5)
-    ours = best_time(lambda: gold.eval(wi, wo), 15)
-    for layout, finish in (
-        ("in rows, like ours", np.ascontiguousarray),
-        ("left transposed", np.asarray),
-    ):
-        time = best_time(lambda finish=finish: finish(theirs()), 15)
-        yield (
-            f"a million pairs, Mitsuba's result {layout}",
-            f"{1e3 * time:.1f} ms / {1e3 * ours:.1f} ms = {time / ours:.2f} times as fast",
-        )
+    # In turns, so that a slow spell of the machine falls on all three alike.
+    rivals = [lambda: gold.eval(wi, wo), lambda: np.ascontiguousarray(theirs()), theirs]
+    ours, *others = np.min([[best_time(rival) for rival in rivals] for _ in range(8)], axis=0)
+    for layout, time in zip(("in rows, like ours", "left transposed"), others, strict=True):
+        figures = f"{1e3 * time:.1f} ms / {1e3 * ours:.1f} ms = {time / ours:.2f} times as fast"
+        yield f"a million pairs, Mitsuba's result {layout}", figures
 
     wi, wo = pairs(10 * MILLION)
     yield (

@@ -25,13 +25,14 @@ def full_scene(folder):
     (folder / "mine.glsl").write_text(
         "// @param float x = 0.5\nvec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(p.x); }\n"
     )
-    mix = Material("mix", a=Material(folder / "mine.glsl", x=0.25), b="gold", weight=0.3)
+    gold = Material("gold", ior=(0.0403, 0.534, 1.4121), k=(3.1073, 2.3475, 1.7526))
+    mix = Material("mix", a=Material(folder / "mine.glsl", x=0.25), b=gold, weight=0.3)
     worn = Map(folder / "maps" / "worn.png", 2, (0.1, 0.6))
     return Scene(
         (
             Entry(mix, "#102030", False),
             Entry(
-                Material("gold", polarization="p", roughness=(0.1, 0.2)),
+                gold.replace(polarization="p", roughness=(0.1, 0.2)),
                 maps=(("roughness", worn),),
             ),
         ),

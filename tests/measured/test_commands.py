@@ -55,7 +55,7 @@ def test_bad_input_is_one_line(cli, line, problem):
 
 def test_indices_searches_plots_and_writes_a_table_that_reads_back(cli):
     assert cli("indices gold johnson").out.startswith("nk:main/Au/Johnson ")
-    assert "k = 3.1073,2.3475,1.7526" in cli("indices nk:main/Au/Johnson -o gold.csv").out
+    assert "k = 3.1471,2.3522,1.6514" in cli("indices nk:main/Au/Olmon-ev -o gold.csv").out
     assert_close(Material("gold.csv").params["k"], Material("gold").params["k"], 2e-3, 0)
     nanometres, _, _, reflectance = np.loadtxt("gold.csv", delimiter=",", skiprows=1).T
     assert reflectance[nanometres < 470].max() < 0.45 < 0.9 < reflectance[nanometres > 620].min()

@@ -52,8 +52,8 @@ def scenario(hands, table, folder):
 
     session.wanted_panel = "indices"
     hands.settle()
-    hands.type("Indices/##query", "gold johnson")
-    hands.click("Indices/**/main\\/Au\\/Johnson")
+    hands.type("Indices/##query", "gold olmon")
+    hands.click("Indices/**/main\\/Au\\/Olmon-ev")
     hands.click("Indices/Use")
     assert session.scene.material == Material("gold")
 

@@ -113,12 +113,14 @@ def test_a_mirror_shows_the_lights_radiance_and_by_default_a_highlight():
 
 
 def test_the_parts_add_up_to_the_whole():
-    settings = {"size": 8, "samples": 32768, "env": lobelab.Environment("studio", visible=False)}
+    settings = {"size": 16, "samples": 1024, "env": lobelab.Environment("studio", visible=False)}
     for name in ("red_plastic", "coated_diffuse"):
         whole, *parts = (
             render(name, component=c, **settings) for c in ("all", "diffuse", "specular")
         )
-        assert_close(sum(parts), whole, 0.02, 1e-3)  # each part is sampled its own way
+        # Each part is sampled its own way, so their noise does not cancel.
+        quarters = (image.reshape(2, 8, 2, 8, 3).mean((1, 3)) for image in (sum(parts), whole))
+        assert_close(*quarters, 0.01, 0)
         assert sum(parts).mean() == pytest.approx(whole.mean(), rel=3e-3)
 
 

@@ -21,6 +21,8 @@ def model_code(material, *functions):
 
 def dirac_lobes(material, wo, most=16):
     """wi and weight as (views, lobes, 3), and eta as (views, lobes), from the exported snippet."""
+    if "medium" in link(material.variant).provides:  # which has the same surface, and no snippet
+        material = material.replace(transport="brdf")
     code = f"""{lobelab.export(material)}
     vec3 probe(vec3 wo, vec3 which) {{
         brdf_Dirac lobe = brdf_dirac(brdf_params(), wo, int(which.x));

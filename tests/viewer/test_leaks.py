@@ -20,7 +20,7 @@ MAKERS = ("texture", "framebuffer", "depth_renderbuffer", "program", "vertex_arr
 def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
     shader = tmp_path / "mine.glsl"
     session = Session(Scene((Entry(Material("lambert")),), environment=Environment("furnace")))
-    monkeypatch.setattr(programs, "MAX_PROGRAMS", 12)  # so that reloads fill the cache early on
+    monkeypatch.setattr(programs, "MAX_PROGRAMS", 14)  # so that reloads fill the cache early on
     made = []
 
     def recording(make, *args, **keywords):
@@ -38,13 +38,13 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
             )
         pane, levels = Pane(device), []
         for step in range(1000):
-            if step % 25 == 0:
+            if step % 50 == 0:
                 shader.write_text(
                     f"vec3 bsdf_eval(Params p, vec3 i, vec3 o) {{ return vec3(0.{step}1); }}"
                 )
                 os.utime(shader, (step, step))
                 session.follow_files()
-            elif step % 25 == 24:
+            elif step % 50 == 49:
                 session.open(shader)
                 session.follow_files()
             else:

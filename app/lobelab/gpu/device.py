@@ -40,7 +40,7 @@ class Device:
         kept = self._shelves.setdefault(shelf, OrderedDict())
         if key not in kept:
             kept[key] = make()
-            if len(kept) > most:
+            while len(kept) > most:
                 kept.popitem(last=False)[1].release()
         kept.move_to_end(key)
         return cast(R, kept[key])

@@ -14,6 +14,7 @@ from lobelab.gpu.programs import program
 from lobelab.gpu.target import Target, texture_from
 from lobelab.render.environments import radiance_of
 from lobelab.render.scene import Environment
+from lobelab.render.sequences import IRRATIONAL
 from lobelab.values import Floats
 
 # The table of light samples has a row for each cluster: neighbours that are equally likely as a whole.
@@ -88,7 +89,9 @@ class EnvironmentMap:
         nodes = self._order[
             np.searchsorted(self._shares, (np.arange(count) + rng.random()) / count)
         ]
-        down, across = rng.triangular(-1, 0, 1, (2, count))
+        # A sun takes many samples in a row, which a low-discrepancy sequence spreads over its tent.
+        even = (np.outer(IRRATIONAL, np.arange(count)) + rng.random((2, 1))) % 1 * 2 - 1
+        down, across = np.sign(even) * (1 - np.sqrt(1 - np.abs(even)))
         v = (nodes // columns + down) / (rows - 1)
         return np.stack(
             [(nodes % columns + across + 0.5) / columns, 1 - abs(1 - abs(v))], -1, dtype=np.float32

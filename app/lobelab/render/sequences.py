@@ -9,7 +9,8 @@ Words = NDArray[np.uint32]
 
 BLOCK = 256
 
-_IRRATIONAL = np.array([0.7548776662466927, 0.5698402909980532])
+# Their multiples fill the unit square evenly (Roberts 2018).
+IRRATIONAL = np.array([0.7548776662466927, 0.5698402909980532])
 
 # Dimensions 2 to 4 of Joe and Kuo's table: each primitive polynomial's bits, and the first numbers.
 _POLYNOMIALS = ((0b11, (1,)), (0b111, (1, 3)), (0b1011, (1, 3, 1)))
@@ -28,7 +29,7 @@ def scrambled(first: int, count: int, seed: int, stream: int) -> Words:
 
 def pixel_offsets(first: int, count: int, total: int | None, seed: int) -> NDArray[np.float64]:
     """(count, 2) places in a pixel. With seed 0, one sample is its centre and a total is centred."""
-    shift = 0.5 + (0.5 / total if total and total > 1 else 0.0) + seed * _IRRATIONAL % 1
+    shift = 0.5 + (0.5 / total if total and total > 1 else 0.0) + seed * IRRATIONAL % 1
     return (_unscrambled(first // BLOCK)[first % BLOCK :][:count, :2] / 2.0**32 + shift) % 1
 
 

@@ -24,6 +24,10 @@ from lobelab.viewer.workbench import Workbench
 
 _FPS_DURING_A_JOB = 20
 _AUTOSAVE_SECONDS = 2.0
+
+# The other panels load only after these have shown the first pictures.
+_FIRST_PANELS = ("preview", "material", "light")
+_FIRST_FRAMES = 4
 _SETTLING_FRAMES = 6  # for docking and tabs to find their places
 
 
@@ -139,6 +143,8 @@ class Viewer:
 
     def _draw_panel(self, name: str) -> None:
         if name not in self.bench.panels:
+            if name not in _FIRST_PANELS and imgui.get_frame_count() <= _FIRST_FRAMES:
+                return
             module = importlib.import_module(f"lobelab.viewer.panels.{name}")
             self.bench.panels[name] = getattr(module, f"{layouts.title_of(name)}Panel")(self.bench)
         if not imgui.is_window_docked():
