@@ -71,6 +71,7 @@ def _gallery(folder: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         _gallery(Path(folder))
-    sweep = "--sweep roughness=0.1:0.85:6 --sweep k=0,3 --env studio --tonemap neutral --samples 128 --size 144"
+    sweep = "--sweep roughness=0.1:0.85:6 --sweep k=0,3 --size 144"
+    sweep += " --env studio --tonemap neutral --samples 128"
     assert lobelab(["render", "microfacet", *sweep.split(), "-o", str(FOLDER / "sweep.png")]) == 0
     assert lobelab(["view", "--screenshot", str(FOLDER / "viewer.png")]) == 0
