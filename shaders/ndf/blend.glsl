@@ -3,9 +3,9 @@
 //   several scales: a sharp highlight in a haze. Anisotropic. Draws visible normals.
 // @cite Cook and Torrance 1982, "A Reflectance Model for Computer Graphics"
 // @param term base = ndf/beckmann [beckmann, ggx]: The distribution that is blended.
-// @param rgb scales = 1, 0.5, 0.2 [0.01, 1] log: The alpha of each of the three parts, as a fraction
+// @param triple scales = 1, 0.5, 0.2 [0.01, 1] log: The alpha of each of the three parts, as a fraction
 //   of the model's.
-// @param rgb weights = 0.6, 0.3, 0.1 [0, 1]: The area of each part. They are scaled to sum to 1, and
+// @param triple weights = 0.6, 0.3, 0.1 [0, 1]: The area of each part. They are scaled to sum to 1, and
 //   count as equal if all are 0.
 // @claims normalized, projected_area
 

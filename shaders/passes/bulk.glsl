@@ -11,7 +11,10 @@ layout(location = 0) out vec4 result[3];
 
 mat4x3 four_vectors(sampler2D rows) {
     ivec2 at = ivec2(gl_FragCoord.xy) * ivec2(3, 1);
-    return mat4x3(texelFetch(rows, at, 0), texelFetch(rows, at + ivec2(1, 0), 0), texelFetch(rows, at + ivec2(2, 0), 0));
+    return mat4x3(
+        texelFetch(rows, at, 0),
+        texelFetch(rows, at + ivec2(1, 0), 0),
+        texelFetch(rows, at + ivec2(2, 0), 0));
 }
 
 vec3 value(vec3 a, vec3 b) { return checked(COMPONENT(tailored(material), unit(a), unit(b)), a, b); }

@@ -1,7 +1,6 @@
 // The light that reaches a vertex straight from the environment and the lights, by multiple
 // importance sampling of those and of the BSDF (Veach and Guibas 1995).
 
-#include "core/optics.glsl"
 #include "passes/environment.glsl"
 #include "passes/lights.glsl"
 #include "passes/vertex.glsl"

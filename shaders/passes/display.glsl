@@ -41,7 +41,8 @@ void main() {
     vec4 light = texelFetch(image, pixel, 0) * image_scale;
     if (comparison != 0) {
         vec4 second = texelFetch(other, pixel, 0) * other_scale;
-        light = comparison == 2 ? vec4(abs(light.rgb - second.rgb), light.a) : place.x > wipe ? second : light;
+        vec4 wiped = place.x > wipe ? second : light;
+        light = comparison == 2 ? vec4(abs(light.rgb - second.rgb), light.a) : wiped;
     }
     vec3 c = clamp(gain * light.rgb, 0.0, 1e9);
     c = tonemap == 1 ? neutral(c) : tonemap == 2 ? c / (1.0 + c) : tonemap == 3 ? filmic(c) : c;

@@ -7,7 +7,9 @@ const int MOST_LIGHTS = 8;
 uniform int light_count;
 uniform vec3 light_axis[MOST_LIGHTS];       // from the origin towards it
 uniform vec3 light_irradiance[MOST_LIGHTS]; // at the origin, facing it
-uniform vec2 light_extent[MOST_LIGHTS];     // its distance, or 0 at infinity; the versine of its angular radius
+
+// Its distance, or 0 at infinity, and the versine of its angular radius.
+uniform vec2 light_extent[MOST_LIGHTS];
 
 struct Arrival {
     vec3 direction;
@@ -39,7 +41,9 @@ Arrival sample_light(int i, vec3 position, vec2 u) {
     vec3 offset = around(light_axis[i], spot) - position;
     float distance2 = max(dot(offset, offset), 1e-12);
     vec3 direction = offset * inversesqrt(distance2);
-    if (versine == 0.0) { return Arrival(direction, light_irradiance[i] * range * range / distance2, 0.0); }
+    if (versine == 0.0) {
+        return Arrival(direction, light_irradiance[i] * range * range / distance2, 0.0);
+    }
     float solid_angle = PI * disc_radius2(i) * max(dot(direction, light_axis[i]), 0.0) / distance2;
     return Arrival(direction, light_radiance(i) * solid_angle, 1.0 / max(solid_angle, 1e-12));
 }

@@ -34,7 +34,9 @@ Ray camera_ray(vec2 jitter) { return ray_through(floor(gl_FragCoord.xy) + jitter
 float pixel_reach() { return 6.0 * (length(lens[0]) / resolution.x + length(lens[1]) / resolution.y); }
 
 #if shape == sphere
-bool pixel_may_hit(Ray centre) { return length(cross(centre.origin, centre.direction)) < 1.0 + pixel_reach(); }
+bool pixel_may_hit(Ray centre) {
+    return length(cross(centre.origin, centre.direction)) < 1.0 + pixel_reach();
+}
 
 // The tangent follows the lines of latitude. At the poles any will do.
 Surface surface_at(vec3 point, bool hit) {
@@ -96,7 +98,8 @@ Surface first_hit(Ray ray) {
     float reach = crosses ? -(ray.origin.y + 1.0) / ray.direction.y : 0.0;
     vec3 point = ray.origin + reach * ray.direction;
     vec2 uv = vec2(point.x, -point.z) * 0.5 + 0.5;
-    return Surface(crosses && (orthographic || reach > 0.0), point, vec3(0, 1, 0), vec3(1, 0, 0), uv, 1.0);
+    bool hit = crosses && (orthographic || reach > 0.0);
+    return Surface(hit, point, vec3(0, 1, 0), vec3(1, 0, 0), uv, 1.0);
 }
 #else
 // A mesh is rasterised first, by passes/mesh.glsl.
@@ -110,6 +113,7 @@ Surface first_hit(Ray ray) {
     vec4 position = texelFetch(mesh_position, ivec2(gl_FragCoord.xy), 0);
     vec4 normal = texelFetch(mesh_normal, ivec2(gl_FragCoord.xy), 0);
     vec4 tangent = texelFetch(mesh_tangent, ivec2(gl_FragCoord.xy), 0);
-    return Surface(position.w != 0.0, position.xyz, normal.xyz, tangent.xyz, vec2(normal.w, tangent.w), position.w);
+    vec2 uv = vec2(normal.w, tangent.w);
+    return Surface(position.w != 0.0, position.xyz, normal.xyz, tangent.xyz, uv, position.w);
 }
 #endif

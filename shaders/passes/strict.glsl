@@ -43,5 +43,6 @@ float strict_exp2(float x) { return strict_unless(strict_is_nan(x), exp2(x)); }
 float strict_log2(float x) { return strict_unless(strict_is_nan(x) || x < 0.0, log2(x)); }
 
 float strict_smoothstep(float low, float high, float x) {
-    return strict_unless(strict_is_nan(x) || strict_is_nan(low) || strict_is_nan(high), smoothstep(low, high, x));
+    bool any_nan = strict_is_nan(x) || strict_is_nan(low) || strict_is_nan(high);
+    return strict_unless(any_nan, smoothstep(low, high, x));
 }

@@ -1,8 +1,7 @@
 // A random walk through the medium inside the sphere or the slab, under a smooth boundary.
 
 #include "core/optics.glsl"
-#include "passes/random.glsl"
-#include "passes/shapes.glsl"
+#include "passes/lobes.glsl"
 
 // Well under the 65,535 iterations after which llvmpipe stops a shader's loops.
 const int MOST_STEPS = 16384;
@@ -15,7 +14,9 @@ struct Emergence {
 // Henyey and Greenstein's phase function, around the direction of travel.
 vec3 scattered(vec3 direction, float g, vec2 u) {
     float cosine = 2.0 * u.x - 1.0;
-    if (abs(g) > 1e-3) { cosine = (1.0 + g * g - square((1.0 - g * g) / (1.0 + g * cosine))) / (2.0 * g); }
+    if (abs(g) > 1e-3) {
+        cosine = (1.0 + g * g - square((1.0 - g * g) / (1.0 + g * cosine))) / (2.0 * g);
+    }
     return normalize(around(direction, from_versine(1.0 - cosine, unit_circle(u.y))));
 }
 
@@ -38,8 +39,10 @@ Emergence random_walk(brdf_Medium medium, Ray start, float u, uvec4 key) {
             ray.direction = scattered(ray.direction, medium.anisotropy, random.yz);
         } else {
             Surface boundary = surface_at(ray.origin, true);
-            float reflectance = fresnel_dielectric(dot(ray.direction, boundary.normal), 1.0 / medium.ior);
-            if (random.y >= reflectance) { return Emergence(ray.origin, weight * likelihood / mean(likelihood)); }
+            float cosine = dot(ray.direction, boundary.normal);
+            if (random.y >= fresnel_dielectric(cosine, 1.0 / medium.ior)) {
+                return Emergence(ray.origin, weight * likelihood / mean(likelihood));
+            }
             ray = Ray(boundary.position, reflect(ray.direction, boundary.normal));
         }
         likelihood /= mean(likelihood);
@@ -51,4 +54,22 @@ Emergence random_walk(brdf_Medium medium, Ray start, float u, uvec4 key) {
     }
     // A walk this long has forgotten where it began. It leaves straight ahead, losing no energy.
     return Emergence(ray.origin + distance_to_exit(ray) * ray.direction, weight * likelihood);
+}
+
+vec3 radiance(Surface surface, vec3 to_viewer, Stream stream) {
+    Vertex entry = vertex_at(surface, to_viewer, 0.0);
+    vec3 sum = dirac_light(entry);
+#if component != specular
+    brdf_Medium medium = brdf_medium(entry.params);
+    vec4 u = numbers_for(stream, 0);
+    Ray ray = Ray(entry.position, normalize(refracted(to_viewer, entry.frame[2], medium.ior)));
+    uvec4 key = hashed(stream.mask + uint(first_sample + stream.index));
+    Emergence walk = random_walk(medium, ray, u.w, key);
+    Surface boundary = surface_at(walk.position, true);
+    Vertex exit = vertex_at(boundary, boundary.normal, 0.0);
+    exit.emerging = true;
+    vec3 light = smooth_light(exit, draw_at(exit, u.xyz), stream, 0);
+    sum += (1.0 - brdf_dirac(entry.params, entry.wo, 0).weight) * walk.weight * light;
+#endif
+    return sum;
 }

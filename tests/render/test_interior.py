@@ -59,6 +59,14 @@ def test_dispersion_colours_white_edges_and_a_fixed_index_does_not():
     assert colourfulness(8) > 0.15
 
 
+def test_an_rgb_index_refracts_each_channel_as_that_index_alone_would():
+    options = {"size": 12, "light": None, "env": "pattern", "samples": 2048}
+    indices = (1.2, 1.5, 2.0)
+    together = render(Material("glass", ior=indices), **options)
+    apart = [render(Material("glass", ior=n), **options)[..., i] for i, n in enumerate(indices)]
+    assert np.abs(together - np.dstack(apart)).mean() < 0.01
+
+
 def test_blue_has_the_narrower_window():
     image = render(
         Material("glass", abbe=10),

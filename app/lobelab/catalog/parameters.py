@@ -6,14 +6,14 @@ from typing import Any
 from lobelab import values
 
 # Numbers reach the GPU as uniforms, so changing one compiles nothing.
-GLSL_TYPES = {"float": "float", "pair": "vec2", "color": "vec3", "rgb": "vec3", "bool": "bool"}
+WIDTHS = {"float": 1, "pair": 2, "triple": 3, "color": 3, "rgb": 3}
+GLSL_TYPES = {kind: f"vec{width}" if width > 1 else kind for kind, width in WIDTHS.items()}
+GLSL_TYPES["bool"] = "bool"
 
 # Choices are resolved when the program is linked.
 CHOICE_KINDS = ("choice", "switch", "term")
 
 KINDS = (*GLSL_TYPES, *CHOICE_KINDS, "material")
-
-WIDTHS = {"float": 1, "pair": 2, "color": 3, "rgb": 3}
 
 
 @dataclass(frozen=True)

@@ -103,7 +103,7 @@ def _studio() -> Floats:
     room = (walls + floor) * (
         1 + 0.45 * np.cos(np.radians(azimuth + 30)) * np.cos(np.radians(elevation))
     )
-    pixels = _tinted(room, (0.96, 1.0, 1.08))
+    pixels = _tinted(room, (1.04, 1.0, 0.98))
     _add_softbox(pixels, (-55, 28), (0.36, 0.28), (6.4, 6.0, 5.5))
     _add_softbox(pixels, (105, 16), (0.1, 0.5), (4.4, 5.0, 6.0))
     _add_softbox(pixels, (170, 68), (0.42, 0.14), (3.0, 3.0, 3.0))

@@ -47,9 +47,9 @@ class Sweep:
 
     def label(self, step: Any) -> str:
         return (
-            f"{self.name} {step:.3g}"
+            f"{self.name} = {step:.3g}"
             if isinstance(step, float)
-            else f"{self.name} {format_value(step)}"
+            else f"{self.name} = {format_value(step)}"
         )
 
 
