@@ -13,6 +13,7 @@
 // @breaks conserving if roughness < 0.27: The fitted masking is too weak at grazing angles.
 
 #include "core/broad_lobes.glsl"
+#include "tables/sheen_albedo.glsl"
 
 float sheen_alpha(Params p) { return roughness_to_alpha(vec2(p.roughness)).x; }
 
@@ -36,15 +37,10 @@ float sheen_lambda(vec3 w, float alpha) {
     return exp(w.z < 0.5 ? folded : 2.0 * sheen_log_lambda(0.5, alpha) - folded);
 }
 
-// The albedo of white fibres. A least-squares fit that errs upwards, so that the base adds no
-// energy: it is between 0.005 too low and 0.035 too high.
+// The albedo of white fibres. The fit errs upwards, so that the base adds no energy.
 float sheen_albedo(vec3 w, float alpha) {
     float r = sqrt(alpha);
-    float t = w.z / (w.z + r);
-    vec3 high = vec3(1.399, 10.889, -9.462) + t * vec3(-3.556, -10.118, 7.425);
-    vec3 k = vec3(-0.964, 0.309, 0.202) + t * (vec3(-2.487, -0.016, 2.775) + t * high);
-    float exposed = exp(k.x + r * (k.y + r * k.z) - 0.18 * w.z * w.z / alpha);
-    return min(exposed / (r * w.z * (3.0 + sheen_lambda(w, alpha))), 1.0);
+    return min(exp(sheen_exposure(w.z, r)) / (r * w.z * (3.0 + sheen_lambda(w, alpha))), 1.0);
 }
 
 vec3 bsdf_d(Params p, vec3 wi, vec3 wo) {

@@ -1,6 +1,9 @@
+import re
+
 import numpy as np
 from numpy.polynomial.polynomial import polyval2d
 
+from lobelab.paths import SHADERS
 from tests.reference.registry import dot, model, phi, theta, unit
 
 
@@ -91,12 +94,8 @@ SHEEN_LAMBDA = np.array(
 )
 
 # Not from the paper, which tabulates the albedo. test_engines.py compares it with the integral.
-SHEEN_ALBEDO = [
-    [-0.964, 0.309, 0.202],
-    [-2.487, -0.016, 2.775],
-    [1.399, 10.889, -9.462],
-    [-3.556, -10.118, 7.425],
-]
+_FITTED = re.findall(r"vec3\((.*)\)", (SHADERS / "tables" / "sheen_albedo.glsl").read_text())
+SHEEN_ALBEDO = np.loadtxt(_FITTED, delimiter=",")[::-1]
 
 
 def sheen_lambda(angle, r):
