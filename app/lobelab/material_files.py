@@ -62,6 +62,11 @@ def resolve(source: object, params: Mapping[str, Any]) -> Origin:
             folder, _, term = name.partition("/")
             raise LobelabError(f"{source} is a term; use it in microfacet with {folder}={term}")
         if not source or not (Path(source).suffix or os.sep in source or is_file(as_path(source))):
+            for file in (f"{source}{suffix}" for suffix in (".glsl", ".toml", ".brdf")):
+                if is_file(Path(file)):
+                    raise LobelabError(
+                        f"unknown model or preset {brief(source)}; did you mean {brief(file)}?"
+                    )
             raise unknown("model or preset", source, [*library.models(), *all_presets()])
 
     found = _read_file(as_path(source), params)
@@ -162,7 +167,10 @@ def material_table(material: "Material", file: Path) -> documents.Table:
 
 def material_from_table(table: Any, folder: Path, depth: int = 0) -> "Material":
     """The inverse of material_table. Paths are relative to the folder."""
-    table = documents.table("material", table, MATERIAL_KEYS)
+    try:
+        table = documents.table("material", table, MATERIAL_KEYS)
+    except LobelabError as error:
+        raise LobelabError(f"{error} (a parameter's value goes under params)") from None
     model = table.get("model")
     if not isinstance(model, str):
         raise LobelabError('a material needs a model, like `model = "microfacet"`')
@@ -177,15 +185,23 @@ def material_from_table(table: Any, folder: Path, depth: int = 0) -> "Material":
     inner = {
         parameter.name.lower() for parameter in base.parameters if parameter.kind == "material"
     }
-    params = {
-        name: material_from_table(
-            value if isinstance(value, dict) else {"model": value}, folder, depth + 1
-        )
-        if name.lower() in inner
-        else value
-        for name, value in given.items()
-    }
+    params = {}
+    for name, value in given.items():
+        if name.lower() not in inner:
+            params[name] = value
+        elif isinstance(value, dict) and not value.keys() & set(MATERIAL_KEYS):
+            params |= _dotted(name, value)
+        else:
+            part = value if isinstance(value, dict) else {"model": value}
+            params[name] = material_from_table(part, folder, depth + 1)
     return base.replace(**params).named(str(table.get("name", base.name)))
+
+
+def _dotted(name: str, value: Any) -> dict[str, Any]:
+    """TOML reads `a.roughness = 0.2` as a table; this gives back the name that `--set` takes."""
+    if not isinstance(value, dict):
+        return {name: value}
+    return {k: v for key in value for k, v in _dotted(f"{name}.{key}", value[key]).items()}
 
 
 def _is_path(model: str) -> bool:

@@ -1,7 +1,7 @@
 """Checks for the numbers and names that users give, from Python, a file or the command line."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ def numbers(
     if not isinstance(items, list | tuple):
         items = [items]
     try:
-        if len(items) not in counts or any(isinstance(item, bool) for item in items):
+        if len(items) not in counts or any(isinstance(item, bool | np.bool_) for item in items):
             raise ValueError
         result = tuple(float(item) for item in items)
     except (TypeError, ValueError, OverflowError):
@@ -35,7 +35,9 @@ def numbers(
         if not math.isfinite(item):
             raise LobelabError(f"{name} must be a finite number, not {item}")
         if not low <= item <= high:
-            raise LobelabError(f"{name} must be between {low:g} and {high:g}, not {item:.9g}")
+            raise LobelabError(
+                f"{name} must be between {low:.10g} and {high:.10g}, not {item:.10g}"
+            )
     return result
 
 
@@ -55,6 +57,15 @@ def truth(name: str, value: Any) -> bool:
         return _TRUTH[str(value).strip().lower()]
     except KeyError:
         raise LobelabError(f"{name} must be true or false, not {brief(value)}") from None
+
+
+def reporter(progress: object) -> Callable[[float], object]:
+    """A `progress` argument as a function, which does nothing for None."""
+    if progress is None or progress is False:
+        return lambda _: None
+    if not callable(progress):
+        raise LobelabError(f"progress takes a function, such as print, not {brief(progress)}")
+    return progress
 
 
 def one_of(name: str, value: Any, options: Collection[str]) -> str:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from lobelab.catalog.library import library_source
 from lobelab.catalog.parameters import Parameter
 from lobelab.catalog.source import Source, Table
-from lobelab.formats.files import stamp
+from lobelab.formats.files import resolved, stamp
 
 if TYPE_CHECKING:  # the readers load when a file is opened, so that other commands start sooner
     from lobelab.formats.indices import Indices
@@ -53,7 +53,7 @@ def read_measurement(path: Path, params: Mapping[str, Any]) -> Measurement | Ind
     if given and is_shader(path):  # whose own parameters may have the same names
         return None
     options |= {name: known[name].checked(value) for name, value in given.items()}
-    key = (path.resolve(), stamp(path), *options.values())
+    key = (resolved(path), stamp(path), *options.values())
     if key not in _recent:
         if (data := read_data(path, options)) is None:
             return None

@@ -8,7 +8,7 @@ from pathlib import Path
 from lobelab.catalog.declaration import Declaration, split_declaration
 from lobelab.catalog.explorer import is_explorer, translate
 from lobelab.errors import ShaderError
-from lobelab.formats.files import is_file, read_text
+from lobelab.formats.files import is_file, read_text, resolved
 from lobelab.paths import SHADERS
 from lobelab.values import Floats
 
@@ -61,7 +61,7 @@ class Source:
 
 def read_source(path: Path) -> Source:
     """Library files are read once; a user's are read afresh on every call."""
-    return _library_files.get(path) or _read(path.resolve(), (), {})
+    return _library_files.get(path) or _read(resolved(path), (), {})
 
 
 def _read(path: Path, parents: tuple[Path, ...], done: dict[Path, Source]) -> Source:
@@ -88,7 +88,7 @@ def _find_include(name: str | None, chain: tuple[Path, ...], line: int) -> Path:
     found = next((base / name for base in (path.parent, SHADERS) if is_file(base / name)), None)
     if found is None:
         raise ShaderError(path, line, f"cannot find {name} beside this file or in the library")
-    if (found := found.resolve()) in chain:
+    if (found := resolved(found)) in chain:
         cycle = " -> ".join(file.name for file in (*chain[chain.index(found) :], found))
         raise ShaderError(path, line, f"these files include each other: {cycle}")
     if len(chain) >= MAX_INCLUDE_DEPTH:

@@ -2,18 +2,18 @@
 
 import argparse
 import importlib
-import io
-import os
 import re
 import sys
 import warnings
 from collections.abc import Collection, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NoReturn
 
 from lobelab.cli import commands
-from lobelab.cli.console import say
+from lobelab.cli.console import guarded_streams, say
 from lobelab.errors import LobelabError, RepairWarning, unknown
+from lobelab.formats.files import inputs_protected
 
 INTERRUPTED = 130
 
@@ -63,10 +63,7 @@ def build_parser(loaded: Collection[str] | None = None) -> argparse.ArgumentPars
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console cannot show every name
-    with warnings.catch_warnings():
+    with guarded_streams(), warnings.catch_warnings():
         warnings.simplefilter("default", RepairWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
@@ -81,10 +78,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             say("interrupted")
             return INTERRUPTED
-        except BrokenPipeError:  # the reader, such as `head`, has had enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 0
+        except FileNotFoundError:
+            if _has_working_directory():
+                raise
+            say("error: the working directory no longer exists; change to another")
+            return LobelabError.exit_code
     return code
+
+
+def _has_working_directory() -> bool:
+    try:
+        Path.cwd()
+    except FileNotFoundError:
+        return False
+    return True
 
 
 def _run(argv: list[str]) -> int:
@@ -95,8 +102,13 @@ def _run(argv: list[str]) -> int:
         if not extra[0].startswith("-"):
             parser.error(f"unexpected argument {extra[0]!r}")
         options = [name for action in parser._actions for name in action.option_strings]
-        raise unknown("option", extra[0].partition("=")[0], options)
+        error = unknown("option", extra[0].partition("=")[0], options)
+        if "--set" in options and "did you mean" not in str(error):
+            parser.error(f"unknown option {extra[0]!r} (a parameter is set with --set NAME=VALUE)")
+        raise error
     if "run" not in args:
         parser.error("a command comes first")
     args.bare = not argv
-    return int(args.run(args))
+    # Only the viewer is meant to save over what it opened.
+    with nullcontext() if args.command == "view" else inputs_protected():
+        return int(args.run(args))

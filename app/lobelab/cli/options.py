@@ -1,7 +1,7 @@
 """The arguments that several commands share."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from lobelab.cli.console import say
@@ -74,10 +74,13 @@ def load_materials(sources: Sequence[str], texts: Sequence[str]) -> list[Materia
 
 def load_material(source: str, texts: Sequence[str]) -> Material:
     """The same for one SOURCE. A scene gives its selected material."""
+    return with_settings([open_source(source, assignments(texts))], texts)[0]
+
+
+def open_source(source: str, settings: Mapping[str, str]) -> Material:
+    """One SOURCE as it stands. Of the settings, only the options of its reader count."""
     scene = _scene_at(source)
-    return with_settings(
-        [scene.material if scene else open_material(source, assignments(texts))], texts
-    )[0]
+    return scene.material if scene else open_material(source, settings)
 
 
 def scene_with_settings(scene: "Scene", texts: Sequence[str]) -> "Scene":

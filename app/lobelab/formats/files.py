@@ -5,6 +5,8 @@ import contextlib
 import os
 import re
 import shutil
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from lobelab.errors import LobelabError, brief
@@ -21,6 +23,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+# Within `inputs_protected`: whether each file met so far is for "reading" or for "writing".
+_uses: ContextVar[dict[object, str] | None] = ContextVar("uses", default=None)
+
 
 def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path) or not str(path):
@@ -28,9 +33,38 @@ def as_path(path: object) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on "~draft.png")
 
 
+def resolved(path: Path) -> Path:
+    """Like Path.resolve, which raises on a loop of links and in a deleted working directory."""
+    try:
+        return Path(os.path.realpath(path))
+    except OSError:
+        raise LobelabError(
+            f"cannot find {path}: the working directory no longer exists; change to another"
+        ) from None
+
+
 def is_file(path: Path) -> bool:
     """Like Path.is_file, but also false for a name that the system refuses."""
     return os.path.isfile(path)  # noqa: PTH113
+
+
+@contextlib.contextmanager
+def inputs_protected() -> Iterator[None]:
+    """Refuse to both read and overwrite a file, even one that only a scene or an include names."""
+    token = _uses.set({})
+    try:
+        yield
+    finally:
+        _uses.reset(token)
+
+
+def _note_use(path: Path, use: str) -> None:
+    if (uses := _uses.get()) is not None:
+        status = path.stat()
+        # Names differ by links and letter case, but some network drives do not number their files.
+        identity = (status.st_dev, status.st_ino) if status.st_ino else resolved(path)
+        if uses.setdefault(identity, use) != use:
+            raise LobelabError(f"cannot overwrite {path}, which is an input; choose another output")
 
 
 def check_readable(path: Path, limit: int) -> None:
@@ -43,6 +77,7 @@ def check_readable(path: Path, limit: int) -> None:
         raise LobelabError(f"cannot read {path}: it is not a regular file")
     if size > limit:
         raise LobelabError(f"{path} is {size / 2**20:.1f} MiB; the limit is {limit >> 20} MiB")
+    _note_use(path, "reading")
 
 
 def read_start(path: Path, count: int, limit: int) -> bytes:
@@ -70,7 +105,11 @@ def stamp(path: Path) -> tuple[int, int] | None:
 
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     """A text file however an editor saved it, with plain line ends and plain spaces."""
-    data = read_bytes(path, limit)
+    return decoded(path, read_bytes(path, limit))
+
+
+def decoded(path: Path, data: bytes) -> str:
+    """What `read_text` makes of a file's bytes."""
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
@@ -99,8 +138,13 @@ def check_writable(path: Path) -> None:
         raise LobelabError(f"cannot write {path}: it is a folder; give a file name")
     if not os.path.isdir(path.parent):  # noqa: PTH112
         raise LobelabError(f"cannot write {path}: there is no folder {path.parent}")
-    if not os.access(path if is_file(path) else path.parent, os.W_OK):
+    needed = [path] if os.path.exists(path) else []  # noqa: PTH110
+    if is_file(path) or not needed:  # unlike a device or a pipe, it is drafted in its folder
+        needed.append(resolved(path).parent)
+    if not all(os.access(place, os.W_OK) for place in needed):
         raise LobelabError(f"cannot write {path}: permission denied; choose another place")
+    if is_file(path):
+        _note_use(path, "writing")
 
 
 def make_folder(path: Path) -> None:
@@ -113,7 +157,7 @@ def make_folder(path: Path) -> None:
 def write_atomic(path: Path, data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one whole."""
     check_writable(path)
-    target = Path(os.path.realpath(path))  # write through a link rather than over it
+    target = resolved(path)  # write through a link rather than over it
     draft = target.with_name(f".lobelab-{os.urandom(6).hex()}.tmp")
     try:
         if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
@@ -136,7 +180,7 @@ def write_atomic(path: Path, data: bytes) -> None:
 def relative_to_file(target: Path, file: Path) -> str:
     """How a saved file refers to another. Absolute only across Windows drives."""
     try:
-        return Path(os.path.relpath(target.resolve(), file.parent.resolve())).as_posix()
+        return Path(os.path.relpath(resolved(target), resolved(file.parent))).as_posix()
     except ValueError:
         return target.as_posix()
 

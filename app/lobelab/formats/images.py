@@ -3,10 +3,9 @@
 import io
 import os
 import sys
-import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -82,9 +81,13 @@ def check_size(name: object, width: int, height: int) -> None:
         raise LobelabError(f"{name} is {width}x{height}; the limit is {limit}, so scale it down")
 
 
-def check_output(path: Path, suffixes: tuple[str, ...] = SUFFIXES) -> None:
+def check_suffix(path: Path, suffixes: tuple[str, ...] = SUFFIXES) -> None:
     if path.suffix.lower() not in suffixes:
         raise LobelabError(f"cannot write {path}: its name must end in {' or '.join(suffixes)}")
+
+
+def check_output(path: Path, suffixes: tuple[str, ...] = SUFFIXES) -> None:
+    check_suffix(path, suffixes)
     check_writable(path)
 
 
@@ -154,18 +157,17 @@ def _read_exr(path: Path) -> Floats:
 @contextmanager
 def _quietly() -> Iterator[None]:
     """OpenEXR prints its own account of a damaged file, from C and from Python."""
-    sys.stdout.flush()
-    saved = [os.dup(descriptor) for descriptor in (1, 2)]
-    with tempfile.TemporaryFile() as sink, redirect_stdout(io.StringIO()):
-        try:
-            for descriptor in (1, 2):
-                os.dup2(sink.fileno(), descriptor)
-            yield
-        finally:
-            sys.stdout.flush()
-            for descriptor, original in zip((1, 2), saved, strict=True):
-                os.dup2(original, descriptor)
-                os.close(original)
+    with ExitStack() as stack:
+        # A stream that Python started without, as under pythonw, has no descriptor to borrow.
+        for descriptor, stream in ((1, sys.__stdout__), (2, sys.__stderr__)):
+            if stream is not None:
+                original = os.dup(descriptor)
+                stack.callback(os.close, original)
+                stack.callback(os.dup2, original, descriptor)
+                with open(os.devnull, "wb") as sink:  # noqa: PTH123
+                    os.dup2(sink.fileno(), descriptor)
+        stack.enter_context(redirect_stdout(io.StringIO()))
+        yield
 
 
 def _read_with_pillow(path: Path) -> Floats:

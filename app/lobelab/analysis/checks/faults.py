@@ -69,9 +69,10 @@ def _source(material: Material) -> str:
     path = material.source.path
     if material.source.in_library:
         return material.model
-    if not path.is_relative_to(Path.cwd()):
+    try:
+        relative = str(path.relative_to(Path.cwd()))
+    except (ValueError, FileNotFoundError):  # it is elsewhere, or the working directory is gone
         return str(path)
-    relative = str(path.relative_to(Path.cwd()))
     return relative if path.suffix and relative[0].isalnum() else f".{os.sep}{relative}"
 
 

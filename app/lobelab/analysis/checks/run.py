@@ -34,15 +34,14 @@ def check(
     With `sweep` it searches the parameters' ranges; without, it checks the given values only.
     `progress` is called with the fraction done. `only` names the checks to run.
     """
-    given = as_material(material)
+    given, report = as_material(material), values.reporter(progress)
     wanted = _wanted(given, only)
     settings = cases.sweep(given) if values.truth("sweep", sweep) else [given]
 
     def stage(items: Sequence[Material], start: float, end: float) -> Iterator[Material]:
         for index, item in enumerate(items):
             yield item
-            if progress:
-                progress(start + (end - start) * (index + 1) / len(items))
+            report(start + (end - start) * (index + 1) / len(items))
 
     results: list[Result] = []
     with current_device(), np.errstate(all="ignore"):  # the values may be anything at all
@@ -62,8 +61,7 @@ def check(
             passed = "the draws follow the pdf, and their weights match the value"
             results.append(judged("sampling", given, faults, passed))
         isotropic, albedo = symmetry.is_isotropic(given), energy.kept_light(given)
-    if progress:
-        progress(1.0)
+    report(1.0)
     named = {result.name: result for result in results if result.name in wanted}
     return Report(given.name, named, len(settings), isotropic, albedo)
 

@@ -98,15 +98,14 @@ def rank(
         raise LobelabError(f"models takes a list of models, not {brief(models)}")
     if any(isinstance(model, str) and model.lower() == "all" for model in models or ()):
         raise LobelabError("'all' is not one model; `rank(measured)` fits them all")
-    target = as_material(measured)
+    target, overall = as_material(measured), values.reporter(progress)
     problems = _holding([as_material(model) for model in models or candidates()], fixed)
     observations = observe(target, samples, seed)
     fits = []
     for index, unknowns in enumerate(problems):
 
         def report(done: float, index: int = index) -> None:
-            if progress:
-                progress((index + done) / len(problems))
+            overall((index + done) / len(problems))
 
         fits.append(_fitted(unknowns, observations, starts, seed, report))
         report(1)
@@ -160,7 +159,10 @@ def _fitted(
         point = best_point(problem, starts, np.random.default_rng(seed), progress)
         material = unknowns.material_at(point)
         at_bounds = _at_bounds(unknowns, point)
-    if model.has_dirac and not material.eval(observations.wi, observations.wo).any():
+    fitted = material.eval(observations.wi, observations.wo)
+    if not np.isfinite(fitted).all(-1).any():
+        raise LobelabError(f"{model.name} gives no finite value; `lobelab check` shows why")
+    if model.has_dirac and not fitted.any():
         raise LobelabError(
             f"{model.name} has only Dirac lobes, which cannot be fitted; try microfacet"
         )

@@ -58,6 +58,10 @@ def observe(measured: Material, count: int, seed: int) -> Observations:
     if (points := getattr(measured.source, "points", None)) is None:
         wi, wo = _measured_pairs(measured, count, rng)
         values = measured.eval(wi, wo)
+        if not np.isfinite(values).all():
+            raise LobelabError(
+                f"{measured.name} is not finite everywhere; `lobelab check` shows where"
+            )
     else:
         chosen = rng.permutation(len(points.wi))[:count]
         wi, wo, values = points.wi[chosen], points.wo[chosen], points.values[chosen]

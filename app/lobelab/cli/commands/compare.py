@@ -4,7 +4,6 @@ import argparse
 
 from lobelab.analysis.difference import THRESHOLD, compare
 from lobelab.cli import options
-from lobelab.errors import LobelabError
 from lobelab.formats import images
 from lobelab.formats.files import as_path
 
@@ -27,10 +26,6 @@ def run(args: argparse.Namespace) -> int:
     diff = as_path(args.diff) if args.diff else None
     if diff:
         images.check_output(diff, (".png",))
-        if diff.resolve() in (as_path(args.expected).resolve(), as_path(args.actual).resolve()):
-            raise LobelabError(
-                f"--diff would overwrite {diff}, which is an input; choose another name"
-            )
     difference = compare(args.expected, args.actual, args.threshold)
     if diff:
         images.write_png(diff, difference.image())

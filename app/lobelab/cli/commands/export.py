@@ -10,7 +10,10 @@ from lobelab.cli.console import say
 from lobelab.errors import LobelabError
 from lobelab.export import TARGETS, example_page
 from lobelab.export.api import exported, omissions, request
-from lobelab.formats.files import as_path, check_writable, relative_to_file, write_atomic
+from lobelab.formats.files import as_path, check_writable, relative_to_file, resolved, write_atomic
+
+# What the other commands write: code under such a name would replace a picture or a saved material.
+_NOT_CODE = (".png", ".exr", ".svg", ".csv", ".toml", ".binary")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,11 +43,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    output, page = (None if name is None else as_path(name) for name in (args.output, args.page))
+    output = None if args.output in (None, "-") else as_path(args.output)
+    page = None if args.page is None else as_path(args.page)
     target = args.target or _implied_target(output)
-    if page and (target != "threejs" or not output or page.resolve() == output.resolve()):
+    if page and (target != "threejs" or not output or resolved(page) == resolved(output)):
         raise LobelabError("--page shows a three.js module: use `-o material.js --page index.html`")
     for path in filter(None, (output, page)):
+        if path.suffix.lower() in _NOT_CODE:
+            example = path.with_suffix(".html" if path is page else TARGETS[target].suffix)
+            raise LobelabError(f"export writes code, not {path.suffix} files; try {example}")
         check_writable(path)
     if is_term_name(args.source):
         source, choices = args.source, options.assignments(args.set)
@@ -52,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         source, choices = options.load_material(args.source, args.set), {}
     asked = request(source, target, args.prefix, args.sampling, args.constants, choices)
     subject = asked[0]
-    if output and output.resolve() in {file.path for file in subject.material.source.files()}:
+    if output and resolved(output) in {file.path for file in subject.material.source.files()}:
         raise LobelabError(f"{output} is the model's own source; choose another output")
     code = exported(*asked)
     for note in omissions(*asked):

@@ -18,7 +18,6 @@ from lobelab.errors import LobelabError
 from lobelab.formats import images
 from lobelab.formats.files import as_path, check_writable
 from lobelab.material import Material
-from lobelab.material_files import open_material
 from lobelab.render.scene import checked_size
 
 if TYPE_CHECKING:
@@ -68,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     output, sheet = _outputs(args, everything)
     size = checked_size(args.size)
     held = options.assignments([*args.set, *(text for text in args.fix if "=" in text)])
-    measured = open_material(args.file, held)
+    measured = options.open_source(args.file, held)
     reading = {
         name: held.pop(name)
         for name in list(held)
@@ -102,7 +101,8 @@ def _outputs(args: argparse.Namespace, everything: bool) -> tuple[Path | None, P
     if output and not sheet and output.suffix.lower() == ".png":
         output, sheet = None, output
     if everything and not sheet:
-        sheet = (output.parent if output else Path()) / f"{as_path(args.file).stem}-fits.png"
+        stem = as_path(args.file).stem.rpartition(":")[2]  # Windows has no name like example:moon
+        sheet = (output.parent if output else Path()) / f"{stem}-fits.png"
     if output:
         if output.suffix.lower() != ".toml":
             raise LobelabError(

@@ -9,6 +9,7 @@ from lobelab.catalog.parameters import Parameter, format_value
 from lobelab.catalog.presets import all_presets
 from lobelab.catalog.source import Source
 from lobelab.cli import options
+from lobelab.cli.console import say
 from lobelab.material import Material
 
 
@@ -18,6 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if library.is_term_name(args.source):
+        if args.set:
+            say("warning: --set has no effect on the description of a term")
         _term(library.find_term(args.source))
     else:
         _material(options.load_material(args.source, args.set))

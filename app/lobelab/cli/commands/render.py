@@ -8,12 +8,11 @@ For a scene file or an example, the options change what it says.
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from lobelab import values
 from lobelab.cli import options
-from lobelab.cli.console import progress
+from lobelab.cli.console import progress, say
 from lobelab.errors import LobelabError
 from lobelab.formats import images
 from lobelab.formats.files import as_path
@@ -98,9 +97,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    output = as_path(args.output)
+    scene, output = _scene(args), as_path(args.output)
     images.check_output(output)
-    scene = _scene(args)
     sweeps = [Sweep.parse(text) for text in args.sweep]
     size = checked_size(args.size or (192 if sweeps else 512))
     if sweeps:
@@ -112,6 +110,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         rows = scene_tiles(scene)
     display = scene.display if output.suffix.lower() == ".png" else None
+    if display is None and (args.exposure or args.tonemap):
+        say("warning: --exposure and --tonemap have no effect on an EXR, which is linear")
     with progress("rendering") as report:
         pixels = render_sheet(rows, size, scene.samples, display, report)
     images.write_image(output, pixels)
@@ -124,7 +124,7 @@ def _scene(args: argparse.Namespace) -> Scene:
         (Entry(open_material(args.source, options.assignments(args.set))),), samples=16
     )
     scene = options.scene_with_settings(scene, args.set)
-    maps = {name: Path(file) for name, file in options.assignments(args.map, "--map").items()}
+    maps = {name: as_path(file) for name, file in options.assignments(args.map, "--map").items()}
     scene = scene.with_entry(replace(scene.entry, maps=dict(scene.entry.maps) | maps))  # type: ignore[arg-type]
 
     lights = scene.lights
@@ -144,9 +144,8 @@ def _scene(args: argparse.Namespace) -> Scene:
     views = tuple(_changed(view, args, "", "projection", "zoom", "thickness") for view in views)
 
     if args.component:
-        scene.material.component_function(
-            args.component
-        )  # a scene would pass over one that it lacks
+        # Raises if the material lacks it, whereas a scene would pass over that.
+        scene.material.component_function(args.component)
     display = _changed(scene.display, args, "", "exposure", "tonemap")
     scene = replace(
         scene, lights=lights, views=views, environment=_environment(scene, args), display=display

@@ -6,7 +6,6 @@ lobelab tabulate gold --set roughness=0.2 -o gold.binary
 import argparse
 
 from lobelab.cli import options
-from lobelab.material_files import open_material
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +16,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from lobelab.analysis.fitting import write_merl
 
-    material = open_material(args.source, options.assignments(args.set))
-    write_merl(options.with_settings([material], args.set)[0], args.output)
+    write_merl(options.load_material(args.source, args.set), args.output)
     return 0
