@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lobelab.errors import LobelabError, RepairWarning
-from lobelab.formats.files import check_readable, read_start, read_text
+from lobelab.formats.files import check_readable
+from lobelab.formats.mesh_text import plain_obj, plain_ply
+from lobelab.spectra import Doubles
 
 SUFFIXES = (".obj", ".ply", ".gltf", ".glb")
 MAX_FILE_BYTES = 256 << 20
@@ -19,8 +20,6 @@ MAX_TRIANGLES = 4_000_000
 
 # Where the file has no normals, faces that meet at more than this keep a hard edge.
 _CREASE = np.cos(np.radians(60))
-
-Doubles = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -72,12 +71,12 @@ def _load_corners(path: Path) -> Doubles:
     kind = path.suffix.lower()[1:]
     source: Any = str(path)
     if kind == "obj":
-        source = io.StringIO(_plain_obj(read_text(path, MAX_FILE_BYTES)))
+        source = io.StringIO(plain_obj(path, MAX_FILE_BYTES))
     elif kind == "ply":
-        _check_ply_counts(path)
+        source = io.BytesIO(plain_ply(path, MAX_FILE_BYTES))
     try:
         scene = trimesh.load_scene(
-            source, kind, process=False, skip_materials=kind != "glb" and kind != "gltf"
+            source, kind, process=False, skip_materials=kind in ("obj", "ply")
         )
         placed = [scene.graph[node] for node in scene.graph.nodes_geometry]
         parts = [(matrix, scene.geometry[name]) for matrix, name in placed]
@@ -90,22 +89,6 @@ def _load_corners(path: Path) -> Doubles:
     except Exception as error:  # trimesh lets through whatever its parsers raise
         cause = " ".join(str(error).split())[:100] or type(error).__name__
         raise LobelabError(f"{path} is a damaged or truncated mesh ({cause})") from None
-
-
-def _plain_obj(text: str) -> str:
-    """trimesh looks for its keywords at the very start of a line, followed by one space."""
-    return "\n".join(" ".join(line.partition("#")[0].split()) for line in text.split("\n"))
-
-
-def _check_ply_counts(path: Path) -> None:
-    for line in read_start(path, 1 << 16, MAX_FILE_BYTES).split(b"end_header")[0].splitlines():
-        words = line.split()
-        if (
-            words[:1] == [b"element"]
-            and words[-1].isdigit()
-            and float(words[-1]) > path.stat().st_size
-        ):
-            raise LobelabError(f"{path} is truncated: its header counts more than the file holds")
 
 
 def _corners(matrix: Doubles, part: Any) -> Doubles:
