@@ -176,3 +176,25 @@ def test_a_write_goes_through_a_link_and_keeps_the_mode(tmp_path):
         "new",
         0o600,
     )
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("My worn gold", "title or a note with #"),
+        ('name = "C:\\models\\a"', "paths with /"),
+        ("name = gold", "straight quotes"),
+        ("params = { roughness = 0.2 }\nParams = {}", "given twice"),
+        ("[params]\nroughness = 0,25", "like 0.5"),
+        ("roughness = 0.2", "under params"),
+    ],
+)
+def test_a_slip_in_typed_toml_comes_with_its_fix(tmp_path, line, advice):
+    (tmp_path / "a.toml").write_text(f'format = 1\nmodel = "gold"\n{line}\n')
+    with pytest.raises(LobelabError, match=advice):
+        Material(tmp_path / "a.toml")
+
+
+def test_a_dotted_key_reaches_inside_a_mix(tmp_path):
+    (tmp_path / "a.toml").write_text('format = 1\nmodel = "mix"\n[params]\na.roughness = 0.2\n')
+    assert Material(tmp_path / "a.toml") == Material("mix", **{"a.roughness": 0.2})

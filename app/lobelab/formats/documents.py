@@ -17,10 +17,12 @@ Table = dict[str, Any]
 
 def read_document(path: Path) -> Table:
     """The file's top-level table, less its format number."""
+    text = read_text(path)
     try:
-        document = _lower_keys(tomllib.loads(read_text(path)))
-    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        raise LobelabError(f"{path} is not valid TOML: {error}") from None
+        with blaming(path):
+            document = _lower_keys(tomllib.loads(text))
+    except (RecursionError, ValueError) as error:
+        raise LobelabError(f"{path} is not valid TOML: {error}{_advice(text, error)}") from None
     version = document.pop("format", None)
     if type(version) is not int or version < 1:
         raise LobelabError(f"{path} is not a Lobelab file: it needs the line `format = {FORMAT}`")
@@ -63,6 +65,23 @@ def blaming(path: Path) -> Iterator[None]:
         raise LobelabError(f"{path}: {error}") from None
 
 
+def _advice(text: str, error: Exception) -> str:
+    """The fix for the usual slips in a file that was typed, going by the line that is at fault."""
+    if not (place := re.search(r"at line (\d+)", str(error))):
+        return ""
+    line = text.split("\n")[int(place[1]) - 1].strip()
+    _, equals, value = (part.strip() for part in line.partition("="))
+    if not equals and line[:1] not in "[]{}0123456789":
+        return "; write `name = value`, or start a title or a note with #"
+    if "\\" in value:
+        return "; write paths with / rather than \\"
+    if re.match(r"-?\d+,\d|-?\.\d", value):
+        return "; write a number like 0.5, and several like [0.2, 0.4]"
+    if "Invalid value" in str(error) and re.match(r"[^\W\d]|[\u2018\u201c]", value):
+        return '; put text in straight quotes, like "gold", and write true and false in lower case'
+    return ""
+
+
 def _lower_keys(document: Table) -> Table:
     """Keys in any letter case. Parameters keep theirs, as a shader may have both `n` and `N`."""
 
@@ -75,7 +94,12 @@ def _lower_keys(document: Table) -> Table:
             return {name: lowered("", item) for name, item in value.items()}
         return _lower_keys(value)
 
-    return {key.lower(): lowered(key.lower(), value) for key, value in document.items()}
+    result: Table = {}
+    for key, value in document.items():
+        if key.lower() in result:
+            raise LobelabError(f"{brief(key)} is given twice, in different letter case; keep one")
+        result[key.lower()] = lowered(key.lower(), value)
+    return result
 
 
 def _join_number_arrays(text: str) -> str:
