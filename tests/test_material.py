@@ -1,6 +1,7 @@
 """The Python interface."""
 
 import concurrent.futures
+import copy
 import io
 import pickle
 import sys
@@ -193,3 +194,27 @@ def test_any_value_is_taken_or_refused_in_one_line(name, value):
         assert "\n" not in str(error)
     else:
         assert material.takes(name)
+
+
+def test_a_copy_does_not_need_the_file_again(tmp_path):
+    path = tmp_path / "mine.glsl"
+    path.write_text("vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(0.1); }")
+    material = Material(path)
+    path.unlink()
+    assert copy.copy(material) == copy.deepcopy(material) == material
+
+
+def test_progress_must_be_a_function():
+    with pytest.raises(LobelabError, match="takes a function"):
+        lobelab.check("lambert", progress=True)
+    with pytest.raises(LobelabError, match="takes a function"):
+        lobelab.fit("lambert", "lambert", progress=True)
+
+
+def test_only_a_yes_overwrites_golden_images(tmp_path, monkeypatch):
+    monkeypatch.setenv("LOBELAB_UPDATE_SCREENSHOTS", "false")
+    with pytest.raises(AssertionError, match="does not exist"):
+        lobelab.testing.assert_image(np.ones((2, 2, 3)), tmp_path / "a.png")
+    with pytest.raises(LobelabError, match="must end in"):
+        lobelab.testing.assert_image(np.ones((2, 2, 3)), tmp_path / "new" / "a.jpg")
+    assert not (tmp_path / "new").exists()

@@ -222,6 +222,12 @@ class Material:
         except GraphicsError:
             return None
 
+    def __copy__(self) -> "Material":
+        return self
+
+    def __deepcopy__(self, memo: object) -> "Material":
+        return self  # it is immutable, and __reduce__ would read its file again
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self._source.path, self._name, self._values)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lobelab import values
 from lobelab.analysis.difference import THRESHOLD, Difference, compare
 from lobelab.formats import images
 from lobelab.formats.files import PathLike, as_path, is_file, make_folder
@@ -65,12 +66,12 @@ def assert_image(
     """
     __tracebackhide__ = True
     path = as_path(golden)
-    make_folder(path.parent)
-    if not is_file(path):
-        images.check_output(path)
+    if not is_file(path) or _updating(update):
+        images.check_suffix(path)
     actual = _as_stored(actual, path)
+    make_folder(path.parent)
     leftovers = [path.with_suffix(f".actual{path.suffix}"), path.with_suffix(".diff.png")]
-    if update or (update is None and os.environ.get(UPDATE_VARIABLE, "0") not in ("", "0")):
+    if _updating(update):
         images.write_image(path, actual)
     elif problem := _problem(actual, path, threshold, leftovers[1]):
         images.write_image(leftovers[0], actual)
@@ -78,6 +79,12 @@ def assert_image(
         raise AssertionError(f"{path} {problem}. {advice}")
     for leftover in filter(is_file, leftovers):
         leftover.unlink()
+
+
+def _updating(update: bool | None) -> bool:
+    if update is not None:
+        return update
+    return values.truth(UPDATE_VARIABLE, os.environ.get(UPDATE_VARIABLE) or "0")
 
 
 def _problem(actual: NDArray[Any], golden: Path, threshold: float, diff: Path) -> str | None:
