@@ -218,3 +218,11 @@ def test_only_a_yes_overwrites_golden_images(tmp_path, monkeypatch):
     with pytest.raises(LobelabError, match="must end in"):
         lobelab.testing.assert_image(np.ones((2, 2, 3)), tmp_path / "new" / "a.jpg")
     assert not (tmp_path / "new").exists()
+
+
+def test_a_reported_direction_keeps_its_digits_whatever_numpy_prints(tmp_path):
+    path = tmp_path / "negative.glsl"
+    path.write_text("vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(-wi.z); }")
+    with np.printoptions(legacy="1.13"):
+        worst = lobelab.check(path, only="non_negative").results["non_negative"].worst
+    assert Material(path).eval(worst.wi, worst.wo)[0] == worst.value

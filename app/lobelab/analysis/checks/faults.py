@@ -54,7 +54,10 @@ def judged(name: str, material: Material, faults: Iterable[Fault], passed: str) 
 
 def _direction(w: ArrayLike | None) -> Direction | None:
     """The shortest numbers that give the same float32."""
-    return None if w is None else tuple(float(str(x)) for x in np.asarray(w, np.float32))
+    if w is None:
+        return None
+    # Not str, which drops digits under the legacy print options that some packages turn on.
+    return tuple(float(np.format_float_scientific(x)) for x in np.asarray(w, np.float32))
 
 
 def _command(name: str, case: Material) -> str:
