@@ -162,3 +162,48 @@ def every_models_controls_draw_in_every_layout(hands):
         hands.ui.yield_(2)
         assert hands.session.scene.material == Material(model)
         assert not hands.session.message_is_error
+
+
+def typed_text_is_kept_as_typed_and_quitting_asks_about_it(hands):
+    session, params = hands.session, hands.viewer.params
+    session.set(environment=None)
+    session.set_params(ndf="blend")
+    session.set_item("lights", 0, elevation=-20)
+    hands.settle()
+    assert hands.viewer.bench.panels["plots"].views[0].layout  # although the light is below
+    hands.type("Material/scales/##2:", 0.25)
+    assert session.scene.material.params["scales"][1] == 0.25
+
+    Path("mine.glsl").write_text("vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return wi; }\n")
+    hands.in_frame(lambda: session.open("mine.glsl"))
+    hands.press(CTRL | KEY._2)
+    hands.settle()
+    box = hands.ui.get_window_by_ref("//Editor").rect()
+    hands.ui.mouse_move_to_pos(box.get_center())
+    hands.ui.mouse_click(0)
+    hands.ui.key_chars("// f(g(x))")
+    hands.ui.yield_(2)
+    assert not params.callbacks.confirm_exit()  # the window's close button
+    hands.ui.yield_(2)
+    hands.press(KEY.escape)
+    assert session.question is None
+    hands.press(CTRL | KEY.q)
+    hands.ui.yield_(2)
+    assert session.question and not params.app_shall_exit
+    session.question.answers["Save and quit"]()
+    assert params.app_shall_exit
+    assert Path("mine.glsl").read_text().rstrip().endswith("\n// f(g(x))")
+
+
+def refining_waits_for_keys_that_are_queued(hands):
+    hands.session.set(samples=1024)
+    panes = hands.viewer.bench.panels["preview"].panes.values()
+
+    def queue_keys():
+        for down in (True, False) * 10:
+            imgui.get_io().add_key_event(KEY.j, down)
+        return sum(pane.samples for pane in panes)
+
+    before = hands.in_frame(queue_keys)
+    hands.ui.yield_(6)
+    assert sum(pane.samples for pane in panes) == before

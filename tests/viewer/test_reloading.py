@@ -13,6 +13,7 @@ from lobelab.render.camera import direction
 from lobelab.render.scene import Entry, Scene
 from lobelab.viewer.panels.check import CheckPanel
 from lobelab.viewer.panels.editor import Document, EditorPanel
+from lobelab.viewer.quitting import may_quit
 from lobelab.viewer.session import Session
 from lobelab.viewer.workbench import Workbench
 
@@ -144,3 +145,40 @@ def test_going_to_a_failure_puts_the_light_and_the_view_there_and_an_edit_makes_
     assert scene.material.params == worst.params and not panel.stale
     session.set_params(f0=0.123)
     assert panel.stale
+
+
+def test_a_shader_from_the_command_line_has_its_fault_found_once_there_is_a_window(model):
+    save(model, MODEL.replace("p.bias", "p.bais"))
+    session = Session(Scene((Entry(Material(model)),)))
+    session.start_compiling()
+    assert session.shader_error.line == 4
+    assert "does not compile" in Workbench(session, None).lag()
+    session.follow_files()
+    save(model, MODEL)
+    assert value(session) == pytest.approx(0.1) and session.shader_error is None
+
+
+def test_checking_a_file_that_has_broken_since_it_was_opened_names_the_fault(model):
+    panel = CheckPanel(Workbench(opened(model), None))
+    save(model, MODEL.replace("bias); }", "bias)); }"))
+    panel.start()
+    while panel.job.poll():
+        time.sleep(0.05)
+    assert "model.glsl:4" in panel.job.error
+
+
+def test_saving_to_quit_stays_if_the_edits_cannot_be_written(model):
+    bench, left = Workbench(opened(model), None), []
+    assert may_quit(bench, list)
+    panel = bench.panels["editor"] = EditorPanel(bench)
+    document = panel.documents[model] = Document(model)
+    document.editor.set_text("mine\n")
+    assert "unsaved" in bench.lag()
+    assert not may_quit(bench, lambda: left.append(model.read_text()))
+    save(model, "theirs\n")
+    save_and_quit = bench.session.question.answers["Save and quit"]
+    save_and_quit()
+    assert (left, bench.session.wanted_panel) == ([], "editor")
+    document.conflict = False
+    save_and_quit()
+    assert left == ["mine\n"]

@@ -14,6 +14,8 @@ from lobelab import Material
 from lobelab.formats import images
 from lobelab.render.scene import Entry, Scene
 from lobelab.render.scene_file import load_scene, save_scene
+from lobelab.viewer.app import Options, Viewer
+from lobelab.viewer.session import Session
 from tests.viewer import scenarios
 
 ROOT = Path(__file__).parents[2]
@@ -42,6 +44,14 @@ def test_at_scale_two_the_window_is_the_same_picture_twice_as_large(process, win
     coarse = [shot.reshape(24, -1, 39, len(shot) // 24, 3).mean((1, 3)) for shot in shots]
     assert abs(coarse[0] - coarse[1]).mean() < 0.1 * coarse[0].mean()
     assert not (tmp_path / "settings").exists()
+
+
+def test_a_layout_named_at_the_start_wins_and_is_then_remembered():
+    scene = Scene((Entry(Material("lambert")),))
+    viewer = Viewer(Session(scene), Options(layout="Fit", remember=False))
+    assert not viewer.params.remember_selected_alternative_layout
+    viewer.params.callbacks.before_swap()
+    assert viewer.params.remember_selected_alternative_layout
 
 
 def wait_for(condition):

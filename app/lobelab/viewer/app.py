@@ -118,6 +118,7 @@ class Viewer:
         callbacks.post_init, callbacks.before_exit = self._start, self._stop
         callbacks.post_new_frame, callbacks.before_swap = self._begin_frame, self._before_swap
         callbacks.post_render_dockable_windows = self._end_frame
+        callbacks.confirm_exit = lambda: self._menus.confirm_exit()
         callbacks.show_menus = lambda: self._menus.draw_bar()
         callbacks.show_status = lambda: self._menus.draw_status()
         return params
@@ -126,7 +127,7 @@ class Viewer:
         device = self._resources.enter_context(window_device(window_context()))
         self.bench = Workbench(self.session, device)
         self._menus = Menus(self.bench)
-        self.session.can_compile = True
+        self.session.start_compiling()
         self._resources.callback(implot.destroy_context, implot.create_context())
         self._window = glfw_utils.glfw_window_hello_imgui()
         glfw.set_drop_callback(self._window, self._drop)  # type: ignore[arg-type]  # its stub is wrong
@@ -208,6 +209,8 @@ class Viewer:
             settings.remember_scene(present)
 
     def _before_swap(self) -> None:
+        # Off at first if a layout was named, so that it wins. It is still the one to come back to.
+        self.params.remember_selected_alternative_layout = True
         if self.options.screenshot and self._quiet_frames >= _SETTLING_FRAMES:
             self._pixels = self.window_pixels()
             self.params.app_shall_exit = True

@@ -1,4 +1,4 @@
-"""A file chooser inside the window, since Linux has no native one that is sure to be installed."""
+"""Dialogs inside the window, since Linux has no native ones that are sure to be installed."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -9,7 +9,34 @@ from imgui_bundle import imgui
 
 from lobelab.formats.files import is_file
 from lobelab.viewer import theme, widgets
+from lobelab.viewer.session import Session
 from lobelab.viewer.widgets import em
+
+
+def draw_question(session: Session) -> None:
+    if (question := session.question) is None:
+        return
+    title = f"{question.title}###Question"
+    if not imgui.is_popup_open(title):
+        imgui.open_popup(title)
+    imgui.set_next_window_pos(imgui.get_main_viewport().get_center(), pivot=(0.5, 0.5))
+    imgui.set_next_window_size((em(26), 0))
+    flags = imgui.WindowFlags_.no_saved_settings | imgui.WindowFlags_.no_resize
+    if not imgui.begin_popup_modal(title, None, flags)[0]:
+        return
+    widgets.paragraph(question.text, imgui.get_style_color_vec4(imgui.Col_.text))
+    imgui.spacing()
+    chosen = None
+    for text, answer in question.answers.items():
+        if imgui.button(text):
+            chosen = answer
+        imgui.same_line()
+    if imgui.button("Cancel") or imgui.is_key_pressed(imgui.Key.escape) or chosen:
+        imgui.close_current_popup()
+        session.question = None
+    imgui.end_popup()
+    if chosen:
+        chosen()
 
 
 @dataclass
@@ -44,7 +71,7 @@ class FileChooser:
         if (request := self._request) is None:
             return
         title = f"{request.title}###File"
-        if request.fresh:
+        if not imgui.is_popup_open(title):
             imgui.open_popup(title)
         imgui.set_next_window_pos(
             imgui.get_main_viewport().get_center(), imgui.Cond_.appearing, (0.5, 0.5)

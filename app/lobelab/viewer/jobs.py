@@ -1,6 +1,7 @@
 """Long work in another process, so that the window stays live and the work can be cancelled."""
 
 import multiprocessing
+import pickle
 import signal
 from collections.abc import Callable
 from typing import Any
@@ -21,9 +22,8 @@ class Job:
         self.running = True
         context = multiprocessing.get_context("spawn")  # OpenGL does not survive a fork
         self._reader, writer = context.Pipe(duplex=False)
-        self._process = context.Process(
-            target=_work, args=(writer, function, args, keywords), daemon=True
-        )
+        task = pickle.dumps((function, args, keywords))
+        self._process = context.Process(target=_work, args=(writer, task), daemon=True)
         self._process.start()
         writer.close()
 
@@ -51,9 +51,10 @@ class Job:
             self._reader.close()
 
 
-def _work(writer: Any, function: Callable[..., Any], args: Any, keywords: Any) -> None:
+def _work(writer: Any, task: bytes) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the viewer's to handle
     try:
+        function, args, keywords = pickle.loads(task)  # reads a material's files, which may fail
         result = function(*args, progress=lambda done: writer.send(("progress", done)), **keywords)
     except LobelabError as error:
         writer.send(("error", str(error)))

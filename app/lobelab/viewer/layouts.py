@@ -24,7 +24,7 @@ LAYOUTS = {
         },
     ),
     "Develop": (
-        [_LEFT, (_MAIN, "side", imgui.Dir.right, 0.52), (_MAIN, "low", imgui.Dir.down, 0.52)],
+        [_LEFT, (_MAIN, "side", imgui.Dir.right, 0.58), (_MAIN, "low", imgui.Dir.down, 0.52)],
         {
             "left": ["material", "light"],
             _MAIN: ["preview"],

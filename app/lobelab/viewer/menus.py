@@ -10,8 +10,10 @@ from imgui_bundle import hello_imgui, imgui
 from lobelab.formats import images
 from lobelab.material import COMPONENTS
 from lobelab.render.scene_file import EXAMPLE_PREFIX, example_scenes
-from lobelab.viewer import theme, widgets
+from lobelab.viewer import examples, theme, widgets
+from lobelab.viewer.dialogs import draw_question
 from lobelab.viewer.layouts import LAYOUTS
+from lobelab.viewer.quitting import may_quit
 from lobelab.viewer.workbench import Workbench
 
 _CTRL, _SHIFT = imgui.Key.mod_ctrl, imgui.Key.mod_shift  # ImGui reads Cmd for Ctrl on macOS
@@ -63,7 +65,7 @@ class Menus:
             ),
             Action("File", "Save material...", self._save_material),
             Action("File", "Save picture...", self._save_picture, "Ctrl+P", _CTRL | key.p),
-            Action("File", "Quit", _quit, "Ctrl+Q", _CTRL | key.q),
+            Action("File", "Quit", self._quit, "Ctrl+Q", _CTRL | key.q),
             Action(
                 "Edit",
                 "Undo",
@@ -93,7 +95,11 @@ class Menus:
             ),
             *(
                 Action(
-                    "", f"Show {name}", partial(session.set, component=name), f"{n + 1}", key._1 + n
+                    "",
+                    f"Show {name.title()}",
+                    partial(session.set, component=name),
+                    f"{n + 1}",
+                    key._1 + n,
                 )
                 for n, name in enumerate(COMPONENTS)
             ),
@@ -112,8 +118,9 @@ class Menus:
             if menu == "View":
                 _view_menu()
             for name in example_scenes() if menu == "Examples" else ():
-                if imgui.menu_item_simple(name.replace("_", " ").capitalize()):
+                if imgui.menu_item_simple(examples.title(name)):
                     self._bench.session.open(EXAMPLE_PREFIX + name)
+                widgets.tooltip(examples.lesson(name))
             imgui.end_menu()
         imgui.dummy((widgets.em(2), 0))
         for number, name in enumerate(LAYOUTS):
@@ -144,9 +151,19 @@ class Menus:
                     and imgui.shortcut(action.chord, imgui.InputFlags_.route_global)
                 ):
                     action.run()
-        self._bench.files.draw()
+        if self._bench.session.question:
+            draw_question(self._bench.session)
+        else:
+            self._bench.files.draw()
         if self._help_open:
             self._help()
+
+    def confirm_exit(self) -> bool:
+        return may_quit(self._bench, _leave)
+
+    def _quit(self) -> None:
+        if self.confirm_exit():
+            _leave()
 
     def _help(self) -> None:
         imgui.set_next_window_pos(
@@ -212,5 +229,5 @@ def _view_menu() -> None:
         docking.layout_reset = True
 
 
-def _quit() -> None:
+def _leave() -> None:
     hello_imgui.get_runner_params().app_shall_exit = True

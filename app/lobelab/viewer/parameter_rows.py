@@ -11,6 +11,7 @@ from lobelab.material import Material
 from lobelab.viewer import theme, widgets
 
 _TERM_LETTERS = {"ndf": "D", "masking": "G", "fresnel": "F"}
+_LETTERS = {"pair": "xy", "triple": ("1:", "2:", "3:"), "rgb": "RGB"}
 _CHANNEL_TINTS = ((0.3, 0.17, 0.19, 1), (0.16, 0.26, 0.19, 1), (0.17, 0.2, 0.33, 1))
 
 
@@ -20,7 +21,7 @@ def parameter_row(material: Material, parameter: Parameter) -> Any:
     help_text = f"{parameter.help}\n\n{library.accepted_values(parameter)}".strip()
     if parameter.width:
         help_text += ". Ctrl-click to type a value."
-    linkable = parameter.kind in ("pair", "rgb")
+    linkable = parameter.kind in ("pair", "triple", "rgb")
     letter = _TERM_LETTERS.get(parameter.name) if parameter.kind == "term" else None
     widgets.label(
         f"{letter}: {parameter.name}" if letter else parameter.name, help_text, buttons=1 + linkable
@@ -54,11 +55,16 @@ def parameter_row(material: Material, parameter: Parameter) -> Any:
         imgui.set_cursor_pos_x(left)
         imgui.set_next_item_width(width)
         new = _component(parameter, value, index) or new
-    if parameter.name == "roughness" and parameter.width:
+    if shows_alpha(parameter):
         alphas = [max(r * r, 1e-4) for r in (value if apart else [value])]
         imgui.set_cursor_pos_x(left)
         imgui.text_colored(theme.MUTED, "α = " + ", ".join(f"{alpha:.4g}" for alpha in alphas))
     return new
+
+
+def shows_alpha(parameter: Parameter) -> bool:
+    """Only the parameter's own description tells whether the shader squares it."""
+    return bool(parameter.width) and "alpha is its square" in parameter.help.lower()
 
 
 def _component(parameter: Parameter, value: Any, index: int) -> Any:
@@ -66,11 +72,11 @@ def _component(parameter: Parameter, value: Any, index: int) -> Any:
     bounds = (parameter.low, parameter.high, parameter.log)
     if not isinstance(value, tuple):
         return widgets.slider("value", value, *bounds, unit=parameter.unit)
-    letter = ("xy" if parameter.width == 2 else "RGB")[index]
-    if parameter.width == 3:
+    letter, tinted = _LETTERS[parameter.kind][index], parameter.kind == "rgb"
+    if tinted:
         imgui.push_style_color(imgui.Col_.frame_bg, _CHANNEL_TINTS[index])
     new = widgets.slider(letter, value[index], *bounds, unit=parameter.unit, letter=letter)
-    imgui.pop_style_color(parameter.width == 3)
+    imgui.pop_style_color(tinted)
     return None if new is None else (*value[:index], new, *value[index + 1 :])
 
 

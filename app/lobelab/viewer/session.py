@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +15,20 @@ from lobelab.material import Material
 from lobelab.material_files import open_material
 from lobelab.render.scene import Environment, Scene, View, replaced_item
 from lobelab.render.scene_file import EXAMPLE_PREFIX, save_scene, scene_at
-from lobelab.viewer.history import History
+from lobelab.viewer import examples
+from lobelab.viewer.history import History, SceneFile
+from lobelab.viewer.questions import Question, about_units
 from lobelab.viewer.reloading import Watcher, reloaded, trial_run, user_files
 
 ENVIRONMENT_SUFFIXES = (".hdr", ".exr")
 
 
 class Session:
-    def __init__(self, scene: Scene, path: Path | None = None) -> None:
+    def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self.path = path  # where Save writes
-        self.history = History(scene)
+        self._file = SceneFile()
+        self.history = History(scene, self._file)
+        self.question: Question | None = None  # set to ask it
         self.message = ""
         self.message_is_error = False
         self.shader_error: ShaderError | None = None  # why a user's shader did not load or reload
@@ -33,12 +37,16 @@ class Session:
         self.wanted_panel: str | None = None  # set to bring a panel to the front
         self.light = 0  # the one that dragging moves
         self.can_compile = False  # once there is a window, whose context does the compiling
-        self._saved = scene
         self._unopened: Path | None = None  # a shader to open as soon as it compiles
 
     @property
+    def path(self) -> Path | None:
+        """Where Save writes."""
+        return self._file.path
+
+    @property
     def modified(self) -> bool:
-        return self.path is not None and self.scene != self._saved
+        return self.path is not None and self.scene != self._file.saved
 
     @property
     def shader_file(self) -> Path | None:
@@ -63,6 +71,19 @@ class Session:
         for warning in caught:
             if warning.category is RepairWarning:
                 self.tell(str(warning.message))
+
+    @contextmanager
+    def asking_units(
+        self, source: PathLike, settings: dict[str, str], retry: Callable[[dict[str, str]], object]
+    ) -> Iterator[None]:
+        """A table whose units are in doubt becomes a question, whose answer goes to `retry`."""
+        try:
+            yield
+        except LobelabError as error:
+            question = about_units(error, Path(source), settings, retry)
+            if question is None or self.question:
+                raise
+            self.question = question
 
     def edit(self, change: Callable[[Scene], Scene]) -> None:
         """Apply a change, or if it is refused, say why."""
@@ -93,20 +114,27 @@ class Session:
 
     def end_gesture(self) -> None:
         """All changes since the last call become one step to undo."""
-        self.history.record(self.scene)
+        self.history.record(self.scene, self._file)
 
     def undo(self) -> None:
         self.end_gesture()
-        self.scene = self.history.undo()
+        self.scene, self._file = self.history.undo()
 
     def redo(self) -> None:
         self.end_gesture()
-        self.scene = self.history.redo()
+        self.scene, self._file = self.history.redo()
 
     def start_from(self, scene: Scene) -> None:
         """Begin with a scene, with nothing to undo."""
-        self.scene, self.history = scene, History(scene)
+        self.scene, self.history = scene, History(scene, self._file)
         self.tell(self.message if self.message_is_error else "", self.message_is_error)
+
+    def start_compiling(self) -> None:
+        """There is a window now. Finds the fault in any shader that was opened before there was."""
+        self.can_compile = True
+        with self.reporting(), self._keeping_shader_error():
+            for entry in self.scene.materials:
+                trial_run(entry.material)
 
     def load(
         self, source: PathLike, beside: bool = False, settings: dict[str, str] | None = None
@@ -130,16 +158,22 @@ class Session:
         elif beside:
             self.scene = scene.adding(opened.material)
         else:
-            self.path = None if str(source).startswith(EXAMPLE_PREFIX) else path.absolute()
-            self.scene = self._saved = opened
+            is_example = str(source).startswith(EXAMPLE_PREFIX)
+            self.scene = opened
+            self._file = SceneFile(None if is_example else path.absolute(), opened)
         self.shader_error = self._unopened = None
         return True
 
-    def open(self, source: PathLike, beside: bool = False) -> bool:
+    def open(
+        self, source: PathLike, beside: bool = False, settings: dict[str, str] | None = None
+    ) -> bool:
         """The same, with a message in place of an error. Undo brings back what was there."""
-        with self.reporting():
-            held_materials = self.load(source, beside)
-            self.tell(f"Opened {as_path(source).name}.")
+        retry = partial(self.open, source, beside)
+        with self.reporting(), self.asking_units(source, settings or {}, retry):
+            held_materials = self.load(source, beside, settings)
+            example = str(source).removeprefix(EXAMPLE_PREFIX)
+            lesson = examples.lesson(example) if example != str(source) else ""
+            self.tell(lesson or f"Opened {as_path(source).name}.")
             return held_materials
         return False
 
@@ -162,7 +196,7 @@ class Session:
     def save(self, path: Path) -> None:
         with self.reporting():
             save_scene(self.scene, path)
-            self.path, self._saved = path, self.scene
+            self._file.path, self._file.saved = path, self.scene
             self.tell(f"Saved {path.name}.")
 
     def follow_files(self) -> None:

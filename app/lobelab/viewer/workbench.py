@@ -1,6 +1,7 @@
 """What a panel is, and what every panel is given."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from lobelab.gpu.device import Device
 from lobelab.viewer.dialogs import FileChooser
@@ -13,6 +14,17 @@ class Workbench:
     device: Device
     files: FileChooser = field(default_factory=FileChooser)
     panels: dict[str, "Panel"] = field(default_factory=dict)  # those that have been shown, by name
+
+    def unsaved(self) -> list[Path]:
+        return [path for panel in self.panels.values() for path in panel.unsaved()]
+
+    def lag(self) -> str:
+        """Why the scene's shader is not the text that the user last wrote, if it is not."""
+        if unsaved := self.unsaved():
+            return f"This leaves out the unsaved edits in {unsaved[0].name}."
+        if error := self.session.shader_error:
+            return f"{Path(error.path).name} does not compile, so this may be out of date."
+        return ""
 
 
 class Panel:
@@ -27,6 +39,13 @@ class Panel:
 
     def draw(self) -> None:
         raise NotImplementedError
+
+    def unsaved(self) -> list[Path]:
+        """The files whose edits would be lost by quitting."""
+        return []
+
+    def save_edits(self) -> None:
+        """Write those files."""
 
     def release(self) -> None:
         """Free OpenGL objects and stop any jobs."""

@@ -67,6 +67,8 @@ class CheckPanel(Panel):
         self._collect()
         self._toolbar()
         imgui.begin_child("results")
+        if not self._error and (lag := self.bench.lag()):
+            widgets.paragraph(f"{widgets.CAUTION}  {lag}", theme.WARNING)
         if self._error:
             widgets.paragraph(self._error, theme.ERROR)
         elif self.report is None:

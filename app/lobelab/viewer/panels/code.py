@@ -38,6 +38,8 @@ class CodePanel(Panel):
         if self.error:
             widgets.paragraph(self.error, theme.ERROR)
             return
+        if lag := self.bench.lag():
+            widgets.paragraph(f"{widgets.CAUTION}  {lag}", theme.WARNING)
         with theme.code_font():
             self._view.render("snippet")
 

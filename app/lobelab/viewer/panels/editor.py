@@ -31,6 +31,7 @@ class Document:
         self.editor.set_language(_Editor.Language.glsl())
         self.editor.set_show_whitespaces_enabled(False)
         self.editor.set_tab_size(4)
+        self.editor.set_complete_paired_glyphs(False)  # it doubles nested closing brackets
         self.editor.set_read_only_enabled(path.is_relative_to(SHADERS))
         self._clean = self.editor.get_text()  # as the editor gives it back
         self._on_disk: str | None = None
@@ -139,10 +140,12 @@ class EditorPanel(Panel):
             found += sorted(file.path for file in source.files() if not file.in_library)
         if error and not _file_of(error).is_relative_to(SHADERS):
             found.append(_file_of(error))
-        found += [path for path, document in self.documents.items() if document.modified]
-        return list(dict.fromkeys(found))
+        return list(dict.fromkeys(found + self.unsaved()))
 
-    def save(self) -> None:
+    def unsaved(self) -> list[Path]:
+        return [path for path, document in self.documents.items() if document.modified]
+
+    def save_edits(self) -> None:
         """Every edited file, since they compile together. The session then reloads them."""
         with self.session.reporting():
             for document in self.documents.values():
@@ -167,7 +170,7 @@ class EditorPanel(Panel):
 
     def _toolbar(self) -> None:
         source, ask = self.session.scene.material.source, self.bench.files.ask_save
-        modified = any(document.modified for document in self.documents.values())
+        modified = bool(self.unsaved())
         if self.session.shader_file or modified:
             # While this panel has the keyboard, Ctrl+S does not save the scene.
             pressed = imgui.shortcut(imgui.Key.mod_ctrl | imgui.Key.s)
@@ -176,7 +179,7 @@ class EditorPanel(Panel):
             imgui.end_disabled()
             widgets.tooltip("Save and reload (Ctrl+S)")
             if pressed:
-                self.save()
+                self.save_edits()
             widgets.same_line_if_room(em(7))
         if source.in_library and not self.session.shader_file:
             if imgui.button("Edit a copy..."):

@@ -1,5 +1,6 @@
 """Searches the refractiveindex.info database, and plots an entry's n, k and reflectance."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,9 +28,10 @@ class IndicesPanel(Panel):
         self._searched: tuple[str, bool] | None = None
         self._curves: tuple[Doubles, ...] = ()
 
-    def choose(self, source: str | Path) -> None:
-        with self.session.reporting():
-            self.indices = open_indices(source, {})
+    def choose(self, source: str | Path, settings: dict[str, str] | None = None) -> None:
+        settings, retry = settings or {}, partial(self.choose, source)
+        with self.session.reporting(), self.session.asking_units(source, settings, retry):
+            self.indices = open_indices(source, settings)
             self._curves = self.indices.curves(self.visible_only)
 
     def use(self, beside: bool = False) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from imgui_bundle import imgui
+from imgui_bundle import ImVec4, imgui
 
 from lobelab.catalog import library
 from lobelab.catalog.presets import all_presets
@@ -115,11 +115,11 @@ class MaterialPanel(Panel):
             claims, violations = material.claims, material.violations
             stated = [name for name in _CLAIMS if name in claims or name in violations]
             for number, name in enumerate(stated):
-                holds, fails, meaning = _CLAIMS[name]
-                text = f"{widgets.YES} {holds}" if name in claims else f"{widgets.CAUTION} {fails}"
+                meaning = _CLAIMS[name][2]
+                text, color = badge(material, name)
                 if number:
                     widgets.same_line_if_room(imgui.calc_text_size(text).x)
-                imgui.text_colored(theme.GOOD if name in claims else theme.WARNING, text)
+                imgui.text_colored(color, text)
                 widgets.tooltip(violations.get(name, meaning) + " This is what the model declares.")
 
     def _maps(self) -> None:
@@ -167,6 +167,16 @@ class MaterialPanel(Panel):
             widgets.tooltip("The values that black and white stand for.")
             if changed:
                 store(name, lambda: replace(image, range=(round(ends[0], 4), round(ends[1], 4))))
+
+
+def badge(material: Material, claim: str) -> tuple[str, ImVec4]:
+    """The library's claims are tested. A user's shader may say anything, and gets no green tick."""
+    holds, fails, _ = _CLAIMS[claim]
+    if claim not in material.claims:
+        return f"{widgets.CAUTION} {fails}", theme.WARNING
+    if not material.source.in_library:
+        return f"Claims: {holds.lower()}", theme.MUTED
+    return f"{widgets.YES} {holds}", theme.GOOD
 
 
 def _inside(name: str, apply: Callable[[Change], None]) -> Callable[[Change], None]:

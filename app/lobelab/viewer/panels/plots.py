@@ -27,6 +27,7 @@ _BESIDE = {
 _KINDS_BY_TITLE = {kind.title: name for name, kind in KINDS.items()}
 _SAVE, _MORE = "\uf0c7", "\uf1de"  # Font Awesome's code points
 
+_GRAZING = 89  # degrees
 _PLOT_WIDTH = 19  # at least, in font heights, for each of several
 _QUICK_SECONDS = 0.004
 _BESIDE_SECONDS = 0.5  # between updates of a related plot
@@ -88,6 +89,8 @@ class PlotsPanel(Panel):
             part = "all"
         light = self._light
         theta = self.settings.theta if light is None else 90 - scene.lights[light].elevation
+        if light is not None and not any("transmits" in s.material.traits for s in subjects):
+            theta = _GRAZING if theta >= 90 else theta  # a sphere is often lit from below
         self._change(component=part, theta=theta)
 
     def _update(self, subjects: tuple[Subject, ...], wanted: list[Settings]) -> None:
@@ -149,7 +152,7 @@ class PlotsPanel(Panel):
 
     def _incidence(self, from_below: bool) -> None:
         widgets.same_line_if_room(em(7.5) + widgets.icon_width())
-        most = 180 if from_below or self.settings.theta > 90 else 89
+        most = 180 if from_below or self.settings.theta > 90 else _GRAZING
         help_text = "The angle of incidence, from the normal. Ctrl-click to type one."
         if self._angle("theta", "θ", 0, most, help_text) and (light := self._light) is not None:
             self.session.set_item("lights", light, elevation=round(90 - self.settings.theta, 6))

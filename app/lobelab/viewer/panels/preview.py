@@ -84,10 +84,10 @@ class PreviewPanel(Panel):
     def _work(self) -> None:
         """The panes take turns, since one larger sketch a frame costs less than two small ones.
 
-        None is refined while the scene is changing: that would slow the one being dragged.
+        None is refined while the scene is changing or the user is typing, which it would slow.
         """
         now, stale = time.monotonic(), any(pane.stale for pane in self.panes.values())
-        if stale or self.session.scene is not self._still[0]:
+        if stale or self.session.scene is not self._still[0] or _input_is_waiting():
             self._still = (self.session.scene, now)
         resting = now - self._still[1] > _SETTLE_SECONDS
         for key, pane in list(self.panes.items()):
@@ -173,13 +173,10 @@ class PreviewPanel(Panel):
         if self._captions[key]:
             color = theme.color_of(entries[0].color) if len(entries) == 1 else theme.MUTED
             _badge(self._captions[key], ImVec2(place.x + em(0.5), end.y - em(1.6)), color, 0)
-        if problem := pane.error or self.session.shader_error:
-            _badge(
-                str(problem),
-                ImVec2(place.x + em(0.7), place.y + em(2.8)),
-                theme.ERROR,
-                size.x - em(1.4),
-            )
+        problem = pane.error or self.session.shader_error
+        if note := problem or why_unlit(scene, scene.views[key[0]], entries[0]):
+            corner = ImVec2(place.x + em(0.7), place.y + em(2.8))
+            _badge(str(note), corner, theme.ERROR if problem else theme.MUTED, size.x - em(1.4))
         if len(entries) == 2 and scene.shown_wipe is not None:
             self._wipe(place, size)
         if key[1] == 0 and key[0] < len(self.session.scene.views):  # one may just have closed
@@ -269,6 +266,19 @@ class PreviewPanel(Panel):
         if imgui.menu_item_simple("Close this view", enabled=len(views) > 1):
             session.set(views=(*views[:index], *views[index + 1 :]))
         imgui.end_popup()
+
+
+def _input_is_waiting() -> bool:
+    """ImGui takes about one key a frame, so slow frames let typing fall seconds behind."""
+    return len(imgui.get_current_context().input_events_queue) > 0
+
+
+def why_unlit(scene: Scene, view: View, entry: Entry) -> str:
+    """Dragging over a sphere's lower half takes the light off the floor in the next picture."""
+    below = bool(scene.lights) and all(light.elevation <= 0 for light in scene.lights)
+    if below and view.shape == "plane" and "transmits" not in entry.material.traits:
+        return "The light is below the floor."
+    return ""
 
 
 def _grid(views: int, tiles: int) -> tuple[dict[tuple[int, int], ImVec2], ImVec2]:
