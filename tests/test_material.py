@@ -124,6 +124,13 @@ print(moderngl.get_context() is own)
     assert done.stdout.split() == ["0.2", "51", "0.6", "153", "True"], done.stderr
 
 
+def test_reading_a_spectrum_leaves_numpys_printing_alone(process):
+    code = (
+        "import lobelab, numpy; lobelab.Material('nk:main/Au/Johnson'); print(numpy.float32(1 / 3))"
+    )
+    assert process("-c", code).stdout == "0.33333334\n"
+
+
 def test_importing_loads_nothing_heavy(process):
     code = "import sys, lobelab; lobelab.export('gold'); print(*sys.modules)"
     loaded = set(process("-c", code).stdout.split())

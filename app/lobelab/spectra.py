@@ -17,7 +17,7 @@ _MOST_REFLECTIVE = 0.985
 @cache
 def rgb_weights() -> Doubles:
     """(wavelengths, 3): a reflectance's colour under D65 is `reflectance @ rgb_weights()`."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), np.printoptions():  # importing it changes how NumPy prints
         warnings.simplefilter("ignore")  # it warns of optional packages that we do not need
         import colour
 

@@ -131,6 +131,15 @@ def test_a_term_alone_is_shown_as_its_value(term):
     assert_close(image, Material("gold").eval(wi, wo, term), 1e-4, 0)
 
 
+def test_pixels_that_are_not_finite_are_reported_and_shown_in_magenta(tmp_path):
+    (tmp_path / "nan.glsl").write_text(
+        "vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(sqrt(wi.z - 2.0)); }"
+    )
+    with pytest.warns(RuntimeWarning, match="not finite in"):
+        pixels = picture([shot_of(tmp_path / "nan.glsl")], 5, 1, Display())
+    assert pixels[2, 2].tolist() == [255, 0, 255]
+
+
 def test_a_png_is_the_srgb_of_the_exposed_radiance():
     shot = shot_of("red_plastic")
     expected = 255 * images.linear_to_srgb(2 * render("red_plastic", size=48))
@@ -174,6 +183,7 @@ def test_dragging_puts_the_highlight_under_the_pointer(view):
         ({"env": "studo"}, "did you mean 'studio'"),
         ({"env": "absent.hdr"}, "no such file"),
         ({"env": np.ones(5)}, "shape"),
+        ({"progress": True}, "takes a function"),
         ({"seed": -1}, "seed"),
         ({"component": "d"}, "unknown component"),
         ({"maps": {"albeda": "x.png"}}, "did you mean 'albedo'"),

@@ -165,6 +165,11 @@ def test_bad_texels_are_zeroed_with_a_warning_and_the_callers_array_is_kept():
     assert np.isnan(env[2, 3]).all()
 
 
+def test_an_array_of_bytes_is_srgb():
+    image = render("lambert", size=4, light=None, env=np.full((4, 8, 3), 128, np.uint8), zoom=0.2)
+    assert image[0, 0] == pytest.approx(0.21586, rel=1e-4)
+
+
 def test_a_black_environment_is_refused():
     with pytest.raises(LobelabError, match="all black"):
         render("lambert", env=np.zeros((4, 8, 3)))

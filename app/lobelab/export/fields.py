@@ -41,7 +41,9 @@ class Field:
 
 def literal(value: float) -> str:
     """The shortest text that gives the same float32."""
-    return str(np.float32(value)).replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+    with np.printoptions(legacy=False):  # a caller's legacy mode would drop digits
+        text = str(np.float32(value))
+    return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
 
 def scopes(material: Material, path: str = "") -> Iterator[tuple[str, Material]]:

@@ -1,5 +1,6 @@
 """Pictures without a window."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -150,6 +151,7 @@ def _exposed(
 ) -> list[Film]:
     """A finished film for each shot, to be released with the stack."""
     size, samples = checked_size(size), values.whole("samples", samples, 1, MAX_SAMPLES)
+    report = values.reporter(progress)
     device = stack.enter_context(current_device())
     films = [stack.enter_context(Film(device, shot, size, samples, tailored)) for shot in shots]
     for index, film in enumerate(films):
@@ -157,8 +159,10 @@ def _exposed(
             film.add(min(film.batch, samples - film.samples))
             # Waiting here keeps the queue short, so progress is true and Ctrl-C is prompt.
             device.context.finish()
-            if progress:
-                progress((index + film.samples / samples) / len(films))
+            report((index + film.samples / samples) / len(films))
+        if broken := int((~np.isfinite(film.target.read())).any(-1).sum()):
+            message = f"{film.shot.material} is not finite in {broken} pixels"
+            warnings.warn(f"{message}; `lobelab check` shows why", RuntimeWarning, stacklevel=2)
     return films
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from lobelab import values
 from lobelab.errors import LobelabError, unknown
-from lobelab.formats.files import as_path
+from lobelab.formats.files import as_path, resolved
 from lobelab.material import COMPONENTS, Material
 from lobelab.render.environments import BUILT_IN, Radiance
 
@@ -42,7 +42,7 @@ def _store(owner: object, **checked: Any) -> None:
 def _name_or_file(what: str, value: Any, names: tuple[str, ...]) -> str | Path:
     if isinstance(value, str) and not Path(value).suffix:
         return values.one_of(what, value, names)
-    return as_path(value).absolute()
+    return resolved(as_path(value))
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ class Map:
     def __post_init__(self) -> None:
         _store(
             self,
-            file=as_path(self.file).absolute(),
+            file=resolved(as_path(self.file)),
             repeat=values.number("a map's repeat", self.repeat, 0.001, 1000),
             range=values.numbers("a map's range", self.range, [2]),
         )

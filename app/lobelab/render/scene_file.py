@@ -8,15 +8,10 @@ from lobelab.errors import LobelabError, unknown
 from lobelab.formats import documents
 from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file
 from lobelab.material_files import MATERIAL_KEYS, material_from_table, material_table
-from lobelab.paths import ASSETS
 from lobelab.render.environments import Radiance
+from lobelab.render.examples import EXAMPLE_PREFIX as EXAMPLE_PREFIX
+from lobelab.render.examples import example_scenes as example_scenes
 from lobelab.render.scene import PALETTE, Display, Entry, Environment, Light, Map, Scene, View
-
-EXAMPLE_PREFIX = "example:"
-
-
-def example_scenes() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((ASSETS / "scenes").glob("*.toml"))}
 
 
 def scene_at(source: PathLike) -> Scene | None:
@@ -85,7 +80,7 @@ def _value(kind: type, value: Any, folder: Path) -> Any:
         if not isinstance(table[key], str):
             raise LobelabError(f"the {name}'s {key} must be text in quotes")
         if Path(table[key]).suffix:
-            table[key] = (folder / as_path(table[key])).resolve()
+            table[key] = folder / as_path(table[key])
     return kind(**table)
 
 

@@ -7,7 +7,7 @@ import textwrap
 from lobelab.catalog import library
 from lobelab.catalog.presets import all_presets
 from lobelab.render.environments import BUILT_IN
-from lobelab.render.scene_file import EXAMPLE_PREFIX, example_scenes
+from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
