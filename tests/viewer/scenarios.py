@@ -195,7 +195,14 @@ def typed_text_is_kept_as_typed_and_quitting_asks_about_it(hands):
     assert Path("mine.glsl").read_text().rstrip().endswith("\n// f(g(x))")
 
 
-def refining_waits_for_keys_that_are_queued(hands):
+def keys_close_a_list_and_do_not_wait_for_refining(hands):
+    for key in (KEY.escape, KEY._3):
+        hands.click("Material/##model")
+        hands.press(key)
+        assert not imgui.is_popup_open("", imgui.PopupFlags_.any_popup)
+    assert hands.session.scene.component == "specular"
+    hands.settle()
+
     hands.session.set(samples=1024)
     panes = hands.viewer.bench.panels["preview"].panes.values()
 

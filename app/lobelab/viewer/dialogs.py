@@ -57,6 +57,10 @@ class FileChooser:
         self.folder = Path.cwd()
         self._request: _Request | None = None
 
+    @property
+    def is_open(self) -> bool:
+        return self._request is not None
+
     def ask_open(self, title: str, suffixes: Sequence[str], then: Callable[[Path], object]) -> None:
         """No suffixes lists every file."""
         self._request = _Request(title, suffixes, then, "", saving=False)

@@ -142,14 +142,17 @@ class Menus:
 
     def draw_windows(self) -> None:
         """Also acts on the shortcuts. A widget that has the keyboard gets them first."""
-        if not imgui.is_popup_open("", imgui.PopupFlags_.any_popup):
+        if not (self._bench.session.question or self._bench.files.is_open):
             typing = imgui.get_io().want_text_input
+            if imgui.is_key_pressed(imgui.Key.escape) and not typing:
+                imgui.internal.close_popups_except_modals()  # lists and menus
             for action in self._actions:
                 if (
                     action.chord
                     and not (typing and action.chord < _CTRL)
                     and imgui.shortcut(action.chord, imgui.InputFlags_.route_global)
                 ):
+                    imgui.internal.close_popups_except_modals()
                     action.run()
         if self._bench.session.question:
             draw_question(self._bench.session)

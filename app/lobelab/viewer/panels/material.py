@@ -1,6 +1,6 @@
 """The scene's materials, and the selected one's model, preset, parameters and maps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -34,6 +34,7 @@ class MaterialPanel(Panel):
         self._material(
             session.scene.material,
             lambda change: session.edit(lambda scene: scene.with_material(change(scene.material))),
+            dict(session.scene.entry.maps),
         )
         imgui.spacing()
         self._maps()
@@ -77,7 +78,9 @@ class MaterialPanel(Panel):
         if mode := widgets.combo("comparison", scene.comparison.replace("_", " "), names):
             session.set(comparison=mode.replace(" ", "_"))
 
-    def _material(self, material: Material, apply: Callable[[Change], None]) -> None:
+    def _material(
+        self, material: Material, apply: Callable[[Change], None], maps: Container[str] = ()
+    ) -> None:
         declaration = material.source.declaration
         widgets.label("Model", "Another model keeps the values that the two have in common.")
         if model := widgets.combo("model", material.model, library.models(), _about_model):
@@ -99,6 +102,8 @@ class MaterialPanel(Panel):
                 if parameter.kind != "material":
                     if (value := parameter_row(material, parameter)) is not None:
                         apply(lambda old: old.replace(**{name: value}))  # noqa: B023 (called at once)
+                    if name in maps:
+                        widgets.paragraph(f"The pictures take {name} from its map.")
                     continue
                 child = material.children[name]
                 if imgui.collapsing_header(
