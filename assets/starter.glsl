@@ -5,7 +5,7 @@
 // @title My model
 // @about A glossy highlight over a matte base.
 // @param color albedo = 0.6, 0.15, 0.08 [0, 1]: The colour of the base.
-// @param pair roughness = 0.35 [0, 1]: Along the tangent and across it.
+// @param pair roughness = 0.35 [0, 1]: Along the tangent and across it; alpha is its square.
 // @param float ior = 1.5 [1, 3]: The index of refraction.
 //
 // A term is a file of the library, chosen from a list. NDF and MASKING call the chosen ones.

@@ -5,7 +5,8 @@ import re
 import tempfile
 from pathlib import Path
 
-from lobelab.render.scene_file import EXAMPLE_PREFIX, load_scene
+from lobelab.render.examples import EXAMPLE_PREFIX
+from lobelab.render.scene_file import load_scene
 from lobelab.viewer.app import Options, Viewer
 from lobelab.viewer.panels.check import CheckPanel
 from lobelab.viewer.session import Session

@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 import lobelab
 from lobelab import Environment, Light, LobelabError, Map, Material
 from lobelab.formats.files import write_atomic
+from lobelab.render.examples import example_scenes
 from lobelab.render.scene import Display, Entry, Scene, View
-from lobelab.render.scene_file import example_scenes, load_scene, save_scene, scene_at
+from lobelab.render.scene_file import load_scene, save_scene, scene_at
 from tests.support.cases import randomized, rng_for
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"

@@ -6,8 +6,9 @@ import pytest
 
 import lobelab
 from lobelab import Material
+from lobelab.render.examples import example_scenes
 from lobelab.render.scene import Entry, Light, Scene, View
-from lobelab.render.scene_file import example_scenes, load_scene, save_scene
+from lobelab.render.scene_file import load_scene, save_scene
 from lobelab.viewer import examples, theme
 from lobelab.viewer.panels.indices import IndicesPanel
 from lobelab.viewer.panels.material import badge

@@ -1,5 +1,6 @@
 """Environments as pixels: the built-in ones, and the repair of those from files and arrays."""
 
+import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from lobelab.values import Floats
 
 # Far above any sun, and far enough below float32's limit for sums and squares.
 BRIGHTEST = 1e15
+
+_generating = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,16 @@ class Radiance:
 def radiance_of(source: str | Path | Radiance) -> Radiance:
     if isinstance(source, Path):
         return Radiance.from_array(images.read_linear(source), str(source), copy=False)
-    return source if isinstance(source, Radiance) else _built_in(source)
+    if isinstance(source, Radiance):
+        return source
+    with _generating:
+        return _built_in(source)
+
+
+def prepare(source: str | Path | Radiance) -> None:
+    """Start generating a built-in environment on another core."""
+    if isinstance(source, str):
+        threading.Thread(target=radiance_of, args=(source,)).start()
 
 
 @cache

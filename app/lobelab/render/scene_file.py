@@ -9,8 +9,7 @@ from lobelab.formats import documents
 from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file
 from lobelab.material_files import MATERIAL_KEYS, material_from_table, material_table
 from lobelab.render.environments import Radiance
-from lobelab.render.examples import EXAMPLE_PREFIX as EXAMPLE_PREFIX
-from lobelab.render.examples import example_scenes as example_scenes
+from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
 from lobelab.render.scene import PALETTE, Display, Entry, Environment, Light, Map, Scene, View
 
 

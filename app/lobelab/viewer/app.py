@@ -16,6 +16,7 @@ from imgui_bundle import glfw_utils, hello_imgui, imgui, implot
 from lobelab.errors import GraphicsError
 from lobelab.formats import images
 from lobelab.gpu.device import window_device
+from lobelab.render import environments
 from lobelab.viewer import layouts, settings, theme
 from lobelab.viewer.display import glfw, require_display, window_context
 from lobelab.viewer.menus import Menus
@@ -56,6 +57,8 @@ class Viewer:
         self.params = self._runner_params()
 
     def run(self) -> None:
+        if environment := self.session.scene.environment:
+            environments.prepare(environment.source)  # while the window opens
         require_display()
         try:
             hello_imgui.run(self.params)

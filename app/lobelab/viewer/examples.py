@@ -4,7 +4,7 @@ from functools import cache
 from itertools import takewhile
 
 from lobelab.formats.files import read_text
-from lobelab.render.scene_file import example_scenes
+from lobelab.render.examples import example_scenes
 
 
 def title(name: str) -> str:

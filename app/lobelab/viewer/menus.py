@@ -9,7 +9,7 @@ from imgui_bundle import hello_imgui, imgui
 
 from lobelab.formats import images
 from lobelab.material import COMPONENTS
-from lobelab.render.scene_file import EXAMPLE_PREFIX, example_scenes
+from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
 from lobelab.viewer import examples, theme, widgets
 from lobelab.viewer.dialogs import draw_question
 from lobelab.viewer.layouts import LAYOUTS

@@ -13,8 +13,9 @@ from lobelab.formats import meshes
 from lobelab.formats.files import PathLike, as_path
 from lobelab.material import Material
 from lobelab.material_files import open_material
+from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.scene import Environment, Scene, View, replaced_item
-from lobelab.render.scene_file import EXAMPLE_PREFIX, save_scene, scene_at
+from lobelab.render.scene_file import save_scene, scene_at
 from lobelab.viewer import examples
 from lobelab.viewer.history import History, SceneFile
 from lobelab.viewer.questions import Question, about_units

@@ -30,7 +30,7 @@ _FITS_IN_A_ROW = 4
 def comparison_sheet(
     measured: Material,
     fits: Sequence[Fit],
-    size: int | tuple[int, int] = 160,
+    size: int | tuple[int, int] = 256,
     progress: Callable[[float], None] | None = None,
     only: Collection[str] | None = None,
 ) -> NDArray[np.uint8]:

@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_file(
         parser, "--sheet", metavar="F", help="a .png of each fit (for all, default FILE-fits.png)"
     )
-    parser.add_argument("--size", default="160", metavar="N", help="of its pictures (default 160)")
+    parser.add_argument("--size", default="256", metavar="N", help="of its pictures (default 256)")
     parser.add_argument("--starts", metavar="N", help="how many places to start from (default 6)")
     parser.add_argument("--samples", metavar="N", help="pairs of directions (default 4096)")
     parser.add_argument("--seed", metavar="N", help="for the pairs and the starts (default 0)")

@@ -13,8 +13,9 @@ from lobelab.cli.console import say
 from lobelab.errors import GraphicsError, ShaderError
 from lobelab.formats import images
 from lobelab.formats.files import as_path, is_file
+from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.scene import Scene, checked_size
-from lobelab.render.scene_file import EXAMPLE_PREFIX, load_scene
+from lobelab.render.scene_file import load_scene
 
 FIRST_SCENE = EXAMPLE_PREFIX + "welcome"
 
