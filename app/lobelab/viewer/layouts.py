@@ -15,7 +15,7 @@ _LEFT = (_MAIN, "left", imgui.Dir.left, 0.25)
 # For each layout: how the window is split, and the panels in each part, the front one first.
 LAYOUTS = {
     "Explore": (
-        [_LEFT, ("left", "corner", imgui.Dir.down, 0.435), (_MAIN, "side", imgui.Dir.down, 0.36)],
+        [_LEFT, ("left", "corner", imgui.Dir.down, 0.441), (_MAIN, "side", imgui.Dir.down, 0.36)],
         {
             "left": ["material"],
             "corner": ["light"],

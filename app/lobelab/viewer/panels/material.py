@@ -38,7 +38,6 @@ class MaterialPanel(Panel):
         )
         imgui.spacing()
         self._maps()
-        imgui.spacing()
         imgui.begin_disabled(len(session.scene.materials) >= MAX_MATERIALS)
         if imgui.button(f"{widgets.ADD}  Compare with a copy###compare", (-0.01, 0)):
             session.edit(lambda scene: scene.adding(scene.material))
