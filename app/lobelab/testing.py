@@ -100,11 +100,10 @@ def _problem(actual: NDArray[Any], golden: Path, threshold: float, diff: Path) -
 
 
 def _as_stored(picture_: NDArray[Any], golden: Path) -> NDArray[Any]:
-    pixels = images.as_rgb(picture_, "the picture")
-    encoded = np.asarray(picture_).dtype == np.uint8
     if golden.suffix.lower() == ".exr":
-        return images.srgb_to_linear(pixels / 255) if encoded else pixels
-    if not encoded:
+        return images.as_linear(picture_, "the picture")
+    pixels = images.as_rgb(picture_, "the picture")
+    if not images.is_encoded(picture_):
         # Magenta, as the display pass shows a value that is not finite.
         pixels = np.where(np.isfinite(pixels).all(-1, keepdims=True), pixels, [1, 0, 1])
         pixels = 255 * images.linear_to_srgb(pixels)

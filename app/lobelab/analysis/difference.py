@@ -88,7 +88,4 @@ def _loaded(source: Any) -> tuple[Floats, bool]:
     """Linear pixels, and whether the source could hold values above 1."""
     if isinstance(source, str | Path):
         return images.read_linear(as_path(source)), images.is_linear(as_path(source))
-    pixels = images.as_rgb(source, "a picture")
-    if np.asarray(source).dtype == np.uint8:
-        return images.srgb_to_linear(pixels / 255), False
-    return pixels, True
+    return images.as_linear(source, "a picture"), not images.is_encoded(source)

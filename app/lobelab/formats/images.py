@@ -73,6 +73,16 @@ def as_rgb(array: Any, name: str, copy: bool = True) -> Floats:
         return np.array(rgb, np.float32, order="C")
 
 
+def as_linear(array: Any, name: str, copy: bool = True) -> Floats:
+    """The same in linear light: bytes are sRGB, as in a PNG, and other numbers are linear already."""
+    pixels = as_rgb(array, name, copy)
+    return srgb_to_linear(pixels / 255) if is_encoded(array) else pixels
+
+
+def is_encoded(array: Any) -> bool:
+    return bool(np.asarray(array).dtype == np.uint8)
+
+
 def check_size(name: object, width: int, height: int) -> None:
     if min(width, height) < 1:
         raise LobelabError(f"{name} has no pixels")

@@ -25,7 +25,6 @@ from lobelab.render.scene import (
     Map,
     Shot,
     View,
-    checked_maps,
     checked_size,
 )
 from lobelab.values import Floats
@@ -77,7 +76,7 @@ def shot_of(
     zoom: float = 1.0,
     thickness: float = View.thickness,
     component: str = "all",
-    maps: Mapping[str, Any] | None = None,
+    maps: Any = None,
 ) -> Shot:
     """The shot that `render`'s arguments describe."""
     material, lights = as_material(material), _lights(light)
@@ -87,9 +86,7 @@ def shot_of(
         camera = replace(camera, azimuth=azimuth, elevation=elevation)
     environment = env if env is None or isinstance(env, Environment) else Environment(env)
     component = values.one_of("component", component, material.components)
-    return Shot(
-        material, camera, lights, environment, component, checked_maps(material, maps or {}), seed
-    )
+    return Shot(material, camera, lights, environment, component, maps or (), seed)
 
 
 def radiance(

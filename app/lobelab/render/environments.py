@@ -28,9 +28,7 @@ class Radiance:
 
     @staticmethod
     def from_array(array: Any, name: str, copy: bool = True) -> "Radiance":
-        pixels = images.as_rgb(array, name, copy)
-        if np.asarray(array).dtype == np.uint8:  # bytes are sRGB, as in a PNG
-            pixels = images.srgb_to_linear(pixels / 255)
+        pixels = images.as_linear(array, name, copy)
         if pixels.shape[0] < 2:
             pixels = np.repeat(pixels, 2, axis=0)
         bad = 0

@@ -1,5 +1,6 @@
 """The kinds of plot that run over one angle. Each gives the series of one material."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -30,22 +31,28 @@ def theta_h(material: Material, settings: Settings) -> list[Series]:
     def pairs(at: Floats) -> tuple[Floats, Floats]:
         return from_half_angles(at, min(settings.theta_d, GRAZING), settings.phi, settings.phi_d)
 
-    at, values = peaks.traced(
-        material, _HALF_ANGLES, lambda a: probes.of_pairs(material, settings, *pairs(a))
-    )
-    require_smooth(material, values)
-    points = measured.by_half_angles(material, settings, slice(0, 1), pairs)
-    return [Series("", "solid", (at,), values), *points]
+    return _over_half_angle(material, settings, _HALF_ANGLES, slice(0, 1), pairs)
 
 
 def theta_d(material: Material, settings: Settings) -> list[Series]:
     pairs = partial(from_half_angles, settings.theta_h, phi_h=settings.phi, phi_d=settings.phi_d)
     start = peaks.spaced(0, GRAZING, 1, [0])  # a retro-reflective peak is at 0
+    return _over_half_angle(material, settings, start, slice(1, 2), pairs)
+
+
+def _over_half_angle(
+    material: Material,
+    settings: Settings,
+    start: Floats,
+    axis: slice,
+    pairs: Callable[[Floats], tuple[Floats, Floats]],
+) -> list[Series]:
+    """The curve along one of the two angles, from its first samples, and any measured points."""
     at, values = peaks.traced(
         material, start, lambda a: probes.of_pairs(material, settings, *pairs(a))
     )
     require_smooth(material, values)
-    points = measured.by_half_angles(material, settings, slice(1, 2), pairs)
+    points = measured.by_half_angles(material, settings, axis, pairs)
     return [Series("", "solid", (at,), values), *points]
 
 
