@@ -1,6 +1,6 @@
 """A material: a model with values for its parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,16 +12,18 @@ from numpy.typing import ArrayLike, NDArray
 from lobelab.catalog import library
 from lobelab.catalog.conditions import holds
 from lobelab.catalog.link import link
-from lobelab.catalog.parameters import CHOICE_KINDS, Parameter, format_value
+from lobelab.catalog.measured import read_as_told
+from lobelab.catalog.parameters import CHOICE_KINDS, Parameter
 from lobelab.catalog.presets import all_presets
+from lobelab.catalog.recipe import Recipe, check_nesting
+from lobelab.catalog.saved import open_recipe, recipe_table
 from lobelab.catalog.source import Source
 from lobelab.catalog.variant import Variant, choose
-from lobelab.errors import GraphicsError, LobelabError, ShaderError, unknown
+from lobelab.errors import GraphicsError, LobelabError, ShaderError
 from lobelab.formats import documents
 from lobelab.formats.files import PathLike, as_path
 from lobelab.gpu import batch
 from lobelab.gpu.programs import Shading
-from lobelab.material_files import MAX_NESTING, material_table, read_as_told, resolve, unspent
 from lobelab.values import Floats, one_of
 
 COMPONENTS = ("all", "diffuse", "specular", "d", "g", "f")
@@ -45,16 +47,22 @@ class Material:
     z is the normal, `wi` points to the light and `wo` to the viewer.
     """
 
-    def __init__(self, source: "PathLike | Material | Source", /, **params: Any) -> None:
-        origin = resolve(source, params)
-        self._name, self._spent = origin.name, origin.spent
-        self._values = _checked(origin.source, origin.values, unspent(origin, params))
-        self._source = read_as_told(origin.source, self._values)
+    def __init__(self, source: "PathLike | Material | Source | Recipe", /, **params: Any) -> None:
+        if isinstance(source, Material):
+            recipe, values = Recipe(source.source, source.name, spent=source._spent), source.params
+        else:
+            recipe = source if isinstance(source, Recipe) else open_recipe(source, params)
+            with documents.blaming(recipe.saved_in):
+                values = _checked(recipe.source, {}, recipe.values)
+        self._name: str = recipe.name
+        self._spent: Mapping[str, str] = recipe.spent
+        self._values = _checked(recipe.source, values, recipe.unspent(params)) if params else values
+        self._source = read_as_told(recipe.source, self._values)
         children = {k: v.variant for k, v in self._values.items() if isinstance(v, Material)}
         self._variant = choose(self._source, self._values, children)
         defaults = {p.name: p.default for p in self._variant.parameters}
         self._values = defaults | self._values
-        if origin.is_new_file:
+        if recipe.is_new_file:
             link(self._variant)  # report a file that is no model now
 
     @property
@@ -88,6 +96,12 @@ class Material:
     def children(self) -> dict[str, "Material"]:
         """The materials inside a mix."""
         return {name: self._values[name] for name, _ in self._variant.children}
+
+    @property
+    def recipe(self) -> Recipe:
+        """What is saved of it: every value, with each material inside as its own recipe."""
+        inside = {k: v.recipe for k, v in self._values.items() if isinstance(v, Material)}
+        return Recipe(self._source, self._name, self._values | inside)
 
     @cached_property
     def components(self) -> tuple[str, ...]:
@@ -176,7 +190,7 @@ class Material:
         target = as_path(path)
         if target.suffix.lower() != ".toml":
             raise LobelabError(f"cannot save a material as {target.name}: use a .toml file")
-        documents.write_document(target, material_table(self, target))
+        documents.write_document(target, recipe_table(self.recipe, target))
 
     def component_function(self, component: str) -> str:
         """The name, less its prefix, of the shader function that computes a component."""
@@ -254,19 +268,13 @@ def as_material(source: "PathLike | Material") -> Material:
     return source if isinstance(source, Material) else Material(source)
 
 
-def idle_parameters(material: Material) -> list[str]:
-    """A warning for each value that the current choices give no effect."""
-    active = {parameter.name for parameter in material.parameters}
-    return [
-        f"{name}={format_value(value)} has no effect unless "
-        + " or ".join(
-            dict.fromkeys(
-                c for p, c in library.possible_parameters(material.source) if p.name == name
-            )
-        )
-        for name, value in material.params.items()
-        if name not in active
-    ]
+def parameters_in(material: Material, scope: str = "") -> Iterator[tuple[str, Parameter, Any]]:
+    """The full name, declaration and value of each parameter in effect, inside mixes too."""
+    values = material.params
+    for parameter in material.parameters:
+        yield scope + parameter.name, parameter, (value := values[parameter.name])
+        if isinstance(value, Material):
+            yield from parameters_in(value, f"{scope}{parameter.name}.")
 
 
 def _unpickled(path: Path, name: str, values: dict[str, Any]) -> Material:
@@ -284,13 +292,12 @@ def _checked(source: Source, values: dict[str, Any], given: Mapping[str, Any]) -
             values[parameter.name] = Material(parameter.default)
 
     # Whole materials go before the values inside them.
-    for key, value in sorted(given.items(), key=lambda item: "." in item[0]):
+    for key, value in sorted(given.items(), key=lambda item: item[0].count(".")):
         name, _, inner = key.partition(".")
-        parameter = _find_parameter(source, name)
+        parameter = library.find_parameter(source, name)
         if parameter.kind == "material":
             child = values[parameter.name].replace(**{inner: value}) if inner else Material(value)
-            if _depth(child) >= MAX_NESTING:
-                raise LobelabError(f"mixes may nest {MAX_NESTING} deep at most")
+            check_nesting(1 + _depth(child))
             values[parameter.name] = child
         elif inner:
             raise LobelabError(f"{name} has no part '{inner}'; give all its values as {name}=a,b,c")
@@ -302,20 +309,9 @@ def _checked(source: Source, values: dict[str, Any], given: Mapping[str, Any]) -
     return {
         name: value
         for name, value in values.items()
-        if name in active or value != _find_parameter(source, name).default
+        if name in active or value != library.find_parameter(source, name).default
     }
 
 
 def _depth(material: Material) -> int:
     return max((1 + _depth(child) for child in material.children.values()), default=0)
-
-
-def _find_parameter(source: Source, name: str) -> Parameter:
-    known: dict[str, Parameter] = {}
-    for parameter, _ in library.possible_parameters(source):
-        if parameter.name == name:
-            return parameter
-        known.setdefault(parameter.name.lower(), parameter)
-    if name.lower() not in known:
-        raise unknown(f"{source.name} parameter", name, [p.name for p in known.values()])
-    return known[name.lower()]

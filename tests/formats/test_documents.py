@@ -199,3 +199,23 @@ def test_a_slip_in_typed_toml_comes_with_its_fix(tmp_path, line, advice):
 def test_a_dotted_key_reaches_inside_a_mix(tmp_path):
     (tmp_path / "a.toml").write_text('format = 1\nmodel = "mix"\n[params]\na.roughness = 0.2\n')
     assert Material(tmp_path / "a.toml") == Material("mix", **{"a.roughness": 0.2})
+
+
+def test_a_dotted_key_names_a_file_beside_the_saved_one(tmp_path):
+    mine = full_scene(tmp_path).materials[0].material.children["a"]
+    (tmp_path / "mine.toml").write_text(
+        'format = 1\nmodel = "mix"\n[params]\na = "mix"\n"a.a.x" = "0.25"\n"a.a" = "mine.glsl"\n'
+    )
+    assert Material(tmp_path / "mine.toml") == Material("mix", a=Material("mix", a=mine))
+
+
+def test_a_saved_mix_cannot_hold_itself(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("a.toml").write_text('format = 1\nmodel = "mix"\nparams = {a = "mix", "a.a" = "a.toml"}')
+    with pytest.raises(LobelabError, match="not a saved material"):
+        Material("a.toml")
+
+
+def test_a_mix_takes_whole_parts_before_their_values_in_any_order():
+    material = Material("mix", **{"a.a.roughness": 0.9, "a.a": "copper", "a": "mix"})
+    assert material.children["a"].children["a"] == Material("copper", roughness=0.9)

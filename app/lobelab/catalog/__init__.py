@@ -1,1 +1,1 @@
-"""The shader library as data: declarations, includes, linking and presets. No OpenGL."""
+"""The shader library as data: declarations, includes, linking, presets and recipes. No OpenGL."""

@@ -87,6 +87,18 @@ def possible_parameters(source: Source) -> Iterator[tuple[Parameter, str]]:
                 yield parameter, f"{slot.name} == {option}"
 
 
+def find_parameter(source: Source, name: str) -> Parameter:
+    """One of the possible parameters. Letter case counts only between names like `n` and `N`."""
+    known: dict[str, Parameter] = {}
+    for parameter, _ in possible_parameters(source):
+        if parameter.name == name:
+            return parameter
+        known.setdefault(parameter.name.lower(), parameter)
+    if name.lower() not in known:
+        raise unknown(f"{source.name} parameter", name, [p.name for p in known.values()])
+    return known[name.lower()]
+
+
 def _unaliased(folder: str, name: str) -> str:
     if name not in names_in_folder(folder):
         for candidate in names_in_folder(folder):

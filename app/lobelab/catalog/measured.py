@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from lobelab.catalog.library import library_source
 from lobelab.catalog.parameters import Parameter
 from lobelab.catalog.source import Source, Table
+from lobelab.errors import LobelabError
 from lobelab.formats.files import resolved, stamp
 
 if TYPE_CHECKING:  # the readers load when a file is opened, so that other commands start sooner
@@ -62,6 +63,17 @@ def read_measurement(path: Path, params: Mapping[str, Any]) -> Measurement | Ind
     if len(_recent) > _KEPT:
         del _recent[next(iter(_recent))]
     return found
+
+
+def read_as_told(source: Source, values: Mapping[str, Any]) -> Source:
+    """A measurement, read again if the values change an option of its reader."""
+    if not isinstance(source, Measurement):
+        return source
+    options = {name: values.get(name, "auto") for name in source.options}
+    again = source if options == source.options else read_measurement(source.path, options)
+    if not isinstance(again, Measurement):
+        raise LobelabError(f"{source.path} no longer holds a measurement; open it again")
+    return again
 
 
 def _source(path: Path, data: Measured, options: dict[str, str]) -> Measurement:

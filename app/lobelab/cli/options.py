@@ -1,12 +1,14 @@
 """The arguments that several commands share."""
 
 import argparse
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from lobelab.catalog.library import possible_parameters
+from lobelab.catalog.parameters import format_value
 from lobelab.cli.console import say
 from lobelab.errors import LobelabError, brief
-from lobelab.material import Material, idle_parameters
+from lobelab.material import Material
 from lobelab.material_files import open_material
 
 if TYPE_CHECKING:
@@ -55,7 +57,7 @@ def with_settings(materials: Sequence[Material], texts: Sequence[str]) -> list[M
         m.replace(**{k: v for k, v in settings.items() if m in takers[k]}) for m in materials
     ]
     for material in results if settings else ():
-        for warning in idle_parameters(material):
+        for warning in _idle_values(material):
             say(f"warning: {warning}")
     return results
 
@@ -88,6 +90,16 @@ def scene_with_settings(scene: "Scene", texts: Sequence[str]) -> "Scene":
     for index, material in enumerate(materials):
         scene = scene.with_entry(scene.materials[index].with_material(material), index)
     return scene
+
+
+def _idle_values(material: Material) -> Iterator[str]:
+    """A warning for each value that the current choices give no effect."""
+    active = {parameter.name for parameter in material.parameters}
+    for name, value in material.params.items():
+        if name not in active:
+            needs = (c for p, c in possible_parameters(material.source) if p.name == name)
+            unless = " or ".join(dict.fromkeys(needs))
+            yield f"{name}={format_value(value)} has no effect unless {unless}"
 
 
 def _scene_at(source: str) -> "Scene | None":

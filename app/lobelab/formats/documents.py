@@ -55,13 +55,13 @@ def array(name: str, value: Any) -> list[Any]:
 
 
 @contextmanager
-def blaming(path: Path) -> Iterator[None]:
-    """Put the file's name before errors about its contents."""
+def blaming(path: Path | None) -> Iterator[None]:
+    """Put the file's name, if there is a file, before errors about its contents."""
     try:
         yield
-    except ShaderError:
-        raise
     except LobelabError as error:
+        if path is None or isinstance(error, ShaderError):
+            raise
         raise LobelabError(f"{path}: {error}") from None
 
 

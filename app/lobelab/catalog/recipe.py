@@ -1,0 +1,94 @@
+"""What a name or a file says that a material is. `Material` checks the values and builds it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from lobelab.catalog import library
+from lobelab.catalog.measured import Measurement, given_options, read_measurement
+from lobelab.catalog.presets import all_presets
+from lobelab.catalog.source import Source, read_source
+from lobelab.errors import LobelabError, brief, unknown
+from lobelab.formats.files import as_path, is_file
+from lobelab.formats.indices import Indices, model_and_values
+from lobelab.formats.indices_database import PREFIX, is_database_name, lookup
+from lobelab.paths import SHADERS
+
+MAX_NESTING = 4
+
+
+@dataclass(frozen=True)
+class Recipe:
+    source: Source
+    name: str
+    values: Mapping[str, Any] = field(default_factory=dict)  # a part of a mix may be a Recipe
+    spent: Mapping[str, str] = field(default_factory=dict)  # what optical constants were read with
+    is_new_file: bool = False  # so it may prove to be no model
+    saved_in: Path | None = None  # the file to blame for a wrong value
+
+    def unspent(self, params: Mapping[str, Any]) -> dict[str, Any]:
+        """The parameters, less the reader's options that have had their effect."""
+        for name, value in params.items():
+            if self.spent.get(name.lower()) not in (None, str(value).strip().lower()):
+                raise LobelabError(
+                    f"{name} is an option of the reader; give it when opening the file"
+                )
+        return {name: value for name, value in params.items() if name.lower() not in self.spent}
+
+
+def recipe_of(source: object, settings: Mapping[str, Any]) -> Recipe:
+    """For anything but a saved material. Of the settings, only a reader's options count."""
+    if isinstance(source, Source):
+        options = source.options if isinstance(source, Measurement) else {}
+        return Recipe(source, source.name, options)
+    if not isinstance(source, str | os.PathLike):
+        raise LobelabError(f"expected a model, a preset or a file, not {brief(source)}")
+    if isinstance(source, str) and (named := _named(source)):
+        return named
+    path = as_path(source)
+    data = None if path.is_relative_to(SHADERS) else read_measurement(path, settings)
+    if isinstance(data, Indices):
+        unit = str(given_options(settings).get("wavelengths", "auto")).strip().lower()
+        return replace(recipe_of_indices(data), spent={"wavelengths": unit})
+    return replace(recipe_of(data or read_source(path), {}), is_new_file=True)
+
+
+def recipe_of_indices(indices: Indices) -> Recipe:
+    model, values = model_and_values(indices)
+    in_database = indices.name.startswith(PREFIX)
+    name = indices.name.partition("/")[2] if in_database else Path(indices.name).stem
+    return Recipe(library.library_source(f"models/{model}"), name, values)
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise LobelabError(f"mixes may nest {MAX_NESTING} deep at most")
+
+
+def _named(text: str) -> Recipe | None:
+    """None if the text is meant as a file."""
+    name = _folded(text)
+    for model in library.models():
+        if _folded(model) == name:
+            return Recipe(library.library_source(f"models/{model}"), model)
+    if preset := all_presets().get(name):
+        return Recipe(library.library_source(f"models/{preset.model}"), name, preset.params)
+    if is_database_name(text):
+        return recipe_of_indices(lookup(text))
+    if library.is_term_name(text):
+        folder, _, term = name.partition("/")
+        raise LobelabError(f"{text} is a term; use it in microfacet with {folder}={term}")
+    if text and (Path(text).suffix or os.sep in text or is_file(as_path(text))):
+        return None
+    for file in (f"{text}{suffix}" for suffix in (".glsl", ".toml", ".brdf")):
+        if is_file(Path(file)):
+            raise LobelabError(
+                f"unknown model or preset {brief(text)}; did you mean {brief(file)}?"
+            )
+    raise unknown("model or preset", text, [*library.models(), *all_presets()])
+
+
+def _folded(name: str) -> str:
+    return name.strip().lower().replace("-", "_").replace(" ", "_")

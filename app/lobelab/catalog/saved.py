@@ -1,0 +1,96 @@
+"""Recipes as TOML. docs/files.md describes the format."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from lobelab.catalog.recipe import Recipe, check_nesting, recipe_of
+from lobelab.errors import LobelabError
+from lobelab.formats import documents
+from lobelab.formats.files import as_path, relative_to_file
+from lobelab.formats.indices_database import is_database_name
+from lobelab.values import whole
+
+MATERIAL_KEYS = ("name", "model", "params")
+
+
+def open_recipe(source: object, settings: Mapping[str, Any]) -> Recipe:
+    """Like `recipe_of`, and for a saved material or a scene too."""
+    if not isinstance(source, str | os.PathLike) or Path(source).suffix.lower() != ".toml":
+        return recipe_of(source, settings)
+    document = documents.read_document(path := as_path(source))
+    with documents.blaming(path):
+        table = _selected(document) if "materials" in document else {"name": path.stem} | document
+        return replace(recipe_from_table(table, path.parent), saved_in=path)
+
+
+def recipe_table(recipe: Recipe, file: Path) -> documents.Table:
+    """The recipe as it is saved in a file."""
+    source = recipe.source
+    model = source.name if source.in_library else relative_to_file(source.path, file)
+    if not source.in_library and not _is_path(model):
+        model = f"./{model}"
+    params = {
+        name: recipe_table(value, file) if isinstance(value, Recipe) else value
+        for name, value in recipe.values.items()
+    }
+    return {"name": recipe.name, "model": model, "params": params}
+
+
+def recipe_from_table(table: Any, folder: Path, depth: int = 0) -> Recipe:
+    """The inverse of recipe_table. Paths are relative to the folder."""
+    try:
+        table = documents.table("material", table, MATERIAL_KEYS)
+    except LobelabError as error:
+        raise LobelabError(f"{error} (a parameter's value goes under params)") from None
+    model = table.get("model")
+    if not isinstance(model, str):
+        raise LobelabError('a material needs a model, like `model = "microfacet"`')
+    if model.lower().endswith(".toml"):
+        raise LobelabError(
+            "model must name a model, a preset or a shader file, not a saved material"
+        )
+    check_nesting(depth)
+    given = documents.table("params", table.get("params", {}))
+    base = recipe_of(folder / as_path(model) if _is_path(model) else model, given)
+    slots = {p.name.lower() for p in base.source.declaration.parameters if p.kind == "material"}
+
+    params: dict[str, Any] = {}
+    for name, value in base.unspent(given).items():
+        params |= _dotted(name, value) if name.lower() in slots else {name: value}
+    for name, value in params.items():
+        if name.lower() in slots or ("." in name and _is_part(value)):
+            part = value if isinstance(value, dict) else {"model": value}
+            params[name] = recipe_from_table(part, folder, depth + 1)
+    return replace(base, name=str(table.get("name", base.name)), values={**base.values, **params})
+
+
+def _selected(scene: documents.Table) -> documents.Table:
+    """A scene stands for its selected material."""
+    entries = documents.array("materials", scene["materials"])
+    if not entries:
+        raise LobelabError("the scene has no materials")
+    entry = entries[whole("selected", scene.get("selected", 0), 0, len(entries) - 1)]
+    return {k: v for k, v in documents.table("material", entry).items() if k in MATERIAL_KEYS}
+
+
+def _dotted(name: str, value: Any) -> dict[str, Any]:
+    """TOML reads `a.roughness = 0.2` as a table; this gives back the name that `--set` takes."""
+    if not isinstance(value, dict) or _is_part(value):
+        return {name: value}
+    return {k: v for key in value for k, v in _dotted(f"{name}.{key}", value[key]).items()}
+
+
+def _is_part(value: Any) -> bool:
+    """Whether it can only be a material: a table of one, or a file as opposed to text like "0.2"."""
+    if isinstance(value, dict):
+        return not value.keys().isdisjoint(MATERIAL_KEYS)
+    return isinstance(value, str) and _is_path(value) and not Path(value).suffix[1:2].isdigit()
+
+
+def _is_path(model: str) -> bool:
+    return not is_database_name(model) and bool(
+        Path(model).suffix or model.startswith(("./", "../", "/"))
+    )
