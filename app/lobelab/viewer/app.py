@@ -1,6 +1,5 @@
 """The window and its frame loop."""
 
-import importlib
 import multiprocessing
 import time
 from collections.abc import Sequence
@@ -16,9 +15,8 @@ from imgui_bundle import glfw_utils, hello_imgui, imgui, implot
 from lobelab.errors import GraphicsError
 from lobelab.formats import images
 from lobelab.gpu.device import window_device
-from lobelab.render import environments
-from lobelab.viewer import layouts, settings, theme
-from lobelab.viewer.display import glfw, require_display, window_context
+from lobelab.viewer import layouts, panels, settings, startup, theme
+from lobelab.viewer.display import glfw, window_context
 from lobelab.viewer.menus import Menus
 from lobelab.viewer.session import Session
 from lobelab.viewer.workbench import Workbench
@@ -26,9 +24,7 @@ from lobelab.viewer.workbench import Workbench
 _FPS_DURING_A_JOB = 20
 _AUTOSAVE_SECONDS = 2.0
 
-# The other panels load only after these have shown the first pictures.
-_FIRST_PANELS = ("preview", "material", "light")
-_FIRST_FRAMES = 4
+_FIRST_FRAMES = 4  # until the window shows
 _SETTLING_FRAMES = 6  # for docking and tabs to find their places
 
 
@@ -57,9 +53,7 @@ class Viewer:
         self.params = self._runner_params()
 
     def run(self) -> None:
-        if environment := self.session.scene.environment:
-            environments.prepare(environment.source)  # while the window opens
-        require_display()
+        startup.prepare(self.session.scene)
         try:
             hello_imgui.run(self.params)
         except RuntimeError as error:
@@ -147,10 +141,9 @@ class Viewer:
 
     def _draw_panel(self, name: str) -> None:
         if name not in self.bench.panels:
-            if name not in _FIRST_PANELS and imgui.get_frame_count() <= _FIRST_FRAMES:
+            if name not in startup.FIRST_PANELS and imgui.get_frame_count() <= _FIRST_FRAMES:
                 return
-            module = importlib.import_module(f"lobelab.viewer.panels.{name}")
-            self.bench.panels[name] = getattr(module, f"{layouts.title_of(name)}Panel")(self.bench)
+            self.bench.panels[name] = panels.class_of(name)(self.bench)
         if not imgui.is_window_docked():
             theme.fill_window()
         self.bench.panels[name].draw()
@@ -196,8 +189,8 @@ class Viewer:
         """Select the panels' tabs, which have to exist first."""
         docking = self.params.docking_params
         for name in list(self._to_front):
-            docking.dockable_window_of_name(layouts.title_of(name)).is_visible = True
-            window = imgui.internal.find_window_by_name(layouts.title_of(name))
+            docking.dockable_window_of_name(panels.title_of(name)).is_visible = True
+            window = imgui.internal.find_window_by_name(panels.title_of(name))
             self.session.busy = True
             if window and window.was_active and not window.appearing:
                 imgui.internal.focus_window(window)

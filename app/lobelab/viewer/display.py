@@ -1,5 +1,7 @@
 """The window system. Every other module gets `glfw` from here."""
 
+import contextlib
+import ctypes
 import warnings
 from typing import Any
 
@@ -10,7 +12,7 @@ import glfw
 
 from lobelab.errors import GraphicsError
 
-__all__ = ["describe", "glfw", "require_display", "window_context"]
+__all__ = ["describe", "glfw", "load_driver", "require_display", "window_context"]
 
 
 def require_display() -> None:
@@ -19,6 +21,17 @@ def require_display() -> None:
         if not glfw.init():
             cause = str(caught[-1].message).split("b'")[-1].strip("'\"") if caught else "no reason"
             raise GraphicsError(f"no display to open a window on ({cause})")
+
+
+def load_driver() -> None:
+    """Under X11, do the slowest step of opening a window now, while other threads can run.
+
+    Hello ImGui would keep the interpreter's lock all through it. If this fails, it still does.
+    """
+    if glfw.get_platform() == glfw.PLATFORM_X11:
+        with contextlib.suppress(OSError, AttributeError):
+            display = ctypes.c_void_p(glfw.get_x11_display())
+            ctypes.CDLL("libGLX.so.0").glXQueryExtensionsString(display, 0)
 
 
 def describe() -> str:

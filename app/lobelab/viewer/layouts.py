@@ -1,13 +1,10 @@
 """Named arrangements of the panels, one for each kind of job."""
 
-import pkgutil
 from collections.abc import Callable
 
 from imgui_bundle import hello_imgui, imgui
 
 from lobelab.viewer import panels
-
-PANELS = [module.name for module in pkgutil.iter_modules(panels.__path__)]
 
 _MAIN = "MainDockSpace"
 _LEFT = (_MAIN, "left", imgui.Dir.left, 0.25)
@@ -48,21 +45,17 @@ LAYOUTS = {
 }
 
 
-def title_of(panel: str) -> str:
-    return panel.title()
-
-
 def docking(name: str, drawer: Callable[[str], Callable[[], None]]) -> hello_imgui.DockingParams:
     """A layout. The panels that it leaves out start closed, and open from the View menu."""
     splits, places = LAYOUTS[name]
     params = hello_imgui.DockingParams()
     params.layout_name = name
     params.docking_splits = [hello_imgui.DockingSplit(*split) for split in splits]
-    placed = {panel: place for place, names in places.items() for panel in names if panel in PANELS}
+    placed = {panel: place for place, names in places.items() for panel in names}
     windows = []
-    for panel in dict.fromkeys([*placed, *PANELS]):
+    for panel in dict.fromkeys([*placed, *panels.NAMES]):
         window = hello_imgui.DockableWindow(
-            title_of(panel), placed.get(panel, "side"), drawer(panel)
+            panels.title_of(panel), placed.get(panel, "side"), drawer(panel)
         )
         window.is_visible, window.can_be_closed = panel in placed, panel != "preview"
         if panel == "preview":
@@ -75,8 +68,4 @@ def docking(name: str, drawer: Callable[[str], Callable[[], None]]) -> hello_img
 
 
 def front_panels(name: str) -> list[str]:
-    return [
-        present[0]
-        for names in LAYOUTS[name][1].values()
-        if (present := [n for n in names if n in PANELS])
-    ]
+    return [names[0] for names in LAYOUTS[name][1].values() if names]

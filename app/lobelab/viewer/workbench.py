@@ -28,7 +28,7 @@ class Workbench:
 
 
 class Panel:
-    """The module viewer/panels/NAME.py defines the subclass NamePanel, made when the panel is first shown.
+    """The base of the classes in viewer/panels.
 
     `draw` runs in each frame while it is visible. It must not raise: edits go through the session,
     which turns bad input into a message. A panel with work left sets `session.busy` in each frame.

@@ -1,0 +1,38 @@
+"""The work that the first picture needs and the window does not, done while the driver loads."""
+
+import threading
+from contextlib import suppress
+
+from lobelab.catalog.link import link
+from lobelab.catalog.presets import all_presets
+from lobelab.errors import LobelabError
+from lobelab.render import environments
+from lobelab.render.camera import Camera
+from lobelab.render.scene import Scene
+from lobelab.viewer import display, panels
+
+FIRST_PANELS = ("preview", "material", "light")  # the others load once there is a picture
+
+
+def prepare(scene: Scene) -> None:
+    """Raises if there is no display."""
+    if scene.environment:
+        environments.prepare(scene.environment.source)
+    worker = threading.Thread(target=_fill_caches, args=(scene,))
+    worker.start()
+    try:
+        display.require_display()
+        display.load_driver()
+    finally:
+        worker.join()
+
+
+def _fill_caches(scene: Scene) -> None:
+    for name in FIRST_PANELS:
+        panels.class_of(name)
+    all_presets()
+    for view in scene.views:
+        Camera.of(view, (1, 1))
+    with suppress(LobelabError):  # the window meets the fault again, and shows it
+        for entry in scene.materials:
+            link(entry.material.variant)
