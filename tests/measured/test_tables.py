@@ -118,3 +118,14 @@ def test_a_huge_csail_table_merges_its_azimuths_without_the_unmeasured(tmp_path,
     assert_close(
         material.eval(*csail_centres((3, 3, 4, 4), False)), expected.reshape(-1, 3), 1e-4, 0
     )
+
+
+def test_a_model_that_adds_a_grain_to_an_isotropic_part_is_no_table(tmp_path):
+    (tmp_path / "grain.glsl").write_text(
+        "// @param material base = lambert\n"
+        "vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {\n"
+        "    return base_eval(p.base, wi, wo) * (1.0 + wi.x * wo.x);\n"
+        "}\n"
+    )
+    with pytest.raises(LobelabError, match="anisotropic"):
+        write_merl(tmp_path / "grain.glsl", tmp_path / "grain.binary")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lobelab.catalog.parameters import Parameter
-from lobelab.material import Material
+from lobelab.material import Material, parameters_in
 
 MOST_CASES = 160
 
@@ -16,22 +16,12 @@ Setting = dict[str, Any]
 
 def flat_params(material: Material) -> Setting:
     """Every value in effect. Those inside a mix have names like "a.roughness"."""
-    found: Setting = {}
-    given = material.params
-    for name in (parameter.name for parameter in material.parameters):
-        if isinstance(value := given[name], Material):
-            found |= {f"{name}.{key}": inner for key, inner in flat_params(value).items()}
-        else:
-            found[name] = value
-    return found
+    return {name: value for name, p, value in parameters_in(material) if p.kind != "material"}
 
 
 def adjustable(material: Material) -> dict[str, Parameter]:
     """The parameters that can change without compiling."""
-    found = {p.name: p for p in material.parameters if p.width or p.kind == "bool"}
-    for name, child in material.children.items():
-        found |= {f"{name}.{key}": inner for key, inner in adjustable(child).items()}
-    return found
+    return {name: p for name, p, _ in parameters_in(material) if p.width or p.kind == "bool"}
 
 
 def value_at(parameter: Parameter, share: float) -> float:

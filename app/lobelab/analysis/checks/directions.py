@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lobelab.analysis import geometry
 from lobelab.values import Floats
 
 MIRROR = np.array([-1, -1, 1], np.float32)
@@ -17,9 +18,8 @@ Pairs = tuple[Floats, Floats]
 
 
 def direction(theta: ArrayLike, phi: ArrayLike = 0.0) -> Floats:
-    """From degrees: the angle from the normal, and the azimuth from the tangent."""
-    t, p = np.broadcast_arrays(np.radians(theta), np.radians(phi))
-    w = np.stack([np.sin(t) * np.cos(p), np.sin(t) * np.sin(p), np.cos(t)], -1)
+    """As the GPU gets it. Right angles give exact zeros, so that a reported direction is plain."""
+    w = geometry.direction(theta, phi)
     return np.where(np.abs(w) < 1e-15, 0, w).astype(np.float32)
 
 

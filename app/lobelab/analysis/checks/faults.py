@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from lobelab.analysis.checks.cases import flat_params
 from lobelab.analysis.checks.report import Direction, Finding, Result
 from lobelab.catalog.parameters import format_value
-from lobelab.material import Material
+from lobelab.material import Material, parameters_in
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def _direction(w: ArrayLike | None) -> Direction | None:
 def _command(name: str, case: Material) -> str:
     """The directions need no option: every check tries the same ones for the same values."""
     words = ["lobelab", "check", _source(case), "--at-defaults", "--only", name]
-    for setting in _settings(case, ""):
+    for setting in _settings(case):
         words += ["--set", setting]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
@@ -79,12 +79,10 @@ def _source(material: Material) -> str:
     return relative if path.suffix and relative[0].isalnum() else f".{os.sep}{relative}"
 
 
-def _settings(material: Material, scope: str) -> Iterable[str]:
-    for parameter in material.parameters:
-        value, key = material.params[parameter.name], scope + parameter.name
+def _settings(material: Material) -> Iterable[str]:
+    for key, parameter, value in parameters_in(material):
         if isinstance(value, Material):
             yield f"{key}={_source(value)}"
-            yield from _settings(value, f"{key}.")
         elif value != parameter.default:
             yield f"{key}={_exact(value)}"
 

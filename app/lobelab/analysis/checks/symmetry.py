@@ -7,6 +7,8 @@ import numpy as np
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import Pairs, ordinary_pairs
 from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.geometry import turned
+from lobelab.catalog.measured import Measurement
 from lobelab.material import Material
 from lobelab.values import Floats
 
@@ -15,6 +17,7 @@ TOLERANCE = 0.002  # of the larger value
 _FLOOR = 1e-3  # 1/sr: a smaller value is held to the tolerance of this one
 _ROUNDING = 3e-7  # a few units in the last place of a unit vector
 _SUSPECTS = 64
+_TURN = 68.75  # degrees: far from any symmetry that a weave or a grating would have
 
 
 def asymmetry(case: Material) -> Iterator[Fault]:
@@ -25,14 +28,14 @@ def asymmetry(case: Material) -> Iterator[Fault]:
         yield Fault(case, message, there, share, wi[row], wo[row], "reciprocal")
 
 
-def is_isotropic(case: Material) -> bool:
-    if (known := getattr(case.source, "isotropic", None)) is not None:  # a measurement
-        return bool(known)
-    wi, wo = _pairs(case)
-    cosine, sine = np.cos(1.2), np.sin(1.2)
-    turn = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])
-    turned = (wi @ turn).astype(np.float32), (wo @ turn).astype(np.float32)
-    return _mismatch(case, (wi, wo), turned, np.ones_like(wi)) is None
+def is_isotropic(material: Material) -> bool:
+    """Whether turning it about its normal changes nothing, beyond rounding and noise."""
+    if isinstance(material.source, Measurement):
+        return material.source.isotropic
+    wi, wo = _pairs(material)
+    moved = turned(wi, _TURN).astype(np.float32), turned(wo, _TURN).astype(np.float32)
+    with np.errstate(all="ignore"):  # the values may be anything at all
+        return _mismatch(material, (wi, wo), moved, np.ones_like(wi)) is None
 
 
 def _pairs(case: Material) -> Pairs:

@@ -10,13 +10,13 @@ import numpy as np
 from lobelab import values
 from lobelab.analysis.fitting.observations import Observations, observe
 from lobelab.analysis.fitting.search import Problem, best_point
-from lobelab.analysis.fitting.unknowns import Unknowns, parameters_in
+from lobelab.analysis.fitting.unknowns import Unknowns
 from lobelab.catalog import library
 from lobelab.catalog.parameters import format_value
 from lobelab.catalog.presets import all_presets
 from lobelab.errors import LobelabError, brief, unknown
 from lobelab.formats.files import PathLike
-from lobelab.material import Material, as_material
+from lobelab.material import Material, as_material, parameters_in
 from lobelab.spectra import Doubles
 
 STARTS, MAX_STARTS = 6, 1000

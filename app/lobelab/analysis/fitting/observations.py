@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lobelab.analysis.checks.symmetry import is_isotropic
+from lobelab.analysis.geometry import turned
 from lobelab.catalog.link import link
 from lobelab.errors import LobelabError
 from lobelab.formats.measured import halfway, merl
@@ -66,32 +68,13 @@ def observe(measured: Material, count: int, seed: int) -> Observations:
         chosen = rng.permutation(len(points.wi))[:count]
         wi, wo, values = points.wi[chosen], points.wo[chosen], points.values[chosen]
         if isotropic:  # or a model could be anything at the azimuths that the instrument skipped
-            wi, wo = _turned(wi, wo, rng)
+            turns = 360 * rng.random(len(wi))
+            wi, wo = (turned(w, turns).astype(np.float32) for w in (wi, wo))
     if len(wi) < _FEWEST or not values.any():
         raise LobelabError(
             f"{measured.name} has nothing to fit: it is black, unmeasured or a mirror"
         )
     return Observations(wi, wo, levels_of(values, wi), isotropic)
-
-
-def is_isotropic(material: Material) -> bool:
-    """Whether turning it about its normal changes nothing."""
-    if material.children:
-        return all(map(is_isotropic, material.children.values()))
-    if (known := getattr(material.source, "isotropic", None)) is not None:
-        return bool(known)
-    if "stochastic" in material.traits:  # its noise would hide the answer
-        pairs = (
-            p.widened(material.params[p.name]) for p in material.parameters if p.kind == "pair"
-        )
-        return all(x == y for x, y in pairs)
-    rng = np.random.default_rng(0)
-    wi, wo = _pairs(4096, rng)
-    before, after = (
-        levels_of(material.eval(*pair), wi) for pair in ((wi, wo), _turned(wi, wo, rng))
-    )
-    # Rounding alone moves the few pairs that are on the flank of a very sharp peak.
-    return bool(np.mean(np.abs(before - after) > 0.01) < 0.01)
 
 
 def coverage(material: Material, wi: Floats, wo: Floats) -> Floats:
@@ -129,13 +112,3 @@ def _pairs(tries: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     wi, wo = halfway.directions_at(places)
     high = np.minimum(wi[:, 2], wo[:, 2]) >= np.cos(np.radians(STEEPEST))
     return wi[high].astype(np.float32), wo[high].astype(np.float32)
-
-
-def _turned(wi: Floats, wo: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    turn = np.exp(2j * np.pi * rng.random(len(wi)))
-
-    def turned(w: Floats) -> Floats:
-        flat = (w[:, 0] + 1j * w[:, 1]) * turn
-        return np.stack([flat.real, flat.imag, w[:, 2]], -1).astype(np.float32)
-
-    return turned(wi), turned(wo)

@@ -4,7 +4,8 @@ import warnings
 
 import numpy as np
 
-from lobelab.analysis.fitting.observations import coverage, is_isotropic
+from lobelab.analysis.checks.symmetry import is_isotropic
+from lobelab.analysis.fitting.observations import coverage
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats.files import PathLike, as_path, check_writable
 from lobelab.formats.measured import halfway, merl

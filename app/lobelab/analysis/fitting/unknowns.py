@@ -1,6 +1,6 @@
 """A material's free numbers, as a point in the unit cube."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,19 +10,11 @@ from numpy.typing import NDArray
 from lobelab.catalog.parameters import Parameter
 from lobelab.gpu.programs import Shading
 from lobelab.material import Material
+from lobelab.material import parameters_in as parameters_in
 from lobelab.spectra import Doubles
 
 # A logarithmic range that reaches 0 turns linear below this share of its length, or below 1.
 _LINEAR_SHARE = 0.005
-
-
-def parameters_in(material: Material, scope: str = "") -> Iterator[tuple[str, Parameter, Any]]:
-    """The full name, declaration and value of each parameter, inside mixes too."""
-    for parameter in material.parameters:
-        value = material.params[parameter.name]
-        yield scope + parameter.name, parameter, value
-        if isinstance(value, Material):
-            yield from parameters_in(value, f"{scope}{parameter.name}.")
 
 
 @dataclass(frozen=True, eq=False)

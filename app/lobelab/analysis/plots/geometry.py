@@ -3,15 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lobelab.analysis.geometry import direction as direction
+from lobelab.analysis.geometry import turned as turned
 from lobelab.values import Floats
 
 GRAZING = 89.9  # where curves end: on the horizon itself, every model is zero
-
-
-def direction(theta: ArrayLike, phi: ArrayLike) -> Floats:
-    polar, azimuth = np.radians(theta), np.radians(phi)
-    sine = np.sin(polar)
-    return _vectors(sine * np.cos(azimuth), sine * np.sin(azimuth), np.cos(polar))
 
 
 def angles(vectors: Floats) -> tuple[Floats, Floats]:
@@ -19,13 +15,6 @@ def angles(vectors: Floats) -> tuple[Floats, Floats]:
     x, y, z = (vectors[..., axis].astype(float) for axis in range(3))
     theta, phi = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)]).round(9)
     return theta, phi % 360
-
-
-def turned(vectors: Floats, angle: ArrayLike) -> Floats:
-    """Rotated about the normal."""
-    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
-    x, y, z = (vectors[..., axis] for axis in range(3))
-    return _vectors(cos * x - sin * y, sin * x + cos * y, z)
 
 
 def in_plane(angle: ArrayLike, phi: float) -> Floats:
@@ -59,9 +48,3 @@ def between(a: Floats, b: Floats) -> Floats:
     """The angle between unit vectors, in a form that keeps its digits when it is small."""
     apart, together = np.linalg.norm(a - b, axis=-1), np.linalg.norm(a + b, axis=-1)
     return np.asarray(2 * np.degrees(np.arctan2(apart, together)))
-
-
-def _vectors(x: Floats, y: Floats, z: Floats) -> Floats:
-    result = np.empty((*np.shape(x), 3))
-    result[..., 0], result[..., 1], result[..., 2] = x, y, z
-    return result

@@ -5,17 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from lobelab.analysis.geometry import direction, turned
 from lobelab.analysis.plots import probes
 from lobelab.analysis.plots.data import Series
-from lobelab.analysis.plots.geometry import (
-    angles,
-    between,
-    direction,
-    half_angles,
-    plane_angles,
-    turned,
-)
+from lobelab.analysis.plots.geometry import angles, between, half_angles, plane_angles
 from lobelab.analysis.plots.settings import Settings
+from lobelab.catalog.measured import Measurement
 from lobelab.material import Material
 from lobelab.values import Floats
 
@@ -51,7 +46,7 @@ def by_half_angles(
     wi, wo = points.wi, points.wo
     at = half_angles(wi, wo)[axes]
     plotted_i, plotted_o = pairs(*at)
-    if _is_isotropic(material):  # turn each pair to where it fits best
+    if _stands_for_every_azimuth(material):  # turn each pair to where it fits best
         fit = _flat(plotted_i) * _flat(wi).conj() + _flat(plotted_o) * _flat(wo).conj()
         wi, wo = (turned(w, np.angle(fit, deg=True)) for w in (wi, wo))
     near = np.maximum(between(wi, plotted_i), between(wo, plotted_o)) <= NEAR
@@ -71,7 +66,7 @@ def _around(material: Material, settings: Settings) -> tuple[Floats, Floats]:
     if (points := points_of(material, settings)) is None:
         return np.empty((0, 3)), np.empty(0)
     fixed, moving = (points.wi, points.wo)[:: 1 if settings.fixed == "light" else -1]
-    if _is_isotropic(material):
+    if _stands_for_every_azimuth(material):
         theta, phi = angles(fixed)
         turn = np.where(theta > 1e-3, settings.phi - phi, settings.phi)
         fixed, moving = turned(fixed, turn), turned(moving, turn)
@@ -79,9 +74,8 @@ def _around(material: Material, settings: Settings) -> tuple[Floats, Floats]:
     return moving[near], probes.weighted(points.values[near], moving[near], settings)
 
 
-def _is_isotropic(material: Material) -> bool:
-    """Whether a sample stands for every azimuth."""
-    return bool(getattr(material.source, "isotropic", False))
+def _stands_for_every_azimuth(material: Material) -> bool:
+    return isinstance(material.source, Measurement) and material.source.isotropic
 
 
 def _flat(vectors: Floats) -> Any:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from lobelab.analysis.geometry import direction
 from lobelab.analysis.verify.runners import FRAME
 from lobelab.catalog.glsl import arguments, tokens
 from lobelab.export.fields import fields_of, literal
@@ -79,10 +80,7 @@ def _pairs(rng: np.random.Generator, both_sides: bool) -> tuple[Floats, Floats]:
     """Out to 89 degrees: half at random, and half around the mirror direction at every scale."""
 
     def towards(degrees: Floats) -> Floats:
-        theta, phi = np.radians(degrees), rng.uniform(0, 2 * np.pi, _COUNT)
-        return np.stack(
-            [np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], 1
-        )
+        return direction(degrees, rng.uniform(0, 360, _COUNT))
 
     wi, wo = towards(rng.uniform(0, 89, _COUNT)), towards(rng.uniform(0, 89, _COUNT))
     h = towards(10 ** rng.uniform(-3, 1.5, _COUNT))

@@ -10,7 +10,7 @@ from lobelab.catalog.presets import all_presets
 from lobelab.catalog.source import Source
 from lobelab.cli import options
 from lobelab.cli.console import say
-from lobelab.material import Material
+from lobelab.material import Material, parameters_in
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,15 +40,8 @@ def _material(material: Material) -> None:
     for name, reason in material.violations.items():
         _wrap(f"Not {name}: {reason}")
     print("\nParameters")
-    _parameters(material, "")
-
-
-def _parameters(material: Material, scope: str) -> None:
-    for parameter in material.parameters:
-        value = material.params[parameter.name]
-        _parameter(parameter, value, scope)
-        if isinstance(value, Material):
-            _parameters(value, f"{scope}{parameter.name}.")
+    for name, parameter, value in parameters_in(material):
+        _parameter(name, parameter, value)
 
 
 def _term(source: Source) -> None:
@@ -60,7 +53,7 @@ def _term(source: Source) -> None:
     if source.declaration.parameters:
         print("\nParameters")
     for parameter in source.declaration.parameters:
-        _parameter(parameter, parameter.default, "")
+        _parameter(parameter.name, parameter, parameter.default)
 
 
 def _heading(source: Source) -> None:
@@ -69,10 +62,8 @@ def _heading(source: Source) -> None:
         _wrap(text, "  ")
 
 
-def _parameter(parameter: Parameter, value: Any, scope: str) -> None:
-    print(
-        f"  {scope}{parameter.name} = {format_value(value)}   ({library.accepted_values(parameter)})"
-    )
+def _parameter(name: str, parameter: Parameter, value: Any) -> None:
+    print(f"  {name} = {format_value(value)}   ({library.accepted_values(parameter)})")
     _wrap(parameter.help, "      ")
 
 
