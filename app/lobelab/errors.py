@@ -1,7 +1,8 @@
 """The errors that a user can cause, each with its exit code."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 
 class LobelabError(Exception):
@@ -21,6 +22,22 @@ class ShaderError(LobelabError):
         return f"{self.path}:{self.line}: {self.problem}"
 
 
+class UnitError(LobelabError):
+    """A table that may be read once its unit is given: one of `units`, for the reader's `option`."""
+
+    def __init__(
+        self, path: Path, problem: str, option: str, units: Sequence[str], otherwise: str = ""
+    ) -> None:
+        super().__init__(path, problem, option, units, otherwise)
+        self.path, self.problem, self.option, self.units = path, problem, option, units
+        self.otherwise = otherwise  # another fix, as the end of the sentence
+
+    def __str__(self) -> str:
+        settings = " or ".join(f"--set {self.option}={unit}" for unit in self.units)
+        fixes = filter(None, [f"give the unit with {settings}", self.otherwise])
+        return f"{self.path}: {self.problem}; {', or '.join(fixes)}"
+
+
 class GraphicsError(LobelabError):
     """No usable OpenGL or display."""
 
@@ -34,14 +51,18 @@ class RepairWarning(UserWarning):
 def unknown(what: str, name: object, known: Iterable[str]) -> LobelabError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = list(known)
-    nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.55)
-    if nearest:
-        hint = f"did you mean '{nearest[0]}'?"
+    if meant := nearest(name, names):
+        hint = f"did you mean '{meant}'?"
     elif len(names) > 24:
         hint = "`lobelab list` shows the names"
     else:
         hint = f"choose from {', '.join(names)}" if names else "there are none"
     return LobelabError(f"unknown {what} {brief(name)}; {hint}")
+
+
+def nearest(name: object, known: Iterable[str]) -> str | None:
+    """The known name that this one is probably a slip for."""
+    return next(iter(difflib.get_close_matches(str(name).lower(), known, n=1, cutoff=0.55)), None)
 
 
 def brief(value: object) -> str:

@@ -1,5 +1,7 @@
 """ASTM and CSV samples: their columns, units and spellings, and the surface through them."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -140,3 +142,16 @@ def test_cornells_paints_have_their_colour_and_pass_near_their_points(name, chan
     assert material.albedo([0, 0, 1]).argmax() == channel
     values = material.eval(points.wi, points.wo)[:, channel]
     assert np.median(np.abs(points.values[:, channel] / values - 1)) < 0.05
+
+
+@pytest.mark.parametrize(
+    ("bands", "units"), [("400um,700um", ["nm"]), ("550nm,550nm", None), ("3000nm,5000nm", None)]
+)
+def test_a_unit_is_offered_only_where_it_would_help(tmp_path, bands, units):
+    rows = "".join(f"{theta},0,20,180,0.1,0.2\n" for theta in (10, 20, 30, 40))
+    (path := tmp_path / "bands.csv").write_text(f"theta_i,phi_i,theta_o,phi_o,{bands}\n{rows}")
+    with pytest.raises(LobelabError, match="its wavelengths") as caught:
+        Material(path)
+    assert getattr(pickle.loads(pickle.dumps(caught.value)), "units", None) == units
+    for unit in units or ():
+        assert Material(path, wavelengths=unit).params["wavelengths"] == unit

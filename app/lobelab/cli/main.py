@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 from lobelab.cli import commands
 from lobelab.cli.console import guarded_streams, say
-from lobelab.errors import LobelabError, RepairWarning, unknown
+from lobelab.errors import LobelabError, RepairWarning, nearest, unknown
 from lobelab.formats.files import inputs_protected
 
 INTERRUPTED = 130
@@ -102,10 +102,10 @@ def _run(argv: list[str]) -> int:
         if not extra[0].startswith("-"):
             parser.error(f"unexpected argument {extra[0]!r}")
         options = [name for action in parser._actions for name in action.option_strings]
-        error = unknown("option", extra[0].partition("=")[0], options)
-        if "--set" in options and "did you mean" not in str(error):
+        given = extra[0].partition("=")[0]
+        if "--set" in options and not nearest(given, options):
             parser.error(f"unknown option {extra[0]!r} (a parameter is set with --set NAME=VALUE)")
-        raise error
+        raise unknown("option", given, options)
     if "run" not in args:
         parser.error("a command comes first")
     args.bare = not argv

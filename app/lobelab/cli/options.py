@@ -25,13 +25,12 @@ def add_source(parser: argparse.ArgumentParser, nargs: str | None = None) -> Non
         "source", metavar="SOURCE", nargs=nargs, help="a model, a preset or a file"
     )
     action.complete = SOURCES
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="set a parameter, like roughness=0.2 or ior=0.2,0.4,1.4; repeatable",
-    )
+    add_set(parser, "set a parameter, like roughness=0.2 or ior=0.2,0.4,1.4; repeatable")
+
+
+def add_set(parser: argparse.ArgumentParser, about: str, metavar: str = "NAME=VALUE") -> None:
+    """`--set`, as the list `args.set`."""
+    parser.add_argument("--set", action="append", default=[], metavar=metavar, help=about)
 
 
 def add_file(parser: Any, *names: str, **settings: Any) -> None:

@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from lobelab import spectra
-from lobelab.errors import LobelabError, brief
+from lobelab.errors import LobelabError, UnitError, brief
+from lobelab.formats import rows
 from lobelab.formats.files import MAX_TEXT_BYTES, check_readable
 from lobelab.formats.indices import FORMULAS, Formula, Indices, Tabulated
-from lobelab.formats.measured import rows
-from lobelab.formats.measured.rows import Row
+from lobelab.formats.rows import Row
 from lobelab.spectra import Doubles
 
 _MAX_COEFFICIENTS = 64
@@ -59,7 +58,8 @@ def read_table(path: Path, table: Sequence[Row], unit: str) -> Indices:
             raise LobelabError(
                 f"{path} has no values of {name}; it needs rows under `wl,n,k` or `wl,n`"
             )
-    scale = _microns_per_unit(path, table, table[starts[0]], pairs["n"][:, 0], unit)
+    unit = _unit(path, table, table[starts[0]], pairs["n"][:, 0], unit)
+    scale = rows.NANOMETRES[unit] / 1000
     n, k = (
         _tabulated(path, pairs[name][:, 0] * scale, pairs[name][:, 1]) if name in pairs else None
         for name in "nk"
@@ -146,29 +146,23 @@ def _columns(row: Row) -> dict[str, int]:
     return found if "wl" in found and len(found) > 1 else {}
 
 
-def _microns_per_unit(
-    path: Path, table: Sequence[Row], header: Row, written: Doubles, option: str
-) -> float:
-    scales = {"nm": 1e-3, "um": 1.0}
+def _unit(path: Path, table: Sequence[Row], header: Row, written: Doubles, option: str) -> str:
     notes = [row.text for row in table if not row.is_data]
     named = rows.unit_in([header.text], rows.WAVELENGTH_UNITS)
     named = named or rows.unit_in(notes, rows.WAVELENGTH_UNITS)
     if option != "auto" or len(named) == 1:
-        return scales[named.pop() if option == "auto" else option]
-    low, high = written.min(), written.max()
-    visible = [
-        u for u, s in scales.items() if spectra.reaches_visible(1e3 * s * low, 1e3 * s * high)
-    ]
+        return named.pop() if option == "auto" else option
+    visible = rows.visible_units(written)
     # `wl` is refractiveindex.info's own name, always in micrometres, and has far-infrared data too.
     theirs = header.cells[_columns(header)["wl"]].lower() == "wl"
     if not visible or (theirs and "um" in visible):
-        return scales["um"]
+        return "um"
     if theirs or len(visible) > 1:
-        raise LobelabError(
-            f"{path}: its wavelengths, {low:g} to {high:g}, could be nm or um; say which with "
-            "--set wavelengths=nm or --set wavelengths=um, or in the header, like `wl (nm)`"
+        problem = f"its wavelengths, {written.min():g} to {written.max():g}, could be nm or um"
+        raise UnitError(
+            path, problem, "wavelengths", [*rows.NANOMETRES], "in the header, like `wl (nm)`"
         )
-    return scales[visible[0]]
+    return visible[0]
 
 
 def _tabulated(path: Path, microns: Doubles, values: Doubles) -> Tabulated:

@@ -29,19 +29,19 @@ def plain_obj(path: Path, limit: int) -> str:
             continue
         keyword = words[0] if words else ""
         if keyword in ("v", "vn", "f") and len(words) < 4:
-            raise _damaged(path, f"line {number} has fewer than three values")
+            raise damaged(path, f"line {number} has fewer than three values")
         if keyword in counts:
             counts[keyword] += 1
             if "," in code:
-                raise _damaged(path, f"line {number} has a comma; numbers need a decimal point")
+                raise damaged(path, f"line {number} has a comma; numbers need a decimal point")
         elif keyword == "f" and "-" in "".join(words):
             try:
                 words[1:] = [_absolute(corner, counts) for corner in words[1:]]
             except ValueError:
-                raise _damaged(path, f"line {number} names a vertex that does not exist") from None
+                raise damaged(path, f"line {number} names a vertex that does not exist") from None
         statements.append(" ".join(words))
     if carried:
-        raise _damaged(path, "its last line is unfinished")
+        raise damaged(path, "its last line is unfinished")
     return "\n".join(statements)
 
 
@@ -65,7 +65,7 @@ def plain_ply(path: Path, limit: int) -> bytes:
     text = decoded(path, binary[0] if binary else data)
     lines = [line for line in map(str.strip, text.split("\n")) if line]
     if "end_header" not in lines or lines[0].lower() != "ply":
-        raise _damaged(path, "it has no header from `ply` to `end_header`")
+        raise damaged(path, "it has no header from `ply` to `end_header`")
     end = lines.index("end_header") + 1
     header = [line for line in lines[:end] if not line.startswith(("comment", "obj_info"))]
     elements = [words for words in map(str.split, header) if words[0] == "element"]
@@ -86,5 +86,5 @@ def _is_cut(header: list[str], row: str) -> bool:
     return is_face and length.isdecimal() and len(corners) < float(length)
 
 
-def _damaged(path: Path, cause: str) -> LobelabError:
+def damaged(path: Path, cause: str) -> LobelabError:
     return LobelabError(f"{path} is a damaged or truncated mesh ({cause})")

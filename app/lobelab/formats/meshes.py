@@ -11,7 +11,7 @@ import numpy as np
 
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats.files import check_readable
-from lobelab.formats.mesh_text import plain_obj, plain_ply
+from lobelab.formats.mesh_text import damaged, plain_obj, plain_ply
 from lobelab.spectra import Doubles
 
 SUFFIXES = (".obj", ".ply", ".gltf", ".glb")
@@ -88,7 +88,7 @@ def _load_corners(path: Path) -> Doubles:
         raise
     except Exception as error:  # trimesh lets through whatever its parsers raise
         cause = " ".join(str(error).split())[:100] or type(error).__name__
-        raise LobelabError(f"{path} is a damaged or truncated mesh ({cause})") from None
+        raise damaged(path, cause) from None
 
 
 def _corners(matrix: Doubles, part: Any) -> Doubles:

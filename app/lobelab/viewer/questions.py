@@ -1,14 +1,11 @@
 """What the viewer asks before it can go on. dialogs.py draws it."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from lobelab.errors import LobelabError
-
-_ADVICE = re.compile(r"--set (angles|wavelengths)=(\w+)")
+from lobelab.errors import LobelabError, UnitError
 
 
 @dataclass(frozen=True)
@@ -24,13 +21,8 @@ def about_units(
     settings: Mapping[str, str],
     retry: Callable[[dict[str, str]], object],
 ) -> Question | None:
-    """The choice that a table's reader offers as `--set` options, unless it has been made."""
-    answers = {
-        unit: partial(retry, {**settings, option: unit})
-        for option, unit in _ADVICE.findall(str(error))
-        if option not in settings
-    }
-    if not answers:
+    """The choice of unit that a table's reader asks for, unless it has been made."""
+    if not isinstance(error, UnitError) or error.option in settings:
         return None
-    cause = str(error).rpartition(";")[0].rpartition(f"{path.name}: ")[2]
-    return Question("Choose the unit", f"{path.name}: {cause}. Read them as:", answers)
+    answers = {unit: partial(retry, {**settings, error.option: unit}) for unit in error.units}
+    return Question("Choose the unit", f"{path.name}: {error.problem}. Read them as:", answers)

@@ -33,12 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a model, a preset or a file to start from (default microfacet), or all; repeatable",
     )
     vars(model)["complete"] = options.SOURCES
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="hold a parameter at a value, or tell the reader a unit, like angles=degrees; repeatable",
+    options.add_set(
+        parser,
+        "hold a parameter at a value, or tell the reader a unit, like angles=degrees; repeatable",
     )
     parser.add_argument(
         "--fix",

@@ -35,13 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--all-wavelengths", action="store_true", help="list and plot beyond visible light too"
     )
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="wavelengths=UNIT",
-        help="nm or um, for a file that does not say",
-    )
+    options.add_set(parser, "nm or um, for a file that does not say", "wavelengths=UNIT")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from lobelab.errors import LobelabError
-from lobelab.formats import indices_files
+from lobelab.formats import indices_files, rows
 from lobelab.formats.files import read_start, read_text, stamp
 from lobelab.formats.indices import Indices
-from lobelab.formats.measured import cells, csail, goniometer, merl, rgl, rows
+from lobelab.formats.measured import cells, csail, goniometer, merl, rgl
 
 _HEAD_BYTES = 4096
 

@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from lobelab import spectra
-from lobelab.errors import LobelabError, RepairWarning, brief
-from lobelab.formats.measured import cells, rows, scattered
-from lobelab.formats.measured.rows import Row
+from lobelab.errors import LobelabError, RepairWarning, UnitError, brief
+from lobelab.formats import rows
+from lobelab.formats.measured import cells, scattered
+from lobelab.formats.rows import Row
 from lobelab.spectra import Doubles
 
 MIN_POINTS = 4
@@ -163,13 +164,13 @@ def _angle_unit(
     if not named and (beyond_a_turn or is_astm):
         return "degrees" if beyond_a_turn else "radians"
     if named == {"radians"} and beyond_a_turn:
-        raise LobelabError(
-            f"{path}: an angle of {largest:g} cannot be in radians; use --set angles=degrees"
+        raise UnitError(
+            path, f"an angle of {largest:g} cannot be in radians", "angles", ["degrees"]
         )
     if len(named) != 1:
-        raise LobelabError(
-            f"{path}: its angles could be degrees or radians; say which with --set angles=degrees "
-            "or --set angles=radians, or in the header, like `theta_i (rad)`"
+        problem, header = "its angles could be degrees or radians", "`theta_i (rad)`"
+        raise UnitError(
+            path, problem, "angles", [*rows.ANGLE_UNITS], f"in the header, like {header}"
         )
     return named.pop()
 
@@ -182,21 +183,15 @@ def _weights(path: Path, columns: _Columns, option: str, names: list[str]) -> Do
         return np.eye(3)
     bands = np.array(columns.bands)
     named = rows.unit_in(names, rows.WAVELENGTH_UNITS) if option == "auto" else {option}
-    visible = [
-        scale
-        for unit, scale in (("nm", 1), ("um", 1000))
-        if (not named or unit in named)
-        and spectra.reaches_visible(scale * bands.min(), scale * bands.max())
-    ]
-    if len(visible) != 1 or len(set(columns.bands)) < len(bands):
-        fault = (
-            "repeat" if len(visible) == 1 else "could be nm or um" if visible else "are not visible"
-        )
-        raise LobelabError(
-            f"{path}: its wavelengths, {bands.min():g} to {bands.max():g}, {fault}; correct the "
-            "header, or give their unit with --set wavelengths=nm or --set wavelengths=um"
-        )
-    return spectra.rgb_weights_at(bands * visible[0])
+    written = f"its wavelengths, {bands.min():g} to {bands.max():g},"
+    if len(set(columns.bands)) < len(bands):
+        raise LobelabError(f"{path}: {written} repeat; correct the header")
+    if not (visible := rows.visible_units(bands)):
+        raise LobelabError(f"{path}: {written} are not visible; correct the header")
+    if len(units := [unit for unit in visible if not named or unit in named]) != 1:
+        fault = "could be nm or um" if units else f"are not visible in {named.pop()}"
+        raise UnitError(path, f"{written} {fault}", "wavelengths", visible, "correct the header")
+    return spectra.rgb_weights_at(bands * rows.NANOMETRES[units[0]])
 
 
 def _points(path: Path, angles: Doubles, values: Doubles, weights: Doubles) -> cells.Points:

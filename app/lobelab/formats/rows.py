@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lobelab import spectra
 from lobelab.errors import LobelabError, brief
 from lobelab.spectra import Doubles
 
@@ -17,6 +18,7 @@ MAX_TABLE_BYTES = 32 << 20
 # Each unit, and the words for it. Folded text has "u" for the micro sign.
 ANGLE_UNITS = {"degrees": r"deg(?:rees?|s)?|°", "radians": r"rad(?:ians?|s)?"}
 WAVELENGTH_UNITS = {"nm": r"nm|nanomet(?:er|re)s?", "um": r"um|microns?|micromet(?:er|re)s?"}
+NANOMETRES = {"nm": 1, "um": 1000}  # in each unit
 
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
@@ -128,6 +130,12 @@ def unit_in(texts: Sequence[str], units: dict[str, str]) -> set[str]:
         for unit, words in units.items()
         if any(re.search(rf"(?<![a-z])(?:{words})(?![a-z])|(?=°)(?:{words})", t) for t in texts)
     }
+
+
+def visible_units(wavelengths: Doubles) -> list[str]:
+    """The units in which these numbers would reach visible light."""
+    low, high = wavelengths.min(), wavelengths.max()
+    return [unit for unit, nm in NANOMETRES.items() if spectra.reaches_visible(nm * low, nm * high)]
 
 
 def _mostly_numbers(cells: Sequence[str]) -> bool:
