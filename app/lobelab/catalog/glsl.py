@@ -162,6 +162,9 @@ def _scan(text: str, first: Token) -> tuple[str, tuple[str, ...], int]:
         if not open_brackets:
             outer.append(token)
             shape = "".join(t[0] for t in outer[-3:])
+            if shape == "){}" and any(t[0] in ("=", "struct") for t in outer):
+                # Or the function below would become part of it, and seem to be missing.
+                raise _Unbalanced(first, "syntax error: expected ';' at the end of this definition")
             if token[0] == ";" or shape == "){}":
                 return *_classify(outer), token.end()
         if token[0] in _CLOSERS:

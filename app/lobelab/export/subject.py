@@ -43,6 +43,7 @@ def subject_of(source: Material | PathLike, params: Mapping[str, Any], engine: b
     if not library.is_term_name(source):
         material = as_material(source).replace(**params)
         _check_exportable(material)
+        _check_users_code(material)
         return Subject(material)
     term = library.find_term(str(source))
     folder = term.path.parent.name
@@ -71,6 +72,14 @@ def _check_exportable(material: Material) -> None:
                 f"{name} scatters light under its surface, which no snippet can do; export its BRDF "
                 f"approximation with `--set {path}transport=brdf`"
             )
+
+
+def _check_users_code(material: Material) -> None:
+    linked = link(material.variant)
+    if not all(source.in_library for source in linked.sources):
+        from lobelab.export.syntax import check_syntax  # the library's models need not load it
+
+        check_syntax(linked)
 
 
 def _described(material: Material) -> str:
