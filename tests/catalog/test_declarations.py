@@ -150,13 +150,14 @@ def test_a_condition_is_no_more_than_a_comparison(condition):
 @pytest.mark.parametrize("name", [*(f"models/{m}" for m in lobelab.models()), *lobelab.terms()])
 def test_every_library_file_describes_itself(name):
     declaration = library.library_source(name).declaration
-    assert declaration.title
-    assert declaration.about
-    assert all(parameter.help for parameter in declaration.parameters)
+    assert declaration.title, f"give {name}.glsl a line `// @title NAME`"
+    assert declaration.about, f"give {name}.glsl a line `// @about TEXT`"
+    for parameter in declaration.parameters:
+        assert parameter.help, f"end the `@param` of {parameter.name} with `: One line of help.`"
 
 
 def test_no_preset_hides_a_model_or_sets_a_value_without_effect():
-    assert not set(lobelab.presets()) & set(lobelab.models())
+    assert not set(lobelab.presets()) & set(lobelab.models()), "rename the model or the preset"
     for preset in all_presets().values():
         assert set(preset.params) <= {p.name for p in Material(preset.name).parameters}, preset.name
 

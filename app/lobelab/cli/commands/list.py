@@ -21,7 +21,8 @@ def run(args: argparse.Namespace) -> int:
         return 0
     print("Models")
     for name in library.models():
-        about = library.library_source(f"models/{name}").declaration.about
+        source = library.library_source(f"models/{name}")
+        about = source.declaration.about or source.title
         _row(name, about.split(". ")[0].rstrip(".") + ".")
     print("\nPresets")
     for group in dict.fromkeys(preset.group for preset in all_presets().values()):
