@@ -137,3 +137,14 @@ def test_a_real_paint_is_matched_better_by_microfacets_than_by_ward_or_lambert()
     path = files.real_file("astm/garnet_red.astm")
     fits = rank(path, ["lambert", "ward", "microfacet"], starts=2)
     assert [result.model for result in fits] == ["microfacet", "ward", "lambert"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_parameter_whose_range_is_one_value_is_not_searched(tmp_path):
+    (path := tmp_path / "pinned.brdf").write_text(
+        "analytic\n::begin parameters\nfloat gain 1 1 1\nfloat level 0 1 0.3\n::end parameters\n"
+        "::begin shader\nvec3 BRDF(vec3 L, vec3 V, vec3 N, vec3 X, vec3 Y) {\n"
+        "    return vec3(gain * level);\n}\n::end shader\n"
+    )
+    result = fit(Material("lambert", albedo=0.5), path, samples=64)
+    assert result.material.params == pytest.approx({"gain": 1, "level": 0.5 / np.pi}, rel=1e-3)

@@ -33,7 +33,9 @@ class Unknowns:
         free = {
             name: parameter
             for name, parameter, _ in parameters_in(material)
-            if parameter.width and not any(f"{name}.".startswith(f"{held}.") for held in fixed)
+            if parameter.width
+            and parameter.low < parameter.high  # a BRDF Explorer file may pin one
+            and not any(f"{name}.".startswith(f"{held}.") for held in fixed)
         }
         owners = tuple(name for name, parameter in free.items() for _ in range(parameter.width))
         low, high, log = (
