@@ -51,6 +51,7 @@ def build_parser(loaded: Collection[str] | None = None) -> argparse.ArgumentPars
     description = "A BRDF workbench: live viewer, headless screenshots and shader export."
     parser = _Parser(prog="lobelab", description=description, epilog=_EPILOG)
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    parser.set_defaults(build_parser=build_parser)  # for `completion`, which lists every command
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND")
     for path in sorted(Path(commands.__file__).parent.glob("[a-z]*.py")):
         text = path.read_text(encoding="utf-8").split('"""')[1]  # its docstring

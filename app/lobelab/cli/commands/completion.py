@@ -19,7 +19,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import shtab
 
-    from lobelab.cli.main import build_parser
-
-    print(shtab.complete(build_parser(), args.shell, preamble=_SOURCES.get(args.shell, "")))
+    print(shtab.complete(args.build_parser(), args.shell, preamble=_SOURCES.get(args.shell, "")))
     return 0

@@ -58,9 +58,6 @@ def run(args: argparse.Namespace) -> int:
     else:
         source, choices = options.load_material(args.source, args.set), {}
     asked = request(source, target, args.prefix, args.sampling, args.constants, choices)
-    subject = asked[0]
-    if output and resolved(output) in {file.path for file in subject.material.source.files()}:
-        raise LobelabError(f"{output} is the model's own source; choose another output")
     code = exported(*asked)
     for note in omissions(*asked):
         say(f"note: {note}")
@@ -70,7 +67,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(code, end="", flush=True)
     if output and page:
-        write_atomic(page, example_page(relative_to_file(output, page), subject.title).encode())
+        title = asked[0].title
+        write_atomic(page, example_page(relative_to_file(output, page), title).encode())
     if not args.verify:
         return 0
     from lobelab.analysis.verify import verify_text
