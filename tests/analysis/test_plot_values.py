@@ -134,6 +134,14 @@ def test_fresnel_curves_and_angles(eta):
     assert marks == pytest.approx(angles, abs=1e-5)
 
 
+def test_brewsters_label_keeps_clear_of_the_curves_of_metals():
+    subjects = [Subject(Material("microfacet", k=k), f"{k}", "#56b4e9") for k in (0, 2, 7)]
+    (chart,) = layout_of(compute.plot(subjects, Settings("fresnel"))).charts
+    (label,) = chart.labels
+    x, y = np.concatenate([stroke.points for stroke in chart.strokes]).T
+    assert np.abs(y[(label.x - 0.35 < x) & (x < label.x)] - label.y).min() > 0.05
+
+
 @pytest.mark.parametrize("model", ["microfacet", "mirror"])
 def test_a_models_own_fresnel_term_shows_where_it_differs(model):
     own = series(Material(model, ior=1.5, k=0, fresnel="schlick"), "fresnel")["model's F"]

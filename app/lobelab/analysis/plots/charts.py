@@ -1,5 +1,6 @@
 """Lays a plot out, so that both front ends show the same thing."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -17,6 +18,7 @@ from lobelab.analysis.plots.shapes import (
     Key,
     Label,
     Stroke,
+    in_clearings,
     joined,
     unstacked,
 )
@@ -37,6 +39,12 @@ class Layout:
     scale: Scale  # of the values
     charts: list[Chart]
     legend: list[Key]
+
+    def grid(self, width: float, height: float) -> tuple[int, int]:
+        """The rows and columns in which the charts come out largest."""
+        count = len(self.charts)
+        grids = [(math.ceil(count / columns), columns) for columns in range(1, count + 1)]
+        return max(grids, key=lambda grid: min(height / grid[0], width / grid[1]))
 
 
 def layout_of(plot: Plot, orbit: radial.Orbit = radial.DEFAULT_ORBIT) -> Layout:
@@ -94,10 +102,10 @@ def _legend(plot: Plot) -> list[Key]:
 
 
 def _curves(plot: Plot, scale: Scale) -> Chart:
-    end = 180 if any(np.abs(series.at[0]).max() > 90.1 for _, series in plot.series) else 90
+    end = 180 if plot.reaches_below else 90
     start = -end if plot.settings.kind == "theta_v" else 0
     axis = Scale(plot.axis, start, end, "root" if plot.columns == ("theta_h",) else "linear")
-    strokes, labels = [], list[Label]()
+    strokes, rules, labels = [], [], []
     for subject, series in plot.series:
         x = axis.place(series.at[0])
         if series.style not in ("dirac", "mark"):
@@ -110,11 +118,10 @@ def _curves(plot: Plot, scale: Scale) -> Chart:
             sharp = series.style == "dirac"
             text = radial.dirac_text(value) if sharp else f"{series.name} {angle:.1f}°"
             line = np.array([[place, -0.1], [place, 1.1]])
-            strokes.append(Stroke(line, subject.color, width=1.8 if sharp else 0.7))
+            rules.append(Stroke(line, subject.color, width=1.8 if sharp else 0.7))
             side = 1.06 if place > 0.3 and series.name != "critical" else -0.06
-            row = sum(abs(other.x - place) < 0.4 for other in labels)
-            labels.append(Label(text, place, 0.97, subject.color, (side, 1 + row), backed=True))
-    return Chart((0, 1, -0.02, 1.03), strokes, labels, (axis, scale))
+            labels.append(Label(text, place, 1, subject.color, (side, 0.5), backed=True))
+    return Chart((0, 1, -0.02, 1.03), strokes + rules, in_clearings(labels, strokes), (axis, scale))
 
 
 def _image(plot: Plot, subject: Subject, grid: Series, scale: Scale) -> Chart:

@@ -53,6 +53,11 @@ class Plot:
     def grids(self) -> list[tuple[Subject, Series]]:
         return [pair for pair in self.series if pair[1].style == "grid"]
 
+    @property
+    def reaches_below(self) -> bool:
+        """Whether its first angle goes under the surface."""
+        return any(abs(series.at[0]).max() > 90.1 for _, series in self.series)
+
 
 def printable(text: str, most: int = 40) -> str:
     """A user's name for something, on one short line."""

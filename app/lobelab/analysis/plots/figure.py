@@ -51,10 +51,7 @@ def picture(layout: Layout, orbit: Orbit, size: tuple[int, int], file_format: st
 
 def _fill(figure: Figure, layout: Layout, orbit: Orbit, size: tuple[int, int]) -> None:
     plot, count = layout.plot, len(layout.charts)
-    columns = max(
-        range(1, count + 1), key=lambda n: min(size[0] / n, size[1] / math.ceil(count / n))
-    )
-    panes = [figure.add_subplot(math.ceil(count / columns), columns, n + 1) for n in range(count)]
+    panes = [figure.add_subplot(*layout.grid(*size), n + 1) for n in range(count)]
     for axes, chart in zip(panes, layout.charts, strict=True):
         if count > _ROOMY:
             chart = replace(chart, labels=[label for label in chart.labels if not label.minor])

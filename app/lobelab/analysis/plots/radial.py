@@ -63,7 +63,7 @@ def lobe_points(plot: Plot, series: Series, scale: Scale) -> Floats:
 
 
 def polar_chart(plot: Plot, scale: Scale) -> Chart:
-    whole = any(np.abs(series.at[0]).max() > 90.1 for _, series in plot.series)
+    whole = plot.reaches_below
     grid, labels = _polar_grid(scale, whole)
     strokes = list(grid)
     tips = []
@@ -109,7 +109,7 @@ def lobe_chart(plot: Plot, scale: Scale, orbit: Orbit) -> Chart:
             else:
                 tips += [(p, v, subject.color) for p, v in zip(points, series.values, strict=True)]
     rays, names = _rays(plot, direction(-plot.settings.theta, 0) @ flatten, tips)
-    whole = any(series.at[0].max() > 90.1 for _, series in plot.series) or orbit.elevation < 0
+    whole = plot.reaches_below or orbit.elevation < 0
     bottom = -1.0 if whole else -float(np.sin(np.radians(orbit.elevation)))
     box = (-1.16, 1.16, bottom - 0.14, 1.13)
     return Chart(box, strokes + rays, labels + names, pixel_box=(-1.01, 1.01, bottom - 0.01, 1.01))

@@ -21,6 +21,8 @@ DASHES = {
     "long_dash": (10.0, 2.5),
 }
 
+_LABEL_SIZE = (0.38, 0.12)  # about the largest that one gets, in a small chart with axes
+
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 
 
@@ -77,6 +79,24 @@ def arrow(start: Floats, end: Floats, color: str, width: float = 1.6) -> Stroke:
     aside = 0.4 * along[::-1] * [1, -1]
     head = [end - along + aside, end, end - along - aside]
     return Stroke(np.array([start, end, (np.nan, np.nan), *head]), color, width=width)
+
+
+def in_clearings(labels: Sequence[Label], curves: Sequence[Stroke]) -> list[Label]:
+    """Each at the greatest height in the unit square where it covers least of what is there."""
+    (width, height), heights = _LABEL_SIZE, np.linspace(0.93, 0.07, 44)
+    placed: list[Label] = []
+    for label in labels:
+        across = label.x + width * (np.linspace(0, 1, 40) - label.anchor[0])
+        covered = np.zeros(len(heights))
+        for curve in curves:
+            if curve.style != "points":
+                crossing = np.interp(across, *curve.points.T)
+                covered += (np.abs(crossing - heights[:, None]) < height / 2).mean(1)
+        for other in placed:
+            if abs(other.x - label.x) < 2 * width:
+                covered += (len(curves) + 1) * (np.abs(other.y - heights) < height)
+        placed.append(replace(label, y=float(heights[covered.argmin()])))
+    return placed
 
 
 def unstacked(labels: Sequence[Label]) -> list[Label]:
