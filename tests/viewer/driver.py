@@ -85,6 +85,18 @@ class Hands:
     def press(self, chord):
         self.ui.key_press(int(chord))
 
+    def keys_in_one_frame(self, *changes):
+        """Each a key and whether it goes down, as they pile up during a slow frame."""
+
+        def queue():
+            for key, down in changes:
+                imgui.get_io().add_key_event(key, down)
+            events = imgui.get_current_context().input_events_queue
+            for index in range(len(events)):  # iterating would give copies
+                events[index].added_by_test_engine = True  # the engine drops any other
+
+        self.in_frame(queue)
+
     def answer_file_chooser(self, path):
         self.ui.yield_(3)
         self.ui.key_chars_replace_enter(str(path))
@@ -94,7 +106,7 @@ class Hands:
 def drive(scenario, options=None, scene=None):
     """Returns whether the scenario ran to its end."""
     scene = scene or replace(load_scene(FIRST_SCENE), samples=2)
-    viewer = Viewer(Session(scene), options or Options((1100, 760), remember=False))
+    viewer = Viewer(Session(scene), options or Options((1100, 720), remember=False))
     hands, finished = Hands(viewer), []
 
     def run(ui):

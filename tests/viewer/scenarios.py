@@ -17,6 +17,8 @@ CTRL, KEY = imgui.Key.mod_ctrl, imgui.Key
 
 def every_control_changes_the_pictures(hands):
     session = hands.session
+    for panel in ("Material", "Light"):  # each fits in a window 720 high
+        assert hands.ui.get_window_by_ref(f"//{panel}").scroll_max.y == 0
     for path, value in [
         ("Material/roughness/##value", 0.55),
         ("Material/ior/##value", 2.5),
@@ -35,7 +37,10 @@ def every_control_changes_the_pictures(hands):
     assert session.scene.material.params["k"] == (3, 3, 0)
     assert hands.changes_both_pictures(lambda: hands.choose("Material/ndf/##value", "beckmann"))
     assert hands.changes_both_pictures(lambda: hands.click("Preview/G"))
+    assert session.message.startswith("G: ")
+    assert hands.viewer.bench.panels["plots"].views[1].kind == "masking"
     hands.click("Preview/All")
+    assert not session.message
     assert hands.changes_both_pictures(lambda: hands.choose("Material/##model", "ward"))
     assert (session.scene.material.model, session.scene.material.params["roughness"]) == (
         "ward",
@@ -103,9 +108,15 @@ def scenes_pictures_and_code_leave_the_window(hands):
     assert images.read_stored(Path("mine.png")).std() > 0.1
 
     hands.type("Material/ior/##value", 1.2)
+    Path("data").mkdir()
+    Path("mine.toml").rename("data/mine.toml")
     hands.press(CTRL | KEY.o)
-    hands.answer_file_chooser("mine.toml")
+    hands.answer_file_chooser("data/mine.toml")
     assert session.scene.material.params["ior"] == 1.8
+    for chord, saved in [(CTRL | KEY.p, "b.png"), (CTRL | KEY.mod_shift | KEY.s, "data/b.toml")]:
+        hands.press(chord)
+        hands.answer_file_chooser("b")
+        assert Path(saved).is_file()  # only the scene is saved beside what was opened
 
     hands.press(CTRL | KEY._4)
     hands.settle()
@@ -181,7 +192,16 @@ def typed_text_is_kept_as_typed_and_quitting_asks_about_it(hands):
     box = hands.ui.get_window_by_ref("//Editor").rect()
     hands.ui.mouse_move_to_pos(box.get_center())
     hands.ui.mouse_click(0)
-    hands.ui.key_chars("// f(g(x))")
+    hands.ui.key_chars("// f(")
+    hands.click("Preview/All")  # the editor loses the keyboard
+    for _ in range(2):
+        hands.press(CTRL | KEY.s)
+        assert Path("mine.glsl").read_text().rstrip().endswith("// f(")
+        assert not hands.viewer.bench.files.is_open
+    hands.ui.mouse_move_to_pos(box.get_center())
+    hands.ui.mouse_click(0)
+    hands.press(CTRL | KEY.end)
+    hands.ui.key_chars("g(x))")
     hands.ui.yield_(2)
     assert not params.callbacks.confirm_exit()  # the window's close button
     hands.ui.yield_(2)
@@ -201,16 +221,16 @@ def keys_close_a_list_and_do_not_wait_for_refining(hands):
         hands.press(key)
         assert not imgui.is_popup_open("", imgui.PopupFlags_.any_popup)
     assert hands.session.scene.component == "specular"
+
+    hands.ui.key_down(int(CTRL))
+    hands.keys_in_one_frame((KEY.z, True), (CTRL, False), (KEY.z, False))
     hands.settle()
+    assert hands.session.scene.component == "all"  # undone
 
     hands.session.set(samples=1024)
     panes = hands.viewer.bench.panels["preview"].panes.values()
 
-    def queue_keys():
-        for down in (True, False) * 10:
-            imgui.get_io().add_key_event(KEY.j, down)
-        return sum(pane.samples for pane in panes)
-
-    before = hands.in_frame(queue_keys)
+    hands.keys_in_one_frame(*[(KEY.j, True), (KEY.j, False)] * 10)
+    before = sum(pane.samples for pane in panes)
     hands.ui.yield_(6)
     assert sum(pane.samples for pane in panes) == before

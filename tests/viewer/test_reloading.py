@@ -86,6 +86,7 @@ def test_a_shader_that_was_faulty_from_the_start_opens_once_it_is_mended(model):
     save(model, MODEL.replace("p.bias", "p.bais"))
     session = opened(model)
     assert session.shader_file == model and session.shader_error.line == 4
+    assert Workbench(session, None).lag().endswith("is still lambert.")
     save(model, MODEL)
     assert value(session) == pytest.approx(0.1)
 
@@ -133,7 +134,7 @@ def test_going_to_a_failure_puts_the_light_and_the_view_there_and_an_edit_makes_
     panel.start()
     while panel.job:
         time.sleep(0.05)
-        panel._collect()
+        panel.poll()
     worst = panel.report.results["reciprocity"].worst
     panel.go_to(worst)
     scene = session.scene

@@ -97,3 +97,9 @@ def test_a_floor_that_is_lit_from_below_says_so():
     assert not why_unlit(above, floor, above.entry)
     assert not why_unlit(below, View("sphere"), below.entry)
     assert not why_unlit(below, floor, Entry(Material("glass")))
+
+
+def test_a_dropped_file_that_fails_is_reported_although_the_next_one_opens(session):
+    session.open_all(["missing.toml", "gold"])
+    assert session.scene.material == Material("gold")
+    assert session.message_is_error and "missing.toml" in session.message

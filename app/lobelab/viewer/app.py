@@ -151,16 +151,19 @@ class Viewer:
     def _begin_frame(self) -> None:
         session = self.session
         session.busy = False
+        try:
+            glfw.get_time()  # pyGLFW raises a callback's error from whichever call comes next
+        except UnicodeDecodeError:
+            session.tell("The dropped file's name is not UTF-8; rename it.", error=True)
         session.open_all(self._dropped)
         self._dropped = []
         session.follow_files()
+        for panel in self.bench.panels.values():
+            panel.poll()
 
         if (layout := hello_imgui.current_layout_name()) != self._layout:
-            self._layout, self._to_front, self._quiet_frames = (
-                layout,
-                layouts.front_panels(layout),
-                0,
-            )
+            self._layout, self._quiet_frames = layout, 0
+            self._to_front = layouts.front_panels(layout)
         if session.wanted_panel:
             self._to_front.append(session.wanted_panel)
             session.wanted_panel, self._quiet_frames = None, 0

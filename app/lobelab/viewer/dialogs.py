@@ -24,7 +24,7 @@ def draw_question(session: Session) -> None:
     flags = imgui.WindowFlags_.no_saved_settings | imgui.WindowFlags_.no_resize
     if not imgui.begin_popup_modal(title, None, flags)[0]:
         return
-    widgets.paragraph(question.text, imgui.get_style_color_vec4(imgui.Col_.text))
+    widgets.paragraph(question.text, theme.TEXT)
     imgui.spacing()
     chosen = None
     for text, answer in question.answers.items():
@@ -44,8 +44,10 @@ class _Request:
     title: str
     suffixes: Sequence[str]
     then: Callable[[Path], object]
-    name: str
-    saving: bool
+    folder: Path
+    saving: bool = False
+    suggested: str = ""
+    name: str = ""
     entries: list[tuple[bool, str]] | None = None  # whether each is a file, and its name
     problem: str = ""
     confirmed: Path | None = None  # the file that the user has been asked about replacing
@@ -53,8 +55,14 @@ class _Request:
 
 
 class FileChooser:
+    """It opens from the folder last used, and saves to the folder last saved to.
+
+    So results do not land among the measurements or images that were opened.
+    """
+
     def __init__(self) -> None:
-        self.folder = Path.cwd()
+        self._opened_in = Path.cwd()
+        self._saved_in = Path.cwd() if os.access(".", os.W_OK) else Path.home()
         self._request: _Request | None = None
 
     @property
@@ -63,13 +71,16 @@ class FileChooser:
 
     def ask_open(self, title: str, suffixes: Sequence[str], then: Callable[[Path], object]) -> None:
         """No suffixes lists every file."""
-        self._request = _Request(title, suffixes, then, "", saving=False)
+        self._request = _Request(title, suffixes, then, self._opened_in)
 
     def ask_save(
-        self, title: str, name: str, suffixes: Sequence[str], then: Callable[[Path], object]
+        self, title: str, file: str | Path, suffixes: Sequence[str], then: Callable[[Path], object]
     ) -> None:
-        """A name typed without one of the suffixes gets the first."""
-        self._request = _Request(title, suffixes, then, name, saving=True)
+        """`file` is a name to suggest, or a whole path. One typed with no suffix gets the first."""
+        folder, name = (
+            (file.parent, file.name) if isinstance(file, Path) else (self._saved_in, file)
+        )
+        self._request = _Request(title, suffixes, then, folder, True, name, name)
 
     def draw(self) -> None:
         if (request := self._request) is None:
@@ -83,7 +94,7 @@ class FileChooser:
         imgui.set_next_window_size((em(38), em(28)), imgui.Cond_.appearing)
         if not imgui.begin_popup_modal(title, None, imgui.WindowFlags_.no_saved_settings)[0]:
             return
-        widgets.paragraph(str(self.folder))
+        widgets.paragraph(str(request.folder))
         accepted = self._listing(request)
         if request.fresh:
             imgui.set_keyboard_focus_here()
@@ -93,6 +104,8 @@ class FileChooser:
             "##name", "A name or a path", request.name, flags
         )
         request.fresh = False
+        if imgui.is_item_edited():
+            request.confirmed, request.problem = None, ""
 
         verb = "Replace" if request.confirmed else "Save" if request.saving else "Open"
         accepted |= imgui.button(f"{verb}###accept", (em(6), 0)) | entered
@@ -106,7 +119,9 @@ class FileChooser:
             self._request = None
         imgui.end_popup()
         if path:
-            self.folder = path.parent
+            self._opened_in = path.parent
+            if request.saving:
+                self._saved_in = path.parent
             request.then(path)
 
     def _listing(self, request: _Request) -> bool:
@@ -128,7 +143,7 @@ class FileChooser:
                     if file:
                         request.name, chosen = name, imgui.is_mouse_double_clicked(0)
                     elif not imgui.is_mouse_double_clicked(0):
-                        folder = self.folder / name
+                        folder = request.folder / name
         imgui.end_child()
         if folder:
             self._enter(request, folder)
@@ -136,7 +151,7 @@ class FileChooser:
 
     def _entries(self, request: _Request) -> list[tuple[bool, str]]:
         try:
-            with os.scandir(self.folder) as listing:
+            with os.scandir(request.folder) as listing:
                 found = [(not entry.is_dir(), entry.name) for entry in listing]
         except OSError as error:
             request.problem = f"Cannot list this folder: {error.strerror}."
@@ -154,14 +169,15 @@ class FileChooser:
         )
 
     def _enter(self, request: _Request, folder: Path) -> None:
-        self.folder, request.entries, request.problem = folder.resolve(), None, ""
+        request.folder, request.entries, request.problem = folder.resolve(), None, ""
+        request.confirmed = None
 
     def _accepted(self, request: _Request) -> Path | None:
-        path = self.folder / os.path.expanduser(request.name.strip().strip("\"'"))  # noqa: PTH111
+        path = request.folder / os.path.expanduser(request.name.strip().strip("\"'"))  # noqa: PTH111
         request.fresh = True  # so that typing can go on
         if os.path.isdir(path):  # noqa: PTH112
             self._enter(request, path)
-            request.name = ""
+            request.name = request.suggested
         elif not request.saving:
             if is_file(path):
                 return path

@@ -30,7 +30,7 @@ def load_driver() -> None:
     """
     if glfw.get_platform() == glfw.PLATFORM_X11:
         with contextlib.suppress(OSError, AttributeError):
-            display = ctypes.c_void_p(glfw.get_x11_display())
+            display = ctypes.c_void_p(glfw.get_x11_display())  # type: ignore[no-untyped-call]
             ctypes.CDLL("libGLX.so.0").glXQueryExtensionsString(display, 0)
 
 

@@ -8,11 +8,13 @@ from lobelab.viewer import panels
 
 _MAIN = "MainDockSpace"
 _LEFT = (_MAIN, "left", imgui.Dir.left, 0.25)
+# It leaves 100 columns for code in a window 1280 wide.
+_BESIDE_CODE = [(_MAIN, "side", imgui.Dir.right, 0.61), (_MAIN, "left", imgui.Dir.down, 0.585)]
 
 # For each layout: how the window is split, and the panels in each part, the front one first.
 LAYOUTS = {
     "Explore": (
-        [_LEFT, ("left", "corner", imgui.Dir.down, 0.441), (_MAIN, "side", imgui.Dir.down, 0.36)],
+        [_LEFT, ("left", "corner", imgui.Dir.down, 0.41), (_MAIN, "side", imgui.Dir.down, 0.36)],
         {
             "left": ["material"],
             "corner": ["light"],
@@ -21,7 +23,7 @@ LAYOUTS = {
         },
     ),
     "Develop": (
-        [_LEFT, (_MAIN, "side", imgui.Dir.right, 0.58), (_MAIN, "low", imgui.Dir.down, 0.52)],
+        [*_BESIDE_CODE, ("side", "low", imgui.Dir.down, 0.32)],
         {
             "left": ["material", "light"],
             _MAIN: ["preview"],
@@ -39,7 +41,7 @@ LAYOUTS = {
         },
     ),
     "Export": (
-        [_LEFT, (_MAIN, "side", imgui.Dir.right, 0.66)],
+        _BESIDE_CODE,
         {"left": ["material", "light"], _MAIN: ["preview"], "side": ["code"]},
     ),
 }

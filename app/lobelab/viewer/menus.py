@@ -7,16 +7,14 @@ from typing import Any
 
 from imgui_bundle import hello_imgui, imgui
 
-from lobelab.formats import images
 from lobelab.material import COMPONENTS
 from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
-from lobelab.viewer import examples, theme, widgets
+from lobelab.viewer import examples, saving, theme, widgets
 from lobelab.viewer.dialogs import draw_question
+from lobelab.viewer.keyboard import Shortcuts
 from lobelab.viewer.layouts import LAYOUTS
 from lobelab.viewer.quitting import may_quit
 from lobelab.viewer.workbench import Workbench
-
-_CTRL, _SHIFT = imgui.Key.mod_ctrl, imgui.Key.mod_shift  # ImGui reads Cmd for Ctrl on macOS
 
 _MOUSE = (
     ("Drag in a picture", "Move the light"),
@@ -32,88 +30,53 @@ _HINT = "Drag in a picture to move the light, right-drag to orbit, scroll to zoo
 class Action:
     menu: str
     text: str
+    keys: str
     run: Callable[[], Any]
-    keys: str = ""
-    chord: int = 0
     enabled: Callable[[], bool] = lambda: True
+    label: Callable[[], str] | None = None  # in the menu, where it can say more than the text
 
 
 class Menus:
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
         self._help_open = False
-        session, files, key = bench.session, bench.files, imgui.Key
+        self._shortcuts = Shortcuts()
+        session, ask_open = bench.session, partial(bench.files.ask_open, "Open", ())
         beside = partial(session.open, beside=True)
+        save, save_label = partial(saving.save, bench), partial(saving.save_label, bench)
         self._actions = [
+            Action("File", "Open...", "Ctrl+O", partial(ask_open, session.open)),
+            Action("File", "Open to compare...", "Ctrl+Shift+O", partial(ask_open, beside)),
             Action(
-                "File",
-                "Open...",
-                lambda: files.ask_open("Open", (), session.open),
-                "Ctrl+O",
-                _CTRL | key.o,
+                "File", "Save the edited shader, or the scene", "Ctrl+S", save, label=save_label
             ),
             Action(
-                "File",
-                "Open to compare...",
-                lambda: files.ask_open("Open", (), beside),
-                "Ctrl+Shift+O",
-                _CTRL | _SHIFT | key.o,
+                "File", "Save scene as...", "Ctrl+Shift+S", partial(saving.save_scene_as, bench)
             ),
-            Action("File", "Save scene", self._save, "Ctrl+S", _CTRL | key.s),
-            Action(
-                "File", "Save scene as...", self._save_as, "Ctrl+Shift+S", _CTRL | _SHIFT | key.s
-            ),
-            Action("File", "Save material...", self._save_material),
-            Action("File", "Save picture...", self._save_picture, "Ctrl+P", _CTRL | key.p),
-            Action("File", "Quit", self._quit, "Ctrl+Q", _CTRL | key.q),
-            Action(
-                "Edit",
-                "Undo",
-                session.undo,
-                "Ctrl+Z",
-                _CTRL | key.z,
-                lambda: session.history.can_undo,
-            ),
-            Action(
-                "Edit",
-                "Redo",
-                session.redo,
-                "Ctrl+Y",
-                _CTRL | key.y,
-                lambda: session.history.can_redo,
-            ),
-            Action("", "Redo", session.redo, "Ctrl+Shift+Z", _CTRL | _SHIFT | key.z),
+            Action("File", "Save material...", "", partial(saving.save_material, bench)),
+            Action("File", "Save picture...", "Ctrl+P", partial(saving.save_picture, bench)),
+            Action("File", "Quit", "Ctrl+Q", self._quit),
+            Action("Edit", "Undo", "Ctrl+Z", session.undo, lambda: session.history.can_undo),
+            Action("Edit", "Redo", "Ctrl+Y", session.redo, lambda: session.history.can_redo),
+            Action("", "Redo", "Ctrl+Shift+Z", session.redo),
             *(
-                Action(
-                    "",
-                    f"{name} layout",
-                    partial(hello_imgui.switch_layout, name),
-                    f"Ctrl+{n + 1}",
-                    _CTRL | key._1 + n,
-                )
-                for n, name in enumerate(LAYOUTS)
+                Action("", f"{name} layout", f"Ctrl+{n}", partial(hello_imgui.switch_layout, name))
+                for n, name in enumerate(LAYOUTS, 1)
             ),
             *(
-                Action(
-                    "",
-                    f"Show {name.title()}",
-                    partial(session.set, component=name),
-                    f"{n + 1}",
-                    key._1 + n,
-                )
-                for n, name in enumerate(COMPONENTS)
+                Action("", f"Show {name.title()}", f"{n}", partial(session.set, component=name))
+                for n, name in enumerate(COMPONENTS, 1)
             ),
-            Action("Help", "Mouse and keys", self._toggle_help, "F1", key.f1),
+            Action("Help", "Mouse and keys", "F1", self._toggle_help),
         ]
 
     def draw_bar(self) -> None:
         for menu in ("File", "Edit", "View", "Examples", "Help"):
             if not imgui.begin_menu(menu):
                 continue
-            for action in self._actions:
-                if action.menu == menu and imgui.menu_item_simple(
-                    action.text, action.keys, enabled=action.enabled()
-                ):
+            for action in (action for action in self._actions if action.menu == menu):
+                text = action.label() if action.label else action.text
+                if imgui.menu_item_simple(text, action.keys, enabled=action.enabled()):
                     action.run()
             if menu == "View":
                 _view_menu()
@@ -133,25 +96,18 @@ class Menus:
 
     def draw_status(self) -> None:
         session = self._bench.session
-        imgui.push_style_color(
-            imgui.Col_.text, theme.ERROR if session.message_is_error else theme.MUTED
-        )
-        imgui.text_unformatted(session.message or _HINT)
-        imgui.pop_style_color()
+        color = theme.ERROR if session.message_is_error else theme.MUTED
+        widgets.line(session.message or _HINT, color)
         widgets.tooltip(session.message)
 
     def draw_windows(self) -> None:
-        """Also acts on the shortcuts. A widget that has the keyboard gets them first."""
+        """Also acts on the shortcuts."""
+        self._shortcuts.update()
         if not (self._bench.session.question or self._bench.files.is_open):
-            typing = imgui.get_io().want_text_input
-            if imgui.is_key_pressed(imgui.Key.escape) and not typing:
+            if imgui.is_key_pressed(imgui.Key.escape) and not imgui.get_io().want_text_input:
                 imgui.internal.close_popups_except_modals()  # lists and menus
             for action in self._actions:
-                if (
-                    action.chord
-                    and not (typing and action.chord < _CTRL)
-                    and imgui.shortcut(action.chord, imgui.InputFlags_.route_global)
-                ):
+                if action.keys and self._shortcuts.pressed(action.keys):
                     imgui.internal.close_popups_except_modals()
                     action.run()
         if self._bench.session.question:
@@ -192,33 +148,6 @@ class Menus:
 
     def _toggle_help(self) -> None:
         self._help_open = not self._help_open
-
-    def _save(self) -> None:
-        session = self._bench.session
-        if session.path:
-            session.save(session.path)
-        else:
-            self._save_as()
-
-    def _save_as(self) -> None:
-        session = self._bench.session
-        name = session.path.name if session.path else "scene.toml"
-        self._bench.files.ask_save("Save the scene", name, [".toml"], session.save)
-
-    def _save_material(self) -> None:
-        session = self._bench.session
-        material = session.scene.material
-        self._bench.files.ask_save(
-            "Save the material", f"{material.name}.toml", [".toml"], session.saving(material.save)
-        )
-
-    def _save_picture(self) -> None:
-        session = self._bench.session
-        preview: Any = self._bench.panels["preview"]
-        name = f"{session.scene.material.name}.png"
-        self._bench.files.ask_save(
-            "Save the picture", name, images.SUFFIXES, session.saving(preview.save_picture)
-        )
 
 
 def _view_menu() -> None:

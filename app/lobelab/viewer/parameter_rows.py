@@ -8,7 +8,7 @@ from lobelab.catalog import library
 from lobelab.catalog.parameters import Parameter, format_value
 from lobelab.catalog.presets import all_presets
 from lobelab.material import Material
-from lobelab.viewer import theme, widgets
+from lobelab.viewer import widgets
 
 _TERM_LETTERS = {"ndf": "D", "masking": "G", "fresnel": "F"}
 _LETTERS = {"pair": "xy", "triple": ("1:", "2:", "3:"), "rgb": "RGB"}
@@ -55,10 +55,6 @@ def parameter_row(material: Material, parameter: Parameter) -> Any:
         imgui.set_cursor_pos_x(left)
         imgui.set_next_item_width(width)
         new = _component(parameter, value, index) or new
-    if shows_alpha(parameter):
-        alphas = [max(r * r, 1e-4) for r in (value if apart else [value])]
-        imgui.set_cursor_pos_x(left)
-        imgui.text_colored(theme.MUTED, "α = " + ", ".join(f"{alpha:.4g}" for alpha in alphas))
     return new
 
 
@@ -69,15 +65,17 @@ def shows_alpha(parameter: Parameter) -> bool:
 
 def _component(parameter: Parameter, value: Any, index: int) -> Any:
     """One slider, and the whole new value if it moved."""
-    bounds = (parameter.low, parameter.high, parameter.log)
-    if not isinstance(value, tuple):
-        return widgets.slider("value", value, *bounds, unit=parameter.unit)
-    letter, tinted = _LETTERS[parameter.kind][index], parameter.kind == "rgb"
-    if tinted:
+    apart = isinstance(value, tuple)
+    number, letter = (value[index], _LETTERS[parameter.kind][index]) if apart else (value, "")
+    remark = f"(α {max(number**2, 1e-4):.3g})" if shows_alpha(parameter) else ""
+    if tinted := apart and parameter.kind == "rgb":
         imgui.push_style_color(imgui.Col_.frame_bg, _CHANNEL_TINTS[index])
-    new = widgets.slider(letter, value[index], *bounds, unit=parameter.unit, letter=letter)
+    bounds = (parameter.low, parameter.high, parameter.log)
+    new = widgets.slider(
+        letter or "value", number, *bounds, unit=parameter.unit + remark, letter=letter
+    )
     imgui.pop_style_color(tinted)
-    return None if new is None else (*value[:index], new, *value[index + 1 :])
+    return (*value[:index], new, *value[index + 1 :]) if apart and new is not None else new
 
 
 def _default(material: Material, parameter: Parameter) -> Any:

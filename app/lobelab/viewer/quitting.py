@@ -13,13 +13,8 @@ def may_quit(bench: Workbench, leave: Callable[[], None]) -> bool:
         return True
 
     def save_and_leave() -> None:
-        for name, panel in bench.panels.items():
-            if panel.unsaved():
-                panel.save_edits()
-            if panel.unsaved():
-                bench.session.wanted_panel = name
-                return
-        leave()
+        if bench.save_edits():
+            leave()
 
     bench.session.question = Question(
         "Quit",

@@ -36,7 +36,7 @@ class Session:
         self.watcher = Watcher()
         self.busy = False  # set in each frame by whatever needs another one soon
         self.wanted_panel: str | None = None  # set to bring a panel to the front
-        self.light = 0  # the one that dragging moves
+        self._light = 0
         self.can_compile = False  # once there is a window, whose context does the compiling
         self._unopened: Path | None = None  # a shader to open as soon as it compiles
 
@@ -48,6 +48,15 @@ class Session:
     @property
     def modified(self) -> bool:
         return self.path is not None and self.scene != self._file.saved
+
+    @property
+    def light(self) -> int:
+        """The index of the one that dragging moves, if the scene has any."""
+        return max(min(self._light, len(self.scene.lights) - 1), 0)
+
+    @light.setter
+    def light(self, index: int) -> None:
+        self._light = index
 
     @property
     def shader_file(self) -> Path | None:
@@ -179,10 +188,14 @@ class Session:
         return False
 
     def open_all(self, sources: Sequence[PathLike]) -> None:
-        """Several materials are compared."""
-        beside = False
+        """Several materials are compared. One that opens does not hide that another failed."""
+        beside, failure = False, ""
         for source in sources:
+            self.tell("")
             beside |= self.open(source, beside)
+            failure = failure or (self.message if self.message_is_error else "")
+        if failure:
+            self.tell(failure, error=True)
 
     def saving(self, write: Callable[[Path], None]) -> Callable[[Path], None]:
         """A file chooser's callback, which says how the writing went."""
@@ -190,7 +203,7 @@ class Session:
         def save(path: Path) -> None:
             with self.reporting():
                 write(path)
-                self.tell(f"Saved {path.name}.")
+                self.tell(f"Saved {path}.")
 
         return save
 
@@ -198,7 +211,7 @@ class Session:
         with self.reporting():
             save_scene(self.scene, path)
             self._file.path, self._file.saved = path, self.scene
-            self.tell(f"Saved {path.name}.")
+            self.tell(f"Saved {path}.")
 
     def follow_files(self) -> None:
         """Reload users' shaders whose files have changed. One that fails leaves the last good one."""

@@ -10,6 +10,7 @@ ACCENT = ImVec4(0.34, 0.62, 0.92, 1)
 GOOD = ImVec4(0.45, 0.8, 0.52, 1)
 WARNING = ImVec4(0.95, 0.72, 0.3, 1)
 ERROR = ImVec4(1.0, 0.48, 0.44, 1)
+TEXT = ImVec4(0.86, 0.894, 0.998, 1)
 MUTED = ImVec4(0.58, 0.6, 0.65, 1)
 
 _fonts: dict[str, imgui.ImFont] = {}
@@ -49,8 +50,8 @@ def fill_window() -> None:
 def apply() -> None:
     style, col = imgui.get_style(), imgui.Col_
     imgui.style_colors_dark(style)
-    style.window_padding, style.frame_padding = imgui.ImVec2(10, 8), imgui.ImVec2(7, 4)
-    style.item_spacing, style.item_inner_spacing = imgui.ImVec2(7, 5), imgui.ImVec2(4, 4)
+    style.window_padding, style.frame_padding = imgui.ImVec2(10, 8), imgui.ImVec2(7, 3)
+    style.item_spacing, style.item_inner_spacing = imgui.ImVec2(7, 4), imgui.ImVec2(4, 4)
     style.frame_rounding = style.grab_rounding = style.tab_rounding = style.popup_rounding = 4
     style.window_rounding = style.window_border_size = style.frame_border_size = 0
     style.scrollbar_size, style.grab_min_size, style.separator_text_border_size = 11, 9, 1
@@ -64,12 +65,9 @@ def apply() -> None:
         return ImVec4(ACCENT.x * level, ACCENT.y * level, ACCENT.z * level, 1)
 
     groups = [
-        (grey(0.86), [col.text]),
+        (TEXT, [col.text]),
         (MUTED, [col.text_disabled]),
-        (
-            BACKGROUND,
-            [col.tab_selected, col.tab_dimmed_selected],
-        ),
+        (BACKGROUND, [col.tab_selected, col.tab_dimmed_selected]),
         (grey(0.07), [col.title_bg, col.title_bg_active, col.menu_bar_bg, col.tab, col.tab_dimmed]),
         (grey(0.14), [col.popup_bg, col.table_header_bg]),
         (grey(0.18), [col.frame_bg, col.checkbox_selected_bg]),

@@ -13,6 +13,7 @@ from lobelab.viewer import theme
 RESET, LINKED, UNLINKED = "\uf0e2", "\uf0c1", "\uf127"
 SHOWN, HIDDEN, SOLO, REMOVE, ADD = "\uf06e", "\uf070", "\uf140", "\uf00d", "\uf067"
 YES, CAUTION, FOLDER, FILE, COPY = "\uf00c", "\uf071", "\uf07b", "\uf15b", "\uf0c5"
+SAVE, OPTIONS, MENU = "\uf0c7", "\uf1de", "\uf0d7"
 
 
 def em(count: float = 1) -> float:
@@ -24,18 +25,29 @@ def tooltip(text: str) -> None:
     """For the last item."""
     if text and imgui.begin_item_tooltip():
         imgui.push_text_wrap_pos(em(24))
-        imgui.text_unformatted(text)
+        line(text, theme.TEXT)
         imgui.pop_text_wrap_pos()
         imgui.end_tooltip()
 
 
-def paragraph(text: str, color: ImVec4 = theme.MUTED) -> None:
-    """Wrapped text. Users' own is safe here: it is never taken for a format string."""
+def line(text: str, color: ImVec4 = theme.MUTED) -> None:
+    """Users' own text is safe here: it is never taken for a format string."""
     imgui.push_style_color(imgui.Col_.text, color)
-    imgui.push_text_wrap_pos(0)
-    imgui.text_unformatted(text)
-    imgui.pop_text_wrap_pos()
+    imgui.text_unformatted(text.encode(errors="replace").decode())  # a path may not be UTF-8
     imgui.pop_style_color()
+
+
+def paragraph(text: str, color: ImVec4 = theme.MUTED) -> None:
+    """The same, wrapped."""
+    imgui.push_text_wrap_pos(0)
+    line(text, color)
+    imgui.pop_text_wrap_pos()
+
+
+def caution(text: str) -> None:
+    """Nothing, if there is no text."""
+    if text:
+        paragraph(f"{CAUTION}  {text}", theme.WARNING)
 
 
 def label(text: str, help_text: str = "", buttons: int = 0) -> None:

@@ -18,12 +18,25 @@ class Workbench:
     def unsaved(self) -> list[Path]:
         return [path for panel in self.panels.values() for path in panel.unsaved()]
 
+    def save_edits(self) -> bool:
+        """Whether all were written. If not, the panel that can say why comes to the front."""
+        for name, panel in self.panels.items():
+            if panel.unsaved():
+                panel.save_edits()
+            if panel.unsaved():
+                self.session.wanted_panel = name
+                return False
+        return True
+
     def lag(self) -> str:
         """Why the scene's shader is not the text that the user last wrote, if it is not."""
         if unsaved := self.unsaved():
             return f"This leaves out the unsaved edits in {unsaved[0].name}."
         if error := self.session.shader_error:
-            return f"{Path(error.path).name} does not compile, so this may be out of date."
+            material = self.session.scene.material
+            other = self.session.shader_file not in (None, material.source.path)
+            outcome = f"is still {material.name}" if other else "may be out of date"
+            return f"{Path(error.path).name} does not compile, so this {outcome}."
         return ""
 
 
@@ -39,6 +52,9 @@ class Panel:
 
     def draw(self) -> None:
         raise NotImplementedError
+
+    def poll(self) -> None:
+        """Runs in each frame, also while the panel is hidden."""
 
     def unsaved(self) -> list[Path]:
         """The files whose edits would be lost by quitting."""

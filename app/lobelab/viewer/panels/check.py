@@ -10,9 +10,10 @@ from lobelab.material import Material
 from lobelab.render.camera import angles
 from lobelab.render.scene import Light, Scene, replaced_item
 from lobelab.viewer import theme, widgets
+from lobelab.viewer.job_panel import JobPanel
 from lobelab.viewer.jobs import Job
 from lobelab.viewer.widgets import em
-from lobelab.viewer.workbench import Panel, Workbench
+from lobelab.viewer.workbench import Workbench
 
 _LOOKS = {
     "pass": (widgets.YES, theme.GOOD),
@@ -25,14 +26,12 @@ _INTRODUCTION = (
 )
 
 
-class CheckPanel(Panel):
+class CheckPanel(JobPanel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.report: Report | None = None
-        self.job: Job | None = None
         self.sweep = True
         self._error = ""
-        self._pending: Material | None = None  # what the job is checking
         self._known: list[Material] = []  # what the report is about, then the failures visited
 
     @property
@@ -40,16 +39,12 @@ class CheckPanel(Panel):
         return self.report is not None and self.session.scene.material not in self._known
 
     def start(self) -> None:
-        self.cancel()
-        self._pending, self._error = self.session.scene.material, ""
-        self.job = Job(check, self._pending, self.sweep)
+        material, self._error = self.session.scene.material, ""
 
-    def cancel(self) -> None:
-        if self.job:
-            self.job.cancel()
-        self.job = None
+        def finish(job: Job) -> None:
+            self.report, self._error, self._known = job.result, job.error, [material]
 
-    release = cancel
+        self.run("Checking", Job(check, material, self.sweep), finish)
 
     def go_to(self, finding: Finding) -> None:
         """The values go to the shader as it is now, which may have been edited since."""
@@ -64,11 +59,9 @@ class CheckPanel(Panel):
             self.session.tell(f"On the floor and at the sphere's top: {finding.directions}.")
 
     def draw(self) -> None:
-        self._collect()
         self._toolbar()
         imgui.begin_child("results")
-        if not self._error and (lag := self.bench.lag()):
-            widgets.paragraph(f"{widgets.CAUTION}  {lag}", theme.WARNING)
+        widgets.caution("" if self._error else self.bench.lag())
         if self._error:
             widgets.paragraph(self._error, theme.ERROR)
         elif self.report is None:
@@ -77,23 +70,11 @@ class CheckPanel(Panel):
             self._results(self.report)
         imgui.end_child()
 
-    def _collect(self) -> None:
-        if self.job is None or self._pending is None:
-            return
-        self.session.busy = True
-        if not self.job.poll():
-            self.report, self._error = self.job.result, self.job.error
-            self.job, self._known = None, [self._pending]
-
     def _toolbar(self) -> None:
         if self.job:
-            progress = self.job.progress
-            if imgui.button("Cancel###run", (em(5), 0)):
-                self.cancel()
-            imgui.same_line()
-            imgui.progress_bar(progress, (-0.01, 0))
+            self.draw_progress(self.job)
             return
-        if imgui.button("Check###run", (em(5), 0)):
+        if self.run_button("Check"):
             self.start()
         widgets.same_line_if_room(em(10))
         _, self.sweep = imgui.checkbox("Search the ranges", self.sweep)
@@ -101,8 +82,7 @@ class CheckPanel(Panel):
 
     def _results(self, report: Report) -> None:
         if self.stale:
-            text = f"{widgets.CAUTION}  Out of date: the material has changed. Check again."
-            widgets.paragraph(text, theme.WARNING)
+            widgets.caution("Out of date: the material has changed. Check again.")
         imgui.push_style_var(imgui.StyleVar_.alpha, 0.45 if self.stale or self.job else 1.0)
         widgets.paragraph(report.verdict, theme.GOOD if report.ok else theme.ERROR)
         flags = imgui.TableFlags_.borders_inner_h | imgui.TableFlags_.no_saved_settings
@@ -134,7 +114,7 @@ class CheckPanel(Panel):
             widgets.paragraph(result.message)
             return
         imgui.begin_group()
-        widgets.paragraph(result.message, imgui.get_style_color_vec4(imgui.Col_.text))
+        widgets.paragraph(result.message, theme.TEXT)
         widgets.paragraph(f"at {worst.directions} with {worst.settings}")
         if result.reason:
             widgets.paragraph(result.reason, theme.WARNING)
@@ -154,7 +134,7 @@ class CheckPanel(Panel):
         widgets.tooltip(worst.command)
 
 
-def at_finding(scene: Scene, material: Material, finding: Finding, light: int = 0) -> Scene:
+def at_finding(scene: Scene, material: Material, finding: Finding, light: int) -> Scene:
     """The scene at a finding's values, with its directions as seen from the floor.
 
     A direction that the check integrated over mirrors the other, which shows the highlight.
@@ -163,11 +143,10 @@ def at_finding(scene: Scene, material: Material, finding: Finding, light: int = 
     wi, wo = (np.array(w) if w else known * (-1, -1, 1) for w in (finding.wi, finding.wo))
     lit, seen = (angles(np.array([w[0], w[2], -w[1]])) for w in (wi, wo))
     lights = scene.lights or (Light(),)
-    index = min(light, len(lights) - 1)
     return replace(
         scene.with_material(material.replace(**finding.params)),
         lights=replaced_item(
-            lights, index, replace(lights[index], azimuth=lit[0], elevation=lit[1])
+            lights, light, replace(lights[light], azimuth=lit[0], elevation=lit[1])
         ),
         views=replaced_item(
             scene.views, 0, replace(scene.views[0], azimuth=seen[0], elevation=seen[1])

@@ -38,8 +38,7 @@ class CodePanel(Panel):
         if self.error:
             widgets.paragraph(self.error, theme.ERROR)
             return
-        if lag := self.bench.lag():
-            widgets.paragraph(f"{widgets.CAUTION}  {lag}", theme.WARNING)
+        widgets.caution(self.bench.lag())
         with theme.code_font():
             self._view.render("snippet")
 
@@ -62,8 +61,11 @@ class CodePanel(Panel):
         self.target = chosen or self.target
         widgets.tooltip(TARGETS[self.target].about)
         widgets.same_line_if_room(em(9))
+        imgui.align_text_to_frame_padding()
+        imgui.text_unformatted("Prefix")
+        imgui.same_line()
         imgui.set_next_item_width(em(6))
-        _, self.prefix = imgui.input_text("Prefix", self.prefix)
+        _, self.prefix = imgui.input_text("###Prefix", self.prefix)
         widgets.tooltip("Starts every name, so that several snippets can share a shader.")
         self.sampling = _option("Sampling", self.sampling, "Add the sampler and its pdf.")
         self.constants = _option(

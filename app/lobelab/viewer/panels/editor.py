@@ -14,6 +14,7 @@ from lobelab.viewer.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 _Editor = text_edit.TextEditor
+_LINES_ABOVE = 5  # an error that is scrolled to
 
 
 def _file_of(error: ShaderError) -> Path:
@@ -100,7 +101,7 @@ class Document:
             self.editor.add_marker(line, number, text, error.problem, error.problem)
             rows = self.editor.get_first_visible_row(), self.editor.get_last_visible_row()
             if not self._line_of(rows[0]) < line < self._line_of(rows[1]):
-                self.editor.scroll_to_line(line)
+                self.editor.scroll_to_line(max(line - _LINES_ABOVE, 0), _Editor.Scroll.align_top)
 
     def _line_of(self, row: int) -> int:
         """A long line wraps over several rows. Until the first frame there are no rows."""
@@ -170,16 +171,13 @@ class EditorPanel(Panel):
 
     def _toolbar(self) -> None:
         source, ask = self.session.scene.material.source, self.bench.files.ask_save
-        modified = bool(self.unsaved())
-        if self.session.shader_file or modified:
-            # While this panel has the keyboard, Ctrl+S does not save the scene.
-            pressed = imgui.shortcut(imgui.Key.mod_ctrl | imgui.Key.s)
+        modified = bool(self.unsaved() or (self.shown and self.shown.problem))
+        if self.session.shader_file or self.unsaved():
             imgui.begin_disabled(not modified)
-            pressed |= imgui.button("Save")
+            if imgui.button("Save"):
+                self.save_edits()
             imgui.end_disabled()
             widgets.tooltip("Save and reload (Ctrl+S)")
-            if pressed:
-                self.save_edits()
             widgets.same_line_if_room(em(7))
         if source.in_library and not self.session.shader_file:
             if imgui.button("Edit a copy..."):

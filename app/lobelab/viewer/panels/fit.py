@@ -15,33 +15,29 @@ from lobelab.formats import images
 from lobelab.material import Material
 from lobelab.render.scene import MAX_MATERIALS, Scene
 from lobelab.viewer import theme, widgets
+from lobelab.viewer.fit_table import fit_table
+from lobelab.viewer.job_panel import JobPanel
 from lobelab.viewer.jobs import Job
 from lobelab.viewer.widgets import em
-from lobelab.viewer.workbench import Panel, Workbench
+from lobelab.viewer.workbench import Workbench
 
 ALL, SELECTED = "all models", "the selected material"
-
-_SLIDERS = "\uf1de"  # in Font Awesome
 
 _INTRODUCTION = (
     "Open a measurement to find the model that matches it best: a MERL .binary, an RGL .bsdf, an "
     "MIT .dat, or a gonioreflectometer's ASTM or CSV table.\n\n"
     "To make one to try, run: lobelab tabulate gold -o gold.binary"
 )
-_ERROR = "The root mean square of ln(f cos + 0.01) less the measurement's: 0.1 is about 10%."
 
 
-class FitPanel(Panel):
+class FitPanel(JobPanel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.model = "microfacet"
         self.fixed: set[str] = set()
         self.starts, self.seed = STARTS, 0
         self.fits: list[Fit] = []
-        self.job: Job | None = None
-        self._sheet: Path | None = None  # what the job is writing, if it is not fitting
         self._chosen: Material | None = None  # the measurement to fit, if there are several
-        self._pending: Material | None = None
         self._fitted: Material | None = None  # the measurement that the fits are of
         self._shown: Material | None = None  # the fit that was last put in the scene
         self._error = ""
@@ -57,26 +53,25 @@ class FitPanel(Panel):
         return self._chosen if self._chosen in found else next(iter(found), None)
 
     def start(self) -> None:
-        self.cancel()
-        self._pending, self._sheet, self._error = self.measured, None, ""
-        model = self._starting_material()
-        fixed = [name for name in sorted(self.fixed) if model and model.takes(name)]
-        self.job = Job(
-            rank, self._pending, model and [model], fixed=fixed, starts=self.starts, seed=self.seed
-        )
+        measured, model, self._error = self.measured, self._starting_material(), ""
+
+        def finish(job: Job) -> None:
+            self._error, self.fits, self._fitted = job.error, job.result or [], measured
+            if self.fits:
+                best = self.fits[0]
+                self.session.tell(f"Fitted {best.model}, with an error of {best.error:.3f}.")
+                self.show(best)
+
+        options = {"fixed": self._held(), "starts": self.starts, "seed": self.seed}
+        self.run("Fitting", Job(rank, measured, model and [model], **options), finish)
 
     def save_sheet(self, path: Path) -> None:
+        def finish(job: Job) -> None:
+            self.session.tell(job.error or f"Saved {path}.", error=bool(job.error))
+
         with self.session.reporting():
             images.check_output(path, (".png",))
-            self.cancel()
-            self._sheet, self.job = path, Job(_write_sheet, path, self._fitted, self.fits)
-
-    def cancel(self) -> None:
-        if self.job:
-            self.job.cancel()
-        self.job = None
-
-    release = cancel
+            self.run("Drawing the sheet", Job(_write_sheet, path, self._fitted, self.fits), finish)
 
     def show(self, result: Fit) -> None:
         """Beside the measurement, in place of the fit shown before unless that has been edited."""
@@ -99,9 +94,8 @@ class FitPanel(Panel):
         self.session.set(selected=next(i for i, e in entries if e.material is result.material))
 
     def draw(self) -> None:
-        self._collect()
         if self.job:
-            self._progress(self.job)
+            self.draw_progress(self.job)
         elif (measured := self.measured) is None:
             widgets.paragraph(_INTRODUCTION)
             if imgui.button(f"{widgets.FOLDER}  Open a measurement...###open"):
@@ -132,29 +126,9 @@ class FitPanel(Panel):
             self.session.scene.material if self.model == SELECTED else _library_material(self.model)
         )
 
-    def _collect(self) -> None:
-        if (job := self.job) is None:
-            return
-        self.session.busy = True
-        if job.poll():
-            return
-        self.job = None
-        if self._sheet:
-            self.session.tell(job.error or f"Saved {self._sheet.name}.", error=bool(job.error))
-            return
-        self._error, self.fits, self._fitted = job.error, job.result or [], self._pending
-        if self.fits:
-            self.session.tell(
-                f"Fitted {self.fits[0].model}, with an error of {self.fits[0].error:.3f}."
-            )
-            self.show(self.fits[0])
-
-    def _progress(self, job: Job) -> None:
-        if imgui.button("Cancel###run", (em(5), 0)):
-            self.cancel()
-        imgui.same_line()
-        doing = "Drawing the sheet" if self._sheet else "Fitting"
-        imgui.progress_bar(job.progress, (-0.01, 0), f"{doing}: {job.progress:.0%}")
+    def _held(self) -> list[str]:
+        model = self._starting_material()
+        return [name for name in sorted(self.fixed) if model and model.takes(name)]
 
     def _controls(self, measured: Material) -> None:
         if len(found := self.measurements) > 1:
@@ -166,7 +140,7 @@ class FitPanel(Panel):
             self.session.scene.material.source, Measurement
         )
         imgui.begin_disabled(nothing)
-        if imgui.button("Fit###run", (em(5), 0)):
+        if self.run_button("Fit"):
             self.start()
         imgui.end_disabled()
         imgui.same_line()
@@ -175,15 +149,14 @@ class FitPanel(Panel):
             widgets.combo("model", self.model, (ALL, SELECTED, *_candidates())) or self.model
         )
         widgets.tooltip("The selected material can be your own shader, and starts from its values.")
-        if widgets.icon_button(_SLIDERS, "options", "Fixed parameters, starts and seed"):
+        if widgets.icon_button(widgets.OPTIONS, "options", "Fixed parameters, starts and seed"):
             imgui.open_popup("fit options")
         if imgui.begin_popup("fit options"):
             self._options()
             imgui.end_popup()
-        model = self._starting_material()
         if nothing:
             widgets.paragraph("Select a material other than a measurement.", theme.WARNING)
-        elif model and (held := [name for name in sorted(self.fixed) if model.takes(name)]):
+        elif held := self._held():
             widgets.paragraph(f"Holding {', '.join(held)}.")
 
     def _options(self) -> None:
@@ -212,39 +185,8 @@ class FitPanel(Panel):
         imgui.end_disabled()
         if self._fitted != self.measured:
             widgets.paragraph(f"These are fits of {self._fitted}.", theme.WARNING)
-        imgui.begin_child("results")
-        flags = imgui.TableFlags_.borders_inner_h | imgui.TableFlags_.no_saved_settings
-        if imgui.begin_table("fits", 3, flags):
-            imgui.table_setup_column("Model", imgui.TableColumnFlags_.width_fixed, em(9))
-            imgui.table_setup_column("Error", imgui.TableColumnFlags_.width_fixed, em(3))
-            imgui.table_setup_column("On a bound", imgui.TableColumnFlags_.width_stretch)
-            imgui.table_headers_row()
-            for place, result in enumerate(self.fits, 1):
-                self._row(place, result)
-            imgui.end_table()
-        imgui.end_child()
-
-    def _row(self, place: int, result: Fit) -> None:
-        imgui.table_next_column()
-        lit = result.material is self._shown and self._in_scene(self._shown)
-        text = f"{place}. {result.model}" if len(self.fits) > 1 else result.model
-        if imgui.selectable(text, lit, imgui.SelectableFlags_.span_all_columns)[0]:
-            self.show(result)
-        if imgui.is_item_hovered():
-            settings = "\n".join(f"{name} = {value}" for name, value in result.settings.items())
-            widgets.tooltip(
-                "\n\n".join(filter(None, [settings, result.warning, f"Error: {_ERROR}"]))
-            )
-        imgui.table_next_column()
-        imgui.text(f"{result.error:.3f}")
-        imgui.table_next_column()
-        listed = ", ".join(result.at_bounds)
-        if (
-            len(self.fits) > 1
-            and imgui.calc_text_size(listed).x > imgui.get_content_region_avail().x
-        ):
-            listed = f"{len(result.at_bounds)} values"
-        widgets.paragraph(listed, theme.WARNING)
+        if clicked := fit_table(self.fits, shown if self._in_scene(shown.material) else None):
+            self.show(clicked)
 
 
 @cache

@@ -15,30 +15,39 @@ _A_FILE = "a file..."
 
 class LightPanel(Panel):
     def draw(self) -> None:
-        self._tabs()
+        if len(self.session.scene.lights) > 1:
+            self._chooser()
+        self._kind()
         if self.session.scene.lights:
-            self._light(min(self.session.light, len(self.session.scene.lights) - 1))
-        imgui.separator_text("Environment")
+            self._light(self.session.light)
+        imgui.separator()
         with widgets.scoped("environment"):
             self._environment()
 
-    def _tabs(self) -> None:
-        session, lights = self.session, self.session.scene.lights
-        current = min(session.light, len(lights) - 1)
-        widgets.label("Light", "Dragging in a picture moves the one chosen here.", buttons=2)
-        names = [f"{number + 1}: {light.kind}" for number, light in enumerate(lights)]
-        if chosen := widgets.combo("light", names[current] if lights else "none", names):
-            session.light = names.index(chosen)
+    def _chooser(self) -> None:
+        widgets.label("Editing", "Dragging in a picture moves the light chosen here.")
+        for index in range(len(self.session.scene.lights)):
+            if index:
+                widgets.same_line_if_room(imgui.get_frame_height())
+            if widgets.toggle_button(f"{index + 1}", index == self.session.light):
+                self.session.light = index
+
+    def _kind(self) -> None:
+        session, lights, index = self.session, self.session.scene.lights, self.session.light
+        widgets.label("Light", buttons=2)
+        imgui.begin_disabled(not lights)
+        if kind := widgets.combo("kind", lights[index].kind if lights else "none", LIGHT_KINDS):
+            session.set_item("lights", index, kind=kind)
+        imgui.end_disabled()
         if widgets.icon_button(widgets.ADD, "add", "Add a light", len(lights) < MAX_LIGHTS):
             session.set(lights=(*lights, Light((40 - 100 * len(lights) + 180) % 360 - 180)))
             session.light = len(lights)
         if widgets.icon_button(widgets.REMOVE, "remove", "Remove this light", bool(lights)):
-            session.set(lights=(*lights[:current], *lights[current + 1 :]))
+            session.set(lights=(*lights[:index], *lights[index + 1 :]))
 
     def _light(self, index: int) -> None:
         session, light = self.session, self.session.scene.lights[index]
-        widgets.label("Kind")
-        changes: dict[str, object] = {"kind": widgets.combo("kind", light.kind, LIGHT_KINDS)}
+        changes: dict[str, object] = {}
         row = widgets.slider_row
         changes["azimuth"] = row(
             "Azimuth", light.azimuth, -180, 180, "0 is in front, 90 to the right.", "°"
@@ -76,9 +85,8 @@ class LightPanel(Panel):
     def _environment(self) -> None:
         session, environment = self.session, self.session.scene.environment
         source = environment.source if environment else "none"
-        widgets.label(
-            "Image", "A latitude-longitude .hdr or .exr file can also be dropped on the window."
-        )
+        help_text = "A latitude-longitude .hdr or .exr file can also be dropped on the window."
+        widgets.label("Environment", help_text, buttons=int(environment is not None))
         current = source.name if isinstance(source, Path) else str(source)
         chosen = widgets.combo("image", current, ["none", *BUILT_IN, _A_FILE])
         if chosen == _A_FILE:
@@ -87,14 +95,12 @@ class LightPanel(Panel):
             session.set(environment=None if chosen == "none" else Environment(chosen))
         if environment is None or chosen:
             return
-        if (
-            rotation := widgets.slider_row("Rotation", environment.rotation, -180, 180, unit="°")
-        ) is not None:
-            session.set_part("environment", rotation=rotation)
-        if (
-            intensity := widgets.slider_row("Intensity", environment.intensity, 0, 20, log=True)
-        ) is not None:
-            session.set_part("environment", intensity=intensity)
-        widgets.label("Background", "Show the environment behind the object, or a plain backdrop.")
-        if imgui.checkbox("##visible", environment.visible)[0]:
+        icon = widgets.SHOWN if environment.visible else widgets.HIDDEN
+        help_text = "Show it behind the object, or a plain backdrop"
+        if widgets.icon_button(icon, "visible", help_text, environment.visible):
             session.set_part("environment", visible=not environment.visible)
+        row = widgets.slider_row
+        if (rotation := row("Rotation", environment.rotation, -180, 180, unit="°")) is not None:
+            session.set_part("environment", rotation=rotation)
+        if (intensity := row("Intensity", environment.intensity, 0, 20, log=True)) is not None:
+            session.set_part("environment", intensity=intensity)

@@ -36,7 +36,6 @@ class MaterialPanel(Panel):
             lambda change: session.edit(lambda scene: scene.with_material(change(scene.material))),
             dict(session.scene.entry.maps),
         )
-        imgui.spacing()
         self._maps()
         imgui.begin_disabled(len(session.scene.materials) >= MAX_MATERIALS)
         if imgui.button(f"{widgets.ADD}  Compare with a copy###compare", (-0.01, 0)):
@@ -94,7 +93,7 @@ class MaterialPanel(Panel):
             apply(lambda _: Material(preset))
         self._claims(material)
 
-        imgui.separator_text("Parameters")
+        imgui.separator()
         for parameter in material.parameters:
             name = parameter.name
             with widgets.scoped(name):
@@ -112,7 +111,7 @@ class MaterialPanel(Panel):
                     self._material(child, _inside(name, apply))
                     imgui.unindent(em(0.4))
         if not material.parameters:
-            widgets.paragraph("It has none.")
+            widgets.paragraph("It has no parameters.")
 
     def _claims(self, material: Material) -> None:
         with self.session.reporting():

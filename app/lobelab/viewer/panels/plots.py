@@ -24,8 +24,8 @@ _BESIDE = {
     "ndf": ("masking",),
     "masking": ("ndf",),
 }
+_OF_TERM = {"d": "ndf", "g": "masking", "f": "fresnel"}  # comes first while the pictures show it
 _KINDS_BY_TITLE = {kind.title: name for name, kind in KINDS.items()}
-_SAVE, _MORE = "\uf0c7", "\uf1de"  # Font Awesome's code points
 
 _GRAZING = 89  # degrees
 _PLOT_WIDTH = 19  # at least, in font heights, for each of several
@@ -48,9 +48,9 @@ class PlotsPanel(Panel):
         self._follow_scene(subjects)
         self._toolbar(subjects)
 
-        room, kind = imgui.get_content_region_avail(), self.settings.kind
+        room = imgui.get_content_region_avail()
         fitting = int(room.x / max(em(_PLOT_WIDTH), 1.15 * room.y)) - 1 if self.beside else 0
-        kinds = [kind, *_BESIDE.get(kind, ())[: max(fitting, 0)]]
+        kinds = self._kinds()[: 1 + max(fitting, 0)]
         self._update(subjects, [_settings_for(self.settings, kind) for kind in kinds])
 
         views = [self.views[0], *(view for view in self.views[1 : len(kinds)] if view.layout)]
@@ -74,8 +74,13 @@ class PlotsPanel(Panel):
     @property
     def _light(self) -> int | None:
         """The one that the angle of incidence is linked to."""
-        lights = self.session.scene.lights
-        return min(self.session.light, len(lights) - 1) if self.linked and lights else None
+        return self.session.light if self.linked and self.session.scene.lights else None
+
+    def _kinds(self) -> list[str]:
+        """The chosen one, then those that may go beside it."""
+        kind, term = self.settings.kind, _OF_TERM.get(self.session.scene.component)
+        kinds = dict.fromkeys([kind, term or kind, *_BESIDE.get(kind, ())])
+        return list(kinds)[: len(self.views)]
 
     def _change(self, **changes: Any) -> None:
         if any(getattr(self.settings, name) != value for name, value in changes.items()):
@@ -137,7 +142,7 @@ class PlotsPanel(Panel):
             self._options(partial(widgets.same_line_if_room, em(8)))
         else:
             widgets.same_line_if_room(widgets.icon_width())
-            if widgets.icon_button(_MORE, "more", "More options", inline=False):
+            if widgets.icon_button(widgets.OPTIONS, "more", "More options", inline=False):
                 imgui.open_popup("options")
             if imgui.begin_popup("options"):
                 self._options(lambda: None)
@@ -145,7 +150,9 @@ class PlotsPanel(Panel):
 
         widgets.same_line_if_room(imgui.get_frame_height())
         possible = self.views[0].layout is not None
-        pressed = widgets.icon_button(_SAVE, "save", "Save as PNG, SVG or CSV", possible, False)
+        pressed = widgets.icon_button(
+            widgets.SAVE, "save", "Save as PNG, SVG or CSV", possible, False
+        )
         if pressed and possible:
             save = self.session.saving(self.save)
             self.bench.files.ask_save("Save the plot", f"{settings.kind}.png", files.SUFFIXES, save)
@@ -181,7 +188,7 @@ class PlotsPanel(Panel):
         if settings.uses("phi_d"):
             place()
             self._angle("phi_d", "φd", 0, 180, "The light's azimuth around the half vector.")
-        if settings.kind in _BESIDE:
+        if len(self._kinds()) > 1:
             place()
             if widgets.toggle_button(
                 "Related", self.beside, "Fill a wide panel with related plots."

@@ -13,6 +13,7 @@ from lobelab.viewer import theme, widgets
 from lobelab.viewer.widgets import em
 
 _ROLES = {GRID: ImVec4(0.22, 0.23, 0.265, 1), MUTED: theme.MUTED, INK: ImVec4(0.8, 0.83, 0.9, 1)}
+_BACKING = theme.BACKGROUND * ImVec4(1, 1, 1, 0.8)
 # A software renderer pays for each segment, so one may be this long or bend this much.
 _SEGMENT_PIXELS, _SEGMENT_RADIANS = 24, 0.14
 _MOST_MARKERS = 1500
@@ -76,7 +77,7 @@ def write(labels: Sequence[Label]) -> None:
                 corner.y + size.y - extent.y,
             )
             if label.backed:
-                backing = imgui.get_color_u32(imgui.Col_.window_bg, 0.8)
+                backing = imgui.get_color_u32(_BACKING)
                 canvas.add_rect_filled((x - 1, y), (x + extent.x + 1, y + extent.y), backing)
             canvas.add_text((x, y), imgui.get_color_u32(color_of(label.color)), label.text)
     implot.pop_plot_clip_rect()

@@ -1,0 +1,45 @@
+"""What the File menu writes."""
+
+from typing import Any
+
+from lobelab.formats import images
+from lobelab.viewer.workbench import Workbench
+
+
+def save(bench: Workbench) -> None:
+    """The editor's unsaved text if there is any, whichever panel has the keyboard; else the scene."""
+    session = bench.session
+    if bench.unsaved():
+        bench.save_edits()
+    elif session.path:
+        session.save(session.path)
+    elif session.shader_file and "editor" in bench.panels:  # a second Ctrl+S, out of habit
+        session.tell(
+            f"{session.shader_file.name} has no unsaved edits. Ctrl+Shift+S saves a scene."
+        )
+    else:
+        save_scene_as(bench)
+
+
+def save_label(bench: Workbench) -> str:
+    """Names what `save` would write."""
+    names = ", ".join(path.name for path in bench.unsaved())
+    return f"Save {names or (bench.session.path.name if bench.session.path else '')}".strip()
+
+
+def save_scene_as(bench: Workbench) -> None:
+    session = bench.session
+    bench.files.ask_save("Save the scene", session.path or "scene.toml", [".toml"], session.save)
+
+
+def save_material(bench: Workbench) -> None:
+    material = bench.session.scene.material
+    write = bench.session.saving(material.save)
+    bench.files.ask_save("Save the material", f"{material.name}.toml", [".toml"], write)
+
+
+def save_picture(bench: Workbench) -> None:
+    preview: Any = bench.panels["preview"]
+    name = f"{bench.session.scene.material.name}.png"
+    write = bench.session.saving(preview.pictures.save)
+    bench.files.ask_save("Save the picture", name, images.SUFFIXES, write)
