@@ -101,6 +101,11 @@ def arguments(found: Sequence[Token], opening: int) -> tuple[list[list[Token]], 
 
 def split_definitions(path: Path, numbered: Sequence[tuple[int, str]]) -> list[Definition]:
     """The definitions in some lines of a file, each line given with its number."""
+    return list(_split(path, tuple(numbered)))
+
+
+@lru_cache(maxsize=512)  # each program meets most of the same files
+def _split(path: Path, numbered: tuple[tuple[int, str], ...]) -> list[Definition]:
     text = "\n".join(line for _, line in numbered)
     numbers = [number for number, _ in numbered]
     definitions, position = [], 0

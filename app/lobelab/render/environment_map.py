@@ -1,7 +1,7 @@
 """An environment on the GPU, and the light samples drawn from it. See docs/rendering.md."""
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -29,9 +29,10 @@ _MOST_ALIGNED = 3 * 4096 * 2048  # beyond this many values, memory matters more 
 _FLOOR = 0.02
 
 
-class EnvironmentMap:
-    def __init__(self, device: Device, pixels: Floats) -> None:
-        self._device = device
+class _Importance:
+    """Where light samples go. It needs no OpenGL, so another thread can make it."""
+
+    def __init__(self, pixels: Floats) -> None:
         grey = _shrunk(pixels)
         rows, columns = self._shape = grey.shape
         sine = np.sin(np.linspace(0, np.pi, rows))[:, None]
@@ -41,7 +42,8 @@ class EnvironmentMap:
         threshold = (mean + float(grey.min())) / 2
         importance = (np.maximum(grey - threshold, 0) + _FLOOR * mean) * sine
         total = float((importance * height).sum() / (columns * (rows - 1)))
-        self._density = (threshold, 1 / (2 * math.pi**2 * total))
+        self.density = (threshold, 1 / (2 * math.pi**2 * total))
+        self.nodes = importance / total
 
         # Along a Hilbert curve, samples that are close in one random number are close in the sky.
         y, x = _hilbert_curve(max(rows - 1, (columns - 1) // 2).bit_length())
@@ -49,40 +51,7 @@ class EnvironmentMap:
         self._shares = np.cumsum((importance * height).ravel()[self._order])
         self._shares /= self._shares[-1]
 
-        self._textures = {
-            "env_radiance": texture_from(
-                device, pixels, smooth=True, aligned=pixels.size < _MOST_ALIGNED
-            ),
-            "importance": texture_from(device, importance / total, smooth=True),
-            "places": texture_from(device, np.zeros((CLUSTERS, _MEMBERS, 2))),
-        }
-        for texture in self._textures.values():
-            texture.repeat_x = True
-        self._table = Target(device, (_MEMBERS, CLUSTERS), layers=2)
-        self._drawn: Any = None
-
-    def uniforms(self, environment: Environment, turn: int, seed: int) -> dict[str, Any]:
-        """What passes/direct.glsl needs, with a fresh table for each turn and seed."""
-        uniforms = self._textures | {
-            "env_turn": environment.rotation / 360,
-            "env_intensity": environment.intensity,
-            "env_density": self._density,
-            "background_visible": environment.visible,
-        }
-        if self._drawn != (wanted := (environment.rotation, environment.intensity, turn, seed)):
-            self._textures["places"].write(self._places(np.random.default_rng([seed, turn])))
-            program(self._device, "light_table").draw(self._table.framebuffer, uniforms)
-            self._drawn = wanted
-        return uniforms | dict(
-            zip(("table_direction", "table_radiance"), self._table.textures, strict=True)
-        )
-
-    def release(self) -> None:
-        self._table.release()
-        for texture in self._textures.values():
-            texture.release()
-
-    def _places(self, rng: np.random.Generator) -> Floats:
+    def places(self, rng: np.random.Generator) -> Floats:
         """One node from each equal share of the curve, moved within a tent around it, so that the
         density is the linear interpolation of the nodes'."""
         count, (rows, columns) = CLUSTERS * _MEMBERS, self._shape
@@ -98,15 +67,60 @@ class EnvironmentMap:
         )
 
 
+class EnvironmentMap:
+    def __init__(self, device: Device, pixels: Floats, importance: _Importance) -> None:
+        self._device, self._importance = device, importance
+        self._textures = {
+            "env_radiance": texture_from(
+                device, pixels, smooth=True, aligned=pixels.size < _MOST_ALIGNED
+            ),
+            "importance": texture_from(device, importance.nodes, smooth=True),
+            "places": texture_from(device, np.zeros((CLUSTERS, _MEMBERS, 2))),
+        }
+        for texture in self._textures.values():
+            texture.repeat_x = True
+        self._table = Target(device, (_MEMBERS, CLUSTERS), layers=2)
+        self._drawn: Any = None
+
+    def uniforms(self, environment: Environment, turn: int, seed: int) -> dict[str, Any]:
+        """What passes/direct.glsl needs, with a fresh table for each turn and seed."""
+        uniforms = self._textures | {
+            "env_turn": environment.rotation / 360,
+            "env_intensity": environment.intensity,
+            "env_density": self._importance.density,
+            "background_visible": environment.visible,
+        }
+        if self._drawn != (wanted := (environment.rotation, environment.intensity, turn, seed)):
+            places = self._importance.places(np.random.default_rng([seed, turn]))
+            self._textures["places"].write(places)
+            program(self._device, "light_table").draw(self._table.framebuffer, uniforms)
+            self._drawn = wanted
+        return uniforms | dict(
+            zip(("table_direction", "table_radiance"), self._table.textures, strict=True)
+        )
+
+    def release(self) -> None:
+        self._table.release()
+        for texture in self._textures.values():
+            texture.release()
+
+
 def environment_map(device: Device, environment: Environment) -> EnvironmentMap:
     source = environment.source
     key = (source, stamp(source) if isinstance(source, Path) else None)
-    return device.cached(
-        key,
-        lambda: EnvironmentMap(device, radiance_of(source).pixels),
-        shelf="environments",
-        most=2,
-    )
+
+    def made() -> EnvironmentMap:
+        pixels = radiance_of(source).pixels
+        importance = prepared(source) if isinstance(source, str) else _Importance(pixels)
+        return EnvironmentMap(device, pixels, importance)
+
+    return device.cached(key, made, shelf="environments", most=2)
+
+
+@lru_cache(maxsize=2)
+def prepared(name: str) -> _Importance:
+    """For a built-in environment. The viewer asks for it while its window opens."""
+    return _Importance(radiance_of(name).pixels)
 
 
 def _shrunk(pixels: Floats) -> Any:
@@ -114,11 +128,17 @@ def _shrunk(pixels: Floats) -> Any:
     height, width = pixels.shape[:2]
     columns, rows = min(width, 2 * _NODES), min(height, _NODES)
     if (rows, columns) == (height, width):
-        return pixels @ np.full(3, 1 / 3)
+        return _channel_sum(pixels) / 3
     left = np.arange(columns) * width // columns
     top = np.ceil((np.arange(rows) - 0.5) * (height - 1) / (rows - 1)).clip(0).astype(int)
-    summed = np.add.reduceat(np.add.reduceat(pixels, top), left, axis=1).sum(-1, dtype=np.float64)
+    bands = np.stack([_channel_sum(band.sum(0)) for band in np.split(pixels, top[1:])])
+    summed = np.add.reduceat(bands, left, axis=1)
     return summed / (3 * np.outer(np.diff(top, append=height), np.diff(left, append=width)))
+
+
+def _channel_sum(pixels: Floats) -> Any:
+    """NumPy is several times slower at summing over so short an axis."""
+    return pixels[..., 0].astype(float) + pixels[..., 1] + pixels[..., 2]
 
 
 @cache

@@ -1,6 +1,5 @@
 """Environments as pixels: the built-in ones, and the repair of those from files and arrays."""
 
-import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,8 +15,6 @@ from lobelab.values import Floats
 
 # Far above any sun, and far enough below float32's limit for sums and squares.
 BRIGHTEST = 1e15
-
-_generating = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +49,7 @@ def radiance_of(source: str | Path | Radiance) -> Radiance:
         return Radiance.from_array(images.read_linear(source), str(source), copy=False)
     if isinstance(source, Radiance):
         return source
-    with _generating:
-        return _built_in(source)
-
-
-def prepare(source: str | Path | Radiance) -> None:
-    """Start generating a built-in environment on another core."""
-    if isinstance(source, str):
-        threading.Thread(target=radiance_of, args=(source,)).start()
+    return _built_in(source)
 
 
 @cache
@@ -98,7 +88,8 @@ def _add_softbox(
     color: tuple[float, float, float],
 ) -> None:
     across, up, ahead = _facing(pixels.shape[1], *place)
-    near = ahead > 0.8  # every softbox is within this, and start-up need not compute the rest
+    edge = (half_size[0] + 0.02) * ahead, (half_size[1] + 0.02) * ahead
+    near = np.nonzero((np.abs(across) < edge[0]) & (np.abs(up) < edge[1]))  # the rest gets nothing
     x, y = np.abs(across[near]) / ahead[near], np.abs(up[near]) / ahead[near]
     inside = _smoothstep(0.02, -0.02, x - half_size[0]) * _smoothstep(0.02, -0.02, y - half_size[1])
     pixels[near] += _tinted(
@@ -140,10 +131,13 @@ def _pattern() -> Floats:
     """Checks 10 degrees wide, in another colour for each quarter, darker below the horizon."""
     azimuth, elevation = _grid(2048)
     waves = [np.clip(np.sin(np.radians(18 * angle)) * 18, -1, 1) for angle in (azimuth, elevation)]
-    checks = (0.5 + 0.5 * waves[0] * waves[1]) * np.where(elevation > 0, 1.0, 0.55)
+    # Most rows repeat another, and start-up need not compute those again.
+    kinds = np.column_stack([waves[1], np.where(elevation > 0, 1.0, 0.55)])
+    kinds, rows = np.unique(kinds, axis=0, return_inverse=True)
+    checks = (0.5 + 0.5 * waves[0] * kinds[:, :1].astype(np.float32)) * kinds[:, 1:]
     colors = np.array([(1, 0.96, 0.9), (1, 0.5, 0.2), (0.25, 0.6, 1), (0.45, 0.9, 0.4)], np.float32)
     quarter = ((azimuth + 230) // 90).astype(int) % 4
-    return np.asarray(0.02 + checks[..., None].astype(np.float32) * colors[quarter])
+    return np.asarray(0.02 + checks[..., None].astype(np.float32) * colors[quarter])[rows.ravel()]
 
 
 BUILT_IN: dict[str, Callable[[], Floats]] = {

@@ -6,7 +6,7 @@ from contextlib import suppress
 from lobelab.catalog.link import link
 from lobelab.catalog.presets import all_presets
 from lobelab.errors import LobelabError
-from lobelab.render import environments
+from lobelab.render import environment_map
 from lobelab.render.camera import Camera
 from lobelab.render.scene import Scene
 from lobelab.viewer import display, panels
@@ -16,15 +16,17 @@ FIRST_PANELS = ("preview", "material", "light")  # the others load once there is
 
 def prepare(scene: Scene) -> None:
     """Raises if there is no display."""
-    if scene.environment:
-        environments.prepare(scene.environment.source)
-    worker = threading.Thread(target=_fill_caches, args=(scene,))
-    worker.start()
+    workers = [threading.Thread(target=_fill_caches, args=(scene,))]
+    if scene.environment and isinstance(name := scene.environment.source, str):
+        workers.append(threading.Thread(target=environment_map.prepared, args=(name,)))
+    for worker in workers:
+        worker.start()
     try:
         display.require_display()
         display.load_driver()
     finally:
-        worker.join()
+        for worker in workers:
+            worker.join()
 
 
 def _fill_caches(scene: Scene) -> None:
