@@ -69,7 +69,7 @@ Polarized fresnel_polarized(float cosine, vec3 ior, vec3 k) {
     vec3 rs = (re * re + im * im) / (sum2 * sum2);
     vec3 minus = a * c - sin2;
     vec3 plus = a * c + sin2;
-    vec3 rp = rs * (minus * minus + b * b * c * c) / (plus * plus + b * b * c * c);
+    vec3 rp = rs * ((minus * minus + b * b * c * c) / (plus * plus + b * b * c * c));
     return Polarized(min(rs, vec3(1.0)), min(rp, vec3(1.0)));
 }
 

@@ -44,7 +44,7 @@ vec3 bsdf_absorption(Params p) { return p.absorption; }
 
 // A band is a set of channels that share an index: all three together, or each on its own.
 int band_count(Params p) {
-    return p.abbe == 0.0 && p.ior.x == p.ior.y && p.ior.y == p.ior.z ? 1 : 3;
+    return p.abbe + abs(p.ior.x - p.ior.y) + abs(p.ior.y - p.ior.z) == 0.0 ? 1 : 3;
 }
 
 vec3 unit_axis(int i) { return vec3(i == 0 ? 1.0 : 0.0, i == 1 ? 1.0 : 0.0, i == 2 ? 1.0 : 0.0); }

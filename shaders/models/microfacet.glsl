@@ -49,7 +49,7 @@ vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
     vec2 alpha = roughness_to_alpha(p.roughness);
     vec3 f = FRESNEL(half_cosine(wi, wo), p.ior, p.k);
 #if multiscatter == none
-    return f * NDF(h, alpha) * MASKING(wi, wo, h, alpha) / (4.0 * wi.z * wo.z);
+    return f * (NDF(h, alpha) * MASKING(wi, wo, h, alpha) / (4.0 * wi.z * wo.z));
 #else
     vec3 single = f * NDF(h, alpha) * bsdf_g(p, wi, wo) / (4.0 * wi.z * wo.z);
     return single + multiple_scattering(p, wi, wo);

@@ -14,7 +14,8 @@ float ndf_ggx(vec3 h, vec2 alpha) {
 }
 
 float ndf_ggx_lambda(vec3 w, vec2 alpha) {
-    return 0.5 * sqrt(1.0 + square(length(alpha * w.xy) / max(abs(w.z), HORIZON))) - 0.5;
+    vec2 s = alpha * w.xy;
+    return 0.5 * sqrt(1.0 + dot(s, s) / square(max(abs(w.z), HORIZON))) - 0.5;
 }
 
 // The constant of Schlick's masking term (Karis 2013).

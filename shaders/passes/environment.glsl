@@ -5,7 +5,8 @@
 uniform sampler2D env_radiance;
 uniform float env_turn;      // its rotation about y, in turns
 uniform float env_intensity;
-uniform vec2 env_density;    // from radiance to sampling density: a threshold and a scale
+uniform vec2 env_importance; // from radiance to sampling density: a threshold and a scale
+uniform sampler2D env_ranks;
 
 // The first and last rows lie on the poles.
 vec2 node_coordinates(sampler2D image, vec2 uv) {
@@ -19,14 +20,18 @@ vec3 env_direction(vec2 uv) {
     return vec3(sin(phi) * sin(theta), cos(theta), -cos(phi) * sin(theta));
 }
 
-// The radiance, and in w the density with which the light table holds that direction. The density
-// is an estimate from the radiance, which saves a second lookup. It only weighs the two sampling
-// strategies against each other, so its error adds no bias.
-vec4 env_at(vec2 uv) {
-    vec3 radiance = textureLod(env_radiance, node_coordinates(env_radiance, uv), 0.0).rgb;
-    float density = max((mean(radiance) - env_density.x) * env_density.y, 1e-20);
-    return vec4(env_intensity * radiance, density);
+// The radiance, before env_intensity.
+vec3 env_at(vec2 uv) {
+    return textureLod(env_radiance, node_coordinates(env_radiance, uv), 0.0).rgb;
 }
+
+// About how densely the light table holds a direction, from its radiance, which saves a lookup.
+float env_density(vec3 radiance) {
+    return max((mean(radiance) - env_importance.x) * env_importance.y, 1e-20);
+}
+
+// About how far through the light table it comes, from 0 to 1.
+float env_rank(vec2 uv) { return textureLod(env_ranks, uv, 0.0).x; }
 
 // atan(y, x) in turns, within 3e-7: shorter than the built-in, and defined at the origin.
 float turns(float y, float x) {
@@ -39,6 +44,4 @@ float turns(float y, float x) {
     return y < 0.0 ? -side : side;
 }
 
-vec4 env_towards(vec3 d) {
-    return env_at(vec2(turns(d.x, -d.z) + env_turn, 2.0 * turns(length(d.xz), d.y)));
-}
+vec2 env_place(vec3 d) { return vec2(turns(d.x, -d.z) + env_turn, 2.0 * turns(length(d.xz), d.y)); }

@@ -5,33 +5,44 @@
 const int MOST_BOUNCES = 128;
 const float FAINT = 0.01; // below this throughput, a path plays Russian roulette
 
+// Nearly all the noise of rough glass comes from the few paths that its far side scatters back in, so
+// each of those goes on in this many branches.
+const int BRANCHES = 4;
+
+struct Fork {
+    Ray ray;
+    vec3 throughput;
+    int left; // the branches still to begin
+};
+
 // Each turn of the loop is one bounce, of whichever sample the pixel has reached: pixels are shaded
 // in lockstep, and would otherwise wait for the longest path.
-Tally sampled(int count, uvec4 mask, uvec4 other_mask) {
-    Tally tally = Tally(vec4(0.0), background_jitter, 2.0);
-    Stream stream = Stream(0, mask, other_mask);
+Tally sampled(int count, uvec4 key) {
+    Tally tally = Tally(vec4(0.0), 0);
+    Stream stream = Stream(0, key);
     int bounce = 0;
     Ray ray = Ray(vec3(0.0), vec3(0.0));
     vec3 throughput = vec3(1.0);
+    Fork fork = Fork(ray, throughput, 0);
     while (stream.index < count) {
         Surface surface = surface_at(ray.origin, true);
         if (bounce == 0) {
-            ray = camera_ray(jitter[stream.index].xy);
+            ray = camera_ray(jitter[stream.index]);
             surface = first_hit(ray);
             throughput = vec3(1.0);
         }
-        vec4 wavelength = wavelength_for(to_unit(light_points[stream.index] ^ other_mask.zwxy).z);
+        vec4 wavelength = wavelength_for(stream);
         Vertex v = vertex_at(surface, -ray.direction, wavelength.w);
-        vec4 u = numbers_for(stream, bounce);
+        int vertex = bounce + fork.left * MOST_BOUNCES;
+        vec4 u = numbers_for(stream, vertex);
         Onward onward = no_way_yet(throughput, u.w);
         vec3 light = dirac_light(v, onward);
         brdf_Sample drawn = draw_at(v, u.xyz);
         onward = considered(onward, drawn.wi, drawn.weight);
-        light += smooth_light(v, drawn, stream, bounce);
+        light += smooth_light(v, drawn, stream, vertex);
         if (surface.hit) {
             tally.sum += vec4(throughput * wavelength.rgb * light, bounce == 0);
-        } else {
-            tally = with_miss(tally, stream.index);
+            tally.hits |= 1 << stream.index;
         }
 
         ray = Ray(v.position, normalize(v.frame * onward.wi));
@@ -42,8 +53,21 @@ Tally sampled(int count, uvec4 mask, uvec4 other_mask) {
         float survival = min(max(throughput.r, max(throughput.g, throughput.b)) / FAINT, 1.0);
         bool goes_on = surface.hit && min(onward.u, 0.9999999) < survival && bounce < MOST_BOUNCES;
         throughput /= max(survival, 1e-30);
-        bounce = goes_on ? bounce + 1 : 0;
-        stream.index += goes_on ? 0 : 1;
+        bounce++;
+
+        if (goes_on && bounce == 2 && !escapes(drawn.wi) && drawn.weight != vec3(0.0)) {
+            fork = Fork(ray, throughput / float(BRANCHES), BRANCHES);
+            goes_on = false;
+        }
+        if (!goes_on && fork.left > 0) {
+            ray = fork.ray;
+            throughput = fork.throughput;
+            bounce = 2;
+            fork.left--;
+        } else if (!goes_on) {
+            bounce = 0;
+            stream.index++;
+        }
     }
     return tally;
 }

@@ -3,8 +3,8 @@
 #include "passes/direct.glsl"
 #include "passes/stream.glsl"
 
-vec3 smooth_light(Vertex v, brdf_Sample drawn, Stream stream, int bounce) {
-    vec3 sum = from_sources(v, light_numbers_for(stream, bounce));
+vec3 smooth_light(Vertex v, brdf_Sample drawn, Stream stream, int vertex) {
+    vec3 sum = from_sources(v, light_numbers_for(stream, vertex));
     if (escapes(drawn.wi) && drawn.weight != vec3(0.0)) {
         sum += drawn.weight * from_direction(v, drawn.wi, drawn.pdf);
     }

@@ -6,13 +6,13 @@
 // @param switch environment = false
 // @param switch lights = true
 // @param switch sized_lights = true
-// @param switch guided = false
 // @param switch dirac = false
 // @param switch dispersive = false
 // @param switch bumped = false
 // @param switch turned = false
 
 #include "passes/lobes.glsl"
+#include "passes/loops.glsl"
 
 uniform int sample_count;
 uniform bool background_visible;
@@ -31,7 +31,7 @@ vec3 radiance(Surface surface, vec3 to_viewer, Stream stream) {
 #elif transport == surface
 vec3 radiance(Surface surface, vec3 to_viewer, Stream stream) {
     vec4 u = numbers_for(stream, 0);
-    vec4 wavelength = wavelength_for(u.w);
+    vec4 wavelength = wavelength_for(stream);
     Vertex v = vertex_at(surface, to_viewer, wavelength.w);
     return (dirac_light(v) + smooth_light(v, draw_at(v, u.xyz), stream, 0)) * wavelength.rgb;
 }
@@ -40,29 +40,36 @@ vec3 radiance(Surface surface, vec3 to_viewer, Stream stream) {
 #if transport == interior
 #include "passes/interior.glsl"
 #else
-Tally sampled(int count, uvec4 mask, uvec4 other_mask) {
-    Tally tally = Tally(vec4(0.0), background_jitter, 2.0);
+Tally sampled(int count, uvec4 key) {
+    Tally tally = Tally(vec4(0.0), 0);
     for (int i = 0; i < count; i++) {
-        Ray ray = camera_ray(jitter[i].xy);
+        Ray ray = camera_ray(jitter[i]);
         Surface surface = first_hit(ray);
         if (surface.hit) {
-            tally.sum += vec4(radiance(surface, -ray.direction, Stream(i, mask, other_mask)), 1.0);
-        } else {
-            tally = with_miss(tally, i);
+            tally.sum += vec4(radiance(surface, -ray.direction, Stream(i, key)), 1.0);
+            tally.hits |= 1 << i;
         }
     }
     return tally;
 }
 #endif
 
+// What the samples that missed the object see.
+vec3 background(int hits) {
+    vec3 sum = vec3(0.0);
+    for (int i = 0; i < sample_count && hits != (1 << sample_count) - 1; i++) {
+        if ((hits >> i & 1) == 0) { sum += env_at(env_place(camera_ray(jitter[i]).direction)); }
+    }
+    return env_intensity * sum;
+}
+
 void main() {
-    uvec4 mask = hashed(uvec4(uvec2(gl_FragCoord.xy), seed, 3u));
     // llvmpipe runs both sides of every branch, so only a loop's length can save it work.
     int count = pixel_may_hit(camera_ray(vec2(0.5))) ? sample_count : 0;
-    Tally tally = sampled(count, mask, hashed(mask));
+    Tally tally = sampled(count, hashed(uvec4(uvec2(gl_FragCoord.xy), seed, 3u)));
     total = tally.sum;
 #if environment
-    vec3 behind = env_towards(camera_ray(tally.missed).direction).rgb;
-    if (background_visible) { total.rgb += (float(sample_count) - total.a) * behind; }
+    if (background_visible) { total.rgb += background(tally.hits); }
 #endif
+    if (loops_were_cut()) { total.rgb = cut_short(); }
 }

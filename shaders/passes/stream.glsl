@@ -2,54 +2,49 @@
 
 #include "passes/random.glsl"
 
+const int MOST_SAMPLES = 16; // in one draw call
+
 uniform int first_sample;
-uniform vec3 jitter[MOST_SAMPLES];      // a place in the pixel, and a random rank
-uniform vec2 background_jitter;         // for a pixel that is all background
-uniform uvec4 points[2 * MOST_SAMPLES]; // for the BSDF at the first vertex, then at the second
-uniform uvec4 light_points[MOST_SAMPLES];
+uniform vec2 jitter[MOST_SAMPLES]; // places in the pixel
 
 // What one sample of one pixel draws its random numbers from.
 struct Stream {
-    int index;
-    uvec4 mask;
-    uvec4 other_mask;
+    int index; // in the batch
+    uvec4 key;
 };
 
-// Sobol points for the first two vertices, where they matter most, and a hash after those.
-vec4 numbers_for(Stream stream, int bounce) {
-    uvec4 point = points[stream.index + MOST_SAMPLES * min(bounce, 1)];
-    if (bounce < 2) { return to_unit(point ^ (bounce == 0 ? stream.mask : stream.other_mask)); }
-    return to_unit(hashed(stream.mask + uvec4(first_sample + stream.index, bounce, 0, 0)));
+// Each use of a stream has a lattice of its own, in its own order, so that no two are correlated.
+vec4 point_for(Stream stream, int use) {
+    uvec4 key = (stream.key ^ uint(use) * 0x9e3779b9u) * 0x85ebca6bu;
+    key = (key ^ key >> 15u) * 0xc2b2ae35u;
+    return lattice_point(shuffled(radical_inverse(first_sample + stream.index), key.x ^ key.y >> 16u), key);
+}
+
+// Three numbers for the BSDF, and a spare. Most samplers turn the first into the distance from a
+// peak; folding it makes the integrand periodic, which suits a lattice.
+vec4 numbers_for(Stream stream, int vertex) {
+    vec4 u = point_for(stream, 2 * vertex + 1);
+    return vec4(min(2.0 * min(u.x, 1.0 - u.x), 0.99999994), u.yzw);
 }
 
 // Two numbers for the lights, and one for the environment.
-vec3 light_numbers_for(Stream stream, int bounce) {
-    uvec4 mask = stream.other_mask.wzyx * uint(2 * bounce + 747796405);
-    return to_unit(light_points[stream.index] ^ mask).xyw;
-}
+vec3 light_numbers_for(Stream stream, int vertex) { return point_for(stream, 2 * vertex + 2).xyz; }
 
 #if dispersive
 uniform bool spectral;     // off while the material's values spread no colours
 uniform vec4 spectrum[64]; // evenly likely wavelengths in nm (w), and their colours
 
-vec4 wavelength_for(float u) {
-    float place = u * float(spectrum.length() - 1);
+vec4 wavelength_for(Stream stream) {
+    float place = point_for(stream, 0).x * float(spectrum.length() - 1);
     vec4 drawn = mix(spectrum[int(place)], spectrum[int(place) + 1], fract(place));
     return spectral ? drawn : vec4(1.0, 1.0, 1.0, 0.0);
 }
 #else
-vec4 wavelength_for(float u) { return vec4(1.0); }
+vec4 wavelength_for(Stream stream) { return vec4(1.0); }
 #endif
 
-// The samples of a pixel so far. Of those that missed the object, one is kept at random: the
-// background barely varies within a pixel, so a single lookup can stand for them all.
+// The samples of a pixel so far.
 struct Tally {
     vec4 sum;
-    vec2 missed; // its place in the pixel
-    float rank;
+    int hits; // a bit for each sample that met the object
 };
-
-Tally with_miss(Tally tally, int index) {
-    vec3 place = jitter[index];
-    return place.z < tally.rank ? Tally(tally.sum, place.xy, place.z) : tally;
-}

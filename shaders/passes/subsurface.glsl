@@ -63,7 +63,7 @@ vec3 radiance(Surface surface, vec3 to_viewer, Stream stream) {
     brdf_Medium medium = brdf_medium(entry.params);
     vec4 u = numbers_for(stream, 0);
     Ray ray = Ray(entry.position, normalize(refracted(to_viewer, entry.frame[2], medium.ior)));
-    uvec4 key = hashed(stream.mask + uint(first_sample + stream.index));
+    uvec4 key = hashed(stream.key + uint(first_sample + stream.index));
     Emergence walk = random_walk(medium, ray, u.w, key);
     Surface boundary = surface_at(walk.position, true);
     Vertex exit = vertex_at(boundary, boundary.normal, 0.0);

@@ -72,7 +72,7 @@ def test_a_converged_slab_is_mitsubas(name):
     ids=str,
 )
 def test_a_lossless_material_vanishes_in_the_furnace(material, shape):
-    image = render(material, shape, 16, None, env="furnace", samples=1024)
+    image = render(material, shape, 16, None, env="furnace", samples=4096)
     assert image.mean() == pytest.approx(1, abs=0.004)
     # A dispersive path carries one colour, so only its brightness is even.
     assert np.abs(image.mean(-1) - 1).max() < 0.02
@@ -176,9 +176,32 @@ def test_a_black_environment_is_refused():
 
 
 @pytest.mark.parametrize("first", [0, 64, 512])
-def test_each_run_of_scrambled_points_fills_every_cell(first):
-    points = sequences.scrambled(first, 64, seed=3, stream=1)
+def test_each_run_of_pixel_offsets_fills_every_cell(first):
+    x, y = (sequences.pixel_offsets(first, 64, None, seed=0).T * 64).astype(int)
     for bits in range(7):
-        cells = (points[:, 0].astype(np.int64) >> (32 - bits)) << (6 - bits)
-        assert len(set(cells | (points[:, 1].astype(np.int64) >> (26 + bits)))) == 64
-    assert all(len(set(column >> 26)) == 64 for column in points.T)
+        assert len(set(zip(x >> bits, y >> (6 - bits), strict=True))) == 64
+
+
+@pytest.mark.parametrize("name", ["diffuse", "rough gold"])
+def test_noise_falls_faster_than_that_of_independent_samples(name):
+    def variance(samples):
+        options = {"size": 48, "light": None, "env": "studio", "samples": samples, "zoom": 2}
+        first, second = (render(materials()[name][0], seed=s, **options) for s in (1, 2))
+        return np.mean((first - second) ** 2)
+
+    assert variance(4) / variance(64) > 2 * 16
+
+
+def test_a_sharp_lobe_does_not_show_the_single_samples_of_the_light_table():
+    """They would be an error that neighbouring pixels share, which a blur does not lessen."""
+    options = {"size": 96, "light": None, "env": "pattern", "zoom": 6}
+    material = Material("silver", roughness=0.12)
+    difference = render(material, seed=1, **options) - render(material, seed=2, **options)
+    blurred = difference.reshape(24, 4, 24, 4, 3).mean((1, 3))
+    assert 16 * np.mean(blurred**2) / np.mean(difference**2) < 2.5
+
+
+@pytest.mark.parametrize("value", [0.75, 0.7, 3 * 2.0**-26, 2.0**17])
+def test_the_background_is_exact_whether_or_not_a_half_float_holds_it(value):
+    image = render("lambert", size=4, light=None, env=np.full((4, 8, 3), value), zoom=0.2)
+    assert image[0, 0] == pytest.approx(value, rel=1e-6, abs=0)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from lobelab.errors import LobelabError
 from lobelab.gpu import bulk
 from lobelab.gpu.device import Device, current_device
+from lobelab.gpu.loops import refuse_if_cut
 from lobelab.gpu.programs import Program, Shading, material_uniforms, program
 from lobelab.gpu.target import Target
 from lobelab.values import Floats
@@ -30,20 +31,21 @@ def evaluate(shading: Shading, function: str, wi: ArrayLike, wo: ArrayLike) -> F
         values = bulk.evaluate(shading, function, *inputs)
     else:
         (values,) = _run_pass(shading, "batch", inputs, [3], operation="value", component=function)
-    return _unless_flagged(values, wi, wo).reshape(*shape, 3)
+    return _unless_flagged(shading, values, wi, wo).reshape(*shape, 3)
 
 
 def density(shading: Shading, wi: ArrayLike, wo: ArrayLike) -> Floats:
     inputs, shape = _broadcast(wi=_triples("wi", wi), wo=_triples("wo", wo))
     (values,) = _run_pass(shading, "batch", inputs, [1], operation="pdf")
-    return _unless_flagged(values, wi, wo).reshape(shape)
+    return _unless_flagged(shading, values, wi, wo).reshape(shape)
 
 
-def _unless_flagged(values: Floats, wi: ArrayLike, wo: ArrayLike) -> Floats:
-    """NaN is either the model's own, or how passes/directions.glsl flags a bad direction."""
+def _unless_flagged(shading: Shading, values: Floats, wi: ArrayLike, wo: ArrayLike) -> Floats:
+    """NaN is either the model's own, or how a pass flags a bad direction or a loop cut short."""
     if np.isnan(values.max(initial=0)):
         directions("wi", wi)
         directions("wo", wo)
+        refuse_if_cut(values, shading.variant)
     return values
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lobelab.catalog.glsl import split_definitions
+from lobelab.catalog.glsl import Definition, split_definitions
 from lobelab.catalog.library import library_source
 from lobelab.catalog.link import link, link_plain
 from lobelab.catalog.source import Table
@@ -95,7 +95,7 @@ def program(
             return Program(device, unit.reachable_from(["main"]))
         material = link(shading.variant).unit.prefixed("brdf")
         # All of a user's own code is compiled, so that an error in it never goes unseen.
-        theirs = _users_names(shading.variant, material)
+        theirs = [name for d in users_definitions(shading.variant, material) for name in d.names]
         unit = unit.renamed({"COMPONENT": f"brdf_{choices.get('component', 'eval')}"})
         unit = (strict(material) if shading.strict else material) + unit
         return Program(device, unit.reachable_from(["main", *theirs]))
@@ -152,9 +152,9 @@ def _compiled(device: Device, vertex: str, fragment: Unit) -> "moderngl.Program"
         ) from None
 
 
-def _users_names(variant: Variant, unit: Unit) -> list[str]:
+def users_definitions(variant: Variant, unit: Unit) -> list[Definition]:
     paths = {source.path for source in link(variant).sources if not source.in_library}
-    return [name for d in unit.definitions if d.path in paths for name in d.names]
+    return [definition for definition in unit.definitions if definition.path in paths]
 
 
 def _located(log: str, origins: list[tuple[Path, int]]) -> LobelabError:

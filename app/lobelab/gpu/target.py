@@ -11,17 +11,14 @@ from lobelab.gpu.device import Device
 if TYPE_CHECKING:
     import moderngl
 
-_RGBA32F = 0x8814
+RGBA32F, RGBA16F = 0x8814, 0x881A
 _DTYPES = {"f4": np.float32, "f1": np.uint8}
 
 
 def texture_from(
-    device: Device, pixels: NDArray[Any], smooth: bool = False, aligned: bool = False
+    device: Device, pixels: NDArray[Any], smooth: bool = False, stored_as: int | None = None
 ) -> "moderngl.Texture":
-    """A float texture from a (height, width) or (height, width, channels) array.
-
-    `aligned` stores RGB with a fourth channel, which llvmpipe reads a third faster.
-    """
+    """A float texture from a (height, width) or (height, width, channels) array."""
     import moderngl
 
     height, width, channels = np.atleast_3d(pixels).shape
@@ -29,7 +26,7 @@ def texture_from(
         raise GraphicsError(f"this driver takes images up to {limit} a side, not {width}x{height}")
     data = np.ascontiguousarray(pixels, np.float32)
     texture = device.context.texture(
-        (width, height), channels, data, dtype="f4", internal_format=_RGBA32F if aligned else None
+        (width, height), channels, data, dtype="f4", internal_format=stored_as
     )
     texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
     texture.repeat_x = texture.repeat_y = False
@@ -64,10 +61,10 @@ class Target:
             texture.repeat_x = texture.repeat_y = False
         self.texture = self.textures[0]
 
-    def read(self, layer: int = 0) -> NDArray[Any]:
-        """(height, width, 4)."""
-        pixels = np.empty((self.size[1], self.size[0], 4), _DTYPES[self._dtype])
-        self.framebuffer.read_into(pixels, components=4, attachment=layer, dtype=self._dtype)
+    def read(self, channels: int = 4) -> NDArray[Any]:
+        """(height, width, channels), of the first layer."""
+        pixels = np.empty((self.size[1], self.size[0], channels), _DTYPES[self._dtype])
+        self.framebuffer.read_into(pixels, components=channels, dtype=self._dtype)
         return pixels
 
     def release(self) -> None:

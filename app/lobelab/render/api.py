@@ -14,6 +14,7 @@ from lobelab import values
 from lobelab.formats.files import PathLike
 from lobelab.formats.images import png_bytes
 from lobelab.gpu.device import current_device
+from lobelab.gpu.loops import refuse_if_cut
 from lobelab.gpu.target import Target
 from lobelab.material import Material, as_material
 from lobelab.render.film import Film, develop
@@ -129,7 +130,7 @@ def picture(
         first, *rest = _exposed(stack, shots, size, samples, progress, tailored)
         with current_device() as device, Target(device, first.size, dtype="f1") as target:
             develop(device, target, display, first, rest[0] if rest else None, wipe)
-            return np.ascontiguousarray(target.read()[..., :3])
+            return target.read(3)
 
 
 def thumbnail(material: Material | PathLike, /, size: int = 256) -> bytes:
@@ -157,8 +158,10 @@ def _exposed(
             # Waiting here keeps the queue short, so progress is true and Ctrl-C is prompt.
             device.context.finish()
             report((index + film.samples / samples) / len(films))
-        if broken := int((~np.isfinite(film.target.read())).any(-1).sum()):
-            message = f"{film.shot.material} is not finite in {broken} pixels"
+        pixels = film.target.read()
+        if not (finite := np.isfinite(pixels)).all():
+            refuse_if_cut(pixels, film.shot.material.variant)
+            message = f"{film.shot.material} is not finite in {(~finite).any(-1).sum()} pixels"
             warnings.warn(f"{message}; `lobelab check` shows why", RuntimeWarning, stacklevel=2)
     return films
 

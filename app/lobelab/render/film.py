@@ -10,22 +10,20 @@ import numpy as np
 from lobelab.gpu.device import Device
 from lobelab.gpu.programs import Program, known_values, material_uniforms, program
 from lobelab.gpu.target import Target
-from lobelab.render import sequences
 from lobelab.render.camera import SLAB_HALF_WIDTH, Camera
-from lobelab.render.environment_map import environment_map
-from lobelab.render.guide import Guide
+from lobelab.render.environment_map import CLUSTERS, environment_map
+from lobelab.render.guide import Guide, plain_guide, probed_guide
 from lobelab.render.lighting import light_uniforms
 from lobelab.render.maps import map_code, map_uniforms
 from lobelab.render.meshes import mesh_buffers
-from lobelab.render.program_choices import pass_choices
-from lobelab.render.scene import TONEMAPS, Display, Shot
+from lobelab.render.program_choices import BATCH, pass_choices, samples_in_a_draw
+from lobelab.render.scene import TONEMAPS, Display, Environment, Shot
+from lobelab.render.sequences import pixel_offsets
 from lobelab.render.wavelengths import spectrum
 from lobelab.values import Floats
 
-BATCH = 16  # MOST_SAMPLES in passes/random.glsl
-
-# The table of light samples is drawn afresh this often, so that its own error averages out too.
-_SAMPLES_PER_TABLE = 256
+# The table of light samples is drawn afresh after about this many, so that its own error averages out.
+_SAMPLES_PER_TABLE = 1 << 20
 
 # A draw call shades this many samples at most, so that it ends before a driver's watchdog fires.
 _SAMPLES_PER_DRAW = 1 << 22
@@ -35,7 +33,7 @@ class Film:
     """The radiance of one shot at one size. `total` is the number of samples to come, if known.
 
     With `tailored`, the program is cut down to these very values; see render/program_choices.py.
-    A `sketch` does without the guide, which takes a few milliseconds and pays over many samples.
+    A `sketch` does without the guide's probes, which take some milliseconds and pay over many samples.
     """
 
     def __init__(
@@ -48,32 +46,29 @@ class Film:
         sketch: bool = False,
     ) -> None:
         self.shot, self.size, self.samples = shot, size, 0
-        self._device, self._total, self._draws = device, total, 0
+        self._device, self._total = device, total
         self._choices = pass_choices(shot, tailored)
         self._camera = Camera.of(shot.view, size)
         self._map_code = map_code(shot, known_values(shot.material.shading) if tailored else ())
-        traits = shot.material.traits
         self._fixed = light_uniforms(shot) | self._camera.uniforms()
         self._fixed |= {
             "resolution": size,
             "seed": shot.seed,
             "half_size": (SLAB_HALF_WIDTH, shot.view.thickness / 2, SLAB_HALF_WIDTH),
             "spectrum": spectrum(),
-            "spectral": "dispersive" in traits,
+            "spectral": "dispersive" in shot.material.traits,
         }
-        # The samples in one draw call. Long paths get fewer, as llvmpipe caps a shader's loops.
-        walks, self._mesh = self._choices["transport"] == "subsurface", None
-        if isinstance(shot.view.shape, Path):
-            self._mesh = shot.view.shape
+        self._mesh = shot.view.shape if isinstance(shot.view.shape, Path) else None
+        if self._mesh:
             mesh_buffers(device, self._mesh)
-        self.batch = 1 if walks or self._mesh else 4 if "stochastic" in traits else BATCH
+        self.batch = samples_in_a_draw(shot, self._choices)
         self._rows_per_draw = max(64, _SAMPLES_PER_DRAW // (size[0] * BATCH))
 
         self._program("preview")  # so that whatever can fail does so before there is a picture
         uniforms = self._uniforms(0)
         with ExitStack() as stack:
-            if self._choices["guided"]:
-                guide = Guide(device, size, None if sketch else self._program("guide"), uniforms)
+            if shot.environment and self._choices["environment"]:
+                guide = self._guide(shot.environment, sketch, uniforms)
                 stack.callback(guide.release)
                 self._fixed |= guide.uniforms
             if self._mesh:
@@ -89,11 +84,12 @@ class Film:
             step = min(self.batch - self.samples % self.batch, end - self.samples)
             self._draw(self.samples, step)
             self.samples += step
-            self._draws += 1
 
     def read(self) -> Floats:
         """Linear radiance, (height, width, 3)."""
-        return np.asarray(self.target.read()[..., :3] / np.float32(max(self.samples, 1)))
+        pixels = self.target.read(3)
+        pixels /= max(self.samples, 1)
+        return pixels
 
     def __enter__(self) -> Self:
         return self
@@ -106,6 +102,14 @@ class Film:
             self._device, name, self.shot.material.shading, self._map_code, **self._choices
         )
 
+    def _guide(self, environment: Environment, sketch: bool, uniforms: dict[str, Any]) -> Guide:
+        if self._choices["transport"] == "interior":  # its paths leave in every direction
+            importance = environment_map(self._device, environment).importance
+            return plain_guide(self._device, self.size, importance.prominence(CLUSTERS))
+        if sketch or self._mesh:
+            return plain_guide(self._device, self.size)
+        return probed_guide(self._device, self.size, self._program("guide"), uniforms)
+
     def _uniforms(self, first: int) -> dict[str, Any]:
         """Textures are asked for anew each time, since the device may have let them go."""
         shot, device = self.shot, self._device
@@ -116,23 +120,17 @@ class Film:
         )
         if shot.environment and self._choices["environment"]:
             source = environment_map(device, shot.environment)
-            uniforms |= source.uniforms(shot.environment, first // _SAMPLES_PER_TABLE, shot.seed)
+            turn = first // min(max(_SAMPLES_PER_TABLE // math.prod(self.size), BATCH), 128)
+            uniforms |= source.uniforms(shot.environment, turn, shot.seed)
         return uniforms
 
     def _draw(self, first: int, count: int) -> None:
-        seed, context = self.shot.seed, self._device.context
-        jitter = sequences.pixel_offsets(first, count, self._total, seed)
-        streams = [_padded(sequences.scrambled(first, count, seed, stream)) for stream in range(4)]
-        draws = self._total and math.ceil(self._total / self.batch)
+        context = self._device.context
+        jitter = pixel_offsets(first, count, self._total, self.shot.seed)
         uniforms = self._uniforms(first) | {
             "first_sample": first,
             "sample_count": count,
-            "jitter": np.column_stack([_padded(jitter), streams[0][:, 0] / 2**32]).astype(
-                np.float32
-            ),
-            "background_jitter": tuple(sequences.pixel_offsets(self._draws, 1, draws, seed)[0]),
-            "points": np.concatenate(streams[1:3]),
-            "light_points": streams[3],
+            "jitter": np.resize(jitter, (BATCH, 2)).astype(np.float32),
         }
         if self._mesh:
             mesh = mesh_buffers(self._device, self._mesh)
@@ -150,11 +148,6 @@ class Film:
             shader.draw(framebuffer, uniforms)
         framebuffer.viewport = (0, 0, width, height)
         context.enable_only(context.NOTHING)
-
-
-def _padded(rows: Any) -> Any:
-    """One batch's rows, filling a uniform array."""
-    return np.resize(rows, (BATCH, rows.shape[1]))
 
 
 def develop(

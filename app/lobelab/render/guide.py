@@ -14,48 +14,65 @@ from lobelab.gpu.device import Device
 from lobelab.gpu.programs import Program
 from lobelab.gpu.target import Target, texture_from
 from lobelab.render.environment_map import CLUSTERS
+from lobelab.values import Floats
 
-_TILES = 32  # along the longer side, at most
+_TILES = 24  # along the longer side, at most
 _SMALLEST_TILE = 4
 
 # The share of samples that stay evenly spread, for the light that the probes have missed.
-_EVEN_SHARE = 0.1
+_EVEN_SHARE = 0.2
+
+# A cluster has only so many members. Trusted beyond this, they would show as dots in a sharp lobe.
+_MOST_GAIN = 12
 
 
 class Guide:
-    """Without a probing program, every tile draws evenly."""
+    """`worth` has a row for each square tile of a picture, and a column for each cluster."""
 
-    def __init__(
-        self,
-        device: Device,
-        size: tuple[int, int],
-        probe: Program | None,
-        uniforms: Mapping[str, Any],
-    ) -> None:
-        tile = max(math.ceil(max(size) / _TILES), _SMALLEST_TILE) if probe else max(size)
-        across, down = (math.ceil(side / tile) for side in size)
-        layout = {"tile_size": tile, "tiles_across": across}
-        worth = np.zeros((1, CLUSTERS))
-        if probe:
-            with Target(device, (CLUSTERS, across * down)) as target:
-                probe.draw(target.framebuffer, {**uniforms, **layout})
-                worth = np.sqrt(np.nan_to_num(target.read()[..., 0].astype(float), posinf=0))
+    def __init__(self, device: Device, worth: Floats, tile_size: int, tiles_across: int) -> None:
         self._texture = texture_from(device, _table(worth))
-        self.uniforms = layout | {"guide": self._texture}
+        self.uniforms = {
+            "guide": self._texture,
+            "tile_size": tile_size,
+            "tiles_across": tiles_across,
+        }
 
     def release(self) -> None:
         self._texture.release()
 
 
-def _table(worth: Any) -> Any:
+def probed_guide(
+    device: Device, size: tuple[int, int], probe: Program, uniforms: Mapping[str, Any]
+) -> Guide:
+    """By what each tile's surface reflects. `probe` is passes/guide.glsl."""
+    tile = max(math.ceil(max(size) / _TILES), _SMALLEST_TILE)
+    across, down = (math.ceil(side / tile) for side in size)
+    with Target(device, (CLUSTERS // 4, across * down)) as target:
+        probe.draw(target.framebuffer, {**uniforms, "tile_size": tile, "tiles_across": across})
+        return Guide(device, np.sqrt(target.read().reshape(-1, CLUSTERS)), tile, across)
+
+
+def plain_guide(device: Device, size: tuple[int, int], worth: Floats | None = None) -> Guide:
+    """The same for the whole picture; by default, every cluster is as likely."""
+    row = np.zeros(CLUSTERS, np.float32) if worth is None else worth
+    return Guide(device, row[None], max(size), 1)
+
+
+def _table(worth: Floats) -> Floats:
     """For each tile and each of CLUSTERS equal ranges of a random number: where in the light table it
-    starts, and its length there."""
+    starts, and its length there. Then, for each cluster, how much likelier than evenly it is drawn."""
+    table = np.ones((*worth.shape, 4), np.float32)
+    table[..., 0] = np.arange(CLUSTERS)
+    total = worth.sum(1)
+    lit = np.isfinite(total) & (total > 0)
+    worth = worth[lit] / total[lit, None]
     # A lobe can lie between probes, so a cluster is worth at least half of its neighbours.
-    beside = np.maximum(np.roll(worth, 1, axis=1), np.roll(worth, -1, axis=1))
-    worth = np.maximum(worth, beside / 2) + 1e-30
-    chance = (1 - _EVEN_SHARE) * worth / worth.mean(1, keepdims=True) + _EVEN_SHARE
+    worth = np.maximum(worth, np.maximum(np.roll(worth, 1, 1), np.roll(worth, -1, 1)) / 2)
+    chance = worth * ((1 - _EVEN_SHARE) / worth.mean(1, np.float64, keepdims=True)) + _EVEN_SHARE
     # Each row sums to CLUSTERS, so all of them can be inverted in one go.
-    edges = np.arange(chance.size + 1)
+    edges = np.arange(chance.size + 1.0)
     starts = np.interp(edges, np.append(0, np.cumsum(chance)), edges)
-    within = starts[:-1].reshape(chance.shape) - CLUSTERS * np.arange(len(chance))[:, None]
-    return np.dstack([within, np.diff(starts).reshape(chance.shape)])
+    table[lit, :, 0] = (starts[:-1] - edges[:-1]).reshape(chance.shape) + table[0, :, 0]
+    table[lit, :, 1] = np.diff(starts).reshape(chance.shape)
+    table[lit, :, 2] = np.minimum(chance, _MOST_GAIN)
+    return table

@@ -17,7 +17,7 @@ from lobelab.render.scene import Map, Shot
 if TYPE_CHECKING:
     import moderngl
 
-# OpenGL 3.3 promises 16 textures; the environment and a mesh take 6, and a measurement some more.
+# OpenGL 3.3 promises 16 textures; the environment and a mesh take 7, and a measurement some more.
 MAX_MAPS = 6
 
 

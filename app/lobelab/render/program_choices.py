@@ -1,4 +1,4 @@
-"""Which program draws a shot.
+"""Which program draws a shot, and how many samples at a time.
 
 The viewer and sweeps use a general one, which serves every value of every number. A single picture
 compiles once in any case, so it gets one tailored to its values: llvmpipe runs both sides of every
@@ -10,8 +10,11 @@ from typing import Any
 
 from lobelab.catalog.link import link
 from lobelab.gpu import batch
+from lobelab.gpu.loops import has_users_loops
 from lobelab.material import Material
 from lobelab.render.scene import Shot
+
+BATCH = 16  # MOST_SAMPLES in passes/stream.glsl
 
 
 def pass_choices(shot: Shot, tailored: bool) -> dict[str, Any]:
@@ -30,7 +33,6 @@ def pass_choices(shot: Shot, tailored: bool) -> dict[str, Any]:
         dirac = batch.dirac_count(material.shading) > 0
     environment = shot.environment is not None and not shot.shows_term
     return {
-        "guided": environment and transport == "surface" and shape != "mesh",
         "shape": shape,
         "transport": transport,
         "component": component,
@@ -45,6 +47,21 @@ def pass_choices(shot: Shot, tailored: bool) -> dict[str, Any]:
         "bumped": "normal" in maps and "normal" not in material.params,
         "turned": "rotation" in maps and "rotation" not in material.params,
     }
+
+
+def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
+    """Few enough that llvmpipe cuts no loop short, and a power of two."""
+    if choices["transport"] == "subsurface" or choices["shape"] == "mesh":
+        return 1
+    material = shot.material
+    long_loops = "stochastic" in material.traits or has_users_loops(material.variant)
+    calls = ((5 if choices["environment"] else 1) + len(shot.lights)) * _models_in(material)
+    affordable = max((24 if long_loops else 112) // calls, 1)
+    return min(1 << affordable.bit_length() - 1, BATCH)
+
+
+def _models_in(material: Material) -> int:
+    return sum(map(_models_in, material.children.values())) or 1
 
 
 def _can_disperse(material: Material) -> bool:

@@ -1,0 +1,35 @@
+// Draws from an environment's table of light samples, as the guide of the pixel's tile asks.
+
+#include "passes/light_entries.glsl"
+#include "passes/lights.glsl"
+
+uniform sampler2D guide; // a row for each tile; see render/guide.py
+uniform int tile_size;
+uniform int tiles_across;
+
+// At each vertex. They cost less than a sample of the BSDF, but inside glass few of them find a lobe.
+#if transport == interior
+const float ENVIRONMENT_SAMPLES = 1.0;
+#else
+const float ENVIRONMENT_SAMPLES = 4.0;
+#endif
+
+vec3 guide_at(float u) {
+    ivec2 tile = ivec2(gl_FragCoord.xy / float(tile_size));
+    float row = (float(tile.y * tiles_across + tile.x) + 0.5) / float(textureSize(guide, 0).y);
+    return textureLod(guide, vec2(u, row), 0.0).xyz;
+}
+
+// About how densely a vertex's samples lie, all together, at a direction with this density and rank
+// in the table. It only weighs the strategies against each other, so its error adds no bias.
+float environment_pdf(float density, float rank) {
+    return ENVIRONMENT_SAMPLES * density * guide_at(rank).z;
+}
+
+// One of a vertex's samples, with its share of the light.
+Arrival sample_environment(float u) {
+    vec2 range = guide_at(u).xy;
+    Entry entry = table_entry(range.x + fract(u * clusters()) * range.y);
+    vec3 light = entry.radiance_over_pdf * (range.y / ENVIRONMENT_SAMPLES);
+    return Arrival(entry.direction, light, environment_pdf(entry.density, entry.rank));
+}

@@ -1,0 +1,10 @@
+// llvmpipe silently ends a shader's loops after 65,535 turns in all, and then runs each just once.
+
+bool loops_were_cut() {
+    int turns = 0;
+    while (turns < 1 + int(gl_FragCoord.w)) { turns++; } // twice, but the compiler does not know
+    return turns < 2;
+}
+
+// The NaN that gpu/loops.py looks for.
+vec3 cut_short() { return vec3(uintBitsToFloat(0x7fc01009u)); }
