@@ -11,11 +11,12 @@ uniform sampler2D second;
 layout(location = 0) out vec4 result[3];
 
 mat4x3 four_vectors(sampler2D rows) {
-    ivec2 at = ivec2(gl_FragCoord.xy) * ivec2(3, 1);
+    vec2 texel = 1.0 / vec2(textureSize(rows, 0));
+    vec2 middle = gl_FragCoord.xy * vec2(3.0, 1.0) * texel;
     return mat4x3(
-        texelFetch(rows, at, 0),
-        texelFetch(rows, at + ivec2(1, 0), 0),
-        texelFetch(rows, at + ivec2(2, 0), 0));
+        textureLod(rows, middle - vec2(texel.x, 0.0), 0.0),
+        textureLod(rows, middle, 0.0),
+        textureLod(rows, middle + vec2(texel.x, 0.0), 0.0));
 }
 
 vec3 value(vec3 a, vec3 b) { return checked(COMPONENT(tailored(material), unit(a), unit(b)), a, b); }

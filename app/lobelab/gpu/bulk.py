@@ -46,6 +46,9 @@ class _Buffers:
         self.inputs = {
             name: device.context.texture(size, 4, dtype="f4") for name in ("first", "second")
         }
+        for texture in self.inputs.values():
+            texture.filter = (device.context.NEAREST,) * 2
+            texture.repeat_x = texture.repeat_y = False
         self.target = Target(device, _SIZE, layers=3)
 
     def release(self) -> None:
