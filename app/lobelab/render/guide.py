@@ -16,7 +16,7 @@ from lobelab.gpu.target import Target, texture_from
 from lobelab.render.environment_map import CLUSTERS
 from lobelab.values import Floats
 
-_TILES = 24  # along the longer side, at most
+_TILES = 20  # along the longer side, at most
 _SMALLEST_TILE = 4
 
 # The share of samples that stay evenly spread, for the light that the probes have missed.
@@ -66,8 +66,8 @@ def _table(worth: Floats) -> Floats:
     total = worth.sum(1)
     lit = np.isfinite(total) & (total > 0)
     worth = worth[lit] / total[lit, None]
-    # A lobe can lie between probes, so a cluster is worth at least half of its neighbours.
-    worth = np.maximum(worth, np.maximum(np.roll(worth, 1, 1), np.roll(worth, -1, 1)) / 2)
+    # A lobe can lie between probes, so a cluster is worth at least most of what its neighbours are.
+    worth = np.maximum(worth, np.maximum(np.roll(worth, 1, 1), np.roll(worth, -1, 1)) * 0.7)
     chance = worth * ((1 - _EVEN_SHARE) / worth.mean(1, np.float64, keepdims=True)) + _EVEN_SHARE
     # Each row sums to CLUSTERS, so all of them can be inverted in one go.
     edges = np.arange(chance.size + 1.0)
