@@ -6,7 +6,6 @@ from typing import Any
 
 from lobelab.catalog.measured import read_measurement
 from lobelab.catalog.recipe import recipe_of_indices
-from lobelab.catalog.saved import MATERIAL_KEYS as MATERIAL_KEYS
 from lobelab.catalog.saved import open_recipe, recipe_from_table, recipe_table
 from lobelab.errors import LobelabError
 from lobelab.formats import documents

@@ -57,8 +57,6 @@ def dragged(source):
     import threading
     from dataclasses import replace
 
-    import psutil
-
     from lobelab.render.scene_file import load_scene
     from lobelab.viewer import layouts
     from lobelab.viewer.app import Options, Viewer
@@ -75,6 +73,8 @@ def dragged(source):
     viewer.params.fps_idling.vsync_to_monitor, viewer.params.fps_idling.fps_max = False, 0
 
     def rest():
+        import psutil  # here, so that it is no part of the start-up
+
         while session.busy:
             time.sleep(0.5)
         time.sleep(2)

@@ -25,8 +25,10 @@ def assert_matches_reference(material, wi, wo):
 
 
 def test_every_model_and_term_has_a_reference():
-    assert set(lobelab.models()) <= set(reference.MODELS)
-    assert set(lobelab.terms()) <= set(reference.TERMS)
+    for name in lobelab.models():
+        assert name in reference.MODELS, f'add a formula under @model("{name}") to tests/reference'
+    for name in lobelab.terms():
+        assert name in reference.TERMS, f'add a formula under @term("{name}") to tests/reference'
 
 
 @every_variant(lambda material: "stochastic" not in material.traits)

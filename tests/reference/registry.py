@@ -30,6 +30,8 @@ def values_of(material):
 def evaluate(material, wi, wo):
     """At exactly the given vectors: normalising float32 ones again would move them by 1e-7, which
     at roughness 0.01 and 89 degrees is a twentieth of the lobe's width."""
+    name = material.model
+    assert name in MODELS, f'add a formula under @model("{name}") to tests/reference'
     wi, wo = (np.asarray(w, float) for w in np.broadcast_arrays(*np.atleast_2d(wi, wo)))
     with np.errstate(all="ignore"):
         value = rgb(MODELS[material.model](values_of(material), wi, wo))

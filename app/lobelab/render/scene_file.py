@@ -4,10 +4,11 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from lobelab.catalog.saved import MATERIAL_KEYS
 from lobelab.errors import LobelabError, unknown
 from lobelab.formats import documents
 from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file
-from lobelab.material_files import MATERIAL_KEYS, material_from_table, material_table
+from lobelab.material_files import material_from_table, material_table
 from lobelab.render.environments import Radiance
 from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
 from lobelab.render.scene import PALETTE, Display, Entry, Environment, Light, Map, Scene, View

@@ -93,7 +93,7 @@ class Pane:
     def _sketch(self, shots: Sequence[Shot], size: tuple[int, int]) -> None:
         # Noise is uglier than blur, so a sampled environment trades pixels for samples.
         seconds, wanted = (
-            (_NOISY_SKETCH_SECONDS, 3) if shots[0].environment else (_SKETCH_SECONDS, 1)
+            (_NOISY_SKETCH_SECONDS, 2) if shots[0].environment else (_SKETCH_SECONDS, 1)
         )
         affordable = self._affordable(seconds)
         shrink = next((s for s in _SHRINKS if affordable * s * s >= wanted), _SHRINKS[-1])

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from lobelab.catalog.parameters import Parameter
 from lobelab.gpu.programs import Shading
-from lobelab.material import Material
-from lobelab.material import parameters_in as parameters_in
+from lobelab.material import Material, parameters_in
 from lobelab.spectra import Doubles
 
 # A logarithmic range that reaches 0 turns linear below this share of its length, or below 1.

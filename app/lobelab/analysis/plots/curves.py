@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from lobelab.analysis.geometry import direction
 from lobelab.analysis.plots import measured, peaks, probes
 from lobelab.analysis.plots.data import NotApplicableError, Series
-from lobelab.analysis.plots.geometry import GRAZING, direction, from_half_angles, plane_angles
+from lobelab.analysis.plots.geometry import GRAZING, from_half_angles, plane_angles
 from lobelab.analysis.plots.settings import Settings
 from lobelab.material import Material
 from lobelab.values import Floats

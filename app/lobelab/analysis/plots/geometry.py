@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lobelab.analysis.geometry import direction as direction
-from lobelab.analysis.geometry import turned as turned
+from lobelab.analysis.geometry import direction, turned
 from lobelab.values import Floats
 
 GRAZING = 89.9  # where curves end: on the horizon itself, every model is zero

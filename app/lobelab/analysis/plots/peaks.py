@@ -5,8 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from lobelab.analysis.geometry import direction
 from lobelab.analysis.plots import probes
-from lobelab.analysis.plots.geometry import GRAZING, direction, in_plane, plane_angles
+from lobelab.analysis.plots.geometry import GRAZING, in_plane, plane_angles
 from lobelab.analysis.plots.settings import Settings
 from lobelab.material import Material
 from lobelab.values import Floats

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lobelab.analysis.plots.geometry import direction
+from lobelab.analysis.geometry import direction
 from lobelab.analysis.plots.settings import CHANNELS, Settings
 from lobelab.gpu.batch import run_rows
 from lobelab.gpu.device import current_device

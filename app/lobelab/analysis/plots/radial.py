@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lobelab import values
+from lobelab.analysis.geometry import direction
 from lobelab.analysis.plots.data import Plot, Series
-from lobelab.analysis.plots.geometry import direction
 from lobelab.analysis.plots.scales import Scale, ticks
 from lobelab.analysis.plots.shapes import (
     GRID,

@@ -8,11 +8,10 @@ from imgui_bundle import imgui
 
 from lobelab.analysis.fitting import Fit, comparison_sheet, rank
 from lobelab.analysis.fitting.api import STARTS, candidates
-from lobelab.analysis.fitting.unknowns import parameters_in
 from lobelab.catalog.measured import Measurement
 from lobelab.catalog.parameters import format_value
 from lobelab.formats import images
-from lobelab.material import Material
+from lobelab.material import Material, parameters_in
 from lobelab.render.scene import MAX_MATERIALS, Scene
 from lobelab.viewer import theme, widgets
 from lobelab.viewer.fit_table import fit_table
