@@ -7,7 +7,7 @@ const float FAINT = 0.01; // below this throughput, a path plays Russian roulett
 
 // Nearly all the noise of rough glass comes from the few paths that its far side scatters back in, so
 // each of those goes on in this many branches.
-const int BRANCHES = 4;
+uniform int branches;
 
 struct Fork {
     Ray ray;
@@ -56,7 +56,7 @@ Tally sampled(int count, uvec4 key) {
         bounce++;
 
         if (goes_on && bounce == 2 && !escapes(drawn.wi) && drawn.weight != vec3(0.0)) {
-            fork = Fork(ray, throughput / float(BRANCHES), BRANCHES);
+            fork = Fork(ray, throughput / float(branches), branches);
             goes_on = false;
         }
         if (!goes_on && fork.left > 0) {

@@ -11,13 +11,11 @@ from lobelab.gpu.device import Device
 from lobelab.gpu.programs import program
 from lobelab.gpu.target import RGBA16F, RGBA32F, Target, texture_from
 from lobelab.render.environments import radiance_of
-from lobelab.render.importance import Importance
+from lobelab.render.importance import CLUSTERS, Importance
 from lobelab.render.scene import Environment
 from lobelab.values import Floats
 
-# The table of light samples has a row for each cluster: neighbours that are equally likely as a whole.
-CLUSTERS = 512
-_MEMBERS = 16
+_MEMBERS = 16  # the light samples of a cluster, which fill a row of the table
 
 _MOST_ALIGNED = 3 * 4096 * 2048  # beyond this many values, memory matters more than speed
 

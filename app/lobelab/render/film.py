@@ -11,7 +11,7 @@ from lobelab.gpu.device import Device
 from lobelab.gpu.programs import Program, known_values, material_uniforms, program
 from lobelab.gpu.target import Target
 from lobelab.render.camera import SLAB_HALF_WIDTH, Camera
-from lobelab.render.environment_map import CLUSTERS, environment_map
+from lobelab.render.environment_map import environment_map
 from lobelab.render.guide import Guide, plain_guide, probed_guide
 from lobelab.render.lighting import light_uniforms
 from lobelab.render.maps import map_code, map_uniforms
@@ -33,7 +33,7 @@ class Film:
     """The radiance of one shot at one size. `total` is the number of samples to come, if known.
 
     With `tailored`, the program is cut down to these very values; see render/program_choices.py.
-    A `sketch` does without the guide's probes, which take some milliseconds and pay over many samples.
+    A `sketch` does without the guide's probes and the branches in glass, which pay over many samples.
     """
 
     def __init__(
@@ -55,6 +55,7 @@ class Film:
             "resolution": size,
             "seed": shot.seed,
             "half_size": (SLAB_HALF_WIDTH, shot.view.thickness / 2, SLAB_HALF_WIDTH),
+            "branches": 1 if sketch else 4,
             "spectrum": spectrum(),
             "spectral": "dispersive" in shot.material.traits,
         }
@@ -105,7 +106,7 @@ class Film:
     def _guide(self, environment: Environment, sketch: bool, uniforms: dict[str, Any]) -> Guide:
         if self._choices["transport"] == "interior":  # its paths leave in every direction
             importance = environment_map(self._device, environment).importance
-            return plain_guide(self._device, self.size, importance.prominence(CLUSTERS))
+            return plain_guide(self._device, self.size, importance.prominence)
         if sketch or self._mesh:
             return plain_guide(self._device, self.size)
         return probed_guide(self._device, self.size, self._program("guide"), uniforms)

@@ -13,7 +13,7 @@ import numpy as np
 from lobelab.gpu.device import Device
 from lobelab.gpu.programs import Program
 from lobelab.gpu.target import Target, texture_from
-from lobelab.render.environment_map import CLUSTERS
+from lobelab.render.importance import CLUSTERS
 from lobelab.values import Floats
 
 _TILES = 20  # along the longer side, at most

@@ -1,7 +1,7 @@
 """Where an environment's light samples go. It needs no OpenGL, so another thread can work it out."""
 
 import math
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from lobelab.render.sequences import IRRATIONAL
 from lobelab.values import Floats
+
+CLUSTERS = 512  # equal shares of the curve: neighbours that are equally likely as a whole
 
 _NODES = 512  # the height of the grid that samples are drawn on, at most; it is twice as wide
 _RANK_ROWS = 128  # the height of the map of ranks, which is to stay in the processor's cache
@@ -50,10 +52,11 @@ class Importance:
         # For each direction, about which share of the samples comes before it.
         self.ranks = ranks.reshape(grey.shape)[coarse] - weights[coarse] / (2 * weights.sum())
 
-    def prominence(self, clusters: int) -> Floats:
-        """For each of so many equal shares of the curve, the part of its light that lies above twice
-        the mean radiance. BSDF samples find the rest well (Karlik et al. 2019)."""
-        nodes = self._nodes_at(8 * clusters, 0.5)
+    @cached_property
+    def prominence(self) -> Floats:
+        """For each cluster, the part of its light that lies above twice the mean radiance. BSDF
+        samples find the rest well (Karlik et al. 2019)."""
+        nodes = self._nodes_at(8 * CLUSTERS, 0.5)
         sine = self._sine[nodes // self.nodes.shape[1]]
         over_mean = self.nodes.flat[nodes] / sine * (2 / math.pi)
         return np.asarray(np.maximum(1 - 2 / over_mean, 0).reshape(-1, 8).mean(1))
