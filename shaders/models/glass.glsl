@@ -43,6 +43,7 @@ Params bsdf_at_wavelength(Params p, float nm) {
 vec3 bsdf_absorption(Params p) { return p.absorption; }
 
 // A band is a set of channels that share an index: all three together, or each on its own.
+// As a sum, a compiler that knows the index to be grey can drop the loops over the bands.
 int band_count(Params p) {
     return p.abbe + abs(p.ior.x - p.ior.y) + abs(p.ior.y - p.ior.z) == 0.0 ? 1 : 3;
 }

@@ -40,7 +40,6 @@ brdf_Sample draw_at(Vertex v, vec3 u) {
 #if component != eval
     drawn.weight = value_at(v, drawn.wi) * abs(drawn.wi.z) / max(drawn.pdf, 1e-30);
 #endif
-    if (drawn.delta) { drawn.weight = vec3(0.0); }
     if (drawn.delta || !(drawn.pdf > 0.0)) { return brdf_Sample(v.wo, vec3(0.0), 1.0, false); }
     return drawn;
 }

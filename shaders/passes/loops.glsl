@@ -2,7 +2,7 @@
 
 bool loops_were_cut() {
     int turns = 0;
-    while (turns < 1 + int(gl_FragCoord.w)) { turns++; } // twice, but the compiler does not know
+    while (turns < 2 + int(gl_FragCoord.z)) { turns++; } // a bound that the compiler cannot know
     return turns < 2;
 }
 

@@ -35,8 +35,8 @@ uint shuffled(uint inverse, uint key) {
     return x * (key >> 9u | 1u);
 }
 
-// The first 2^n points form a rank-1 lattice, for every n. The multipliers come from a search for
-// even pairs of dimensions at 8 to 1024 points.
+// The first 2^n points form a rank-1 lattice, for every n. The multipliers come from a greedy
+// search for the least worst-case error up to 2^20 points, with most weight on 16 to 64.
 vec4 lattice_point(uint inverse, uvec4 shift) {
-    return to_unit(inverse * uvec4(1u, 1221u, 1053u, 3915u) + shift);
+    return to_unit(inverse * uvec4(1u, 644293u, 1003801u, 986537u) + shift);
 }
