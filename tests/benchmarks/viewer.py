@@ -75,7 +75,8 @@ def dragged(source):
     def rest():
         import psutil  # here, so that it is no part of the start-up
 
-        while session.busy:
+        time.sleep(0.5)
+        while not all(pane.done for pane in list(viewer.bench.panels["preview"].panes.values())):
             time.sleep(0.5)
         time.sleep(2)
         start = time.process_time()
@@ -104,7 +105,6 @@ def dragged(source):
             found["compilations"] += viewer.bench.device.compilations
             found["pixels"] = next(iter(preview.panes.values())).picture.size
             session.set(samples=8)
-            session.busy = True
             threading.Thread(target=rest).start()
 
     viewer.params.callbacks.after_swap = frame

@@ -69,7 +69,7 @@ class Pictures:
                 if path.suffix.lower() == ".exr":
                     pixels = combined([film.read() for film in pane.films], scene.shown_wipe)
                 else:
-                    pixels = pane.picture.read()[..., :3]
+                    pixels = pane.picture.read(3)
                 row = rows.setdefault(view if len(tiles) > 1 else 0, [])
                 row.append((pixels, caption_of(scene, tiles[tile])))
         if rows:
