@@ -136,7 +136,7 @@ def main():
     def rows(env):
         for name, source in CASES.items():
             in_window(env, source)  # fills the driver's shader cache, as any earlier run has
-            runs = [(in_window(env, "empty"), in_window(env, source)) for _ in range(3)]
+            runs = [(in_window(env, "empty"), in_window(env, source)) for _ in range(5)]
             empty, ours = (best_of(side) for side in zip(*runs, strict=True))
             yield (
                 name,
