@@ -5,17 +5,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lobelab.analysis.geometry import direction, turned
 from lobelab.analysis.plots import measured, peaks, probes
 from lobelab.analysis.plots.curves import require_smooth
 from lobelab.analysis.plots.data import Series
-from lobelab.analysis.plots.geometry import (
-    GRAZING,
-    angles,
-    direction,
-    from_half_angles,
-    in_plane,
-    turned,
-)
+from lobelab.analysis.plots.geometry import GRAZING, angles, from_half_angles, in_plane
 from lobelab.analysis.plots.settings import Settings
 from lobelab.material import Material
 from lobelab.values import Floats
