@@ -45,12 +45,18 @@ def test_an_endless_loop_is_an_error_that_says_so(counting, use):
         use(counting(1e9))
 
 
-def test_so_it_is_in_a_long_array(counting, monkeypatch):
-    monkeypatch.setattr(bulk, "WORTHWHILE", 1)
-    monkeypatch.setattr(bulk, "_SIZE", (4, 4))
-    monkeypatch.setattr(bulk, "_CHUNK", 64)
-    with pytest.raises(LobelabError, match="cut a loop"):
-        counting(1e9).eval(np.tile(UP, (64, 1)), UP)
+def test_so_it_is_for_one_pair_of_a_long_array(tmp_path):
+    (path := tmp_path / "stuck.glsl").write_text(
+        """vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
+            float z = wi.z;
+            while (z < 0.5) { z *= 2.0; }
+            return vec3(z);
+        }"""
+    )
+    wi = np.tile(np.float32(UP), (bulk.WORTHWHILE, 1))
+    wi[1234] = 1, 0, 0
+    with pytest.raises(LobelabError, match="cut a loop in stuck"):
+        Material(path).eval(wi, UP)
 
 
 @pytest.mark.parametrize("count", [0, 1, 8])
