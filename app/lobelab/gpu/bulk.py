@@ -8,7 +8,7 @@ import numpy as np
 
 from lobelab.gpu.device import Device, current_device
 from lobelab.gpu.programs import Shading, known_values, material_uniforms, program
-from lobelab.gpu.target import Target
+from lobelab.gpu.target import Target, texture_from
 from lobelab.values import Floats
 
 WORTHWHILE = 500_000  # pairs
@@ -42,13 +42,8 @@ def evaluate(shading: Shading, function: str, wi: Floats, wo: Floats) -> Floats:
 
 class _Buffers:
     def __init__(self, device: Device) -> None:
-        size = (3 * _SIZE[0], _SIZE[1])
-        self.inputs = {
-            name: device.context.texture(size, 4, dtype="f4") for name in ("first", "second")
-        }
-        for texture in self.inputs.values():
-            texture.filter = (device.context.NEAREST,) * 2
-            texture.repeat_x = texture.repeat_y = False
+        blank = np.zeros((_SIZE[1], 3 * _SIZE[0], 4), np.float32)
+        self.inputs = {name: texture_from(device, blank) for name in ("first", "second")}
         self.target = Target(device, _SIZE, layers=3)
 
     def release(self) -> None:

@@ -15,6 +15,12 @@ from lobelab.material import Material
 from lobelab.render.scene import Shot
 
 BATCH = 16  # MOST_SAMPLES in passes/stream.glsl
+_ENVIRONMENT_SAMPLES = 4  # at most; see passes/light_samples.glsl
+
+# Evaluations of a model in one draw call. Of llvmpipe's 65,535 turns, these leave each over 500, or
+# over the 2,000 that the docs promise a user's shader.
+_CALLS = 112
+_CALLS_WITH_LONG_LOOPS = 24
 
 
 def pass_choices(shot: Shot, tailored: bool) -> dict[str, Any]:
@@ -55,8 +61,9 @@ def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
         return 1
     material = shot.material
     long_loops = "stochastic" in material.traits or has_users_loops(material.variant)
-    calls = ((5 if choices["environment"] else 1) + len(shot.lights)) * _models_in(material)
-    affordable = max((24 if long_loops else 112) // calls, 1)
+    directions = 1 + len(shot.lights) + (_ENVIRONMENT_SAMPLES if choices["environment"] else 0)
+    calls = _CALLS_WITH_LONG_LOOPS if long_loops else _CALLS
+    affordable = max(calls // (directions * _models_in(material)), 1)
     return min(1 << affordable.bit_length() - 1, BATCH)
 
 
