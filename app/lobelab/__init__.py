@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lobelab.analysis.checks import check as check
     from lobelab.analysis.fitting import fit as fit
+    from lobelab.analysis.fitting import rank as rank
+    from lobelab.analysis.plots.api import plot as plot
+    from lobelab.analysis.verify import verify as verify
     from lobelab.catalog.library import models as models
     from lobelab.catalog.library import terms as terms
     from lobelab.catalog.presets import presets as presets
@@ -27,9 +30,13 @@ if TYPE_CHECKING:
     from lobelab.render.scene import Light as Light
     from lobelab.render.scene import Map as Map
 
+__version__ = "0.1.0"
+
 _HOMES = {
     "check": "analysis.checks",
-    "fit": "analysis.fitting",
+    "plot": "analysis.plots.api",
+    "verify": "analysis.verify",
+    **dict.fromkeys(("fit", "rank"), "analysis.fitting"),
     "presets": "catalog.presets",
     "export": "export",
     **dict.fromkeys(("render", "thumbnail"), "render.api"),
@@ -48,8 +55,13 @@ class _Package(ModuleType):
             return importlib.import_module("lobelab.testing")
         if name not in _HOMES:
             raise AttributeError(f"module 'lobelab' has no attribute '{name}'")
-        vars(self)[name] = getattr(importlib.import_module(f"lobelab.{_HOMES[name]}"), name)
-        return vars(self)[name]
+        value = getattr(importlib.import_module(f"lobelab.{_HOMES[name]}"), name)
+        if package := sys.modules.get(f"lobelab.{name}"):
+            # `render` and `export` are subpackages too, and `import lobelab.render.scene as s` goes
+            # by attributes. Sharing the namespace gives the function modules that load later as well.
+            value.__dict__ = vars(package)
+        vars(self)[name] = value
+        return value
 
     def __setattr__(self, name: str, value: Any) -> None:
         # Loading the subpackages `render` and `export` must not hide the functions of those names.

@@ -10,6 +10,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NoReturn
 
+import lobelab
 from lobelab.cli import commands
 from lobelab.cli.console import guarded_streams, say
 from lobelab.errors import LobelabError, RepairWarning, nearest, unknown
@@ -40,9 +41,7 @@ class _Parser(argparse.ArgumentParser):
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
-
-        print("lobelab", version("lobelab"))
+        print("lobelab", lobelab.__version__)
         parser.exit()
 
 

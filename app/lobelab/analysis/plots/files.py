@@ -9,11 +9,21 @@ import numpy as np
 from lobelab.analysis.plots.charts import layout_of
 from lobelab.analysis.plots.data import Plot, printable
 from lobelab.analysis.plots.radial import DEFAULT_ORBIT, Orbit
+from lobelab.errors import LobelabError
 from lobelab.formats.files import write_atomic
 from lobelab.formats.images import check_output
+from lobelab.render.scene import checked_size
 
 SUFFIXES = (".png", ".svg", ".csv")
 DEFAULT_SIZE = (960, 600)
+_SMALLEST = (320, 240)
+
+
+def checked_plot_size(size: object, name: str = "size") -> tuple[int, int]:
+    width, height = checked_size(size)
+    if width < _SMALLEST[0] or height < _SMALLEST[1]:
+        raise LobelabError(f"a plot needs a {name} of {_SMALLEST[0]}x{_SMALLEST[1]} or more")
+    return width, height
 
 
 def save_plot(

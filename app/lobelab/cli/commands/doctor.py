@@ -19,7 +19,7 @@ def run(args: argparse.Namespace) -> int:
     import lobelab
     from lobelab.gpu.device import current_device
 
-    _row("lobelab", f"{metadata.version('lobelab')}, {len(lobelab.models())} models")
+    _row("lobelab", f"{lobelab.__version__}, {len(lobelab.models())} models")
     _row("python", f"{platform.python_version()} on {platform.system()} {platform.machine()}")
     for requirement in metadata.requires("lobelab") or ():
         if "extra ==" not in requirement:

@@ -17,10 +17,8 @@ from lobelab.errors import LobelabError
 from lobelab.formats.files import as_path
 from lobelab.formats.images import check_output
 from lobelab.material_files import open_material
-from lobelab.render.scene import MAX_MATERIALS, PALETTE, Entry, Scene, checked_size
+from lobelab.render.scene import MAX_MATERIALS, PALETTE, Entry, Scene
 from lobelab.render.scene_file import scene_at
-
-_SMALLEST = (320, 240)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,9 +62,7 @@ def run(args: argparse.Namespace) -> int:
 
     output = as_path(args.output)
     check_output(output, files.SUFFIXES)
-    size = checked_size(args.size or files.DEFAULT_SIZE)
-    if size[0] < _SMALLEST[0] or size[1] < _SMALLEST[1]:
-        raise LobelabError(f"a plot needs a --size of {_SMALLEST[0]}x{_SMALLEST[1]} or more")
+    size = files.checked_plot_size(args.size or files.DEFAULT_SIZE, "--size")
     orbit = Orbit(*values.numbers("--view", args.view, [2])) if args.view else Orbit()
     given = {
         f.name: value for f in fields(Settings) if (value := getattr(args, f.name)) is not None
