@@ -23,6 +23,7 @@ from lobelab.errors import GraphicsError, LobelabError, ShaderError
 from lobelab.formats import documents
 from lobelab.formats.files import PathLike, as_path
 from lobelab.gpu import batch
+from lobelab.gpu.dirac import has_dirac
 from lobelab.gpu.programs import Shading
 from lobelab.values import Floats, one_of
 
@@ -94,7 +95,7 @@ class Material:
 
     @property
     def children(self) -> dict[str, "Material"]:
-        """The materials inside a mix."""
+        """The materials inside it, such as the two of a mix."""
         return {name: self._values[name] for name, _ in self._variant.children}
 
     @property
@@ -114,9 +115,8 @@ class Material:
     @cached_property
     def has_dirac(self) -> bool:
         """Whether the model can have perfectly sharp lobes, which `eval` leaves out."""
-        if self.children:
-            return any(child.has_dirac for child in self.children.values())
-        return "dirac" in link(self._variant).provides
+        inside = {name: child.has_dirac for name, child in self.children.items()}
+        return has_dirac(self.shading, inside)
 
     @property
     def violations(self) -> dict[str, str]:
@@ -252,8 +252,9 @@ class Material:
 
     def _declared(self, what: str) -> dict[str, str]:
         found: dict[str, str] = {}
-        for child in self.children.values():
-            found |= child._declared(what)
+        for name, child in self.children.items():
+            inside = child._declared(what)
+            found |= {k: v for k, v in inside.items() if self._variant.inherits(k, name)}
         for source in self._variant.sources:
             for entry in getattr(source.declaration, what):
                 try:

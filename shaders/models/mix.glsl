@@ -3,6 +3,7 @@
 // @param float weight = 0.5 [0, 1]: The share of the second material.
 // @param material a = gold: The first material.
 // @param material b = lambert: The second material.
+// @takes dirac, transmission, interior from a, b
 // @claims reciprocal, conserving
 
 #include "core/sampling.glsl"

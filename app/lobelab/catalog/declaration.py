@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lobelab import values
-from lobelab.catalog.conditions import holds
-from lobelab.catalog.parameters import KINDS, Parameter
+from lobelab.catalog.conditions import holds, names_in
+from lobelab.catalog.parameters import CHOICE_KINDS, KINDS, Parameter
 from lobelab.errors import LobelabError, ShaderError, unknown
 
 CLAIMS = ("reciprocal", "conserving", "normalized", "projected_area", "dielectric")
 TRAITS = ("transmits", "stochastic", "dispersive")
-_KEYS = ("title", "about", "cite", "alias", "param", "claims", "breaks", "trait")
+TAKEN = ("dirac", "transmission", "interior")  # what a model may take from a material inside it
+_KEYS = ("title", "about", "cite", "alias", "param", "claims", "breaks", "trait", "takes")
 
 _DIRECTIVE = re.compile(r"\s*//\s*@(\w+)\s*(.*)")
 _CONTINUATION = re.compile(r"\s*//(?: {3,}|\t)(\S.*)")
@@ -35,6 +36,16 @@ class Conditional:
 
 
 @dataclass(frozen=True)
+class Takes:
+    """What a model takes from some of its children, where a condition on its choices holds."""
+
+    what: tuple[str, ...]
+    children: tuple[str, ...]
+    condition: str
+    line: int
+
+
+@dataclass(frozen=True)
 class Declaration:
     title: str = ""
     about: str = ""
@@ -44,6 +55,7 @@ class Declaration:
     claims: tuple[str, ...] = ()
     breaks: tuple[Conditional, ...] = ()
     traits: tuple[Conditional, ...] = ()
+    takes: tuple[Takes, ...] = ()
 
 
 def split_declaration(path: Path, text: str) -> tuple[Declaration, list[str]]:
@@ -55,6 +67,11 @@ def split_declaration(path: Path, text: str) -> tuple[Declaration, list[str]]:
             declaration = _with_directive(declaration, key.lower(), body, line)
         except (LobelabError, ValueError) as error:
             raise ShaderError(path, line, str(error)) from None
+    for takes in declaration.takes:  # last, as it may stand above the parameters that it names
+        try:
+            _check_takes(takes, declaration.parameters)
+        except (LobelabError, ValueError) as error:
+            raise ShaderError(path, takes.line, str(error)) from None
     return declaration, lines
 
 
@@ -89,6 +106,8 @@ def _with_directive(so_far: Declaration, key: str, body: str, line: int) -> Decl
             return replace(so_far, breaks=(*so_far.breaks, _conditional(body, CLAIMS, line)))
         case "trait":
             return replace(so_far, traits=(*so_far.traits, _conditional(body, TRAITS, line)))
+        case "takes":
+            return replace(so_far, takes=(*so_far.takes, _takes(body, line)))
         case "param":
             parameter = _parameter(body, line)
             if any(other.name == parameter.name for other in so_far.parameters):
@@ -107,6 +126,28 @@ def _split(body: str) -> tuple[str, str, str]:
 def _conditional(body: str, names: tuple[str, ...], line: int) -> Conditional:
     name, condition, reason = _split(body)
     return Conditional(values.one_of("property", name, names), condition, reason, line)
+
+
+def _takes(body: str, line: int) -> Takes:
+    head, condition, _ = _split(body)
+    what, _, children = head.partition(" from ")
+    if not children:
+        raise LobelabError("write it like `@takes transmission, interior from base`")
+    names = [values.one_of("property", name, (*TAKEN, "nothing")) for name in what.split(",")]
+    return Takes(tuple(names), tuple(name.strip() for name in children.split(",")), condition, line)
+
+
+def _check_takes(takes: Takes, parameters: tuple[Parameter, ...]) -> None:
+    materials = [p.name for p in parameters if p.kind == "material"]
+    if not materials:
+        raise LobelabError("@takes needs a parameter like `@param material base = lambert`")
+    for child in takes.children:
+        if child not in materials:
+            raise unknown("material parameter", child, materials)
+    holds(takes.condition, {})
+    for parameter in parameters:
+        if parameter.kind not in CHOICE_KINDS and parameter.name in names_in(takes.condition):
+            raise LobelabError(f"@takes can test only choices, and {parameter.name} is not one")
 
 
 def _parameter(body: str, line: int) -> Parameter:

@@ -25,6 +25,26 @@ class Variant:
         """The files whose declarations apply: the model's and its chosen terms'."""
         return [self.source, *(source for _, source in self.terms)]
 
+    @property
+    def slots(self) -> list[str]:
+        """The names of the children that are in effect."""
+        return [parameter.name for parameter in self.parameters if parameter.kind == "material"]
+
+    def taken_from(self, what: str) -> list[str]:
+        """The children from which it takes something. Without a `@takes`, it takes everything."""
+        declared = self.source.declaration.takes
+        named = {
+            child
+            for takes in declared
+            if what in takes.what and holds(takes.condition, dict(self.choices))
+            for child in takes.children
+        }
+        return [name for name in self.slots if name in named or not declared]
+
+    def inherits(self, name: str, child: str) -> bool:
+        """Whether a child's trait or broken claim is the model's too."""
+        return child in (self.taken_from("transmission") if name == "transmits" else self.slots)
+
 
 def choose(
     source: Source, given: Mapping[str, Any], children: Mapping[str, Variant] | None = None
