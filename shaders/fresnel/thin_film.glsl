@@ -18,7 +18,9 @@ const int FILM_ORDERS = 4;
 
 // The paper's Gaussians over wavenumber, for X, Y, Z and the second peak of X. For a path
 // difference d in nm, each has the Fourier transform exp(i FILM_RATE d - FILM_FADE d^2).
-const vec4 FILM_RATE = 2.0 * PI * vec4(1.681e-3, 1.7953e-3, 2.2084e-3, 2.2399e-3);
+// The rates are 2 pi (1.681, 1.7953, 2.2084, 2.2399) / 1000, multiplied out: compilers round that
+// product differently, and its last bit shows in a colour that interference nearly cancels.
+const vec4 FILM_RATE = vec4(1.0562034e-2, 1.1280202e-2, 1.3875786e-2, 1.4073707e-2);
 const vec4 FILM_FADE = 4.0 * PI * PI * vec4(4.3278e-9, 9.3046e-9, 6.6121e-9, 4.5282e-9);
 
 // From those Gaussians to Rec. 709, with each channel scaled so that a flat spectrum is grey.

@@ -9,11 +9,11 @@ import lobelab
 from lobelab.analysis.verify import runners, verify_text
 from lobelab.export import TARGETS
 from lobelab.export.api import exported, request
-from tests.export.needs import lacking
+from tests.export.needs import assert_agrees, lacking
 
 
-def verified_after(target, old, new, **options):
-    asked = request("gold", target, "brdf", options.get("sampling", False), False, {})
+def verified_after(target, old, new, source="gold", **options):
+    asked = request(source, target, "brdf", options.get("sampling", False), False, {})
     text = exported(*asked)
     assert old in text
     result = verify_text(text.replace(old, new), *asked)
@@ -28,6 +28,30 @@ def test_an_error_of_three_parts_in_ten_thousand_fails(target):
     assert result.failed
     assert result.comparisons[0].largest == pytest.approx(3e-4, rel=0.05)
     assert "FAILED" in str(result)
+
+
+@pytest.mark.parametrize("target", ["glsl", "hlsl", "wgsl"])
+def test_a_colour_that_interference_nearly_cancels_is_held_to_its_own_rounding(target):
+    """Green is 3e-4 there, the difference of terms 200 times as large."""
+    for comparison in assert_agrees("soap_film", target).comparisons:
+        assert comparison.rounded < 10
+        assert comparison.in_rounded < 3e-4
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("(4.0 * wi.z * wo.z)", "(4.0012 * wi.z * wo.z)"), ("1.97868659", "1.97869659")],
+    ids=["every channel", "green alone"],
+)
+def test_rounding_excuses_no_real_error_in_such_a_material(old, new):
+    assert verified_after("glsl", old, new, "soap_film").failed
+
+
+def test_rounding_does_not_excuse_a_shader_that_hashes_its_directions(tmp_path):
+    (path := tmp_path / "glitter.glsl").write_text(
+        "vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(0.1 + fract(wi.x * 654321.0)); }"
+    )
+    assert verified_after("glsl", "0.1 + ", "0.2 + ", path).failed
 
 
 @pytest.mark.parametrize("target", TARGETS)

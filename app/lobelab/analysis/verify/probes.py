@@ -1,7 +1,7 @@
 """What to ask of an exported text, and what the library answers."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,11 @@ FLOOR = 1e-3  # smaller values are compared as if they were this large
 _NUDGE = 1e-6
 _COUNT = 768
 
+# The most that rounding may excuse, so that a shader which hashes its inputs is still compared.
+MOST_ROUNDING = 1e-2
+_ROUNDING_PROBES = 16
+_ROUNDING_SIGMAS = 6
+
 
 @dataclass(frozen=True, eq=False)
 class Probe:
@@ -34,6 +39,7 @@ class Probe:
     sharp: NDArray[np.bool_]  # for each row
     floor: float = FLOOR
     strays: float = 0.0  # the share of rows in which rounding may tip a random choice
+    rounding: Floats | float = 0.0  # for each value, the difference that float32 alone explains
 
 
 def probes(subject: Subject, target: str, options: Options, seed: int) -> list[Probe]:
@@ -45,23 +51,29 @@ def probes(subject: Subject, target: str, options: Options, seed: int) -> list[P
     start = "" if options.constants else f"{prefix}_params(), "
 
     def smooth(name: str, text: str, function: Callable[[Floats, Floats], Floats]) -> Probe:
-        expected = function(wi, wo)
-        return Probe(name, text, (wi, wo), expected, _sharp(function, wi, wo), strays=strays)
+        expected, sharp = function(wi, wo), _sharp(function, wi, wo)
+        rounding = 0.0 if strays else _rounding(function, wi, wo)
+        return Probe(name, text, (wi, wo), expected, sharp, FLOOR, strays, rounding)
 
     value = smooth(
         "eval", f"{prefix}_eval({start}a, b)", lambda i, o: material.eval(i, o, subject.component)
     )
     if subject.term and not engine:
         call = _term_call(subject, options)
-        return [Probe(subject.stem, call, value.inputs, value.expected, value.sharp)]
+        return [replace(value, name=subject.stem, expression=call, strays=0.0)]
     found = [value]
     if target != "brdf":
         call = "host_shade(" if target == "godot" else f"{prefix}_shade({start}"
-        shaded = value.expected * np.abs(wi[:, 2:])
-        world = (wi @ FRAME, wo @ FRAME)
-        found.append(
-            Probe("shade", call + "n, t, a, b)", world, shaded, value.sharp, FLOOR, strays)
+        cosine = np.abs(wi[:, 2:])
+        shade = replace(
+            value,
+            name="shade",
+            expression=call + "n, t, a, b)",
+            inputs=(wi @ FRAME, wo @ FRAME),
+            expected=value.expected * cosine,
+            rounding=value.rounding * cosine,
         )
+        found.append(shade)
     if options.sampling and target != "brdf":
         pdf = f"ones * {prefix}_pdf({start}a, b)"
         found.append(smooth("pdf", pdf, lambda i, o: material.pdf(i, o)[:, None].repeat(3, 1)))
@@ -99,6 +111,27 @@ def _sharp(
     here = function(wi, wo)
     moved = (function(wi + step, wo) for step in _NUDGE * np.eye(3, dtype=np.float32))
     return np.asarray(np.max([relative(value, here) for value in moved], 0) > TOLERANCE)
+
+
+def _rounding(function: Callable[[Floats, Floats], Floats], wi: Floats, wo: Floats) -> Floats:
+    """How far two float32 evaluations of each value may differ, measured on the library's own.
+
+    Where terms nearly cancel, as in the colour that a thin film's interference removes, the result
+    keeps few digits, and which ones depends on the order in which a compiler adds. A second
+    difference over tiny steps removes the function's slope and leaves that noise, with six times
+    its variance. The difference of two evaluations has twice its variance.
+    """
+    rng = np.random.default_rng(0)
+    steps = rng.uniform(-_NUDGE, _NUDGE, (2, _ROUNDING_PROBES, *wi.shape))
+
+    def at(sign: int) -> Floats:
+        i, o = ((w + sign * step).reshape(-1, 3) for w, step in zip((wi, wo), steps, strict=True))
+        return function(i, o).astype(float).reshape(_ROUNDING_PROBES, len(wi), -1)
+
+    with np.errstate(all="ignore"):
+        second = at(1) + at(-1) - 2 * function(wi, wo).astype(float)
+        sigma = np.sqrt(np.mean(second**2, axis=0) / 3)
+    return np.asarray(np.nan_to_num(_ROUNDING_SIGMAS * sigma, nan=0.0, posinf=0.0))
 
 
 def _draws(material: Material, call: str, wo: Floats, rng: np.random.Generator) -> Iterator[Probe]:

@@ -9,7 +9,14 @@ from typing import Any
 import numpy as np
 
 from lobelab.analysis.verify import hosts, runners
-from lobelab.analysis.verify.probes import PEAK_TOLERANCE, TOLERANCE, Probe, probes, relative
+from lobelab.analysis.verify.probes import (
+    MOST_ROUNDING,
+    PEAK_TOLERANCE,
+    TOLERANCE,
+    Probe,
+    probes,
+    relative,
+)
 from lobelab.analysis.verify.tools import Rejected, Unavailable, validate
 from lobelab.errors import GraphicsError, ShaderError
 from lobelab.export.api import exported, request
@@ -45,6 +52,8 @@ class Comparison:
     largest: float  # away from sharp peaks
     at_peaks: float
     strays: int  # rows left out of those two, in which rounding tipped a random choice
+    rounded: int = 0  # rows left out because the library's own value is no more precise
+    in_rounded: float = 0.0  # the largest difference in those
 
     @property
     def ok(self) -> bool:
@@ -53,6 +62,8 @@ class Comparison:
     def __str__(self) -> str:
         text = f"{self.name}: largest relative difference {self.largest:.1e} in {self.count} values"
         text += f", {self.at_peaks:.1e} at sharp peaks" if self.at_peaks else ""
+        if self.rounded:
+            text += f", {self.in_rounded:.1e} in {self.rounded} that float32 rounds as coarsely"
         text += f", but for {self.strays} where a random choice fell otherwise" * bool(self.strays)
         limits = f"; the limit is {TOLERANCE:.0e}, or {PEAK_TOLERANCE:.0e} at sharp peaks"
         return text if self.ok else text + limits
@@ -152,9 +163,18 @@ def _read_back(text: str, wi: Floats, wo: Floats) -> Floats:
 
 def _compared(probe: Probe, values: Floats) -> Comparison:
     differences = relative(values, probe.expected, probe.floor)
-    beyond = differences > np.where(probe.sharp, PEAK_TOLERANCE, TOLERANCE)
-    excused = beyond & (beyond.mean() <= probe.strays) & np.isfinite(differences)
-    largest, at_peaks = (
-        float(differences[rows & ~excused].max(initial=0)) for rows in (~probe.sharp, probe.sharp)
+    limits = np.where(probe.sharp, PEAK_TOLERANCE, TOLERANCE)
+    beyond = differences > limits
+    allowed = limits[:, None] * np.maximum(np.abs(probe.expected), probe.floor) + probe.rounding
+    with np.errstate(invalid="ignore"):
+        explained = (np.abs(values - probe.expected) <= allowed).all(1)
+    rounded = beyond & explained & (differences <= MOST_ROUNDING)
+    beyond &= ~rounded
+    strays = beyond & (beyond.mean() <= probe.strays) & np.isfinite(differences)
+    judged = ~(rounded | strays)
+    largest, at_peaks, in_rounded = (
+        float(differences[rows].max(initial=0))
+        for rows in (judged & ~probe.sharp, judged & probe.sharp, rounded)
     )
-    return Comparison(probe.name, len(values), largest, at_peaks, int(excused.sum()))
+    counts = int(strays.sum()), int(rounded.sum())
+    return Comparison(probe.name, len(values), largest, at_peaks, *counts, in_rounded)
