@@ -1,9 +1,12 @@
 """Material.eval beside Mitsuba 3, its growth with the input, and what each model costs."""
 
+import itertools
+import json
 import os
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +17,7 @@ from tests.support.directions import random_directions
 from tests.support.scenes import materials
 
 MILLION = 1_000_000
+RUNS = 21
 
 
 def pairs(count):
@@ -21,8 +25,8 @@ def pairs(count):
     return [np.resize(w, (count, 3)) for w in million]
 
 
-def against_mitsuba():
-    """NumPy in and NumPy out on both sides."""
+def one_run():
+    """Our best time, and Mitsuba's in two layouts. NumPy in and NumPy out on both sides."""
     mi, (gold, description) = vectorized_mitsuba(), materials()["rough gold"]
     bsdf, (wi, wo) = mi.load_dict(description), pairs(MILLION)
 
@@ -34,11 +38,27 @@ def against_mitsuba():
     assert np.allclose(theirs(), gold.eval(wi, wo) * wi[:, 2:], rtol=2e-3, atol=1e-5)
     # In turns, so that a slow spell of the machine falls on all three alike.
     rivals = [lambda: gold.eval(wi, wo), lambda: np.ascontiguousarray(theirs()), theirs]
-    ours, *others = np.min([[best_time(rival) for rival in rivals] for _ in range(8)], axis=0)
-    for layout, time in zip(("in rows, like ours", "left transposed"), others, strict=True):
-        figures = f"{1e3 * time:.1f} ms / {1e3 * ours:.1f} ms = {time / ours:.2f} times as fast"
-        yield f"a million pairs, Mitsuba's result {layout}", figures
+    return np.min([[best_time(rival) for rival in rivals] for _ in range(4)], axis=0).tolist()
 
+
+def against_mitsuba(runs=RUNS):
+    """Each run is a new process, as times differ more between processes than within one."""
+    code = f"from {__spec__.name} import one_run; print(one_run())"
+    root = Path(__file__).parents[2]
+    printed = (subprocess.check_output([sys.executable, "-c", code], cwd=root) for _ in range(runs))
+    ours, *others = np.array([json.loads(text.splitlines()[-1]) for text in printed]).T
+    for layout, theirs in zip(("in rows, like ours", "left transposed"), others, strict=True):
+        ratios = theirs / ours
+        yield (
+            f"a million pairs, Mitsuba's result {layout}",
+            f"{np.median(ratios):.2f} times as fast, from {ratios.min():.2f} to {ratios.max():.2f} "
+            f"in {runs} runs ({1e3 * np.median(ours):.1f} ms against {1e3 * np.median(theirs):.1f})",
+        )
+
+
+def growth():
+    gold, (wi, wo) = materials()["rough gold"][0], pairs(MILLION)
+    ours = best_time(lambda: gold.eval(wi, wo), 15)
     wi, wo = pairs(10 * MILLION)
     yield (
         "time for ten million over that for one",
@@ -87,7 +107,7 @@ def each_model():
 
 
 def main():
-    print_table(["rough GGX gold", "result"], against_mitsuba())
+    print_table(["rough GGX gold", "result"], itertools.chain(against_mitsuba(), growth()))
     print_table(
         ["model", "ns for one evaluation", "over `lambert`", "compile and draw, s"], each_model()
     )
