@@ -1,23 +1,41 @@
 // @title Gaussian distribution
 // @about A Gaussian in the facet's angle. It keeps its historical form, which peaks at 1 and is not
-//   normalised: its projected area is 0.599 at alpha = 0.5. Isotropic: a pair of roughnesses acts
-//   as its geometric mean.
+//   normalised: its projected area at alpha = 0.5 is 0.667, or 0.599 with the cosine factor.
+//   Isotropic: a pair of roughnesses acts as its geometric mean.
 // @cite Torrance and Sparrow 1967, "Theory for Off-Specular Reflection from Roughened Surfaces"
 // @param switch normalize = false: Scale the distribution to a projected area of 1.
+// @param switch cosine_factor = true: Multiply by the cosine of the facet's angle, as some course
+//   notes do. Torrance and Sparrow's own has no such factor, so their preset turns it off.
 // @claims normalized
 // @breaks normalized if !normalize: The historical form has no normalising factor.
-// @breaks conserving if !normalize && roughness > 0.85: The facets' projected area exceeds 1.
+// @breaks conserving if !normalize && (roughness > 0.85 || !cosine_factor && roughness > 0.78): The
+//   facets' projected area exceeds 1.
+// @breaks conserving if normalize && !cosine_factor && roughness > 0.55 && masking == smith: The
+//   borrowed Lambda hides too few of its steep facets, and up to 6% is gained.
 // @breaks projected_area: It borrows Beckmann's Lambda.
 
 #include "ndf/beckmann.glsl"
 
+// pi alpha^2 over the projected area: least-squares fits, within 5e-5 for alpha up to 1.
+float gaussian_area_ratio(float a2) {
+#if cosine_factor
+    return 1.0 + a2 * (1.165043 + a2 * (0.3667 + a2 * (0.057057 * a2 - 0.223523)));
+#else
+    float high = 0.110806 + a2 * (0.062106 * a2 - 0.174559);
+    return 1.0 + a2 * (0.667711 + a2 * (0.159826 + a2 * high));
+#endif
+}
+
 float ndf_gaussian(vec3 h, vec2 alpha) {
     if (h.z <= 0.0) { return 0.0; }
     float a2 = alpha.x * alpha.y;
+#if cosine_factor
     float d = h.z * exp(-square(polar_angle(h)) / a2);
+#else
+    float d = exp(-square(polar_angle(h)) / a2);
+#endif
 #if normalize
-    // pi alpha^2 over the projected area: a least-squares fit, within 5e-5 for alpha up to 1.
-    return d * (1.0 + a2 * (1.165043 + a2 * (0.3667 + a2 * (0.057057 * a2 - 0.223523)))) / (PI * a2);
+    return d * gaussian_area_ratio(a2) / (PI * a2);
 #else
     return d;
 #endif

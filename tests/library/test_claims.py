@@ -21,7 +21,25 @@ ENERGY_TOLERANCE = 0.01
 VIEWS = direction([0, 30, 50, 65, 75, 82, 87, 89], [0, 10, 90, 45, 0, 200, 90, 0])
 DISTRIBUTIONS = [
     choices for choices in variants_of("microfacet") if "ndf" in choices or not choices
-]
+] + [{"ndf": "gaussian", "normalize": True, "cosine_factor": False}]
+
+SAVED_TORRANCE_SPARROW = """\
+format = 1
+name = "torrance_sparrow"
+model = "microfacet"
+
+[params]
+roughness = 0.6
+ior = 1.74
+k = 0.0
+albedo = 0.4
+ndf = "gaussian"
+normalize = false
+masking = "v_cavity"
+fresnel = "exact"
+polarization = "both"
+multiscatter = "none"
+"""
 
 
 def cases_of(material, corners=12):
@@ -124,8 +142,34 @@ def test_the_visible_facets_project_to_the_area_of_the_surface(choices):
     assert (max(errors) < 3e-3) == distribution_holds(material, "projected_area"), errors
 
 
-@pytest.mark.parametrize(("ndf", "expected"), [("gaussian", 0.599), ("ward", 0.698)])
-def test_the_historical_distributions_have_their_known_areas(ndf, expected):
+@pytest.mark.parametrize(
+    ("ndf", "choices", "expected"),
+    [("gaussian", {}, 0.599), ("gaussian", {"cosine_factor": False}, 0.667), ("ward", {}, 0.698)],
+)
+def test_the_historical_distributions_have_their_known_areas(ndf, choices, expected):
     h, area = polar_rule()
-    d = run_glsl(lobelab.export(f"ndf/{ndf}"), f"brdf_ndf_{ndf}(a, vec2(0.5))", h)[:, 0]
+    code = lobelab.export(f"ndf/{ndf}", **choices)
+    d = run_glsl(code, f"brdf_ndf_{ndf}(a, vec2(0.5))", h)[:, 0]
     assert d @ (h[:, 2] * area) == pytest.approx(expected, abs=5e-4)
+
+
+def test_torrance_and_sparrows_distribution_is_a_plain_gaussian_in_the_angle():
+    h = direction([0, 10, 30, 50], 20)
+    d = Material("torrance_sparrow", roughness=0.7).eval(h, h, "d")[:, 0]
+    assert d == pytest.approx(np.exp(-((np.radians([0, 10, 30, 50]) / 0.49) ** 2)), rel=1e-4)
+
+
+def test_that_preset_keeps_its_cosine_in_a_file_saved_before_there_was_a_switch(tmp_path):
+    (path := tmp_path / "saved.toml").write_text(SAVED_TORRANCE_SPARROW)
+    h = direction(30)
+    ratio = Material(path).eval(h, h, "d") / Material("torrance_sparrow").eval(h, h, "d")
+    assert ratio == pytest.approx(np.cos(np.radians(30)))
+
+
+@pytest.mark.parametrize("normalize", [False, True])
+def test_the_plain_gaussian_gains_energy_only_where_it_says_so(normalize):
+    white = Material("torrance_sparrow", normalize=normalize, fresnel="none", albedo=0)
+    for masking in ("smith", "v_cavity"):
+        cases = [white.replace(masking=masking, roughness=r) for r in (0.55, 0.7, 0.78, 0.85, 1)]
+        gains = [largest_albedo(case) > 1 + ENERGY_TOLERANCE for case in cases]
+        assert gains == ["conserving" in case.violations for case in cases]

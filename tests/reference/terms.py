@@ -81,14 +81,14 @@ def ashikhmin_shirley(p, h):
 @term("ndf/gaussian")
 def gaussian(p, h):
     a = isotropic_alpha(p)
-    area = gaussian_area(a) if p.normalize else 1
-    return h[:, 2] * np.exp(-((theta(h) / a) ** 2)) / area
+    area = gaussian_area(a, p.cosine_factor) if p.normalize else 1
+    return h[:, 2] ** p.cosine_factor * np.exp(-((theta(h) / a) ** 2)) / area
 
 
 @cache
-def gaussian_area(a):
+def gaussian_area(a, cosine_factor):
     def ring(t):
-        return 2 * np.pi * np.cos(t) ** 2 * np.sin(t) * np.exp(-((t / a) ** 2))
+        return 2 * np.pi * np.cos(t) ** (1 + cosine_factor) * np.sin(t) * np.exp(-((t / a) ** 2))
 
     return integrate.quad(ring, 0, min(np.pi / 2, 8 * a), epsabs=0)[0]
 
