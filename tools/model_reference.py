@@ -16,6 +16,10 @@ _INTRODUCTION = """\
 Generated from the declarations in `shaders/` by `./run regenerate model_reference`. `lobelab info NAME`
 prints the same. The pictures are the golden images, at default values. The tests hold each file to what it
 claims, and show that it does break what it says it breaks.
+[Conventions](conventions.md#beside-other-implementations) says which agree with an outside implementation.
+
+Each entry names any clamp that changes its published formula. Two hold throughout: alpha is at least
+0.0001, and a cosine of 1e-7 or less counts as the horizon.
 """
 _TERM_HEADINGS = {"ndf": "Distributions", "masking": "Masking terms", "fresnel": "Fresnel terms"}
 

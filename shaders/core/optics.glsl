@@ -7,7 +7,7 @@ vec3 ior_to_f0(vec3 ior, vec3 k) {
     return ((ior - 1.0) * (ior - 1.0) + k * k) / ((ior + 1.0) * (ior + 1.0) + k * k);
 }
 
-// The real index above 1 that reflects f0 at normal incidence.
+// The real index above 1 that reflects f0 at normal incidence. f0 is capped at 0.9999.
 vec3 f0_to_ior(vec3 f0) {
     vec3 amplitude = sqrt(clamp(f0, vec3(0.0), vec3(0.9999)));
     return (1.0 + amplitude) / (1.0 - amplitude);

@@ -1,6 +1,8 @@
 // @title F82-tint Fresnel
 // @about Schlick's curve with the dip that metals show near grazing angles, set by a colour. The
-//   index gives only the reflectance at normal incidence. This is the metal of OpenPBR.
+//   index gives only the reflectance at normal incidence. This is the metal of OpenPBR. It is
+//   clamped at 0, as a dark tint takes the published curve below that: a tint under 0.34 at an index
+//   of 1.5, or under 0.03 on a metal that reflects half the light.
 // @cite Kutz, Hasan and Edmondson 2021, "Novel Aspects of the Adobe Standard Material"
 // @param color edge_tint = 0.85 [0, 1]: The reflectance at 82 degrees, as a fraction of Schlick's;
 //   white is Schlick's curve.

@@ -3,7 +3,8 @@
 //   light, and dark when lit from behind. The first bounce is exact and the rest is the paper's
 //   formula, with the constants of its azimuthal mean fitted anew to a numerical solution. That
 //   keeps it within 1.1% of the solution out to 80 degrees; the published constants are 3% off for
-//   white, and lose 2% of the light.
+//   white, and lose 2% of the light. It is clamped at 0, which the fit passes where light and
+//   viewer graze from opposite sides.
 // @cite d'Eon 2021, "An Analytic BRDF for Materials with Spherical Lambertian Scatterers"
 // @param color albedo = 0.92, 0.8, 0.62 [0, 1]: The fraction of the light that one sphere reflects.
 //   The surface is much darker: 0.9 gives about 0.55.

@@ -12,10 +12,10 @@
 //   seen and lit.
 // @param term fresnel = fresnel/exact: F, the reflectance of one facet. It colours the highlight.
 // @param choice multiscatter = none [none, compensated, walk]: What becomes of light that meets a
-//   second facet. It is lost; or returned in a broad lobe (Kulla and Conty 2017); or followed, with
-//   noise and always with Smith's masking (Heitz et al. 2016). White facets then lose nothing with
-//   ggx or beckmann, and Smith's or V-cavity masking. Other terms borrow the later bounces of
-//   beckmann or smith_separable, and come out too dark or too bright.
+//   second facet. It is lost; or returned in a broad lobe (Kulla and Conty 2017); or followed for up
+//   to 24 bounces, with noise and always with Smith's masking (Heitz et al. 2016). White facets then
+//   lose nothing with ggx or beckmann, and Smith's or V-cavity masking. Other terms borrow the later
+//   bounces of beckmann or smith_separable, and come out too dark or too bright.
 // @claims reciprocal, conserving
 // @breaks conserving if multiscatter != none && ndf != ggx && ndf != beckmann: The later bounces
 //   are Beckmann's, which can return more light than this distribution loses.

@@ -1,6 +1,7 @@
 // @title Oren-Nayar
 // @about A rough matte surface of Lambertian grooves. It is flatter than Lambert and brighter towards
-//   the light, like clay or the full moon.
+//   the light, like clay or the full moon. The full variant is clamped at 0: above a sigma of 0.68
+//   the published formula turns negative, where light and viewer graze from opposite sides.
 // @cite Oren and Nayar 1994, "Generalization of Lambert's Reflectance Model"
 // @param color albedo = 0.5 [0, 1]: The fraction of the light that one facet reflects.
 // @param float sigma = 0.5 [0, 1.5708] in rad: The standard deviation of the facets' angle; 0 is

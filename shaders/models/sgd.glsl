@@ -3,7 +3,10 @@
 //   GGX's that falls as a power and ends like Beckmann's, with a shape of its own in each colour
 //   channel. It was made to fit the MERL measurements, and takes the paper's fitted values. The
 //   paper also lists a normalising factor and a curve fitted to Smith's masking for each material;
-//   here both are computed from the distribution, so they follow the sliders.
+//   here both are computed from the distribution, so they follow the sliders. That is within 0.25%
+//   of the fitted masking out to 80 degrees, and 1.6% at 89. The factor listed for chrome does not
+//   normalise it, so its highlight is 1.7 to 3.3 times as bright here. The Fresnel term is clamped
+//   at 0, which the fits of blue-fabric, white-fabric2 and white-paint pass.
 // @cite Bagher, Soler and Holzschuch 2012, "Accurate Fitting of Measured Reflectances Using a
 //   Shifted Gamma Micro-facet Distribution"
 // @param color albedo = 0.05, 0.12, 0.3 [0, 1]: The colour of the diffuse base.

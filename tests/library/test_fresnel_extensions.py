@@ -74,3 +74,9 @@ def test_a_quarter_wave_coating_stops_the_reflection_of_green():
 def test_a_thick_film_reflects_as_if_light_did_not_interfere():
     single = (1 / 3) ** 2
     assert_close(film(0, 2000, 2, 1), 2 * single / (1 + single), 1e-3, 0)
+
+
+@pytest.mark.parametrize(("tint", "clamped"), [(0.32, True), (0.35, False)])
+def test_f82_is_clamped_at_zero_below_the_tint_that_it_names(tint, clamped):
+    least = fresnel(ANGLES, fresnel="f82", edge_tint=tint).min()
+    assert np.sign(least) == (0 if clamped else 1)

@@ -7,6 +7,7 @@ from lobelab import Material
 from tests.reference.ideal import diffuse_reflectance
 from tests.support.checks import assert_close
 from tests.support.directions import direction, pairs
+from tests.support.scenes import materials
 from tests.support.yardstick import mitsuba, mitsuba_eval, mitsuba_sample, rgb
 
 ABOVE = direction([0, 15, 30, 45, 60, 75, 85, 89], 40)
@@ -95,3 +96,12 @@ def test_coated_diffuse_is_mitsubas_nonlinear_plastic(ior):
     wi, wo = pairs(np.random.default_rng(4), 100)
     expected = mitsuba_eval(description, wi, wo) * (1 - albedo * fitted) / (1 - albedo * exact)
     assert_close(material.eval(wi, wo), expected, 1e-4, 1e-7, wi=wi, wo=wo)
+
+
+def test_a_mix_is_mitsubas_blend():
+    gold, conductor = materials()["rough gold"]
+    matte, diffuse = materials()["diffuse"]
+    wi, wo = pairs(np.random.default_rng(5), 100)
+    description = {"type": "blendbsdf", "weight": 0.3, "first": conductor, "second": diffuse}
+    ours = Material("mix", a=gold, b=matte, weight=0.3).eval(wi, wo)
+    assert_close(ours, mitsuba_eval(description, wi, wo), 1e-3, 1e-5, wi=wi, wo=wo)
