@@ -1,7 +1,7 @@
 """A material: a model with values for its parameters."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from lobelab.catalog import library
 from lobelab.catalog.conditions import holds
+from lobelab.catalog.kept import can_keep, warn_of_kept
 from lobelab.catalog.link import link
+from lobelab.catalog.maps import FRAME_MAPS, Map, checked_maps, map_name
 from lobelab.catalog.measured import read_as_told
 from lobelab.catalog.parameters import CHOICE_KINDS, Parameter
 from lobelab.catalog.presets import all_presets
-from lobelab.catalog.recipe import Recipe, check_nesting
-from lobelab.catalog.saved import open_recipe, recipe_table
+from lobelab.catalog.recipe import Recipe, check_nesting, is_users_shader
+from lobelab.catalog.saved import format_of, open_recipe, recipe_table
 from lobelab.catalog.source import Source
 from lobelab.catalog.variant import Variant, choose
 from lobelab.errors import GraphicsError, LobelabError, ShaderError
@@ -46,15 +48,25 @@ class Material:
     The first argument is the name of a model or a preset, a file, an entry of the optical constants'
     database such as "nk:main/Au/Johnson", or another material. Directions are in the shading frame:
     z is the normal, `wi` points to the light and `wo` to the viewer.
+
+    `maps={"roughness": "worn.png"}` gives it images, each a file or a `Map`; None removes one.
     """
 
     def __init__(self, source: "PathLike | Material | Source | Recipe", /, **params: Any) -> None:
+        # No parameter's value is a mapping, so a shader can still have one called `maps`.
+        maps = checked_maps(params.pop("maps")) if isinstance(params.get("maps"), Mapping) else {}
+        reasons: dict[str, LobelabError] = {}
         if isinstance(source, Material):
-            recipe, values = Recipe(source.source, source.name, spent=source._spent), source.params
+            recipe = Recipe(source.source, source.name, spent=source._spent)
+            values, kept, own_maps = source.params, source._kept, source._maps
         else:
             recipe = source if isinstance(source, Recipe) else open_recipe(source, params)
             with documents.blaming(recipe.saved_in):
-                values = _checked(recipe.source, {}, recipe.values)
+                values, kept, reasons = _checked_recipe(recipe)
+            own_maps = {}
+        changed = {name.lower() for name in params}
+        self._kept: dict[str, Any] = {k: v for k, v in kept.items() if k.lower() not in changed}
+        self._maps: dict[str, Map] = dict(own_maps)  # less those that its parts hold
         self._name: str = recipe.name
         self._spent: Mapping[str, str] = recipe.spent
         self._values = _checked(recipe.source, values, recipe.unspent(params)) if params else values
@@ -65,6 +77,11 @@ class Material:
         self._values = defaults | self._values
         if recipe.is_new_file:
             link(self._variant)  # report a file that is no model now
+        for name, reason in reasons.items():
+            warn_of_kept(self._source, f"the value of {name}", reason)
+        with documents.blaming(recipe.saved_in):
+            self._set_maps({**recipe.unused_maps, **dict(self._saved_maps(recipe))})
+        self._set_maps({self._map_name(name): image for name, image in maps.items()})
 
     @property
     def name(self) -> str:
@@ -99,10 +116,42 @@ class Material:
         return {name: self._values[name] for name, _ in self._variant.children}
 
     @property
+    def maps(self) -> dict[str, Map]:
+        """Its images by what they drive, as in "a.roughness", whether or not the model has that."""
+        inside = {
+            f"{slot}.{name}": image
+            for slot, child in self.children.items()
+            for name, image in child.maps.items()
+        }
+        return dict(sorted((self._maps | inside).items()))
+
+    @property
+    def active_maps(self) -> dict[str, Map]:
+        """The maps that have an effect with this model and its choices."""
+        return {name: image for name, image in self.maps.items() if name in self.mappable}
+
+    @cached_property
+    def mappable(self) -> tuple[str, ...]:
+        """What a map can drive."""
+        names = [name for name, value in self.shading.fields.items() if not isinstance(value, bool)]
+        return tuple(dict.fromkeys([*names, *FRAME_MAPS]))
+
+    @property
+    def kept(self) -> dict[str, Any]:
+        """Saved values that its shader no longer takes. They have no effect, and are saved again."""
+        return dict(self._kept)
+
+    @property
     def recipe(self) -> Recipe:
         """What is saved of it: every value, with each material inside as its own recipe."""
-        inside = {k: v.recipe for k, v in self._values.items() if isinstance(v, Material)}
-        return Recipe(self._source, self._name, self._values | inside)
+        values = {
+            k: replace(v.recipe, maps={}, unused_maps={}) if isinstance(v, Material) else v
+            for k, v in self._values.items()
+        }
+        values |= {k: v.recipe if isinstance(v, Material) else v for k, v in self._kept.items()}
+        active = self.active_maps
+        unused = {name: image for name, image in self.maps.items() if name not in active}
+        return Recipe(self._source, self._name, values, maps=active, unused_maps=unused)
 
     @cached_property
     def components(self) -> tuple[str, ...]:
@@ -144,6 +193,18 @@ class Material:
         copy._name = name
         return copy
 
+    def with_maps_of(self, other: "Material") -> "Material":
+        """A copy that also has another's maps, even those that its model has no use for."""
+        copy = Material(self)
+        copy._set_maps(other.maps | self.maps)
+        return copy
+
+    def without_kept(self, name: str) -> "Material":
+        """A copy that has forgotten one of the `kept` values."""
+        copy = Material(self)
+        copy._kept.pop(name, None)
+        return copy
+
     def takes(self, name: str) -> bool:
         """Whether `replace` accepts the name, under the current choices or others."""
         head, _, rest = name.partition(".")
@@ -154,7 +215,7 @@ class Material:
         )
 
     def with_model(self, source: "PathLike | Material | Source") -> "Material":
-        """Another model, with those of this material's values that it also takes."""
+        """Another model, with those of this material's values that it also takes, and its maps."""
         result = Material(source)
         # Choices go first, as they bring parameters of their own.
         for name, value in sorted(self._values.items(), key=lambda i: not isinstance(i[1], str)):
@@ -163,7 +224,7 @@ class Material:
                     result = result.replace(**{name: value})
                 except LobelabError:
                     continue  # the same name, but another range or other options
-        return result
+        return result.with_maps_of(self)
 
     def eval(self, wi: ArrayLike, wo: ArrayLike, component: str = "all") -> Floats:
         """The BSDF in 1/sr, (..., 3), without the cosine and without Dirac lobes."""
@@ -190,7 +251,8 @@ class Material:
         target = as_path(path)
         if target.suffix.lower() != ".toml":
             raise LobelabError(f"cannot save a material as {target.name}: use a .toml file")
-        documents.write_document(target, recipe_table(self.recipe, target))
+        table = recipe_table(self.recipe, target)
+        documents.write_document(target, table, format_of(table))
 
     def component_function(self, component: str) -> str:
         """The name, less its prefix, of the shader function that computes a component."""
@@ -222,7 +284,8 @@ class Material:
     def __repr__(self) -> str:
         source = self.model if self._source.in_library else str(self._source.path)
         values = "".join(f", {name}={value!r}" for name, value in self._values.items())
-        return f"Material({source!r}{values})"
+        maps = f", maps={self._maps!r}" if self._maps else ""
+        return f"Material({source!r}{values}{maps})"
 
     def __str__(self) -> str:
         return self._name
@@ -243,12 +306,41 @@ class Material:
         return self  # it is immutable, and __reduce__ would read its file again
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self._source.path, self._name, self._values)
+        return _unpickled, (self._source.path, self._name, self._values, self._maps, self._kept)
 
     @cached_property
     def _key(self) -> tuple[Any, ...]:
         code = frozenset((file.path, file.lines, file.declaration) for file in self._source.files())
-        return code, frozenset(self._values.items()), tuple(self._source.tables.values())
+        values, maps = frozenset(self._values.items()), frozenset(self._maps.items())
+        return code, values, maps, tuple(self._source.tables.values())
+
+    def _map_name(self, name: str) -> str:
+        return name if name in self.maps else map_name(self.model, name, self.mappable)
+
+    def _saved_maps(self, recipe: Recipe) -> Iterator[tuple[str, Map]]:
+        """A name that a user's shader lacks may once have been right. Any other is misspelt."""
+        for name, image in recipe.maps.items():
+            try:
+                yield self._map_name(name), image
+            except LobelabError as error:
+                owner, path = self, name.split(".")
+                while len(path) > 1 and path[0] in owner.children:
+                    owner = owner.children[path.pop(0)]
+                if not is_users_shader(owner.source):
+                    raise
+                warn_of_kept(owner.source, f"the map {name}", error)
+                yield name, image
+
+    def _set_maps(self, maps: Mapping[str, Map | None]) -> None:
+        """Only while it is being made. A part's map goes to the part."""
+        for name, image in maps.items():
+            slot, _, inner = name.partition(".")
+            self._maps.pop(name, None)
+            if inner and slot in self.children:
+                self._values[slot] = child = Material(self._values[slot])
+                child._set_maps({inner: image})
+            elif image:
+                self._maps[name] = image
 
     def _declared(self, what: str) -> dict[str, str]:
         found: dict[str, str] = {}
@@ -278,8 +370,47 @@ def parameters_in(material: Material, scope: str = "") -> Iterator[tuple[str, Pa
             yield from parameters_in(value, f"{scope}{parameter.name}.")
 
 
-def _unpickled(path: Path, name: str, values: dict[str, Any]) -> Material:
-    return Material(path, **values).named(name)
+def _unpickled(
+    path: Path,
+    name: str,
+    values: dict[str, Any],
+    maps: Mapping[str, Map] | None = None,
+    kept: Mapping[str, Any] | None = None,
+) -> Material:
+    material = Material(path, **values).named(name)
+    material._maps, material._kept = dict(maps or {}), dict(kept or {})
+    return material
+
+
+def _checked_recipe(
+    recipe: Recipe,
+) -> tuple[dict[str, Any], dict[str, Any], dict[str, LobelabError]]:
+    """Its values; those that were saved for a user's shader which no longer takes them; and why."""
+    source = recipe.source
+    if not recipe.is_saved:
+        return _checked(source, {}, recipe.values), {}, {}
+    given = {k: Material(v) if isinstance(v, Recipe) else v for k, v in recipe.values.items()}
+    slots = {p.name.lower() for p in source.declaration.parameters if p.kind == "material"}
+    inner = {k: given.pop(k) for k in list(given) if "." in k and k.split(".")[0].lower() in slots}
+    kept, reasons = {}, {}
+    for name, value in list(given.items()) if is_users_shader(source) else ():
+        try:
+            _checked(source, {}, {name: value})
+        except LobelabError as error:
+            if isinstance(error, ShaderError) or not (
+                isinstance(value, Material) or can_keep(value)
+            ):
+                raise
+            reasons[name] = error
+            kept[name] = tuple(value) if isinstance(value, list) else value
+            del given[name]
+    values = _checked(source, {}, given)
+    for key, value in sorted(inner.items(), key=lambda item: item[0].count(".")):
+        name, _, rest = key.partition(".")
+        part = values[library.find_parameter(source, name).name].recipe
+        part = replace(part, values={**part.values, rest: value}, is_saved=True)
+        values = _checked(source, values, {name: Material(part)})
+    return values, kept, reasons
 
 
 def _checked(source: Source, values: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -298,6 +429,8 @@ def _checked(source: Source, values: dict[str, Any], given: Mapping[str, Any]) -
         parameter = library.find_parameter(source, name)
         if parameter.kind == "material":
             child = values[parameter.name].replace(**{inner: value}) if inner else Material(value)
+            if parameter.name in values and not (inner or isinstance(value, Material | Recipe)):
+                child = child.with_maps_of(values[parameter.name])  # as for another preset
             check_nesting(1 + _depth(child))
             values[parameter.name] = child
         elif inner:

@@ -1,13 +1,15 @@
 """Materials from and to files, in the ways that the front ends and scenes need."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from lobelab.catalog.measured import read_measurement
-from lobelab.catalog.recipe import recipe_of_indices
-from lobelab.catalog.saved import open_recipe, recipe_from_table, recipe_table
-from lobelab.errors import LobelabError
+from lobelab.catalog.recipe import Recipe, is_users_shader, recipe_of_indices
+from lobelab.catalog.saved import Faults, open_recipe, recipe_from_table, recipe_table
+from lobelab.catalog.stand_in import stand_in
+from lobelab.errors import LobelabError, ShaderError
 from lobelab.formats import documents
 from lobelab.formats.files import PathLike, as_path
 from lobelab.formats.indices import Indices
@@ -41,6 +43,22 @@ def material_table(material: Material, file: Path) -> documents.Table:
     return recipe_table(material.recipe, file)
 
 
-def material_from_table(table: Any, folder: Path) -> Material:
-    """The inverse of material_table. Paths are relative to the folder."""
-    return Material(recipe_from_table(table, folder))
+def material_from_table(table: Any, folder: Path, tolerated: Faults = ()) -> Material:
+    """The inverse of material_table. Paths are relative to the folder.
+
+    A file that fails to load with one of the `tolerated` errors gets a stand-in.
+    """
+    recipe = recipe_from_table(table, folder, tolerated)
+    return _with_stand_ins(recipe) if tolerated else Material(recipe)
+
+
+def _with_stand_ins(recipe: Recipe) -> Material:
+    """For the faults that show only once a shader is linked."""
+    parts = {k: _with_stand_ins(v) for k, v in recipe.values.items() if isinstance(v, Recipe)}
+    recipe = replace(recipe, values={**recipe.values, **parts})
+    try:
+        return Material(recipe)
+    except ShaderError as error:
+        if not is_users_shader(recipe.source):
+            raise
+        return Material(replace(recipe, source=stand_in(recipe.source.path, error)))

@@ -32,10 +32,7 @@ def full_scene(folder):
     return Scene(
         (
             Entry(mix, "#102030", False),
-            Entry(
-                gold.replace(polarization="p", roughness=(0.1, 0.2)),
-                maps=(("roughness", worn),),
-            ),
+            Entry(gold.replace(polarization="p", roughness=(0.1, 0.2), maps={"roughness": worn})),
         ),
         selected=1,
         views=(View("slab", 10, 20, 2, "orthographic", 0.1), View(folder / "head.obj")),
@@ -112,7 +109,7 @@ def test_a_material_reads_the_same_however_it_was_saved(tmp_path, save):
     [
         ("format = 1\nmodel = ", "not valid TOML"),
         ('model = "gold"', "format = 1"),
-        ('format = 2\nmodel = "gold"', "newer Lobelab"),
+        ('format = 3\nmodel = "gold"', "newer Lobelab"),
         ("format = 1", "needs a model"),
         ('format = 1\nmodel = "bad.toml"', "not a saved material"),
         ('format = 1\nmodel = "gold"\nparam = {}', "did you mean 'params'"),
@@ -134,6 +131,7 @@ def test_a_broken_file_is_named_with_the_cause(tmp_path, text, message):
     assert "bad.toml" in str(caught.value)
 
 
+@pytest.mark.filterwarnings("ignore:mine.glsl does not take")
 @given(
     st.integers(0, 200),
     st.sampled_from(

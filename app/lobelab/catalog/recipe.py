@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from lobelab.catalog import library
+from lobelab.catalog.maps import Map
 from lobelab.catalog.measured import Measurement, given_options, read_measurement
 from lobelab.catalog.presets import all_presets
 from lobelab.catalog.source import Source, read_source
@@ -27,6 +28,9 @@ class Recipe:
     spent: Mapping[str, str] = field(default_factory=dict)  # what optical constants were read with
     is_new_file: bool = False  # so it may prove to be no model
     saved_in: Path | None = None  # the file to blame for a wrong value
+    maps: Mapping[str, Map] = field(default_factory=dict)  # by full name, like "a.roughness"
+    unused_maps: Mapping[str, Map] = field(default_factory=dict)  # for what the model lacks
+    is_saved: bool = False  # so the shader may have changed since the values were written
 
     def unspent(self, params: Mapping[str, Any]) -> dict[str, Any]:
         """The parameters, less the reader's options that have had their effect."""
@@ -60,6 +64,11 @@ def recipe_of_indices(indices: Indices) -> Recipe:
     in_database = indices.name.startswith(PREFIX)
     name = indices.name.partition("/")[2] if in_database else Path(indices.name).stem
     return Recipe(library.library_source(f"models/{model}"), name, values)
+
+
+def is_users_shader(source: Source) -> bool:
+    """Whether its parameters can change between saving a material and opening it."""
+    return not (source.in_library or isinstance(source, Measurement))
 
 
 def check_nesting(depth: int) -> None:

@@ -1,19 +1,26 @@
 """Recipes as TOML. docs/files.md describes the format."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lobelab.catalog.recipe import Recipe, check_nesting, recipe_of
+from lobelab.catalog.maps import maps_from_table, maps_table
+from lobelab.catalog.recipe import Recipe, check_nesting, is_users_shader, recipe_of
+from lobelab.catalog.stand_in import stand_in
 from lobelab.errors import LobelabError
 from lobelab.formats import documents
 from lobelab.formats.files import as_path, relative_to_file
 from lobelab.formats.indices_database import is_database_name
 from lobelab.values import whole
 
-MATERIAL_KEYS = ("name", "model", "params")
+MATERIAL_KEYS = ("name", "model", "params", "maps", "unused_maps")
+
+# The keys of format 1. A scene's own materials could have maps too, but not their parts.
+_FORMAT_1_KEYS = ("name", "model", "params")
+
+Faults = tuple[type[LobelabError], ...]
 
 
 def open_recipe(source: object, settings: Mapping[str, Any]) -> Recipe:
@@ -36,11 +43,22 @@ def recipe_table(recipe: Recipe, file: Path) -> documents.Table:
         name: recipe_table(value, file) if isinstance(value, Recipe) else value
         for name, value in recipe.values.items()
     }
-    return {"name": recipe.name, "model": model, "params": params}
+    maps = {"maps": recipe.maps, "unused_maps": recipe.unused_maps}
+    tables = {key: maps_table(images, file) for key, images in maps.items() if images}
+    return {"name": recipe.name, "model": model, "params": params} | tables
 
 
-def recipe_from_table(table: Any, folder: Path, depth: int = 0) -> Recipe:
-    """The inverse of recipe_table. Paths are relative to the folder."""
+def format_of(table: documents.Table, also: Collection[str] = ()) -> int:
+    """The lowest format that holds a material's table, where format 1 `also` has some keys."""
+    own = 1 if table.keys() <= {*_FORMAT_1_KEYS, *also} else 2
+    return max([own, *(format_of(v) for v in table["params"].values() if isinstance(v, dict))])
+
+
+def recipe_from_table(table: Any, folder: Path, tolerated: Faults = (), depth: int = 0) -> Recipe:
+    """The inverse of recipe_table. Paths are relative to the folder.
+
+    A file that fails to load with one of the `tolerated` errors gets a stand-in.
+    """
     try:
         table = documents.table("material", table, MATERIAL_KEYS)
     except LobelabError as error:
@@ -54,8 +72,10 @@ def recipe_from_table(table: Any, folder: Path, depth: int = 0) -> Recipe:
         )
     check_nesting(depth)
     given = documents.table("params", table.get("params", {}))
-    base = recipe_of(folder / as_path(model) if _is_path(model) else model, given)
+    base = _model_recipe(model, folder, given, tolerated)
     slots = {p.name.lower() for p in base.source.declaration.parameters if p.kind == "material"}
+    if is_users_shader(base.source):  # it may have had other slots when this was saved
+        slots |= {k.lower() for k, v in given.items() if isinstance(v, dict) or _is_part(v)}
 
     params: dict[str, Any] = {}
     for name, value in base.unspent(given).items():
@@ -63,8 +83,25 @@ def recipe_from_table(table: Any, folder: Path, depth: int = 0) -> Recipe:
     for name, value in params.items():
         if name.lower() in slots or ("." in name and _is_part(value)):
             part = value if isinstance(value, dict) else {"model": value}
-            params[name] = recipe_from_table(part, folder, depth + 1)
-    return replace(base, name=str(table.get("name", base.name)), values={**base.values, **params})
+            params[name] = recipe_from_table(part, folder, tolerated, depth + 1)
+    return replace(
+        base,
+        name=str(table.get("name", base.name)),
+        values={**base.values, **params},
+        maps=maps_from_table("maps", table.get("maps", {}), folder),
+        unused_maps=maps_from_table("unused_maps", table.get("unused_maps", {}), folder),
+        is_saved=True,
+    )
+
+
+def _model_recipe(model: str, folder: Path, given: documents.Table, tolerated: Faults) -> Recipe:
+    if not _is_path(model):
+        return recipe_of(model, given)
+    path = folder / as_path(model)
+    try:
+        return recipe_of(path, given)
+    except tolerated as error:
+        return Recipe(stand_in(path, error), path.stem)
 
 
 def _selected(scene: documents.Table) -> documents.Table:

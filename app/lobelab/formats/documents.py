@@ -10,7 +10,10 @@ from typing import Any
 from lobelab.errors import LobelabError, ShaderError, brief, unknown
 from lobelab.formats.files import read_text, write_atomic
 
-FORMAT = 1
+FORMAT = 2  # the newest that is read; docs/files.md says what each one added
+
+# Tables whose keys are a shader's names, which may differ by letter case alone, as `n` and `N` do.
+_CASED = ("params", "maps", "unused_maps")
 
 Table = dict[str, Any]
 
@@ -25,17 +28,22 @@ def read_document(path: Path) -> Table:
         raise LobelabError(f"{path} is not valid TOML: {error}{_advice(text, error)}") from None
     version = document.pop("format", None)
     if type(version) is not int or version < 1:
-        raise LobelabError(f"{path} is not a Lobelab file: it needs the line `format = {FORMAT}`")
+        raise LobelabError(f"{path} is not a Lobelab file: it needs the line `format = 1`")
     if version > FORMAT:
         raise LobelabError(f"{path} has format {version}, from a newer Lobelab; upgrade to open it")
     return document
 
 
-def write_document(path: Path, document: Table) -> None:
+def write_document(path: Path, document: Table, version: int = 1) -> None:
+    """`version` is the lowest format that holds the document, so that older releases open it."""
+    write_atomic(path, document_bytes(document, version))
+
+
+def document_bytes(document: Table, version: int) -> bytes:
     import tomli_w
 
-    text = tomli_w.dumps({"format": FORMAT, **document})
-    write_atomic(path, _join_number_arrays(text).encode(errors="replace"))
+    text = tomli_w.dumps({"format": version, **document})
+    return _join_number_arrays(text).encode(errors="replace")
 
 
 def table(name: str, value: Any, keys: Collection[str] | None = None) -> Table:
@@ -83,14 +91,14 @@ def _advice(text: str, error: Exception) -> str:
 
 
 def _lower_keys(document: Table) -> Table:
-    """Keys in any letter case. Parameters keep theirs, as a shader may have both `n` and `N`."""
+    """Keys in any letter case. The names of parameters keep theirs."""
 
     def lowered(key: str, value: Any) -> Any:
         if isinstance(value, list):
             return [lowered(key, item) for item in value]
         if not isinstance(value, dict):
             return value
-        if key == "params":
+        if key in _CASED:
             return {name: lowered("", item) for name, item in value.items()}
         return _lower_keys(value)
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lobelab import values
+from lobelab.catalog.maps import Map, checked_maps
 from lobelab.formats.files import PathLike
 from lobelab.formats.images import png_bytes
 from lobelab.gpu.device import current_device
@@ -18,12 +19,12 @@ from lobelab.gpu.loops import refuse_if_cut
 from lobelab.gpu.target import Target
 from lobelab.material import Material, as_material
 from lobelab.render.film import Film, develop
+from lobelab.render.maps import warn_of_parts_frames
 from lobelab.render.scene import (
     MAX_SAMPLES,
     Display,
     Environment,
     Light,
-    Map,
     Shot,
     View,
     checked_size,
@@ -48,7 +49,7 @@ def render(
     zoom: float = 1.0,
     thickness: float = View.thickness,
     component: str = "all",
-    maps: Mapping[str, Map | PathLike] | None = None,
+    maps: Mapping[str, Map | PathLike | None] | None = None,
     progress: Progress | None = None,
 ) -> Floats:
     """A linear picture, (height, width, 3), with row 0 at the top.
@@ -57,7 +58,7 @@ def render(
     light: (azimuth, elevation) in degrees, a `Light`, several, or None.
     view: (azimuth, elevation); (0, 0) by default, but towards the light for a plane or a slab.
     env: a built-in's name, a file, an array or an `Environment`.
-    maps: images by the name of a parameter, or "normal" or "rotation".
+    maps: images by the name of a parameter, or "normal" or "rotation", over the material's own.
     progress: called now and then with the fraction that is done.
     """
     shot = shot_of(
@@ -81,13 +82,15 @@ def shot_of(
 ) -> Shot:
     """The shot that `render`'s arguments describe."""
     material, lights = as_material(material), _lights(light)
+    if maps:
+        material = material.replace(maps=checked_maps(maps))
     camera = replace(View.of(shape, lights), projection=projection, zoom=zoom, thickness=thickness)
     if view is not None:
         azimuth, elevation = values.numbers("view", view, [2])
         camera = replace(camera, azimuth=azimuth, elevation=elevation)
     environment = env if env is None or isinstance(env, Environment) else Environment(env)
     component = values.one_of("component", component, material.components)
-    return Shot(material, camera, lights, environment, component, maps or (), seed)
+    return Shot(material, camera, lights, environment, component, seed)
 
 
 def radiance(
@@ -153,6 +156,7 @@ def _exposed(
     device = stack.enter_context(current_device())
     films = [stack.enter_context(Film(device, shot, size, samples, tailored)) for shot in shots]
     for index, film in enumerate(films):
+        warn_of_parts_frames(film.shot.material)
         while film.samples < samples:
             film.add(min(film.batch, samples - film.samples))
             # Waiting here keeps the queue short, so progress is true and Ctrl-C is prompt.

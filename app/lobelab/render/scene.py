@@ -1,12 +1,13 @@
 """The plain values that describe a picture. Each checks itself when it is made."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from lobelab import values
-from lobelab.errors import LobelabError, unknown
+from lobelab.catalog.maps import Map as Map
+from lobelab.errors import LobelabError
 from lobelab.formats.files import as_path, resolved
 from lobelab.material import COMPONENTS, Material
 from lobelab.render.environments import BUILT_IN, Radiance
@@ -133,61 +134,21 @@ class Environment:
 
 
 @dataclass(frozen=True)
-class Map:
-    """An image that drives a parameter, the normal or the tangent's rotation."""
-
-    file: Path
-    repeat: float = 1.0
-    range: tuple[float, float] = (0.0, 1.0)  # the values that black and white stand for
-
-    def __post_init__(self) -> None:
-        _store(
-            self,
-            file=resolved(as_path(self.file)),
-            repeat=values.number("a map's repeat", self.repeat, 0.001, 1000),
-            range=values.numbers("a map's range", self.range, [2]),
-        )
-
-
-Maps = tuple[tuple[str, Map], ...]
-
-
-def mappable(material: Material) -> list[str]:
-    """What a map can drive."""
-    names = [name for name, value in material.shading.fields.items() if not isinstance(value, bool)]
-    return list(dict.fromkeys([*names, "normal", "rotation"]))
-
-
-def checked_maps(material: Material, maps: Mapping[str, Any] | Maps) -> Maps:
-    try:
-        pairs = dict(maps)
-    except (TypeError, ValueError):
-        raise LobelabError('maps takes names and files, like {"roughness": "worn.png"}') from None
-    for name in pairs.keys() - set(mappable(material)):
-        raise unknown(f"{material.model} map", name, mappable(material))
-    return tuple((k, v if isinstance(v, Map) else Map(v)) for k, v in sorted(pairs.items()))
-
-
-@dataclass(frozen=True)
 class Entry:
     """One of a scene's materials."""
 
     material: Material
     color: str = PALETTE[0]  # of its curves in plots
     visible: bool = True
-    maps: Maps = ()
 
     def __post_init__(self) -> None:
         color = str(self.color).lower()
         if len(color) != 7 or color[0] != "#" or color[1:].strip("0123456789abcdef"):
             raise LobelabError(f'a material\'s color is written like "{PALETTE[0]}"')
-        visible = values.truth("visible", self.visible)
-        _store(self, color=color, visible=visible, maps=checked_maps(self.material, self.maps))
+        _store(self, color=color, visible=values.truth("visible", self.visible))
 
     def with_material(self, material: Material) -> "Entry":
-        """Another material, under those maps that still apply."""
-        maps = tuple(pair for pair in self.maps if pair[0] in mappable(material))
-        return replace(self, material=material, maps=maps)
+        return replace(self, material=material)
 
 
 @dataclass(frozen=True)
@@ -216,7 +177,6 @@ class Shot:
     lights: tuple[Light, ...] = (Light(),)
     environment: Environment | None = None
     component: str = "all"
-    maps: Maps = ()
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -224,8 +184,11 @@ class Shot:
         self.material.component_function(self.component)
         if self.shows_term and not self.lights:
             raise LobelabError(f"showing {self.component} alone needs a light for its direction")
-        seed = values.whole("seed", self.seed, 0, 2**32 - 1)
-        _store(self, seed=seed, maps=checked_maps(self.material, self.maps))
+        _store(self, seed=values.whole("seed", self.seed, 0, 2**32 - 1))
+
+    @property
+    def maps(self) -> dict[str, Map]:
+        return self.material.active_maps
 
     @property
     def shows_term(self) -> bool:
@@ -314,9 +277,7 @@ class Scene:
         possible = self.component in entry.material.components
         possible &= bool(self.lights) or self.component not in _TERMS
         component = self.component if possible else "all"
-        return Shot(
-            entry.material, view, self.lights, self.environment, component, entry.maps, self.seed
-        )
+        return Shot(entry.material, view, self.lights, self.environment, component, self.seed)
 
     def shown(self) -> list[tuple[Entry, ...]]:
         """What each view shows: a tile for each item, of one material or of two to compare."""

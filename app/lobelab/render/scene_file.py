@@ -4,18 +4,25 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from lobelab.catalog.saved import MATERIAL_KEYS
+from lobelab.catalog.saved import MATERIAL_KEYS, Faults, format_of
 from lobelab.errors import LobelabError, unknown
 from lobelab.formats import documents
-from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file
+from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file, write_atomic
 from lobelab.material_files import material_from_table, material_table
 from lobelab.render.environments import Radiance
 from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
-from lobelab.render.scene import PALETTE, Display, Entry, Environment, Light, Map, Scene, View
+from lobelab.render.scene import PALETTE, Display, Entry, Environment, Light, Scene, View
+
+SESSION_KEY = "session"  # the viewer's notes on a scene that it keeps between runs
+
+_ENTRY_KEYS = ("color", "visible")
 
 
-def scene_at(source: PathLike) -> Scene | None:
-    """The scene in a file or an "example:NAME", or None if the source is something else."""
+def scene_at(source: PathLike, tolerated: Faults = ()) -> Scene | None:
+    """The scene in a file or an "example:NAME", or None if the source is something else.
+
+    A material's file that fails to load with one of the `tolerated` errors gets a stand-in.
+    """
     if str(source).startswith(EXAMPLE_PREFIX):
         name = str(source).removeprefix(EXAMPLE_PREFIX)
         if name not in example_scenes():
@@ -26,11 +33,11 @@ def scene_at(source: PathLike) -> Scene | None:
         return None
     document = documents.read_document(path)
     with documents.blaming(path):
-        return _scene(document, path.parent) if "materials" in document else None
+        return _scene(document, path.parent, tolerated) if "materials" in document else None
 
 
-def load_scene(source: PathLike) -> Scene:
-    if (scene := scene_at(source)) is None:
+def load_scene(source: PathLike, tolerated: Faults = ()) -> Scene:
+    if (scene := scene_at(source, tolerated)) is None:
         documents.read_document(as_path(source))  # says why, if it cannot be read at all
         raise LobelabError(f"{source} is not a scene: it has no [[materials]]")
     return scene
@@ -40,13 +47,27 @@ def save_scene(scene: Scene, path: PathLike) -> None:
     target = as_path(path)
     if target.suffix.lower() != ".toml":
         raise LobelabError(f"cannot save a scene as {target.name}: use a .toml file")
-    documents.write_document(target, _written(scene, target))
+    write_atomic(target, scene_bytes(scene, target))
 
 
-def _scene(document: documents.Table, folder: Path) -> Scene:
-    table = dict(documents.table("scene", document, [field.name for field in fields(Scene)]))
+def scene_table(scene: Scene, file: Path) -> documents.Table:
+    """The scene as it is saved in a file, with every value written out."""
+    return dict(_written(scene, file))
+
+
+def scene_bytes(scene: Scene, file: Path, session: documents.Table | None = None) -> bytes:
+    table = scene_table(scene, file)
+    if session:
+        return documents.document_bytes(table | {SESSION_KEY: session}, 2)
+    version = max(format_of(entry, (*_ENTRY_KEYS, "maps")) for entry in table["materials"])
+    return documents.document_bytes(table, version)
+
+
+def _scene(document: documents.Table, folder: Path, tolerated: Faults) -> Scene:
+    table = {key: value for key, value in document.items() if key != SESSION_KEY}
+    documents.table("scene", table, [field.name for field in fields(Scene)])
     table["materials"] = tuple(
-        _entry(item, folder, PALETTE[index % len(PALETTE)])
+        _entry(item, folder, PALETTE[index % len(PALETTE)], tolerated)
         for index, item in enumerate(documents.array("materials", table["materials"]))
     )
     for key, kind in (("views", View), ("lights", Light)):
@@ -60,23 +81,16 @@ def _scene(document: documents.Table, folder: Path) -> Scene:
     return Scene(**table)
 
 
-def _entry(value: Any, folder: Path, color: str) -> Entry:
-    keys = (*MATERIAL_KEYS, "color", "visible", "maps")
-    table = dict(documents.table("material", value, keys))
-    own = {key: table.pop(key) for key in ("color", "visible") if key in table}
-    maps = tuple(
-        (name, _value(Map, item if isinstance(item, dict) else {"file": item}, folder))
-        for name, item in documents.table("maps", table.pop("maps", {})).items()
-    )
-    return replace(Entry(material_from_table(table, folder), color, maps=maps), **own)
+def _entry(value: Any, folder: Path, color: str, tolerated: Faults) -> Entry:
+    table = dict(documents.table("material", value, (*MATERIAL_KEYS, *_ENTRY_KEYS)))
+    own = {key: table.pop(key) for key in _ENTRY_KEYS if key in table}
+    return replace(Entry(material_from_table(table, folder, tolerated), color), **own)
 
 
 def _value(kind: type, value: Any, folder: Path) -> Any:
     name = kind.__name__.lower()
     table = dict(documents.table(name, value, [field.name for field in fields(kind)]))
-    if kind is Map and "file" not in table:
-        raise LobelabError('a map needs its image, like `file = "worn.png"`')
-    for key in table.keys() & {"shape", "source", "file"}:
+    for key in table.keys() & {"shape", "source"}:
         if not isinstance(table[key], str):
             raise LobelabError(f"the {name}'s {key} must be text in quotes")
         if Path(table[key]).suffix:
@@ -92,9 +106,8 @@ def _written(value: Any, file: Path) -> Any:
     if isinstance(value, tuple):
         return [_written(item, file) for item in value]
     if isinstance(value, Entry):
-        maps = {"maps": {k: _written(v, file) for k, v in value.maps}} if value.maps else {}
         shown = {"color": value.color, "visible": value.visible}
-        return material_table(value.material, file) | shown | maps
+        return material_table(value.material, file) | shown
     if hasattr(value, "__dataclass_fields__"):
         items = ((field.name, getattr(value, field.name)) for field in fields(value))
         return {name: _written(item, file) for name, item in items if item is not None}

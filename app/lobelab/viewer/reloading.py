@@ -69,4 +69,4 @@ def reloaded(material: Material) -> Material:
         elif value != defaults.get(name):
             with contextlib.suppress(LobelabError):  # it is gone, or its range has moved
                 fresh = fresh.replace(**{name: value})
-    return trial_run(fresh)
+    return trial_run(fresh.with_maps_of(material))

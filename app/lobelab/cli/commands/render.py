@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=IMAGE",
-        help="take a parameter, `normal` or `rotation` from an image; repeatable",
+        help="take a parameter, `normal` or `rotation` from an image, or from none; repeatable",
     )
 
     group = parser.add_argument_group("camera")
@@ -124,8 +124,9 @@ def _scene(args: argparse.Namespace) -> Scene:
         (Entry(open_material(args.source, options.assignments(args.set))),), samples=16
     )
     scene = options.scene_with_settings(scene, args.set)
-    maps = {name: as_path(file) for name, file in options.assignments(args.map, "--map").items()}
-    scene = scene.with_entry(replace(scene.entry, maps=dict(scene.entry.maps) | maps))  # type: ignore[arg-type]
+    files = options.assignments(args.map, "--map")
+    maps = {name: None if file.lower() == "none" else as_path(file) for name, file in files.items()}
+    scene = scene.with_material(scene.material.replace(maps=maps))
 
     lights = scene.lights
     if args.light:

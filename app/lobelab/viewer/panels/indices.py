@@ -42,7 +42,11 @@ class IndicesPanel(Panel):
             scene, material = self.session.scene, material_of_indices(self.indices)
             if material.model == scene.material.model and scene.material.source.in_library:
                 material = material.replace(roughness=scene.material.params["roughness"])
-            self.session.scene = scene.adding(material) if beside else scene.with_material(material)
+            self.session.scene = (
+                scene.adding(material)
+                if beside
+                else scene.with_material(material.with_maps_of(scene.material))
+            )
             self.session.tell(f"Opened {self.indices.name}.")
 
     def draw(self) -> None:

@@ -1,6 +1,6 @@
 """The scene's materials, and the selected one's model, preset, parameters and maps."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -8,9 +8,12 @@ from pathlib import Path
 from imgui_bundle import ImVec4, imgui
 
 from lobelab.catalog import library
+from lobelab.catalog.maps import Map
+from lobelab.catalog.parameters import format_value
 from lobelab.catalog.presets import all_presets
+from lobelab.catalog.stand_in import StandIn
 from lobelab.material import Material
-from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Map, Scene, mappable
+from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Scene
 from lobelab.viewer import theme, widgets
 from lobelab.viewer.parameter_rows import parameter_row
 from lobelab.viewer.widgets import em
@@ -34,7 +37,7 @@ class MaterialPanel(Panel):
         self._material(
             session.scene.material,
             lambda change: session.edit(lambda scene: scene.with_material(change(scene.material))),
-            dict(session.scene.entry.maps),
+            session.scene.material.active_maps,
         )
         self._maps()
         imgui.begin_disabled(len(session.scene.materials) >= MAX_MATERIALS)
@@ -77,7 +80,7 @@ class MaterialPanel(Panel):
             session.set(comparison=mode.replace(" ", "_"))
 
     def _material(
-        self, material: Material, apply: Callable[[Change], None], maps: Container[str] = ()
+        self, material: Material, apply: Callable[[Change], None], maps: Collection[str]
     ) -> None:
         declaration = material.source.declaration
         widgets.label("Model", "Another model keeps the values that the two have in common.")
@@ -90,8 +93,9 @@ class MaterialPanel(Panel):
         if preset := widgets.combo(
             "preset", shown, list(presets), lambda n: presets[n].about, lambda n: presets[n].group
         ):
-            apply(lambda _: Material(preset))
+            apply(lambda old: Material(preset).with_maps_of(old))
         self._claims(material)
+        self._kept(material, apply)
 
         imgui.separator()
         for parameter in material.parameters:
@@ -108,9 +112,10 @@ class MaterialPanel(Panel):
                     f"{name}: {child.name}###header", imgui.TreeNodeFlags_.default_open
                 ):
                     imgui.indent(em(0.4))
-                    self._material(child, _inside(name, apply))
+                    inner = [k.removeprefix(f"{name}.") for k in maps if k.startswith(f"{name}.")]
+                    self._material(child, _inside(name, apply), inner)
                     imgui.unindent(em(0.4))
-        if not material.parameters:
+        if not (material.parameters or isinstance(material.source, StandIn)):
             widgets.paragraph("It has no parameters.")
 
     def _claims(self, material: Material) -> None:
@@ -125,51 +130,58 @@ class MaterialPanel(Panel):
                 imgui.text_colored(color, text)
                 widgets.tooltip(violations.get(name, meaning) + " This is what the model declares.")
 
+    def _kept(self, material: Material, apply: Callable[[Change], None]) -> None:
+        file = material.source.path.name
+        if isinstance(material.source, StandIn):
+            widgets.caution(f"{file} does not load. Its values are kept until it does.")
+        elif material.kept:
+            widgets.caution(f"{file} no longer takes these. They are kept, and saved again.")
+        for name, value in material.kept.items():
+            with widgets.scoped(f"kept {name}"):
+                if widgets.icon_button(widgets.REMOVE, "forget", "Forget this value", inline=False):
+                    apply(partial(Material.without_kept, name=name))
+                imgui.same_line()
+                widgets.paragraph(f"{name} = {format_value(value)}")
+
     def _maps(self) -> None:
-        session, scene = self.session, self.session.scene
-        maps = dict(scene.entry.maps)
+        session, material = self.session, self.session.scene.material
+        maps = material.maps
         if not imgui.collapsing_header(f"Maps ({len(maps)})###maps" if maps else "Maps###maps"):
             return
-
-        def store(name: str, make: Callable[[], Map | None]) -> None:
-            def change(scene: Scene) -> Scene:
-                changed = dict(scene.entry.maps) | {name: make()}
-                return scene.with_entry(
-                    replace(scene.entry, maps=tuple((k, v) for k, v in changed.items() if v))
-                )
-
-            session.edit(change)
-
         for name, image in maps.items():
             with widgets.scoped(f"map {name}"):
-                self._map(name, image, store)
+                self._map(name, image)
+                if name not in material.mappable:
+                    widgets.paragraph(f"Kept, but {material.model} does not use it.")
         widgets.label(
             "Add", "Take a parameter, the normal or the tangent's rotation from an image."
         )
-        if target := widgets.combo("add map", "choose...", mappable(scene.material)):
+        if target := widgets.combo("add map", "choose...", material.mappable):
 
             def chosen(path: Path) -> None:
-                store(target, lambda: Map(path))
+                session.set_params(maps={target: path})
 
             self.bench.files.ask_open(f"An image for {target}", _IMAGES, chosen)
 
-    def _map(
-        self, name: str, image: Map, store: Callable[[str, Callable[[], Map | None]], None]
-    ) -> None:
+    def _map(self, name: str, image: Map) -> None:
+        store = self.session.set_params
         widgets.label(name, str(image.file), buttons=1)
         text = f"{image.file.name.replace('%', '%%')} x%.1f"
         repeat = widgets.slider("repeat", image.repeat, 0.1, 32, log=True, text=text)
         widgets.tooltip("How often the image repeats.")
         if repeat is not None:
-            store(name, lambda: replace(image, repeat=repeat))
+            with self.session.reporting():
+                store(maps={name: replace(image, repeat=repeat)})
         if widgets.icon_button(widgets.REMOVE, "remove", "Remove"):
-            store(name, lambda: None)
+            store(maps={name: None})
         if name != "normal":
             widgets.label("", buttons=1)
             changed, ends = imgui.drag_float2("##range", list(image.range), 0.005)
             widgets.tooltip("The values that black and white stand for.")
             if changed:
-                store(name, lambda: replace(image, range=(round(ends[0], 4), round(ends[1], 4))))
+                with self.session.reporting():
+                    ranged = replace(image, range=(round(ends[0], 4), round(ends[1], 4)))
+                    store(maps={name: ranged})
 
 
 def badge(material: Material, claim: str) -> tuple[str, ImVec4]:
