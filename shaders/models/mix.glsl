@@ -34,14 +34,6 @@ Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
     return Dirac(second.wi, p.weight * second.weight, second.eta);
 }
 
-vec3 bsdf_absorption(Params p) {
-    return max(a_absorption(p.a), b_absorption(p.b)); // the inside is the transparent one's
-}
-
-Params bsdf_at_wavelength(Params p, float nm) {
-    return Params(p.weight, a_at_wavelength(p.a, nm), b_at_wavelength(p.b, nm));
-}
-
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     return (1.0 - p.weight) * a_pdf(p.a, wi, wo) + p.weight * b_pdf(p.b, wi, wo);
 }

@@ -5,6 +5,10 @@
 #include "passes/light_samples.glsl"
 #include "passes/vertex.glsl"
 
+#if media || several_interiors
+#include "passes/parts.glsl"
+#endif
+
 // Whether a direction leaves the object. A plane or a mesh has no inside to be caught in.
 bool escapes(vec3 wi) {
 #if transport == surface
@@ -17,31 +21,51 @@ bool escapes(vec3 wi) {
 vec3 value_at(Vertex v, vec3 wi) {
 #if transport == subsurface
     if (v.emerging) { return brdf_emergence(v.params, wi); }
+#elif media
+    if (v.emerging) { return walk_value(v.params, wi, v.wo); }
 #endif
+#if several_interiors
+    // A path may leave by another index than it entered by, and the changes of radiance would not
+    // cancel. Swapping the directions leaves both out: it gives the transport of power.
+    bool crosses = wi.z * v.wo.z < 0.0;
+    return COMPONENT(v.params, crosses ? v.wo : wi, crosses ? wi : v.wo);
+#else
     return COMPONENT(v.params, wi, v.wo);
+#endif
+}
+
+brdf_Dirac dirac_at(Vertex v, int index) {
+    brdf_Dirac lobe = brdf_dirac(v.params, v.wo, index);
+#if several_interiors
+    lobe.weight *= lobe.eta * lobe.eta;
+#endif
+    return lobe;
 }
 
 float pdf_at(Vertex v, vec3 wi) {
-#if transport == subsurface
+#if transport == subsurface || media
     if (v.emerging) { return cosine_pdf(wi); }
 #endif
     return brdf_pdf(v.params, wi, v.wo);
 }
 
-// A draw from the smooth lobes alone; it has no weight where a Dirac lobe was chosen.
+// A sample of the BSDF, with no weight where a Dirac lobe was chosen.
+brdf_Sample non_delta(Vertex v, brdf_Sample drawn) {
+#if component != eval || several_interiors
+    drawn.weight = value_at(v, drawn.wi) * abs(drawn.wi.z) / max(drawn.pdf, 1e-30);
+#endif
+    if (drawn.delta || !(drawn.pdf > 0.0)) { return brdf_Sample(v.wo, vec3(0.0), 1.0, false); }
+    return drawn;
+}
+
 brdf_Sample draw_at(Vertex v, vec3 u) {
-#if transport == subsurface
+#if transport == subsurface || media
     if (v.emerging) {
         vec3 wi = cosine_sample(u.xy);
         return brdf_Sample(wi, PI * value_at(v, wi), cosine_pdf(wi), false);
     }
 #endif
-    brdf_Sample drawn = brdf_sample(v.params, v.wo, u);
-#if component != eval
-    drawn.weight = value_at(v, drawn.wi) * abs(drawn.wi.z) / max(drawn.pdf, 1e-30);
-#endif
-    if (drawn.delta || !(drawn.pdf > 0.0)) { return brdf_Sample(v.wo, vec3(0.0), 1.0, false); }
-    return drawn;
+    return non_delta(v, brdf_sample(v.params, v.wo, u));
 }
 
 // The share of a strategy with density `own`: the balance heuristic. A density of 0 stands for

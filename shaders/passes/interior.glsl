@@ -3,6 +3,7 @@
 #include "passes/lobes.glsl"
 
 const int MOST_BOUNCES = 128;
+const int SUMMED_BOUNCES = 3; // past these, a path between opaque parts follows plain BSDF samples
 const float FAINT = 0.01; // below this throughput, a path plays Russian roulette
 
 // Nearly all the noise of rough glass comes from the few paths that its far side scatters back in, so
@@ -35,10 +36,22 @@ Tally sampled(int count, uvec4 key) {
         Vertex v = vertex_at(surface, -ray.direction, wavelength.w);
         int vertex = bounce + fork.left * MOST_BOUNCES;
         vec4 u = numbers_for(stream, vertex);
+#if media
+        brdf_lobelab_walked = bounce == 0; // from inside, a scattering part is its BRDF
+#endif
         Onward onward = no_way_yet(throughput, u.w);
         vec3 light = dirac_light(v, onward);
-        brdf_Sample drawn = draw_at(v, u.xyz);
-        onward = considered(onward, drawn.wi, drawn.weight);
+        brdf_Sample any_lobe = brdf_sample(v.params, v.wo, u.xyz);
+        brdf_Sample drawn = non_delta(v, any_lobe);
+        onward = considered(onward, drawn.wi, -1, drawn.weight);
+#if two_sided && component != diffuse
+        // Adding the Dirac lobes to a draw that may have no weight makes each bounce's weight random.
+        // Over the long paths between opaque parts, the variance of their product has no bound.
+        if (bounce >= SUMMED_BOUNCES) {
+            vec3 weight = any_lobe.delta ? any_lobe.weight : drawn.weight;
+            onward = considered(no_way_yet(throughput, u.w), any_lobe.wi, -1, weight);
+        }
+#endif
         light += smooth_light(v, drawn, stream, vertex);
         if (surface.hit) {
             tally.sum += vec4(throughput * wavelength.rgb * light, bounce == 0);
@@ -49,6 +62,9 @@ Tally sampled(int count, uvec4 key) {
         float depth = distance_to_exit(ray);
         ray.origin += depth * ray.direction;
         throughput = onward.leaving * (onward.total / max(mean(onward.leaving), 1e-30));
+#if several_interiors
+        if (bounce == 0) { throughput *= enter(v, onward.wi, onward.lobe, point_for(stream, 0).y); }
+#endif
         throughput *= exp(-depth * brdf_absorption(v.params));
         float survival = min(max(throughput.r, max(throughput.g, throughput.b)) / FAINT, 1.0);
         bool goes_on = surface.hit && min(onward.u, 0.9999999) < survival && bounce < MOST_BOUNCES;

@@ -15,23 +15,26 @@ vec3 smooth_light(Vertex v, brdf_Sample drawn, Stream stream, int vertex) {
 struct Onward {
     vec3 arriving; // the path's throughput
     vec3 wi;
+    int lobe;      // which Dirac lobe, or -1 for none
     vec3 leaving;  // the same after the chosen lobe
     float total;   // of the candidates so far
     float u;
 };
 
 Onward no_way_yet(vec3 throughput, float u) {
-    return Onward(throughput, vec3(0.0, 0.0, -1.0), vec3(0.0), 0.0, u);
+    return Onward(throughput, vec3(0.0, 0.0, -1.0), -1, vec3(0.0), 0.0, u);
 }
 
-Onward considered(Onward so_far, vec3 wi, vec3 weight) {
+Onward considered(Onward so_far, vec3 wi, int lobe, vec3 weight) {
     vec3 leaving = so_far.arriving * weight;
     float total = so_far.total + mean(leaving);
     if (escapes(wi) || !(total > so_far.total)) { return so_far; }
     float chance = mean(leaving) / total;
-    if (so_far.u < chance) { return Onward(so_far.arriving, wi, leaving, total, so_far.u / chance); }
+    if (so_far.u < chance) {
+        return Onward(so_far.arriving, wi, lobe, leaving, total, so_far.u / chance);
+    }
     float rest = (so_far.u - chance) / max(1.0 - chance, 1e-9);
-    return Onward(so_far.arriving, so_far.wi, so_far.leaving, total, rest);
+    return Onward(so_far.arriving, so_far.wi, so_far.lobe, so_far.leaving, total, rest);
 }
 
 // Every Dirac lobe that leaves the object is followed, so that sharp reflections have no noise.
@@ -39,11 +42,11 @@ vec3 dirac_light(Vertex v, inout Onward onward) {
     vec3 sum = vec3(0.0);
 #if dirac && component != diffuse
     for (int i = 0; i < brdf_dirac_count(v.params); i++) {
-        brdf_Dirac lobe = brdf_dirac(v.params, v.wo, i);
+        brdf_Dirac lobe = dirac_at(v, i);
         if (escapes(lobe.wi) && lobe.weight != vec3(0.0)) {
             sum += lobe.weight * from_direction(v, lobe.wi, 0.0);
         }
-        onward = considered(onward, lobe.wi, lobe.weight);
+        onward = considered(onward, lobe.wi, i, lobe.weight);
     }
 #endif
     return sum;

@@ -10,6 +10,9 @@
 // @param switch dispersive = false
 // @param switch bumped = false
 // @param switch turned = false
+// @param switch media = false: Some parts of the material scatter light under their surface.
+// @param switch several_interiors = false: More than one part is transparent.
+// @param switch two_sided = false: Opaque parts reflect the light inside the object.
 
 #include "passes/lobes.glsl"
 #include "passes/loops.glsl"
@@ -21,15 +24,19 @@ out vec4 total;
 
 #if component == d || component == g || component == f
 // A term alone is shown as it is, for the first light: no cosine, no intensity.
-vec3 radiance(Surface surface, vec3 to_viewer, Stream stream) {
+vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
     Vertex v = vertex_at(surface, to_viewer, 0.0);
     vec3 to_light = light_extent[0].x * light_axis[0] - v.position;
     return value_at(v, normalize(light_extent[0].x > 0.0 ? to_light : light_axis[0]) * v.frame);
 }
 #elif transport == subsurface
 #include "passes/subsurface.glsl"
+
+vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
+    return radiance(surface, to_viewer, stream);
+}
 #elif transport == surface
-vec3 radiance(Surface surface, vec3 to_viewer, Stream stream) {
+vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
     vec4 u = numbers_for(stream, 0);
     vec4 wavelength = wavelength_for(stream);
     Vertex v = vertex_at(surface, to_viewer, wavelength.w);
@@ -46,12 +53,16 @@ Tally sampled(int count, uvec4 key) {
         Ray ray = camera_ray(jitter[i]);
         Surface surface = first_hit(ray);
         if (surface.hit) {
-            tally.sum += vec4(radiance(surface, -ray.direction, Stream(i, key)), 1.0);
+            tally.sum += vec4(pixel_sample(surface, -ray.direction, Stream(i, key)), 1.0);
             tally.hits |= 1 << i;
         }
     }
     return tally;
 }
+#endif
+
+#if media
+#include "passes/media.glsl"
 #endif
 
 // What the samples that missed the object see.
@@ -66,8 +77,15 @@ vec3 background(int hits) {
 void main() {
     // llvmpipe runs both sides of every branch, so only a loop's length can save it work.
     int count = pixel_may_hit(camera_ray(vec2(0.5))) ? sample_count : 0;
-    Tally tally = sampled(count, hashed(uvec4(uvec2(gl_FragCoord.xy), seed, 3u)));
+    uvec4 key = hashed(uvec4(uvec2(gl_FragCoord.xy), seed, 3u));
+#if media
+    brdf_lobelab_walked = true;
+#endif
+    Tally tally = sampled(count, key);
     total = tally.sum;
+#if media && component != specular
+    total.rgb += walked_sum(count, key);
+#endif
 #if environment
     if (background_visible) { total.rgb += background(tally.hits); }
 #endif

@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from lobelab.catalog.composition import inherited_hooks
 from lobelab.catalog.glsl import Definition, split_definitions
 from lobelab.catalog.library import library_source
 from lobelab.catalog.parameters import CHOICE_KINDS, GLSL_TYPES
@@ -13,7 +14,7 @@ from lobelab.catalog.preprocess import live_lines
 from lobelab.catalog.source import Source
 from lobelab.catalog.term_arguments import pass_term_parameters
 from lobelab.catalog.unit import CONTRACT, Unit, prefixed_names
-from lobelab.catalog.variant import Variant
+from lobelab.catalog.variant import Part, Variant, choose
 from lobelab.errors import ShaderError
 
 
@@ -22,6 +23,7 @@ class Linked:
     unit: Unit
     provides: frozenset[str]  # the contract functions that the model wrote itself, less `bsdf_`
     sources: tuple[Source, ...]  # every file that went in
+    offers: frozenset[str] = frozenset()  # the same as `provides`, and those that it inherits
 
 
 @lru_cache(maxsize=256)
@@ -29,7 +31,8 @@ def link(variant: Variant) -> Linked:
     """A model: its parameter struct, its own code, and defaults for what it leaves out."""
     loader = _Loader(variant)
     loader.load(variant.source)
-    own = loader.unit().names
+    written = loader.unit()
+    own = written.names
     _check_contract(variant.source, own)
     provides = {name.removeprefix(CONTRACT) for name in own if name.startswith(CONTRACT)}
 
@@ -37,12 +40,22 @@ def link(variant: Variant) -> Linked:
     loader.load(defaults, avoid=own)
     unit = Unit((_params_struct(variant),)) + loader.unit()
     sources = list(loader.sources)
+
+    offered = {name: link(child).offers for name, child in variant.children}
+    inherited = inherited_hooks(variant, written, offered)
+    if "medium" in inherited:  # the name must mean the children's struct
+        unit = unit.renamed({"Medium": "lobelab_Medium"} if "Medium" in own else {})
+    unit = _wrapped(unit, _generated(defaults, "\n".join(inherited.values())))
+    wrapper = _part_wrapper(variant.part) if variant.part else Unit(())
+    unit = _wrapped(unit, wrapper)
+    offers = {*provides, *inherited, *(name.removeprefix(CONTRACT) for name in wrapper.names)}
+
     for name, child in reversed(variant.children):
         linked = link(child)
         slots = [slot for slot, _ in (*variant.children, *child.children)]
         unit = _embedded(name, linked.unit, unit, (CONTRACT, *(f"{slot}_" for slot in slots)))
         sources += linked.sources
-    return Linked(unit, frozenset(provides), tuple(dict.fromkeys(sources)))
+    return Linked(unit, frozenset(provides), tuple(dict.fromkeys(sources)), frozenset(offers))
 
 
 @lru_cache(maxsize=256)
@@ -94,6 +107,24 @@ class _Loader:
         unit = Unit(tuple(self.definitions))
         unit = unit.renamed(_slot_names(unit, dict(self.variant.terms)))
         return pass_term_parameters(unit, self.variant)
+
+
+def _generated(source: Source, code: str) -> Unit:
+    return Unit(tuple(split_definitions(source.path, [(1, line) for line in code.split("\n")])))
+
+
+def _part_wrapper(part: Part) -> Unit:
+    source = library_source("passes/part")
+    choices = {"interior": part.interior, "two_sided": part.two_sided}
+    number = _generated(source, f"const int bsdf_interior_number = {part.number or 0};")
+    return number + link_plain(choose(source, choices)).unit
+
+
+def _wrapped(unit: Unit, wrapper: Unit) -> Unit:
+    """The wrapper's functions in place of the unit's, which it calls as `bsdf_wrapped_NAME`."""
+    replaced = unit.names & wrapper.names
+    names = {name: f"{CONTRACT}wrapped_{name.removeprefix(CONTRACT)}" for name in replaced}
+    return unit.renamed(names) + wrapper
 
 
 def _making_way(defaults: list[Definition], taken: frozenset[str]) -> list[Definition]:

@@ -11,6 +11,15 @@ from lobelab.catalog.source import Source
 
 
 @dataclass(frozen=True)
+class Part:
+    """How a render treats a material inside another. See render/interiors.py."""
+
+    interior: str  # none, transparent or scattering
+    number: int | None  # of its interior
+    two_sided: bool
+
+
+@dataclass(frozen=True)
 class Variant:
     source: Source
     choices: tuple[tuple[str, Any], ...]
@@ -19,6 +28,8 @@ class Variant:
     # These follow from the fields above.
     parameters: tuple[Parameter, ...] = field(default=(), compare=False)  # those in effect
     terms: tuple[tuple[str, Source], ...] = field(default=(), compare=False)  # by parameter name
+
+    part: Part | None = None
 
     @property
     def sources(self) -> list[Source]:
@@ -29,6 +40,13 @@ class Variant:
     def slots(self) -> list[str]:
         """The names of the children that are in effect."""
         return [parameter.name for parameter in self.parameters if parameter.kind == "material"]
+
+    @property
+    def interiors(self) -> list[int]:
+        """The numbers of the interiors in it, which only a render gives out."""
+        if self.part and self.part.number is not None:
+            return [self.part.number]
+        return [number for _, child in self.children for number in child.interiors]
 
     def taken_from(self, what: str) -> list[str]:
         """The children from which it takes something. Without a `@takes`, it takes everything."""

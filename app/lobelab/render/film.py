@@ -2,6 +2,7 @@
 
 import math
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,7 +17,7 @@ from lobelab.render.guide import Guide, plain_guide, probed_guide
 from lobelab.render.lighting import light_uniforms
 from lobelab.render.maps import map_code, map_uniforms
 from lobelab.render.meshes import mesh_buffers
-from lobelab.render.program_choices import BATCH, pass_choices, samples_in_a_draw
+from lobelab.render.program_choices import BATCH, interiors_in, pass_choices, samples_in_a_draw
 from lobelab.render.scene import TONEMAPS, Display, Environment, Shot
 from lobelab.render.sequences import pixel_offsets
 from lobelab.render.wavelengths import spectrum
@@ -47,7 +48,9 @@ class Film:
     ) -> None:
         self.shot, self.size, self.samples = shot, size, 0
         self._device, self._total = device, total
-        self._choices = pass_choices(shot, tailored)
+        interiors = interiors_in(shot)
+        self._shading = replace(shot.material.shading, variant=interiors.variant)
+        self._choices = pass_choices(shot, interiors, tailored)
         self._camera = Camera.of(shot.view, size)
         self._map_code = map_code(shot, known_values(shot.material.shading) if tailored else ())
         self._fixed = light_uniforms(shot) | self._camera.uniforms()
@@ -56,6 +59,8 @@ class Film:
             "seed": shot.seed,
             "half_size": (SLAB_HALF_WIDTH, shot.view.thickness / 2, SLAB_HALF_WIDTH),
             "branches": 1 if sketch else 4,
+            "transparent_parts": interiors.transparent,
+            "scattering_parts": interiors.scattering,
             "spectrum": spectrum(),
             "spectral": "dispersive" in shot.material.traits,
         }
@@ -99,9 +104,7 @@ class Film:
         self.release()
 
     def _program(self, name: str) -> Program:
-        return program(
-            self._device, name, self.shot.material.shading, self._map_code, **self._choices
-        )
+        return program(self._device, name, self._shading, self._map_code, **self._choices)
 
     def _guide(self, environment: Environment, sketch: bool, uniforms: dict[str, Any]) -> Guide:
         if self._choices["transport"] == "interior":  # its paths leave in every direction

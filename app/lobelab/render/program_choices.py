@@ -8,13 +8,14 @@ branch, and saves time only on code that is not there.
 from pathlib import Path
 from typing import Any
 
-from lobelab.catalog.link import link
 from lobelab.gpu import batch
 from lobelab.gpu.loops import has_users_loops
 from lobelab.material import Material
+from lobelab.render.interiors import Interiors, has_medium, interiors_of
 from lobelab.render.scene import Shot
 
 BATCH = 16  # MOST_SAMPLES in passes/stream.glsl
+_BATCH_OF_LONG_PATHS = 2  # between opaque parts, each branch of a path may take all its 128 bounces
 _ENVIRONMENT_SAMPLES = 4  # at most; see passes/light_samples.glsl
 
 # Evaluations of a model in one draw call. Of llvmpipe's 65,535 turns, these leave each over 500, or
@@ -23,14 +24,18 @@ _CALLS = 112
 _CALLS_WITH_LONG_LOOPS = 24
 
 
-def pass_choices(shot: Shot, tailored: bool) -> dict[str, Any]:
+def interiors_in(shot: Shot) -> Interiors:
+    return interiors_of(shot.material) if _has_inside(shot) else Interiors(shot.material.variant)
+
+
+def pass_choices(shot: Shot, interiors: Interiors, tailored: bool) -> dict[str, Any]:
     """The choices of passes/preview.glsl."""
     material, maps = shot.material, dict(shot.maps)
     shape = "mesh" if isinstance(shot.view.shape, Path) else shot.view.shape
     component = material.component_function(shot.component)
     transport = "surface"
-    if shape in ("sphere", "slab") and not shot.shows_term:
-        if "medium" in link(material.variant).provides:
+    if _has_inside(shot):
+        if has_medium(material):
             transport = "subsurface"
         elif "transmits" in material.traits:
             transport = "interior"
@@ -41,6 +46,9 @@ def pass_choices(shot: Shot, tailored: bool) -> dict[str, Any]:
     return {
         "shape": shape,
         "transport": transport,
+        "media": interiors.scattering > 0,
+        "several_interiors": transport == "interior" and interiors.transparent > 1,
+        "two_sided": interiors.two_sided,
         "component": component,
         "environment": environment,
         "lights": bool(shot.lights),
@@ -57,14 +65,19 @@ def pass_choices(shot: Shot, tailored: bool) -> dict[str, Any]:
 
 def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
     """Few enough that llvmpipe cuts no loop short, and a power of two."""
-    if choices["transport"] == "subsurface" or choices["shape"] == "mesh":
+    if choices["transport"] == "subsurface" or choices["media"] or choices["shape"] == "mesh":
         return 1
     material = shot.material
     long_loops = "stochastic" in material.traits or has_users_loops(material.variant)
     directions = 1 + len(shot.lights) + (_ENVIRONMENT_SAMPLES if choices["environment"] else 0)
     calls = _CALLS_WITH_LONG_LOOPS if long_loops else _CALLS
     affordable = max(calls // (directions * _models_in(material)), 1)
-    return min(1 << affordable.bit_length() - 1, BATCH)
+    most = _BATCH_OF_LONG_PATHS if choices["two_sided"] else BATCH
+    return min(1 << affordable.bit_length() - 1, most)
+
+
+def _has_inside(shot: Shot) -> bool:
+    return shot.view.shape in ("sphere", "slab") and not shot.shows_term
 
 
 def _models_in(material: Material) -> int:
