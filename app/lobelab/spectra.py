@@ -1,14 +1,18 @@
 """From spectra to linear Rec. 709, and from a measured complex index to an RGB one."""
 
-import warnings
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lobelab.paths import ASSETS
+
 Doubles = NDArray[np.float64]
 
 WAVELENGTHS = np.arange(380.0, 781.0, 5.0)  # nm
+
+# As IEC 61966-2-1 rounds it.
+_XYZ_TO_RGB = np.array([[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]])
 
 # Just inside the gamut, where a metal's colour is not: a reflectance must stay below 1.
 _MOST_REFLECTIVE = 0.985
@@ -17,13 +21,9 @@ _MOST_REFLECTIVE = 0.985
 @cache
 def rgb_weights() -> Doubles:
     """(wavelengths, 3): a reflectance's colour under D65 is `reflectance @ rgb_weights()`."""
-    with warnings.catch_warnings(), np.printoptions():  # importing it changes how NumPy prints
-        warnings.simplefilter("ignore")  # it warns of optional packages that we do not need
-        import colour
-
-    observer = colour.MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][WAVELENGTHS]
-    daylight = colour.SDS_ILLUMINANTS["D65"][WAVELENGTHS]
-    weights = (observer * daylight[:, None]) @ colour.RGB_COLOURSPACES["sRGB"].matrix_XYZ_to_RGB.T
+    table = np.loadtxt(ASSETS / "cie.csv", delimiter=",", encoding="utf-8")
+    observer, daylight = table[:, 1:4], table[:, 4:]
+    weights = (observer * daylight) @ _XYZ_TO_RGB.T
     return np.asarray(weights / weights.sum(0))
 
 

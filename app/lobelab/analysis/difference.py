@@ -56,7 +56,7 @@ class Difference:
 
 def compare(expected: Any, actual: Any, threshold: float = THRESHOLD) -> Difference:
     """Compare two files or arrays. Arrays of bytes are sRGB, and arrays of floats are linear."""
-    import flip_evaluator
+    from lobelab.analysis import flip  # SciPy is slow to import
 
     threshold = values.number("threshold", threshold, 0, 1)
     (first, first_linear), (second, second_linear) = _loaded(expected), _loaded(actual)
@@ -68,20 +68,15 @@ def compare(expected: Any, actual: Any, threshold: float = THRESHOLD) -> Differe
 
     # Radiance is compared at each third stop until its brightest pixel no longer clips.
     peak = max(first.max(), second.max(), 1) if first_linear and second_linear else 1
-    errors, shown = broken.astype(np.float32), []
+    errors = broken.astype(np.float32)
     for stop in range(0, int(np.ceil(np.log2(min(peak, 1e9)))) + 3, 3):
-        pair = [
-            images.linear_to_srgb(pixels / 2**stop).astype(np.float32) for pixels in (first, second)
-        ]
-        flip = flip_evaluator.evaluate(*pair, "LDR", applyMagma=False)[0]
-        errors = np.maximum(errors, np.reshape(flip, errors.shape))
-        shown.append((pair[0], pair[1]))
+        errors = np.maximum(errors, flip.error_map(first / 2**stop, second / 2**stop))
 
     patch = (min(_PATCH, errors.shape[0]), min(_PATCH, errors.shape[1]))
     worst = np.lib.stride_tricks.sliding_window_view(errors, patch).mean((-1, -2)).max()
-    return Difference(
-        1.0 if broken.any() else float(worst), float(errors.mean()), threshold, errors, shown[0]
-    )
+    score = 1.0 if broken.any() else float(worst)
+    shown = [images.linear_to_srgb(pixels).astype(np.float32) for pixels in (first, second)]
+    return Difference(score, float(errors.mean()), threshold, errors, (shown[0], shown[1]))
 
 
 def _loaded(source: Any) -> tuple[Floats, bool]:
