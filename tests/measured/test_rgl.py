@@ -93,16 +93,10 @@ def test_nothing_is_negative_or_infinite_at_the_poles_and_the_horizon(path):
         assert np.isfinite(values).all() and values.min() >= 0
 
 
-@pytest.mark.filterwarnings("ignore:Aligning", "ignore:Trimming")
 def test_a_spectral_file_has_the_colour_that_colour_science_gives(tmp_path):
-    import colour
-
     nanometres = np.arange(360, 831, 10.0)
     spectrum = 0.3 + 0.5 / (1 + np.exp((580 - nanometres) / 25))
-    xyz = colour.sd_to_XYZ(
-        colour.SpectralDistribution(spectrum, nanometres), illuminant=colour.SDS_ILLUMINANTS["D65"]
-    )
-    rgb = colour.XYZ_to_sRGB(xyz / 100, apply_cctf_encoding=False)
+    rgb = (0.786573, 0.398712, 0.284189)  # colour-science 0.4.7: sd_to_XYZ under D65, XYZ_to_sRGB
     grey, spectral = files.rgl_arrays(), files.rgl_arrays(wavelengths=nanometres)
     grey["rgb"][:] = grey["rgb"][:, :, :1]
     spectral["spectra"][:] = grey["rgb"][:, :, :1] * spectrum[:, None, None]
