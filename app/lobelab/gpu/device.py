@@ -1,21 +1,23 @@
 """The OpenGL context, and the objects that live as long as it does."""
 
 import os
-import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
+from typing import TYPE_CHECKING, Protocol, TypeVar, cast
 
 from lobelab.errors import GraphicsError
-from lobelab.gpu import foreign
+from lobelab.gpu import foreign, headless
 
 if TYPE_CHECKING:
     import moderngl
 
-LINUX_PACKAGES = "libegl1 libgl1 libgl1-mesa-dri"
+_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "Apple Software Renderer")
+
+
+class ContextLostError(GraphicsError):
+    """The driver was reset, and nothing made with the old context is left."""
 
 
 class Resource(Protocol):
@@ -34,6 +36,28 @@ class Device:
         self.process = os.getpid()
         self.compilations = 0
         self._shelves: dict[str, OrderedDict[Hashable, Resource]] = {}
+        self.has_watchdog = not context.info["GL_RENDERER"].startswith(_SOFTWARE_RENDERERS)
+        self._canary = context.framebuffer(context.renderbuffer((1, 1)))
+        self._level = 0
+
+    def check(self) -> None:
+        """Raises if the driver has failed since the last check, so that no result is taken for good.
+
+        A context that was made without robustness does not say that it is lost. Its calls just do
+        nothing, so a pixel is written and read back.
+        """
+        out_of_memory = self.context.error == "GL_OUT_OF_MEMORY"
+        self._level = self._level % 255 + 1
+        self._canary.clear(self._level / 255)
+        pixel = bytearray(4)
+        self._canary.read_into(pixel, components=4)
+        if pixel[0] != self._level:
+            raise ContextLostError(
+                "the OpenGL context was lost, as when a GPU is reset or a shader runs too long;"
+                " try again, with a smaller size if it recurs"
+            )
+        if out_of_memory:
+            raise GraphicsError("the graphics driver ran out of memory; use a smaller size")
 
     def cached(self, key: Hashable, make: Callable[[], R], shelf: str, most: int) -> R:
         """The object for a key, made if need be. A shelf keeps its `most` recently used ones."""
@@ -49,6 +73,8 @@ class Device:
         for kept in self._shelves.values():
             while kept:
                 kept.popitem()[1].release()
+        self._canary.color_attachments[0].release()
+        self._canary.release()
 
 
 _lock = threading.RLock()
@@ -63,7 +89,7 @@ def current_device() -> Iterator[Device]:
     It is the viewer's if there is one, and otherwise a context without a window, made on first use.
     Threads take turns.
     """
-    global _depth, _device
+    global _depth
     with _lock, ExitStack() as stack:
         if _device and _device.process != os.getpid():
             raise GraphicsError("OpenGL does not survive a fork; use multiprocessing's 'spawn'")
@@ -71,14 +97,31 @@ def current_device() -> Iterator[Device]:
             raise GraphicsError("while the viewer is open, only its own thread can use OpenGL")
         if _depth == 0 and not (_device and _device.thread):
             stack.enter_context(foreign.set_aside())
-            _device = _device or Device(_standalone_context(), thread=None)
-            stack.enter_context(_device.context)
+            stack.enter_context(_headless_device())
         assert _device is not None
         _depth += 1
         try:
             yield _device
         finally:
             _depth -= 1
+
+
+@contextmanager
+def _headless_device() -> Iterator[None]:
+    global _device
+    context = _device.context if _device else headless.create_context()
+    with context:
+        device = _device = _device or Device(context, thread=None)
+        try:
+            try:
+                yield
+            except Exception:
+                device.check()  # a failed driver causes all sorts of other errors
+                raise
+            device.check()
+        except ContextLostError:
+            _device = None  # the next call makes another
+            raise
 
 
 @contextmanager
@@ -92,30 +135,3 @@ def window_device(context: "moderngl.Context") -> Iterator[Device]:
     finally:
         device.release()
         _device = previous
-
-
-def _standalone_context() -> "moderngl.Context":
-    import moderngl
-
-    attempts: list[dict[str, Any]] = [{}]
-    if sys.platform == "linux":
-        # The versioned names are there without the development packages.
-        attempts = [{"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1"}]
-        if os.environ.get("DISPLAY"):
-            attempts.append({"libgl": "libGL.so.1", "libx11": "libX11.so.6"})
-    reasons = []
-    store: Any = getattr(moderngl, "_store", None) or SimpleNamespace(default_context=None)
-    users_default = store.default_context  # what moderngl.get_context() gives must stay theirs
-    for settings in attempts:
-        try:
-            context = moderngl.create_context(require=330, standalone=True, **settings)
-        except Exception as error:  # glcontext raises plain Exception
-            reasons.append(" ".join(str(error).split()))
-        else:
-            cast(Any, context).__exit__(None, None, None)  # a new context starts out current
-            store.default_context = users_default
-            return context
-    fix = "update the graphics driver"
-    if sys.platform == "linux":
-        fix = f"install a graphics driver or Mesa (on Debian and Ubuntu: {LINUX_PACKAGES})"
-    raise GraphicsError(f"OpenGL 3.3 is not available ({reasons[0]}); {fix}")

@@ -4,6 +4,7 @@ moderngl cannot: making a context leaves that one current, and under EGL it rest
 """
 
 import ctypes
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -25,16 +26,22 @@ class _Binding:
 
 @contextmanager
 def set_aside() -> Iterator[None]:
-    held = [(binding, handles) for binding in _bindings() if (handles := binding.current())[-1]]
-    for binding, handles in held:  # a thread cannot have a GLX and an EGL context at once
-        binding.make_current(
-            *handles[: binding.displays], *[None] * (len(handles) - binding.displays)
-        )
+    held = release_current()  # a thread cannot have a GLX and an EGL context at once
     try:
         yield
     finally:
         for binding, handles in held:
             binding.make_current(*handles)
+
+
+def release_current() -> list[tuple[_Binding, Handles]]:
+    """Leaves this thread with no context, and returns those that it had."""
+    held = [(binding, handles) for binding in _bindings() if (handles := binding.current())[-1]]
+    for binding, handles in held:
+        binding.make_current(
+            *handles[: binding.displays], *[None] * (len(handles) - binding.displays)
+        )
+    return held
 
 
 def _function(library: Any, name: str, arguments: int = 0) -> Any:
@@ -59,9 +66,10 @@ def _bindings() -> list[_Binding]:
     loader: Any = getattr(ctypes, "WinDLL", ctypes.CDLL)
     surfaces = [("eglGetCurrentSurface", which) for which in (_EGL_DRAW, _EGL_READ)]
     drawables = ("glXGetCurrentDrawable", "glXGetCurrentReadDrawable")
+    # Where a variable sends glcontext to another library, that one holds the contexts.
     interfaces: list[tuple[Any, ...]] = [
         (
-            "libEGL.so.1",
+            os.environ.get("GLCONTEXT_LINUX_LIBEGL") or "libEGL.so.1",
             "eglMakeCurrent",
             1,
             "eglGetCurrentDisplay",
@@ -69,7 +77,7 @@ def _bindings() -> list[_Binding]:
             "eglGetCurrentContext",
         ),
         (
-            "libGL.so.1",
+            os.environ.get("GLCONTEXT_LINUX_LIBGL") or "libGL.so.1",
             "glXMakeContextCurrent",
             1,
             "glXGetCurrentDisplay",
@@ -78,7 +86,8 @@ def _bindings() -> list[_Binding]:
         ),
     ]
     if platform == "win32":
-        interfaces = [("opengl32", "wglMakeCurrent", 0, "wglGetCurrentDC", "wglGetCurrentContext")]
+        opengl = os.environ.get("GLCONTEXT_WIN_LIBGL") or "opengl32.dll"
+        interfaces = [(opengl, "wglMakeCurrent", 0, "wglGetCurrentDC", "wglGetCurrentContext")]
     elif platform == "darwin":
         framework = "/System/Library/Frameworks/OpenGL.framework/OpenGL"
         interfaces = [(framework, "CGLSetCurrentContext", 0, "CGLGetCurrentContext")]

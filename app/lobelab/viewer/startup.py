@@ -16,6 +16,9 @@ FIRST_PANELS = ("preview", "material", "light")  # the others load once there is
 
 def prepare(scene: Scene) -> None:
     """Raises if there is no display."""
+    # On macOS, GLFW would start by moving the whole process into Python.app's own folder, under the
+    # workers' feet. Hello ImGui gives this hint too, but only after we have started GLFW.
+    display.glfw.init_hint(display.glfw.COCOA_CHDIR_RESOURCES, False)
     workers = [threading.Thread(target=_fill_caches, args=(scene,))]
     if scene.environment and isinstance(name := scene.environment.source, str):
         workers.append(threading.Thread(target=environment_map.prepared, args=(name,)))
