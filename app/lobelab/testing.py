@@ -1,6 +1,7 @@
 """Screenshot tests for your own materials, with any test runner. See docs/screenshots.md."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -78,7 +79,8 @@ def assert_image(
         advice = f"If {leftovers[0].name} is right, run again with {UPDATE_VARIABLE}=1."
         raise AssertionError(f"{path} {problem}. {advice}")
     for leftover in filter(is_file, leftovers):
-        leftover.unlink()
+        with suppress(OSError):  # on Windows, while a picture viewer shows it
+            leftover.unlink()
 
 
 def _updating(update: bool | None) -> bool:

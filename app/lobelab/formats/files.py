@@ -5,15 +5,24 @@ import contextlib
 import os
 import re
 import shutil
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
+from typing import TypeVar
 
 from lobelab.errors import LobelabError, brief
 
 PathLike = str | os.PathLike[str]
 
 MAX_TEXT_BYTES = 4 << 20
+
+# Windows refuses a file while an editor, an indexer or a virus scanner has it open, mostly for a
+# moment. These are the seconds between tries.
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
+_LOCKS_OPEN_FILES = os.name == "nt"
+
+T = TypeVar("T")
 
 # UTF-32's marks start with UTF-16's, so they come first.
 _MARKS = (
@@ -84,7 +93,8 @@ def read_start(path: Path, count: int, limit: int) -> bytes:
     """The first bytes of a file whose whole size is within the limit; all of it for a count of -1."""
     check_readable(path, limit)
     try:
-        with path.open("rb") as stream:
+        opened = _retried(lambda: path.open("rb")) if _LOCKS_OPEN_FILES else path.open("rb")
+        with opened as stream:
             return stream.read(count)
     except OSError as error:
         raise LobelabError(f"cannot read {path}: {_reason(error)}") from None
@@ -169,12 +179,24 @@ def write_atomic(path: Path, data: bytes) -> None:
             os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        try:
+            _retried(lambda: draft.replace(target))  # on any system, for Windows' network shares
+        except PermissionError as error:
+            fix = "close any program that has it open, or choose another name"
+            raise LobelabError(f"cannot write {path}: {_reason(error)}; {fix}") from None
     except OSError as error:
         raise LobelabError(f"cannot write {path}: {_reason(error)}") from None
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def _retried(action: Callable[[], T]) -> T:
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            return action()
+        time.sleep(pause)
+    return action()
 
 
 def relative_to_file(target: Path, file: Path) -> str:
