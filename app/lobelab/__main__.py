@@ -1,3 +1,3 @@
-from lobelab.cli.main import main
+from lobelab.cli.supervisor import main
 
 raise SystemExit(main())

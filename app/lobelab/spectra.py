@@ -12,7 +12,9 @@ Doubles = NDArray[np.float64]
 WAVELENGTHS = np.arange(380.0, 781.0, 5.0)  # nm
 
 # As IEC 61966-2-1 rounds it.
-_XYZ_TO_RGB = np.array([[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]])
+_XYZ_TO_RGB = np.array(
+    [[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]]
+)
 
 # Just inside the gamut, where a metal's colour is not: a reflectance must stay below 1.
 _MOST_REFLECTIVE = 0.985

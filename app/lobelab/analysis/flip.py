@@ -39,7 +39,9 @@ _FEATURE_WIDTH = 0.082  # degrees, from peak to trough of the eye's edge detecto
 
 def error_map(reference: Floats, test: Floats) -> Floats:
     """From 0 to 1 for each pixel, of two (height, width, 3) linear pictures clipped to [0, 1]."""
-    pair = [np.clip(pixels, 0, 1).astype(np.float32) @ _TO_OPPONENT.T for pixels in (reference, test)]
+    pair = [
+        np.clip(pixels, 0, 1).astype(np.float32) @ _TO_OPPONENT.T for pixels in (reference, test)
+    ]
 
     green, blue = _hunt_lab(np.eye(3, dtype=np.float32)[1:])
     distance = _hyab(*(_hunt_lab(_as_seen(opponent)) for opponent in pair)) / _hyab(green, blue)
@@ -57,7 +59,10 @@ def _as_seen(opponent: Floats) -> Floats:
     blurred = np.zeros_like(opponent)
     for channel, terms in enumerate(_SENSITIVITIES):
         # A Gaussian in the plane is the product of one along each axis.
-        kernels = [(a * math.sqrt(math.pi / b)) ** 0.5 * np.exp(-((math.pi * x) ** 2) / b) for a, b in terms]
+        kernels = [
+            (a * math.sqrt(math.pi / b)) ** 0.5 * np.exp(-((math.pi * x) ** 2) / b)
+            for a, b in terms
+        ]
         total = float(sum(kernel.sum() ** 2 for kernel in kernels))
         for kernel in kernels:
             blurred[..., channel] += _filtered(opponent[..., channel], kernel, kernel) / total
@@ -88,7 +93,9 @@ def _features(luminance: Floats) -> Floats:
     for derivative in (-x * bell, (x**2 - 1) * bell):
         positive, negative = np.maximum(derivative, 0), np.maximum(-derivative, 0)
         kernel = positive / positive.sum() - negative / negative.sum()
-        strengths.append(np.hypot(_filtered(luminance, kernel, bell), _filtered(luminance, bell, kernel)))
+        strengths.append(
+            np.hypot(_filtered(luminance, kernel, bell), _filtered(luminance, bell, kernel))
+        )
     return np.stack(strengths)
 
 

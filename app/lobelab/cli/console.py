@@ -11,6 +11,8 @@ from typing import Any, TextIO
 
 from lobelab.errors import LobelabError
 
+INTERRUPTED = 130  # the exit code
+
 _QUIET_SECONDS = 2.0
 
 

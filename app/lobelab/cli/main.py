@@ -12,15 +12,17 @@ from typing import Any, NoReturn
 
 import lobelab
 from lobelab.cli import commands
-from lobelab.cli.console import guarded_streams, say
-from lobelab.errors import LobelabError, RepairWarning, nearest, unknown
+from lobelab.cli.console import INTERRUPTED, guarded_streams, say
+from lobelab.errors import GraphicsError, LobelabError, RepairWarning, nearest, unknown
 from lobelab.formats.files import inputs_protected
 
-INTERRUPTED = 130
+# The loader's complaint, on a server without the window system's libraries.
+_WINDOW_LIBRARY = re.compile(r"(lib(?:X11|GL|OpenGL)\S*): cannot open shared object")
 
 _EPILOG = """\
 With no command, lobelab opens the viewer. SOURCE is a model, a preset or a file.
-Exit codes: 0 done, 1 a check or comparison failed, 2 bad input, 3 no usable OpenGL or display."""
+Exit codes: 0 done, 1 a check or comparison failed, 2 bad input, 3 no usable OpenGL or display,
+or the graphics driver failed."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -78,6 +80,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             say("interrupted")
             return INTERRUPTED
+        except ImportError as error:
+            if not (missing := _WINDOW_LIBRARY.match(str(error))):
+                raise
+            say(f"error: the viewer needs {missing[1]}; on Debian and Ubuntu, install libgl1")
+            return GraphicsError.exit_code
         except FileNotFoundError:
             if _has_working_directory():
                 raise

@@ -47,7 +47,7 @@ def _viewer_status() -> str:
     code = "from lobelab.viewer.display import describe; print(describe())"
     try:
         done = subprocess.run(
-            [sys.executable, "-c", code], capture_output=True, errors="replace", timeout=30
+            [sys.executable, "-P", "-c", code], capture_output=True, errors="replace", timeout=30
         )
     except subprocess.TimeoutExpired:
         return "unavailable: the display did not answer"
