@@ -53,12 +53,23 @@ def inherited_hooks(
             slots = [name for name in variant.slots if f"{name}_{hook.name}" not in used]
             body = _applied_to_all
         else:
-            slots = [] if f"bsdf_{hook.name}" in own.names else variant.taken_from("interior")
+            written = f"bsdf_{hook.name}" in own.names and not _merges(hook, variant, used)
+            slots = [] if written else variant.taken_from("interior")
             body = _answered_by_one
         if children := [name for name in slots if hook.name in offered[name]]:
             lines = "".join(f"    {line}\n" for line in body(hook, variant, children))
             found[hook.name] = f"{hook.signature} {{\n{lines}}}"
     return found
+
+
+def _merges(hook: Hook, variant: Variant, used: set[str]) -> bool:
+    """Whether a model without `@takes` makes one answer of several interiors, say by their maximum.
+
+    That was all it could do, not knowing which of them a path is in.
+    """
+    asked = [child for name, child in variant.children if f"{name}_{hook.name}" in used]
+    several = sum(bool(child.interiors) for child in asked) > 1
+    return several and not variant.source.declaration.takes
 
 
 def _applied_to_all(hook: Hook, variant: Variant, children: list[str]) -> list[str]:

@@ -144,10 +144,10 @@ def _check_takes(takes: Takes, parameters: tuple[Parameter, ...]) -> None:
     for child in takes.children:
         if child not in materials:
             raise unknown("material parameter", child, materials)
-    holds(takes.condition, {})
     for parameter in parameters:
         if parameter.kind not in CHOICE_KINDS and parameter.name in names_in(takes.condition):
             raise LobelabError(f"@takes can test only choices, and {parameter.name} is not one")
+    holds(takes.condition, {})
 
 
 def _parameter(body: str, line: int) -> Parameter:
