@@ -103,6 +103,18 @@ def test_paint_on_glass_reflects_the_light_inside_too():
     assert image.mean() == pytest.approx(painted_pane(0.6, 0.8), rel=0.01)
 
 
+def test_the_centre_of_a_half_painted_ball_sums_every_bounce_inside():
+    # In a sphere a ray meets the surface at the same angle each time, so the bounces are a series.
+    albedo, cosine = 0.2, (np.arange(4000) + 0.5) / 4000
+    fresnel = np.ravel([unpolarized(c, 1 / 1.5) for c in cosine])
+    visits = 2 * cosine / (1 - 0.5 * fresnel)
+    escaping = np.mean(visits * 0.5 * (1 - fresnel)) / (1 - np.mean(visits * 0.5 * albedo))
+    expected = 0.5 * albedo + 0.02 + 0.48 * (0.48 + 0.5 * albedo * escaping) / 0.98
+    material = mix(GLASS, Material("lambert", albedo=albedo))
+    image = render(material, "sphere", 8, env="furnace", samples=512, **FROM_ABOVE | {"zoom": 30})
+    assert image.mean() == pytest.approx(expected, rel=0.002)
+
+
 def backlit(material, samples=256):
     return render(material, "sphere", 8, Light(azimuth=130, elevation=20, size=8), samples=samples)
 
@@ -111,7 +123,8 @@ def test_a_mix_with_subsurface_is_the_weighted_sum_of_the_pictures():
     wax, paint = backlit(WAX), backlit(WHITE)
     assert wax.sum() > 1.5 * backlit(WAX.replace(transport="brdf")).sum()
     assert_close(backlit(mix(WAX, WHITE, 0)), wax, 1e-3, 1e-5)
-    assert_close(backlit(mix(WAX, WHITE, 0.25)), 0.75 * wax + 0.25 * paint, 1e-3, 1e-5)
+    # The walks are the same ones, but the paint's light is drawn by another pdf.
+    assert_close(backlit(mix(WAX, WHITE, 0.25)), 0.75 * wax + 0.25 * paint, 0.01, 1e-4)
 
 
 def test_two_media_keep_their_own_walks():
