@@ -17,17 +17,21 @@ from lobelab.render.guide import Guide, plain_guide, probed_guide
 from lobelab.render.lighting import light_uniforms
 from lobelab.render.maps import map_code, map_uniforms
 from lobelab.render.meshes import mesh_buffers
-from lobelab.render.program_choices import BATCH, interiors_in, pass_choices, samples_in_a_draw
+from lobelab.render.program_choices import (
+    BATCH,
+    interiors_in,
+    may_take_long,
+    pass_choices,
+    samples_in_a_draw,
+)
 from lobelab.render.scene import TONEMAPS, Display, Environment, Shot
 from lobelab.render.sequences import pixel_offsets
+from lobelab.render.tiles import Tiles
 from lobelab.render.wavelengths import spectrum
 from lobelab.values import Floats
 
 # The table of light samples is drawn afresh after about this many, so that its own error averages out.
 _SAMPLES_PER_TABLE = 1 << 20
-
-# A draw call shades this many samples at most, so that it ends before a driver's watchdog fires.
-_SAMPLES_PER_DRAW = 1 << 22
 
 
 class Film:
@@ -68,7 +72,7 @@ class Film:
         if self._mesh:
             mesh_buffers(device, self._mesh)
         self.batch = samples_in_a_draw(shot, self._choices)
-        self._rows_per_draw = max(64, _SAMPLES_PER_DRAW // (size[0] * BATCH))
+        self._tiles = Tiles(device, size, may_take_long(shot, self._choices))
 
         self._program("preview")  # so that whatever can fail does so before there is a picture
         uniforms = self._uniforms(0)
@@ -140,17 +144,13 @@ class Film:
             mesh = mesh_buffers(self._device, self._mesh)
             uniforms |= mesh.rasterize(self._surface, self._camera, jitter[0])
 
-        shader, framebuffer, (width, height) = (
-            self._program("preview"),
-            self.target.framebuffer,
-            self.size,
-        )
+        shader, framebuffer = self._program("preview"), self.target.framebuffer
         context.enable_only(context.BLEND)
         context.blend_func = context.ONE, context.ONE
-        for top in range(0, height, self._rows_per_draw):
-            framebuffer.viewport = (0, top, width, min(self._rows_per_draw, height - top))
+        for tile in self._tiles.cover(load=count / self.batch):
+            framebuffer.viewport = tile
             shader.draw(framebuffer, uniforms)
-        framebuffer.viewport = (0, 0, width, height)
+        framebuffer.viewport = (0, 0, *self.size)
         context.enable_only(context.NOTHING)
 
 

@@ -68,12 +68,20 @@ def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
     if choices["transport"] == "subsurface" or choices["media"] or choices["shape"] == "mesh":
         return 1
     material = shot.material
-    long_loops = "stochastic" in material.traits or has_users_loops(material.variant)
     directions = 1 + len(shot.lights) + (_ENVIRONMENT_SAMPLES if choices["environment"] else 0)
-    calls = _CALLS_WITH_LONG_LOOPS if long_loops else _CALLS
+    calls = _CALLS_WITH_LONG_LOOPS if _has_long_loops(material) else _CALLS
     affordable = max(calls // (directions * _models_in(material)), 1)
     most = _BATCH_OF_LONG_PATHS if choices["two_sided"] else BATCH
     return min(1 << affordable.bit_length() - 1, most)
+
+
+def may_take_long(shot: Shot, choices: dict[str, Any]) -> bool:
+    """Whether one pixel of one draw call may run to thousands of turns."""
+    return choices["transport"] != "surface" or _has_long_loops(shot.material)
+
+
+def _has_long_loops(material: Material) -> bool:
+    return "stochastic" in material.traits or has_users_loops(material.variant)
 
 
 def _has_inside(shot: Shot) -> bool:
