@@ -77,7 +77,7 @@ def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
 
 def may_take_long(shot: Shot, choices: dict[str, Any]) -> bool:
     """Whether one pixel of one draw call may run to thousands of turns."""
-    return choices["transport"] != "surface" or _has_long_loops(shot.material)
+    return choices["transport"] != "surface" or choices["media"] or _has_long_loops(shot.material)
 
 
 def _has_long_loops(material: Material) -> bool:
