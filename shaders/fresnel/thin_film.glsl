@@ -8,9 +8,10 @@
 //   0.09 for a dense film.
 // @cite Belcour and Barla 2017, "A Practical Extension to Microfacet Theory for the Modeling of
 //   Varying Iridescence"
-// @param float film_thickness = 400 [0, 2000] in nm: The colours are strongest from 50 to 600.
-// @param float film_ior = 1.33 [1, 3]: The film's index: 1.33 for soapy water, 1.45 for oil, 2.4 for
-//   titanium oxide.
+// @param float film_thickness = 400 [0, 2000] hard [0, 10000] in nm: The colours are strongest from
+//   50 to 600.
+// @param float film_ior = 1.33 [1, 3] hard [1, 5]: The film's index: 1.33 for soapy water, 1.45 for
+//   oil, 2.4 for titanium oxide.
 
 #include "core/geometry.glsl"
 

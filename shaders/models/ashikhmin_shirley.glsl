@@ -4,8 +4,8 @@
 // @cite Ashikhmin and Shirley 2000, "An Anisotropic Phong BRDF Model"
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base.
 // @param color specular = 0.05 [0, 1]: The fraction that the highlight reflects at normal incidence.
-// @param pair exponent = 30, 300 [0, 100000] log: Along the tangent and across it; higher is a
-//   narrower highlight.
+// @param pair exponent = 30, 300 [0, 100000] hard [0, 1000000] log: Along the tangent and across it;
+//   higher is a narrower highlight.
 // @claims reciprocal, conserving
 
 #include "core/sampling.glsl"

@@ -3,7 +3,8 @@
 //   reflects back down meets the base again, which deepens the colour; a white base loses nothing.
 // @cite Saunderson 1942, "Calculation of the Color of Pigmented Plastics"
 // @param color albedo = 0.7, 0.15, 0.1 [0, 1]: The colour of the base, as it is under the coat.
-// @param rgb ior = 1.5 [0.01, 10] log: The coat's index of refraction, inside over outside.
+// @param rgb ior = 1.5 [0.01, 10] hard [0.01, 100] log: The coat's index of refraction, inside over
+//   outside.
 // @claims reciprocal, conserving
 
 #include "core/dielectric.glsl"

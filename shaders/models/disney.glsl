@@ -10,8 +10,8 @@
 // @param float roughness = 0.4 [0, 1]: Perceptual roughness; alpha is its square. It also brightens
 //   the base towards the light.
 // @param float anisotropic = 0 [0, 1]: Stretches the highlight along the tangent, by up to 10 to 1.
-// @param float specular = 0.5 [0, 1]: A dielectric's reflectance at normal incidence, over 0.08;
-//   0.5 is an index of 1.5.
+// @param float specular = 0.5 [0, 1] hard [0, 12.5]: A dielectric's reflectance at normal incidence,
+//   over 0.08; 0.5 is an index of 1.5, and diamond is 2.15.
 // @param float specular_tint = 0 [0, 1]: Gives that reflectance the hue of the base.
 // @param float subsurface = 0 [0, 1]: Flattens the base, as scattering under the surface would.
 // @param float sheen = 0 [0, 1]: Extra light at grazing angles, for cloth.

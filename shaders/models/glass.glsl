@@ -5,15 +5,15 @@
 //   within 0.0001 of 1 counts as 1. A refraction under kelemen masking gets the V-cavity's, as that
 //   term assumes a reflection.
 // @cite Walter et al. 2007, "Microfacet Models for Refraction through Rough Surfaces"
-// @param rgb ior = 1.5 [0.01, 10] log: The index of refraction, inside over outside. Given three,
-//   each channel refracts its own way.
+// @param rgb ior = 1.5 [0.01, 10] hard [0.01, 100] log: The index of refraction, inside over
+//   outside. Given three, each channel refracts its own way.
 // @param pair roughness = 0 [0, 1]: Perceptual roughness along the tangent and across it; alpha is
 //   its square. 0 is perfectly smooth.
-// @param float abbe = 0 [0, 100]: The Abbe number of the denser side: 64 for crown glass, 36 for
-//   flint. Lower numbers spread the colours more, and those below 1 act as 1; 0 turns dispersion
-//   off.
-// @param rgb absorption = 0 [0, 20] log: The absorption coefficient inside, per unit length; the
-//   sphere's radius is 1.
+// @param float abbe = 0 [0, 100] hard [0, 1000]: The Abbe number of the denser side: 64 for crown
+//   glass, 36 for flint. Lower numbers spread the colours more, and those below 1 act as 1; 0 turns
+//   dispersion off.
+// @param rgb absorption = 0 [0, 20] hard [0, 10000] log: The absorption coefficient inside, per unit
+//   length; the sphere's radius is 1.
 // @param term ndf = ndf/ggx: D, the distribution of the facets' normals.
 // @param term masking = masking/smith: G, the share of facets that are both seen and lit.
 // @claims reciprocal, conserving

@@ -7,12 +7,15 @@
 //   units require.
 // @cite He, Torrance, Sillion and Greenberg 1991, "A Comprehensive Physical Model for Light
 //   Reflection"
-// @param float sigma = 0.2 [0, 3] log in micrometres: The standard deviation of the heights.
-// @param float tau = 2.5 [0.5, 200] log in micrometres: The distance over which heights are alike.
-//   The slopes are those of Beckmann's alpha = 2 sigma / tau. The theory needs it to be well above
-//   the wavelength.
-// @param rgb ior = 1.5 [0.01, 10] log: The index of refraction, inside over outside.
-// @param rgb k = 0 [0, 20] log: The extinction coefficient: 0 for a dielectric, 2 to 8 for a metal.
+// @param float sigma = 0.2 [0, 3] hard [0, 10] log in micrometres: The standard deviation of the
+//   heights.
+// @param float tau = 2.5 [0.5, 200] hard [0.5, 1000] log in micrometres: The distance over which
+//   heights are alike. The slopes are those of Beckmann's alpha = 2 sigma / tau. The theory needs it
+//   to be well above the wavelength.
+// @param rgb ior = 1.5 [0.01, 10] hard [0.01, 100] log: The index of refraction, inside over
+//   outside.
+// @param rgb k = 0 [0, 20] hard [0, 100] log: The extinction coefficient: 0 for a dielectric, 2 to 8
+//   for a metal.
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base.
 // @claims reciprocal, conserving
 // @breaks conserving if albedo > 0: The base and the surface's reflection are simply added.

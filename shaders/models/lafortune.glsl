@@ -7,19 +7,20 @@
 // @cite Lafortune, Foo, Torrance and Greenberg 1997, "Non-Linear Approximation of Reflectance
 //   Functions"
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base.
-// @param rgb cx1 = -1.005 [-1.5, 1.5]: The first lobe's weight along the tangent.
-// @param rgb cy1 = -1.005 [-1.5, 1.5]: The first lobe's weight across the tangent.
-// @param rgb cz1 = 0.985 [-1.5, 1.5]: The first lobe's weight along the normal.
-// @param rgb n1 = 80 [0, 100000] log: The first lobe's exponent; higher is narrower.
-// @param rgb cx2 = 0 [-1.5, 1.5]: The second lobe's weight along the tangent. Three weights of 0
-//   turn a lobe off.
-// @param rgb cy2 = 0 [-1.5, 1.5]: The second lobe's weight across the tangent.
-// @param rgb cz2 = 0 [-1.5, 1.5]: The second lobe's weight along the normal.
-// @param rgb n2 = 10 [0, 100000] log: The second lobe's exponent.
-// @param rgb cx3 = 0 [-1.5, 1.5]: The third lobe's weight along the tangent.
-// @param rgb cy3 = 0 [-1.5, 1.5]: The third lobe's weight across the tangent.
-// @param rgb cz3 = 0 [-1.5, 1.5]: The third lobe's weight along the normal.
-// @param rgb n3 = 10 [0, 100000] log: The third lobe's exponent.
+// @param rgb cx1 = -1.005 [-1.5, 1.5] hard [-10, 10]: The first lobe's weight along the tangent.
+// @param rgb cy1 = -1.005 [-1.5, 1.5] hard [-10, 10]: The first lobe's weight across the tangent.
+// @param rgb cz1 = 0.985 [-1.5, 1.5] hard [-10, 10]: The first lobe's weight along the normal.
+// @param rgb n1 = 80 [0, 100000] hard [0, 1000000] log: The first lobe's exponent; higher is
+//   narrower.
+// @param rgb cx2 = 0 [-1.5, 1.5] hard [-10, 10]: The second lobe's weight along the tangent. Three
+//   weights of 0 turn a lobe off.
+// @param rgb cy2 = 0 [-1.5, 1.5] hard [-10, 10]: The second lobe's weight across the tangent.
+// @param rgb cz2 = 0 [-1.5, 1.5] hard [-10, 10]: The second lobe's weight along the normal.
+// @param rgb n2 = 10 [0, 100000] hard [0, 1000000] log: The second lobe's exponent.
+// @param rgb cx3 = 0 [-1.5, 1.5] hard [-10, 10]: The third lobe's weight along the tangent.
+// @param rgb cy3 = 0 [-1.5, 1.5] hard [-10, 10]: The third lobe's weight across the tangent.
+// @param rgb cz3 = 0 [-1.5, 1.5] hard [-10, 10]: The third lobe's weight along the normal.
+// @param rgb n3 = 10 [0, 100000] hard [0, 1000000] log: The third lobe's exponent.
 // @claims reciprocal
 // @breaks conserving: Nothing normalises the lobes: their albedo is whatever the weights make it.
 

@@ -2,9 +2,10 @@
 // @about A perfectly smooth, opaque surface: one sharp reflection, weighted by the Fresnel term.
 //   The defaults are close to aluminum; with fresnel=none it reflects everything.
 // @cite Born and Wolf, "Principles of Optics"
-// @param rgb ior = 1.35, 0.97, 0.62 [0.01, 10] log: The index of refraction, inside over outside.
-// @param rgb k = 7.5, 6.4, 5.3 [0, 20] log: The extinction coefficient: 0 for a dielectric, 2 to 8
-//   for a metal.
+// @param rgb ior = 1.35, 0.97, 0.62 [0.01, 10] hard [0.01, 100] log: The index of refraction, inside
+//   over outside.
+// @param rgb k = 7.5, 6.4, 5.3 [0, 20] hard [0, 100] log: The extinction coefficient: 0 for a
+//   dielectric, 2 to 8 for a metal.
 // @param term fresnel = fresnel/exact: F, the reflectance at each angle.
 // @claims reciprocal, conserving
 

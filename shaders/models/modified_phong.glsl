@@ -3,7 +3,7 @@
 // @cite Lafortune and Willems 1994, "Using the Modified Phong Reflectance Model"
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base.
 // @param color specular = 0.05 [0, 1]: The fraction that the highlight reflects at normal incidence.
-// @param float exponent = 40 [0, 100000] log: Higher is a smaller highlight.
+// @param float exponent = 40 [0, 100000] hard [0, 1000000] log: Higher is a smaller highlight.
 // @claims reciprocal, conserving
 // @breaks conserving if albedo + specular > 1: The base and the highlight are simply added.
 

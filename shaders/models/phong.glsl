@@ -4,7 +4,7 @@
 // @cite Phong 1975, "Illumination for Computer Generated Pictures"
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base.
 // @param color specular = 0.5 [0, 1]: The brightness of the highlight's centre.
-// @param float exponent = 40 [0, 100000] log: Higher is a smaller highlight.
+// @param float exponent = 40 [0, 100000] hard [0, 1000000] log: Higher is a smaller highlight.
 // @param choice power = exact [exact, schlick]: x^n, or Schlick's cheaper x / (n - n x + x).
 // @breaks reciprocal: The highlight is divided by the light's cosine alone.
 // @breaks conserving: The highlight does not dim as the light sinks, and is added to the base.

@@ -3,7 +3,8 @@
 //   the image and too far apart to interfere. What it does not reflect passes straight through.
 // @cite Stokes 1862, "On the Intensity of the Light Reflected from or Transmitted through a Pile of
 //   Plates"
-// @param rgb ior = 1.5 [0.01, 10] log: The index of refraction, the sheet's over its surroundings'.
+// @param rgb ior = 1.5 [0.01, 10] hard [0.01, 100] log: The index of refraction, the sheet's over
+//   its surroundings'.
 // @claims reciprocal, conserving
 // @trait transmits
 

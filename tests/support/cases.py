@@ -87,10 +87,11 @@ def at_range_ends(material, most=48):
         ends = [p.low, p.high]
         if p.width > 1:
             ends += [(p.low, p.high, 1)[: p.width], (p.high, p.low, 1)[: p.width]]
+        ends += [end for end in p.limits if end not in ends]
         if p.low < 1 < p.high:
             ends.append(1)  # a matched index
         for end in ends:
-            yield material.replace(**{p.name: np.clip(end, p.low, p.high)})
+            yield material.replace(**{p.name: np.clip(end, *p.limits)})
     rng = rng_for(material)
     corners = (
         itertools.product((0, 1), repeat=len(parameters))

@@ -19,7 +19,8 @@ _DIRECTIVE = re.compile(r"\s*//\s*@(\w+)\s*(.*)")
 _CONTINUATION = re.compile(r"\s*//(?: {3,}|\t)(\S.*)")
 _PARAMETER = re.compile(
     r"(?P<kind>\w+)\s+(?P<name>[A-Za-z_]\w*)\s*=\s*(?P<default>[^\[\]]+?)"
-    r"(?:\s*\[(?P<range>[^\]]*)\])?(?P<log>\s+log)?(?:\s+in\s+(?P<unit>\S+))?",
+    r"(?:\s*\[(?P<range>[^\]]*)\](?:\s*hard\s*\[(?P<hard>[^\]]*)\])?)?"
+    r"(?P<log>\s+log)?(?:\s+in\s+(?P<unit>\S+))?",
     re.ASCII,
 )
 _EXAMPLE = "write it like `@param float sigma = 0.5 [0, 1]: One line of help.`"
@@ -173,6 +174,8 @@ def _parameter(body: str, line: int) -> Parameter:
     elif match["range"]:
         options = tuple(option.strip().lower() for option in match["range"].split(","))
         parameter = replace(parameter, options=options)
+    if match["hard"] is not None:
+        parameter = replace(parameter, hard=_hard_range(parameter, match["hard"]))
     if parameter.kind == "term":
         folder, _, default = parameter.default.partition("/")
         if not default:
@@ -181,3 +184,13 @@ def _parameter(body: str, line: int) -> Parameter:
     if parameter.kind == "material":
         return parameter
     return replace(parameter, default=parameter.checked(parameter.default))
+
+
+def _hard_range(parameter: Parameter, text: str) -> tuple[float, float]:
+    if not parameter.width:
+        raise LobelabError(f"{parameter.name} is not a number, so it cannot have a hard range")
+    low, high = values.numbers(f"the hard range of {parameter.name}", text, [2])
+    if low > parameter.low or high < parameter.high:
+        slider = f"[{parameter.low:g}, {parameter.high:g}]"
+        raise LobelabError(f"the hard range of {parameter.name} must hold its slider's, {slider}")
+    return low, high

@@ -56,7 +56,9 @@ def accepted_values(parameter: Parameter) -> str:
     """What a parameter takes, in a few words."""
     if parameter.width:
         shape = {1: "", 2: ", one number or x,y", 3: ", one number or r,g,b"}[parameter.width]
-        return f"{parameter.low:g} to {parameter.high:g} {parameter.unit}".strip() + shape
+        span = "{:.10g} to {:.10g} {}".format(*parameter.limits, parameter.unit).strip()
+        slider = f", slider {parameter.low:g} to {parameter.high:g}" if parameter.hard else ""
+        return span + slider + shape
     if parameter.kind == "material":
         return "a model, a preset or a file"
     return ", ".join(options_of(parameter) or ("true", "false"))

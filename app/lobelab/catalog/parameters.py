@@ -30,6 +30,12 @@ class Parameter:
     folder: str = ""  # where a term's files are
     condition: str = ""  # on the choices; where false, the parameter has no effect
     line: int = 0
+    hard: tuple[float, float] | None = None  # a wider range than the slider's `low` to `high`
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The least and the greatest number that it takes."""
+        return self.hard or (self.low, self.high)
 
     @property
     def width(self) -> int:
@@ -42,7 +48,7 @@ class Parameter:
             return values.truth(self.name, value)
         if self.kind == "choice":
             return values.one_of(self.name, value, self.options)
-        result = values.numbers(self.name, value, sorted({1, self.width}), self.low, self.high)
+        result = values.numbers(self.name, value, sorted({1, self.width}), *self.limits)
         return result[0] if len(result) == 1 else result
 
     def widened(self, value: Any) -> tuple[float, ...]:

@@ -150,12 +150,12 @@ def model_and_values(indices: Indices) -> tuple[str, dict[str, Any]]:
         return "microfacet", {
             "roughness": 0.3,
             "albedo": 0,
-            "ior": ior.clip(0.01, 10).round(4).tolist(),
-            "k": extinction.clip(0, 20).round(4).tolist(),
+            "ior": ior.clip(0.01, 100).round(4).tolist(),
+            "k": extinction.clip(0, 100).round(4).tolist(),
         }
     blue, middle, red = indices.at(_FRAUNHOFER)[0]
-    abbe = np.clip((middle - 1) / (blue - red), 1, 100) if blue > red and middle > 1 else 0
+    abbe = np.clip((middle - 1) / (blue - red), 1, 1000) if blue > red and middle > 1 else 0
     return "glass", {
-        "ior": round(float(np.clip(middle, 0.01, 10)), 6),
+        "ior": round(float(np.clip(middle, 0.01, 100)), 6),
         "abbe": round(float(abbe), 2),
     }

@@ -39,9 +39,8 @@ def map_code(shot: Shot, assignments: Sequence[str] = ()) -> str:
         value = f"(map{index}_scale.x + map{index}_scale.y * {texel})"
         if parameter := _parameter(shot.material, name):
             channels = f"{value}.{'rgb'[: parameter.width]}"
-            assignments.append(
-                f"p.{name} = clamp({channels}, {parameter.low!r}, {parameter.high!r});"
-            )
+            low, high = parameter.limits
+            assignments.append(f"p.{name} = clamp({channels}, {low!r}, {high!r});")
         elif name == "normal":
             normal = f"vec3(2.0 * {value}.xy - 1.0, max(2.0 * {value}.z - 1.0, 0.01))"
         else:

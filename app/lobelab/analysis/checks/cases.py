@@ -35,11 +35,12 @@ def value_at(parameter: Parameter, share: float) -> float:
 
 
 def ends(parameter: Parameter) -> list[Any]:
-    """The ends of the range, also for one component at a time; 0 and 1 where they lie within."""
+    """The ends of both ranges, also for one component at a time; 0 and 1 where they lie within."""
     if parameter.kind == "bool":
         return [False, True]
     low, high = parameter.low, parameter.high
     found: list[Any] = [low, high, *(x for x in (0.0, 1.0) if low < x < high)]
+    found += [x for x in parameter.limits if x not in found]
     if parameter.kind == "pair":
         near, far = value_at(parameter, 0.3), value_at(parameter, 0.9)
         found += [(low, far), (far, low), (near, far), (far, near)]

@@ -40,6 +40,9 @@ class Unknowns:
         low, high, log = (
             np.array([getattr(free[n], f) for n in owners]) for f in ("low", "high", "log")
         )
+        if free:  # the search keeps to the sliders' ranges, grown to hold the starting values
+            start = np.hstack([material.shading.fields[name] for name in free])
+            low, high = np.minimum(low, start), np.maximum(high, start)
         knee = np.where(low > 0, low, np.minimum(_LINEAR_SHARE * (high - low), 1))
         return Unknowns(material, free, owners, low, high, knee * log)
 
