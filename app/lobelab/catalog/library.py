@@ -56,7 +56,8 @@ def accepted_values(parameter: Parameter) -> str:
     """What a parameter takes, in a few words."""
     if parameter.width:
         shape = {1: "", 2: ", one number or x,y", 3: ", one number or r,g,b"}[parameter.width]
-        span = "{:.10g} to {:.10g} {}".format(*parameter.limits, parameter.unit).strip()
+        low, high = parameter.limits
+        span = f"{low:.10g} to {high:.10g} {parameter.unit}".strip()
         slider = f", slider {parameter.low:g} to {parameter.high:g}" if parameter.hard else ""
         return span + slider + shape
     if parameter.kind == "material":
