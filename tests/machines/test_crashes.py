@@ -69,7 +69,7 @@ def start(request, tmp_path):
         ("ctypes.string_at(0)", 3, "driver crashed (segmentation fault"),
         ("crash_on_a_thread_of_the_drivers()", 3, "driver crashed (segmentation fault"),
         ("libc.abort()", 3, "driver crashed (aborted"),
-        ("libc.exit(1)", 3, "driver crashed (it ended the process with code 1"),
+        ("libc.exit(1)", 3, "or the display failed, and ended the process with code 1"),
         ("os.kill(os.getpid(), signal.SIGKILL)", 137, "want of memory"),
         ("return 1", 1, ""),
         ("sys.exit(2)", 2, ""),

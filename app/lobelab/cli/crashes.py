@@ -46,7 +46,7 @@ def explain(status: int, report: str, interrupted: bool) -> int:
         return 128 - status
     else:
         how = _CRASHES.get(name) or _WINDOWS_CRASHES.get(status)
-        error = _crash(how or f"it ended the process with code {status}", report)
+        error = _crash(how, report) if how else _exit(status)
         message, code = f"error: {error}", error.exit_code
     with guarded_streams():
         say(message)
@@ -55,6 +55,12 @@ def explain(status: int, report: str, interrupted: bool) -> int:
 
 def _signal_name(status: int) -> str:
     return next((known.name for known in signal.Signals if known == -status), "")
+
+
+def _exit(status: int) -> GraphicsError:
+    """Xlib calls exit() when its server goes away, and some drivers do after a reset."""
+    cause = f"the graphics driver or the display failed, and ended the process with code {status}"
+    return GraphicsError(f"{cause}; see what `lobelab doctor` says")
 
 
 def _crash(how: str, report: str) -> LobelabError:

@@ -1,7 +1,7 @@
 """Runs a command in a child process, to explain a crash that Python cannot catch.
 
 A graphics driver that fails may segfault, abort or call exit(), on a thread of its own. On Linux the
-child is a fork. Elsewhere that is missing or unsafe, so Python starts again if OpenGL may be needed.
+child is a fork. Elsewhere that is missing or unsafe, so Python starts again.
 Every command pays for this module's imports, so most wait until they are used.
 """
 
@@ -35,11 +35,9 @@ def main() -> int:
         parent, _, path = setting.partition(" ")
         _end_with(int(parent))
         return _as_child(os.open(path, os.O_WRONLY))
-    if platform == "linux":
-        return _forked()
     if _WITHOUT_OPENGL & set(sys.argv[1:2]) and "--verify" not in sys.argv:
         return _command()
-    return _spawned()
+    return _forked() if platform == "linux" else _spawned()
 
 
 def _command() -> int:

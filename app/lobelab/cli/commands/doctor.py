@@ -55,4 +55,4 @@ def _viewer_status() -> str:
 
 
 def _row(name: str, text: str) -> None:
-    print(f"{name:<16}{text}", flush=True)
+    print(f"{name:<15} {text}", flush=True)
