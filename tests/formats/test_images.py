@@ -49,6 +49,14 @@ def test_a_radiance_file_keeps_its_range(tmp_path, runs, header):
     assert images.read_linear(tmp_path / "sky.png") == pytest.approx(PIXELS, rel=1 / 64)
 
 
+@pytest.mark.parametrize(("y", "x"), ["--", "++", "+-"])
+def test_a_radiance_file_may_run_upwards_or_to_the_left(tmp_path, y, x):
+    stored = PIXELS[:: -1 if y == "+" else 1, :: -1 if x == "-" else 1]
+    data = hdr(stored).replace(b"-Y 6 +X 16", f"{y}Y 6 {x}X 16".encode())
+    (tmp_path / "sky.hdr").write_bytes(data)
+    assert images.read_linear(tmp_path / "sky.hdr") == pytest.approx(PIXELS, rel=1 / 64)
+
+
 @pytest.mark.parametrize("name", ENVIRONMENTS)
 def test_real_environments_read_as_in_mitsuba(name):
     path = shared_file(f"env/{name}")

@@ -175,6 +175,12 @@ def test_a_black_environment_is_refused():
         render("lambert", env=np.zeros((4, 8, 3)))
 
 
+def test_the_seed_moves_the_samples_within_a_pixel_so_that_seeds_average_to_its_area():
+    options = {"size": 8, "light": (0, 0), "projection": "orthographic"}
+    seeds = np.mean([render("lambert", samples=1, seed=n, **options) for n in range(96)], axis=0)
+    assert np.abs(seeds - render("lambert", samples=256, **options)).max() < 0.02
+
+
 @pytest.mark.parametrize("first", [0, 64, 512])
 def test_each_run_of_pixel_offsets_fills_every_cell(first):
     x, y = (sequences.pixel_offsets(first, 64, None, seed=0).T * 64).astype(int)

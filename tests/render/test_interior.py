@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from lobelab import Light, Material, render
+from lobelab.gpu.device import current_device
+from lobelab.render.api import shot_of
+from lobelab.render.film import Film
 from tests.reference.terms import unpolarized
 from tests.support.scenes import mitsuba_scene
 from tests.support.yardstick import mitsuba
@@ -133,3 +136,16 @@ def test_light_bleeds_past_the_terminator_unlike_with_the_brdf():
     red, _, blue = walk[6:10, 5:8].mean((0, 1))
     assert red > 0.03
     assert red > 3 * blue
+
+
+def test_branching_the_paths_in_rough_glass_changes_only_the_noise():
+    """At this index much of the light is scattered back in by the far side, where paths branch."""
+    shot = shot_of(Material("glass", ior=2.4, roughness=0.4), light=None, env="furnace", zoom=2)
+
+    def mean(sketch):
+        with current_device() as device, Film(device, shot, (16, 16), 256, sketch=sketch) as film:
+            while film.samples < 256:
+                film.add(min(film.batch, 256 - film.samples))
+            return film.read().mean()
+
+    assert mean(sketch=False) == pytest.approx(mean(sketch=True), rel=0.01)
