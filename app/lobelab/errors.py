@@ -22,6 +22,16 @@ class ShaderError(LobelabError):
         return f"{self.path}:{self.line}: {self.problem}"
 
 
+class EntryError(ShaderError):
+    """A shader with no obvious entry. `candidates` are entries to offer, the likeliest first."""
+
+    def __init__(
+        self, path: object, line: int, problem: str, candidates: Sequence[str] = ()
+    ) -> None:
+        super().__init__(path, line, problem)
+        self.candidates = tuple(candidates)
+
+
 class UnitError(LobelabError):
     """A table that may be read once its unit is given: one of `units`, for the reader's `option`."""
 
@@ -60,9 +70,9 @@ def unknown(what: str, name: object, known: Iterable[str]) -> LobelabError:
     return LobelabError(f"unknown {what} {brief(name)}; {hint}")
 
 
-def nearest(name: object, known: Iterable[str]) -> str | None:
+def nearest(name: object, known: Iterable[str], cutoff: float = 0.55) -> str | None:
     """The known name that this one is probably a slip for."""
-    return next(iter(difflib.get_close_matches(str(name).lower(), known, n=1, cutoff=0.55)), None)
+    return next(iter(difflib.get_close_matches(str(name).lower(), known, 1, cutoff)), None)
 
 
 def brief(value: object) -> str:

@@ -1,0 +1,1 @@
+"""The one place where shader text is understood. docs/architecture.md describes its stages."""

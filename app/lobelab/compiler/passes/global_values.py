@@ -1,0 +1,92 @@
+"""Leaves no global with a first value that is not constant, which only desktop GLSL allows."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from lobelab.compiler import build, tree
+from lobelab.compiler.checker import Checker, typed
+from lobelab.compiler.passes.control import structs_of
+from lobelab.compiler.unit import Definition, Unit, unused_name
+
+
+def with_constant_globals(
+    unit: Unit,
+    entries: Collection[str],
+    prefix: str = "",
+    afresh: bool = False,
+    can_fold: Callable[[tree.Expr], bool] = lambda _: True,
+    only: Callable[[Definition], bool] = lambda _: True,
+) -> Unit:
+    """For a checked unit, in order.
+
+    A global that nothing writes to becomes a constant or a function. Any other gets its first value
+    at the start of each of the `entries`. With `afresh` every global does, so that a call of an
+    entry is like a new pixel.
+    """
+    written = {n for d in unit if d.kind == "function" for n in tree.written(d.node)}
+    scope, structs = Checker(unit).scope(), structs_of(unit)
+    varying: set[str] = set()  # the globals that are written to, and whatever reads one
+    constants: set[str] = set()
+    functions: set[str] = set()
+    assignments: list[tree.Stmt] = []
+
+    def called(node: Any) -> Any:
+        is_function = isinstance(node, tree.Global) and node.name in functions
+        return (
+            tree.Call(node.place, node.name, (), role="function").of(node.type)
+            if is_function
+            else node
+        )
+
+    definitions = []
+    for definition in unit:
+        if definition.name in written or not varying.isdisjoint(definition.uses):
+            varying.add(definition.name)
+        if not functions.isdisjoint(definition.uses):
+            definition = definition.changed(called)
+        node = definition.node
+        if (
+            isinstance(node, tree.Declare)
+            and set(node.qualifiers) <= {"const"}
+            and only(definition)
+        ):
+            value = node.value or build.zero(node.place, node.type, structs)
+            folds = scope.is_constant(value, constants) and can_fold(value)
+            if node.name not in varying and folds:
+                constants.add(node.name)
+                node = node.but(value=value, qualifiers=("const",))
+            elif node.name not in varying:
+                functions.add(node.name)
+                body = build.block(node.place, tree.Jump(node.place, "return", value))
+                function = tree.Function(node.place, node.type_name, node.name, (), body)
+                node = function.but(above=node.above, remark=node.remark)
+            elif afresh or not folds:
+                assignments.append(
+                    build.assign(tree.Global(node.place, node.name).of(node.type), value)
+                )
+                node = node.but(value=None)
+            definition = Definition.of(node)
+        definitions.append(definition)
+    if not assignments:
+        return Unit(definitions)
+    return typed(_starting_with(Unit(definitions), entries, prefix, assignments))
+
+
+def _starting_with(
+    unit: Unit, entries: Collection[str], prefix: str, statements: list[tree.Stmt]
+) -> Unit:
+    place, name = (
+        statements[0].place,
+        unused_name(f"{prefix}_reset_globals".lstrip("_"), unit.names),
+    )
+    reset = tree.Function(
+        place, tree.TypeName(place, "void"), name, (), tree.Block(place, tuple(statements))
+    )
+
+    def change(node: Any) -> Any:
+        if not isinstance(node, tree.Function) or node.name not in entries:
+            return node
+        call = tree.Evaluate(node.place, tree.Call(node.place, name, ()))
+        return node.but(body=node.body.but(statements=(call, *node.body.statements)))
+
+    return unit.changed(change) + Unit([Definition.of(reset)])

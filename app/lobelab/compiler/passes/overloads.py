@@ -1,0 +1,36 @@
+"""Gives each overload a name of its own. For a checked unit."""
+
+from typing import Any
+
+from lobelab.compiler import tree
+from lobelab.compiler.unit import Unit, unused_name
+
+
+def takes(function: tree.Function) -> tuple[str, ...]:
+    """What a checked call of it has as its `takes`."""
+    return tuple(
+        " ".join([*(word for word in each.qualifiers if word != "const"), each.type])
+        for each in function.arguments
+    )
+
+
+def without_overloads(unit: Unit) -> Unit:
+    """`f` becomes `f_float` and `f_vec3`, by the types in which its overloads differ."""
+    names: dict[tuple[str, tuple[str, ...]], str] = {}
+    taken = set(unit.names)
+    for name, found in unit.by_name.items():
+        forms = [takes(d.function) for d in found] if len(found) > 1 else []
+        for form in forms:
+            own = (k for i, k in enumerate(form) if any(f[i : i + 1] != (k,) for f in forms))
+            words = [kind.split()[-1].replace("[", "_").replace("]", "") for kind in own]
+            stem = "_".join([name.rstrip("_"), *list(dict.fromkeys(words))[:2]])
+            names[name, form] = unused_name(stem, taken - {name} | set(names.values()))
+
+    def change(node: Any) -> Any:
+        if isinstance(node, tree.Function):
+            return node.but(name=names.get((node.name, takes(node)), node.name))
+        if isinstance(node, tree.Call) and (node.name, node.takes) in names:
+            return node.but(name=names[node.name, node.takes])
+        return node
+
+    return unit.changed(change) if names else unit

@@ -1,0 +1,1 @@
+"""Writes a tree as text: one class for each language."""

@@ -1,0 +1,107 @@
+"""HLSL. A GLSL matrix's columns become rows, so indexing is the same and products are reversed."""
+
+from collections.abc import Collection
+
+from lobelab.compiler import build, builtins, tree
+from lobelab.compiler.passes import helpers
+from lobelab.compiler.passes.effects import Abilities
+from lobelab.compiler.printers.spelling import POSTFIX, UNARY, Text, words
+from lobelab.compiler.printers.translated import WithOperators
+from lobelab.compiler.types import SHAPES, is_array, is_matrix, is_vector, scalar_of, width_of
+from lobelab.compiler.unit import Definition, Unit
+
+_RENAMED = {"mix": "lerp", "fract": "frac", "inversesqrt": "rsqrt", "roundEven": "round"}
+_RENAMED |= {"dFdx": "ddx", "dFdy": "ddy", "floatBitsToUint": "asuint", "floatBitsToInt": "asint"}
+_RENAMED |= {"uintBitsToFloat": "asfloat", "intBitsToFloat": "asfloat"}
+
+_KEYWORDS = words("""
+    asm auto catch cbuffer centroid char class column_major compile const_cast delete double dword
+    dynamic_cast enum explicit export extern fixed friend globallycoherent goto groupshared half
+    indices inline interface line lineadj linear long matrix mutable namespace new nointerpolation
+    operator packoffset pass payload point precise primitives private protected public real register
+    reinterpret_cast row_major sample sampler shared short signed sizeof snorm stateblock static
+    static_cast string tbuffer technique template texture this throw triangle triangleadj try typedef
+    typename uniform union unorm unsigned using vector vertices virtual volatile atan2 mul
+    case default in out inout do float int uint bool void discard noperspective
+""")
+_TYPES = {
+    f"{scalar}{rows}{columns}"
+    for scalar in ("float", "half", "double", "fixed", "real", "int", "uint", "bool")
+    for rows in "1234"
+    for columns in ("", "x1", "x2", "x3", "x4")
+}
+
+
+class Hlsl(WithOperators):
+    title = "HLSL"
+    reserved = reserved_fields = _KEYWORDS.union(_TYPES, builtins.NAMES, _RENAMED.values())
+    missing = helpers.ONLY_IN_GLSL | words("asinh acosh atanh mix")
+    abilities = Abilities(array_values=False)
+
+    def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:
+        unit = super().lowered(unit, prefix, entries)
+        nodes = (node for definition in unit for node in tree.walk(definition.node))
+        built = {n.name for n in nodes if isinstance(n, tree.Call) and n.role == "constructor"}
+        definitions = []
+        for definition in unit:
+            definitions.append(definition)
+            if isinstance(definition.node, tree.Struct) and definition.name in built:
+                definitions.append(Definition.of(_constructor(definition.node)))
+        return Unit(definitions)
+
+    def type(self, kind: str) -> str:
+        scalar, columns, rows = SHAPES.get(kind, (kind, 1, 1))
+        if columns > 1:
+            return f"float{columns}x{rows}"
+        return f"{scalar}{rows}" if rows > 1 else kind
+
+    def global_declaration(self, node: tree.Declare) -> str:
+        return f"static {super().global_declaration(node)}"  # or it would be a uniform
+
+    def function(self, node: tree.Function) -> None:
+        if is_array(kind := node.result.type):  # which only a named type can be
+            name = f"{node.name}_result"
+            declared = self.declaration(build.variable(node.place, name, kind)[0], name)
+            self.write("", f"typedef {declared};", node.place)
+            node = node.but(result=tree.TypeName(node.place, name))
+        super().function(node)
+
+    def loop(self, indent: str, node: tree.Loop) -> None:
+        super().loop(indent, node)
+        for counter in node.start:  # before HLSL 2021 it outlives its loop
+            if isinstance(counter, tree.Declare):
+                self.keep_visible(counter.symbol)
+
+    def array_value(self, node: tree.ArrayValue) -> Text:
+        return super().array_value(node.but(type_name=None))
+
+    def construct(self, node: tree.Call) -> Text:
+        first = node.arguments[0]
+        if node.type not in SHAPES:
+            return self.called(f"{node.type}_new", node)
+        if is_vector(node.type) and len(node.arguments) == width_of(first.type) == 1:
+            return f"({self.type(node.type)}){self.text(first, POSTFIX)}", UNARY
+        return super().construct(node)
+
+    def built_in(self, node: tree.Call) -> Text:
+        text = self.called(_RENAMED.get(node.name, node.name), node)
+        if node.name == "sign" and scalar_of(node.type) == "float":  # HLSL's gives an int
+            return f"{self.type(node.type)}({text[0]})", POSTFIX
+        return text
+
+    def binary(self, node: tree.Binary) -> Text:
+        kinds = (node.left.type, node.right.type)
+        if node.operator == "*" and any(map(is_matrix, kinds)) and min(map(width_of, kinds)) > 1:
+            return f"mul({self.listed([node.right, node.left])})", POSTFIX
+        return super().binary(node)
+
+
+def _constructor(struct: tree.Struct) -> tree.Function:
+    """HLSL has none of its own."""
+    place = struct.place
+    arguments = [build.variable(place, field.name, field.type) for field in struct.fields]
+    listed = tree.ArrayValue(place, None, tuple(use for _, use in arguments))
+    made, result = build.variable(place, "made", struct.name, listed)
+    body = tree.Block(place, (made, tree.Jump(place, "return", result)))
+    declared = tuple(argument for argument, _ in arguments)
+    return tree.Function(place, made.type_name, f"{struct.name}_new", declared, body)

@@ -1,0 +1,81 @@
+"""Fits lines to a width, and keeps comments harmless."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterator
+
+WIDTH = 120
+INDENT = "    "
+
+_SYMBOLS = {"−": "-", "–": "-", "—": "-", "·": "*", "×": "x", "°": " deg", "²": "^2", "³": "^3"}
+_SYMBOLS |= {"‘": "'", "’": "'", "“": '"', "”": '"', "√": "sqrt", "≤": "<=", "≥": ">="}
+
+# Where a line may break, best first: after a comma, or before an operator.
+_BREAKS = (", ", " ? ", " : ", " || ", " && ", " + ", " - ", " / ", " * ")
+
+
+def comment_text(text: str) -> str:
+    """Text that cannot end its comment, continue it onto the next line, or close a page's script."""
+    plain = _ascii(" ".join(text.split()))
+    return re.sub(r"[^ -~]|[\\`]|\*/|/\*|</|<!|\?\?|\$\{", " ", plain).strip()
+
+
+def comment(text: str, width: int = WIDTH) -> str:
+    return "\n".join(f"// {line}" for line in textwrap.wrap(comment_text(text), width - 3))
+
+
+def comment_lines(written: str) -> list[str]:
+    """A user's comment as every compiler takes it: ASCII, after //, and with no continuation."""
+    text = written if written.isascii() and written.isprintable() else _ascii(written)
+    lines = [text]
+    if text.startswith("/*"):  # WGSL's nest, and BRDF Explorer reads markers inside them
+        rows = [row.strip() for row in text[2:].replace("*/", "").replace("/*", "").split("\n")]
+        lines = [f"// {row.lstrip('*').strip()}" for row in rows if row.strip("*")]
+    return [line.rstrip("\\ \t") for line in lines]
+
+
+def _ascii(text: str) -> str:
+    def spelt(match: re.Match[str]) -> str:
+        greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(match[0], ""))
+        if greek:
+            name = greek[2].replace("LAMDA", "LAMBDA")
+            return name.lower() if greek[1] == "SMALL" else name.title()
+        plain = unicodedata.normalize("NFKD", _SYMBOLS.get(match[0], match[0]))
+        return "".join(letter for letter in plain if " " <= letter <= "~")
+
+    return re.sub(r"[^ -~\n\t]", spelt, text)
+
+
+def unbroken(text: str) -> str:
+    """Code without its author's line breaks."""
+    return text.replace("(\n", "(").replace("\n", " ")
+
+
+def fitted(indent: str, text: str) -> list[str]:
+    """One statement's lines: with its author's breaks if they still fit, and else with new ones."""
+    first, *rest = text.split("\n")
+    lines = [indent + first, *(indent + INDENT + line for line in rest)]
+    if max(map(len, lines)) <= WIDTH:
+        return lines
+    return list(_broken(indent + unbroken(text), indent + INDENT))
+
+
+def _broken(line: str, indent: str) -> Iterator[str]:
+    while len(line) > WIDTH and (cut := _best_break(line)):
+        yield line[:cut].rstrip()
+        line = indent + line[cut:].lstrip()
+    yield line
+
+
+def _best_break(line: str) -> int:
+    """In the fewest brackets, at the loosest operator, and then as late as fits."""
+    found, depth = [], 0
+    start = max(WIDTH // 4, len(line) - len(line.lstrip()))
+    for index, letter in enumerate(line[:WIDTH]):
+        depth += (letter in "([{") - (letter in ")]}")
+        if index > start and letter in ", ":
+            for rank, mark in enumerate(_BREAKS):
+                if line.startswith(mark, index):
+                    found.append((depth, rank, -index - (mark == ", ")))
+    return -min(found)[2] if found else 0
