@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from lobelab.catalog.library import models as models
     from lobelab.catalog.library import terms as terms
     from lobelab.catalog.presets import presets as presets
+    from lobelab.catalog.shader import Shader as Shader
+    from lobelab.errors import EntryError as EntryError
     from lobelab.errors import GraphicsError as GraphicsError
     from lobelab.errors import LobelabError as LobelabError
     from lobelab.errors import RepairWarning as RepairWarning
@@ -38,6 +40,8 @@ _HOMES = {
     "verify": "analysis.verify",
     **dict.fromkeys(("fit", "rank"), "analysis.fitting"),
     "presets": "catalog.presets",
+    "Shader": "catalog.shader",
+    "EntryError": "errors",
     "export": "export",
     **dict.fromkeys(("render", "thumbnail"), "render.api"),
     **dict.fromkeys(("models", "terms"), "catalog.library"),

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lobelab.catalog import library
 from lobelab.catalog.conditions import holds
+from lobelab.catalog.images import image_table
 from lobelab.catalog.kept import can_keep, warn_of_kept
 from lobelab.catalog.link import link
 from lobelab.catalog.maps import FRAME_MAPS, Map, checked_maps, map_name
@@ -27,6 +27,7 @@ from lobelab.formats.files import PathLike, as_path
 from lobelab.gpu import batch
 from lobelab.gpu.dirac import has_dirac
 from lobelab.gpu.programs import Shading
+from lobelab.gpu.returns import warn_of_returns
 from lobelab.values import Floats, one_of
 
 COMPONENTS = ("all", "diffuse", "specular", "d", "g", "f")
@@ -45,9 +46,9 @@ class Samples:
 class Material:
     """An immutable reflectance model with its values.
 
-    The first argument is the name of a model or a preset, a file, an entry of the optical constants'
-    database such as "nk:main/Au/Johnson", or another material. Directions are in the shading frame:
-    z is the normal, `wi` points to the light and `wo` to the viewer.
+    The first argument is the name of a model or a preset, a file, a `Shader`, an entry of the
+    optical constants' database such as "nk:main/Au/Johnson", or another material. Directions are in
+    the shading frame: z is the normal, `wi` points to the light and `wo` to the viewer.
 
     `maps={"roughness": "worn.png"}` gives it images, each a file or a `Map`; None removes one.
     """
@@ -107,6 +108,17 @@ class Material:
         return self._source
 
     @property
+    def origin(self) -> PathLike:
+        """What opens its file again: the `Shader` with its options, or else the path."""
+        return self._source.shader or self._source.path
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What Lobelab chose, supplied or left out in reading a user's shader."""
+        inside = (note for child in self.children.values() for note in child.notes)
+        return (*(f"{self._source.path.name}: {note}" for note in self._source.notes), *inside)
+
+    @property
     def variant(self) -> Variant:
         return self._variant
 
@@ -133,7 +145,7 @@ class Material:
     @cached_property
     def mappable(self) -> tuple[str, ...]:
         """What a map can drive."""
-        names = [name for name, value in self.shading.fields.items() if not isinstance(value, bool)]
+        names = [name for name, parameter, _ in parameters_in(self) if parameter.width]
         return tuple(dict.fromkeys([*names, *FRAME_MAPS]))
 
     @property
@@ -164,6 +176,8 @@ class Material:
     @cached_property
     def has_dirac(self) -> bool:
         """Whether the model can have perfectly sharp lobes, which `eval` leaves out."""
+        if "dirac" not in link(self._variant).provides:  # whatever else it lacks, such as an image
+            return False
         inside = {name: child.has_dirac for name, child in self.children.items()}
         return has_dirac(self.shading, inside)
 
@@ -211,7 +225,8 @@ class Material:
         if rest:
             return head in self.children and self.children[head].takes(rest)
         return name.lower() in self._spent or any(
-            p.name.lower() == name.lower() for p, _ in library.possible_parameters(self._source)
+            name.lower() in map(str.lower, (p.name, *p.aliases))
+            for p, _ in library.possible_parameters(self._source)
         )
 
     def with_model(self, source: "PathLike | Material | Source") -> "Material":
@@ -228,6 +243,7 @@ class Material:
 
     def eval(self, wi: ArrayLike, wo: ArrayLike, component: str = "all") -> Floats:
         """The BSDF in 1/sr, (..., 3), without the cosine and without Dirac lobes."""
+        warn_of_returns(self.shading)
         return batch.evaluate(self.shading, self.component_function(component), wi, wo)
 
     def pdf(self, wi: ArrayLike, wo: ArrayLike) -> Floats:
@@ -271,6 +287,8 @@ class Material:
             if isinstance(value, Material):
                 fields |= {f"{parameter.name}.{k}": v for k, v in value.shading.fields.items()}
                 tables |= {f"{parameter.name}_{k}": v for k, v in value.shading.tables.items()}
+            elif parameter.kind == "image":
+                tables[parameter.name] = image_table(self._source, parameter, value)
             elif parameter.kind not in CHOICE_KINDS:
                 fields[parameter.name] = parameter.widened(value) if parameter.width > 1 else value
         return Shading(self._variant, fields, tables)
@@ -282,10 +300,11 @@ class Material:
         return hash(self._key)
 
     def __repr__(self) -> str:
+        shader = self._source.shader
         source = self.model if self._source.in_library else str(self._source.path)
         values = "".join(f", {name}={value!r}" for name, value in self._values.items())
         maps = f", maps={self._maps!r}" if self._maps else ""
-        return f"Material({source!r}{values}{maps})"
+        return f"Material({shader if shader and shader.has_options else source!r}{values}{maps})"
 
     def __str__(self) -> str:
         return self._name
@@ -306,13 +325,13 @@ class Material:
         return self  # it is immutable, and __reduce__ would read its file again
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self._source.path, self._name, self._values, self._maps, self._kept)
+        return _unpickled, (self.origin, self._name, self._values, self._maps, self._kept)
 
     @cached_property
     def _key(self) -> tuple[Any, ...]:
-        code = frozenset((file.path, file.lines, file.declaration) for file in self._source.files())
+        code = frozenset((file.path, file.text, file.declaration) for file in self._source.files())
         values, maps = frozenset(self._values.items()), frozenset(self._maps.items())
-        return code, values, maps, tuple(self._source.tables.values())
+        return code, self._source.shader, values, maps, tuple(self._source.tables.values())
 
     def _map_name(self, name: str) -> str:
         return name if name in self.maps else map_name(self.model, name, self.mappable)
@@ -361,6 +380,12 @@ def as_material(source: "PathLike | Material") -> Material:
     return source if isinstance(source, Material) else Material(source)
 
 
+def warn_of_returns_in(material: Material) -> None:
+    """For a command that would not otherwise evaluate it. A sampler may still lack its image."""
+    if all(value for _, parameter, value in parameters_in(material) if parameter.kind == "image"):
+        warn_of_returns(material.shading)
+
+
 def parameters_in(material: Material, scope: str = "") -> Iterator[tuple[str, Parameter, Any]]:
     """The full name, declaration and value of each parameter in effect, inside mixes too."""
     values = material.params
@@ -371,7 +396,7 @@ def parameters_in(material: Material, scope: str = "") -> Iterator[tuple[str, Pa
 
 
 def _unpickled(
-    path: Path,
+    path: PathLike,
     name: str,
     values: dict[str, Any],
     maps: Mapping[str, Map] | None = None,

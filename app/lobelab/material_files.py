@@ -61,4 +61,6 @@ def _with_stand_ins(recipe: Recipe) -> Material:
     except ShaderError as error:
         if not is_users_shader(recipe.source):
             raise
-        return Material(replace(recipe, source=stand_in(recipe.source.path, error)))
+        return Material(
+            replace(recipe, source=stand_in(recipe.source.path, error, recipe.source.shader))
+        )

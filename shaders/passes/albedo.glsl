@@ -1,5 +1,6 @@
-// Material.albedo and transmittance. One row of 256 pixels integrates one direction.
+// Material.albedo and transmittance. A run of pixels integrates one direction.
 // @param switch transmitted = false
+// @param switch long_loops = false
 
 #include "passes/rows.glsl"
 
@@ -7,8 +8,12 @@ uniform brdf_Params material;
 
 layout(location = 0) out vec4 result;
 
+const int POINTS = 8192;
+#if long_loops
+const int PER_PIXEL = 2;
+#else
 const int PER_PIXEL = 32;
-const int POINTS = 256 * PER_PIXEL;
+#endif
 
 // A rank-1 lattice, which is even in all three dimensions and in each pair of them.
 vec3 lattice_point(int index) {
@@ -17,9 +22,10 @@ vec3 lattice_point(int index) {
 
 void main() {
     vec3 wo = first_input();
+    int pixel = (int(gl_FragCoord.y) * 256 + int(gl_FragCoord.x)) % (POINTS / PER_PIXEL);
     vec3 sum = vec3(0.0);
     for (int i = 0; i < PER_PIXEL; i++) {
-        brdf_Sample drawn = brdf_sample(material, wo, lattice_point(int(gl_FragCoord.x) * PER_PIXEL + i));
+        brdf_Sample drawn = brdf_sample(material, wo, lattice_point(pixel * PER_PIXEL + i));
         if (drawn.delta || drawn.pdf == 0.0) { continue; }
 #if transmitted
         // Swapping the directions turns the transport of radiance into that of power.

@@ -2,7 +2,6 @@
 // @param choice operation = value [value, pdf, sample, dirac_count]
 
 #include "passes/directions.glsl"
-#include "passes/loops.glsl"
 #include "passes/rows.glsl"
 
 uniform brdf_Params material;
@@ -23,8 +22,5 @@ void main() {
     brdf_Sample drawn = brdf_sample(material, a, b);
     result = vec4(drawn.wi, drawn.pdf);
     weight = vec4(drawn.weight, drawn.delta ? 1.0 : 0.0);
-#endif
-#if operation == value || operation == pdf
-    if (loops_were_cut()) { result.rgb = cut_short(); }
 #endif
 }

@@ -2,7 +2,6 @@
 // gpu/bulk.py generates `tailored`.
 
 #include "passes/directions.glsl"
-#include "passes/loops.glsl"
 
 uniform brdf_Params material;
 uniform sampler2D first;
@@ -25,7 +24,6 @@ void main() {
     mat4x3 a = four_vectors(first);
     mat4x3 b = four_vectors(second);
     mat4x3 f = mat4x3(value(a[0], b[0]), value(a[1], b[1]), value(a[2], b[2]), value(a[3], b[3]));
-    if (loops_were_cut()) { f[0] = cut_short(); }
     result[0] = vec4(f[0], f[1].x);
     result[1] = vec4(f[1].yz, f[2].xy);
     result[2] = vec4(f[2].z, f[3]);

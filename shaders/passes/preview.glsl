@@ -15,7 +15,6 @@
 // @param switch two_sided = false: Opaque parts reflect the light inside the object.
 
 #include "passes/lobes.glsl"
-#include "passes/loops.glsl"
 
 uniform int sample_count;
 uniform bool background_visible;
@@ -89,5 +88,4 @@ void main() {
 #if environment
     if (background_visible) { total.rgb += background(tally.hits); }
 #endif
-    if (loops_were_cut()) { total.rgb = cut_short(); }
 }

@@ -1,15 +1,6 @@
 // Built-in functions whose result GLSL leaves undefined for some arguments. These versions return
 // NaN there, so that a fault which this driver would hide shows as it would on another.
-// gpu/strict.py adds the vector forms and puts them in place of the built-ins.
-
-// Mesa rewrites c * (a - 1) + 1 so that it no longer cancels; other compilers do not. `precise`
-// keeps the arithmetic as it was written.
-#ifdef GL_ARB_gpu_shader5
-#extension GL_ARB_gpu_shader5 : enable
-#define AS_WRITTEN precise
-#else
-#define AS_WRITTEN
-#endif
+// compiler/passes/strict.py adds the vector forms and puts them in place of the built-ins.
 
 // The test is on the bits, because a compiler may assume that no float is NaN.
 bool strict_is_nan(float x) { return (floatBitsToUint(x) & 0x7fffffffu) > 0x7f800000u; }

@@ -174,9 +174,9 @@ def test_each_metal_reflects_about_its_published_colour(name):
 
 
 def test_a_mix_keeps_one_copy_of_the_code_that_its_materials_share():
-    names = [d.names for d in link(Material("mix", a="gold", b="silver").variant).unit.definitions]
-    assert names.count(("ndf_ggx",)) == 1
-    assert not any("a_ndf_ggx" in defined for defined in names)
+    names = [d.name for d in link(Material("mix", a="gold", b="silver").variant).unit]
+    assert names.count("ndf_ggx") == 1
+    assert "a_ndf_ggx" not in names
 
 
 def test_a_mix_keeps_apart_the_code_that_differs():

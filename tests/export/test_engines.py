@@ -7,8 +7,9 @@ import pytest
 
 import lobelab
 from lobelab import Material
-from lobelab.catalog.glsl import arguments, split_definitions, tokens
-from lobelab.export.translate.typed import BUILT_INS, TYPES
+from lobelab.compiler import builtins, tree
+from lobelab.compiler.definitions import parse
+from lobelab.compiler.types import SHAPES
 from tests.export.needs import ENGINES, exportable_variants
 from tests.export.pictures import assert_matches_render, difference
 from tests.support.directions import pairs
@@ -83,37 +84,30 @@ GODOT_UNIFORM = r"uniform (float \w+ : hint_range\(\S+, \S+\)|(bool|vec2|vec3) \
 
 def godot_faults(code):
     """Where Godot is stricter than GLSL ES 3.00, which the catalogue's tests compile it as."""
-    first, second, *definitions = split_definitions("godot", list(enumerate(code.split("\n"))))
-    assert (first.code, second.code) == (
-        "shader_type spatial;",
-        "render_mode ambient_light_disabled;",
-    )
-    known = {"if", "for", "while", "return", *BUILT_INS, *TYPES}
-    for definition in definitions:
-        text, found = definition.code, tokens(definition.code)
-        words = [token[0] for token in found]
-        if text.startswith("uniform") and not re.fullmatch(GODOT_UNIFORM, text):
+    head = r"(?m)^shader_type spatial;\nrender_mode ambient_light_disabled;$"
+    assert re.search(head, code)
+    for text in re.findall(r"(?m)^uniform .*", code):
+        if not re.fullmatch(GODOT_UNIFORM, text):
             yield f"uniform: {text}"
-        if definition.kind == "global" and words[0] not in ("uniform", "varying", "const"):
-            yield f"global variable: {text}"
-        if definition.kind == "function":
-            name = definition.names[0]
-            if name in known:
-                yield f"overload: {name}"
-            known.add(name)
-            if name in GODOT_BUILT_INS and "return" in words:
+    known = {*builtins.NAMES, *SHAPES}
+    for definition in parse(re.sub(rf"{head}|^uniform .*", "", code)):
+        name, node = definition.name, definition.node
+        if definition.kind == "global" and not node.qualifiers:
+            yield f"global variable: {name}"
+        if name in known:
+            yield f"overload: {name}"
+        known.add(name)
+        for part in tree.walk(node):
+            word = getattr(part, "name", "")
+            if name in GODOT_BUILT_INS and getattr(part, "keyword", "") == "return":
                 yield f"return in {name}"
-            for index, word in enumerate(words[:-1]):
-                if re.fullmatch("[A-Z_]{4,}", word) and word not in GODOT_BUILT_INS.get(name, ()):
-                    yield f"{word} in {name}"
-                if words[index + 1] != "(" or not found[index]["name"]:
-                    continue
-                if word not in known:
-                    yield f"unknown function: {word}"
-                if word[:3] == "mat" and len(arguments(found, index + 1)[0]) != int(word[3]):
-                    yield f"a matrix from numbers in {name}"
-        elif definition.kind == "struct":
-            known.update(definition.names)
+            if re.fullmatch("[A-Z_]{4,}", word) and word not in GODOT_BUILT_INS.get(name, ()):
+                yield f"{word} in {name}"
+            if isinstance(part, tree.Call) and word not in known:
+                yield f"unknown function: {word}"
+            is_matrix = isinstance(part, tree.Call) and word[:3] == "mat"
+            if is_matrix and len(part.arguments) != int(word[3]):
+                yield f"a matrix from numbers in {name}"
 
 
 @pytest.mark.parametrize("model", lobelab.models())

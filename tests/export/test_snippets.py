@@ -7,11 +7,10 @@ import pytest
 
 import lobelab
 from lobelab import LobelabError, Material, ShaderError
-from lobelab.catalog.glsl import split_definitions
 from lobelab.catalog.link import link
-from lobelab.catalog.unit import Unit
+from lobelab.compiler.definitions import parse
+from lobelab.compiler.printers.layout import WIDTH, comment_text
 from lobelab.export import TARGETS, example_page
-from lobelab.export.layout import WIDTH, comment_text
 from tests.export.needs import LANGUAGES, exportable_variants
 from tests.support.directions import pairs, random_directions
 from tests.support.kernels import run_glsl
@@ -20,12 +19,20 @@ PUBLIC = ["params", "eval", "shade", "sample", "pdf", "dirac", "dirac_count"]
 WI, WO = pairs(np.random.default_rng(0), 100)
 
 
-def unit_of(code):
-    return Unit(tuple(split_definitions("snippet", list(enumerate(code.split("\n"), 1)))))
-
-
 def comments_of(code):
     return " ".join(" ".join(re.findall(r"//(.*)", code)).split()).replace("`", "'")
+
+
+def as_written(definition):
+    """A library function's own lines, with the comment above it."""
+    lines = definition.path.read_text(encoding="utf-8").split("\n")
+    first = last = definition.place.line - 1
+    while lines[first - 1].startswith("// ") and not re.match(r"// (@|  )", lines[first - 1]):
+        first -= 1
+    while lines[last].endswith(("{", ",", "(")) and definition.kind == "function":
+        last = lines.index("}", last)
+    text = "\n".join(lines[first : last + 1])
+    return "" if definition.name == "Params" else re.sub(r"(?ms)^#if.*?^#endif", "", text)
 
 
 def user_model(folder, body, name="mine.glsl"):
@@ -38,7 +45,7 @@ def test_a_snippet_has_only_prefixed_names_and_only_what_it_needs(model):
     for material in exportable_variants(model):
         for options in ({}, {"sampling": True, "constants": True}):
             code = lobelab.export(material, prefix="my_mat", **options)
-            unit = unit_of(code)
+            unit = parse(code)
             assert all(name.startswith("my_mat_") for name in unit.names)
             assert unit.reachable_from(f"my_mat_{name}" for name in PUBLIC).names == unit.names
             assert ("my_mat_sample" in unit.names) == bool(options)
@@ -78,8 +85,8 @@ def test_comments_and_citations_are_kept(name, target):
     kept = comments_of(lobelab.export(material, target, sampling=True))
     for citation in material.source.declaration.citations:
         assert comment_text(citation) in kept
-    for definition in link(material.variant).unit.reachable_from(["bsdf_sample"]).definitions:
-        for remark in re.findall(r"//(.*)", f"{definition.comment}\n{definition.code}"):
+    for definition in link(material.variant).unit.reachable_from(["bsdf_sample"]):
+        for remark in re.findall(r"//(.*)", as_written(definition)):
             assert comments_of(f"//{remark}") in kept
 
 
@@ -119,13 +126,11 @@ def test_a_terms_own_arguments_are_explained():
     assert "ndf_beckmann_lambda" in lobelab.export("masking/smith", ndf="beckmann")
 
 
-def test_plain_glsl_loads_no_parser_and_no_opengl(process):
-    code = (
-        "import sys, lobelab; [lobelab.export('gold', t) for t in ('glsl', 'glsl-es', 'threejs')]"
-    )
+def test_the_librarys_plain_glsl_loads_no_checker_and_no_opengl(process):
+    code = "import sys, lobelab; [lobelab.export('gold', t) for t in ('glsl', 'threejs')]"
     loaded = process("-c", f"{code}; print(*sys.modules)").stdout.split()
     assert "lobelab.export" in loaded
-    assert not {"tree_sitter", "moderngl", "wgpu"}.intersection(loaded)
+    assert not {"lobelab.compiler.checker", "moderngl", "wgpu"}.intersection(loaded)
 
 
 def test_only_the_librarys_code_is_called_mit(tmp_path):
@@ -159,11 +164,11 @@ def test_a_bad_prefix_is_refused(prefix):
         lobelab.export("gold", prefix=prefix)
 
 
-def test_a_prefix_that_would_capture_a_variable_is_refused(tmp_path):
+def test_a_prefix_captures_no_variable(tmp_path):
     body = """// @param float gain = 1 [0, 2]
 vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { float my_gain = 2.0; return vec3(my_gain * p.gain); }"""
-    with pytest.raises(LobelabError, match=r"my_gain.*choose another"):
-        lobelab.export(user_model(tmp_path, body), prefix="my", constants=True)
+    code = lobelab.export(user_model(tmp_path, body), prefix="my", constants=True, gain=1.5)
+    assert run_glsl(code, "my_eval(a, b)", WI, WO) == pytest.approx(3)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """A user's syntax error stops an export, and nothing that the driver takes does."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -8,8 +7,9 @@ import pytest
 import lobelab
 from lobelab import Material, ShaderError
 from lobelab.catalog.link import link
+from lobelab.compiler.checker import typed
+from lobelab.compiler.printers.glsl import Glsl
 from lobelab.export import TARGETS
-from lobelab.export.syntax import check_syntax
 from tests.support.cases import variants_of
 
 UP = [0, 0, 1]
@@ -86,10 +86,9 @@ def test_glsl_beyond_the_librarys_subset_still_exports(above, inside, tmp_path):
 @pytest.mark.parametrize("model", lobelab.models())
 def test_the_librarys_code_would_pass_as_a_users(model):
     for choices in variants_of(model):
-        linked = link(Material(model, **choices).variant)
-        copies = [replace(s, path=Path(s.path.name)) for s in linked.sources]
-        moved = [replace(d, path=Path(d.path.name)) for d in linked.unit.definitions]
-        check_syntax(replace(linked, unit=replace(linked.unit, definitions=moved), sources=copies))
+        unit = link(Material(model, **choices).variant).unit
+        # It leans on no implicit conversion either, so it is GLSL ES as it stands.
+        assert Glsl().code(typed(unit)) == Glsl().code(unit)
 
 
 @pytest.mark.parametrize("target", TARGETS)
@@ -101,9 +100,8 @@ def test_no_target_writes_a_broken_part_of_a_mix(cli, tmp_path, target):
     assert not Path("out.txt").exists()
 
 
-def test_it_needs_no_opengl_and_the_library_does_not_pay_for_it(process, tmp_path):
+def test_it_needs_no_opengl(process, tmp_path):
     code = "import sys, lobelab; lobelab.export(sys.argv[1]); print(*sys.modules)"
-    assert "lobelab.export.syntax" not in process("-c", code, "gold").stdout.split()
     loaded = process("-c", code, write(tmp_path)).stdout.split()
-    assert "lobelab.export.syntax" in loaded
-    assert not {"moderngl", "tree_sitter"}.intersection(loaded)
+    assert "lobelab.compiler.checker" in loaded
+    assert "moderngl" not in loaded

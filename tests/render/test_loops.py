@@ -1,20 +1,12 @@
-"""llvmpipe ends a shader's loops after 65,535 turns in all. That never gives a wrong result."""
+"""A loop that never ends is an error at its line, on any driver, and never a wrong result."""
 
 import numpy as np
 import pytest
 
-from lobelab import Light, LobelabError, Material, check, render
+from lobelab import Light, Material, ShaderError, check, render
 from lobelab.gpu import bulk
-from lobelab.gpu.device import current_device
 
 UP = [0, 0, 1]
-
-
-@pytest.fixture(autouse=True)
-def only_where_loops_are_cut():
-    with current_device() as device:
-        if "llvmpipe" not in device.context.info["GL_RENDERER"]:
-            pytest.skip("an endless loop would hang this driver")
 
 
 @pytest.fixture
@@ -36,12 +28,15 @@ def counting(tmp_path):
     [
         lambda material: material.eval(UP, UP),
         lambda material: render(material, size=2, samples=1),
+        lambda material: render(Material("mix", b=material), size=64, samples=1),
+        lambda material: material.albedo(UP),
+        lambda material: material.sample(UP, [0.5, 0.5, 0.1]),
         check,
     ],
-    ids=["eval", "render", "check"],
+    ids=["eval", "render", "mix", "albedo", "sample", "check"],
 )
 def test_an_endless_loop_is_an_error_that_says_so(counting, use):
-    with pytest.raises(LobelabError, match="cut a loop in counting"):
+    with pytest.raises(ShaderError, match=r"counting.glsl:4: this loop never ends"):
         use(counting(1e9))
 
 
@@ -55,8 +50,31 @@ def test_so_it_is_for_one_pair_of_a_long_array(tmp_path):
     )
     wi = np.tile(np.float32(UP), (bulk.WORTHWHILE, 1))
     wi[1234] = 1, 0, 0
-    with pytest.raises(LobelabError, match="cut a loop in stuck"):
+    with pytest.raises(ShaderError, match=r"stuck.glsl:3: this loop never ends"):
         Material(path).eval(wi, UP)
+
+
+@pytest.mark.parametrize("driver", ["softpipe", "llvmpipe"])
+def test_the_loop_that_runs_longest_is_blamed_on_a_driver_with_no_limit_too(
+    driver, process, tmp_path
+):
+    (tmp_path / "stuck.glsl").write_text(
+        """float halved(float x) { for (int i = 0; i < int(x); i++) { x -= 1.0; } return x; }
+        vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
+            float x = 0.0;
+            while (x < 1.0 + wi.z) { x *= halved(8.0 * wo.z); }
+            do { x += 1.0; } while (x < 3.0);
+            return vec3(x);
+        }"""
+    )
+    line = "-m lobelab render stuck.glsl --size 4 -o a.png"
+    done = process(*line.split(), GALLIUM_DRIVER=driver, LIBGL_ALWAYS_SOFTWARE="1")
+    assert done.returncode == 2
+    assert "stuck.glsl:4: this loop never ends" in done.stderr
+
+
+def test_the_albedo_of_a_model_with_a_long_loop_is_whole(counting):
+    assert counting(3000).albedo([UP, [0.6, 0, 0.8]]) == pytest.approx(1, abs=0.01)
 
 
 @pytest.mark.parametrize("count", [0, 1, 8])

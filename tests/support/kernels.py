@@ -47,6 +47,7 @@ def library_code(*names):
     from lobelab.catalog.library import library_source
     from lobelab.catalog.link import link_plain
     from lobelab.catalog.variant import choose
+    from lobelab.compiler.printers.glsl import Glsl
 
     units = [link_plain(choose(library_source(name), {})).unit for name in names]
-    return "\n".join(dict.fromkeys(d.code for unit in units for d in unit.definitions))
+    return Glsl().code(dict.fromkeys(definition for unit in units for definition in unit))

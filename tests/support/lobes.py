@@ -4,6 +4,7 @@ import numpy as np
 
 import lobelab
 from lobelab.catalog.link import link
+from lobelab.compiler.printers.glsl import Glsl
 from tests.support.kernels import run_glsl
 
 
@@ -16,7 +17,7 @@ def model_code(material, *functions):
         for name, value in fields
     )
     current = f"Params current() {{ Params p; {assignments} return p; }}"
-    return "\n".join([*(definition.code for definition in unit.definitions), current])
+    return f"{Glsl().code(unit)}\n{current}"
 
 
 def dirac_lobes(material, wo, most=16):

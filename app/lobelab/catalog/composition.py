@@ -6,8 +6,8 @@ The code replaces a model's functions. It can call those that it replaces as `bs
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from lobelab.catalog.unit import Unit
 from lobelab.catalog.variant import Variant
+from lobelab.compiler.unit import Unit
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def inherited_hooks(
 
     `offered` holds the hooks that each child has, be they its own or inherited.
     """
-    used = {name for definition in own.definitions for name in definition.uses}
+    used = {name for definition in own for name in definition.mentions}
     found = {}
     for hook in HOOKS:
         if hook.result == "Params":

@@ -1,4 +1,4 @@
-"""Conditions on parameters, as written after `#if` and after `if` in a declaration.
+"""Conditions on parameters, as written after `if` in a declaration.
 
 They use GLSL's operators. A name that is no parameter stands for itself, which is how an option is
 written: `variant == full`. A comparison of colours or pairs holds if it holds for any component.
@@ -26,6 +26,9 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
 }
 
 
+_TRUTH = {"true": True, "false": False}
+
+
 def names_in(condition: str) -> set[str]:
     return set(re.findall(r"\b[A-Za-z_]\w*", condition))
 
@@ -49,7 +52,7 @@ def _evaluate(node: ast.expr, values: Mapping[str, Any]) -> Any:
         case ast.Constant(value=int() | float() as value):
             return value
         case ast.Name(id=name):
-            found = values.get(name, name)
+            found = values.get(name, _TRUTH.get(name, name.lower()))  # options are in lower case
             return np.array(found) if isinstance(found, tuple) else found
         case ast.UnaryOp(op=ast.Not(), operand=operand):
             return not _evaluate(operand, values)

@@ -8,7 +8,7 @@ from pathlib import Path
 from lobelab import values
 from lobelab.catalog.conditions import holds, names_in
 from lobelab.catalog.parameters import CHOICE_KINDS, KINDS, Parameter
-from lobelab.errors import LobelabError, ShaderError, unknown
+from lobelab.errors import LobelabError, ShaderError, nearest, unknown
 
 CLAIMS = ("reciprocal", "conserving", "normalized", "projected_area", "dielectric")
 TRAITS = ("transmits", "stochastic", "dispersive")
@@ -23,6 +23,15 @@ _PARAMETER = re.compile(
     r"(?P<log>\s+log)?(?:\s+in\s+(?P<unit>\S+))?",
     re.ASCII,
 )
+_STARTS_A_PARAMETER = re.compile(r"\w+\s+[A-Za-z_]\w*\s*[=\[]")
+_DOXYGEN = (
+    "tparam",
+    "par",
+    "params",
+    "file",
+    "date",
+    "note",
+)  # those that look like a slip for ours
 _EXAMPLE = "write it like `@param float sigma = 0.5 [0, 1]: One line of help.`"
 
 
@@ -59,8 +68,8 @@ class Declaration:
     takes: tuple[Takes, ...] = ()
 
 
-def split_declaration(path: Path, text: str) -> tuple[Declaration, list[str]]:
-    """The file's declaration, and its lines with the declaration's blanked."""
+def split_declaration(path: Path, text: str) -> tuple[Declaration, str]:
+    """The file's declaration, and its text with the declaration's lines blank."""
     lines = text.split("\n")
     declaration = Declaration()
     for line, key, body in _take_directives(lines):
@@ -73,12 +82,12 @@ def split_declaration(path: Path, text: str) -> tuple[Declaration, list[str]]:
             _check_takes(takes, declaration.parameters)
         except (LobelabError, ValueError) as error:
             raise ShaderError(path, takes.line, str(error)) from None
-    return declaration, lines
+    return declaration, "\n".join(lines)
 
 
 def _take_directives(lines: list[str]) -> Iterator[tuple[int, str, str]]:
     for index in range(len(lines)):
-        if not (match := _DIRECTIVE.fullmatch(lines[index])):
+        if not (match := _DIRECTIVE.fullmatch(lines[index])) or _is_doxygen(lines, index):
             continue
         parts, end = [match[2]], index + 1
         while end < len(lines) and not _DIRECTIVE.fullmatch(lines[end]):
@@ -88,6 +97,22 @@ def _take_directives(lines: list[str]) -> Iterator[tuple[int, str, str]]:
             end += 1
         lines[index:end] = [""] * (end - index)
         yield index + 1, match[1], " ".join(" ".join(parts).split())
+
+
+def _is_doxygen(lines: list[str], index: int) -> bool:
+    """Whether a line that starts with `@` only documents the code, as in `@param c the cosine`."""
+    match = _DIRECTIVE.fullmatch(lines[index])
+    assert match is not None
+    key, words = match[1].lower(), match[2].partition(":")[0].split()
+    if key != "param":
+        return key not in _KEYS and (key in _DOXYGEN or not nearest(key, _KEYS, cutoff=0.75))
+    if _STARTS_A_PARAMETER.match(match[2]):
+        return False
+    if words and words[0].lower() not in KINDS:
+        return True
+    # `@param color the base` documents an argument, if the function below has one of that name.
+    code = next((line for line in lines[index:] if line.strip()[:2] not in ("", "//")), "")
+    return bool(words) and bool(re.search(rf"\w\s+{words[0]}\s*[,)]", code))
 
 
 def _with_directive(so_far: Declaration, key: str, body: str, line: int) -> Declaration:

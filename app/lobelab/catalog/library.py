@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from lobelab import values
-from lobelab.catalog.parameters import Parameter
+from lobelab.catalog.parameters import ANY_NUMBER, Parameter
 from lobelab.catalog.source import Source, read_source
 from lobelab.errors import LobelabError, ShaderError, unknown
 from lobelab.paths import SHADERS
@@ -58,10 +58,13 @@ def accepted_values(parameter: Parameter) -> str:
         shape = {1: "", 2: ", one number or x,y", 3: ", one number or r,g,b"}[parameter.width]
         low, high = parameter.limits
         span = f"{low:.10g} to {high:.10g} {parameter.unit}".strip()
+        span = "any number" if parameter.hard == ANY_NUMBER else span
         slider = f", slider {parameter.low:g} to {parameter.high:g}" if parameter.hard else ""
         return span + slider + shape
     if parameter.kind == "material":
         return "a model, a preset or a file"
+    if parameter.kind == "image":
+        return "an image file"
     return ", ".join(options_of(parameter) or ("true", "false"))
 
 
@@ -97,8 +100,10 @@ def find_parameter(source: Source, name: str) -> Parameter:
         if parameter.name == name:
             return parameter
         known.setdefault(parameter.name.lower(), parameter)
+    names = [parameter.name for parameter in known.values()]
+    known = {alias.lower(): p for p in known.values() for alias in p.aliases} | known
     if name.lower() not in known:
-        raise unknown(f"{source.name} parameter", name, [p.name for p in known.values()])
+        raise unknown(f"{source.name} parameter", name, names)
     return known[name.lower()]
 
 

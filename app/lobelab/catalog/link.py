@@ -1,20 +1,20 @@
 """Assembles one variant's GLSL from its model, includes and terms. See docs/architecture.md."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
-from typing import Any
 
 from lobelab.catalog.composition import inherited_hooks
-from lobelab.catalog.glsl import Definition, split_definitions
 from lobelab.catalog.library import library_source
-from lobelab.catalog.parameters import CHOICE_KINDS, GLSL_TYPES
-from lobelab.catalog.preprocess import live_lines
+from lobelab.catalog.loader import Loader
+from lobelab.catalog.names import CONTRACT, SIGNATURE, prefixed_names
+from lobelab.catalog.parameters import GLSL_TYPES
 from lobelab.catalog.source import Source
-from lobelab.catalog.term_arguments import pass_term_parameters
-from lobelab.catalog.unit import CONTRACT, Unit, prefixed_names
 from lobelab.catalog.variant import Part, Variant, choose
+from lobelab.compiler import tree
+from lobelab.compiler.definitions import generated
+from lobelab.compiler.printers.glsl import Glsl
+from lobelab.compiler.tokens import Place
+from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import ShaderError
 
 
@@ -29,7 +29,7 @@ class Linked:
 @lru_cache(maxsize=256)
 def link(variant: Variant) -> Linked:
     """A model: its parameter struct, its own code, and defaults for what it leaves out."""
-    loader = _Loader(variant)
+    loader = Loader(variant)
     loader.load(variant.source)
     written = loader.unit()
     own = written.names
@@ -37,7 +37,7 @@ def link(variant: Variant) -> Linked:
     provides = {name.removeprefix(CONTRACT) for name in own if name.startswith(CONTRACT)}
 
     defaults = library_source("core/defaults")
-    loader.load(defaults, avoid=own)
+    loader.load_defaults(defaults)
     unit = Unit((_params_struct(variant),)) + loader.unit()
     sources = list(loader.sources)
 
@@ -55,62 +55,23 @@ def link(variant: Variant) -> Linked:
         slots = [slot for slot, _ in (*variant.children, *child.children)]
         unit = _embedded(name, linked.unit, unit, (CONTRACT, *(f"{slot}_" for slot in slots)))
         sources += linked.sources
+    if not variant.source.in_library:
+        from lobelab.catalog.shaders.completion import completed  # the library does without
+
+        unit = completed(unit, variant, own)
     return Linked(unit, frozenset(provides), tuple(dict.fromkeys(sources)), frozenset(offers))
 
 
 @lru_cache(maxsize=256)
 def link_plain(variant: Variant) -> Linked:
     """A file that is no model: a term on its own, or a pass."""
-    loader = _Loader(variant)
+    loader = Loader(variant)
     loader.load(variant.source)
     return Linked(loader.unit(), frozenset(), tuple(loader.sources))
 
 
-class _Loader:
-    """Collects definitions file by file, each file once and after those it needs."""
-
-    def __init__(self, variant: Variant) -> None:
-        self.variant = variant
-        self.sources: list[Source] = []
-        self.definitions: list[Definition] = []
-
-    def load(self, source: Source, avoid: frozenset[str] = frozenset()) -> None:
-        """Add a file. `avoid` holds a model's names, which the defaults must make way for."""
-        if any(source.path == other.path for other in self.sources):
-            return
-        self.sources.append(source)
-        start = len(self.definitions)
-        declared = source.declaration.parameters
-        terms = dict(self.variant.terms)
-        for parameter in declared:
-            if parameter.name in terms:
-                self.load(terms[parameter.name])
-        choices: dict[str, Any] = {p.name: p.default for p in declared if p.kind in CHOICE_KINDS}
-        for file in self.variant.sources:  # a choice that is not in effect keeps its default
-            known = file.declaration.parameters
-            choices = {p.name: p.default for p in known if p.kind in CHOICE_KINDS} | choices
-        choices |= dict(self.variant.choices)
-
-        pending: list[tuple[int, str]] = []
-        for index in live_lines(source, choices):
-            if index in source.includes:
-                self.definitions += split_definitions(source.path, pending)
-                pending = []
-                self.load(source.includes[index])
-            else:
-                pending.append((index + 1, source.lines[index]))
-        self.definitions += split_definitions(source.path, pending)
-        if avoid:
-            self.definitions[start:] = _making_way(self.definitions[start:], avoid)
-
-    def unit(self) -> Unit:
-        unit = Unit(tuple(self.definitions))
-        unit = unit.renamed(_slot_names(unit, dict(self.variant.terms)))
-        return pass_term_parameters(unit, self.variant)
-
-
 def _generated(source: Source, code: str) -> Unit:
-    return Unit(tuple(split_definitions(source.path, [(1, line) for line in code.split("\n")])))
+    return generated(code, Place(source.path, 1))
 
 
 def _part_wrapper(part: Part) -> Unit:
@@ -127,46 +88,29 @@ def _wrapped(unit: Unit, wrapper: Unit) -> Unit:
     return unit.renamed(names) + wrapper
 
 
-def _making_way(defaults: list[Definition], taken: frozenset[str]) -> list[Definition]:
-    """Drop the defaults that the model replaces, and rename helpers whose names it has used."""
-    clashes = {name for definition in defaults for name in definition.names} & taken
-    helpers = {name: f"lobelab_{name}" for name in clashes if not name.startswith(CONTRACT)}
-    renamed = [definition.renamed(helpers) for definition in defaults]
-    return [definition for definition in renamed if not taken.intersection(definition.names)]
-
-
-def _slot_names(unit: Unit, terms: Mapping[str, Source]) -> dict[str, str]:
-    """With ndf = ggx, `NDF` means `ndf_ggx` and `NDF_lambda` means `ndf_ggx_lambda`."""
-    names = {}
-    for slot, term in terms.items():
-        stem = f"{term.path.parent.name}_{term.name}"
-        for definition in unit.definitions:
-            for name in definition.names:
-                if definition.path == term.path and name.startswith(stem):
-                    names[slot.upper() + name.removeprefix(stem)] = name
-    return names
-
-
 def _check_contract(source: Source, names: frozenset[str]) -> None:
     if "bsdf_eval" not in names:
-        wanted = "vec3 bsdf_eval(Params p, vec3 wi, vec3 wo)"
-        raise ShaderError(source.path, 1, f"this is not a model: it does not define `{wanted}`")
+        raise ShaderError(source.path, 1, f"this is not a model: it does not define `{SIGNATURE}`")
     if ("bsdf_pdf" in names) != bool(names & {"bsdf_draw", "bsdf_sample"}):
         problem = "a sampler needs both bsdf_pdf and either bsdf_draw or bsdf_sample"
         raise ShaderError(source.path, 1, f"{problem}; define both, or neither for a generic one")
 
 
-def _params_struct(variant: Variant) -> Definition:
-    fields, lines = [], []
-    for parameter in variant.parameters:
-        if parameter.kind not in CHOICE_KINDS:
-            glsl_type = GLSL_TYPES.get(parameter.kind, f"{parameter.name}_Params")
-            fields.append(f"    {glsl_type} {parameter.name};")
-            lines.append(parameter.line)
+def params_struct(place: Place, fields: list[tree.Declare], name: str = "Params") -> Definition:
     if not fields:
-        fields, lines = ["    float unused; // a struct cannot be empty"], [1]
-    code = "\n".join(["struct Params {", *fields, "};"])
-    return Definition("struct", ("Params",), code, variant.source.path, (1, *lines, 1))
+        unused = tree.Declare(place, tree.TypeName(place, "float"), tree.Symbol("unused"))
+        fields = [unused.but(remark="// a struct cannot be empty")]
+    return Definition.of(tree.Struct(place, name, tuple(fields)))
+
+
+def _params_struct(variant: Variant) -> Definition:
+    fields = []
+    for parameter in variant.parameters:
+        if parameter.kind in (*GLSL_TYPES, "material"):
+            place = Place(variant.source.path, parameter.line or 1)
+            kind = tree.TypeName(place, GLSL_TYPES.get(parameter.kind, f"{parameter.name}_Params"))
+            fields.append(tree.Declare(place, kind, tree.Symbol(parameter.name)))
+    return params_struct(Place(variant.source.path, 1), fields)
 
 
 def _embedded(name: str, child: Unit, host: Unit, reserved: tuple[str, ...]) -> Unit:
@@ -174,17 +118,26 @@ def _embedded(name: str, child: Unit, host: Unit, reserved: tuple[str, ...]) -> 
 
     Names that start like one of `reserved` belong to a particular material, and are never shared.
     """
-    hosted: dict[tuple[str, ...], tuple[Path, str]] = {
-        definition.names: (definition.path, definition.code) for definition in host.definitions
-    }
-    private: set[str] = set()
-    for definition in child.definitions:
-        same = hosted.get(definition.names) == (definition.path, definition.code)
-        clashes = not same and not host.names.isdisjoint(definition.names)
-        contract = any(own == "Params" or own.startswith(reserved) for own in definition.names)
-        sampler = definition.code.startswith("uniform")  # each material has its own tables
-        if contract or sampler or clashes or definition.uses & private:
-            private.update(definition.names)
+    private = set()
+    for own, found in child.by_name.items():
+        contract = own == "Params" or own.startswith(reserved)
+        # Each material has its own tables.
+        sampler = found[0].kind == "global" and "uniform" in getattr(
+            found[0].node, "qualifiers", ()
+        )
+        if contract or sampler or not _same(found, host.by_name.get(own, found)):
+            private.add(own)
+    count = 0
+    while count < (count := len(private)):  # a later overload makes the earlier ones private too
+        for definition in child:
+            if not (private.isdisjoint(definition.mentions) or private.isdisjoint(definition.uses)):
+                private.add(definition.name)
     child = child.renamed(prefixed_names(private, name))
-    rest = tuple(d for d in host.definitions if child.names.isdisjoint(d.names))
-    return child + replace(host, definitions=rest)
+    return child + Unit(definition for definition in host if definition.name not in child.names)
+
+
+def _same(first: list[Definition], second: list[Definition]) -> bool:
+    def written(found: list[Definition]) -> list[object]:
+        return [Glsl(bare=True).lines(definition) for definition in found]
+
+    return first == second or written(first) == written(second)

@@ -85,8 +85,8 @@ def _source(path: Path, data: Measured, options: dict[str, str]) -> Measurement:
     return Measurement(
         path,
         replace(shader.declaration, about=data.about),
-        (*lines, f'#include "measured/{data.shader}.glsl"'),
-        {len(lines): shader},
+        "\n".join([*lines, f'#include "{shader.name}"']),
+        {shader.name: shader},
         tables={"cells": Table(data.cells.reshape(-1, 1 << ROW_BITS, data.cells.shape[1]))},
         isotropic=data.isotropic,
         points=data.points,

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lobelab import values
+from lobelab.formats.files import as_path, resolved
 
 # Numbers reach the GPU as uniforms, so changing one compiles nothing.
 WIDTHS = {"float": 1, "pair": 2, "triple": 3, "color": 3, "rgb": 3}
@@ -12,6 +13,8 @@ GLSL_TYPES["bool"] = "bool"
 
 # Choices are resolved when the program is linked.
 CHOICE_KINDS = ("choice", "switch", "term")
+
+ANY_NUMBER = (-1e30, 1e30)  # as a hard range
 
 KINDS = (*GLSL_TYPES, *CHOICE_KINDS, "material")
 
@@ -30,6 +33,8 @@ class Parameter:
     folder: str = ""  # where a term's files are
     condition: str = ""  # on the choices; where false, the parameter has no effect
     line: int = 0
+    is_declared: bool = True  # by an `@param`, rather than found in a user's shader
+    aliases: tuple[str, ...] = ()  # as a user's shader spells it
     hard: tuple[float, float] | None = None  # a wider range than the slider's `low` to `high`
 
     @property
@@ -46,6 +51,8 @@ class Parameter:
         """The value in its stored form: one number stays one number, several become a tuple."""
         if self.kind in ("bool", "switch"):
             return values.truth(self.name, value)
+        if self.kind == "image":  # a sampler's, which a declaration cannot have
+            return str(resolved(as_path(value))) if value != "" else ""
         if self.kind == "choice":
             return values.one_of(self.name, value, self.options)
         result = values.numbers(self.name, value, sorted({1, self.width}), *self.limits)

@@ -10,12 +10,12 @@ from lobelab.catalog import library
 from lobelab.catalog.maps import Map
 from lobelab.catalog.measured import Measurement, given_options, read_measurement
 from lobelab.catalog.presets import all_presets
-from lobelab.catalog.source import Source, read_source
+from lobelab.catalog.shader import Shader, is_shader_file
+from lobelab.catalog.source import Source, is_in_library, read_source
 from lobelab.errors import LobelabError, brief, unknown
 from lobelab.formats.files import as_path, is_file
 from lobelab.formats.indices import Indices, model_and_values
 from lobelab.formats.indices_database import PREFIX, is_database_name, lookup
-from lobelab.paths import SHADERS
 
 MAX_NESTING = 4
 
@@ -52,11 +52,13 @@ def recipe_of(source: object, settings: Mapping[str, Any]) -> Recipe:
     if isinstance(source, str) and (named := _named(source)):
         return named
     path = as_path(source)
-    data = None if path.is_relative_to(SHADERS) else read_measurement(path, settings)
+    shader = source if isinstance(source, Shader) else Shader(path)
+    is_shader = shader.has_options or is_shader_file(path)
+    data = None if is_shader else read_measurement(path, settings)
     if isinstance(data, Indices):
         unit = str(given_options(settings).get("wavelengths", "auto")).strip().lower()
         return replace(recipe_of_indices(data), spent={"wavelengths": unit})
-    return replace(recipe_of(data or read_source(path), {}), is_new_file=True)
+    return replace(recipe_of(data or _opened(shader), {}), is_new_file=True)
 
 
 def recipe_of_indices(indices: Indices) -> Recipe:
@@ -74,6 +76,14 @@ def is_users_shader(source: Source) -> bool:
 def check_nesting(depth: int) -> None:
     if depth > MAX_NESTING:
         raise LobelabError(f"mixes may nest {MAX_NESTING} deep at most")
+
+
+def _opened(shader: Shader) -> Source:
+    if is_in_library(shader.path) and not shader.has_options:
+        return read_source(shader.path)
+    from lobelab.catalog.shaders.opening import open_shader  # the library does without
+
+    return open_shader(shader)
 
 
 def _named(text: str) -> Recipe | None:

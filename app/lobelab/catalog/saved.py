@@ -8,6 +8,8 @@ from typing import Any
 
 from lobelab.catalog.maps import maps_from_table, maps_table
 from lobelab.catalog.recipe import Recipe, check_nesting, is_users_shader, recipe_of
+from lobelab.catalog.shader import shader_from_table, shader_table
+from lobelab.catalog.source import Source
 from lobelab.catalog.stand_in import stand_in
 from lobelab.errors import LobelabError
 from lobelab.formats import documents
@@ -15,7 +17,7 @@ from lobelab.formats.files import as_path, relative_to_file
 from lobelab.formats.indices_database import is_database_name
 from lobelab.values import whole
 
-MATERIAL_KEYS = ("name", "model", "params", "maps", "unused_maps")
+MATERIAL_KEYS = ("name", "model", "params", "maps", "unused_maps", "shader")
 
 # The keys of format 1. A scene's own materials could have maps too, but not their parts.
 _FORMAT_1_KEYS = ("name", "model", "params")
@@ -43,8 +45,15 @@ def recipe_table(recipe: Recipe, file: Path) -> documents.Table:
         name: recipe_table(value, file) if isinstance(value, Recipe) else value
         for name, value in recipe.values.items()
     }
+    params |= {
+        name: relative_to_file(Path(recipe.values[name]), file)
+        for name in _images(source)
+        if params.get(name)
+    }
     maps = {"maps": recipe.maps, "unused_maps": recipe.unused_maps}
     tables = {key: maps_table(images, file) for key, images in maps.items() if images}
+    if source.shader and source.shader.has_options:
+        tables["shader"] = shader_table(source.shader, file)
     return {"name": recipe.name, "model": model, "params": params} | tables
 
 
@@ -72,10 +81,18 @@ def recipe_from_table(table: Any, folder: Path, tolerated: Faults = (), depth: i
         )
     check_nesting(depth)
     given = documents.table("params", table.get("params", {}))
-    base = _model_recipe(model, folder, given, tolerated)
+    base = _model_recipe(model, folder, table.get("shader"), given, tolerated)
+    images = {
+        k: v for k, v in given.items() if k in _images(base.source) and v and isinstance(v, str)
+    }
+    given = given | {name: folder / as_path(file) for name, file in images.items()}
     slots = {p.name.lower() for p in base.source.declaration.parameters if p.kind == "material"}
     if is_users_shader(base.source):  # it may have had other slots when this was saved
-        slots |= {k.lower() for k, v in given.items() if isinstance(v, dict) or _is_part(v)}
+        slots |= {
+            k.lower()
+            for k, v in given.items()
+            if isinstance(v, dict) or (_is_part(v) and not _is_image(v))
+        }
 
     params: dict[str, Any] = {}
     for name, value in base.unspent(given).items():
@@ -94,14 +111,26 @@ def recipe_from_table(table: Any, folder: Path, tolerated: Faults = (), depth: i
     )
 
 
-def _model_recipe(model: str, folder: Path, given: documents.Table, tolerated: Faults) -> Recipe:
+def _model_recipe(
+    model: str, folder: Path, options: Any, given: documents.Table, tolerated: Faults
+) -> Recipe:
     if not _is_path(model):
+        if options is not None:
+            raise LobelabError(f"`shader` holds the options of a shader file, and {model} is none")
         return recipe_of(model, given)
-    path = folder / as_path(model)
+    shader = shader_from_table(folder / as_path(model), options or {}, folder)
     try:
-        return recipe_of(path, given)
+        return recipe_of(shader, given)
     except tolerated as error:
-        return Recipe(stand_in(path, error), path.stem)
+        return Recipe(stand_in(shader.path, error, shader), shader.path.stem)
+
+
+def _images(source: Source) -> list[str]:
+    return [p.name for p in source.declaration.parameters if p.kind == "image"]
+
+
+def _is_image(file: str) -> bool:
+    return Path(file).suffix.lower() in (".png", ".jpg", ".jpeg", ".exr", ".hdr", ".tif", ".tiff")
 
 
 def _selected(scene: documents.Table) -> documents.Table:

@@ -1,30 +1,33 @@
-"""A shader file as read from disk, with the files that it includes."""
+"""A shader file as read from disk, with the user's files that it includes."""
 
-import re
+from __future__ import annotations
+
+import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lobelab.catalog.declaration import Declaration, split_declaration
-from lobelab.catalog.explorer import is_explorer, translate
-from lobelab.errors import ShaderError
-from lobelab.formats.files import is_file, read_text, resolved
+from lobelab.errors import LobelabError
+from lobelab.formats.files import read_text, resolved
 from lobelab.paths import SHADERS
 from lobelab.values import Floats
 
-MAX_INCLUDE_DEPTH = 32
+if TYPE_CHECKING:  # `lobelab list` does without the compiler
+    from lobelab.catalog.shader import Shader
+    from lobelab.compiler.unit import Unit
 
-_INCLUDE = re.compile(r'\s*#\s*include\s*(?:["<]([^">]+)[">])?')
-_BLOCK_COMMENT = re.compile(r"//[^\n]*|(/\*.*?\*/)", re.DOTALL)
-
-_library_files: dict[Path, "Source"] = {}
+_library_files: dict[Path, Source] = {}
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Measured data for a `uniform sampler2D`, which reads it with texelFetch."""
+    """The texels of a `uniform sampler2D`."""
 
     values: Floats  # (height, width) or (height, width, up to 4)
+    smooth: bool = False  # filtered, for an image; measured data is read with texelFetch
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +36,17 @@ class Source:
 
     path: Path
     declaration: Declaration
-    lines: tuple[str, ...]
-    includes: dict[int, "Source"]  # by index into lines
+    text: str  # with the declaration's lines blank
+    includes: dict[str, Source] = field(default_factory=dict)  # by their names in the text
     tables: dict[str, Table] = field(default_factory=dict)  # by the name of their sampler
+    shader: Shader | None = None  # how a user's shader was opened
+    code: Unit | None = None  # in place of the text, where that is in another format than a model's
+    notes: tuple[str, ...] = ()  # what Lobelab chose or supplied in reading it
 
     @property
     def name(self) -> str:
-        return self.path.stem
+        """A three.js chunk has two suffixes."""
+        return self.path.stem.removesuffix(".glsl") or self.path.stem
 
     @property
     def title(self) -> str:
@@ -47,10 +54,10 @@ class Source:
 
     @property
     def in_library(self) -> bool:
-        return self.path.is_relative_to(SHADERS)
+        return is_in_library(self.path)
 
-    def files(self) -> Iterator["Source"]:
-        """This file and all that it includes, each once."""
+    def files(self) -> Iterator[Source]:
+        """This file and all of the user's that it includes, each once."""
         seen, pending = set(), [self]
         while pending:
             if (source := pending.pop()).path not in seen:
@@ -59,47 +66,42 @@ class Source:
                 pending += source.includes.values()
 
 
+@lru_cache(maxsize=1024)
+def is_in_library(path: Path) -> bool:
+    return path.is_relative_to(SHADERS)
+
+
 def read_source(path: Path) -> Source:
-    """Library files are read once; a user's are read afresh on every call."""
-    return _library_files.get(path) or _read(resolved(path), (), {})
-
-
-def _read(path: Path, parents: tuple[Path, ...], done: dict[Path, Source]) -> Source:
-    if known := _library_files.get(path) or done.get(path):
+    """One file in the format of a model. The library's are read once; a user's afresh on every call."""
+    if known := _library_files.get(path) or _library_files.get(path := resolved(path)):
         return known
-    text = read_text(path)
-    read = translate if not parents and is_explorer(path, text) else split_declaration
-    declaration, lines = read(path, text)
-    includes = {}
-    for index, line in enumerate(without_block_comments(lines)):
-        if match := _INCLUDE.match(line):
-            included = _find_include(match[1], (*parents, path), index + 1)
-            includes[index] = _read(included, (*parents, path), done)
-    source = done[path] = Source(path, declaration, tuple(lines), includes)
+    source = Source(path, *split_declaration(path, read_text(path)))
     if source.in_library:
         _library_files[path] = source
     return source
 
 
-def _find_include(name: str | None, chain: tuple[Path, ...], line: int) -> Path:
-    path = chain[-1]
-    if name is None:
-        raise ShaderError(path, line, 'write an include like `#include "core/math.glsl"`')
-    found = next((base / name for base in (path.parent, SHADERS) if is_file(base / name)), None)
-    if found is None:
-        raise ShaderError(path, line, f"cannot find {name} beside this file or in the library")
-    if (found := resolved(found)) in chain:
-        cycle = " -> ".join(file.name for file in (*chain[chain.index(found) :], found))
-        raise ShaderError(path, line, f"these files include each other: {cycle}")
-    if len(chain) >= MAX_INCLUDE_DEPTH:
-        raise ShaderError(path, line, f"includes may nest {MAX_INCLUDE_DEPTH} deep at most")
-    return found
+def with_includes(source: Source, shader: Shader) -> Source:
+    """Fills in a new source's `includes`, whether or not an `#if` will let them count.
 
+    One that cannot be read is left for the linker to report, should it be needed.
+    """
+    from lobelab.compiler.preprocessor import Directive, File, include_name, segments
 
-def without_block_comments(lines: list[str] | tuple[str, ...]) -> list[str]:
-    """The same lines, where a directive that was commented out can no longer be seen."""
-
-    def blank(match: re.Match[str]) -> str:
-        return re.sub(r"[^\n]", " ", match[0]) if match[1] else match[0]
-
-    return _BLOCK_COMMENT.sub(blank, "\n".join(lines)).split("\n")
+    known = {source.path: source}
+    for path in shader.with_files:
+        known[path] = source.includes[str(path)] = known.get(path) or read_source(path)
+    pending = list(known.values())
+    while pending:
+        file = pending.pop()
+        for segment in segments(File(file.path, file.text)):
+            if isinstance(segment, Directive) and segment.name == "include":
+                name = include_name(segment.words)
+                found = name and shader.find_include(name, file.path)
+                with contextlib.suppress(LobelabError):
+                    if found and not is_in_library(found):
+                        if found not in known:
+                            known[found] = read_source(found)
+                            pending.append(known[found])
+                        file.includes[name] = known[found]
+    return source

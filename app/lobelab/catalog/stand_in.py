@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lobelab.catalog.declaration import Declaration
+from lobelab.catalog.shader import Shader
 from lobelab.catalog.source import Source
 from lobelab.errors import LobelabError
 from lobelab.formats.files import resolved
@@ -18,5 +19,5 @@ class StandIn(Source):
     error: LobelabError = field(default_factory=LobelabError)  # why the file did not load
 
 
-def stand_in(path: Path, error: LobelabError) -> StandIn:
-    return StandIn(resolved(path), Declaration(), (_DARK_GREY,), {}, error=error)
+def stand_in(path: Path, error: LobelabError, shader: Shader | None = None) -> StandIn:
+    return StandIn(resolved(path), Declaration(), _DARK_GREY, shader=shader, error=error)

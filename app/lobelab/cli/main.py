@@ -116,6 +116,8 @@ def _run(argv: list[str]) -> int:
     if "run" not in args:
         parser.error("a command comes first")
     args.bare = not argv
+    if "prepare" in args:
+        args.prepare(args)
     # Only the viewer is meant to save over what it opened.
     with nullcontext() if args.command == "view" else inputs_protected():
         return int(args.run(args))

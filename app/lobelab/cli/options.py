@@ -2,12 +2,16 @@
 
 import argparse
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lobelab.catalog.library import possible_parameters
 from lobelab.catalog.parameters import format_value
+from lobelab.catalog.shader import RETURNS, Shader
 from lobelab.cli.console import say
 from lobelab.errors import LobelabError, brief
+from lobelab.formats.files import as_path, is_file
 from lobelab.material import Material
 from lobelab.material_files import open_material
 
@@ -18,6 +22,9 @@ if TYPE_CHECKING:
 SOURCES = dict.fromkeys(("bash", "zsh"), "_lobelab_sources")
 FILES = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}
 
+_NOT_SHADERS = {".toml", ".binary", ".bsdf", ".astm", ".csv", ".tsv", ".dat", ".yml", ".yaml"}
+_NOT_SHADERS |= {".hdr", ".exr", ".png", ".jpg", ".jpeg", ".obj", ".gltf", ".glb", ".ply"}
+
 
 def add_source(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
     """SOURCE, as `args.source` (a list with nargs), and `--set`, as `args.set`."""
@@ -26,6 +33,59 @@ def add_source(parser: argparse.ArgumentParser, nargs: str | None = None) -> Non
     )
     action.complete = SOURCES
     add_set(parser, "set a parameter, like roughness=0.2 or ior=0.2,0.4,1.4; repeatable")
+    add_shader_options(parser, "source")
+
+
+def add_shader_options(parser: argparse.ArgumentParser, *sources: str) -> None:
+    """They apply to the shader files among the arguments that `sources` name."""
+    group = parser.add_argument_group("for a shader that was written for an engine")
+    group.add_argument(
+        "--entry",
+        metavar="EXPR",
+        help="its BRDF: an expression in its language, or a function's name",
+    )
+    group.add_argument(
+        "--returns",
+        choices=RETURNS,
+        type=str.lower,
+        help="whether the entry's value holds the light's cosine, or a factor of pi (default f)",
+    )
+    repeatable: dict[str, Any] = {"action": "append", "default": []}
+    group.add_argument("--define", metavar="NAME[=VALUE]", help="a macro; repeatable", **repeatable)
+    add_file(
+        group, "--include", metavar="DIR", help="a folder of includes; repeatable", **repeatable
+    )
+    about = "a file to read first; repeatable"
+    add_file(group, "--with", dest="with_files", metavar="FILE", help=about, **repeatable)
+    parser.set_defaults(prepare=partial(_with_shader_options, sources))
+
+
+def _with_shader_options(sources: Sequence[str], args: argparse.Namespace) -> None:
+    """Makes a `Shader` of each argument that could take the options, if any were given."""
+    given = (args.entry, args.returns, args.define, args.include, args.with_files)
+    if not any(given):
+        return
+    shaders: list[Shader] = []
+
+    def opened(source: str) -> str | Shader:
+        suffix = Path(source).suffix.lower()
+        if suffix in _NOT_SHADERS or not (suffix or is_file(as_path(source))) or ":" in source[2:]:
+            return source
+        shaders.append(Shader(source, *given))
+        return shaders[-1]
+
+    for name in sources:
+        value = getattr(args, name)
+        setattr(
+            args,
+            name,
+            list(map(opened, value)) if isinstance(value, list) else value and opened(value),
+        )
+    if not shaders:
+        raise LobelabError(
+            "--entry, --returns, --define, --include and --with are for a shader file; "
+            "a saved material keeps its own, under [shader]"
+        )
 
 
 def add_set(parser: argparse.ArgumentParser, about: str, metavar: str = "NAME=VALUE") -> None:
@@ -55,10 +115,16 @@ def with_settings(materials: Sequence[Material], texts: Sequence[str]) -> list[M
     results = [
         m.replace(**{k: v for k, v in settings.items() if m in takers[k]}) for m in materials
     ]
+    say_notes(*results)
     for material in results if settings else ():
         for warning in _idle_values(material):
             say(f"warning: {warning}")
     return results
+
+
+def say_notes(*materials: Material) -> None:
+    for note in dict.fromkeys(note for material in materials for note in material.notes):
+        say(f"note: {note}")
 
 
 def load_materials(sources: Sequence[str], texts: Sequence[str]) -> list[Material]:
@@ -102,7 +168,7 @@ def _idle_values(material: Material) -> Iterator[str]:
 
 
 def _scene_at(source: str) -> "Scene | None":
-    if source.isidentifier():  # a model or a preset, for which the renderer need not load
+    if not isinstance(source, str) or source.isidentifier():  # the renderer need not load
         return None
     from lobelab.render.scene_file import scene_at
 

@@ -1,7 +1,7 @@
 """Self-contained shader snippets, cut from the code that the viewer runs. No OpenGL."""
 
 from lobelab.export.api import export
-from lobelab.export.engines import example_page
 from lobelab.export.targets import TARGETS
+from lobelab.export.targets.threejs import example_page
 
 __all__ = ["TARGETS", "example_page", "export"]

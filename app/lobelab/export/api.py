@@ -1,16 +1,13 @@
 """The export function."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from lobelab.catalog.parameters import format_value
 from lobelab.errors import LobelabError, brief
-from lobelab.export.engines import engine_file, engine_notes
-from lobelab.export.snippet import Options, Snippet, material_snippet, term_snippet
+from lobelab.export.snippet import Options
 from lobelab.export.subject import Subject, subject_of
 from lobelab.export.targets import TARGETS
-from lobelab.export.writing import code_of, heading
 from lobelab.formats.files import PathLike
 from lobelab.material import Material
 from lobelab.values import one_of, truth
@@ -62,26 +59,7 @@ def request(
 
 
 def exported(subject: Subject, target: str, options: Options) -> str:
-    if TARGETS[target].engine:
-        return engine_file(subject, target, options)
-    if subject.term:
-        snippet = term_snippet(subject, options)
-        notes = list(_term_notes(subject, snippet))
-    else:
-        roots = ["eval", "shade"] + ["sample", "pdf"] * options.sampling
-        roots += ["dirac", "dirac_count"] * subject.material.has_dirac
-        snippet = material_snippet(subject, options, roots)
-        notes = list(_material_notes(subject.material, options.prefix))
-    if target == "glsl-es":
-        notes.append('It needs "precision highp float;" and "precision highp int;" above it.')
-    code = code_of(snippet, TARGETS[target].language, options.prefix)
-    return f"{heading(subject, snippet, notes)}\n\n{code}\n"
-
-
-def omissions(subject: Subject, target: str, options: Options) -> list[str]:
-    """What the user should be told that the target leaves out. The file says so too."""
-    told = TARGETS[target].engine and not subject.term
-    return engine_notes(subject, target, options.sampling) if told else []
+    return TARGETS[target].text(subject, options)
 
 
 def _check_prefix(prefix: object) -> None:
@@ -93,26 +71,3 @@ def _check_prefix(prefix: object) -> None:
         )
     if str(prefix).split("_")[0].lower() in ("gl", "webgl"):
         raise LobelabError(f"the prefix {prefix} is reserved by GLSL; choose another")
-
-
-def _material_notes(material: Material, prefix: str) -> Iterator[str]:
-    yield (
-        f"{prefix}_eval is in 1/sr, without the cosine. "
-        "z is the normal; wi points to the light, wo to the viewer."
-    )
-    if material.has_dirac:
-        yield f"It leaves out perfectly sharp (Dirac) lobes: {prefix}_dirac lists those."
-    if "transmits" in material.traits:
-        yield "Transmission, with wi.z * wo.z < 0, includes the squared ratio of the indices."
-    if "stochastic" in material.traits:
-        yield "Its value is a noisy estimate, seeded by the two directions."
-
-
-def _term_notes(subject: Subject, snippet: Snippet) -> Iterator[str]:
-    if subject.component == "f":
-        yield "c is the cosine of the angle of incidence; the index is ior + i k."
-    else:
-        yield "Directions are unit, with z the normal. alpha is roughness squared, at least 1e-4."
-    for field in snippet.fields:
-        unit = f" {field.parameter.unit}".rstrip()
-        yield f"{field.path} (by default {format_value(field.value)}{unit}): {field.parameter.help}"

@@ -1,15 +1,14 @@
 """A material's values in a snippet: as a struct, or as globals that take the struct's place."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from lobelab.catalog.glsl import Definition, Token, arguments, edited, tokens
 from lobelab.catalog.parameters import GLSL_TYPES, Parameter
-from lobelab.errors import ShaderError
-from lobelab.export.layout import WIDTH
+from lobelab.compiler import tree
+from lobelab.compiler.build import float_text
+from lobelab.compiler.printers.layout import WIDTH
+from lobelab.compiler.unit import Definition
 from lobelab.material import Material
 
 
@@ -25,11 +24,23 @@ class Field:
         return GLSL_TYPES[self.parameter.kind]
 
     @property
+    def range(self) -> tuple[float, float]:
+        """Its slider's, or more if the value lies beyond that."""
+        ends = (self.parameter.low, self.parameter.high, *self.parameter.widened(self.value))
+        return min(ends), max(ends)
+
+    @property
+    def help(self) -> str:
+        parameter = self.parameter
+        span = f"{parameter.low:g} to {parameter.high:g} {parameter.unit}".strip()
+        return f"{parameter.help} [{span}]" if parameter.width else parameter.help
+
+    @property
     def components(self) -> list[str]:
         """Each one's literal."""
         if self.type == "bool":
             return [str(self.value).lower()]
-        return [literal(number) for number in self.parameter.widened(self.value)]
+        return [float_text(number) for number in self.parameter.widened(self.value)]
 
     @property
     def literal(self) -> str:
@@ -37,13 +48,6 @@ class Field:
         if len(numbers) == 1:
             return numbers[0]
         return f"{self.type}({', '.join(numbers if len(set(numbers)) > 1 else numbers[:1])})"
-
-
-def literal(value: float) -> str:
-    """The shortest text that gives the same float32."""
-    with np.printoptions(legacy=False):  # a caller's legacy mode would drop digits
-        text = str(np.float32(value))
-    return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
 
 def scopes(material: Material, path: str = "") -> Iterator[tuple[str, Material]]:
@@ -71,14 +75,6 @@ def fields_of(material: Material, prefix: str, taken: Collection[str]) -> list[F
     return fields
 
 
-def pruned_struct(struct: Definition, kept: Collection[str]) -> Definition:
-    """One of the linker's structs, which have a field on each line, with only some of them."""
-    first, *rows, last = struct.code.split("\n")
-    rows = [row for row in rows if row.split()[-1].removesuffix(";") in kept]
-    code = "\n".join([first, *(rows or ["    float unused; // a struct cannot be empty"]), last])
-    return replace(struct, code=code, lines=struct.lines[:1] * (code.count("\n") + 1))
-
-
 def struct_value(
     material: Material,
     fields: Sequence[Field],
@@ -93,10 +89,9 @@ def struct_value(
             items.append(struct_value(child, fields, names, value_of, f"{path}{parameter.name}."))
         elif field := by_path.get(path + parameter.name):
             items.append(value_of(field))
-    indent = " " * 4 * (path.count(".") + 2)
     listed = ", ".join(items or ["0.0"])
     if len(listed) > WIDTH - 32 or "\n" in listed:
-        listed = ",".join(f"\n{indent}{item}" for item in items)
+        listed = ",".join(f"\n{item}" for item in items)
     return f"{names[struct_name(path)]}({listed})"
 
 
@@ -107,50 +102,33 @@ def without_struct(
 
     `paths` gives each struct's scope.
     """
-    found = tokens(function.code)
-    words = [token[0] for token in found]
+    node = function.function
+    held = {a.symbol: paths[a.type_name.name] for a in node.arguments if a.type_name.name in paths}
     names = {field.path: field.name for field in fields}
-    declared, closing = arguments(found, words.index("("))
-    edits, held = [], {}
-    for item in declared:
-        if len(item) > 1 and item[-2][0] in paths:
-            held[item[-1][0]] = paths[item[-2][0]]
-            edits.append(_removal(found, found.index(item[0]), found.index(item[-1])))
 
-    body = found.index(closing)
-    for index, word in enumerate(words):
-        if word in paths and not any(found[index] in item for item in declared):
-            raise _needs_struct(function, found[index])
-        if index < body or word not in held or words[index - 1] == ".":
-            continue
-        path, last = held[word], index
-        while words[last + 1] == "." and f"{path}{words[last + 2]}." in paths.values():
-            path, last = f"{path}{words[last + 2]}.", last + 2
-        if words[last + 1] == "." and (name := names.get(path + words[last + 2])):
-            if _assigned(words, last + 3):
-                raise _needs_struct(function, found[index])
-            edits.append((found[index].start(), found[last + 2].end(), name))
-        elif words[index - 1] in "(," and words[last + 1] in ",)":
-            edits.append(_removal(found, index, last))
-        else:
-            raise _needs_struct(function, found[index])
-    return replace(function, code=edited(function.code, edits))
+    def scope_of(value: tree.Node) -> str | None:
+        """Of an expression that is one of the structs."""
+        if isinstance(value, tree.Local):
+            return held.get(value.symbol)
+        if isinstance(value, tree.Member) and (outer := scope_of(value.owner)) is not None:
+            return inner if (inner := f"{outer}{value.name}.") in paths.values() else None
+        return None
 
+    def visit(each: Any) -> Any:
+        if isinstance(each, tree.Member) and (path := scope_of(each.owner)) is not None:
+            if path + each.name in names:
+                return tree.Global(each.place, names[path + each.name])
+        elif isinstance(each, tree.Call) and each.name not in paths:
+            kept = [(i, a) for i, a in enumerate(each.arguments) if scope_of(a) is None]
+            breaks = tuple(new for new, (old, _) in enumerate(kept) if old in each.breaks)
+            takes = tuple(each.takes[old] for old, _ in kept if each.takes)
+            each = each.but(arguments=tuple(a for _, a in kept), breaks=breaks, takes=takes)
+        is_copied = isinstance(each, tree.TypeName | tree.Call) and each.name in paths
+        is_changed = any(scope_of(tree.root_of(t)) is not None for t in tree.targets(each))
+        if is_copied or is_changed or scope_of(each) is not None:
+            problem = "this copies or changes Params, so its values cannot be constants"
+            raise each.place.error(f"{problem}; export without --constants")
+        return tree.mapped(each, visit)
 
-def _assigned(words: Sequence[str], index: int) -> bool:
-    """Whether an assignment follows, perhaps after a swizzle."""
-    after = "".join(words[index + 2 * (words[index] == ".") :][:2])
-    return after in ("+=", "-=", "*=", "/=", "++", "--") or (after[0] == "=" and after != "==")
-
-
-def _removal(found: Sequence[Token], first: int, last: int) -> tuple[int, int, str]:
-    """The edit that takes an argument out of a list, with its comma."""
-    if found[last + 1][0] == ",":
-        return found[first].start(), found[last + 2].start(), ""
-    return found[first - (found[first - 1][0] == ",")].start(), found[last].end(), ""
-
-
-def _needs_struct(function: Definition, token: Token) -> ShaderError:
-    line = function.lines[function.code.count("\n", 0, token.start())]
-    problem = "this copies or changes Params, so its values cannot be constants"
-    return ShaderError(function.path, line, f"{problem}; export without --constants")
+    arguments = tuple(each for each in node.arguments if each.symbol not in held)
+    return Definition.of(visit(node.but(arguments=arguments)))

@@ -1,29 +1,29 @@
 """Chooses what goes into a snippet, and gives it its names, its values and its citations."""
 
-import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass, field
+from typing import Any
 
-from lobelab.catalog.glsl import Definition
-from lobelab.catalog.link import link, link_plain
+from lobelab.catalog.link import link, link_plain, params_struct
+from lobelab.catalog.names import prefixed_names
 from lobelab.catalog.source import Source
-from lobelab.catalog.unit import Unit, prefixed_names
 from lobelab.catalog.variant import choose
-from lobelab.errors import LobelabError
+from lobelab.compiler import tree
+from lobelab.compiler.definitions import generated
+from lobelab.compiler.printers.layout import comment
+from lobelab.compiler.tokens import Place
+from lobelab.compiler.unit import Definition, Unit
 from lobelab.export.fields import (
     Field,
     fields_of,
-    pruned_struct,
     scopes,
     struct_name,
     struct_value,
     without_struct,
 )
-from lobelab.export.layout import comment, with_plain_comments
 from lobelab.export.subject import Subject
 
-_PUBLIC = ("params", "eval", "shade", "sample", "pdf", "dirac", "dirac_count")
+PUBLIC = ("params", "eval", "shade", "sample", "pdf", "dirac", "dirac_count")
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,8 @@ class Snippet:
     unit: Unit  # in GLSL, with the prefix
     fields: tuple[Field, ...]  # for a term, the arguments that are its own parameters
     sources: tuple[Source, ...]
+    uniforms: Unit = field(default_factory=Unit)  # what the host declares
+    constants: frozenset[str] = frozenset()  # the globals that take the struct's place
 
 
 def term_snippet(subject: Subject, options: Options) -> Snippet:
@@ -69,14 +71,14 @@ def material_snippet(
     structs = {struct_name(path): path for path, _ in scopes(material)}
     unit = linked.unit
     if subject.term:
-        others = Unit(tuple(d for d in unit.definitions if d.names != ("bsdf_eval",)))
+        others = Unit(d for d in unit if d.name != "bsdf_eval")
         unit = others.renamed({f"bsdf_{subject.component}": "bsdf_eval"})
     unit = unit.reachable_from(f"bsdf_{root}" for root in roots)
     # A term stands for itself, not for the model that supplies its arguments.
     sources = [s for s in linked.sources if not (subject.term and s is material.source)]
     unit = _cited(unit, sources, structs)
 
-    public = {f"{prefix}_{name}" for name in _PUBLIC}
+    public = {f"{prefix}_{name}" for name in PUBLIC}
     fields = fields_of(material, prefix, public.union(reserved))
     if value_of or subject.term:
         unit, fields = _pruned(unit, fields, structs)
@@ -84,19 +86,19 @@ def material_snippet(
     names = _new_names(unit, prefix, {f"{prefix}_params", *held, *reserved} - public | held)
     unit = unit.renamed(names)
     paths = {names[struct]: path for struct, path in structs.items()}
+    place = Place(material.source.path, 1)
     if options.constants:
-        unit = _with_constants(unit, paths, fields, material.source.path)
-    else:
-        value = struct_value(material, fields, names, value_of or (lambda field: field.literal))
-        code = f"{names['Params']} {prefix}_params() {{\n    return {value};\n}}"
-        made = _generated("function", f"{prefix}_params", code, material.source.path)
-        first = [d for d in unit.definitions if paths.keys() & d.names]
-        unit = Unit((*first, made, *(d for d in unit.definitions if d not in first)))
-    return Snippet(unit, tuple(fields), linked.sources)
-
-
-def _generated(kind: str, name: str, code: str, path: Path) -> Definition:
-    return Definition(kind, (name,), code, path, (1,) * (code.count("\n") + 1))
+        unit = _with_constants(unit, paths, fields, place)
+        return Snippet(unit, tuple(fields), linked.sources, constants=frozenset(held))
+    value = struct_value(material, fields, names, value_of or (lambda field: field.literal))
+    made = generated(f"{names['Params']} {prefix}_params() {{\n    return {value};\n}}", place)
+    unit = (
+        Unit(d for d in unit if d.name in paths)
+        + made
+        + Unit(d for d in unit if d.name not in paths)
+    )
+    uniforms = " ".join(f"uniform {field.type} {field.name};" for field in fields if value_of)
+    return Snippet(unit, tuple(fields), linked.sources, generated(uniforms, place))
 
 
 def _new_names(unit: Unit, prefix: str, taken: Collection[str]) -> dict[str, str]:
@@ -109,53 +111,43 @@ def _new_names(unit: Unit, prefix: str, taken: Collection[str]) -> dict[str, str
                 new += "_term"
             names[old] = new
             used.add(new)
-    local = frozenset().union(*(d.uses for d in unit.definitions)) - unit.names
-    for name in sorted(local & used):
-        raise LobelabError(
-            f"the prefix {prefix} makes the name {name}, which the code already has; choose another"
-        )
     return names
 
 
 def _pruned(unit: Unit, fields: list[Field], structs: Collection[str]) -> tuple[Unit, list[Field]]:
-    code = "\n".join(d.code for d in unit.definitions)
-    if any(re.search(rf"\b{struct}\s*\(", code) for struct in structs):
+    nodes = [node for definition in unit for node in tree.walk(definition.node)]
+    if any(isinstance(node, tree.Call) and node.name in structs for node in nodes):
         return unit, fields  # a constructor lists every field
-    read = set(re.findall(r"\.\s*([A-Za-z_]\w*)", code))
-    read.update(re.findall(r"\b\w+Params (\w+);", code))  # a material inside a mix
-    definitions = (
-        pruned_struct(d, read) if d.names and d.names[0] in structs else d for d in unit.definitions
-    )
-    return Unit(tuple(definitions)), [field for field in fields if field.parameter.name in read]
+    read = {node.name for node in nodes if isinstance(node, tree.Member)}
+
+    def pruned(struct: Any) -> Definition:
+        kept = [f for f in struct.fields if f.name in read or f.type_name.name in structs]
+        return params_struct(struct.place, kept, struct.name)
+
+    unit = Unit(pruned(d.node) if d.name in structs else d for d in unit)
+    return unit, [field for field in fields if field.parameter.name in read]
 
 
-def _with_constants(unit: Unit, paths: dict[str, str], fields: list[Field], path: Path) -> Unit:
-    rest = [
+def _with_constants(unit: Unit, paths: dict[str, str], fields: list[Field], place: Place) -> Unit:
+    rest = Unit(
         without_struct(d, paths, fields) if d.kind == "function" else d
-        for d in unit.definitions
-        if not paths.keys() & d.names
-    ]
+        for d in unit
+        if d.name not in paths
+    )
     used = frozenset().union(*(d.uses for d in rest))
-    constants = [
-        _generated("value", f.name, f"const {f.type} {f.name} = {f.literal};", path)
-        for f in fields
-        if f.name in used
-    ]
-    return Unit((*constants, *rest))
+    constants = (f"const {f.type} {f.name} = {f.literal};" for f in fields if f.name in used)
+    return generated("\n".join(constants), place) + rest
 
 
-def _cited(unit: Unit, sources: Sequence[Source], generated: Collection[str]) -> Unit:
+def _cited(unit: Unit, sources: Sequence[Source], linkers: Collection[str]) -> Unit:
     """The unit with each file's citations above the first of its definitions that remains."""
     pending = {source.path: source for source in sources}
     definitions = []
-    for definition in unit.definitions:
-        above = with_plain_comments(definition.comment)
-        own = not any(name in generated for name in definition.names)
-        if own and (source := pending.pop(definition.path, None)) and source.declaration.citations:
+    for definition in unit:
+        source = None if definition.name in linkers else pending.pop(definition.path, None)
+        if source and source.declaration.citations:
             title = f"{source.declaration.title}: " if source.declaration.title else ""
-            cited = comment(f"{title}{'; '.join(source.declaration.citations)}.")
-            above = f"{cited}\n{above}".strip()
-        definitions.append(
-            replace(definition, code=with_plain_comments(definition.code), comment=above)
-        )
-    return Unit(tuple(definitions))
+            cited = comment(f"{title}{'; '.join(source.declaration.citations)}.").splitlines()
+            definition = Definition.of(definition.node.but(above=(*cited, *definition.node.above)))
+        definitions.append(definition)
+    return Unit(definitions)

@@ -9,7 +9,6 @@ from lobelab.catalog.link import link
 from lobelab.catalog.parameters import CHOICE_KINDS, format_value
 from lobelab.catalog.source import Source
 from lobelab.errors import LobelabError, brief, unknown
-from lobelab.export.fields import scopes
 from lobelab.formats.files import PathLike
 from lobelab.material import Material, as_material
 
@@ -43,7 +42,6 @@ def subject_of(source: Material | PathLike, params: Mapping[str, Any], engine: b
     if not library.is_term_name(source):
         material = as_material(source).replace(**params)
         _check_exportable(material)
-        _check_users_code(material)
         return Subject(material)
     term = library.find_term(str(source))
     folder = term.path.parent.name
@@ -59,27 +57,22 @@ def subject_of(source: Material | PathLike, params: Mapping[str, Any], engine: b
     return Subject(host.replace(**params), term)
 
 
-def _check_exportable(material: Material) -> None:
-    for path, part in scopes(material):
-        name = brief(part.name) + (f" (the mix's {path[:-1]})" if path else "")
-        if part.source.tables:
-            raise LobelabError(
-                f"{name} is measured data, which has no formula to export; fit a model to it with "
-                "`lobelab fit FILE --model microfacet -o fitted.toml`, and export that"
-            )
-        if "medium" in link(part.variant).provides:
-            raise LobelabError(
-                f"{name} scatters light under its surface, which no snippet can do; export its BRDF "
-                f"approximation with `--set {path}transport=brdf`"
-            )
-
-
-def _check_users_code(material: Material) -> None:
-    linked = link(material.variant)
-    if not all(source.in_library for source in linked.sources):
-        from lobelab.export.syntax import check_syntax  # the library's models need not load it
-
-        check_syntax(linked)
+def _check_exportable(material: Material, path: str = "", has_interior: bool = True) -> None:
+    """A part `has_interior` if every model above it takes that."""
+    name = brief(material.name) + (f" (the mix's {path[:-1]})" if path else "")
+    if material.source.tables:
+        raise LobelabError(
+            f"{name} is measured data, which has no formula to export; fit a model to it with "
+            "`lobelab fit FILE --model microfacet -o fitted.toml`, and export that"
+        )
+    if has_interior and "medium" in link(material.variant).provides:
+        raise LobelabError(
+            f"{name} scatters light under its surface, which no snippet can do; export its BRDF "
+            f"approximation with `--set {path}transport=brdf`"
+        )
+    taken = material.variant.taken_from("interior") if has_interior else ()
+    for slot, child in material.children.items():
+        _check_exportable(child, f"{path}{slot}.", slot in taken)
 
 
 def _described(material: Material) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from lobelab.errors import LobelabError
 from lobelab.gpu import bulk
 from lobelab.gpu.device import Device, current_device
-from lobelab.gpu.loops import refuse_if_cut
+from lobelab.gpu.loops import has_users_loops
 from lobelab.gpu.programs import Program, Shading, material_uniforms, program
 from lobelab.gpu.target import Target
 from lobelab.values import Floats
@@ -21,8 +21,8 @@ MAX_ROWS = 200_000_000  # 2.4 GB of results
 _WIDTH = 256
 _CHUNK = _WIDTH * 1024
 
-# Albedo sums this many pixels for each direction, and each pixel 32 samples (passes/albedo.glsl).
-_ALBEDO_PIXELS = 256
+# The pixels that share a direction's 8192 samples in passes/albedo.glsl, without and with long loops.
+_ALBEDO_PIXELS = {False: 256, True: 4096}
 
 
 def evaluate(shading: Shading, function: str, wi: ArrayLike, wo: ArrayLike) -> Floats:
@@ -31,21 +31,20 @@ def evaluate(shading: Shading, function: str, wi: ArrayLike, wo: ArrayLike) -> F
         values = bulk.evaluate(shading, function, *inputs)
     else:
         (values,) = _run_pass(shading, "batch", inputs, [3], operation="value", component=function)
-    return _unless_flagged(shading, values, wi, wo).reshape(*shape, 3)
+    return _unless_flagged(values, wi, wo).reshape(*shape, 3)
 
 
 def density(shading: Shading, wi: ArrayLike, wo: ArrayLike) -> Floats:
     inputs, shape = _broadcast(wi=_triples("wi", wi), wo=_triples("wo", wo))
     (values,) = _run_pass(shading, "batch", inputs, [1], operation="pdf")
-    return _unless_flagged(shading, values, wi, wo).reshape(shape)
+    return _unless_flagged(values, wi, wo).reshape(shape)
 
 
-def _unless_flagged(shading: Shading, values: Floats, wi: ArrayLike, wo: ArrayLike) -> Floats:
-    """NaN is either the model's own, or how a pass flags a bad direction or a loop cut short."""
+def _unless_flagged(values: Floats, wi: ArrayLike, wo: ArrayLike) -> Floats:
+    """NaN is either the model's own, or how a pass flags a bad direction."""
     if np.isnan(values.max(initial=0)):
         directions("wi", wi)
         directions("wo", wo)
-        refuse_if_cut(values, shading.variant)
     return values
 
 
@@ -77,11 +76,15 @@ def albedo(shading: Shading, wo: ArrayLike, transmitted: bool) -> Floats:
     views = directions("wo", wo)
     rows = views.reshape(-1, 3)
     result = np.empty_like(rows)
-    step = 128  # keeps each draw call short
+    long_loops = has_users_loops(shading.variant)
+    pixels = _ALBEDO_PIXELS[long_loops]
+    step = 32768 // pixels  # keeps each draw call short
     for start in range(0, len(rows), step):
-        repeated = np.repeat(rows[start : start + step], _ALBEDO_PIXELS, axis=0)
-        (parts,) = _run_pass(shading, "albedo", [repeated], [3], transmitted=transmitted)
-        result[start : start + step] = parts.reshape(-1, _ALBEDO_PIXELS, 3).mean(1, np.float64)
+        repeated = np.repeat(rows[start : start + step], pixels, axis=0)
+        (parts,) = _run_pass(
+            shading, "albedo", [repeated], [3], transmitted=transmitted, long_loops=long_loops
+        )
+        result[start : start + step] = parts.reshape(-1, pixels, 3).mean(1, np.float64)
     return result.reshape(views.shape)
 
 

@@ -11,10 +11,8 @@ from lobelab.gpu.programs import Shading
 
 
 def has_dirac(shading: Shading, children: Mapping[str, bool]) -> bool:
-    """`children` holds the answer for each material inside."""
+    """For a model that defines `bsdf_dirac`. `children` holds the answer for each material inside."""
     variant, linked = shading.variant, link(shading.variant)
-    if "dirac" not in linked.provides:
-        return False
     taken = variant.taken_from("dirac")
     if not taken or any(children[name] for name in taken):
         return True

@@ -1,27 +1,108 @@
-"""llvmpipe's limit on the turns of a shader's loops; see passes/loops.glsl."""
+"""Stops a user's loop that never ends, on any driver, and says which it was. See passes/loops.glsl."""
 
-import re
+from bisect import bisect_left
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any, cast
 
-import numpy as np
-
-from lobelab.catalog.link import link
-from lobelab.catalog.variant import Variant
+from lobelab.catalog.library import library_source
+from lobelab.catalog.link import link, link_plain
+from lobelab.catalog.source import is_in_library
+from lobelab.catalog.variant import Variant, choose
+from lobelab.compiler.passes.loop_guard import guarded, has_loop
+from lobelab.compiler.tokens import Place
+from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import LobelabError
-from lobelab.gpu.programs import users_definitions
-from lobelab.values import Floats
+from lobelab.gpu.device import Device
 
-_CUT_SHORT = 0x7FC01009
+if TYPE_CHECKING:
+    import moderngl
+
+MOST_TURNS = 65_535  # in one pixel. It is llvmpipe's own limit, so every driver agrees.
+
+_ADVICE = "keep a model's loops under 2,000 turns in all"
+_TRIAL_ROWS = 4
 
 
+class LoopGuard:
+    """Draws with a guarded program, whose loops are at `places`."""
+
+    def __init__(self, name: str, places: list[Place]) -> None:
+        self._name, self._places = name, places
+        self._is_tried = False
+
+    def draw(
+        self,
+        device: Device,
+        program: "moderngl.Program",
+        target: "moderngl.Framebuffer",
+        render: Callable[[], None],
+    ) -> None:
+        query = device.cached("samples", lambda: _Query(device), shelf="queries", most=1).query
+
+        def overruns(most_turns: int, last_blamed: int) -> bool:
+            for name, value in (("most_turns", most_turns), ("last_blamed", last_blamed)):
+                if uniform := cast(Any, program.get(name, None)):
+                    uniform.value = value
+            with query:
+                render()
+            return bool(query.samples < target.viewport[2] * target.viewport[3])
+
+        whole = target.viewport
+        try:
+            for target.viewport in self._bands(whole):
+                if overruns(MOST_TURNS, 0):
+                    raise self._error(overruns)
+        finally:
+            target.viewport = whole
+        self._is_tried = True
+
+    def _bands(self, viewport: tuple[int, int, int, int]) -> list[tuple[int, int, int, int]]:
+        """A first draw starts with a few rows in the middle, so that an endless loop is soon found."""
+        left, top, width, height = viewport
+        if self._is_tried or height <= 4 * _TRIAL_ROWS:
+            return [viewport]
+        half = height // 2
+        rows = [(half, _TRIAL_ROWS), (0, half), (half + _TRIAL_ROWS, height - half - _TRIAL_ROWS)]
+        return [(left, top + start, width, count) for start, count in rows]
+
+    def _error(self, overruns: Callable[[int, int], bool]) -> LobelabError:
+        """Finds the loop by bisection, since a picture's own pixels could not carry its number.
+
+        The guard must stop it before llvmpipe does, which counts every loop's turns.
+        """
+        numbers = range(1, len(self._places) + 1)
+        for most in (MOST_TURNS // 2, MOST_TURNS // 8, MOST_TURNS // 32) if numbers else ():
+            index = bisect_left(numbers, True, key=partial(overruns, most))
+            if index < len(numbers):
+                problem = f"this loop never ends, or takes too long; {_ADVICE}"
+                return self._places[index].error(problem)
+        return LobelabError(f"the driver cut a loop in {self._name} short; {_ADVICE}")
+
+
+class _Query:
+    def __init__(self, device: Device) -> None:
+        self.query = device.context.query(samples=True)
+
+    def release(self) -> None:
+        """moderngl has no way to; it goes with its context."""
+
+
+def with_guard(variant: Variant, material: Unit, own: Unit) -> tuple[Unit, LoopGuard | None]:
+    """A material and a pass as one unit. A library model's loops are known to be short, if it is alone."""
+    if not (has_users_loops(variant) or (variant.children and any(map(has_loop, material)))):
+        return material + own, None
+    material, places = guarded(material, _is_users)
+    wrapper = link_plain(choose(library_source("passes/loops"), {})).unit
+    *counters, main = wrapper.definitions
+    unit = Unit(counters) + material + own.renamed({"main": "guarded_main"}) + Unit([main])
+    return unit, LoopGuard(variant.source.name, places)
+
+
+@lru_cache(maxsize=256)
 def has_users_loops(variant: Variant) -> bool:
-    """The library's loops are known to be short; these are not."""
-    theirs = users_definitions(variant, link(variant).unit)
-    return any(re.search(r"\b(for|while)\s*\(", definition.code) for definition in theirs)
+    return any(has_loop(d) for d in link(variant).unit if _is_users(d))
 
 
-def refuse_if_cut(values: Floats, variant: Variant) -> None:
-    if (values.view(np.uint32) == _CUT_SHORT).any():
-        raise LobelabError(
-            f"the driver cut a loop in {variant.source.name} short: look for one that never ends,"
-            " or keep its loops under 2,000 turns in all"
-        )
+def _is_users(definition: Definition) -> bool:
+    return not is_in_library(definition.path)

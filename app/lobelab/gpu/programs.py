@@ -1,23 +1,26 @@
 """Compiles a pass from shaders/passes together with a material, and draws with it."""
 
+import contextlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
-from pathlib import Path
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lobelab.catalog.glsl import Definition, split_definitions
 from lobelab.catalog.library import library_source
 from lobelab.catalog.link import link, link_plain
+from lobelab.catalog.names import prefixed_names
 from lobelab.catalog.source import Table
-from lobelab.catalog.unit import Unit
 from lobelab.catalog.variant import Variant, choose
+from lobelab.compiler.definitions import parse
+from lobelab.compiler.printers.glsl import Glsl, Line
+from lobelab.compiler.tokens import Place
+from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import GraphicsError, LobelabError, ShaderError
 from lobelab.gpu.device import Device
-from lobelab.gpu.strict import strict
+from lobelab.gpu.loops import LoopGuard, with_guard
 from lobelab.gpu.target import texture_from
 
 if TYPE_CHECKING:
@@ -32,6 +35,11 @@ void main() {
     gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0);
 }
 """
+
+_PRECISE = "GL_ARB_gpu_shader5"
+# Each is asked for where the code has its sign. Indexing a matrix looks like the second, harmlessly.
+_EXTENSIONS = {"precise ": _PRECISE, "][": "GL_ARB_arrays_of_arrays"}
+_HEAD = 1 + len(_EXTENSIONS)
 
 # Mesa: "0:12(3): error: text". NVIDIA: "0(12) : error C1008: text". Others: "ERROR: 0:12: text".
 _DRIVER_ERROR = re.compile(
@@ -52,7 +60,8 @@ class Shading:
 class Program:
     """A compiled pass that covers its target."""
 
-    def __init__(self, device: Device, unit: Unit) -> None:
+    def __init__(self, device: Device, unit: Unit, guard: LoopGuard | None = None) -> None:
+        self._device, self._guard = device, guard
         self._program = _compiled(device, FULL_SCREEN, unit)
         self._vertices = device.context.vertex_array(self._program, [])
 
@@ -71,7 +80,11 @@ class Program:
                 else:
                     uniform.value = value
         target.use()
-        self._vertices.render(moderngl.TRIANGLES, vertices=3)
+        render = partial(self._vertices.render, moderngl.TRIANGLES, vertices=3)
+        if self._guard:
+            self._guard.draw(self._device, self._program, target, render)
+        else:
+            render()
 
     def release(self) -> None:
         self._vertices.release()
@@ -88,17 +101,22 @@ def program(
     """
 
     def compiled() -> Program:
-        source = library_source(f"passes/{name}")
-        generated = split_definitions(source.path, [(1, line) for line in extra.split("\n")])
-        unit = Unit(tuple(generated)) + link_plain(choose(source, choices)).unit
+        own = parse(extra) + _pass(name, **choices)
         if shading is None:
-            return Program(device, unit.reachable_from(["main"]))
-        material = link(shading.variant).unit.prefixed("brdf")
-        # All of a user's own code is compiled, so that an error in it never goes unseen.
-        theirs = [name for d in users_definitions(shading.variant, material) for name in d.names]
-        unit = unit.renamed({"COMPONENT": f"brdf_{choices.get('component', 'eval')}"})
-        unit = (strict(material) if shading.strict else material) + unit
-        return Program(device, unit.reachable_from(["main", *theirs]))
+            return Program(device, own.reachable_from(["main"]))
+        own = own.renamed({"COMPONENT": f"brdf_{choices.get('component', 'eval')}"})
+        own = own.reachable_from(["main"])
+        called = {name for definition in own for name in definition.uses}
+        material = _prefixed(shading.variant).reachable_from(called)
+        if shading.strict:
+            from lobelab.compiler.passes.strict import as_written, strict
+
+            material = strict(material, _pass("strict"))
+            if _PRECISE in device.context.extensions:
+                kept = Unit(as_written(d) if d.name == "brdf_eval" else d for d in material)
+                with contextlib.suppress(LobelabError):  # some compilers lack the word all the same
+                    return Program(device, *with_guard(shading.variant, kept, own))
+        return Program(device, *with_guard(shading.variant, material, own))
 
     material_key = shading and (shading.variant, shading.strict)
     key = (name, material_key, extra, *sorted(choices.items()))
@@ -107,10 +125,7 @@ def program(
 
 def compile_pair(device: Device, vertex: str, fragment: str) -> "moderngl.Program":
     """Two passes as one program, for drawing geometry. The caller releases it."""
-    first, second = (
-        link_plain(choose(library_source(f"passes/{n}"), {})).unit for n in (vertex, fragment)
-    )
-    return _compiled(device, _text(first), second)
+    return _compiled(device, _text(_lines(_pass(vertex))), _pass(fragment))
 
 
 def known_values(shading: Shading) -> list[str]:
@@ -127,42 +142,62 @@ def known_values(shading: Shading) -> list[str]:
 
 
 def material_uniforms(device: Device, shading: Shading) -> dict[str, Any]:
-    uniforms = {f"material.{name}": value for name, value in shading.fields.items()}
+    paths = (".".join(map(Glsl.field, name.split("."))) for name in shading.fields)
+    uniforms = dict(
+        zip((f"material.{path}" for path in paths), shading.fields.values(), strict=True)
+    )
     for name, table in shading.tables.items():
-        upload = partial(texture_from, device, table.values)
-        uniforms[f"brdf_{name}"] = device.cached(table, upload, shelf="tables", most=MAX_TABLES)
+        upload = partial(texture_from, device, table.values, table.smooth)
+        (sampler,) = prefixed_names([name], "brdf").values()
+        uniforms[sampler] = device.cached(table, upload, shelf="tables", most=MAX_TABLES)
     return uniforms
 
 
-def _text(unit: Unit) -> str:
-    code = "\n".join(definition.code for definition in unit.definitions)
-    # Drivers reject other characters even in comments.
-    return f"#version 330 core\n{code}\n".encode("ascii", "replace").decode()
+def _pass(name: str, /, **choices: Any) -> Unit:
+    return link_plain(choose(library_source(f"passes/{name}"), choices)).unit
+
+
+@lru_cache(maxsize=64)
+def _prefixed(variant: Variant) -> Unit:
+    unit = link(variant).unit
+    return unit.renamed(prefixed_names(unit.names, "brdf"))
+
+
+@lru_cache(maxsize=4096)  # most definitions are met again in every program
+def _printed(definition: Definition) -> list[Line]:
+    return Glsl(bare=True).lines(definition)
+
+
+def _lines(unit: Unit) -> list[Line]:
+    return [line for definition in unit for line in _printed(definition)]
+
+
+def _text(lines: list[Line]) -> str:
+    """Its head takes `_HEAD` lines."""
+    code = "\n".join(line.text for line in lines)
+    extensions = (
+        f"#extension {name} : enable" * (sign in code) for sign, name in _EXTENSIONS.items()
+    )
+    return "\n".join(["#version 330 core", *extensions, code, ""])
 
 
 def _compiled(device: Device, vertex: str, fragment: Unit) -> "moderngl.Program":
     import moderngl
 
     device.compilations += 1
+    lines = _lines(fragment)
     try:
-        return device.context.program(vertex, _text(fragment))
+        return device.context.program(vertex, _text(lines))
     except moderngl.Error as error:
-        raise _located(
-            str(error), [(path, line) for _, path, line in fragment.located_lines()]
-        ) from None
+        raise _located(str(error), [line.place for line in lines]) from None
 
 
-def users_definitions(variant: Variant, unit: Unit) -> list[Definition]:
-    paths = {source.path for source in link(variant).sources if not source.in_library}
-    return [definition for definition in unit.definitions if definition.path in paths]
-
-
-def _located(log: str, origins: list[tuple[Path, int]]) -> LobelabError:
+def _located(log: str, places: list[Place]) -> LobelabError:
     """The driver's first error, at its line in the file that the user wrote."""
     if match := _DRIVER_ERROR.search(log):
-        index = min(max(int(match[1] or match[2]) - 2, 0), len(origins) - 1)
-        return ShaderError(*origins[index], re.sub(r"\bbrdf_", "", match[3]).strip())
+        index = min(max(int(match[1] or match[2]) - 1 - _HEAD, 0), len(places) - 1)
+        return places[index].error(re.sub(r"\bbrdf_", "", match[3]).strip())
     summary = " ".join(log.split())[:300]
     if "error" in log.lower():
-        return ShaderError(origins[0][0], 1, summary)
+        return ShaderError(places[0].path, 1, summary)
     return GraphicsError(f"the driver could not build a shader: {summary}")

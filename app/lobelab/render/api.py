@@ -15,7 +15,7 @@ from lobelab.catalog.maps import Map, checked_maps
 from lobelab.formats.files import PathLike
 from lobelab.formats.images import png_bytes
 from lobelab.gpu.device import current_device
-from lobelab.gpu.loops import refuse_if_cut
+from lobelab.gpu.returns import warn_of_returns
 from lobelab.gpu.target import Target
 from lobelab.material import Material, as_material
 from lobelab.render.film import Film, develop
@@ -157,6 +157,7 @@ def _exposed(
     films = [stack.enter_context(Film(device, shot, size, samples, tailored)) for shot in shots]
     for index, film in enumerate(films):
         warn_of_parts_frames(film.shot.material)
+        warn_of_returns(film.shot.material.shading)
         while film.samples < samples:
             film.add(min(film.batch, samples - film.samples))
             # Waiting here keeps the queue short, so progress is true and Ctrl-C is prompt.
@@ -164,7 +165,6 @@ def _exposed(
             report((index + film.samples / samples) / len(films))
         pixels = film.target.read()
         if not (finite := np.isfinite(pixels)).all():
-            refuse_if_cut(pixels, film.shot.material.variant)
             message = f"{film.shot.material} is not finite in {(~finite).any(-1).sum()} pixels"
             warnings.warn(f"{message}; `lobelab check` shows why", RuntimeWarning, stacklevel=2)
     return films

@@ -147,11 +147,13 @@ class Film:
         shader, framebuffer = self._program("preview"), self.target.framebuffer
         context.enable_only(context.BLEND)
         context.blend_func = context.ONE, context.ONE
-        for tile in self._tiles.cover(load=count / self.batch):
-            framebuffer.viewport = tile
-            shader.draw(framebuffer, uniforms)
-        framebuffer.viewport = (0, 0, *self.size)
-        context.enable_only(context.NOTHING)
+        try:
+            for tile in self._tiles.cover(load=count / self.batch):
+                framebuffer.viewport = tile
+                shader.draw(framebuffer, uniforms)
+        finally:  # a user's loop may overrun
+            framebuffer.viewport = (0, 0, *self.size)
+            context.enable_only(context.NOTHING)
 
 
 def develop(

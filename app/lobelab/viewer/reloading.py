@@ -58,9 +58,7 @@ def reloaded(material: Material) -> Material:
     if not user_files(material):
         return material
     fresh = (
-        material
-        if material.source.in_library
-        else open_material(material.source.path, material.params)
+        material if material.source.in_library else open_material(material.origin, material.params)
     )
     defaults = {parameter.name: parameter.default for parameter in material.parameters}
     for name, value in material.params.items():

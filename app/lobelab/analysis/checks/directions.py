@@ -26,7 +26,8 @@ def direction(theta: ArrayLike, phi: ArrayLike = 0.0) -> Floats:
 @cache
 def awkward() -> Floats:
     """The poles, the horizon and a hair off each, on both sides; the plainest come first."""
-    heights = (1, 0.7071068, 0.1, 1 - 6e-8, 1e-2, 1e-4, 2e-7, 0, 1e-20, -1e-7, -0.5, -1)
+    # Nothing between 0 and 2e-7: no dot product of unit vectors in float32 means such a cosine.
+    heights = (1, 0.7071068, 0.1, 1 - 6e-8, 1e-2, 1e-4, 2e-7, 0, -1e-7, -0.5, -1)
     azimuths = ((1, 0), (-1, 0), (0, 1), (0.8, 0.6), (-0.8, -0.6))
     found = [
         (x * (1 - z * z) ** 0.5, y * (1 - z * z) ** 0.5, z) for z in heights for x, y in azimuths

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from lobelab.analysis.geometry import direction
 from lobelab.analysis.verify.runners import FRAME
-from lobelab.catalog.glsl import arguments, tokens
-from lobelab.export.fields import fields_of, literal
+from lobelab.compiler.build import float_text
+from lobelab.export.fields import fields_of
 from lobelab.export.snippet import Options, term_snippet
 from lobelab.export.subject import Subject
 from lobelab.export.targets import TARGETS
@@ -62,19 +62,18 @@ def probes(subject: Subject, target: str, options: Options, seed: int) -> list[P
         call = _term_call(subject, options)
         return [replace(value, name=subject.stem, expression=call, strays=0.0)]
     found = [value]
-    if target != "brdf":
-        call = "host_shade(" if target == "godot" else f"{prefix}_shade({start}"
+    if "shade" in TARGETS[target].checks:
         cosine = np.abs(wi[:, 2:])
         shade = replace(
             value,
             name="shade",
-            expression=call + "n, t, a, b)",
+            expression=TARGETS[target].shade_call(options) + "n, t, a, b)",
             inputs=(wi @ FRAME, wo @ FRAME),
             expected=value.expected * cosine,
             rounding=value.rounding * cosine,
         )
         found.append(shade)
-    if options.sampling and target != "brdf":
+    if options.sampling and "sampler" in TARGETS[target].checks:
         pdf = f"ones * {prefix}_pdf({start}a, b)"
         found.append(smooth("pdf", pdf, lambda i, o: material.pdf(i, o)[:, None].repeat(3, 1)))
         found += _draws(material, f"{prefix}_sample({start}a, b)", wo, rng)
@@ -150,7 +149,7 @@ def _term_call(subject: Subject, options: Options) -> str:
     known = {path: f"{f.type}({', '.join(f.components)})" for path, f in fields.items()}
     known |= {path: f.literal for path, f in fields.items() if f.parameter.width <= 1}
     roughness = np.array(fields["roughness"].components, np.float32)
-    alpha = f"vec2({', '.join(map(literal, np.maximum(roughness * roughness, 1e-4)))})"
+    alpha = f"vec2({', '.join(map(float_text, np.maximum(roughness * roughness, 1e-4)))})"
     h = "normalize(a + b)"
     given = {
         "d": [h, alpha],
@@ -159,7 +158,6 @@ def _term_call(subject: Subject, options: Options) -> str:
     }[subject.component]
 
     name = f"{options.prefix}_{subject.stem}"
-    (function,) = (d for d in term_snippet(subject, options).unit.definitions if name in d.names)
-    declared, _ = arguments(tokens(function.code), 2)
-    given += [known[item[-1][0]] for item in declared[len(given) :]]
+    (definition,) = term_snippet(subject, options).unit.by_name[name]
+    given += [known[each.name] for each in definition.function.arguments[len(given) :]]
     return f"ones * {name}({', '.join(given)})"

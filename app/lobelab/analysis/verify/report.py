@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lobelab.analysis.verify import hosts, runners
+from lobelab.analysis.verify import runners
 from lobelab.analysis.verify.probes import (
     MOST_ROUNDING,
     PEAK_TOLERANCE,
@@ -22,25 +22,10 @@ from lobelab.errors import GraphicsError, ShaderError
 from lobelab.export.api import exported, request
 from lobelab.export.snippet import Options
 from lobelab.export.subject import Subject
+from lobelab.export.targets import TARGETS
 from lobelab.formats.files import PathLike
-from lobelab.material import Material
+from lobelab.material import Material, parameters_in
 from lobelab.values import Floats
-
-_HOW = {
-    "glsl": "as GLSL 3.30 on OpenGL",
-    "glsl-es": "as GLSL ES 3.00 on OpenGL",
-    "hlsl": "through glslang and SPIRV-Cross, on OpenGL",
-    "wgsl": "through wgpu",
-    "shadertoy": "its functions as GLSL ES 3.00 on OpenGL, not on Shadertoy",
-    "threejs": "its functions as GLSL ES 3.00 on OpenGL, not in three.js",
-    "godot": "fragment() and light() as GLSL ES 3.00 on OpenGL, not in Godot",
-    "brdf": "through Lobelab's reader, not in BRDF Explorer",
-}
-_HOSTS = {
-    "shadertoy": hosts.shadertoy_as_glsl,
-    "threejs": hosts.threejs_as_glsl,
-    "godot": hosts.godot_as_glsl,
-}
 
 
 @dataclass(frozen=True)
@@ -87,7 +72,7 @@ class Verification:
         return bool(self.comparisons) and not self.failed
 
     def __str__(self) -> str:
-        lines = [f"ran {_HOW[self.target]}"] * bool(self.comparisons)
+        lines = [f"ran {TARGETS[self.target].how}"] * bool(self.comparisons)
         if self.validated:
             lines.append(f"glslang passed it, with no warning, as {' and '.join(self.validated)}")
         lines += [*map(str, self.comparisons), *filter(None, [self.rejected]), *self.missing]
@@ -118,6 +103,8 @@ def verify_text(
     comparisons: tuple[Comparison, ...] = ()
     rejected = ""
     try:
+        if any(p.kind == "image" for _, p, _ in parameters_in(subject.material)):
+            raise Unavailable("its samplers need the engine's own textures")
         asked = probes(subject, target, options, seed)
         values = _run(text, target, asked, validated, missing)
         ends = np.cumsum([len(probe.expected) for probe in asked])
@@ -134,15 +121,15 @@ def _run(
 ) -> Floats:
     expressions = [probe.expression for probe in asked]
     rows = runners.packed([probe.inputs for probe in asked])
-    if target == "hlsl":
-        return runners.run_hlsl(text, expressions, rows)
-    if target == "wgsl":
-        return runners.run_wgsl(text, expressions, rows)
-    if target == "brdf":
-        return _read_back(text, *asked[0].inputs)
-
-    code = _HOSTS[target](text) if target in _HOSTS else text
-    versions = ["330 core", "450"] if target == "glsl" else ["300 es"]
+    runner, versions, code = (
+        TARGETS[target].runner,
+        TARGETS[target].versions,
+        TARGETS[target].runnable(text),
+    )
+    if runner == "file":
+        return _read_back(code, TARGETS[target].suffix, *asked[0].inputs)
+    if runner != "glsl":
+        return {"hlsl": runners.run_hlsl, "wgsl": runners.run_wgsl}[runner](code, expressions, rows)
     try:
         for version in versions:
             validate(runners.glsl_shader(code, expressions, version), vulkan=version == "450")
@@ -152,9 +139,9 @@ def _run(
     return runners.run_fragment(runners.glsl_shader(code, expressions, versions[0]), rows)
 
 
-def _read_back(text: str, wi: Floats, wo: Floats) -> Floats:
+def _read_back(text: str, suffix: str, wi: Floats, wo: Floats) -> Floats:
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "exported.brdf")).write_text(text, encoding="utf-8")
+        (path := Path(folder, f"exported{suffix}")).write_text(text, encoding="utf-8")
         try:
             return Material(path).eval(wi, wo)
         except ShaderError as error:

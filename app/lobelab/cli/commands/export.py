@@ -9,8 +9,9 @@ from lobelab.cli import options
 from lobelab.cli.console import say
 from lobelab.errors import LobelabError
 from lobelab.export import TARGETS, example_page
-from lobelab.export.api import exported, omissions, request
+from lobelab.export.api import exported, request
 from lobelab.formats.files import as_path, check_writable, relative_to_file, resolved, write_atomic
+from lobelab.material import warn_of_returns_in
 
 # What the other commands write: code under such a name would replace a picture or a saved material.
 _NOT_CODE = (".png", ".exr", ".svg", ".csv", ".toml", ".binary")
@@ -57,9 +58,10 @@ def run(args: argparse.Namespace) -> int:
         source, choices = args.source, options.assignments(args.set)
     else:
         source, choices = options.load_material(args.source, args.set), {}
+        warn_of_returns_in(source)
     asked = request(source, target, args.prefix, args.sampling, args.constants, choices)
     code = exported(*asked)
-    for note in omissions(*asked):
+    for note in TARGETS[target].omissions(asked[0], asked[2]):
         say(f"note: {note}")
 
     if output:

@@ -53,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--samples", metavar="N", help="pairs of directions (default 4096)")
     parser.add_argument("--seed", metavar="N", help="for the pairs and the starts (default 0)")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
+    options.add_shader_options(parser, "file", "model")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -60,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     from lobelab.analysis.fitting.api import candidates
 
     names = args.model or ["microfacet"]
-    everything = any(name.lower() == "all" for name in names)
+    everything = any(str(name).lower() == "all" for name in names)
     output, sheet = _outputs(args, everything)
     size = checked_size(args.size)
     held = options.assignments([*args.set, *(text for text in args.fix if "=" in text)])
@@ -71,7 +72,8 @@ def run(args: argparse.Namespace) -> int:
         if measured.takes(name) and (measured.source.tables or given_options({name: None}))
     }
     measured = measured.replace(**reading)
-    names = [n for name in names for n in (candidates() if name.lower() == "all" else [name])]
+    options.say_notes(measured)
+    names = [n for name in names for n in (candidates() if str(name).lower() == "all" else [name])]
     models = options.with_settings(
         [Material(name) for name in dict.fromkeys(names)], [f"{k}={v}" for k, v in held.items()]
     )

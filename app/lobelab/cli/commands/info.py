@@ -10,7 +10,7 @@ from lobelab.catalog.presets import all_presets
 from lobelab.catalog.source import Source
 from lobelab.cli import options
 from lobelab.cli.console import say
-from lobelab.material import Material, parameters_in
+from lobelab.material import Material, parameters_in, warn_of_returns_in
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,8 @@ def run(args: argparse.Namespace) -> int:
             say("warning: --set has no effect on the description of a term")
         _term(library.find_term(args.source))
     else:
-        _material(options.load_material(args.source, args.set))
+        _material(material := options.load_material(args.source, args.set))
+        warn_of_returns_in(material)
     return 0
 
 

@@ -1,0 +1,1 @@
+"""Users' shader files as models: those written for Lobelab, and those written for anything else."""

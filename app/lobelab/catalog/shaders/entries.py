@@ -1,0 +1,140 @@
+"""Makes a model of a function in somebody's shader, by writing the `bsdf_eval` that calls it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from lobelab.catalog.names import CONTRACT, SIGNATURE
+from lobelab.catalog.shaders.binding import Binder, Hints, with_true_built_ins
+from lobelab.catalog.shaders.module import Program
+from lobelab.catalog.shaders.vocabulary import WI, WO, P
+from lobelab.compiler import build, builtins, tree
+from lobelab.compiler.definitions import generated
+from lobelab.compiler.passes.control import structs_of
+from lobelab.compiler.tokens import Place
+from lobelab.compiler.types import a, is_sampler
+from lobelab.compiler.unit import Definition, Unit, unused_name
+
+_HORIZON = "1e-7"  # as in core/geometry.glsl
+_DIVISORS = {"f_cos": f"{WI}.z", "pi_f": "3.14159265", "pi_f_cos": f"(3.14159265 * {WI}.z)"}
+_COLORS = {"float": "vec3({})", "vec3": "{}", "vec4": "{}.rgb"}
+
+
+class Model:
+    """`unit` is to be linked. `notes` say what was left out, and `meanings` how names were bound."""
+
+    def __init__(
+        self,
+        program: Program,
+        returns: str,
+        place: Place,
+        hints: Hints | None = None,
+    ) -> None:
+        self.notes: list[str] = []
+        self._place = place
+        unit, function = _apart_from_the_host(program)
+        unit = self._without_a_screen(unit)
+        outputs = (d for d in unit if "out" in getattr(d.node, "qualifiers", ()))
+        plain = {d: Definition.of(d.node.but(qualifiers=())) for d in outputs}
+        unit = Unit(plain.get(d, d) for d in unit)  # a fragment's output is just a variable
+        self._structs = structs_of(unit)
+        binder = Binder(unit, geometry=True, hints=hints)
+        body = self._body(function, binder, returns)
+        unit = binder.globals_bound(_inputs(unit))
+        samplers = "".join(f"uniform sampler2D {name};" for name in binder.samplers)
+        evaluation = generated(f"{samplers}\n{SIGNATURE} {{\n{body}\n}}", place)
+        self.unit = unit + with_true_built_ins(evaluation, builtins.NAMES)
+        self.parameters = tuple(binder.parameters.values())
+        self.meanings = binder.meanings
+
+    def _body(self, function: tree.Function, binder: Binder, returns: str) -> str:
+        lines = [f"if (min({WI}.z, {WO}.z) <= {_HORIZON}) {{ return vec3(0.0); }}"]
+        taken = {"p", "wi", "wo", P, WI, WO, *self._structs}
+        passed: list[str] = []
+        outputs: list[str] = []
+        for argument in function.arguments:
+            name, kind = unused_name(argument.name, taken), argument.type
+            taken.add(name)
+            is_output = "out" in argument.qualifiers or (
+                "inout" in argument.qualifiers and function.result.type == "void"
+            )
+            if is_output:
+                value = binder.zero(kind, argument.place)
+                outputs += self._colors(name, kind)
+            else:
+                value = binder.value((argument.name,), kind, argument.place)
+            if is_sampler(kind) or (value in (WI, WO) and not argument.qualifiers):
+                passed.append(value)
+            else:
+                lines.append(f"{kind} {name} = {value};")
+                passed.append(name)
+        call, kind = f"{function.name}({', '.join(passed)})", function.result.type
+        if kind == "void":
+            lines.append(f"{call};")
+        elif kind in _COLORS:
+            outputs = [_COLORS[kind].format(call)]
+        else:
+            lines.append(f"{kind} {(name := unused_name('result', taken))} = {call};")
+            outputs = list(self._colors(name, kind))
+        if not outputs:
+            problem = f"the entry gives {a(kind)}, where a float or a colour is needed"
+            raise function.place.error(problem.replace("a void", "nothing"))
+        if kind not in _COLORS:
+            self.notes.append(f"the entry's value is {' + '.join(outputs)}")
+        value = " + ".join(outputs)
+        if returns in _DIVISORS:
+            value = f"{f'({value})' if len(outputs) > 1 else value} / {_DIVISORS[returns]}"
+        return "\n".join([*lines, f"return {value};"])
+
+    def _colors(self, name: str, kind: str) -> Iterator[str]:
+        """Of a struct, its colours; a number there is more often a pdf."""
+        if kind in ("vec3", "vec4"):
+            yield _COLORS[kind].format(name)
+        for field in self._structs[kind].fields if kind in self._structs else ():
+            yield from self._colors(f"{name}.{field.name}", field.type)
+
+    def _without_a_screen(self, unit: Unit) -> Unit:
+        """A BRDF has no neighbouring pixels."""
+        found: dict[str, None] = {}
+
+        def change(node: Any) -> Any:
+            if isinstance(node, tree.Jump) and node.keyword == "discard":
+                found["discard"] = None
+                return []
+            is_derivative = (
+                isinstance(node, tree.Call)
+                and node.role == "builtin"
+                and node.name in builtins.DERIVATIVES
+            )
+            if is_derivative or (isinstance(node, tree.Global) and node.name in builtins.VARIABLES):
+                found[node.name] = None
+                return build.literal(node.place, node.type, node.name == "gl_FrontFacing")
+            return node
+
+        unit = unit.changed(change)
+        if found:
+            self.notes.append(f"with no screen, it does without {', '.join(found)}")
+        return unit
+
+
+def _apart_from_the_host(program: Program) -> tuple[Unit, tree.Function]:
+    """With new names for those that would mean something to Lobelab or to GLSL."""
+    unit, function = program
+    ours = (n for n in unit.names if n == "Params" or n.startswith(CONTRACT) or n in builtins.NAMES)
+    functions = (n for n in ours if unit.by_name[n][0].kind != "global" or n.startswith(CONTRACT))
+    names = {name: unused_name(f"own_{name}", unit.names) for name in functions}
+    root = next(definition for definition in unit if definition.node is function)
+    return unit.renamed(names), root.renamed(names).function
+
+
+def _inputs(unit: Unit) -> list[str]:
+    """The globals that an engine would set: uniforms, varyings, and those that no code here sets."""
+    written = {name for d in unit if d.kind == "function" for name in tree.written(d.node)}
+    return [
+        node.name
+        for node in (definition.node for definition in unit)
+        if isinstance(node, tree.Declare)
+        and (
+            {"uniform", "in"} & set(node.qualifiers)
+            or (not node.value and node.name not in written)
+        )
+    ]

@@ -1,0 +1,67 @@
+"""Tells which language a shader file is in, and opens it with that language's reader."""
+
+import importlib
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from lobelab.catalog.shader import Shader
+from lobelab.catalog.shaders.module import Module
+from lobelab.errors import ShaderError
+
+
+class Language(NamedTuple):
+    name: str
+    suffixes: str
+    sign: str = ""  # a pattern that only its code has
+    reader: str = ""  # a Module in this folder, as "file.Class"; none if it cannot be read
+    advice: str = "port its BRDF to GLSL, HLSL, Slang, WGSL or Godot's language"
+
+
+# Where the suffix does not tell, the first whose sign is in the text counts.
+LANGUAGES = (
+    Language("Metal", ".metal", r"#\s*include\s*<metal_stdlib>|using\s+namespace\s+metal\b"),
+    Language(
+        "Unity's ShaderLab",
+        ".shader",
+        r'^\s*Shader\s+"',
+        advice="open the .hlsl or .cginc file that holds its BRDF",
+    ),
+    Language("OSL", ".osl", r"\bclosure\s+color\b|<stdosl\.h>"),
+    Language("VEX", ".vfl .vex"),
+    Language("RSL", ".sl", r"\billuminance\s*\("),
+    Language("MDL", ".mdl", r"^\s*mdl\s+1\.\d+\s*;"),
+    Language("CUDA", ".cu .cuh", r"\b__device__\b"),
+    Language("OpenCL", ".cl"),
+    Language("C++", ".cpp .cc .cxx .hpp", r"\bstd::\w+"),
+    Language("Rust", ".rs"),
+    Language("Python", ".py"),
+    Language("compiled SPIR-V", ".spv", advice="open its source"),
+    Language("GLSL", ".glsl .frag .vert .comp .fs .vs .fsh .js .mjs .ts", "", "glsl.GlslModule"),
+)
+_GLSL = LANGUAGES[-1]
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.S)
+
+
+def language_of(path: Path, text: str) -> Language:
+    suffix = path.suffix.lower()
+    by_suffix = next((each for each in LANGUAGES if suffix in each.suffixes.split()), None)
+    # Godot 3 and Unity share a suffix, and people save anything as .glsl.
+    if by_suffix and suffix not in (".shader", ".glsl"):
+        return by_suffix
+    code = _COMMENT.sub(" ", text)
+    is_glsl = (
+        by_suffix is _GLSL and re.search(r"\bvec[234]\s+\w", code) and "shader_type" not in code
+    )
+    signed = (each for each in LANGUAGES if each.sign and re.search(each.sign, code, re.M))
+    return _GLSL if is_glsl else next(signed, by_suffix or _GLSL)
+
+
+def open_module(shader: Shader, text: str) -> Module:
+    language = language_of(shader.path, text)
+    if not language.reader:
+        problem = f"this is {language.name}, which Lobelab does not read; {language.advice}"
+        raise ShaderError(shader.path, 1, problem)
+    file, _, name = language.reader.partition(".")
+    module: Module = getattr(importlib.import_module(f"{__package__}.{file}"), name)(shader)
+    return module

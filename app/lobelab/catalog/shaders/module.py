@@ -1,0 +1,192 @@
+"""What a reader of one shading language gives: the functions of a user's files, as a GLSL tree."""
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+from lobelab.catalog.library import library_source
+from lobelab.catalog.loader import later_built_ins, supplied
+from lobelab.catalog.shader import Shader
+from lobelab.catalog.shaders import vocabulary
+from lobelab.compiler import build, builtins, tree
+from lobelab.compiler.checker import Checker, reached
+from lobelab.compiler.tokens import Place
+from lobelab.compiler.types import SHAPES
+from lobelab.compiler.unit import Definition, Unit, unused_name
+from lobelab.errors import ShaderError
+from lobelab.formats.files import read_text
+
+ENTRY = Place(Path("the entry"), 1)  # the place of whatever the entry's own text gives
+
+
+class Argument(NamedTuple):
+    name: str
+    type: str  # as GLSL names it
+    direction: str = ""  # or "out" or "inout"
+    fields: tuple["Argument", ...] = ()  # of a struct
+
+
+class Prototype(NamedTuple):
+    name: str  # as an entry would write it
+    arguments: tuple[Argument, ...]
+    result: str
+    place: Place
+    calls: frozenset[str] = frozenset()  # names that its body mentions, if they are known
+
+
+class Program(NamedTuple):
+    unit: Unit  # checked, with only what the function reaches
+    function: tree.Function  # whose arguments are to be bound by their names and types
+
+
+class Module(ABC):
+    """A shader's files, opened. Whatever in them an entry does not reach may be faulty."""
+
+    language: ClassVar[str]
+    own_entry: ClassVar[str] = ""  # in a language that needs none given; `program` knows it
+    own_returns: ClassVar[str] = "f"  # what that one's value holds
+
+    def __init__(self, shader: Shader) -> None:
+        self.shader = shader
+        self.texts: dict[Path, str] = {}  # every file that was read
+        self.passed_over: list[
+            ShaderError
+        ] = []  # missing includes, and other faults that may not matter
+        self.notes: list[str] = []  # for the user: what was supplied or left out
+        self.hints: dict[str, dict[str, Any]] = {}  # see binding.Hints
+
+    def read(self, path: Path) -> str:
+        if path not in self.texts:
+            self.texts[path] = read_text(path)
+        return self.texts[path]
+
+    @abstractmethod
+    def functions(self) -> list[Prototype]:
+        """Those that an entry could call, in the order of the text."""
+
+    @abstractmethod
+    def program(self, entry: str | Prototype) -> Program:
+        """For one of `functions`, or for an expression, whose free names become the arguments."""
+
+    def defining_file(self, name: str) -> Path | None:
+        """A file nearby that was not read and defines the name, for a message."""
+        return None
+
+
+class ParsedModule(Module):
+    """For a language that the compiler parses itself. A reader sets `unit`, unchecked."""
+
+    unit: Unit
+
+    @abstractmethod
+    def expression(self, text: str) -> tree.Expr:
+        """Parsed, at the place ENTRY."""
+
+    def checker(self, unit: Unit) -> Checker:
+        return Checker(unit)
+
+    def fallbacks(self, unit: Unit) -> list[Definition]:
+        """For the names that a file may expect of its engine."""
+        return supplied(library_source("core/engine"), unit) + later_built_ins(unit)
+
+    def functions(self) -> list[Prototype]:
+        checker, found = self.checker(self.unit), []
+        for definition in (d for d in self.unit if d.kind == "function" and d.name != "main"):
+            try:
+                signature, node = checker.signature(definition), definition.function
+                arguments = tuple(
+                    _argument(checker, declared.name, taken)
+                    for declared, taken in zip(node.arguments, signature.takes, strict=True)
+                )
+            except ShaderError:
+                continue  # it is reported if an entry names it
+            place, calls = definition.place, definition.mentions - {node.name}
+            found.append(Prototype(node.name, arguments, signature.result, place, calls))
+        return found
+
+    def program(self, entry: str | Prototype) -> Program:
+        if isinstance(entry, Prototype):
+            found = self.unit.by_name[entry.name]
+            forms = [d for d in found if d.place == entry.place]
+            checker = self.checker(self.unit)
+            wanted = tuple(f"{a.direction} {a.type}".strip() for a in entry.arguments)
+            root = next(d for d in forms if checker.signature(d).takes == wanted)
+            return self.program_of(self.unit, root)
+        root = self._function_for(self.expression(entry))
+        return self.program_of(self.unit + Unit([root]), root)
+
+    def program_of(self, unit: Unit, root: Definition) -> Program:
+        fallbacks = self.fallbacks(unit)
+        checker = self.checker(Unit(fallbacks) + unit)
+        checked = reached(checker, [root])
+        engine = library_source("core/engine").path
+        if names := list(dict.fromkeys(d.name for d in checked if d.path == engine)):
+            self.notes.append(
+                f"Lobelab supplied {', '.join(names)}, which the file leaves to its engine"
+            )
+        return Program(checked, checker.node(root))
+
+    def _function_for(self, value: tree.Expr) -> Definition:
+        """`auto entry(its free names) { return value; }`"""
+        known = self.unit + Unit(self.fallbacks(self.unit + Unit([_holding(value, (), "entry")])))
+        checker = self.checker(known)
+        nodes = list(tree.walk(value))
+        variables = {d.name for d in known if d.kind == "global"}
+        names = [n.name for n in nodes if isinstance(n, tree.Global) and n.name not in variables]
+        arguments = {}
+        for name in dict.fromkeys(names):
+            direction, _, kind = type_from_use(name, list(_uses(name, nodes, checker))).rpartition(
+                " "
+            )
+            declared = build.variable(ENTRY, name, kind)[0]
+            arguments[name] = declared.but(qualifiers=(direction,) if direction else ())
+
+        def change(node: Any) -> Any:
+            is_free = isinstance(node, tree.Global) and node.name in arguments
+            return build.use(arguments[node.name]) if is_free else node
+
+        name = unused_name("entry", known.names)
+        return _holding(tree.rewritten(value, change), tuple(arguments.values()), name)
+
+
+def _holding(value: tree.Expr, arguments: tuple[tree.Declare, ...], name: str) -> Definition:
+    body = build.block(ENTRY, tree.Jump(ENTRY, "return", value))
+    return Definition.of(tree.Function(ENTRY, tree.TypeName(ENTRY, "auto"), name, arguments, body))
+
+
+def _argument(checker: Checker, name: str, taken: str) -> Argument:
+    direction, _, kind = taken.rpartition(" ")
+    struct = checker.struct(kind)
+    fields = tuple(_argument(checker, f.name, f.type) for f in struct.fields) if struct else ()
+    return Argument(name, kind, direction, fields)
+
+
+def _uses(name: str, nodes: Sequence[tree.Node], checker: Checker) -> Iterator[list[str]]:
+    """For each use that says something of the name's type, the types that would do."""
+
+    def is_it(node: tree.Node) -> bool:
+        return isinstance(node, tree.Global) and node.name == name
+
+    for node in nodes:
+        if isinstance(node, tree.Member) and is_it(node.owner):
+            yield ["vec4"] if set(node.name) & set("wa") else ["vec3", "vec2", "vec4"]
+        for index, argument in enumerate(node.arguments) if isinstance(node, tree.Call) else ():
+            if is_it(argument) and isinstance(node, tree.Call) and node.name not in SHAPES:
+                forms = list(builtins.signatures(node.name))
+                for function in checker.unit.by_name.get(node.name, ()):
+                    if function.kind == "function":
+                        with contextlib.suppress(ShaderError):
+                            forms.append(checker.signature(function))
+                is_lookup = builtins.SYNONYMS.get(node.name, node.name) in builtins.LOOKUPS
+                fitting = [f.takes[index] for f in forms if len(f.takes) == len(node.arguments)]
+                yield ["sampler2D"] if is_lookup and index == 0 else fitting
+
+
+def type_from_use(name: str, uses: Sequence[Sequence[str]]) -> str:
+    """A free name's type, given for each of its uses the types that would do there."""
+    known = [each for each in uses if each]
+    shared = [kind for kind in known[0] if all(kind in each for each in known)] if known else []
+    usual = vocabulary.usual_type(name)
+    return usual if usual in shared or not shared else shared[0]

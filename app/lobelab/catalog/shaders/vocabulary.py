@@ -1,0 +1,166 @@
+"""What a name in somebody's shader stands for: a part of the geometry, or a kind of parameter."""
+
+import re
+from typing import NamedTuple
+
+from lobelab.catalog.parameters import ANY_NUMBER, Parameter
+
+# In the code that stands for a name, these are a model's `p`, `wi` and `wo`.
+P, WI, WO = "lobelab_p", "lobelab_wi", "lobelab_wo"
+
+_HALF = f"normalize({WI} + {WO})"
+_VECTORS = {"L": WI, "V": WO, "H": _HALF}
+_VECTORS |= {"T": "vec3(1.0, 0.0, 0.0)", "B": "vec3(0.0, 1.0, 0.0)", "N": "vec3(0.0, 0.0, 1.0)"}
+_AXES = {"T": "x", "B": "y", "N": "z"}
+
+_SPELLINGS = {
+    "N": "n normal norm nrm nor geometricnormal surfacenormal clearcoatnormal ng ns",
+    "T": "t x tangent anisotropict anisotropyt",
+    "B": "b y bitangent binormal anisotropicb anisotropyb",
+    "L": "l wi light tolight pointtolight surfacetolight lightposition lightpos omegai ld",
+    "V": "v wo view eye camera cam toeye toview toviewer tocamera pointtoview surfacetocamera omegao "
+    "viewpos viewposition campos camerapos cameraposition eyepos vd",
+    "H": "h m wh wm half halfway halfv",
+}
+_VECTOR_NAMES = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
+_LETTERS = dict(zip("ntxbylivohm", "NTTBBLLVVHH", strict=True))
+_COSINES = {"i": "NL", "l": "NL", "o": "NV", "v": "NV", "r": "NV", "h": "NH", "m": "NH", "d": "LH"}
+_FIXED = {"position": "vec3(0.0)", "pos": "vec3(0.0)", "fragpos": "vec3(0.0)"}
+
+# The words around a name that do not change what it is.
+_IDLE = frozenset(
+    {"u", "in", "shading", "geometry", "world", "ws", "local", "clamped", "unit", "normalized"}
+    | {"dir", "direction", "vec", "vector", "sat", "abs", "surface", "space"}
+)
+_WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+")
+_DOT = re.compile(r"(?:dot|cos)?([ntxbylivohm])(?:o|dot|d)?([ntxbylivohm])")
+_COSINE = re.compile(r"(?:cos|costheta|mu)([ilovrhmd])")
+
+_CANONICAL = {
+    "roughness": "roughness perceptualroughness",
+    "alpha": "alpha a alpharoughness roughnessalpha alphag",
+    "alpha²": "alpha2 a2 alphasq alphasquared alphasqr alpharoughnesssq",
+    "f0": "f0 specularf0 fresnel0",
+    "base_color": "basecolor basecolour",
+    "metallic": "metallic metalness",
+    "ior": "ior",
+}
+_CANONICAL_NAMES = {word: name for name, words in _CANONICAL.items() for word in words.split()}
+
+
+class _Kind(NamedTuple):
+    pattern: str  # in the name, without its underscores and capitals
+    default: float
+    low: float = 0.0
+    high: float = 1.0
+    is_color: bool = False
+    about: str = ""
+
+
+# The first that matches counts.
+_KINDS = (
+    _Kind("^roughness$", 0.5, about="Perceptual roughness; alpha is its square."),
+    _Kind("f0$|^r0$|^fresnel0$", 0.04, is_color=True, about="The reflectance head on."),
+    _Kind("^basecolor$", 0.8, is_color=True, about="The diffuse colour, or a metal's reflectance."),
+    _Kind("^metallic$", 0.0, about="0 is a dielectric and 1 a metal."),
+    _Kind("ior$|^eta|^n$|refractiveindex", 1.5, 1.0, 3.0, about="The index of refraction."),
+    _Kind("f90|^r90$", 1.0, is_color=True, about="The reflectance at grazing angles."),
+    _Kind("shininess|exponent|power$", 32.0, 1.0, 1000.0),
+    _Kind("alpha|^a[xytb]$", 0.25),
+    _Kind("roughness|smoothness|gloss|reflectance|sigma", 0.5),
+    _Kind("thickness", 0.5),
+    _Kind(
+        "emiss|ambient|metal|sheen|coat|aniso|irides|transmis|subsurface|fuzz", 0.0, is_color=True
+    ),
+    _Kind("light|radiance|illum", 1.0, 0.0, 4.0, is_color=True),
+    _Kind("(spec(ular)?|fresnel)(colou?r.*)$|^ks$", 0.04, is_color=True),
+    _Kind("colou?r|albedo|diffuse|tint|^kd$|^rho", 0.8, is_color=True),
+    _Kind("gain|scale|intensity|strength|energy|compensation|multiplier|exposure", 1.0, 0.0, 4.0),
+    _Kind("weight|occlusion|^ao$|atten|visib|shadow|opacity|factor", 1.0),
+    _Kind("specular", 0.5, is_color=True),
+    _Kind("", 0.5),
+)
+_KINDS_BY_TYPE = {"float": "float", "vec2": "pair", "bool": "bool"}
+
+
+class Meaning(NamedTuple):
+    name: str  # as the docs have it, like "NoL"
+    type: str
+    code: str
+
+
+def folded(name: str) -> str:
+    return name.replace("_", "").lower()
+
+
+def geometry(name: str, kind: str | None = None, owner: str = "") -> Meaning | None:
+    """For a name of that type, or of a type that is not known. `owner` is a field's struct or variable."""
+    words = [word.lower() for word in _WORD.findall(name)]
+    if len(words) > 1 and words[0] in ("v", "f", "i") and len(words[1]) > 3:  # like vNormal
+        words = words[1:]
+    short = "".join(word for word in words if word not in _IDLE)
+    if "light" in owner.lower() and folded(name) in ("direction", "dir", "position"):
+        short = "l"
+    # Alone, these letters are more often numbers.
+    may_be_vector = kind == "vec3" or (kind is None and name not in ("x", "y", "m", "t", "b"))
+    for text in (folded(name), short):
+        text = re.sub("(?<=.)(dir|direction|vec|vector)$|^world", "", text)
+        if may_be_vector and text in _VECTOR_NAMES:
+            return Meaning(_VECTOR_NAMES[text], "vec3", _VECTORS[_VECTOR_NAMES[text]])
+        if kind in ("float", None) and (pair := _dotted(text)):
+            return _cosine(*pair)
+        if kind == "vec3" and text in _FIXED:
+            return Meaning("the origin", "vec3", _FIXED[text])
+    return None
+
+
+def _dotted(text: str) -> str:
+    """The two vectors of a name like NoL, dotNL or cosThetaI."""
+    if match := _COSINE.fullmatch(text):
+        return _COSINES[match[1]]
+    if not (match := _DOT.fullmatch(text)):
+        return ""
+    first, second = _LETTERS[match[1]], _LETTERS[match[2]]
+    is_bare = len(text) == 2 and text not in ("nl", "nv", "nh", "vh", "lh", "hv", "hl", "lv", "vl")
+    return "" if is_bare or first == second or {first, second} <= {*_AXES} else first + second
+
+
+def _cosine(first: str, second: str) -> Meaning:
+    first, second = sorted((first, second), key="NTBLVH".index)
+    if first in _AXES:
+        code = f"{_VECTORS[second]}.{_AXES[first]}"
+    elif second == "H":  # in the form that stays symmetric and at most 1
+        code = f"min(0.5 * length({WI} + {WO}), 1.0)"
+    else:
+        code = f"dot({WI}, {WO})"
+    return Meaning(f"{first}o{second}", "float", code)
+
+
+def canonical(name: str) -> str:
+    """One of the names that the docs list, or "alpha" or "alpha²"; or else empty."""
+    return _CANONICAL_NAMES.get(folded(name), "")
+
+
+def usual_type(name: str) -> str:
+    """For a free name whose use does not tell."""
+    if meaning := geometry(name):
+        return meaning.type
+    is_color = re.search("colou?r|albedo|tint|^f0$|^k[ds]$", folded(canonical(name) or name))
+    return "vec3" if is_color else "float"
+
+
+def guessed_parameter(name: str, kind: str) -> Parameter:
+    """For a float, a vec2, a vec3 or a bool. A range that is a guess is only its slider's."""
+    text = folded(name.removeprefix("u_"))
+    found = next(each for each in _KINDS if re.search(each.pattern, text))
+    return Parameter(
+        name,
+        _KINDS_BY_TYPE.get(kind, "color" if found.is_color else "rgb" if found.about else "triple"),
+        False if kind == "bool" else found.default,
+        found.about,
+        found.low,
+        found.high,
+        log=found.high > 100,
+        hard=None if canonical(name) == name != "ior" else ANY_NUMBER,
+        is_declared=False,
+    )
