@@ -1,7 +1,7 @@
 """One declared parameter, and the check of a value against it."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from lobelab import values
 from lobelab.formats.files import as_path, resolved
@@ -17,6 +17,14 @@ CHOICE_KINDS = ("choice", "switch", "term")
 ANY_NUMBER = (-1e30, 1e30)  # as a hard range
 
 KINDS = (*GLSL_TYPES, *CHOICE_KINDS, "material")
+
+
+class Sampler(NamedTuple):
+    """How a shader says that its image is read."""
+
+    unset: tuple[float, float, float, float] | None = None  # the RGBA that stands in for no image
+    smooth: bool = True
+    repeat: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,7 @@ class Parameter:
     is_declared: bool = True  # by an `@param`, rather than found in a user's shader
     aliases: tuple[str, ...] = ()  # as a user's shader spells it
     hard: tuple[float, float] | None = None  # a wider range than the slider's `low` to `high`
+    sampler: Sampler = field(default_factory=Sampler)  # of an image
 
     @property
     def limits(self) -> tuple[float, float]:

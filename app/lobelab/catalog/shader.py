@@ -27,6 +27,8 @@ _SUFFIXES = (
     ".slang",
     ".wgsl",
     ".gdshader",
+    ".gdshaderinc",
+    ".shader",
     ".h",
 )
 _MACRO = re.compile(r"[A-Za-z_]\w*(\([\w\s,.]*\))?", re.ASCII)

@@ -28,6 +28,7 @@ class Table:
 
     values: Floats  # (height, width) or (height, width, up to 4)
     smooth: bool = False  # filtered, for an image; measured data is read with texelFetch
+    repeat: bool = False  # else its edges go on
 
 
 @dataclass(frozen=True, eq=False)

@@ -147,7 +147,7 @@ def material_uniforms(device: Device, shading: Shading) -> dict[str, Any]:
         zip((f"material.{path}" for path in paths), shading.fields.values(), strict=True)
     )
     for name, table in shading.tables.items():
-        upload = partial(texture_from, device, table.values, table.smooth)
+        upload = partial(texture_from, device, table.values, table.smooth, repeat=table.repeat)
         (sampler,) = prefixed_names([name], "brdf").values()
         uniforms[sampler] = device.cached(table, upload, shelf="tables", most=MAX_TABLES)
     return uniforms

@@ -16,7 +16,11 @@ _DTYPES = {"f4": np.float32, "f1": np.uint8}
 
 
 def texture_from(
-    device: Device, pixels: NDArray[Any], smooth: bool = False, stored_as: int | None = None
+    device: Device,
+    pixels: NDArray[Any],
+    smooth: bool = False,
+    stored_as: int | None = None,
+    repeat: bool = False,
 ) -> "moderngl.Texture":
     """A float texture from a (height, width) or (height, width, channels) array."""
     import moderngl
@@ -29,7 +33,7 @@ def texture_from(
         (width, height), channels, data, dtype="f4", internal_format=stored_as
     )
     texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
-    texture.repeat_x = texture.repeat_y = False
+    texture.repeat_x = texture.repeat_y = repeat
     return texture
 
 

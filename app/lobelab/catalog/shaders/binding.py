@@ -157,6 +157,8 @@ class Binder:
         spelt = path[-1]
         usual = vocabulary.canonical(spelt) if self._geometry and scalar_of(kind) == "float" else ""
         keeps_name = is_own and len(path) == 1 and usual != spelt
+        if is_own and spelt in self._hints:
+            usual = ""  # the shader itself says what it is
         if keeps_name or (usual.startswith("alpha") and (is_own or kind == "vec3")):
             usual = ""  # a uniform called alpha is more often an opacity
         if usual.startswith("alpha"):

@@ -2,8 +2,10 @@
 
 import contextlib
 import re
+from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
+from typing import ClassVar
 
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.module import ENTRY, ParsedModule
@@ -26,12 +28,13 @@ _MOST_NEIGHBOURS = 200
 
 class GlslModule(ParsedModule):
     language = "GLSL"
+    predefined: ClassVar[Mapping[str, str]] = {}  # the macros of a dialect
 
     def __init__(self, shader: Shader) -> None:
         super().__init__(shader)
         self._reader = Preprocessor(self._included, lenient=True)
         self._reader.obeys_version = True
-        for name, value in shader.defines.items():
+        for name, value in {**self.predefined, **shader.defines}.items():
             self._reader.define(name, value, Place(shader.path, 1))
         for path in (*shader.with_files, shader.path):
             self._reader.read(self.file(path))

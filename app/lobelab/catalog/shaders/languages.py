@@ -27,6 +27,12 @@ LANGUAGES = (
         r'^\s*Shader\s+"',
         advice="open the .hlsl or .cginc file that holds its BRDF",
     ),
+    Language(
+        "Godot's language",
+        ".gdshader .gdshaderinc",
+        r"^\s*shader_type\s+\w+\s*;",
+        "godot.GodotModule",
+    ),
     Language("OSL", ".osl", r"\bclosure\s+color\b|<stdosl\.h>"),
     Language("VEX", ".vfl .vex"),
     Language("RSL", ".sl", r"\billuminance\s*\("),

@@ -45,7 +45,7 @@ class Module(ABC):
     """A shader's files, opened. Whatever in them an entry does not reach may be faulty."""
 
     language: ClassVar[str]
-    own_entry: ClassVar[str] = ""  # in a language that needs none given; `program` knows it
+    own_entry = ""  # for a file that needs none given; `program` knows it
     own_returns: ClassVar[str] = "f"  # what that one's value holds
 
     def __init__(self, shader: Shader) -> None:
