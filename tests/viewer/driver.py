@@ -1,19 +1,29 @@
 """Drives the real window with the ImGui test engine, which has its own licence and so is only here.
 
-`python -m tests.viewer.driver NAME` runs that function of scenarios.py in a new viewer.
+`python -m tests.viewer.driver NAME` runs that function of scenarios.py or lost_work.py in a new viewer.
+Further arguments are a command line, such as `view gold`, which opens the viewer as for a user.
 """
 
+import os
 import sys
 import traceback
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from imgui_bundle import hello_imgui, imgui
 
 from lobelab.cli.commands.view import FIRST_SCENE
+from lobelab.cli.main import main
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.app import Options, Viewer
+from lobelab.viewer.display import glfw
 from lobelab.viewer.session import Session
+
+_ROOT = Path(__file__).parents[2]
+
+# For a process that runs this module: this checkout's code, whichever one is installed.
+IMPORT_PATH = {"PYTHONPATH": os.pathsep.join([str(_ROOT / "app"), str(_ROOT)])}
 
 
 class Hands:
@@ -97,6 +107,33 @@ class Hands:
 
         self.in_frame(queue)
 
+    def title(self):
+        self.ui.yield_(2)
+        return self.in_frame(lambda: glfw.get_window_title(self.viewer._window))
+
+    def resize(self, width, height):
+        self.in_frame(lambda: glfw.set_window_size(self.viewer._window, width, height))
+        while imgui.get_io().display_size.x != width:
+            self.ui.yield_()
+        self.ui.yield_(4)
+
+    def menu(self, path):
+        self.ui.menu_click(f"//##MainMenuBar/{path}")
+        self.ui.yield_(2)
+
+    def answer(self, button):
+        """Click one of a question's buttons, which must lie within the window."""
+        self.ui.yield_(3)
+        assert self.shows(f"###Question/{button}")
+        self.click(f"###Question/{button}")
+        self.ui.yield_(3)
+
+    def shows(self, path):
+        """Whether all of a widget can be seen, without scrolling."""
+        item, size = self.ui.item_info(f"//{path}"), imgui.get_io().display_size
+        box, screen = item.rect_full, imgui.internal.ImRect((0, 0), size)
+        return bool(item.id_) and screen.contains(box) and item.window.rect().contains(box)
+
     def answer_file_chooser(self, path):
         self.ui.yield_(3)
         self.ui.key_chars_replace_enter(str(path))
@@ -107,6 +144,24 @@ def drive(scenario, options=None, scene=None):
     """Returns whether the scenario ran to its end."""
     scene = scene or replace(load_scene(FIRST_SCENE), samples=2)
     viewer = Viewer(Session(scene), options or Options((1100, 720), remember=False))
+    finished = _attach(scenario, viewer)
+    viewer.run()
+    return bool(finished)
+
+
+def drive_command(scenario, line):
+    run, finished = Viewer.run, []
+
+    def driven(viewer):
+        finished.append(_attach(scenario, viewer))
+        run(viewer)
+
+    Viewer.run = driven
+    return main(line) == 0 and bool(finished[0])
+
+
+def _attach(scenario, viewer):
+    """Returns a list that is empty until the scenario has run to its end."""
     hands, finished = Hands(viewer), []
 
     def run(ui):
@@ -132,11 +187,12 @@ def drive(scenario, options=None, scene=None):
     viewer.params.use_imgui_test_engine = True
     viewer.params.fps_idling.enable_idling = False
     viewer.params.callbacks.register_tests = register
-    viewer.run()
-    return bool(finished)
+    return finished
 
 
 if __name__ == "__main__":
-    from tests.viewer import scenarios
+    from tests.viewer import lost_work, scenarios
 
-    sys.exit(0 if drive(getattr(scenarios, sys.argv[1])) else 1)
+    name, *line = sys.argv[1:]
+    chosen = (vars(scenarios) | vars(lost_work))[name]
+    sys.exit(0 if (drive_command(chosen, line) if line else drive(chosen)) else 1)

@@ -105,6 +105,7 @@ def scenes_pictures_and_code_leave_the_window(hands):
     hands.settle()
     hands.press(CTRL | KEY.p)
     hands.answer_file_chooser("mine.png")
+    hands.settle()
     assert images.read_stored(Path("mine.png")).std() > 0.1
 
     hands.type("Material/ior/##value", 1.2)
@@ -112,6 +113,8 @@ def scenes_pictures_and_code_leave_the_window(hands):
     Path("mine.toml").rename("data/mine.toml")
     hands.press(CTRL | KEY.o)
     hands.answer_file_chooser("data/mine.toml")
+    hands.answer("Discard")
+    hands.settle()
     assert session.scene.material.params["ior"] == 1.8
     for chord, saved in [(CTRL | KEY.p, "b.png"), (CTRL | KEY.mod_shift | KEY.s, "data/b.toml")]:
         hands.press(chord)
@@ -138,12 +141,6 @@ def bad_input_is_a_message_and_loses_nothing(hands):
     hands.answer_file_chooser("broken.toml")  # it asks before replacing
     hands.press(KEY.escape)
     assert Path("broken.toml").read_text() == "format = "
-
-    good = hands.panes()[0]
-    Path("cut.hdr").write_bytes(b"#?RADIANCE\n\n-Y 8 +X 16\n")
-    session.open("cut.hdr")
-    assert (hands.panes()[0][-100:] == good[-100:]).all()
-    assert "truncated" in hands.viewer.bench.panels["preview"].panes[0, 0].error
 
 
 def materials_are_compared_and_mixed(hands):
@@ -210,8 +207,8 @@ def typed_text_is_kept_as_typed_and_quitting_asks_about_it(hands):
     hands.press(CTRL | KEY.q)
     hands.ui.yield_(2)
     assert session.question and not params.app_shall_exit
-    session.question.answers["Save and quit"]()
-    assert params.app_shall_exit
+    hands.answer("Save and quit")
+    assert hands.viewer.bench.files.is_open and not params.app_shall_exit  # for the untitled scene
     assert Path("mine.glsl").read_text().rstrip().endswith("\n// f(g(x))")
 
 

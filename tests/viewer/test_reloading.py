@@ -85,7 +85,7 @@ def test_a_file_that_vanishes_while_it_is_saved_comes_back(model):
 def test_a_shader_that_was_faulty_from_the_start_opens_once_it_is_mended(model):
     save(model, MODEL.replace("p.bias", "p.bais"))
     session = opened(model)
-    assert session.shader_file == model and session.shader_error.line == 4
+    assert session.unopened.path == model and session.shader_error.line == 4
     assert Workbench(session, None).lag().endswith("is still lambert.")
     save(model, MODEL)
     assert value(session) == pytest.approx(0.1)
@@ -170,6 +170,7 @@ def test_checking_a_file_that_has_broken_since_it_was_opened_names_the_fault(mod
 
 def test_saving_to_quit_stays_if_the_edits_cannot_be_written(model):
     bench, left = Workbench(opened(model), None), []
+    bench.session.save(model.with_name("scene.toml"))
     assert may_quit(bench, list)
     panel = bench.panels["editor"] = EditorPanel(bench)
     document = panel.documents[model] = Document(model)

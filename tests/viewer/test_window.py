@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -17,8 +16,8 @@ from lobelab.render.scene_file import load_scene, save_scene
 from lobelab.viewer.app import Options, Viewer
 from lobelab.viewer.session import Session
 from tests.viewer import scenarios
+from tests.viewer.driver import IMPORT_PATH
 
-ROOT = Path(__file__).parents[2]
 SCENARIOS = [
     name
     for name, f in vars(scenarios).items()
@@ -28,7 +27,7 @@ SCENARIOS = [
 
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_in_the_window(process, window_env, name):
-    done = process("-m", "tests.viewer.driver", name, **window_env | {"PYTHONPATH": str(ROOT)})
+    done = process("-m", "tests.viewer.driver", name, **window_env | IMPORT_PATH)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr
 
 

@@ -1,16 +1,19 @@
 """OBJ, PLY and glTF meshes through trimesh, made ready to shade."""
 
 import io
+import json
 import logging
 import warnings
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
 from lobelab.errors import LobelabError, RepairWarning
-from lobelab.formats.files import check_readable
+from lobelab.formats.files import as_path, check_readable, read_bytes, stamp
 from lobelab.formats.mesh_text import damaged, plain_obj, plain_ply
 from lobelab.spectra import Doubles
 
@@ -61,6 +64,20 @@ def read_mesh(path: Path) -> Mesh:
     latitude = np.dstack([np.cross([0, 1, 0], normals), np.ones(normals.shape[:2])])
     tangents = np.where(mapped, _tangents(positions, normals, uvs), latitude)
     return Mesh(*(a.reshape(-1, a.shape[-1]) for a in (positions, normals, tangents, uvs)))
+
+
+def mesh_files(path: Path) -> tuple[Path, ...]:
+    """The file, and the buffers that a glTF file keeps beside it."""
+    return (path, *_buffers(path, stamp(path))) if path.suffix.lower() == ".gltf" else (path,)
+
+
+@lru_cache(maxsize=8)
+def _buffers(path: Path, _stamp: object) -> list[Path]:
+    try:
+        uris = [buffer["uri"] for buffer in json.loads(read_bytes(path, MAX_FILE_BYTES))["buffers"]]
+        return [path.parent / as_path(unquote(uri)) for uri in uris if not uri.startswith("data:")]
+    except (LobelabError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return []  # reading the mesh says what is wrong
 
 
 def _load_corners(path: Path) -> Doubles:

@@ -12,6 +12,7 @@ from lobelab.gpu.programs import program
 from lobelab.gpu.target import RGBA16F, RGBA32F, Target, texture_from
 from lobelab.render.environments import radiance_of
 from lobelab.render.importance import CLUSTERS, Importance
+from lobelab.render.read_ahead import take
 from lobelab.render.scene import Environment
 from lobelab.values import Floats
 
@@ -62,7 +63,8 @@ def environment_map(device: Device, environment: Environment) -> EnvironmentMap:
     key = (source, stamp(source) if isinstance(source, Path) else None)
 
     def made() -> EnvironmentMap:
-        pixels = radiance_of(source).pixels
+        radiance = take(radiance_of, source) if isinstance(source, Path) else radiance_of(source)
+        pixels = radiance.pixels
         importance = prepared(source) if isinstance(source, str) else Importance(pixels)
         return EnvironmentMap(device, pixels, importance)
 

@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 
 from lobelab.formats.files import stamp
-from lobelab.formats.meshes import read_mesh
+from lobelab.formats.meshes import mesh_files, read_mesh
 from lobelab.gpu.device import Device
 from lobelab.gpu.programs import compile_pair
 from lobelab.gpu.target import Target
 from lobelab.render.camera import Camera
+from lobelab.render.read_ahead import take
 
 
 class MeshBuffers:
     def __init__(self, device: Device, path: Path) -> None:
-        mesh = read_mesh(path)
+        mesh = take(read_mesh, path)
         self._device, context = device, device.context
         self._program = compile_pair(device, "mesh_vertex", "mesh")
         columns = np.hstack(
@@ -49,6 +50,5 @@ class MeshBuffers:
 
 
 def mesh_buffers(device: Device, path: Path) -> MeshBuffers:
-    return device.cached(
-        (path, stamp(path)), lambda: MeshBuffers(device, path), shelf="meshes", most=4
-    )
+    key = (path, *map(stamp, mesh_files(path)))
+    return device.cached(key, lambda: MeshBuffers(device, path), shelf="meshes", most=4)

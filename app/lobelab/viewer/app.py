@@ -1,7 +1,6 @@
 """The window and its frame loop."""
 
 import multiprocessing
-import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -17,14 +16,15 @@ from lobelab.formats import images
 from lobelab.gpu.device import window_device
 from lobelab.viewer import layouts, panels, settings, startup, theme
 from lobelab.viewer.display import glfw, window_context
+from lobelab.viewer.keeper import Keeper
 from lobelab.viewer.menus import Menus
 from lobelab.viewer.session import Session
 from lobelab.viewer.workbench import Workbench
 
 _FPS_DURING_A_JOB = 20
-_AUTOSAVE_SECONDS = 2.0
 
 _FIRST_FRAMES = 4  # until the window shows
+_DOCKING_FRAMES = 4  # until a layout's panels are in their nodes
 _SETTLING_FRAMES = 6  # for docking and tabs to find their places
 
 
@@ -33,22 +33,30 @@ class Options:
     size: tuple[int, int] = (1400, 900)  # at 96 dpi
     scale: float | None = None  # of the interface; by default the screen's
     layout: str | None = None
-    remember: bool = True  # keep the scene and the layout for the next run
+    remember: bool = True  # keep the layout for the next run
     screenshot: Path | None = None  # save the window once it has settled, and quit
 
 
 class Viewer:
-    def __init__(self, session: Session, options: Options, sources: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        session: Session,
+        options: Options,
+        sources: Sequence[str] = (),
+        keeper: Keeper | None = None,
+    ) -> None:
         """`sources` are opened once there is a window, so that a faulty shader can be mended in it."""
         self.session, self.options = session, options
+        self._keeper = keeper
         self._dropped = list(sources)
         self._resources = ExitStack()
         self._quiet_frames = 0
         self._to_front: list[str] = []
-        self._layout = ""
+        self._layout = ("", False)  # its name, and whether the window is small
+        self._layout_frames = 0
         self._title = ""
+        self._question: object = None
         self._waiting = False
-        self._remembered = (session.scene, 0.0)
         self._pixels: Any = None
         self.params = self._runner_params()
 
@@ -63,9 +71,6 @@ class Viewer:
             raise GraphicsError(
                 f"cannot open an OpenGL 3.3 window ({cause}); see `lobelab doctor`"
             ) from None
-        finally:
-            if self.options.remember:
-                settings.remember_scene(self.session.scene)
         if self.options.screenshot and self._pixels is not None:
             images.write_png(self.options.screenshot, self._pixels)
 
@@ -106,7 +111,8 @@ class Viewer:
 
         names = sorted(layouts.LAYOUTS, key=lambda name: name != options.layout)
         first, *others = (
-            layouts.docking(name, lambda n: partial(self._draw_panel, n)) for name in names
+            layouts.docking(name, lambda n: partial(self._draw_panel, n), options.size)
+            for name in names
         )
         params.docking_params, params.alternative_docking_layouts = first, others
 
@@ -124,6 +130,8 @@ class Viewer:
         device = self._resources.enter_context(window_device(window_context()))
         self.bench = Workbench(self.session, device)
         self._menus = Menus(self.bench)
+        if self._keeper:  # before any drawing, so that a crash leaves this scene as the last one
+            self._keeper.autosave(now=True)
         self.session.start_compiling()
         self._resources.callback(implot.destroy_context, implot.create_context())
         self._window = glfw_utils.glfw_window_hello_imgui()
@@ -155,15 +163,13 @@ class Viewer:
             glfw.get_time()  # pyGLFW raises a callback's error from whichever call comes next
         except UnicodeDecodeError:
             session.tell("The dropped file's name is not UTF-8; rename it.", error=True)
-        session.open_all(self._dropped)
-        self._dropped = []
-        session.follow_files()
+        if self._dropped and not session.question:
+            dropped, self._dropped = self._dropped, []
+            session.open_all(dropped)
+        session.follow_files(before=partial(self._note_work, True))
         for panel in self.bench.panels.values():
             panel.poll()
 
-        if (layout := hello_imgui.current_layout_name()) != self._layout:
-            self._layout, self._quiet_frames = layout, 0
-            self._to_front = layouts.front_panels(layout)
         if session.wanted_panel:
             self._to_front.append(session.wanted_panel)
             session.wanted_panel, self._quiet_frames = None, 0
@@ -174,10 +180,13 @@ class Viewer:
         self.bench.device.context.screen.use()
         if not imgui.is_any_item_active():
             session.end_gesture()
+        if self._question is not session.question:  # a dialog is hidden in its first frame
+            self._question, self._quiet_frames = session.question, 0
+        self._follow_layout()
         self._bring_to_front()
-        self._autosave()
 
-        name = f"{session.path.name}{' *' if session.modified else ''} - " if session.path else ""
+        shown = session.path or session.modified
+        name = f"{session.name}{' *' * session.modified} - " if shown else ""
         if self._title != (title := f"{name}Lobelab"):
             glfw.set_window_title(self._window, title)
             self._title = title
@@ -187,6 +196,23 @@ class Viewer:
         self._quiet_frames = 0 if session.busy else self._quiet_frames + 1
         if self._quiet_frames < _SETTLING_FRAMES:
             hello_imgui.request_refresh()
+        self._note_work(self._quiet_frames < _SETTLING_FRAMES)
+        if self._keeper:
+            self._keeper.autosave()
+
+    def _follow_layout(self) -> None:
+        docking = self.params.docking_params
+        layouts.keep_proportions()
+        if (layout := (hello_imgui.current_layout_name(), layouts.is_small())) != self._layout:
+            if layout[0] != self._layout[0]:
+                self._to_front = layouts.front_panels(layout[0])
+            self._layout, self._layout_frames, self._quiet_frames = layout, 0, 0
+        self._layout_frames += 1
+        if self._layout_frames == _DOCKING_FRAMES:
+            layouts.suit_window(docking)
+        if docking.layout_reset:
+            self._to_front, self._quiet_frames = layouts.front_panels(layout[0]), 0
+            self.session.busy = True
 
     def _bring_to_front(self) -> None:
         """Select the panels' tabs, which have to exist first."""
@@ -200,12 +226,9 @@ class Viewer:
                 self._to_front.remove(name)
                 break
 
-    def _autosave(self) -> None:
-        scene, when = self._remembered
-        present, now = self.session.history.present, time.monotonic()
-        if self.options.remember and scene is not present and now - when > _AUTOSAVE_SECONDS:
-            self._remembered = (present, now)
-            settings.remember_scene(present)
+    def _note_work(self, working: bool) -> None:
+        if self._keeper:
+            self._keeper.marker.set_working(working)
 
     def _before_swap(self) -> None:
         # Off at first if a layout was named, so that it wins. It is still the one to come back to.

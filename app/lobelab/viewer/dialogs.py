@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from imgui_bundle import imgui
+from imgui_bundle import ImVec2, imgui
 
 from lobelab.formats.files import is_file
 from lobelab.viewer import theme, widgets
@@ -13,25 +13,44 @@ from lobelab.viewer.session import Session
 from lobelab.viewer.widgets import em
 
 
-def draw_question(session: Session) -> None:
-    if (question := session.question) is None:
-        return
-    title = f"{question.title}###Question"
+def begin_dialog(title: str, width: float, height: float = 0) -> bool:
+    """A modal popup in the middle of the window, and never larger than it."""
     if not imgui.is_popup_open(title):
         imgui.open_popup(title)
-    imgui.set_next_window_pos(imgui.get_main_viewport().get_center(), pivot=(0.5, 0.5))
-    imgui.set_next_window_size((em(26), 0))
-    flags = imgui.WindowFlags_.no_saved_settings | imgui.WindowFlags_.no_resize
-    if not imgui.begin_popup_modal(title, None, flags)[0]:
+    viewport = imgui.get_main_viewport()
+    most = viewport.size - ImVec2(em(1), em(1))
+    imgui.set_next_window_pos(viewport.get_center(), pivot=(0.5, 0.5))
+    imgui.set_next_window_size((width, height), imgui.Cond_.appearing if height else 0)
+    imgui.set_next_window_size_constraints((0, 0), most)
+    flags = imgui.WindowFlags_.no_saved_settings | imgui.WindowFlags_.no_move
+    return imgui.begin_popup_modal(
+        title, None, flags | imgui.WindowFlags_.no_resize * (not height)
+    )[0]
+
+
+def draw_question(session: Session) -> None:
+    """Call in each frame, so that it also closes one that was withdrawn."""
+    question = session.question
+    if question is None:
+        if imgui.is_popup_open("###Question") and begin_dialog("###Question", em(28)):
+            imgui.close_current_popup()
+            imgui.end_popup()
+        return
+    if not begin_dialog(f"{question.title}###Question", em(28)):
         return
     widgets.paragraph(question.text, theme.TEXT)
     imgui.spacing()
+    if question.progress:
+        fraction, caption = question.progress()
+        imgui.progress_bar(fraction, (-0.01, 0), caption)
+        imgui.spacing()
     chosen = None
-    for text, answer in question.answers.items():
+    for number, (text, answer) in enumerate({**question.answers, question.cancel: tuple}.items()):
+        if number:
+            widgets.same_line_if_room(imgui.calc_text_size(text).x + em(1))
         if imgui.button(text):
             chosen = answer
-        imgui.same_line()
-    if imgui.button("Cancel") or imgui.is_key_pressed(imgui.Key.escape) or chosen:
+    if chosen or imgui.is_key_pressed(imgui.Key.escape):
         imgui.close_current_popup()
         session.question = None
     imgui.end_popup()
@@ -85,14 +104,7 @@ class FileChooser:
     def draw(self) -> None:
         if (request := self._request) is None:
             return
-        title = f"{request.title}###File"
-        if not imgui.is_popup_open(title):
-            imgui.open_popup(title)
-        imgui.set_next_window_pos(
-            imgui.get_main_viewport().get_center(), imgui.Cond_.appearing, (0.5, 0.5)
-        )
-        imgui.set_next_window_size((em(38), em(28)), imgui.Cond_.appearing)
-        if not imgui.begin_popup_modal(title, None, imgui.WindowFlags_.no_saved_settings)[0]:
+        if not begin_dialog(f"{request.title}###File", em(38), em(28)):
             return
         widgets.paragraph(str(request.folder))
         accepted = self._listing(request)

@@ -1,27 +1,20 @@
 """Undo and redo."""
 
 from collections import deque
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 
+from lobelab.material import Material
 from lobelab.render.scene import Scene
+from lobelab.viewer.on_disk import SceneFile
 
 MAX_STEPS = 500
-
-
-@dataclass
-class SceneFile:
-    """Where Save writes. The steps from opening one scene to opening the next share one."""
-
-    path: Path | None = None
-    saved: Scene | None = None
 
 
 class History:
     def __init__(self, scene: Scene, file: SceneFile) -> None:
         self._past: deque[tuple[Scene, SceneFile]] = deque(maxlen=MAX_STEPS)
         self._future: list[tuple[Scene, SceneFile]] = []
-        self.present, self._file = scene, file
+        self.present, self.file = scene, file
 
     @property
     def can_undo(self) -> bool:
@@ -33,25 +26,29 @@ class History:
 
     def record(self, scene: Scene, file: SceneFile) -> None:
         """Make the scene the present. Moving a camera is not a step of its own."""
-        if scene is not self.present and _without_cameras(scene) != _without_cameras(self.present):
-            self._past.append((self.present, self._file))
+        if scene is not self.present and _undoable(scene) != _undoable(self.present):
+            self._past.append((self.present, self.file))
             self._future.clear()
-        self.present, self._file = scene, file
+        self.present, self.file = scene, file
 
     def undo(self) -> tuple[Scene, SceneFile]:
         if self._past:
-            self._future.append((self.present, self._file))
-            self.present, self._file = self._past.pop()
-        return self.present, self._file
+            self._future.append((self.present, self.file))
+            self.present, self.file = self._past.pop()
+        return self.present, self.file
 
     def redo(self) -> tuple[Scene, SceneFile]:
         if self._future:
-            self._past.append((self.present, self._file))
-            self.present, self._file = self._future.pop()
-        return self.present, self._file
+            self._past.append((self.present, self.file))
+            self.present, self.file = self._future.pop()
+        return self.present, self.file
 
 
-def _without_cameras(scene: Scene) -> Scene:
-    return replace(
-        scene, views=tuple(replace(v, azimuth=0, elevation=0, zoom=1) for v in scene.views)
-    )
+def _undoable(scene: Scene) -> object:
+    views = tuple(replace(view, azimuth=0, elevation=0, zoom=1) for view in scene.views)
+    return replace(scene, views=views), [_kept(entry.material) for entry in scene.materials]
+
+
+def _kept(material: Material) -> object:
+    """Which comparing materials leaves out."""
+    return material.kept, [_kept(child) for child in material.children.values()]

@@ -9,7 +9,7 @@ from imgui_bundle import hello_imgui, imgui
 
 from lobelab.material import COMPONENTS
 from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
-from lobelab.viewer import examples, saving, theme, widgets
+from lobelab.viewer import examples, layouts, recent, saving, theme, widgets
 from lobelab.viewer.dialogs import draw_question
 from lobelab.viewer.keyboard import Shortcuts
 from lobelab.viewer.layouts import LAYOUTS
@@ -40,6 +40,7 @@ class Menus:
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
         self._help_open = False
+        self._recent: list[recent.KeptSession] | None = None  # while their menu is open
         self._shortcuts = Shortcuts()
         session, ask_open = bench.session, partial(bench.files.ask_open, "Open", ())
         beside = partial(session.open, beside=True)
@@ -71,6 +72,7 @@ class Menus:
         ]
 
     def draw_bar(self) -> None:
+        listed, self._recent = self._recent, None
         for menu in ("File", "Edit", "View", "Examples", "Help"):
             if not imgui.begin_menu(menu):
                 continue
@@ -78,6 +80,8 @@ class Menus:
                 text = action.label() if action.label else action.text
                 if imgui.menu_item_simple(text, action.keys, enabled=action.enabled()):
                     action.run()
+                if action.text == "Open to compare...":
+                    self._recent_menu(listed)
             if menu == "View":
                 _view_menu()
             for name in example_scenes() if menu == "Examples" else ():
@@ -97,7 +101,9 @@ class Menus:
     def draw_status(self) -> None:
         session = self._bench.session
         color = theme.ERROR if session.message_is_error else theme.MUTED
-        widgets.line(session.message or _HINT, color)
+        widgets.line(
+            session.message or _HINT, theme.WARNING if session.message_is_warning else color
+        )
         widgets.tooltip(session.message)
 
     def draw_windows(self) -> None:
@@ -110,15 +116,37 @@ class Menus:
                 if action.keys and self._shortcuts.pressed(action.keys):
                     imgui.internal.close_popups_except_modals()
                     action.run()
-        if self._bench.session.question:
-            draw_question(self._bench.session)
-        else:
+        session = self._bench.session
+        if then := session.wanted_save:
+            session.wanted_save = None
+            saving.save_scene_as(self._bench, then)
+        asking = session.question is not None
+        draw_question(session)
+        if not asking:  # or the Esc that closed the question would close the chooser too
             self._bench.files.draw()
         if self._help_open:
             self._help()
 
     def confirm_exit(self) -> bool:
         return may_quit(self._bench, _leave)
+
+    def _recent_menu(self, listed: list[recent.KeptSession] | None) -> None:
+        if not imgui.begin_menu("Recent sessions"):
+            return
+        session = self._bench.session
+        if listed is None:
+            present = recent.session_bytes(session.scene, session.file)
+            listed = [kept for kept in recent.recent_sessions() if kept.content != present]
+        self._recent = listed
+        for number, kept in enumerate(listed):
+            title = f"{kept.title.replace('##', '#')}{' *' * kept.unsaved}###session{number}"
+            if imgui.menu_item_simple(title, kept.when):
+                session.open_session(kept)
+            state = "It has unsaved edits." if kept.unsaved else "It has no unsaved edits."
+            widgets.tooltip(f"{kept.file or 'Untitled'}\n{', '.join(kept.materials)}\n{state}")
+        if not listed:
+            widgets.line("There are no others yet.")
+        imgui.end_menu()
 
     def _quit(self) -> None:
         if self.confirm_exit():
@@ -128,6 +156,7 @@ class Menus:
         imgui.set_next_window_pos(
             imgui.get_main_viewport().get_center(), imgui.Cond_.appearing, (0.5, 0.5)
         )
+        imgui.set_next_window_size_constraints((0, 0), imgui.get_main_viewport().size)
         flags = imgui.WindowFlags_.always_auto_resize | imgui.WindowFlags_.no_docking
         imgui.push_style_color(
             imgui.Col_.window_bg, imgui.get_style_color_vec4(imgui.Col_.popup_bg)
@@ -158,7 +187,7 @@ def _view_menu() -> None:
             window.is_visible = window.focus_window_at_next_frame = not window.is_visible
     imgui.separator()
     if imgui.menu_item_simple("Reset this layout"):
-        docking.layout_reset = True
+        layouts.reset(docking)
 
 
 def _leave() -> None:

@@ -19,6 +19,9 @@ _SKETCH_SECONDS = 0.002
 _NOISY_SKETCH_SECONDS = 0.004
 _REFINING_SECONDS = 0.04
 
+# A first full-size sample is noisier than the sketch, which stays until there are this many.
+FIRST_SHOWN = 4
+
 _SHRINKS = (1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 12, 16)
 
 # Converged when doubling the samples moves the picture by less than this, as an RMS out of 1.
@@ -34,6 +37,7 @@ class Pane:
         self.error = ""
         self._wanted: tuple[tuple[Shot, ...], tuple[int, int]] = ((), (0, 0))
         self._most_samples = 1
+        self._revision = 0
         self._cost = 1e-7  # seconds for one sample of one pixel, as last measured
         self._developed: Any = None
         self.is_sketch = False  # the films are the sketch, rather than its replacement
@@ -49,16 +53,18 @@ class Pane:
         enough = self._converged or self.samples >= self._most_samples
         return not self.stale and (bool(self.error) or (enough and not self.is_sketch))
 
-    def want(self, shots: Sequence[Shot], size: tuple[int, int], most_samples: int) -> None:
-        """Say what it is to show. `work` gets it there."""
-        if (tuple(shots), size) != self._wanted:
+    def want(
+        self, shots: Sequence[Shot], size: tuple[int, int], most_samples: int, revision: int = 0
+    ) -> None:
+        """Say what it is to show, and from which revision of its files. `work` gets it there."""
+        if (tuple(shots), size) != self._wanted or revision != self._revision:
             self._wanted, self.stale = (tuple(shots), size), True
-        self._most_samples = most_samples
+        self._most_samples, self._revision = most_samples, revision
 
     def work(self) -> None:
         """One frame's worth: a sketch if it is stale, or else more samples.
 
-        After an error the last good picture stays.
+        After an error there is no picture, since the last one would be of something else.
         """
         try:
             if self.stale:
@@ -68,11 +74,11 @@ class Pane:
                 self._refine(*self._wanted)
         except LobelabError as error:
             self.error = str(error)
+            self.release()
 
     def show(self, display: Display, wipe: float | None) -> None:
         """Bring `picture` up to date."""
-        # A first full-size sample is noisier than the sketch, which stays until there are a few.
-        ready = self.is_sketch or self.samples >= 4 or self.done
+        ready = self.is_sketch or self.samples >= FIRST_SHOWN or self.done
         state = (self.films[:], self.samples, display, wipe)
         if self.films and ready and state != self._developed:
             self._develop(display, wipe)

@@ -1,6 +1,7 @@
 """What the mouse does in a picture: it moves the light, the camera and the wipe, and sets the view."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from imgui_bundle import ImVec2, imgui
@@ -76,7 +77,7 @@ def view_menu(bench: Workbench, index: int) -> None:
         if imgui.menu_item(shape, "", shape == view.shape)[0]:
             show(shape)
     if imgui.menu_item_simple("A mesh..."):
-        bench.files.ask_open("Open a mesh", meshes.SUFFIXES, show)
+        bench.files.ask_open("Open a mesh", meshes.SUFFIXES, partial(session.open_mesh, index))
     imgui.separator()
     for projection in PROJECTIONS:
         if imgui.menu_item(projection, "", projection == view.projection)[0]:

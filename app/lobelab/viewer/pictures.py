@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
+from lobelab.errors import LobelabError
 from lobelab.formats import images
 from lobelab.gpu.device import Device
 from lobelab.render.api import combined
 from lobelab.render.scene import Scene
 from lobelab.render.sheet import caption_of, compose
-from lobelab.viewer.pane import Pane
+from lobelab.viewer.pane import FIRST_SHOWN, Pane
 
 _SETTLE_SECONDS = 0.15
 _ANOTHER_PANE_WITHIN = 0.0015  # seconds
-_SAVED_SAMPLES = 16  # at least, in a saved picture
 
 
 class Pictures:
@@ -27,9 +27,15 @@ class Pictures:
     def done(self) -> bool:
         return all(pane.done for pane in self.panes.values())
 
-    def want(self, scene: Scene, size: tuple[int, int]) -> None:
+    @property
+    def samples(self) -> int:
+        """At full size, in the pane that is furthest from done."""
+        waiting = [pane for pane in self.panes.values() if not pane.done] or self.panes.values()
+        return min((0 if pane.is_sketch else pane.samples for pane in waiting), default=0)
+
+    def want(self, scene: Scene, size: tuple[int, int], revision: int = 0) -> None:
         """A pane of that size for each view of each tile."""
-        if scene is not self._scene:
+        if scene is not self._scene and scene != self._scene:
             self._scene, self._changed = scene, time.monotonic()
         tiles = scene.shown()
         keys = list(np.ndindex(len(scene.views), len(tiles)))
@@ -39,7 +45,7 @@ class Pictures:
             if (view, tile) not in self.panes:
                 self.panes[view, tile] = Pane(self._device)
             shots = [scene.shot(entry, scene.views[view]) for entry in tiles[tile]]
-            self.panes[view, tile].want(shots, size, scene.samples)
+            self.panes[view, tile].want(shots, size, scene.samples, revision)
 
     def work(self, typing: bool) -> None:
         """The panes take turns, since one larger sketch a frame costs less than two small ones.
@@ -58,12 +64,14 @@ class Pictures:
                     break
 
     def save(self, path: Path) -> None:
-        """As shown, or for an EXR file, the radiance behind it."""
+        """With the samples that there are: as shown, or for an EXR file, the radiance behind it."""
         scene, tiles = self._scene, self._scene.shown()
         rows: dict[int, list[tuple[np.ndarray, str]]] = {}
         for (view, tile), pane in sorted(self.panes.items()):
-            while not pane.done and (pane.stale or pane.is_sketch or pane.samples < _SAVED_SAMPLES):
+            while not pane.done and (pane.stale or pane.is_sketch or pane.samples < FIRST_SHOWN):
                 pane.work()
+            if pane.error:
+                raise LobelabError(f"{path.name} is not saved, as a picture failed: {pane.error}")
             pane.show(scene.display, scene.shown_wipe)
             if pane.picture:
                 if path.suffix.lower() == ".exr":

@@ -12,7 +12,9 @@ from lobelab.errors import LobelabError, UnitError
 class Question:
     title: str
     text: str
-    answers: Mapping[str, Callable[[], object]]  # by the button's label; Cancel is always there
+    answers: Mapping[str, Callable[[], object]]  # by the button's label
+    cancel: str = "Cancel"  # the label of the button that does nothing, as Esc does
+    progress: Callable[[], tuple[float, str]] | None = None  # of what it waits for, and a caption
 
 
 def about_units(

@@ -8,17 +8,23 @@ from lobelab.viewer.workbench import Workbench
 
 def may_quit(bench: Workbench, leave: Callable[[], None]) -> bool:
     """If not, the user is asked, and the answer may call `leave`. This draws nothing."""
-    names = [path.name for path in bench.unsaved()]
+    session, names = bench.session, [path.name for path in bench.unsaved()]
+    if session.modified:
+        names.append(session.path.name if session.path else "this scene")
     if not names:
         return True
 
     def save_and_leave() -> None:
-        if bench.save_edits():
+        if not bench.save_edits():
+            return
+        if session.modified:
+            session.save(session.path, leave)
+        else:
             leave()
 
-    bench.session.question = Question(
-        "Quit",
-        f"There are unsaved edits in {', '.join(names)}.",
-        {"Save and quit": save_and_leave, "Quit without saving": leave},
-    )
+    text = f"There are unsaved edits in {' and '.join(names)}."
+    if session.modified and session.is_kept:
+        text += " Either way, the scene stays among the recent sessions."
+    answers = {"Save and quit": save_and_leave, "Quit without saving": leave}
+    session.question = Question("Quit", text, answers)
     return False

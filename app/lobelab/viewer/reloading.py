@@ -1,16 +1,22 @@
-"""Hot reload of users' own shaders."""
+"""Noticing changed files, and hot reload of users' own shaders and measurements."""
 
 import contextlib
+import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
-from lobelab.errors import LobelabError
-from lobelab.formats.files import stamp
+from lobelab.catalog.saved import open_recipe
+from lobelab.catalog.stand_in import StandIn
+from lobelab.errors import LobelabError, ShaderError
+from lobelab.formats.files import read_text, stamp
 from lobelab.material import Material
-from lobelab.material_files import open_material
+from lobelab.render.scene import Scene
 
 _POLL_SECONDS = 0.25
+_INCLUDE = re.compile(r'#\s*include\s*["<]([^">]+)')
 
 
 class Watcher:
@@ -20,10 +26,10 @@ class Watcher:
         self._stamps: dict[Path, tuple[int, int] | None] = {}
         self._stopped = threading.Event()
 
-    def changed(self, paths: set[Path]) -> bool:
-        """Whether any of the files differs from when it was last asked about."""
+    def changed(self, paths: set[Path]) -> set[Path]:
+        """Those of the files that differ from when they were last asked about."""
         before, self._stamps = self._stamps, {path: stamp(path) for path in paths}
-        return any(before.get(path, now) != now for path, now in self._stamps.items())
+        return {path for path, now in self._stamps.items() if before.get(path, now) != now}
 
     def start(self, wake: Callable[[], None]) -> None:
         """Call `wake` from another thread on a change, so that an idle window need not draw."""
@@ -53,18 +59,80 @@ def trial_run(material: Material) -> Material:
     return material
 
 
-def reloaded(material: Material) -> Material:
-    """Read again from its files. Values that were changed stay; the others follow new defaults."""
-    if not user_files(material):
-        return material
-    fresh = (
-        material if material.source.in_library else open_material(material.origin, material.params)
-    )
+@lru_cache(maxsize=16)
+def files_to_mend(error: LobelabError) -> frozenset[Path]:
+    """The file at fault, and the one that its line includes, which may not exist yet."""
+    if not isinstance(error, ShaderError):
+        return frozenset()
+    path = Path(error.path)
+    with contextlib.suppress(LobelabError, IndexError):
+        if match := _INCLUDE.search(read_text(path).split("\n")[error.line - 1]):
+            return frozenset({path, path.parent / match[1]})
+    return frozenset({path})
+
+
+class Reloader:
+    """Reads a scene's materials again. One that fails stays as it last was, and holds up no other."""
+
+    def __init__(self) -> None:
+        self._errors: dict[Path, LobelabError] = {}  # by a material's own file
+
+    def errors(self, scene: Scene) -> list[LobelabError]:
+        """Why materials of the scene are not what their files say, the selected one's first."""
+        found: dict[str, LobelabError] = {}
+        for entry in (scene.entry, *scene.materials):
+            for source in (part.source for part in _parts(entry.material)):
+                standing_in = source.error if isinstance(source, StandIn) else None
+                if error := self._errors.get(source.path, standing_in):
+                    found.setdefault(str(error), error)
+        return list(found.values())
+
+    def files(self, scene: Scene) -> set[Path]:
+        used = (user_files(entry.material) for entry in scene.materials)
+        return set().union(*used, *map(files_to_mend, self.errors(scene)))
+
+    def forget(self, material: Material) -> None:
+        """It has just been read."""
+        for part in _parts(material):
+            self._errors.pop(part.source.path, None)
+
+    def reloaded(self, scene: Scene, compiling: bool) -> Scene:
+        """The very same scene if no file has anything new."""
+        self._errors = {}
+        for index, entry in enumerate(scene.materials):
+            if (material := self._material(entry.material, compiling)) is not entry.material:
+                scene = scene.with_entry(entry.with_material(material), index)
+        return scene
+
+    def _material(self, material: Material, compiling: bool) -> Material:
+        for slot, part in material.children.items():
+            if (fresh := self._material(part, compiling)) is not part:
+                material = material.replace(**{slot: fresh})
+        if material.source.in_library:
+            return material
+        try:
+            fresh = _read_again(material)
+            fresh = material if fresh == material else fresh
+            if isinstance(material.source, StandIn):  # whose parts were only kept, and not followed
+                return self._material(fresh, compiling)
+            return trial_run(fresh) if compiling else fresh
+        except LobelabError as error:
+            self._errors[material.source.path] = error
+            return material
+
+
+def _read_again(material: Material) -> Material:
+    """Values that were changed stay, or are kept if they no longer fit; the others follow new defaults."""
+    recipe = open_recipe(material.origin, material.params | material.kept)
     defaults = {parameter.name: parameter.default for parameter in material.parameters}
-    for name, value in material.params.items():
-        if isinstance(value, Material):
-            fresh = fresh.replace(**{name: reloaded(value)}) if fresh.takes(name) else fresh
-        elif value != defaults.get(name):
-            with contextlib.suppress(LobelabError):  # it is gone, or its range has moved
-                fresh = fresh.replace(**{name: value})
-    return trial_run(fresh.with_maps_of(material))
+    changed = {k: v for k, v in material.params.items() if v != defaults.get(k)} | material.kept
+    values = {**recipe.values, **changed}
+    return Material(
+        replace(recipe, name=material.name, values=values, unused_maps=material.maps, is_saved=True)
+    )
+
+
+def _parts(material: Material) -> Iterator[Material]:
+    yield material
+    for child in material.children.values():
+        yield from _parts(child)

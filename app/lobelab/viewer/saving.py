@@ -1,5 +1,7 @@
 """What the File menu writes."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from lobelab.formats import images
@@ -9,14 +11,13 @@ from lobelab.viewer.workbench import Workbench
 def save(bench: Workbench) -> None:
     """The editor's unsaved text if there is any, whichever panel has the keyboard; else the scene."""
     session = bench.session
+    shader = session.unopened.path if session.unopened else session.shader_file
     if bench.unsaved():
         bench.save_edits()
     elif session.path:
         session.save(session.path)
-    elif session.shader_file and "editor" in bench.panels:  # a second Ctrl+S, out of habit
-        session.tell(
-            f"{session.shader_file.name} has no unsaved edits. Ctrl+Shift+S saves a scene."
-        )
+    elif shader and "editor" in bench.panels:  # a second Ctrl+S, out of habit
+        session.tell(f"{shader.name} has no unsaved edits. Ctrl+Shift+S saves a scene.")
     else:
         save_scene_as(bench)
 
@@ -27,9 +28,9 @@ def save_label(bench: Workbench) -> str:
     return f"Save {names or (bench.session.path.name if bench.session.path else '')}".strip()
 
 
-def save_scene_as(bench: Workbench) -> None:
-    session = bench.session
-    bench.files.ask_save("Save the scene", session.path or "scene.toml", [".toml"], session.save)
+def save_scene_as(bench: Workbench, then: Callable[[], object] = tuple) -> None:
+    write = partial(bench.session.save, then=then)
+    bench.files.ask_save("Save the scene", bench.session.path or "scene.toml", [".toml"], write)
 
 
 def save_material(bench: Workbench) -> None:
@@ -41,5 +42,4 @@ def save_material(bench: Workbench) -> None:
 def save_picture(bench: Workbench) -> None:
     preview: Any = bench.panels["preview"]
     name = f"{bench.session.scene.material.name}.png"
-    write = bench.session.saving(preview.pictures.save)
-    bench.files.ask_save("Save the picture", name, images.SUFFIXES, write)
+    bench.files.ask_save("Save the picture", name, images.SUFFIXES, preview.save)

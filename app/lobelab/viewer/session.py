@@ -1,201 +1,215 @@
-"""The viewer's state, and what can be done to it. No widgets here."""
+"""The viewer's scene and its files: opening, saving and following them. No widgets here."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from lobelab.errors import LobelabError, RepairWarning, ShaderError
 from lobelab.formats import meshes
-from lobelab.formats.files import PathLike, as_path
+from lobelab.formats.files import PathLike, as_path, resolved
 from lobelab.material import Material
 from lobelab.material_files import open_material
 from lobelab.render.examples import EXAMPLE_PREFIX
+from lobelab.render.maps import map_code
 from lobelab.render.scene import Environment, Scene, View, replaced_item
-from lobelab.render.scene_file import save_scene, scene_at
-from lobelab.viewer import examples
-from lobelab.viewer.history import History, SceneFile
-from lobelab.viewer.questions import Question, about_units
-from lobelab.viewer.reloading import Watcher, reloaded, trial_run, user_files
+from lobelab.render.scene_file import load_scene, save_scene, scene_at
+from lobelab.viewer import assets, examples
+from lobelab.viewer.editing import Editing
+from lobelab.viewer.history import History
+from lobelab.viewer.on_disk import SceneFile, digest_of
+from lobelab.viewer.questions import Question
+from lobelab.viewer.recent import KeptSession
+from lobelab.viewer.reloading import Reloader, Watcher, files_to_mend, trial_run
 
 ENVIRONMENT_SUFFIXES = (".hdr", ".exr")
 
+Action = Callable[[], object]
 
-class Session:
+
+@dataclass(frozen=True)
+class Unopened:
+    """A material whose shader has a fault. It opens as soon as that is mended."""
+
+    path: Path
+    error: ShaderError
+    retry: Action
+
+
+def is_asset(source: PathLike) -> bool:
+    """Whether it is an environment or a mesh, which holds no material."""
+    return Path(source).suffix.lower() in (*ENVIRONMENT_SUFFIXES, *meshes.SUFFIXES)
+
+
+class Session(Editing):
     def __init__(self, scene: Scene) -> None:
-        self.scene = scene
-        self._file = SceneFile()
-        self.history = History(scene, self._file)
-        self.question: Question | None = None  # set to ask it
-        self.message = ""
-        self.message_is_error = False
-        self.shader_error: ShaderError | None = None  # why a user's shader did not load or reload
+        super().__init__(scene)
+        self.unopened: Unopened | None = None
         self.watcher = Watcher()
-        self.busy = False  # set in each frame by whatever needs another one soon
-        self.wanted_panel: str | None = None  # set to bring a panel to the front
-        self._light = 0
+        self.assets = assets.Assets()
+        self.wanted_save: Action | None = None  # set to ask where to save, and to go on with this
         self.can_compile = False  # once there is a window, whose context does the compiling
-        self._unopened: Path | None = None  # a shader to open as soon as it compiles
+        self.is_kept = False  # the scene is being written to the recent sessions
+        self._reloader = Reloader()
 
     @property
     def path(self) -> Path | None:
         """Where Save writes."""
-        return self._file.path
+        return self.file.path
+
+    @property
+    def name(self) -> str:
+        return self.path.name if self.path else "Untitled"
 
     @property
     def modified(self) -> bool:
-        return self.path is not None and self.scene != self._file.saved
-
-    @property
-    def light(self) -> int:
-        """The index of the one that dragging moves, if the scene has any."""
-        return max(min(self._light, len(self.scene.lights) - 1), 0)
-
-    @light.setter
-    def light(self, index: int) -> None:
-        self._light = index
+        return not self.file.holds(self.scene)
 
     @property
     def shader_file(self) -> Path | None:
-        """The user's own shader that is being worked on, if any."""
+        """The selected material's shader, if it is the user's own."""
         source = self.scene.material.source
-        return self._unopened or (None if source.in_library or source.tables else source.path)
+        return None if source.in_library or source.tables else source.path
 
-    def tell(self, message: str, error: bool = False) -> None:
-        self.message, self.message_is_error = message, error
+    @property
+    def material_errors(self) -> list[LobelabError]:
+        """Why materials of the scene did not load or reload."""
+        return self._reloader.errors(self.scene)
 
-    @contextmanager
-    def reporting(self) -> Iterator[None]:
-        """Bad input in the block becomes a message, and the viewer carries on."""
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", RepairWarning)
-            try:
-                yield
-            except LobelabError as error:
-                self.tell(str(error), error=True)
-            except MemoryError:
-                self.tell("Out of memory.", error=True)
-        for warning in caught:
-            if warning.category is RepairWarning:
-                self.tell(str(warning.message))
+    @property
+    def shader_errors(self) -> list[ShaderError]:
+        """The faults that an editor can show."""
+        errors = [self.unopened and self.unopened.error, *self.material_errors]
+        return [error for error in errors if isinstance(error, ShaderError)]
 
-    @contextmanager
-    def asking_units(
-        self, source: PathLike, settings: dict[str, str], retry: Callable[[dict[str, str]], object]
-    ) -> Iterator[None]:
-        """A table whose units are in doubt becomes a question, whose answer goes to `retry`."""
-        try:
-            yield
-        except LobelabError as error:
-            question = about_units(error, Path(source), settings, retry)
-            if question is None or self.question:
-                raise
-            self.question = question
+    @property
+    def shader_error(self) -> ShaderError | None:
+        return next(iter(self.shader_errors), None)
 
-    def edit(self, change: Callable[[Scene], Scene]) -> None:
-        """Apply a change, or if it is refused, say why."""
+    def drawable(self) -> Scene:
+        """The scene, less any environment, mesh or map that does not load."""
         with self.reporting():
-            self.scene = change(self.scene)
-            if self.message_is_error:
-                self.tell("")
-
-    def set(self, **fields: Any) -> None:
-        self.edit(lambda scene: replace(scene, **fields))
-
-    def set_part(self, name: str, **fields: Any) -> None:
-        """Change fields of the scene's display or environment."""
-        self.edit(lambda scene: replace(scene, **{name: replace(getattr(scene, name), **fields)}))
-
-    def set_item(self, name: str, index: int, **fields: Any) -> None:
-        """Change fields of one of the scene's materials, views or lights."""
-
-        def change(scene: Scene) -> Scene:
-            items = getattr(scene, name)
-            changed: Any = replaced_item(items, index, replace(items[index], **fields))
-            return replace(scene, **{name: changed})
-
-        self.edit(change)
-
-    def set_params(self, **params: Any) -> None:
-        self.edit(lambda scene: scene.with_material(scene.material.replace(**params)))
-
-    def end_gesture(self) -> None:
-        """All changes since the last call become one step to undo."""
-        self.history.record(self.scene, self._file)
+            return self.assets.usable(self.scene, self.can_compile)
+        return self.scene
 
     def undo(self) -> None:
         self.end_gesture()
-        self.scene, self._file = self.history.undo()
+        self.scene, self.file = self.history.undo()
+        self._catch_up()
 
     def redo(self) -> None:
         self.end_gesture()
-        self.scene, self._file = self.history.redo()
+        self.scene, self.file = self.history.redo()
+        self._catch_up()
 
-    def start_from(self, scene: Scene) -> None:
-        """Begin with a scene, with nothing to undo."""
-        self.scene, self.history = scene, History(scene, self._file)
-        self.tell(self.message if self.message_is_error else "", self.message_is_error)
+    def start_from(self, scene: Scene, edited: bool) -> None:
+        """Begin with a scene, with nothing to undo. Unless `edited`, an untitled one is no loss."""
+        self.scene, self.history = scene, History(scene, self.file)
+        if not (edited or self.path):
+            self.file.mark_saved(scene)
 
     def start_compiling(self) -> None:
         """There is a window now. Finds the fault in any shader that was opened before there was."""
         self.can_compile = True
-        with self.reporting(), self._keeping_shader_error():
-            for entry in self.scene.materials:
-                trial_run(entry.material)
+        self._catch_up()
 
     def load(
         self, source: PathLike, beside: bool = False, settings: dict[str, str] | None = None
     ) -> bool:
-        """A scene, material, shader, measurement, environment or mesh. Raises on bad input.
+        """A scene, material, shader, measurement, environment or mesh. Returns whether it held materials.
 
-        With `beside`, a material joins the others rather than replacing the selected one. Returns
-        whether it held materials.
+        With `beside`, a material joins the others rather than replacing the selected one. On bad
+        input it raises, and the scene is as it was.
         """
         path, scene = as_path(source), self.scene
         if path.suffix.lower() in ENVIRONMENT_SUFFIXES:
+            assets.environment_asset(resolved(path)).load(self.can_compile)
             environment = replace(scene.environment or Environment(), source=path, visible=True)
             self.scene = replace(scene, environment=environment)
             return False
         if path.suffix.lower() in meshes.SUFFIXES:
-            self.scene = replace(scene, views=replaced_item(scene.views, 0, View(path)))
+            self._load_mesh(0, path)
             return False
-        if (opened := scene_at(source)) is None:
-            material = self._material(source, settings or {})
+        is_saved = path.suffix.lower() == ".toml"
+        digest = digest_of(path) if is_saved else ""
+        if (opened := scene_at(source, (ShaderError,))) is None:
+            material = self._material(source, beside, settings)
+            if not (beside or is_saved):  # like another model, it goes under the same maps
+                material = material.with_maps_of(scene.material)
             self.scene = scene.adding(material) if beside else scene.with_material(material)
+            self._reloader.forget(material)
         elif beside:
             self.scene = scene.adding(opened.material)
         else:
             is_example = str(source).startswith(EXAMPLE_PREFIX)
-            self.scene = opened
-            self._file = SceneFile(None if is_example else path.absolute(), opened)
-        self.shader_error = self._unopened = None
+            self.scene, self.file = (
+                opened,
+                SceneFile(None if is_example else path.absolute(), digest),
+            )
+            self.file.mark_saved(opened)
+        self.unopened = None
         return True
 
     def open(
         self, source: PathLike, beside: bool = False, settings: dict[str, str] | None = None
     ) -> bool:
-        """The same, with a message in place of an error. Undo brings back what was there."""
-        retry = partial(self.open, source, beside)
-        with self.reporting(), self.asking_units(source, settings or {}, retry):
-            held_materials = self.load(source, beside, settings)
-            example = str(source).removeprefix(EXAMPLE_PREFIX)
-            lesson = examples.lesson(example) if example != str(source) else ""
-            self.tell(lesson or f"Opened {as_path(source).name}.")
-            return held_materials
-        return False
+        """The same, with a message for an error, and a question before unsaved edits are discarded."""
+        if not beside and self.modified and _is_scene(source):
+            self._ask_to_save(partial(self._open, source))
+            return False
+        return self._open(source, beside, settings)
 
     def open_all(self, sources: Sequence[PathLike]) -> None:
         """Several materials are compared. One that opens does not hide that another failed."""
-        beside, failure = False, ""
-        for source in sources:
-            self.tell("")
-            beside |= self.open(source, beside)
-            failure = failure or (self.message if self.message_is_error else "")
-        if failure:
-            self.tell(failure, error=True)
+        sources = sorted(sources, key=is_asset)  # or a scene would drop the environment before it
+
+        def open_them() -> None:
+            beside, failure = False, ""
+            for source in sources:
+                beside |= self._open(source, beside)
+                failure = failure or (self.message if self.message_is_error else "")
+            if failure:
+                self.tell(failure, error=True)
+
+        if self.modified and any(map(_is_scene, sources)):
+            self._ask_to_save(open_them)
+        else:
+            open_them()
+
+    def dismiss(self) -> None:
+        """Stop waiting for the shader that did not open."""
+        self.unopened = None
+        self.tell("")
+
+    def open_mesh(self, view: int, path: Path) -> None:
+        with self._opening(path.name):
+            self._load_mesh(view, path)
+
+    def open_map(self, name: str, path: Path) -> None:
+        with self._opening(path.name):
+            scene = self.scene.with_material(self.scene.material.replace(maps={name: path}))
+            map_code(scene.shot(scene.entry, scene.views[0]))  # raises if it is one too many
+            assets.map_asset(scene.material, name).load(self.can_compile)
+            self.scene = scene
+
+    def restore(self, kept: KeptSession) -> None:
+        """Go on with a kept session, even if files that it uses are broken or gone by now."""
+        self.scene = load_scene(kept.path, (LobelabError,))
+        self.file, self.unopened = SceneFile(kept.file, kept.digest), None
+        self.file.mark_saved(None if kept.unsaved else self.scene)
+
+    def open_session(self, kept: KeptSession) -> None:
+        def open_it() -> None:
+            with self._opening(f"the session of {kept.when}"):
+                self.restore(kept)
+            self._catch_up()
+
+        if self.modified:
+            self._ask_to_save(open_it)
+        else:
+            open_it()
 
     def saving(self, write: Callable[[Path], None]) -> Callable[[Path], None]:
         """A file chooser's callback, which says how the writing went."""
@@ -207,43 +221,139 @@ class Session:
 
         return save
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path | None, then: Action = tuple, overwrite: bool = False) -> None:
+        """Write the scene, asking first where to if need be. `then` runs once it is written."""
+        if path is None:
+            self.wanted_save = then
+            return
+        is_own = self.path is not None and resolved(path) == resolved(self.path)
+        if is_own and not overwrite and digest_of(path) not in ("", self.file.digest):
+            answers: dict[str, Action] = {
+                "Overwrite it": partial(self.save, path, then, overwrite=True),
+                "Save as...": partial(self.save, None, then),
+                "Load the file": self._load_again,
+            }
+            self._ask_about_the_file(answers, "Cancel")
+            return
         with self.reporting():
             save_scene(self.scene, path)
-            self._file.path, self._file.saved = path, self.scene
+            self.file.path, self.file.digest = path.absolute(), digest_of(path)
+            self.file.mark_saved(self.scene)
             self.tell(f"Saved {path}.")
+            then()
 
-    def follow_files(self) -> None:
-        """Reload users' shaders whose files have changed. One that fails leaves the last good one."""
-        watched = {path for entry in self.scene.materials for path in user_files(entry.material)}
-        watched.update(
-            Path(p) for p in (self._unopened, self.shader_error and self.shader_error.path) if p
+    def follow_files(self, before: Action = tuple) -> None:
+        """Take in changes to every file that the scene uses. `before` runs first, if there are any."""
+        used = self._reloader.files(self.scene)
+        faulty = (
+            {self.unopened.path, *files_to_mend(self.unopened.error)} if self.unopened else set()
         )
-        if not self.watcher.changed(watched):
-            return
-        if self._unopened:
-            self.open(self._unopened)
-            return
-        with self.reporting(), self._keeping_shader_error():
-            scene = self.scene
-            for index, entry in enumerate(scene.materials):
-                scene = scene.with_entry(entry.with_material(reloaded(entry.material)), index)
-            self.scene, self.shader_error = scene, None
+        own = {self.path} if self.path else set()  # only so that a change wakes the window
+        if changed := self.watcher.changed(used | faulty | own | self.assets.files):
+            before()
+            self.busy = True
+        if self.assets.forget(changed):
             self.tell("Reloaded.")
+            self.drawable()
+            for problem in self.assets.problems[:1]:
+                self.tell(problem, error=True)
+        if changed & used:
+            with self.reporting():
+                self.tell("Reloaded.")
+                self._reload()
+        if changed & faulty and self.unopened:
+            self.unopened.retry()
+        if not self.question and self.file.was_touched():
+            self._follow_scene_file()
 
-    def _material(self, source: PathLike, settings: dict[str, str]) -> Material:
-        try:
-            with self._keeping_shader_error():
-                material = open_material(source, settings)
-                return trial_run(material) if self.can_compile else material
-        except ShaderError:
-            self._unopened = as_path(source).resolve()
-            raise
+    def _follow_scene_file(self) -> None:
+        """As the editor does with a shader: in step with the file, but never over unsaved edits."""
+        if self.path is None or (digest := digest_of(self.path)) == self.file.digest:
+            return
+        if not digest:
+            self.file.digest = ""
+            self.file.mark_saved(None)
+            self.warn(f"{self.path} is gone. Ctrl+S writes it again.")
+        elif self.modified:
+            self._ask_about_the_file({"Load the file": self._load_again}, "Keep my edits")
+        else:
+            self._load_again()
+
+    def _load_again(self) -> None:
+        """One step to undo."""
+        assert self.path is not None
+        self.end_gesture()
+        with self._opening(f"{self.name} again, as it had changed on disk"):
+            digest = digest_of(self.path)
+            self.scene, self.file.digest = load_scene(self.path, (ShaderError,)), digest
+            self.file.mark_saved(self.scene)
+        self._catch_up()
+
+    def _ask_about_the_file(self, answers: dict[str, Action], cancel: str) -> None:
+        text = f"{self.name} has changed on disk since it was opened or saved here."
+        edits = " This scene has unsaved edits." if self.modified else ""
+        self.question = Question("The file has changed", text + edits, answers, cancel)
+
+    def _ask_to_save(self, then: Action) -> None:
+        text = (
+            f"{self.path.name if self.path else 'This scene'} has unsaved edits. Save them first?"
+        )
+        answers: dict[str, Action] = {"Save": partial(self.save, self.path, then), "Discard": then}
+        self.question = Question("Open another scene", text, answers)
+
+    def _reload(self) -> None:
+        """Raises the first fault. It is no step to undo, as the files would not go back with it."""
+        self.end_gesture()
+        untouched = not (self.path or self.modified)
+        self.scene = self.history.present = self._reloader.reloaded(self.scene, self.can_compile)
+        if untouched:
+            self.file.mark_saved(self.scene)
+        for error in self.material_errors:
+            raise error
+
+    def _catch_up(self) -> None:
+        """For a scene whose files have not been watched, nor its shaders compiled."""
+        with self.reporting(), warnings.catch_warnings(action="ignore", category=RepairWarning):
+            self._reload()
 
     @contextmanager
-    def _keeping_shader_error(self) -> Iterator[None]:
-        try:
+    def _opening(self, what: str) -> Iterator[None]:
+        with self.reporting():
             yield
+            self.tell(f"Opened {what}.")
+
+    def _open(
+        self, source: PathLike, beside: bool = False, settings: dict[str, str] | None = None
+    ) -> bool:
+        held_materials, retry = False, partial(self._open, source, beside)
+        self.tell("")
+        with self.reporting(), self.asking_units(source, settings or {}, retry):
+            held_materials = self.load(source, beside, settings)
+            example = str(source).removeprefix(EXAMPLE_PREFIX)
+            lesson = examples.lesson(example) if example != str(source) else ""
+            self.tell(lesson or f"Opened {as_path(source).name}.")
+        if held_materials and as_path(source).suffix.lower() == ".toml":
+            self._catch_up()
+        return held_materials
+
+    def _load_mesh(self, view: int, path: Path) -> None:
+        assets.mesh_asset(resolved(path)).load(self.can_compile)
+        self.scene = replace(self.scene, views=replaced_item(self.scene.views, view, View(path)))
+
+    def _material(
+        self, source: PathLike, beside: bool, settings: dict[str, str] | None
+    ) -> Material:
+        try:
+            material = open_material(source, settings or {})
+            return trial_run(material) if self.can_compile else material
         except ShaderError as error:
-            self.shader_error = error
+            retry = partial(self._open, source, beside, settings)
+            self.unopened = Unopened(resolved(as_path(source)), error, retry)
             raise
+
+
+def _is_scene(source: PathLike) -> bool:
+    """One that would open. For one that would not, there is nothing to ask."""
+    with suppress(LobelabError), warnings.catch_warnings(action="ignore"):
+        return scene_at(source, (ShaderError,)) is not None
+    return False

@@ -13,12 +13,14 @@ ERROR = ImVec4(1.0, 0.48, 0.44, 1)
 TEXT = ImVec4(0.86, 0.894, 0.998, 1)
 MUTED = ImVec4(0.58, 0.6, 0.65, 1)
 
+FONT_SIZE = 15  # at 96 dpi
+
 _fonts: dict[str, imgui.ImFont] = {}
 
 
 def load_fonts() -> None:
     """Sizes are for 96 dpi; Hello ImGui applies the screen's scale, so we must not."""
-    hello_imgui.load_font("fonts/Roboto/Roboto-Regular.ttf", 15)
+    hello_imgui.load_font("fonts/Roboto/Roboto-Regular.ttf", FONT_SIZE)
     icons = hello_imgui.FontLoadingParams(merge_to_last_font=True)
     hello_imgui.load_font("fonts/Font_Awesome_6_Free-Solid-900.otf", 13, icons)
     _fonts["code"] = hello_imgui.load_font("fonts/Inconsolata-Medium.ttf", 15)

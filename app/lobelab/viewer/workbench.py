@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from lobelab.catalog.stand_in import StandIn
 from lobelab.gpu.device import Device
 from lobelab.viewer.dialogs import FileChooser
 from lobelab.viewer.session import Session
@@ -32,10 +33,12 @@ class Workbench:
         """Why the scene's shader is not the text that the user last wrote, if it is not."""
         if unsaved := self.unsaved():
             return f"This leaves out the unsaved edits in {unsaved[0].name}."
-        if error := self.session.shader_error:
-            material = self.session.scene.material
-            other = self.session.shader_file not in (None, material.source.path)
-            outcome = f"is still {material.name}" if other else "may be out of date"
+        session, material = self.session, self.session.scene.material
+        if isinstance(material.source, StandIn):
+            return f"{material.source.path.name} does not load, so this is a plain grey stand-in."
+        if error := session.shader_error:
+            unopened = session.unopened and error is session.unopened.error
+            outcome = f"is still {material.name}" if unopened else "may be out of date"
             return f"{Path(error.path).name} does not compile, so this {outcome}."
         return ""
 

@@ -5,7 +5,9 @@ viewer opens as it was left.
 """
 
 import argparse
+from contextlib import nullcontext
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lobelab import values
 from lobelab.cli import options
@@ -16,6 +18,9 @@ from lobelab.formats.files import as_path, is_file
 from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.scene import Scene, checked_size
 from lobelab.render.scene_file import load_scene
+
+if TYPE_CHECKING:
+    from lobelab.viewer.session import Session
 
 FIRST_SCENE = EXAMPLE_PREFIX + "welcome"
 
@@ -34,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from lobelab.viewer import settings
+    from lobelab.viewer.keeper import Keeper
     from lobelab.viewer.session import Session
 
     screenshot = as_path(args.screenshot) if args.screenshot else None
@@ -45,32 +50,42 @@ def run(args: argparse.Namespace) -> int:
     remember = not (args.fresh or screenshot)
 
     session = Session(load_scene(FIRST_SCENE))
-    if remember and not args.source:
-        with session.reporting():
-            session.scene = settings.last_scene() or session.scene
-    # A shader with a fault still opens, to be mended there; any other bad input stops here.
+    with Keeper(session) if remember else nullcontext() as keeper:
+        if keeper:
+            keeper.begin(resume=not args.source)
+        later = _load(session, args)
+
+        from lobelab.viewer.app import Options, Viewer
+
+        layout = args.layout.title() if args.layout else None
+        try:
+            Viewer(session, Options(size, scale, layout, remember, screenshot), later, keeper).run()
+        except GraphicsError as error:
+            if not args.bare:
+                raise
+            say(
+                f"{error}, so here is a picture instead; `lobelab --help` lists what needs no window"
+            )
+            print(_write_preview(session.scene))
+    return 0
+
+
+def _load(session: "Session", args: argparse.Namespace) -> list[str]:
+    """Returns the shaders with a fault, which the window opens to be mended. Other bad input raises."""
+    from lobelab.viewer.session import is_asset
+
     faulty, beside = [], False
-    for source in args.source:
+    for source in sorted(args.source, key=is_asset):
         try:
             beside |= session.load(source, beside, options.assignments(args.set))
         except ShaderError as error:
-            if screenshot:
+            if args.screenshot:
                 raise
             say(f"warning: {error}")
             faulty.append(source)
-    session.start_from(options.scene_with_settings(session.scene, args.set))
-
-    from lobelab.viewer.app import Options, Viewer
-
-    layout = args.layout.title() if args.layout else None
-    try:
-        Viewer(session, Options(size, scale, layout, remember, screenshot), faulty).run()
-    except GraphicsError as error:
-        if not args.bare:
-            raise
-        say(f"{error}, so here is a picture instead; `lobelab --help` lists what needs no window")
-        print(_write_preview(session.scene))
-    return 0
+    edited = session.modified and not args.source  # in the session that was restored
+    session.start_from(options.scene_with_settings(session.scene, args.set), edited)
+    return faulty
 
 
 def _write_preview(scene: Scene) -> Path:

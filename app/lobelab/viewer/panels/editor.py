@@ -1,5 +1,6 @@
 """Edits the user's own shader and its includes. A library model is shown read-only."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from imgui_bundle import ImVec4, imgui
@@ -19,6 +20,11 @@ _LINES_ABOVE = 5  # an error that is scrolled to
 
 def _file_of(error: ShaderError) -> Path:
     return Path(error.path).absolute()
+
+
+def _users_files(errors: Sequence[LobelabError]) -> list[Path]:
+    paths = (_file_of(error) for error in errors if isinstance(error, ShaderError))
+    return [path for path in paths if not path.is_relative_to(SHADERS)]
 
 
 class Document:
@@ -86,8 +92,8 @@ class Document:
         write_atomic(self.path, text.replace("\n", self._line_end).encode())
         self._clean = self._on_disk = text
 
-    def mark(self, error: ShaderError | None) -> None:
-        error = error if error and _file_of(error) == self.path else None
+    def mark(self, errors: Sequence[ShaderError]) -> None:
+        error = next((error for error in errors if _file_of(error) == self.path), None)
         if error is self._marked:
             return
         self._marked = error
@@ -121,7 +127,7 @@ class EditorPanel(Panel):
         self.documents = {path: self.documents.get(path) or Document(path) for path in paths}
         for document in self.documents.values():
             document.follow()
-            document.mark(self.session.shader_error)
+            document.mark(self.session.shader_errors)
         self._toolbar()
         self.shown = self._tabs(paths)
         if self.shown is None:
@@ -133,15 +139,22 @@ class EditorPanel(Panel):
             self.shown.editor.render(f"##{self.shown.path}")
 
     def paths(self) -> list[Path]:
-        """The shader, its own includes, a file that has an error, and any with unsaved edits."""
-        source, error = self.session.scene.material.source, self.session.shader_error
-        main = self.session.shader_file or (source.path if source.in_library else None)
-        found = [main] if main else []
-        if main == source.path:
+        """The scene's files, those of a shader that did not open, and any with unsaved edits."""
+        return list(dict.fromkeys(self._live_paths() + self._unopened_paths() + self.unsaved()))
+
+    def _live_paths(self) -> list[Path]:
+        """The selected material's shader, its own includes, and any file that has an error."""
+        source = self.session.scene.material.source
+        found = [source.path] if source.in_library or self.session.shader_file else []
+        if found:
             found += sorted(file.path for file in source.files() if not file.in_library)
-        if error and not _file_of(error).is_relative_to(SHADERS):
-            found.append(_file_of(error))
-        return list(dict.fromkeys(found + self.unsaved()))
+        return found + _users_files(self.session.material_errors)
+
+    def _unopened_paths(self) -> list[Path]:
+        if (unopened := self.session.unopened) is None:
+            return []
+        is_shader = unopened.path.suffix.lower() != ".toml"
+        return [unopened.path] * is_shader + _users_files([unopened.error])
 
     def unsaved(self) -> list[Path]:
         return [path for path, document in self.documents.items() if document.modified]
@@ -172,14 +185,14 @@ class EditorPanel(Panel):
     def _toolbar(self) -> None:
         source, ask = self.session.scene.material.source, self.bench.files.ask_save
         modified = bool(self.unsaved() or (self.shown and self.shown.problem))
-        if self.session.shader_file or self.unsaved():
+        if self.session.shader_file or self.session.shader_errors or self.unsaved():
             imgui.begin_disabled(not modified)
             if imgui.button("Save"):
                 self.save_edits()
             imgui.end_disabled()
             widgets.tooltip("Save and reload (Ctrl+S)")
             widgets.same_line_if_room(em(7))
-        if source.in_library and not self.session.shader_file:
+        if source.in_library and not self.session.unopened:
             if imgui.button("Edit a copy..."):
                 ask("Save a copy to edit", f"my_{source.name}.glsl", [".glsl"], self.write_copy)
             widgets.same_line_if_room(em(7))
@@ -201,19 +214,23 @@ class EditorPanel(Panel):
         news, self._announced = self._announced != (paths[0], error), (paths[0], error)
         if news and not error and self.shown and self.shown.path in paths[1:]:
             news = self.shown.modified  # an include that has just been mended stays in front
-        shown = self.documents[paths[0]]
+        shown, live, unopened = self.documents[paths[0]], self._live_paths(), self._unopened_paths()
         for path, document in self.documents.items():
             flags = imgui.TabItemFlags_.unsaved_document.value * document.modified
             flags |= imgui.TabItemFlags_.set_selected.value * (news and path == wanted)
-            if imgui.begin_tab_item(f"{path.name}###{path}", None, flags)[0]:
+            closable = path in unopened and path not in live and not document.modified
+            selected, stays = imgui.begin_tab_item(f"{path.name}###{path}", closable or None, flags)
+            widgets.tooltip(str(path))
+            if selected:
                 shown = document
                 imgui.end_tab_item()
-            widgets.tooltip(str(path))
+            if closable and not stays:
+                self.session.dismiss()
         imgui.end_tab_bar()
         return shown
 
     def _notices(self, document: Document) -> None:
-        if error := self.session.shader_error:
+        for error in self.session.shader_errors:
             widgets.paragraph(f"{_file_of(error).name}:{error.line}: {error.problem}", theme.ERROR)
         if document.problem:
             widgets.paragraph(document.problem, theme.WARNING)

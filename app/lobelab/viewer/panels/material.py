@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from imgui_bundle import ImVec4, imgui
 
@@ -135,12 +134,13 @@ class MaterialPanel(Panel):
         if isinstance(material.source, StandIn):
             widgets.caution(f"{file} does not load. Its values are kept until it does.")
         elif material.kept:
-            widgets.caution(f"{file} no longer takes these. They are kept, and saved again.")
+            widgets.caution(f"{file} no longer takes these values. They are kept:")
         for name, value in material.kept.items():
             with widgets.scoped(f"kept {name}"):
                 if widgets.icon_button(widgets.REMOVE, "forget", "Forget this value", inline=False):
                     apply(partial(Material.without_kept, name=name))
                 imgui.same_line()
+                imgui.align_text_to_frame_padding()
                 widgets.paragraph(f"{name} = {format_value(value)}")
 
     def _maps(self) -> None:
@@ -157,10 +157,7 @@ class MaterialPanel(Panel):
             "Add", "Take a parameter, the normal or the tangent's rotation from an image."
         )
         if target := widgets.combo("add map", "choose...", material.mappable):
-
-            def chosen(path: Path) -> None:
-                session.set_params(maps={target: path})
-
+            chosen = partial(session.open_map, target)
             self.bench.files.ask_open(f"An image for {target}", _IMAGES, chosen)
 
     def _map(self, name: str, image: Map) -> None:

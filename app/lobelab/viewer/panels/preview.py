@@ -1,15 +1,17 @@
 """The live pictures, their toolbar, and what is written over them."""
 
+from functools import partial
 from pathlib import Path
 
 from imgui_bundle import ImVec2, imgui
 
-from lobelab.errors import ShaderError
+from lobelab.errors import LobelabError, ShaderError
 from lobelab.material import COMPONENTS
 from lobelab.render.scene import MAX_SIDE, TONEMAPS, Entry, Scene, View
 from lobelab.render.sheet import caption_of
 from lobelab.viewer import keyboard, picture_controls, theme, widgets
 from lobelab.viewer.pictures import Pictures
+from lobelab.viewer.questions import Question
 from lobelab.viewer.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
@@ -29,6 +31,52 @@ class PreviewPanel(Panel):
         self.pictures = Pictures(bench.device, self.session.scene)
         self.panes = self.pictures.panes
         self._explained = "all"
+        self._size = (64, 64)
+        self._drawn = False  # in the last frame
+        self._waiting: tuple[Question, Path] | None = None  # for the picture to be saved
+
+    def save(self, path: Path) -> None:
+        """Once it is refined. Until then a dialog shows how far it is, and holds the scene still."""
+        self._work()
+        if self.pictures.done:
+            self._write(path)
+            return
+
+        def progress() -> tuple[float, str]:
+            samples, most = self.pictures.samples, self.session.scene.samples
+            return samples / most, f"{samples} of at most {most} samples"
+
+        text = f"{path.name} will be saved when the picture has converged."
+        answers = {"Save it now, with its noise": partial(self._write, path)}
+        self.session.question = Question("Save the picture", text, answers, progress=progress)
+        self._waiting = self.session.question, path
+
+    def poll(self) -> None:
+        drawn, self._drawn = self._drawn, False
+        if self._waiting is None or self._waiting[0] is not self.session.question:
+            self._waiting = None
+            return
+        if not drawn:  # it is behind another panel's tab
+            self._work()
+        if self.pictures.done:
+            self.session.question = None
+            self._write(self._waiting[1])
+
+    def _write(self, path: Path) -> None:
+        session = self.session
+        with session.reporting():
+            self.pictures.save(path)
+            noisy = f", unfinished, at {self.pictures.samples} samples" * (not self.pictures.done)
+            session.tell(f"Saved {path}{noisy}.")
+            if session.assets.problems or session.material_errors:
+                session.warn(f"Saved {path}{noisy}, but a file of the scene does not load.")
+
+    def _work(self) -> None:
+        session = self.session
+        self.pictures.want(session.drawable(), self._size, session.assets.revision)
+        with session.reporting():
+            self.pictures.work(typing=keyboard.input_is_waiting())
+        session.busy |= not self.pictures.done
 
     def draw(self) -> None:
         self._toolbar()
@@ -39,14 +87,13 @@ class PreviewPanel(Panel):
                 picture_controls.follow_mouse(self.session, key[0], place, size)
 
         scene, scale = self.session.scene, imgui.get_io().display_framebuffer_scale.x
-        pixels = (min(round(size.x * scale), MAX_SIDE), min(round(size.y * scale), MAX_SIDE))
-        self.pictures.want(scene, pixels)
-        with self.session.reporting():
-            self.pictures.work(typing=keyboard.input_is_waiting())
-        self.session.busy |= not self.pictures.done
+        self._size = (min(round(size.x * scale), MAX_SIDE), min(round(size.y * scale), MAX_SIDE))
+        self._drawn = True
+        self._work()
         for number, (key, place) in enumerate(places.items()):
             with widgets.scoped(f"pane{number}"):
                 self._pane(scene, key, place, size)
+        self._faults(places[0, 0], places[max(places)] + size)
 
     def release(self) -> None:
         self.pictures.release()
@@ -106,8 +153,7 @@ class PreviewPanel(Panel):
         if caption := caption_of(scene, entries):
             color = theme.color_of(entries[0].color) if len(entries) == 1 else theme.MUTED
             _badge(caption, ImVec2(place.x + em(0.5), end.y - em(1.6)), color, 0)
-        error = self.session.shader_error
-        problem = pane.error if error is None else _fault_note(error) if key == (0, 0) else ""
+        problem = "" if self.session.material_errors else pane.error  # which would say it again
         if note := problem or why_unlit(scene, scene.views[key[0]], entries[0]):
             corner = ImVec2(place.x + em(0.7), place.y + em(2.8))
             _badge(note, corner, theme.ERROR if problem else theme.MUTED, size.x - em(1.4))
@@ -117,9 +163,31 @@ class PreviewPanel(Panel):
             imgui.set_cursor_screen_pos((place.x + em(0.4), place.y + em(0.4)))
             picture_controls.view_menu(self.bench, key[0])
 
+    def _faults(self, low: ImVec2, high: ImVec2) -> None:
+        """What is wrong with the scene's files, across the pictures between those corners."""
+        session = self.session
+        notes = [*map(_fault_note, session.material_errors), *session.assets.problems]
+        if unopened := session.unopened:
+            own = Path(unopened.error.path) == unopened.path
+            what = "Not opened:" if own else f"{unopened.path.name} did not open."
+            notes.append(f"{what} {_fault_note(unopened.error)}")
+        if not notes:
+            return
+        text, wrap = "\n".join(notes), high.x - low.x - em(1.4)
+        corner = ImVec2(low.x + em(0.7), low.y + em(2.8))
+        _badge(text, corner, theme.ERROR, wrap)
+        if unopened:
+            below = corner.y + imgui.calc_text_size(text, wrap_width=wrap).y + em(0.4)
+            top = min(below, high.y - imgui.get_frame_height())
+            imgui.set_cursor_screen_pos((low.x + em(0.4), top))
+            if imgui.button("Dismiss"):
+                session.dismiss()
 
-def _fault_note(error: ShaderError) -> str:
-    """Once, and briefly where the editor has the rest."""
+
+def _fault_note(error: LobelabError) -> str:
+    """Briefly, where the editor has the rest."""
+    if not isinstance(error, ShaderError):
+        return str(error)
     place = f"{Path(error.path).name}:{error.line}"
     editor = imgui.internal.find_window_by_name("Editor")
     if editor and editor.was_active and not editor.hidden:
