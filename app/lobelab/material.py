@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from lobelab.catalog.source import Source
 from lobelab.catalog.variant import Variant, choose
 from lobelab.errors import GraphicsError, LobelabError, ShaderError
 from lobelab.formats import documents
-from lobelab.formats.files import PathLike, as_path
+from lobelab.formats.files import PathLike, as_path, stamp
 from lobelab.gpu import batch
 from lobelab.gpu.dirac import has_dirac
 from lobelab.gpu.programs import Shading
@@ -126,6 +127,12 @@ class Material:
     def children(self) -> dict[str, "Material"]:
         """The materials inside it, such as the two of a mix."""
         return {name: self._values[name] for name, _ in self._variant.children}
+
+    @property
+    def images(self) -> list[Path]:
+        """The files that its own shader's samplers read."""
+        files = (self._values[p.name] for p in self.parameters if p.kind == "image")
+        return [Path(file) for file in files if file]
 
     @property
     def maps(self) -> dict[str, Map]:
@@ -331,7 +338,8 @@ class Material:
     def _key(self) -> tuple[Any, ...]:
         code = frozenset((file.path, file.text, file.declaration) for file in self._source.files())
         values, maps = frozenset(self._values.items()), frozenset(self._maps.items())
-        return code, self._source.shader, values, maps, tuple(self._source.tables.values())
+        data = (*self._source.tables.values(), *map(stamp, self.images))
+        return code, self._source.shader, values, maps, data
 
     def _map_name(self, name: str) -> str:
         return name if name in self.maps else map_name(self.model, name, self.mappable)

@@ -19,6 +19,9 @@ CTRL, KEY = imgui.Key.mod_ctrl, imgui.Key
 SHADER = """// @param float gain = 0.1 [0, 1]
 vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(p.gain); }
 """
+SAMPLER = """uniform sampler2D lut;
+vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return texture(lut, vec2(0.5)).rgb; }
+"""
 TRIANGLE = "v -1 -1 0\nv 1 -1 0\nv 0 1 0\nf 1 2 3\n"
 
 
@@ -142,6 +145,14 @@ def maps_stay_with_the_material_and_follow_their_files(hands):
     hands.choose("Material/##model", "lambert")
     assert list(session.scene.material.active_maps) == ["albedo"]
 
+    Path("sampler.glsl").write_text(SAMPLER)
+    _open(hands, "sampler.glsl")
+    hands.click("Material/lut/###image")
+    hands.answer_file_chooser("map.png")
+    assert session.scene.material.images == [Path("map.png").resolve()]
+    session.set(comparison="selected")
+    assert hands.changes_both_pictures(lambda: Image.new("L", (4, 4), 0).save("map.png"))
+
 
 def a_file_that_fails_leaves_the_scene_as_it_was(hands):
     session, before = hands.session, hands.session.scene
@@ -186,6 +197,7 @@ def a_picture_is_saved_once_it_has_converged(hands):
     hands.ui.key_chars_replace_enter("a.png")
     assert session.question.progress and not Path("a.png").exists()
     hands.settle()
+    hands.ui.yield_(2)
     assert session.question is None and not imgui.is_popup_open("", imgui.PopupFlags_.any_popup)
     hands.in_frame(lambda: pictures.save(Path("finished.png")))
     assert Path("a.png").read_bytes() == Path("finished.png").read_bytes()

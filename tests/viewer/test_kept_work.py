@@ -22,7 +22,7 @@ from lobelab.viewer.pictures import Pictures
 from lobelab.viewer.quitting import may_quit
 from lobelab.viewer.session import Session
 from lobelab.viewer.workbench import Workbench
-from tests.viewer.lost_work import SHADER
+from tests.viewer.lost_work import SAMPLER, SHADER
 from tests.viewer.test_reloading import opened, save, value
 from tests.viewer.test_session import scene_of
 
@@ -343,8 +343,26 @@ def test_a_scene_is_drawn_without_its_missing_files_and_saved_with_them():
     assert load_scene("scene.toml") == scene
 
 
+def test_a_samplers_image_is_watched_and_outlives_a_typo_in_its_shader():
+    save(Path("mine.glsl"), SAMPLER)
+    Image.new("L", (1, 1), 255).save("lut.png")
+    Material("mine.glsl", lut="lut.png").save("material.toml")
+    with run("material.toml") as (session, _):
+        session.start_compiling()
+        assert value(session) == pytest.approx(1)
+        Image.new("L", (9, 9), 0).save("lut.png")
+        assert value(session) == 0
+    save(Path("mine.glsl"), SAMPLER + "oops")
+    with run() as (session, _):
+        session.follow_files()
+        session.save(Path("scene.toml"))
+    save(Path("mine.glsl"), SAMPLER)
+    assert value(session) == 0
+    assert Material("scene.toml").images == [Path("lut.png").resolve()]
+
+
 def test_a_picture_that_fails_is_not_saved():
-    save(Path("mine.glsl"), SHADER.replace("p.gain", "p.gian"))
+    save(Path("mine.glsl"), SAMPLER)  # with no image
     with pytest.raises(LobelabError, match="is not saved"):
         drawn(Session(scene_of("mine.glsl")))
     assert not Path("drawn.exr").exists()

@@ -148,9 +148,9 @@ def test_going_to_a_failure_puts_the_light_and_the_view_there_and_an_edit_makes_
     assert panel.stale
 
 
-def test_a_shader_from_the_command_line_has_its_fault_found_once_there_is_a_window(model):
-    save(model, MODEL.replace("p.bias", "p.bais"))
+def test_a_fault_that_is_made_while_the_window_opens_is_found(model):
     session = Session(Scene((Entry(Material(model)),)))
+    save(model, MODEL.replace("p.bias", "p.bais"))
     session.start_compiling()
     assert session.shader_error.line == 4
     assert "does not compile" in Workbench(session, None).lag()

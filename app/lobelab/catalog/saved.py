@@ -13,7 +13,7 @@ from lobelab.catalog.source import Source
 from lobelab.catalog.stand_in import stand_in
 from lobelab.errors import LobelabError
 from lobelab.formats import documents
-from lobelab.formats.files import as_path, relative_to_file
+from lobelab.formats.files import as_path, relative_to_file, resolved
 from lobelab.formats.indices_database import is_database_name
 from lobelab.values import whole
 
@@ -46,9 +46,7 @@ def recipe_table(recipe: Recipe, file: Path) -> documents.Table:
         for name, value in recipe.values.items()
     }
     params |= {
-        name: relative_to_file(Path(recipe.values[name]), file)
-        for name in _images(source)
-        if params.get(name)
+        name: relative_to_file(Path(image), file) for name, image in _images(source, params).items()
     }
     maps = {"maps": recipe.maps, "unused_maps": recipe.unused_maps}
     tables = {key: maps_table(images, file) for key, images in maps.items() if images}
@@ -82,16 +80,14 @@ def recipe_from_table(table: Any, folder: Path, tolerated: Faults = (), depth: i
     check_nesting(depth)
     given = documents.table("params", table.get("params", {}))
     base = _model_recipe(model, folder, table.get("shader"), given, tolerated)
-    images = {
-        k: v for k, v in given.items() if k in _images(base.source) and v and isinstance(v, str)
-    }
-    given = given | {name: folder / as_path(file) for name, file in images.items()}
+    images = _images(base.source, given)
+    given = given | {name: str(resolved(folder / as_path(file))) for name, file in images.items()}
     slots = {p.name.lower() for p in base.source.declaration.parameters if p.kind == "material"}
     if is_users_shader(base.source):  # it may have had other slots when this was saved
         slots |= {
             k.lower()
             for k, v in given.items()
-            if isinstance(v, dict) or (_is_part(v) and not _is_image(v))
+            if isinstance(v, dict) or (_is_part(v) and k not in images)
         }
 
     params: dict[str, Any] = {}
@@ -125,8 +121,15 @@ def _model_recipe(
         return Recipe(stand_in(shader.path, error, shader), shader.path.stem)
 
 
-def _images(source: Source) -> list[str]:
-    return [p.name for p in source.declaration.parameters if p.kind == "image"]
+def _images(source: Source, params: documents.Table) -> dict[str, str]:
+    """The values that name an image, also for a sampler that a user's shader has lost."""
+    samplers = [p.name for p in source.declaration.parameters if p.kind == "image"]
+    files = {k: v for k, v in params.items() if v and isinstance(v, str)}
+    return {
+        k: v
+        for k, v in files.items()
+        if k in samplers or (is_users_shader(source) and _is_image(v))
+    }
 
 
 def _is_image(file: str) -> bool:

@@ -50,7 +50,7 @@ LAYOUTS = {
 
 # In a small window, stacked panels would each be a strip. Here all but the pictures share one set
 # of tabs: its side, its share of the width, and the panels, the front one first.
-_SMALL = (900, 560)  # at 96 dpi
+_SMALL = (720, 400)  # at 96 dpi
 _COMPACT = {
     "Explore": (imgui.Dir.left, 0.58, ["material", "light", "plots", "code", "check"]),
     "Develop": (imgui.Dir.right, 0.62, ["editor", "check", "material", "light", "plots"]),

@@ -12,7 +12,7 @@ from lobelab.catalog.saved import open_recipe
 from lobelab.catalog.stand_in import StandIn
 from lobelab.errors import LobelabError, ShaderError
 from lobelab.formats.files import read_text, stamp
-from lobelab.material import Material
+from lobelab.material import Material, parameters_in
 from lobelab.render.scene import Scene
 
 _POLL_SECONDS = 0.25
@@ -49,12 +49,14 @@ class Watcher:
 
 def user_files(material: Material) -> set[Path]:
     own = {file.path for file in material.source.files() if not file.in_library}
-    return own.union(*map(user_files, material.children.values()))
+    joined = material.source.shader.with_files if material.source.shader else ()
+    return own.union(joined, material.images, *map(user_files, material.children.values()))
 
 
 def trial_run(material: Material) -> Material:
-    """The material, once it is known to compile."""
-    if user_files(material):
+    """The material, once it is known to compile. One whose image is yet to be chosen has to wait."""
+    bound = all(value for _, p, value in parameters_in(material) if p.kind == "image")
+    if bound and user_files(material):
         material.eval([0, 0, 1], [0, 0, 1])
     return material
 

@@ -97,12 +97,12 @@ class Session(Editing):
     def undo(self) -> None:
         self.end_gesture()
         self.scene, self.file = self.history.undo()
-        self._catch_up()
+        self.catch_up()
 
     def redo(self) -> None:
         self.end_gesture()
         self.scene, self.file = self.history.redo()
-        self._catch_up()
+        self.catch_up()
 
     def start_from(self, scene: Scene, edited: bool) -> None:
         """Begin with a scene, with nothing to undo. Unless `edited`, an untitled one is no loss."""
@@ -113,7 +113,7 @@ class Session(Editing):
     def start_compiling(self) -> None:
         """There is a window now. Finds the fault in any shader that was opened before there was."""
         self.can_compile = True
-        self._catch_up()
+        self.catch_up()
 
     def load(
         self, source: PathLike, beside: bool = False, settings: dict[str, str] | None = None
@@ -204,7 +204,7 @@ class Session(Editing):
         def open_it() -> None:
             with self._opening(f"the session of {kept.when}"):
                 self.restore(kept)
-            self._catch_up()
+            self.catch_up()
 
         if self.modified:
             self._ask_to_save(open_it)
@@ -287,7 +287,7 @@ class Session(Editing):
             digest = digest_of(self.path)
             self.scene, self.file.digest = load_scene(self.path, (ShaderError,)), digest
             self.file.mark_saved(self.scene)
-        self._catch_up()
+        self.catch_up()
 
     def _ask_about_the_file(self, answers: dict[str, Action], cancel: str) -> None:
         text = f"{self.name} has changed on disk since it was opened or saved here."
@@ -311,7 +311,7 @@ class Session(Editing):
         for error in self.material_errors:
             raise error
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
         """For a scene whose files have not been watched, nor its shaders compiled."""
         with self.reporting(), warnings.catch_warnings(action="ignore", category=RepairWarning):
             self._reload()
@@ -333,7 +333,7 @@ class Session(Editing):
             lesson = examples.lesson(example) if example != str(source) else ""
             self.tell(lesson or f"Opened {as_path(source).name}.")
         if held_materials and as_path(source).suffix.lower() == ".toml":
-            self._catch_up()
+            self.catch_up()
         return held_materials
 
     def _load_mesh(self, view: int, path: Path) -> None:

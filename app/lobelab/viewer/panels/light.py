@@ -1,9 +1,11 @@
 """The lights and the environment."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from imgui_bundle import imgui
 
+from lobelab.errors import LobelabError
 from lobelab.render.environments import BUILT_IN
 from lobelab.render.scene import DEFAULT_LIGHT_SIZE, LIGHT_KINDS, MAX_LIGHTS, Environment, Light
 from lobelab.viewer import widgets
@@ -69,7 +71,9 @@ class LightPanel(Panel):
 
     def _size(self, index: int, light: Light) -> None:
         """A light with a size needs a slower program, so that is a choice before it is a slider."""
-        size = light.size_for(self.session.scene.material)
+        size = 0.0
+        with suppress(LobelabError):  # from a material that does not run, as the pictures say
+            size = light.size_for(self.session.scene.material)
         widgets.label("Size", "Its angular diameter. Unticked: none, or 8° for mirror-like models.")
         if imgui.checkbox("##sized", light.size is not None)[0]:
             self.session.set_item(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from imgui_bundle import ImVec4, imgui
 
@@ -15,6 +16,7 @@ from lobelab.material import Material
 from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Scene
 from lobelab.viewer import theme, widgets
 from lobelab.viewer.parameter_rows import parameter_row
+from lobelab.viewer.reloading import trial_run
 from lobelab.viewer.widgets import em
 from lobelab.viewer.workbench import Panel
 
@@ -100,6 +102,9 @@ class MaterialPanel(Panel):
         for parameter in material.parameters:
             name = parameter.name
             with widgets.scoped(name):
+                if parameter.kind == "image":
+                    self._image(name, Path(material.params[name]), parameter.help, apply)
+                    continue
                 if parameter.kind != "material":
                     if (value := parameter_row(material, parameter)) is not None:
                         apply(lambda old: old.replace(**{name: value}))  # noqa: B023 (called at once)
@@ -116,6 +121,17 @@ class MaterialPanel(Panel):
                     imgui.unindent(em(0.4))
         if not (material.parameters or isinstance(material.source, StandIn)):
             widgets.paragraph("It has no parameters.")
+
+    def _image(
+        self, name: str, file: Path, help_text: str, apply: Callable[[Change], None]
+    ) -> None:
+        def chosen(path: Path) -> None:
+            apply(lambda old: trial_run(old.replace(**{name: path})))
+            self.session.catch_up()  # the last image may have left an error
+
+        widgets.label(name, help_text)
+        if imgui.button(f"{file.name or 'choose...'}###image", (-0.01, 0)):
+            self.bench.files.ask_open(f"An image for {name}", _IMAGES, chosen)
 
     def _claims(self, material: Material) -> None:
         with self.session.reporting():

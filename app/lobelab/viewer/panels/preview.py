@@ -56,6 +56,7 @@ class PreviewPanel(Panel):
         if self._waiting is None or self._waiting[0] is not self.session.question:
             self._waiting = None
             return
+        self.session.busy = True
         if not drawn:  # it is behind another panel's tab
             self._work()
         if self.pictures.done:
