@@ -39,6 +39,18 @@ LANGUAGES = (
     Language("MDL", ".mdl", r"^\s*mdl\s+1\.\d+\s*;"),
     Language("CUDA", ".cu .cuh", r"\b__device__\b"),
     Language("OpenCL", ".cl"),
+    Language(
+        "Slang",
+        ".slang .slangh",
+        r"^[ \t]*(__exported\s+)?import\s+[\w.]+\s*;",
+        "slang.reader.SlangModule",
+    ),
+    Language(
+        "HLSL",
+        ".hlsl .hlsli .fx .fxh .usf .ush .cginc",
+        r"\A(?![\s\S]*\bvec[234]\s+\w)[\s\S]*?\b(float|half|real)[234](x[234])?\s+\w",
+        "slang.reader.HlslModule",
+    ),
     Language("C++", ".cpp .cc .cxx .hpp", r"\bstd::\w+"),
     Language("Rust", ".rs"),
     Language("Python", ".py"),
@@ -68,6 +80,6 @@ def open_module(shader: Shader, text: str) -> Module:
     if not language.reader:
         problem = f"this is {language.name}, which Lobelab does not read; {language.advice}"
         raise ShaderError(shader.path, 1, problem)
-    file, _, name = language.reader.partition(".")
+    file, _, name = language.reader.rpartition(".")
     module: Module = getattr(importlib.import_module(f"{__package__}.{file}"), name)(shader)
     return module

@@ -1,0 +1,161 @@
+"""Where HLSL differs from what Slang takes, or from what Lobelab wants back."""
+
+import re
+from collections.abc import Collection, Iterator
+from itertools import permutations
+
+from lobelab.catalog.shaders.slang.declarations import (
+    Declaration,
+    Tokens,
+    closing,
+    outermost,
+    separated,
+    texts,
+    variable_names,
+    written,
+)
+from lobelab.compiler.tokens import NAME, NUMBER, Token
+
+_SHAPE = r"([1-4](?:x[1-4])?)?"
+_LOW = re.compile(rf"(?:half|min1[06]float|float16_t|fixed|real){_SHAPE}")
+_SCALARS = {
+    re.compile(rf"(?:{_LOW.pattern[: -len(_SHAPE)]}|double|float(?:32|64)_t){_SHAPE}"): "float",
+    re.compile(rf"(?:min1[26]int|int(?:16|32)_t){_SHAPE}"): "int",
+    re.compile(rf"(?:min16uint|uint(?:16|32)_t|dword){_SHAPE}"): "uint",
+    re.compile(r"float(?:(1)|1x1)"): "float",
+}
+_SAMPLERS = {"sampler2D": "Sampler2D", "sampler3D": "Sampler3D", "samplerCUBE": "SamplerCube"}
+_SAMPLERS |= {"sampler2D_float": "Sampler2D", "sampler2D_half": "Sampler2D"}
+# These bear on storage or on optimisation alone.
+_IDLE = frozenset({"row_major", "column_major", "precise", "uniform"})
+_NOT_FOR_A_VARIABLE = frozenset({"const", "extern", "shared", "export", "uniform", "static"})
+_WRAPPERS = ("ConstantBuffer", "ParameterBlock")
+RESOURCE = re.compile(r"(?:RW)?(?:[Tt]exture|[Ss]ampler)(?:$|[123]D|C|State)|\w*Buffer$|Raytracing")
+
+
+def is_low_precision(name: str) -> bool:
+    return bool(_LOW.fullmatch(name))
+
+
+def type_spellings(names: Collection[str]) -> dict[str, str]:
+    """For those of the names that are types which Slang lacks, or whose numbers have not 32 bits."""
+    found = {name: _SAMPLERS[name] for name in _SAMPLERS if name in names}
+    for pattern, scalar in _SCALARS.items():
+        matches = filter(None, map(pattern.fullmatch, names))
+        found |= {m[0]: scalar + ("" if m[1] in (None, "1") else m[1]) for m in matches}
+    return found
+
+
+def respelt(tokens: Tokens, types: dict[str, str]) -> Iterator[Token]:
+    index = 0
+    while index < len(tokens):
+        token, text = tokens[index], tokens[index].text
+        if text == "[" and texts(tokens[index + 1 : index + 3]) == ["ForceInline", "]"]:
+            index += 2  # an export keeps the function
+        elif text in types:
+            yield Token(NAME, types[text], token.place)
+        elif token.kind == NUMBER and (low := re.fullmatch(r"([\d.][\d.eE+-]*)[hH][fF]?", text)):
+            yield Token(NUMBER, low[1] + ".0" * low[1].isdigit(), token.place)
+        elif text not in _IDLE or texts(tokens[index + 1 : index + 2]) in ([], ["("], ["="]):
+            yield token
+        index += 1
+
+
+def is_uniform(declaration: Declaration) -> bool:
+    """Whether an engine sets it. A `const` with a value is taken at its word."""
+    if declaration.kind != "variable" or declaration.is_member:
+        return False
+    words = {declaration.head[index].text for index in outermost(declaration.head)}
+    is_constant = bool(words & {"const", "let"}) and "=" in words and "uniform" not in words
+    return not is_constant and ("extern" in words or not words & {"static", "groupshared"})
+
+
+def as_static(declaration: Declaration, with_resources: Collection[str]) -> Tokens:
+    """A global as a plain variable, for which Slang keeps the name, the type and the first value.
+
+    A resource has to stay what it is, as does a struct `with_resources`.
+    """
+    tokens, place = list(declaration.head), declaration.place
+    while tokens and (tokens[0].text == "[" or tokens[0].text == "layout"):
+        tokens = tokens[closing(tokens, tokens[0].text != "[") + 1 :]
+    names = variable_names(tokens)
+    if not names:
+        return declaration.head
+    kind = tokens[: tokens.index(names[0])]
+    inner = [word for word in texts(kind) if word not in _WRAPPERS]
+    if any(RESOURCE.match(word) or word in with_resources for word in inner):
+        return [*_without_extras(tokens, ("=", ":", "{")), *written(";", place)]
+    if not is_uniform(declaration):
+        plain = [token for token in kind if token.text not in ("static", "extern", "export")]
+        is_shared = "groupshared" in texts(kind)
+        return tokens if is_shared else [*written("static", place), *plain, *tokens[len(kind) :]]
+    plain = [token for token in kind if token.text not in _NOT_FOR_A_VARIABLE]
+    for index, token in enumerate(plain[:-1]):
+        if token.text in _WRAPPERS:
+            plain[index:] = next(iter(separated(plain[index + 2 : -1])), ())
+            break
+    rest = _without_extras(tokens[len(kind) :], (":",) * ("var" not in texts(kind)))
+    return [*written("static", place), *plain, *rest, *written(";", place)]
+
+
+def _without_extras(tokens: Tokens, marks: tuple[str, ...]) -> list[Token]:
+    """Declarators less their ';', and what follows those marks: a register, or a sampler's state."""
+    kept: list[Token] = []
+    for part in separated(tokens[: len(tokens) - (tokens[-1].text == ";")]):
+        starts = {part[index].text: index for index in reversed(list(outermost(part)))}
+        value = starts.get("=", len(part))
+        end = min([value, *(starts[mark] for mark in marks if mark in starts)])
+        kept += [*written("," * bool(kept), part[0].place), *part[:end]] if part else []
+        kept += part[value:] if "=" not in marks else []
+    return kept
+
+
+def instantiated(found: list[Declaration]) -> list[Declaration]:
+    """Slang has no templates, so a function with one type to fill gets a copy for each width."""
+    result = []
+    for each in found:
+        words = texts(each.head[:5])
+        each.members = instantiated(each.members)
+        if each.kind != "function" or words[:2] != ["template", "<"] or words[4:] != [">"]:
+            result.append(each)
+            continue
+        for kind in ("float", "float2", "float3", "float4"):
+            head, body = (
+                list(respelt(part, {words[3]: kind})) for part in (each.head[5:], each.body)
+            )
+            copy = Declaration("function", each.names, head, each.place)
+            copy.body, copy.owner, copy.gap = body, each.owner, each.gap
+            result.append(copy)
+    return result
+
+
+def truncation() -> str:
+    """A module with HLSL's rule that a vector loses its last components where fewer are wanted."""
+
+    def cut(name: str, width: int) -> str:
+        return f"{name}.{'xyzw'[:width]}"
+
+    def kind(width: int) -> str:
+        return f"float{width}" if width > 1 else "float"
+
+    lines = []
+    for a, b in permutations(range(1, 5), 2):
+        n = min(a, b)
+        if a < b:
+            value = f"[ForceInline] __init({kind(b)} v) {{ this = {cut('v', a)}; }}"
+            lines.append(f"extension {kind(a)} {{ __implicit_conversion(900) {value} }}")
+            lines += [
+                f"[ForceInline] void operator{o}=(inout {kind(a)} a, {kind(b)} b) {{ a {o}= {cut('b', a)}; }}"
+                for o in "+-*/"
+            ]
+        if n == 1:
+            continue
+        both, x, y = f"{kind(a)} a, {kind(b)} b", cut("a", n), cut("b", n)
+        forms = [f"{kind(n)} operator{o}({both}) {{ return {x} {o} {y}; }}" for o in "+-*/"]
+        forms += [
+            f"{kind(n)} {f}({both}) {{ return {f}({x}, {y}); }}" for f in ("min", "max", "pow")
+        ]
+        forms += [f"float dot({both}) {{ return dot({x}, {y}); }}"]
+        forms += [f"{kind(n)} lerp({both}, float t) {{ return lerp({x}, {y}, t); }}"]
+        lines += [f"[ForceInline] {form}" for form in forms]
+    return "\n".join(lines)

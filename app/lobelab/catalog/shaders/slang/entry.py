@@ -1,0 +1,189 @@
+"""Writes the function that holds an entry, and the `main` that makes Slang keep it."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import takewhile
+from typing import Any, NamedTuple
+
+from lobelab.catalog.shaders.module import ENTRY, type_from_use
+from lobelab.catalog.shaders.slang.compiler import MAIN
+from lobelab.catalog.shaders.slang.declarations import Tokens, closing, separated, texts, written
+from lobelab.catalog.shaders.slang.dialect import RESOURCE, type_spellings
+from lobelab.catalog.shaders.slang.signatures import Formal, Signature, Types
+from lobelab.compiler import builtins
+from lobelab.compiler.tokens import NAME, Place, Token
+from lobelab.compiler.types import SHAPES
+
+# The GLSL that comes back has these names, each with a number after it.
+FUNCTION, RESULT, IMAGE = "lobelab_entry", "lobelab_result", "lobelab_image_"
+OBJECT = "lobelab_object"
+
+_KEEP = f"""void lobelab_sink<T>(T value) {{ __intrinsic_asm "lobelab_sink"; }}
+[noinline] void {RESULT}<T>(T value) {{ lobelab_sink(value); }}"""
+_WORDS = re.compile(r"true|false|none|no_diff|(float|int|uint|bool)([1-4](x[1-4])?)?")
+_LOOKUPS = ("Sample", "SampleLevel", "SampleBias", "SampleGrad", "Load")
+
+
+class Entry(NamedTuple):
+    """`value` is an expression of the `formals`, which the statements `before` may prepare."""
+
+    formals: tuple[Formal, ...]
+    value: Tokens
+    place: Place = ENTRY
+    before: str = ""
+    types: str = ""  # that it declares
+    is_void: bool = False
+    notes: tuple[str, ...] = ()
+
+    def tokens(self) -> list[Token]:
+        """Slang gives a function no resources, so those become globals."""
+        images = {f.name: f for f in self.formals if RESOURCE.match(f.type)}
+        plain = [f for f in self.formals if f.name not in images]
+        declared = [f"{f.type} {IMAGE}{f.name};" for f in images.values()]
+        declared += [f"static {f.type} lobelab_in{i}{f.lengths};" for i, f in enumerate(plain)]
+        listed = ", ".join(f"{f.direction} {f.type} {f.name}{f.lengths}" for f in plain)
+        passed = ", ".join(f"lobelab_in{index}" for index in range(len(plain)))
+        start = f"{_KEEP} {self.types} {' '.join(declared)} [noinline] void {FUNCTION}({listed})"
+        value = [
+            Token(NAME, IMAGE + t.text, t.place) if t.text in images else t for t in self.value
+        ]
+        return [
+            *written(f"{start} {{ {self.before} {'' if self.is_void else RESULT}((", self.place),
+            *value,
+            *written(f")); }} void {MAIN}() {{ {FUNCTION}({passed}); }}", self.place),
+        ]
+
+
+def calling(function: Signature, types: Types) -> Entry:
+    """An argument whose default is more than a number is left to it, with those after it."""
+    declaration, maker = function.declaration, types.maker(function)
+    formals = [] if maker else types.self_of(function)
+    before: list[str] = []
+    made: dict[str, str] = {}
+    notes = []
+
+    def passed(callee: Signature) -> str:
+        given = list(
+            takewhile(lambda f: not f.default or default_of(f) is not None, callee.formals)
+        )
+        for formal in given:
+            if not (interface := types.interface_of(callee, formal)):
+                kind = "float" if formal.type in callee.generics else types.qualified(formal.type)
+                formals.append(formal._replace(type=kind))
+                continue
+            if structs := types.conforming(interface):
+                kind = "::".join(structs[0].path)
+                notes.append(f"{formal.name} is a {kind}; an expression can give another")
+            else:
+                kind = f"Empty{interface}"
+                made[kind] = f"struct {kind} : {types.qualified(interface)} {{}};"
+            before.append(f"{kind} {formal.name} = {{}};")
+        return ", ".join(formal.name for formal in given)
+
+    called = "::".join(declaration.path)
+    if function.has_self:  # a copy, since a method may change its object
+        owner = "::".join(declaration.path[:-1])
+        value = f"{owner}({passed(maker)})" if maker else "self"
+        before.append(f"{owner} {OBJECT} = {value};")
+        called = f"{OBJECT}.{declaration.name}"
+    call = written(f"{called}({passed(function)})", declaration.place)
+    is_void = function.result == "void"
+    around = " ".join(before), " ".join(made.values())
+    return Entry(tuple(formals), call, declaration.place, *around, is_void, tuple(notes))
+
+
+def default_of(formal: Formal) -> Any:
+    """Its default if that is a plain number or a bool, or else None."""
+    text = formal.default.replace(" ", "")
+    if text in ("true", "false"):
+        return text == "true"
+    number = re.fullmatch(r"(-?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)[fh]?", text.lower())
+    return float(number[1]) if number else None
+
+
+def holding(
+    value: Tokens,
+    known: Collection[str],
+    functions: Mapping[str, Sequence[Signature]],
+    types: Types,
+) -> Entry:
+    """For an expression, whose names become arguments unless they are `known`."""
+    _check_brackets(value)
+    words = ["", *texts(value), "", ""]
+    free: dict[str, list[int]] = {}
+    for index, token in enumerate(value):
+        name, after = token.text, words[index + 2 : index + 4]
+        is_part = words[index] == "." or words[max(index - 1, 0) : index + 1] == [":", ":"]
+        is_called = (
+            after[0] == "(" or after == [":", ":"] or (after[0] == "<" and name in functions)
+        )
+        is_type = _WORDS.fullmatch(name) or type_spellings([name]) or name in ("vector", "matrix")
+        if token.kind == NAME and not (is_part or is_called or is_type or name in known):
+            free.setdefault(name, []).append(index)
+    formals = []
+    for name, places in free.items():
+        uses = [list(_fitting(value, index, functions, types)) for index in places]
+        by_glsl = {types.in_glsl(f.type) + f.lengths: f for use in uses for f in reversed(use)}
+        kind = type_from_use(
+            name, [[types.in_glsl(f.type) + f.lengths for f in use] for use in uses]
+        )
+        formal = by_glsl.get(kind) or Formal(name, _in_hlsl(kind))
+        formals.append(formal._replace(name=name, type=types.qualified(formal.type), default=""))
+    return Entry(tuple(formals), value)
+
+
+def _check_brackets(value: Tokens) -> None:
+    """Else Slang's message would be about the code around the entry."""
+    opened = []
+    for text in texts(value):
+        if text in ("(", "[", "{"):
+            opened.append(text)
+        elif text in (")", "]", "}") and (not opened or opened.pop() + text not in "() [] {}"):
+            raise ENTRY.error(f"syntax error: this '{text}' closes nothing")
+        elif text == ";":
+            raise ENTRY.error("syntax error: an entry is one expression, with no ';'")
+    if opened:
+        raise ENTRY.error(f"syntax error: a '{opened[-1]}' is never closed")
+
+
+def _fitting(
+    value: Tokens, index: int, functions: Mapping[str, Sequence[Signature]], types: Types
+) -> Iterator[Formal]:
+    """What would do for the name at that index."""
+    after = texts(value[index + 1 : index + 3])
+    if after[:1] == ["."] and after[1:]:
+        if after[1] in _LOOKUPS:
+            yield Formal("", "Texture2D")
+        elif re.fullmatch("[xyzw]{1,4}|[rgba]{1,4}", after[1]):
+            widths = "4" if set(after[1]) & set("wa") else "324"
+            yield from (Formal("", f"float{width}") for width in widths)
+        else:
+            owners = (d for d in types.declared.values() if d.kind == "struct")
+            yield from (
+                Formal("", d.name) for d in owners if any(after[1] in m.names for m in d.members)
+            )
+        return
+    for start in (i for i in range(1, index) if value[i].text == "("):
+        given = separated(value[start + 1 : closing(value, start)])
+        position = next((i for i, part in enumerate(given) if list(part) == [value[index]]), None)
+        if position is None:
+            continue
+        name = value[start - 1].text
+        if name in (*_LOOKUPS[:-1], "tex2D", "tex2Dlod") and not position:
+            yield Formal("", "SamplerState" if name in _LOOKUPS else "Sampler2D")
+        for function in functions.get(name, ()):
+            least = sum(not formal.default for formal in function.formals)
+            if least <= len(given) <= len(function.formals):
+                formal = function.formals[position]
+                if formal.type not in function.generics and not types.interface_of(
+                    function, formal
+                ):
+                    yield formal
+        forms = () if name in functions else builtins.signatures(name)
+        takes = (form.takes[position] for form in forms if len(form.takes) == len(given))
+        yield from (Formal("", _in_hlsl(kind)) for kind in takes if kind in SHAPES)
+
+
+def _in_hlsl(kind: str) -> str:
+    scalar, columns, rows = SHAPES[kind]
+    return scalar + (f"{columns}x{rows}" if columns > 1 else str(rows) * (rows > 1))

@@ -1,0 +1,142 @@
+"""The readers for HLSL and for Slang."""
+
+import contextlib
+import re
+from itertools import islice
+from pathlib import Path
+
+from lobelab.catalog.shader import Shader
+from lobelab.catalog.shaders.candidates import best_overload
+from lobelab.catalog.shaders.module import ENTRY, Module, Program, Prototype
+from lobelab.catalog.shaders.slang import compiler
+from lobelab.catalog.shaders.slang.declarations import declarations, texts
+from lobelab.catalog.shaders.slang.entry import Entry, calling, default_of, holding
+from lobelab.catalog.shaders.slang.output import program_of
+from lobelab.catalog.shaders.slang.selection import Selection
+from lobelab.catalog.shaders.slang.signatures import Signature, Types, constructors, signature
+from lobelab.catalog.shaders.slang.sources import Sources, engine_declarations, preprocessor
+from lobelab.compiler.preprocessor import File
+from lobelab.errors import LobelabError
+from lobelab.formats.files import read_text
+
+_SUFFIXES = (".hlsl", ".hlsli", ".fxh", ".ush", ".cginc", ".slang", ".slangh")  # of headers
+_MOST_NEIGHBOURS = 200
+
+
+class HlslModule(Module):
+    language = "HLSL"
+    _separator = "::"
+
+    def __init__(self, shader: Shader) -> None:
+        super().__init__(shader)
+        compiler.prepare(shader.path)
+        self._sources = Sources(self, is_slang=self.language == "Slang")
+        self._visible = [each for module in self._sources.main.visible() for each in module.walk()]
+        others = (each for module in self._sources.modules for each in module.walk())
+        self._types = Types([*self._visible, *others])
+        unclosed = (each.fault for each in self._visible if each.fault)
+        self.passed_over += [fault for fault in unclosed if "never closed" in fault.problem]
+        self._signatures: dict[Prototype, Signature] = {}
+        for each in self._visible:
+            if each.kind == "function" and each.body and each.name != "main":
+                found = signature(each)
+                self._signatures.setdefault(self._types.prototype(found, self._separator), found)
+
+    def functions(self) -> list[Prototype]:
+        """Those of imported modules can be named too, but are not offered."""
+        own = set(self._sources.main.walk())
+        listed = [f for f, found in self._signatures.items() if found.declaration in own]
+        return listed or list(self._signatures)
+
+    def program(self, entry: str | Prototype) -> Program:
+        wrapped = self._calling(entry) if isinstance(entry, Prototype) else self._holding(entry)
+        selection = Selection(self._sources, self._types, wrapped)
+        program = program_of(selection.glsl(), selection, wrapped, self._types)
+        self.notes += wrapped.notes
+        self._report(selection, program, wrapped)
+        return program
+
+    def defining_file(self, name: str) -> Path | None:
+        suffixes = (*_SUFFIXES, self.shader.path.suffix.lower())
+        for folder in dict.fromkeys([self.shader.path.parent, *self.shader.include]):
+            with contextlib.suppress(OSError):
+                paths = (path for path in folder.iterdir() if path.suffix.lower() in suffixes)
+                for path in sorted(islice(paths, _MOST_NEIGHBOURS)):
+                    if path not in self.texts and _defines(path, name):
+                        return path
+        return None
+
+    def _calling(self, function: Prototype) -> Entry:
+        entry = calling(self._signatures[function], self._types)
+        for formal in entry.formals:
+            if (default := default_of(formal)) is not None:
+                self.hints[formal.name] = _hint(default)
+        return entry
+
+    def _holding(self, text: str) -> Entry:
+        value = self._sources.expanded(File(ENTRY.path, text))
+        # A function's name after a macro, with the other separator, or without its namespace.
+        path = tuple(re.split(r"::|\.", "".join(texts(value))))
+        named = {f: s.declaration.path for f, s in self._signatures.items()}
+        named = {f: whole for f, whole in named.items() if whole[-len(path) :] == path}
+        if path in named.values():
+            named = {f: whole for f, whole in named.items() if whole == path}
+        if len(set(named.values())) > 1:
+            raise ENTRY.error(f"this could be {' or '.join(dict.fromkeys(f.name for f in named))}")
+        if named:
+            return self._calling(best_overload(list(named)))
+        outer = [each for each in (*self._visible, *engine_declarations()) if not each.is_member]
+        for each in outer:
+            if each.fault and each.names == path:
+                raise each.fault
+        functions: dict[str, list[Signature]] = {}
+        for found in self._signatures.values():
+            functions.setdefault(found.declaration.name, []).append(found)
+        functions |= {name: constructors(each) for name, each in self._types.declared.items()}
+        known = {
+            name
+            for each in outer
+            if each.kind not in ("function", "cbuffer")
+            for name in each.names
+        }
+        return holding(value, known, functions, self._types)
+
+    def _report(self, selection: Selection, program: Program, entry: Entry) -> None:
+        """What was supplied to, or left out of, the code that the entry does reach."""
+        places = {definition.place for definition in program.unit}
+        reached = [d for d in selection.kept if d.place in places or d.kind != "function"]
+        used = {name for each in reached for name in each.mentions} | set(texts(entry.value))
+        tokens = (token for each in reached for token in (*each.head, *each.body))
+        macros = sorted({m for t in tokens for m in t.hidden if self._sources.is_supplied(m)})
+        if names := [*dict.fromkeys(d.name for d in selection.supplied if d.name in used), *macros]:
+            self.notes.append(
+                f"Lobelab supplied {', '.join(names)}, which the file leaves to its engine"
+            )
+        for each, fault in selection.faults.items():
+            if each.kind == "function" and each.name in program.unit.names:
+                self.passed_over.append(
+                    each.place.error(f"this {each.name}() is left out: {fault.problem}")
+                )
+
+
+class SlangModule(HlslModule):
+    language = "Slang"
+    _separator = "."
+
+
+def _hint(default: float | bool) -> dict[str, float | bool]:
+    is_outside = not 0 <= default <= 1
+    wider = {"low": min(0.0, 2.0 * default), "high": max(1.0, 2.0 * default), "log": False}
+    return {"default": default, **(wider if is_outside else {})}
+
+
+def _defines(path: Path, name: str) -> bool:
+    reader = preprocessor(lambda *_: None)
+    with contextlib.suppress(LobelabError):
+        if name in (text := read_text(path)):
+            reader.read(File(path, text))
+            found = (d for top in declarations(reader.take()[:-1]) for d in top.walk())
+            return name in reader.macros or any(
+                name in d.names for d in found if not (d.is_member or d.fault)
+            )
+    return False
