@@ -11,6 +11,7 @@ from lobelab.catalog.parameters import GLSL_TYPES
 from lobelab.catalog.source import Source
 from lobelab.catalog.variant import Part, Variant, choose
 from lobelab.compiler import tree
+from lobelab.compiler.collector import collector_paused
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.printers.glsl import Glsl
 from lobelab.compiler.tokens import Place
@@ -27,6 +28,7 @@ class Linked:
 
 
 @lru_cache(maxsize=256)
+@collector_paused()
 def link(variant: Variant) -> Linked:
     """A model: its parameter struct, its own code, and defaults for what it leaves out."""
     loader = Loader(variant)

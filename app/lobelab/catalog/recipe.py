@@ -12,6 +12,7 @@ from lobelab.catalog.measured import Measurement, given_options, read_measuremen
 from lobelab.catalog.presets import all_presets
 from lobelab.catalog.shader import Shader, is_shader_file
 from lobelab.catalog.source import Source, is_in_library, read_source
+from lobelab.compiler.collector import collector_paused
 from lobelab.errors import LobelabError, brief, unknown
 from lobelab.formats.files import as_path, is_file
 from lobelab.formats.indices import Indices, model_and_values
@@ -78,6 +79,7 @@ def check_nesting(depth: int) -> None:
         raise LobelabError(f"mixes may nest {MAX_NESTING} deep at most")
 
 
+@collector_paused()
 def _opened(shader: Shader) -> Source:
     if is_in_library(shader.path) and not shader.has_options:
         return read_source(shader.path)

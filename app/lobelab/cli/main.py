@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 import lobelab
 from lobelab.cli import commands
 from lobelab.cli.console import INTERRUPTED, guarded_streams, say
+from lobelab.compiler.collector import collector_paused
 from lobelab.errors import GraphicsError, LobelabError, RepairWarning, nearest, unknown
 from lobelab.formats.files import inputs_protected
 
@@ -102,7 +103,8 @@ def _has_working_directory() -> bool:
 
 
 def _run(argv: list[str]) -> int:
-    parser = build_parser(loaded=argv[:1] or ["view"])
+    with collector_paused():  # importing leaves no garbage
+        parser = build_parser(loaded=argv[:1] or ["view"])
     args, extra = parser.parse_known_args(argv or ["view"])
     if extra:
         parser = getattr(args, "parser", parser)

@@ -5,7 +5,6 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -105,6 +104,8 @@ def _by_wgl() -> "moderngl.Context":
 
 
 def _on_lasting_thread(make: Callable[[], T], stay: Callable[[], object]) -> T:
+    from concurrent.futures import Future  # which loads `logging`, at a cost to every command
+
     made: Future[T] = Future()
 
     def keep() -> None:

@@ -1,0 +1,17 @@
+"""Holds off Python's cycle collector, which would walk a growing tree again and again."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """With the collector on, a long shader takes a third longer, and more than in proportion."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
