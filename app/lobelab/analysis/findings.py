@@ -1,0 +1,32 @@
+"""One thing that is wrong with a shader, or worth knowing about it. docs/findings.md has the kinds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Severity = Literal["note", "warning", "error"]
+Confidence = Literal["certain", "likely"]
+
+SEVERITIES: tuple[Severity, ...] = ("note", "warning", "error")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """An `error` is a bug, a `warning` is probably unintended, and a `note` is an accepted approximation."""
+
+    kind: str  # a short, stable name, such as "cosine_twice"
+    severity: Severity
+    message: str  # the mistake, and how much it matters
+    params: dict[str, Any] = field(default_factory=dict)  # where it shows, as `replace` takes them
+    path: str | None = None
+    line: int | None = None
+    fix: str = ""
+    confidence: Confidence = "certain"  # "likely" for a cause that is inferred from its symptoms
+    size: float = 0.0  # the share of the light that is wrong, which ranks those of one severity
+    wi: tuple[float, ...] | None = None
+    wo: tuple[float, ...] | None = None
+
+
+def ranked(findings: Iterable[Finding]) -> list[Finding]:
+    """The worst first."""
+    return sorted(findings, key=lambda each: (-SEVERITIES.index(each.severity), -each.size))
