@@ -390,7 +390,8 @@ def as_material(source: "PathLike | Material") -> Material:
 
 def warn_of_returns_in(material: Material) -> None:
     """For a command that would not otherwise evaluate it. A sampler may still lack its image."""
-    if all(value for _, parameter, value in parameters_in(material) if parameter.kind == "image"):
+    found = parameters_in(material)
+    if all(value or p.sampler.unset for _, p, value in found if p.kind == "image"):
         warn_of_returns(material.shading)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lobelab.catalog.parameters import Parameter
+from lobelab.catalog.parameters import ANY_NUMBER, Parameter
 from lobelab.material import Material, parameters_in
 
 MOST_CASES = 160
@@ -40,7 +40,7 @@ def ends(parameter: Parameter) -> list[Any]:
         return [False, True]
     low, high = parameter.low, parameter.high
     found: list[Any] = [low, high, *(x for x in (0.0, 1.0) if low < x < high)]
-    found += [x for x in parameter.limits if x not in found]
+    found += [x for x in parameter.limits if x not in (*found, *ANY_NUMBER)]
     if parameter.kind == "pair":
         near, far = value_at(parameter, 0.3), value_at(parameter, 0.9)
         found += [(low, far), (far, low), (near, far), (far, near)]

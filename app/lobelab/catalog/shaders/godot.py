@@ -16,6 +16,7 @@ from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.checker import Checker
 from lobelab.compiler.definitions import definitions
 from lobelab.compiler.preprocessor import File, Preprocessor
+from lobelab.compiler.scope import Undefined
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.types import is_sampler
 from lobelab.compiler.unit import Definition, Unit, unused_name
@@ -35,10 +36,15 @@ _GODOT_3_NAMES = {
     "BACKLIGHT": "TRANSMISSION",
     "ALPHA_SCISSOR_THRESHOLD": "ALPHA_SCISSOR",
 }
+_REPLACED_IN_4 = {old: new for new, old in _GODOT_3_NAMES.items()} | {
+    "CLEARCOAT_GLOSS": "CLEARCOAT_ROUGHNESS",
+    "SCREEN_TEXTURE": "a uniform with hint_screen_texture",
+    "DEPTH_TEXTURE": "a uniform with hint_depth_texture",
+}
+_OTHER_VERSIONS = _GODOT_3_NAMES | _REPLACED_IN_4
 _GODOT_3_SIGNS = {
-    *_GODOT_3_NAMES.values(),
+    *_REPLACED_IN_4,
     *("hint_color", "hint_albedo", "hint_black_albedo", "hint_white", "hint_black", "hint_aniso"),
-    *("CLEARCOAT_GLOSS", "SCREEN_TEXTURE", "DEPTH_TEXTURE"),
     *("diffuse_oren_nayar", "specular_phong", "specular_blinn"),
 }
 _GODOT_4_SIGNS = {*_GODOT_3_NAMES, *SCREEN_HINTS, "source_color", "SPECULAR_AMOUNT"}
@@ -98,12 +104,21 @@ class GodotModule(GlslModule):
         if entry != self.own_entry and entry not in self._processors:
             return super().program(entry)
         self._refuse_what_has_no_brdf()
+        self._refuse_unknown_lobes()
         mentioned = frozenset().union(*(definition.mentions for definition in self.unit))
         is_godot_3 = self._is_godot_3(mentioned)
         uses = mentioned.difference(_PROCESSORS) | set(self._run_processors())
         engine, root = self._engine_for(uses, is_godot_3)
         self.notes += self._about_the_shading(is_godot_3)
-        program = self.program_of(engine + self._with_plain_varyings(), root)
+        try:
+            program = self.program_of(engine + self._with_plain_varyings(), root)
+        except Undefined as error:
+            if error.name not in _OTHER_VERSIONS:
+                raise
+            own, other = (3, 4) if is_godot_3 else (4, 3)
+            problem = f"{error.name} is Godot {other}'s, but the rest is Godot {own}, which has"
+            place = Place(Path(error.path), error.line)
+            raise place.error(f"{problem} {_OTHER_VERSIONS[error.name]}") from None
         self.notes += self._about_what_is_left_out(program.unit)
         return program
 
@@ -152,6 +167,7 @@ class GodotModule(GlslModule):
         return self.file(path) if path and path not in self.texts else None
 
     def _is_processor(self, name: str) -> bool:
+        """One that cannot be read counts, so that its fault is reported."""
         return any(d.kind in ("function", "junk") for d in self.unit.by_name.get(name, ()))
 
     def _refuse_what_has_no_brdf(self) -> None:
@@ -177,6 +193,15 @@ class GodotModule(GlslModule):
             raise Place(Path(fault.path), fault.line).error(
                 f"{fault.problem}, which may hold fragment() or light(); {fix}"
             )
+        for definition in (d for name in self._processors for d in self.unit.by_name[name]):
+            node = definition.node
+            if not isinstance(node, tree.Function) or node.arguments or node.result.name != "void":
+                raise node.place.error(
+                    f"in Godot, {node.name} can only be `void {node.name}()`{other}"
+                )
+
+    def _refuse_unknown_lobes(self) -> None:
+        syntax = self._syntax
         lobes = (*_DIFFUSE, *_SPECULAR, *_OTHER_LOBES, "specular_occlusion_disabled")
         for mode, place in syntax.modes.items():
             if mode.startswith(("diffuse", "specular")) and mode not in lobes:
@@ -267,7 +292,7 @@ class GodotModule(GlslModule):
         )
         engine = engine.renamed(_GODOT_3_NAMES if is_godot_3 else {})
         taken = engine.names | self.unit.names
-        clashes = (engine.names & self.unit.names) - builtins.LOOKUPS
+        clashes = engine.names & self.unit.names
         names = {name: unused_name(f"godot_{name}", taken) for name in clashes}
         engine = Unit(map(self._as_the_shaders, engine.renamed(names)))
         for name in {"SCREEN_TEXTURE", "DEPTH_TEXTURE"} - self.unit.names:
@@ -296,9 +321,10 @@ class GodotModule(GlslModule):
     def _about_what_is_left_out(self, reached: Unit) -> Iterator[str]:
         own = [d for d in reached if d.kind == "function" and d.path in self.texts]
         used = sorted({name for d in own for name in d.uses} - self.unit.names)
-        left_out = ["ambient light", "reflections", *filter(_LEFT_OUT.fullmatch, used)]
+        left_out = ["ambient light", *filter(_LEFT_OUT.fullmatch, used)]
         left_out += [mode for mode in _MODES_LEFT_OUT if mode in self._syntax.modes]
-        yield f"f is what Godot shows under one white directional light, without {', '.join(left_out)}"
+        without = f"without {', '.join(left_out)} or reflections"
+        yield f"f is what Godot shows under one white directional light, {without}"
         if scene := list(filter(_OF_THE_SCENE.fullmatch, used)):
             yield f"for {', '.join(scene)}, the point is a floor's origin, mid-screen and 2 m away"
         uniforms = {k: v for k, v in self._syntax.uniforms.items() if k in reached.names}
