@@ -32,6 +32,7 @@ _SUFFIXES = (
     ".slang",
     ".slangh",
     ".wgsl",
+    ".wesl",
     ".gdshader",
     ".gdshaderinc",
     ".shader",

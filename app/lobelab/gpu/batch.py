@@ -124,9 +124,11 @@ def run_rows(
         area = (0, 0, _WIDTH, math.ceil(rows / _WIDTH))
         for texture, array in zip(buffers.inputs, inputs, strict=False):
             chunk = array[start : start + rows]
-            if padding := -rows % _WIDTH:
+            # Whole blocks, since a model's loop may never end on what lies beyond the last row.
+            if padding := -rows % (4 * _WIDTH):
                 chunk = np.concatenate([chunk, np.broadcast_to(chunk[-1], (padding, 3))])
-            texture.write(np.ascontiguousarray(chunk), viewport=area)
+            filled = (0, 0, _WIDTH, len(chunk) // _WIDTH)
+            texture.write(np.ascontiguousarray(chunk), viewport=filled)
         framebuffer = buffers.targets[len(widths) - 1].framebuffer
         framebuffer.viewport = area
         shader.draw(

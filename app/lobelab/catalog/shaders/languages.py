@@ -33,6 +33,12 @@ LANGUAGES = (
         r"^\s*shader_type\s+\w+\s*;",
         "godot.GodotModule",
     ),
+    Language(
+        "WGSL",
+        ".wgsl .wesl",
+        r"\A(?![\s\S]*\b(let mut|pub fn)\b)[\s\S]*?\bfn\s+\w+\s*\(\s*(\)|@|\w+\s*:)",
+        "wgsl.WgslModule",
+    ),
     Language("OSL", ".osl", r"\bclosure\s+color\b|<stdosl\.h>"),
     Language("VEX", ".vfl .vex"),
     Language("RSL", ".sl", r"\billuminance\s*\("),
