@@ -55,6 +55,8 @@ class Shading:
     fields: Mapping[str, Any]  # the values of its parameter struct
     tables: Mapping[str, Table] = field(default_factory=dict)  # by the name of their sampler
     strict: bool = False  # let NaN through where this driver would hide it
+    code: Unit | None = None  # in place of the variant's own, such as that with taps in it
+    inputs: Mapping[str, Any] = field(default_factory=dict)  # the uniforms that such code adds
 
 
 class Program:
@@ -101,31 +103,31 @@ def program(
     """
 
     def compiled() -> Program:
-        own = parse(extra) + _pass(name, **choices)
+        own = parse(extra) + pass_unit(name, **choices)
         if shading is None:
             return Program(device, own.reachable_from(["main"]))
         own = own.renamed({"COMPONENT": f"brdf_{choices.get('component', 'eval')}"})
         own = own.reachable_from(["main"])
         called = {name for definition in own for name in definition.uses}
-        material = _prefixed(shading.variant).reachable_from(called)
+        material = _prefixed(shading.code or link(shading.variant).unit).reachable_from(called)
         if shading.strict:
             from lobelab.compiler.passes.strict import as_written, strict
 
-            material = strict(material, _pass("strict"))
+            material = strict(material, pass_unit("strict"))
             if _PRECISE in device.context.extensions:
                 kept = Unit(as_written(d) if d.name == "brdf_eval" else d for d in material)
                 with contextlib.suppress(LobelabError):  # some compilers lack the word all the same
                     return Program(device, *with_guard(shading.variant, kept, own))
         return Program(device, *with_guard(shading.variant, material, own))
 
-    material_key = shading and (shading.variant, shading.strict)
+    material_key = shading and (shading.variant, shading.strict, shading.code)
     key = (name, material_key, extra, *sorted(choices.items()))
     return device.cached(key, compiled, shelf="programs", most=MAX_PROGRAMS)
 
 
 def compile_pair(device: Device, vertex: str, fragment: str) -> "moderngl.Program":
     """Two passes as one program, for drawing geometry. The caller releases it."""
-    return _compiled(device, _text(_lines(_pass(vertex))), _pass(fragment))
+    return _compiled(device, _text(_lines(pass_unit(vertex))), pass_unit(fragment))
 
 
 def known_values(shading: Shading) -> list[str]:
@@ -146,6 +148,7 @@ def material_uniforms(device: Device, shading: Shading) -> dict[str, Any]:
     uniforms = dict(
         zip((f"material.{path}" for path in paths), shading.fields.values(), strict=True)
     )
+    uniforms |= {f"brdf_{name}": value for name, value in shading.inputs.items()}
     for name, table in shading.tables.items():
         upload = partial(texture_from, device, table.values, table.smooth, repeat=table.repeat)
         (sampler,) = prefixed_names([name], "brdf").values()
@@ -153,13 +156,13 @@ def material_uniforms(device: Device, shading: Shading) -> dict[str, Any]:
     return uniforms
 
 
-def _pass(name: str, /, **choices: Any) -> Unit:
+def pass_unit(name: str, /, **choices: Any) -> Unit:
+    """A file of shaders/passes, with its choices made."""
     return link_plain(choose(library_source(f"passes/{name}"), choices)).unit
 
 
 @lru_cache(maxsize=64)
-def _prefixed(variant: Variant) -> Unit:
-    unit = link(variant).unit
+def _prefixed(unit: Unit) -> Unit:
     return unit.renamed(prefixed_names(unit.names, "brdf"))
 
 
