@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lobelab.analysis.checks import check as check
+    from lobelab.analysis.diagnosis import check as check
     from lobelab.analysis.fitting import fit as fit
     from lobelab.analysis.fitting import rank as rank
     from lobelab.analysis.plots.api import plot as plot
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
-    "check": "analysis.checks",
+    "check": "analysis.diagnosis",
     "plot": "analysis.plots.api",
     "verify": "analysis.verify",
     **dict.fromkeys(("fit", "rank"), "analysis.fitting"),

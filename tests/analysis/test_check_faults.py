@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from lobelab import Material
-from lobelab.analysis.checks import NAMES, check
+from lobelab import Material, check
+from lobelab.analysis.checks.report import NAMES
 from lobelab.cli.main import main
 from tests.support.directions import direction
 

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from lobelab import LobelabError, Material
-from lobelab.analysis.checks import check
+from lobelab import LobelabError, Material, check
 from lobelab.cli.main import main
 
 BROKEN = Path(__file__).parents[1] / "fixtures" / "broken"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lobelab.analysis.checks import check
+from lobelab import check
 
 
 def passes(tmp_path, name, expression):

@@ -7,7 +7,7 @@ import sys
 import time
 
 import lobelab
-from lobelab.analysis.checks import check
+from lobelab import check
 from tests.benchmarks.support import print_table
 from tests.support.cases import label, variants_of
 

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import lobelab
-from lobelab import LobelabError, Material, ShaderError
-from lobelab.analysis.checks import check
+from lobelab import LobelabError, Material, ShaderError, check
 from tests.support.directions import direction, even_rule
 from tests.support.kernels import run_glsl
 

@@ -5,8 +5,7 @@ import pytest
 from PIL import Image
 
 import lobelab
-from lobelab import LobelabError, Map, Material
-from lobelab.analysis.checks import check
+from lobelab import LobelabError, Map, Material, check
 from lobelab.analysis.fitting.unknowns import Unknowns
 from tests.library.test_references import assert_matches_reference
 from tests.support.cases import every_variant, numeric, rng_for

@@ -56,7 +56,7 @@ def gains(estimates: Sequence[Estimate]) -> Iterator[Fault]:
                 w = estimate.layout.w
                 wi, wo = (None, w) if estimate.furnace else (w, None)
                 message = f"the albedo is {value:.4g}: more light leaves than arrives"
-                yield Fault(estimate.case, message, value, value, wi, wo, "conserving")
+                yield Fault("gain", estimate.case, message, value, value, wi, wo, "conserving")
 
 
 def is_excused(case: Material) -> bool:

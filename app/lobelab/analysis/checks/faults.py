@@ -12,13 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lobelab.analysis.checks.cases import flat_params
-from lobelab.analysis.checks.report import Direction, Finding, Result
+from lobelab.analysis.checks.report import Direction, Result, WorstCase
+from lobelab.analysis.findings import Finding
 from lobelab.catalog.parameters import format_value
 from lobelab.material import Material, parameters_in
 
 
 @dataclass(frozen=True)
 class Fault:
+    kind: str
     case: Material
     message: str
     value: float
@@ -38,7 +40,7 @@ def judged(name: str, material: Material, faults: Iterable[Fault], passed: str) 
     if worst is None:
         return Result(name, "pass", passed)
     given, params = flat_params(material), flat_params(worst.case)
-    finding = Finding(
+    finding = WorstCase(
         params,
         {key: value for key, value in params.items() if value != given.get(key)},
         _direction(worst.wi),
@@ -50,6 +52,22 @@ def judged(name: str, material: Material, faults: Iterable[Fault], passed: str) 
         reason = f"Declared: {worst.case.violations[worst.claim] or 'no reason is given.'}"
         return Result(name, "expected", worst.message, finding, reason)
     return Result(name, "fail", worst.message, finding)
+
+
+def findings_of(faults: Iterable[Fault]) -> list[Finding]:
+    """The worst of each kind."""
+    worst = {f.kind: f for f in sorted(faults, key=lambda f: (f.excused, -f.severity))[::-1]}
+    return [
+        Finding(
+            f.kind,
+            "note" if f.excused else "warning" if f.kind == "reciprocity" else "error",
+            f.message,
+            flat_params(f.case),
+            wi=_direction(f.wi),
+            wo=_direction(f.wo),
+        )
+        for f in worst.values()
+    ]
 
 
 def _direction(w: ArrayLike | None) -> Direction | None:

@@ -35,7 +35,7 @@ def _projected_area(case: Material) -> Iterator[Fault]:
     area = float((d * h[:, 2] * _NORMALS.areas).sum())
     if abs(area - 1) > TOLERANCE:
         message = f"D cos integrates to {area:.4g}, though D is claimed to be normalized"
-        yield Fault(case, message, area, 1 + abs(area - 1), NORMAL, NORMAL)
+        yield Fault("unnormalized", case, message, area, 1 + abs(area - 1), NORMAL, NORMAL)
 
 
 def _fresnel_limits(case: Material) -> Iterator[Fault]:
@@ -51,7 +51,9 @@ def _fresnel_limits(case: Material) -> Iterator[Fault]:
         if error[row, channel] > TOLERANCE:
             value, wo = float(f[row, channel]), _INCIDENCE[row]
             message = f"F is {value:.4g} {where}"
-            yield Fault(case, message, value, 1 + error[row, channel], wo * MIRROR, wo)
+            yield Fault(
+                "fresnel_limit", case, message, value, 1 + error[row, channel], wo * MIRROR, wo
+            )
 
 
 def collapsing_highlight(material: Material, sweep: bool) -> Iterator[Fault]:
@@ -87,5 +89,12 @@ def collapsing_highlight(material: Material, sweep: bool) -> Iterator[Fault]:
                     "denominator?"
                 )
                 yield Fault(
-                    cases[index], message, height[index], 1 - share, NORMAL, NORMAL, "normalized"
+                    "fading_peak",
+                    cases[index],
+                    message,
+                    height[index],
+                    1 - share,
+                    NORMAL,
+                    NORMAL,
+                    "normalized",
                 )

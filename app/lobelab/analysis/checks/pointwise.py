@@ -33,7 +33,8 @@ class Output:
         if self.u is not None:
             message += f" for u = ({', '.join(f'{x:.8g}' for x in self.u[row])})"
         wi = self.wi[row] if self.wi is not None and np.isfinite(self.wi[row]).all() else None
-        return Fault(case, message, value, severity, wi, self.wo[row])
+        kind = "nan" if np.isnan(value) else "infinity" if severity == 0 else "negative"
+        return Fault(kind, case, message, value, severity, wi, self.wo[row])
 
 
 def outputs(case: Material) -> Iterator[Output]:

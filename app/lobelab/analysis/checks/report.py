@@ -2,9 +2,10 @@
 
 import math
 import textwrap
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from lobelab.analysis.findings import Finding
 from lobelab.catalog.parameters import format_value
 
 NAMES = ("finite", "non_negative", "reciprocity", "energy", "sampling")
@@ -14,7 +15,7 @@ Direction = tuple[float, ...]
 
 
 @dataclass(frozen=True)
-class Finding:
+class WorstCase:
     """The worst place that a check found."""
 
     params: dict[str, Any]  # every value there, under the names that `Material.replace` takes
@@ -40,7 +41,7 @@ class Result:
     name: str
     status: Status  # "expected" is a failure that the model declares
     message: str
-    worst: Finding | None = None
+    worst: WorstCase | None = None
     reason: str = ""  # the model's own, for an expected failure
 
     @property
@@ -55,6 +56,7 @@ class Report:
     cases: int  # how many settings of the parameters were tried
     isotropic: bool  # this and the albedo are at the given values
     albedo: dict[int, float]  # the light that is not lost, by the angle of incidence in degrees
+    findings: list[Finding] = field(default_factory=list)  # worst first
 
     @property
     def ok(self) -> bool:

@@ -49,7 +49,9 @@ def _trial(case: Material, wo: Floats, effort: Effort) -> Iterator[Fault]:
         yield from _sharp_draws(case, wo, drawn, effort)
         yield from _smooth_draws(case, wo, drawn, effort)
     else:
-        yield Fault(case, "a draw for ordinary random numbers is not finite", np.nan, 0, None, wo)
+        yield Fault(
+            "nan", case, "a draw for ordinary random numbers is not finite", np.nan, 0, None, wo
+        )
 
 
 @cache
@@ -85,7 +87,7 @@ def _sharp_draws(case: Material, wo: Floats, drawn: Samples, effort: Effort) -> 
         message = (
             f"the Dirac draws average {mean:.4g}, but the lobes add up to {listed[channel]:.4g}"
         )
-        yield Fault(case, message, mean, excess[channel], None, wo)
+        yield Fault("dirac_weight", case, message, mean, excess[channel], None, wo)
 
 
 def _smooth_draws(case: Material, wo: Floats, drawn: Samples, effort: Effort) -> Iterator[Fault]:
@@ -93,7 +95,15 @@ def _smooth_draws(case: Material, wo: Floats, drawn: Samples, effort: Effort) ->
     wi = drawn.wi[rows]
     length = np.sqrt(np.einsum("ij,ij->i", wi, wi))
     if len(rows) and abs((worst := length[np.abs(length - 1).argmax()]) - 1) > 1e-3:
-        yield Fault(case, f"a drawn direction has length {worst:.4g}", worst, np.inf, None, wo)
+        yield Fault(
+            "sample_direction",
+            case,
+            f"a drawn direction has length {worst:.4g}",
+            worst,
+            np.inf,
+            None,
+            wo,
+        )
         return
     pdf = _pdf(case, wi, wo)
     some = slice(None, None, 8)
@@ -118,7 +128,7 @@ def _agreement(
         at = np.unravel_index(error.argmax(), error.shape)
         source = "bsdf_pdf" if what == "pdf" else "f cos / pdf"
         message = f"a sample's {what} is {given[at]:.4g}, but {source} is {wanted[at]:.4g}"
-        yield Fault(case, message, given[at], error[at], wi[at[0]], wo)
+        yield Fault(f"sample_{what}", case, message, given[at], error[at], wi[at[0]], wo)
 
 
 def _distribution(
@@ -153,7 +163,15 @@ def _distribution(
             seen, due = observed[:, cell].mean(), expected[:, cell].mean()
             inside = wi[drawn_cells == cell] if seen else points[rule_cells == cell]
             message = f"a region gets {seen:.1%} of the draws, where the pdf promises {due:.1%}"
-            yield Fault(case, message, seen, excess[cell], inside[len(inside) // 2], wo)
+            yield Fault(
+                "sample_distribution",
+                case,
+                message,
+                seen,
+                excess[cell],
+                inside[len(inside) // 2],
+                wo,
+            )
 
     if (never := density == 0).any():
         value = probes.finite_part(case.eval(points[never], wo)).mean(axis=1)
@@ -162,7 +180,13 @@ def _distribution(
         if (excess := _beyond_noise(missed)) > TOLERANCE:
             message = f"the pdf is 0 in directions that hold an albedo of {missed.mean():.3g}"
             yield Fault(
-                case, message, missed.mean(), float(excess), points[never][light.argmax()], wo
+                "never_sampled",
+                case,
+                message,
+                missed.mean(),
+                float(excess),
+                points[never][light.argmax()],
+                wo,
             )
 
 

@@ -25,7 +25,7 @@ def asymmetry(case: Material) -> Iterator[Fault]:
     if found := _mismatch(case, (wi, wo), (wo, wi), _radiance_factors(case, wi, wo)):
         row, there, back, share = found
         message = f"the value is {there:.4g}, but {back:.4g} with the directions swapped"
-        yield Fault(case, message, there, share, wi[row], wo[row], "reciprocal")
+        yield Fault("reciprocity", case, message, there, share, wi[row], wo[row], "reciprocal")
 
 
 def is_isotropic(material: Material) -> bool:

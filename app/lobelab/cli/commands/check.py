@@ -28,13 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from lobelab.analysis.checks import check
+    from lobelab.analysis.diagnosis import check
 
     only = args.only and ",".join(args.only).split(",")
     reports = []
     for material in options.load_materials(args.source, args.set):
         with progress(f"checking {material}") as report:
-            reports.append(check(material, not args.at_defaults, report, only=only))
+            reports.append(check(material, sweep=not args.at_defaults, progress=report, only=only))
         if not args.json:
             print("\n" * (len(reports) > 1) + str(reports[-1]), flush=True)
     ok = all(report.ok for report in reports)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from imgui_bundle import imgui
 
-from lobelab.analysis.checks import Finding, Report, Result, check
+from lobelab.analysis.checks.report import Report, Result, WorstCase
+from lobelab.analysis.diagnosis import check
 from lobelab.material import Material
 from lobelab.render.camera import angles
 from lobelab.render.scene import Light, Scene, replaced_item
@@ -46,7 +47,7 @@ class CheckPanel(JobPanel):
 
         self.run("Checking", Job(check, material, self.sweep), finish)
 
-    def go_to(self, finding: Finding) -> None:
+    def go_to(self, finding: WorstCase) -> None:
         """The values go to the shader as it is now, which may have been edited since."""
         current, checked, fresh = self.session.scene.material, self._known[0], not self.stale
         material = current if current.source.path == checked.source.path else checked
@@ -134,7 +135,7 @@ class CheckPanel(JobPanel):
         widgets.tooltip(worst.command)
 
 
-def at_finding(scene: Scene, material: Material, finding: Finding, light: int) -> Scene:
+def at_finding(scene: Scene, material: Material, finding: WorstCase, light: int) -> Scene:
     """The scene at a finding's values, with its directions as seen from the floor.
 
     A direction that the check integrated over mirrors the other, which shows the highlight.

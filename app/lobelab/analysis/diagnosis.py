@@ -1,0 +1,105 @@
+"""`lobelab.check`: the five checks, and then every diagnosis. See docs/checking.md."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lobelab import values
+from lobelab.analysis.checks import cases
+from lobelab.analysis.checks.report import NAMES, Report
+from lobelab.analysis.checks.run import run_checks
+from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.findings import Finding, ranked
+from lobelab.errors import ShaderError
+from lobelab.formats.files import PathLike
+from lobelab.gpu.device import current_device
+from lobelab.material import Material, as_material
+
+# In the order in which they run, by the names that `only` takes. A finding with the kind and the
+# params of one from an earlier step takes its place: that is how it gets a line, or a cause.
+DIAGNOSES: dict[str, Callable[[Subject], Iterable[Finding]]] = {}
+# These run whatever `only` says: they place other findings, or have an option of their own.
+_ALWAYS = ("lines", "against")
+
+PRECISIONS = ("half",)
+_CHECKS_SHARE = 0.7  # of the progress
+
+Progress = Callable[[float], object]
+
+
+def check(
+    material: Material | PathLike,
+    against: Material | PathLike | bool | None = None,
+    precision: str | Progress | None = None,
+    *,
+    sweep: bool = True,
+    progress: Progress | None = None,
+    only: Iterable[str] | str | None = None,
+) -> Report:
+    """What is wrong with a material: `.findings`, worst first, and the five checks' `.results`.
+
+    against: a reference that it should equal.
+    precision: "half" emulates fp16. A shader with such types gets that without asking.
+    sweep: search the parameters' ranges; if false, check the given values only.
+    progress: is called with the fraction done.
+    only: the names of the checks and diagnoses to run.
+
+    `check(material, sweep, progress)` works too.
+    """
+    if _is_truth(against):
+        against, sweep = None, values.truth("sweep", against)
+    if callable(precision):
+        precision, progress = None, precision
+    assert not isinstance(against, bool)
+    given, tell = as_material(material), values.reporter(progress)
+    sweep = values.truth("sweep", sweep)
+    subject = Subject(
+        given,
+        tuple(cases.sweep(given)) if sweep else (given,),
+        sweep,
+        None if against is None else as_material(against),
+        None if precision is None else values.one_of("precision", precision, PRECISIONS),
+    )
+    wanted = _wanted(only)
+    chosen = [
+        name
+        for name in DIAGNOSES
+        if wanted is None or name in (*wanted, *_ALWAYS) or (name == "precision" and precision)
+    ]
+    with current_device(), np.errstate(all="ignore"):  # the values may be anything at all
+        report = run_checks(subject, wanted, lambda done: tell(_CHECKS_SHARE * done))
+        subject = replace(subject, findings=tuple(report.findings))
+        for index, name in enumerate(chosen):
+            subject = _diagnosed(subject, name)
+            tell(_CHECKS_SHARE + (1 - _CHECKS_SHARE) * index / len(chosen))
+    tell(1.0)
+    return replace(report, findings=ranked(subject.findings))
+
+
+def _is_truth(value: Any) -> bool:
+    if isinstance(value, str):
+        return value.lower() in ("true", "false", "yes", "no", "on", "off", "1", "0")
+    return not (value is None or isinstance(value, Material | os.PathLike))
+
+
+def _wanted(only: Iterable[str] | str | None) -> set[str] | None:
+    if only is None:
+        return None
+    names = only if isinstance(only, Iterable) and not isinstance(only, str) else [only]
+    return {values.one_of("check", name, (*NAMES, *DIAGNOSES)) for name in names}
+
+
+def _diagnosed(subject: Subject, name: str) -> Subject:
+    try:
+        new = list(DIAGNOSES[name](subject))
+    except ShaderError as error:  # the shader itself has run, so a changed form of it is at fault
+        new = [Finding("incomplete", "note", f"the diagnosis `{name}` could not run: {error}")]
+    kept = [
+        old
+        for old in subject.findings
+        if not any((old.kind, old.params) == (each.kind, each.params) for each in new)
+    ]
+    return replace(subject, findings=(*kept, *new))

@@ -1,0 +1,35 @@
+"""Each pair of shaders differs by one mistake, which a finding must name."""
+
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from lobelab import check
+
+FAULTS = Path(__file__).parents[1] / "fixtures" / "faults"
+
+# The pair, the kind that names its mistake, and the line that it must give, if any.
+PAIRS = [
+    ("pdf_twice", "sample_distribution", None),
+]
+
+
+@cache
+def findings(name):
+    return check(next(FAULTS.glob(f"{name}.*"))).findings
+
+
+@pytest.mark.parametrize(("pair", "kind", "line"), PAIRS)
+def test_the_faulty_file_is_told_its_mistake(pair, kind, line):
+    found = findings(f"{pair}_faulty")
+    named = [each for each in found if each.kind == kind and each.severity != "note"]
+    assert named, found
+    assert line is None or line in [each.line for each in named]
+
+
+@pytest.mark.parametrize(("pair", "kind", "line"), PAIRS)
+def test_the_mended_file_is_not_and_has_no_error(pair, kind, line):
+    for each in findings(f"{pair}_mended"):
+        assert each.severity != "error", each
+        assert each.kind != kind or each.severity == "note", each
