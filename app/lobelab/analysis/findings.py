@@ -25,6 +25,9 @@ class Finding:
     size: float = 0.0  # the share of the light that is wrong, which ranks those of one severity
     wi: tuple[float, ...] | None = None
     wo: tuple[float, ...] | None = None
+    changed: dict[str, Any] = field(default_factory=dict)  # the params that differ from those given
+    command: str = ""  # finds it again
+    reason: str = ""  # the author's, where the shader declares or suppresses it
 
 
 def ranked(findings: Iterable[Finding]) -> list[Finding]:

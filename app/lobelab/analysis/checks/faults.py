@@ -1,21 +1,16 @@
 """A fault as a check sees it, and how the worst of them becomes a result."""
 
-import os
-import shlex
-import subprocess
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lobelab.analysis.checks.cases import flat_params
+from lobelab.analysis.checks.repeating import command
 from lobelab.analysis.checks.report import Direction, Result, WorstCase
 from lobelab.analysis.findings import Finding
-from lobelab.catalog.parameters import format_value
-from lobelab.material import Material, parameters_in
+from lobelab.material import Material
 
 
 @dataclass(frozen=True)
@@ -46,7 +41,7 @@ def judged(name: str, material: Material, faults: Iterable[Fault], passed: str) 
         _direction(worst.wi),
         _direction(worst.wo),
         float(worst.value),
-        _command(name, worst.case),
+        command(worst.case, ["--only", name]),
     )
     if worst.excused:
         reason = f"Declared: {worst.case.violations[worst.claim] or 'no reason is given.'}"
@@ -76,36 +71,3 @@ def _direction(w: ArrayLike | None) -> Direction | None:
         return None
     # Not str, which drops digits under the legacy print options that some packages turn on.
     return tuple(float(np.format_float_scientific(x)) for x in np.asarray(w, np.float32))
-
-
-def _command(name: str, case: Material) -> str:
-    """The directions need no option: every check tries the same ones for the same values."""
-    words = ["lobelab", "check", _source(case), "--at-defaults", "--only", name]
-    for setting in _settings(case):
-        words += ["--set", setting]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
-
-
-def _source(material: Material) -> str:
-    path = material.source.path
-    if material.source.in_library:
-        return material.model
-    try:
-        relative = str(path.relative_to(Path.cwd()))
-    except (ValueError, FileNotFoundError):  # it is elsewhere, or the working directory is gone
-        return str(path)
-    return relative if path.suffix and relative[0].isalnum() else f".{os.sep}{relative}"
-
-
-def _settings(material: Material) -> Iterable[str]:
-    for key, parameter, value in parameters_in(material):
-        if isinstance(value, Material):
-            yield f"{key}={_source(value)}"
-        elif value != parameter.default:
-            yield f"{key}={_exact(value)}"
-
-
-def _exact(value: Any) -> str:
-    if isinstance(value, tuple):
-        return ",".join(map(_exact, value))
-    return repr(value).removesuffix(".0") if isinstance(value, float) else format_value(value)

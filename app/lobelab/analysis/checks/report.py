@@ -1,12 +1,11 @@
 """What a check gives back: plain values, which pickle and turn into text or JSON."""
 
-import math
 import textwrap
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from lobelab.analysis.findings import Finding
-from lobelab.catalog.parameters import format_value
+from lobelab.analysis.reporting import text
 
 NAMES = ("finite", "non_negative", "reciprocity", "energy", "sampling")
 
@@ -27,13 +26,11 @@ class WorstCase:
 
     @property
     def settings(self) -> str:
-        text = " ".join(f"{name}={format_value(value)}" for name, value in self.changed.items())
-        return text or "the given values"
+        return text.settings_text(self.changed) or "the given values"
 
     @property
     def directions(self) -> str:
-        named = (("wi", self.wi), ("wo", self.wo))
-        return ", ".join(f"{name} {angles_text(w)}" for name, w in named if w is not None)
+        return text.directions_text(self.wi, self.wo)
 
 
 @dataclass(frozen=True)
@@ -57,6 +54,7 @@ class Report:
     isotropic: bool  # this and the albedo are at the given values
     albedo: dict[int, float]  # the light that is not lost, by the angle of incidence in degrees
     findings: list[Finding] = field(default_factory=list)  # worst first
+    suppressed: list[Finding] = field(default_factory=list)  # those that a comment silences
 
     @property
     def ok(self) -> bool:
@@ -78,6 +76,11 @@ class Report:
         return f"{self.material}: {outcome} ({scope})"
 
     @property
+    def tally(self) -> str:
+        silenced = f", {len(self.suppressed)} suppressed" * bool(self.suppressed)
+        return text.tally(self.findings) + silenced
+
+    @property
     def remarks(self) -> dict[str, str]:
         """What is measured but not judged."""
         losses = (f"{round(loss, 3) + 0:.1%} at {a}°" for a, loss in self.energy_loss.items())
@@ -89,36 +92,16 @@ class Report:
     def as_json(self) -> dict[str, Any]:
         """Strict JSON has no NaN or infinity, so those become text."""
         table = {"ok": self.ok, "failed": self.failed, "energy_loss": self.energy_loss}
-        return dict(_plain({"material": self.material} | table | asdict(self)))
+        return dict(text.plain({"material": self.material} | table | asdict(self)))
 
     def __str__(self) -> str:
-        lines, indent = [self.verdict], " " * 26
+        lines = [text.finding_text(finding, self.material) + "\n" for finding in self.findings]
+        lines.append(f"{self.verdict}; {self.tally}")
         for result in self.results.values():
             status = result.status.upper() if result.status == "fail" else result.status
             head = f"  {status:<10}{result.name:<14}"
             lines += textwrap.wrap(
-                result.message, 100, initial_indent=head, subsequent_indent=indent
+                result.message, text.WIDTH, initial_indent=head, subsequent_indent=" " * len(head)
             )
-            if worst := result.worst:
-                for text in (f"at {worst.directions}", f"with {worst.settings}", result.reason):
-                    lines += textwrap.wrap(
-                        text, 100, initial_indent=indent, subsequent_indent=indent
-                    )
-                lines.append(indent + worst.command)
-        lines += [f"  {'':<10}{name:<14}{text}" for name, text in self.remarks.items()]
+        lines += [f"  {'':<10}{name:<14}{remark}" for name, remark in self.remarks.items()]
         return "\n".join(lines)
-
-
-def angles_text(w: Direction) -> str:
-    """The angle from the normal, and the azimuth from the tangent."""
-    theta = math.degrees(math.atan2(math.hypot(w[0], w[1]), w[2]))
-    phi = round(math.degrees(math.atan2(w[1], w[0])), 1) % 360 if w[0] or w[1] else 0
-    return f"(theta {round(theta, 5):.7g}°, phi {phi:g}°)"
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,14 +1,14 @@
-"""Check that a BRDF is finite, non-negative, reciprocal, conserving and rightly sampled.
+"""Find the mistakes in a BRDF, worst first, each with its line and its fix.
 
-It searches the parameters' ranges and the awkward directions. The exit code is 1 if a check fails;
-a violation that the model declares is reported as expected, and is no failure.
+It searches the parameters' ranges and the awkward directions. The exit code is 1 on any error, and
+if the BRDF is not finite, non-negative, reciprocal, conserving and rightly sampled, unless the
+shader declares that. With --fail-on, the findings' severity alone decides.
 """
 
 import argparse
-import json
 
-from lobelab.cli import options
-from lobelab.cli.console import progress
+from lobelab.cli import options, reporting
+from lobelab.cli.console import progress, say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,22 +22,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--only",
         action="append",
         metavar="CHECK",
-        help="finite, non_negative, reciprocity, energy or sampling; repeatable",
+        help="finite, non_negative, reciprocity, energy, sampling, or a diagnosis such as peak; "
+        "repeatable",
     )
-    parser.add_argument("--json", action="store_true", help="print the reports as JSON")
+    against = parser.add_argument(
+        "--against", metavar="SOURCE", help="a reference that it should equal"
+    )
+    against.complete = options.SOURCES  # type: ignore[attr-defined]
+    parser.add_argument(
+        "--precision",
+        choices=("half",),
+        type=str.lower,
+        help="emulate fp16, as a phone's GPU has it (automatic where the shader has such types)",
+    )
+    reporting.add_arguments(parser, "an error or a failed check")
 
 
 def run(args: argparse.Namespace) -> int:
     from lobelab.analysis.diagnosis import check
 
     only = args.only and ",".join(args.only).split(",")
+    against = args.against and options.open_source(args.against, {})
     reports = []
     for material in options.load_materials(args.source, args.set):
-        with progress(f"checking {material}") as report:
-            reports.append(check(material, sweep=not args.at_defaults, progress=report, only=only))
-        if not args.json:
+        with progress(f"checking {material}") as tell:
+            sweep = not args.at_defaults
+            reports.append(
+                check(material, against, args.precision, sweep=sweep, progress=tell, only=only)
+            )
+        if args.format == "text":
             print("\n" * (len(reports) > 1) + str(reports[-1]), flush=True)
+    findings = [finding for report in reports for finding in report.findings]
     ok = all(report.ok for report in reports)
-    if args.json:
-        print(json.dumps({"ok": ok, "reports": [r.as_json() for r in reports]}, indent=2))
-    return 0 if ok else 1
+    failing = reporting.fails(findings, args.fail_on) or not (ok or args.fail_on)
+    if args.format == "json":
+        documents = [report.as_json() for report in reports]
+        reporting.print_json({"ok": ok, "exit_code": int(failing), "reports": documents})
+    elif args.format == "sarif":
+        reporting.print_sarif(findings, [each for r in reports for each in r.suppressed])
+    elif failing and not (args.fail_on or reporting.fails(findings, "error")):
+        say("note: a check failed, but no finding is an error; --fail-on error would pass")
+    return int(failing)

@@ -1,0 +1,1 @@
+"""Findings as text, JSON and SARIF, and the comments that silence them."""
