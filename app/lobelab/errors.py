@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 
 class LobelabError(Exception):
@@ -23,13 +24,21 @@ class ShaderError(LobelabError):
 
 
 class EntryError(ShaderError):
-    """A shader with no obvious entry. `candidates` are entries to offer, the likeliest first."""
+    """A shader that needs options. `candidates` are entries to offer, the likeliest first.
+
+    `suggestion` is a `Shader` that opens, if one was found. The message has several lines.
+    """
 
     def __init__(
-        self, path: object, line: int, problem: str, candidates: Sequence[str] = ()
+        self,
+        path: object,
+        line: int,
+        problem: str,
+        candidates: Sequence[str] = (),
+        suggestion: Any = None,
     ) -> None:
         super().__init__(path, line, problem)
-        self.candidates = tuple(candidates)
+        self.candidates, self.suggestion = tuple(candidates), suggestion
 
 
 class UnitError(LobelabError):

@@ -52,3 +52,4 @@ float luminance(vec3 color) { return dot(color, vec3(0.2126, 0.7152, 0.0722)); }
 
 // These guard against half floats, which Lobelab does not compute in.
 float saturateMediump(float x) { return x; }
+float PREVENT_DIV0(float numerator, float denominator, float least) { return numerator / denominator; }

@@ -66,8 +66,9 @@ def guarded_streams() -> Iterator[None]:
                 results.flush()
 
 
-def say(message: str) -> None:
-    print("lobelab:", " ".join(message.splitlines()), file=sys.stderr, flush=True)
+def say(message: str, one_line: bool = True) -> None:
+    text = " ".join(message.splitlines()) if one_line else message
+    print("lobelab:", text, file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ import lobelab
 from lobelab.cli import commands
 from lobelab.cli.console import INTERRUPTED, guarded_streams, say
 from lobelab.compiler.collector import collector_paused
-from lobelab.errors import GraphicsError, LobelabError, RepairWarning, nearest, unknown
+from lobelab.errors import EntryError, GraphicsError, LobelabError, RepairWarning, nearest, unknown
 from lobelab.formats.files import inputs_protected
 
 # The loader's complaint, on a server without the window system's libraries.
@@ -73,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             code = _run(list(sys.argv[1:] if argv is None else argv))
             sys.stdout.flush()
         except LobelabError as error:
-            say(f"error: {error}")
+            say(f"error: {error}", one_line=not isinstance(error, EntryError))
             return error.exit_code
         except MemoryError:
             say("error: out of memory; use a smaller size or a smaller file")

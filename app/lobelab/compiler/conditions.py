@@ -52,6 +52,7 @@ class Condition:
     def __init__(self, expander: Expander, choices: Mapping[str, Choice], place: Place) -> None:
         self._expander, self._choices, self._place = expander, choices, place
         self.strangers: list[str] = []
+        self.compared: list[str] = []  # the names that counted as 0 in a comparison
 
     def holds(self, words: Sequence[Token]) -> bool:
         self._text = spelt(list(words))
@@ -95,6 +96,8 @@ class Condition:
                 if live:
                     raise self._place.error("this condition divides by zero")
             else:
+                if live and mark in ("==", "!=", "<", ">", "<=", ">="):
+                    self.compared += [side for side in (left, right) if isinstance(side, str)]
                 whole = int(_OPERATIONS[mark](_number(left), _number(right)))
                 left = (whole + 2**63) % 2**64 - 2**63
         if mark == "?" and not floor:

@@ -72,7 +72,8 @@ def value_of(
 ) -> Any:
     """A checked expression's value: a NumPy scalar or vector, a list, or a dict for a struct.
 
-    `named` gives the value of a Local or a Global, and `fields` the names of a struct's fields.
+    `named` gives the value of a Local, a Global or a function's Call, and `fields` the names of a
+    struct's fields.
     """
 
     def value(each: tree.Expr) -> Any:
@@ -92,7 +93,7 @@ def value_of(
                 if each.type == "bool":
                     return text == "true"
                 return float(text) if each.type == "float" else int(text.rstrip("u"), 0)
-            case tree.Local() | tree.Global():
+            case tree.Local() | tree.Global() | tree.Call(role="function"):
                 return named(each)
             case tree.Unary():
                 return _UNARY[each.operator](value(each.operand))

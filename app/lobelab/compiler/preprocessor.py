@@ -69,6 +69,8 @@ class Preprocessor:
         self.warnings: list[str] = []
         self.obeys_version = False  # else the text is taken for GLSL 3.30, whatever it says
         self.obeys_line = False  # for generated text, whose #line names the user's own file
+        self.compared: dict[str, None] = {}  # the names that an #if compared, and nothing defines
+        self.on_pragma: Callable[[str, Place], None] = lambda text, place: None
         self._find, self._lenient = find, lenient
         self._expander = Expander()
         self._done: list[Token] = []
@@ -85,6 +87,7 @@ class Preprocessor:
 
     def define(self, name: str, value: str, place: Place) -> None:
         """Like `#define NAME VALUE`. The name may have arguments."""
+        self._flush()
         macro = macro_from(tokenize(place.path, f"{name} {value}", place.line)[:-1], place)
         self.macros[macro.name] = macro
 
@@ -173,6 +176,7 @@ class Preprocessor:
         condition = Condition(self._expander, self.choices, directive.place)
         result = condition.holds(directive.words)
         self.warnings += [f"{directive.place}: {text}" for text in condition.strangers]
+        self.compared |= dict.fromkeys(condition.compared)
         return result
 
     def _obey(self, directive: Directive) -> None:
@@ -191,11 +195,13 @@ class Preprocessor:
             raise place.error(f"#error {spelt(words)}")
         elif name == "pragma" and spelt(words) == "once":
             self._once.add(place.path)
+        elif name == "pragma":
+            self.on_pragma(spelt(words), place)
         elif name == "version" and self.obeys_version and words:
             self.define("__VERSION__", words[0].text, place)
             if words[-1].text in ("es", "100"):
                 self.define("GL_ES", "1", place)
-        elif name not in ("", "version", "extension", "pragma", "warning"):
+        elif name not in ("", "version", "extension", "warning"):
             raise place.error(f"#{name} is no directive of GLSL")
 
     def _include(self, directive: Directive) -> None:
@@ -205,8 +211,11 @@ class Preprocessor:
         )
         if not name:
             raise place.error('write an include like `#include "core/math.glsl"`')
-        if (file := self._find(name, place)) is None:
-            return
+        if (file := self._find(name, place)) is not None:
+            self.include(file, place)
+
+    def include(self, file: File, place: Place) -> None:
+        """Reads a file in the midst of another, within the limits."""
         if len(self._open) >= MAX_INCLUDE_DEPTH:
             if file.path in self._open:
                 start = len(self._open) - 1 - self._open[::-1].index(file.path)

@@ -52,6 +52,7 @@ class Binder:
         self.parameters = {parameter.name: parameter for parameter in declared}
         self.meanings: dict[str, str] = {}
         self.samplers: dict[str, Place] = {}  # that were arguments, and so need declaring
+        self.unknown_geometry: dict[str, None] = {}  # parameters whose names suggest it
         self._unit, self._checker = unit, Checker(unit)
         self._geometry, self._hints = geometry, hints or {}
         self._fields = _fields_read(d for d in unit if not is_in_library(d.path))
@@ -125,6 +126,8 @@ class Binder:
         if is_unclaimed and (meaning := vocabulary.geometry(named[-1], kind, owner)):
             self.meanings[named[-1]] = meaning.name
             return meaning.code
+        if is_unclaimed and vocabulary.may_be_geometry(named[-1], kind):
+            self.unknown_geometry[named[-1]] = None
         if width_of(kind) == 4 or (scalar_of(kind) == "bool" and kind != "bool"):
             return self._in_parts(path, kind, place, default, is_own)
         return self._number(path, kind, place, default, is_own)

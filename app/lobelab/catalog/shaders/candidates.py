@@ -1,77 +1,98 @@
 """Which of a file's functions could be its BRDF, by their names and arguments."""
 
+import contextlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from lobelab.catalog.shaders import vocabulary
-from lobelab.catalog.shaders.module import Argument, Prototype
+from lobelab.catalog.shaders.module import Argument, Module, Prototype
+from lobelab.catalog.shaders.usage import takes_alpha
+from lobelab.errors import ShaderError
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+
+# Words in a function's name.
 _WHOLE = {"brdf", "bsdf", "bxdf"}
 _LIKELY = {"eval", "evaluate", "shade", "shading", "lighting", "direct", "pbr", "light"}
-_LOBES = {"specular", "spec", "diffuse", "fd", "fr", "lobe", "sheen", "clearcoat", "coat"}
+_SPECULAR = {"specular", "spec", "fr", "lobe"}
+_DIFFUSE = {"diffuse", "fd", "lambert", "lambertian", "burley", "oren"}
+_EXTRA = {"sheen", "clearcoat", "coat", "cloth", "charlie", "ashikhmin", "neubelt", "fuzz"}
+_EXTRA |= {"transmission", "refraction", "btdf", "subsurface", "iridescence", "thin"}
+_VARIANT = {"aniso", "anisotropic", "anisotropy", "fast", "approx", "mobile", "multiscatter"}
+_VARIANT |= {"roughness", "lambda", "part", "impl"}
 _OTHER = {"pdf", "sample", "sampling", "ibl", "env", "environment", "indirect", "ambient", "lut"}
 _OTHER |= {"dfg", "ltc", "weight", "probability", "occlusion", "shadow", "init", "prepare", "angle"}
+_OTHER |= {"lookup", "albedo", "to"}
 _TERMS = {
     "D": {"d", "ndf", "distribution"},
     "V": {"v", "vis", "visibility"},
-    "G": {"g", "geometry", "masking", "smith", "lambda", "geometric"},
+    "G": {"g", "geometry", "masking", "mask", "smith", "lambda", "geometric"},
     "F": {"f", "fresnel", "schlick"},
 }
-_SPECIAL = {"aniso", "anisotropic", "fast", "approx", "mobile", "charlie", "ashikhmin", "thin"}
-_SPECIAL |= {"roughness", "iridescence", "transmission", "lambda", "part", "sheen", "clearcoat"}
+
+# Ranks. From WHOLE up, a function looks like a whole BRDF, or like its specular lobe.
+HELPER, TERM, PART, MADE, WHOLE = range(5)
 
 
 class Candidate(NamedTuple):
     entry: str
-    about: str  # for a list: its arguments, or what it is made of
-    function: Prototype | None = None  # none for an expression
-    rank: int = 0  # at least WHOLE for what looks like a whole BRDF
+    function: Prototype | None = None  # none for an expression that is made of several
+    rank: int = HELPER
 
 
-WHOLE = 4
-
-
-def candidates(functions: Sequence[Prototype]) -> list[Candidate]:
+def candidates(module: Module) -> list[Candidate]:
     """The likeliest first."""
+    functions = module.functions()
     fitting = [f for f in functions if _has_value(f) and _seen_in(f.arguments)]
-    whole = [f for f in fitting if _sees_both(f) and not _term(f) and not _words(f) & _OTHER]
-    called = {name for f in whole for name in f.calls}
+    lobes = [f for f in fitting if _sees_both(f) and not _term(f) and not _words(f) & _OTHER]
+    # What a file includes is there to serve it.
+    lobes = [f for f in lobes if f.place.path == module.shader.path] or lobes
+    called = {name for f in lobes for name in f.calls}
     found = []
     for function in fitting:
-        rank, words = 0, _words(function)
-        if function in whole:
-            rank = WHOLE + 2 * bool(words & _WHOLE) + bool(words & _LIKELY)
-            rank += 4 * (function.name not in called) - 2 * bool(words & _LOBES)
-            rank -= bool(words & _SPECIAL) + (function.result == "float")
-            rank = max(rank, WHOLE)
-        listed = ", ".join(argument.name for argument in function.arguments)
-        found.append(Candidate(function.name, f"{function.name}({listed})", function, rank))
-    if product := _product(functions):
-        found.append(Candidate(product, "a microfacet lobe from its terms", rank=WHOLE - 1))
+        words = _words(function)
+        if function not in lobes:
+            rank = TERM if _term(function) and not words & _OTHER else HELPER
+        elif words & (_DIFFUSE | _EXTRA) and not (words & _DIFFUSE and words & _SPECULAR):
+            rank = PART
+        else:
+            merit = 2 * bool(words & _WHOLE) + bool(words & _LIKELY)
+            merit += 4 * (function.name not in called) - 2 * bool(words & _SPECULAR)
+            rank = WHOLE + max(merit - bool(words & _VARIANT) - (function.result == "float"), 0)
+        entry = rank >= PART and _prepared(function, functions)
+        found.append(Candidate(entry or function.name, function, rank))
+    found.sort(key=lambda candidate: -candidate.rank)
+    if found and (both := _with_diffuse(found[0], functions)):
+        found.insert(0, Candidate(both, rank=found[0].rank))
+    if product := _product(module, functions):
+        found.append(Candidate(product, rank=MADE))
     return sorted(found, key=lambda candidate: -candidate.rank)
 
 
 def obvious(found: Sequence[Candidate]) -> Candidate | None:
     """One that stands clear of the others. Its overloads are no rivals."""
-    if not found or found[0].rank < WHOLE:
+    if not found or (first := found[0]).rank < PART or not first.function:
         return None
-    rivals = [each.rank for each in found if each.entry != found[0].entry]
-    is_lobe = found[0].function and _words(found[0].function) & _LOBES
-    margin = (
-        2 if not is_lobe else found[0].rank - WHOLE + 1
-    )  # beside another lobe, it is only a part
-    return (
-        found[0]
-        if found[0].rank >= max(rivals, default=0) + margin or max(rivals, default=0) < WHOLE
-        else None
-    )
+    name = first.function.name
+    others = [each for each in found if not each.function or each.function.name != name]
+    if first.rank == PART or _words(first.function) & _SPECULAR:
+        # Beside a lobe that it does not call, it is only a part of the BRDF.
+        lobes = (each for each in others if each.function and each.rank >= PART)
+        return first if all(each.entry in first.function.calls for each in lobes) else None
+    rival = max((each.rank for each in others), default=HELPER)
+    return first if rival < WHOLE or first.rank >= rival + 2 else None
 
 
 def best_overload(overloads: Sequence[Prototype]) -> Prototype:
-    """The one with the most geometry among its arguments, and then with a colour for its result."""
-    return max(overloads, key=lambda f: (_sees_both(f), f.result == "vec3", -len(f.arguments)))
+    """One that takes both directions, and then one with a colour for its result."""
+    return max(
+        overloads, key=lambda f: (f.is_known, _sees_both(f), f.result == "vec3", -len(f.arguments))
+    )
+
+
+def is_distribution(name: str) -> bool:
+    return _term_of(name) == "D"
 
 
 def _words(function: Prototype) -> set[str]:
@@ -79,18 +100,22 @@ def _words(function: Prototype) -> set[str]:
 
 
 def _term(function: Prototype) -> str:
-    words = [word.lower() for word in _WORD.findall(function.name)]
+    return _term_of(function.name)
+
+
+def _term_of(name: str) -> str:
+    """A letter counts only at either end of the name."""
+    words = [word.lower() for word in _WORD.findall(name)]
     if _WHOLE.intersection(words):
         return ""
-    letters = {word for word in words if len(word) > 1} | {*words[:1], *words[-1:]}
-    return next((term for term, signs in _TERMS.items() if signs & letters), "")
+    signs = {word for word in words if len(word) > 1} | {*words[:1], *words[-1:]}
+    return next((term for term in _TERMS if _TERMS[term] & signs), "")
 
 
 def _has_value(function: Prototype) -> bool:
-    writes = any(argument.direction for argument in function.arguments)
-    return function.result not in ("bool", "int", "uint", "vec2") and (
-        function.result != "void" or writes
-    )
+    if function.result == "void":
+        return any(argument.direction for argument in function.arguments)
+    return not re.fullmatch(r"bool|u?int|[biu]vec.|vec2|mat\d.*", function.result)
 
 
 def _seen_in(arguments: Sequence[Argument], owner: str = "") -> set[str]:
@@ -106,43 +131,104 @@ def _seen_in(arguments: Sequence[Argument], owner: str = "") -> set[str]:
 def _sees_both(function: Prototype) -> bool:
     """Whether it takes the light's direction and the viewer's, in some form."""
     seen = _seen_in(function.arguments)
-    return bool(seen & {"L", "NoL"}) and bool(seen & {"V", "NoV"})
+    light, view = seen & {"L", "NoL"}, seen & {"V", "NoV"}
+    return bool(light and view) or (bool(light or view) and "H" in seen and not _term(function))
 
 
-def _product(functions: Sequence[Prototype]) -> str:
+def _only_reads(function: Prototype) -> bool:
+    return function.is_known and not any(argument.direction for argument in function.arguments)
+
+
+def _prepared(function: Prototype, functions: Sequence[Prototype]) -> str:
+    """Its call, if it takes a struct that another function works out from the directions."""
+
+    def made(argument: Argument, fits: bool) -> str:
+        makers = [f for f in functions if argument.fields and f.result == argument.type]
+        inner = {name for f in makers for name in f.calls}
+        for maker in (f for f in makers if f.name not in inner and _only_reads(f)):
+            if fits and _seen_in(maker.arguments) & {"L", "V"}:
+                return _call(maker, {a.name: made(a, False) for a in maker.arguments})
+            if not fits and not maker.arguments and "default" in _words(maker):
+                return _call(maker, {})
+        return ""
+
+    holders = (a for a in function.arguments if _seen_in(a.fields) and not a.direction)
+    given = {argument.name: made(argument, True) for argument in holders}
+    return _call(function, given) if any(given.values()) and _only_reads(function) else ""
+
+
+def _with_diffuse(first: Candidate, functions: Sequence[Prototype]) -> str:
+    """The sum, for a specular lobe beside a diffuse one."""
+    specular = first.function
+    if first.rank < WHOLE or not specular or not _words(specular) & _SPECULAR:
+        return ""
+    lobes = [
+        f
+        for f in functions
+        if _words(f) & _DIFFUSE and not _words(f) & (_EXTRA | _OTHER | _SPECULAR)
+        if f.place.path == specular.place.path and f.name not in specular.calls
+    ]
+    both = [[f for f in each if f.result == "vec3" and _only_reads(f)] for each in (lobes, [specular])]
+    return " + ".join(_call(each[0], {}) for each in both) if all(both) else ""
+
+
+def _product(module: Module, functions: Sequence[Prototype]) -> str:
     """D V F, or D G F over the cosines, from the plainest function for each."""
 
-    def plainest(term: str, needs: set[str]) -> Iterator[str]:
+    def plainest(term: str, needs: Collection[str] = ()) -> Prototype | None:
         fitting = [
             f
             for f in functions
-            if _term(f) == term and f.result in ("float", "vec3") and not _words(f) & _OTHER
-            if not any(argument.direction for argument in f.arguments)
+            if _term(f) == term and f.result in ("float", "vec3") and _only_reads(f)
+            if not _words(f) & (_OTHER - {"occlusion", "shadow"})
+            if not needs or _seen_in(f.arguments).intersection(needs)
             if _sees_both(f) or term in "DF"
-            if term == "F" or _seen_in(f.arguments) & needs
+            if term != "F" or any(_is_cosine(argument) for argument in f.arguments)
         ]
-        ranked = sorted(
-            fitting,
-            key=lambda f: (
-                len(_words(f) & _SPECIAL),
-                "ggx" not in f.name.lower(),
-                term == "F" and f.result != "vec3",
-            ),
-        )
-        return (_call(f, term) for f in ranked)
+        return min(fitting, key=_oddness, default=None)
 
-    d, f = next(plainest("D", {"NoH", "H"}), ""), next(plainest("F", set()), "")
-    v, g = (next(plainest(term, {"NoL", "L"}), "") for term in "VG")
-    if not (d and (v or g)):
+    d, f = plainest("D", ("NoH", "H")), plainest("F")
+    masking = plainest("V") or plainest("G")
+    if not d or not masking:
         return ""
-    return " * ".join(filter(None, [d, v or g, f])) + " / (4.0 * NoL * NoV)" * (not v)
+    alphas = _alphas(module, d)
+    terms = [_call(d, alphas), _call(masking, alphas)]
+    if f:
+        cosine = next(argument for argument in f.arguments if _is_cosine(argument))
+        terms.append(_call(f, {cosine.name: "VoH"}))
+    return " * ".join(terms) + " / (4.0 * NoL * NoV)" * (_term(masking) == "G")
 
 
-def _call(function: Prototype, term: str) -> str:
+def _oddness(term: Prototype) -> tuple[int, ...]:
+    words = _words(term)
+    is_grey = _term(term) == "F" and term.result != "vec3"
+    is_usual = bool(words & {"ggx", "schlick"})
+    return len(words & (_EXTRA | _VARIANT)), is_grey, not is_usual, len(term.arguments)
+
+
+def _is_cosine(argument: Argument) -> bool:
+    if meaning := vocabulary.geometry(argument.name, argument.type):
+        return meaning.type == "float"
+    pattern = "u|c|x|mu|cos.*|dot.*"
+    return argument.type == "float" and bool(re.fullmatch(pattern, argument.name.lower()))
+
+
+def _alphas(module: Module, distribution: Prototype) -> dict[str, str]:
+    """`alpha` for an argument that means it, whatever it is called."""
+    with contextlib.suppress(ShaderError):
+        for argument in distribution.arguments:
+            is_it = "rough" in argument.name.lower() and argument.type == "float"
+            if is_it and takes_alpha(*module.program(distribution), argument.name):
+                return {argument.name: "alpha"}
+    return {}
+
+
+def _call(function: Prototype, given: dict[str, str]) -> str:
     def passed(argument: Argument) -> str:
-        if meaning := vocabulary.geometry(argument.name, argument.type):
-            return meaning.name
-        is_cosine = re.fullmatch("u|c|mu|cos.*|dot.*", argument.name.lower())
-        return "VoH" if term == "F" and is_cosine and argument.type == "float" else argument.name
+        meaning = vocabulary.geometry(argument.name, argument.type)
+        # Which way a "direction" points is told from its use, so it keeps its name.
+        is_plain = meaning and meaning.name.isidentifier() and "dir" not in argument.name.lower()
+        name = given.get(argument.name) or (meaning.name if meaning and is_plain else argument.name)
+        return "alpha" if vocabulary.canonical(name) == "alpha" else name
 
     return f"{function.name}({', '.join(map(passed, function.arguments))})"

@@ -1,11 +1,16 @@
 """Makes a model of a function in somebody's shader, by writing the `bsdf_eval` that calls it."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from lobelab.catalog.names import CONTRACT, SIGNATURE
 from lobelab.catalog.shaders.binding import Binder, Hints, with_true_built_ins
-from lobelab.catalog.shaders.module import Program
+from lobelab.catalog.shaders import usage, vocabulary
+from lobelab.catalog.shaders.candidates import best_overload, is_distribution
+from lobelab.catalog.shaders.module import ENTRY, Module, ParsedModule, Program
+from lobelab.compiler.scope import Undefined
+from lobelab.errors import nearest
 from lobelab.catalog.shaders.vocabulary import WI, WO, P
 from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.definitions import generated
@@ -14,6 +19,7 @@ from lobelab.compiler.tokens import Place
 from lobelab.compiler.types import a, is_sampler
 from lobelab.compiler.unit import Definition, Unit, unused_name
 
+_NAME = re.compile(r"[A-Za-z_]\w*(?:(?:::|\.)\w+)*", re.ASCII)
 _HORIZON = "1e-7"  # as in core/geometry.glsl
 _DIVISORS = {"f_cos": f"{WI}.z", "pi_f": "3.14159265", "pi_f_cos": f"(3.14159265 * {WI}.z)"}
 _COLORS = {"float": "vec3({})", "vec3": "{}", "vec4": "{}.rgb"}
@@ -30,7 +36,6 @@ class Model:
         hints: Hints | None = None,
     ) -> None:
         self.notes: list[str] = []
-        self._place = place
         unit, function = _apart_from_the_host(program)
         unit = self._without_a_screen(unit)
         outputs = (d for d in unit if "out" in getattr(d.node, "qualifiers", ()))
@@ -38,15 +43,20 @@ class Model:
         unit = Unit(plain.get(d, d) for d in unit)  # a fragment's output is just a variable
         self._structs = structs_of(unit)
         binder = Binder(unit, geometry=True, hints=hints)
-        body = self._body(function, binder, returns)
+        self.notes += _alpha_notes(unit, function)
+        body = self._body(unit, function, binder, returns)
         unit = binder.globals_bound(_inputs(unit))
         samplers = "".join(f"uniform sampler2D {name};" for name in binder.samplers)
         evaluation = generated(f"{samplers}\n{SIGNATURE} {{\n{body}\n}}", place)
         self.unit = unit + with_true_built_ins(evaluation, builtins.NAMES)
         self.parameters = tuple(binder.parameters.values())
         self.meanings = binder.meanings
+        if names := ", ".join(binder.unknown_geometry):
+            self.notes.append(
+                f"{names} may be geometry, but became a parameter; an expression can pass it"
+            )
 
-    def _body(self, function: tree.Function, binder: Binder, returns: str) -> str:
+    def _body(self, unit: Unit, function: tree.Function, binder: Binder, returns: str) -> str:
         lines = [f"if (min({WI}.z, {WO}.z) <= {_HORIZON}) {{ return vec3(0.0); }}"]
         taken = {"p", "wi", "wo", P, WI, WO, *self._structs}
         passed: list[str] = []
@@ -62,6 +72,10 @@ class Model:
                 outputs += self._colors(name, kind)
             else:
                 value = binder.value((argument.name,), kind, argument.place)
+                is_ambiguous = value in (WI, WO) and "dir" in argument.name.lower()
+                if is_ambiguous and usage.is_always_negated(unit, function, argument):
+                    value = f"-{value}"
+                    binder.meanings[argument.name] = f"-{binder.meanings[argument.name]}"
             if is_sampler(kind) or (value in (WI, WO) and not argument.qualifiers):
                 passed.append(value)
             else:
@@ -114,6 +128,47 @@ class Model:
         if found:
             self.notes.append(f"with no screen, it does without {', '.join(found)}")
         return unit
+
+
+def model_of(module: Module, entry: str, returns: str) -> Model:
+    return Model(_program(module, entry), returns, Place(module.shader.path, 1), module.hints)
+
+
+def _program(module: Module, entry: str) -> Program:
+    if entry == module.own_entry or not _NAME.fullmatch(entry):
+        return module.program(entry)
+    functions = module.functions()
+    if overloads := [function for function in functions if function.name == entry]:
+        return module.program(best_overload(overloads))
+    if isinstance(module, ParsedModule):  # a function that cannot be read has its own reason
+        for definition in module.unit.by_name.get(entry, ()):
+            if definition.kind in ("function", "junk"):
+                module.checker(module.unit).signature(definition)
+    program = module.program(entry)
+    is_free = [argument.name for argument in program.function.arguments] == [entry]
+    # An unknown parameter on its own is more likely a misspelt function.
+    if is_free and not (vocabulary.geometry(entry) or vocabulary.canonical(entry)):
+        names = {function.name.lower(): function.name for function in functions}
+        hint = f"; did you mean {names[meant]}?" if (meant := nearest(entry, names)) else ""
+        error = Undefined(*ENTRY, f"the file has no such function{hint}")
+        error.name = entry
+        raise error
+    return program
+
+
+def _alpha_notes(unit: Unit, entry: tree.Function) -> Iterator[str]:
+    """For a distribution that is given `roughness` as it is, and takes it for α."""
+    own = {each.symbol for each in entry.arguments if each.name == "roughness"}
+    own -= tree.written(entry)
+    given = [(entry, "roughness")] * bool(own)
+    for call in (n for n in tree.walk(entry) if isinstance(n, tree.Call) and n.role == "function"):
+        called = usage.callee(unit, call)
+        pairs = zip(call.arguments, called.arguments, strict=True)
+        given += [(called, a.name) for x, a in pairs if getattr(x, "symbol", None) in own]
+    for function, name in given:
+        if is_distribution(function.name) and usage.takes_alpha(unit, function, name):
+            yield f"{function.name}() takes roughness for α; pass alpha to make roughness perceptual"
+            return
 
 
 def _apart_from_the_host(program: Program) -> tuple[Unit, tree.Function]:

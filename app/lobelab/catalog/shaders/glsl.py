@@ -2,7 +2,9 @@
 
 import contextlib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from lobelab.catalog.shaders.neighbours import neighbours
+from lobelab.catalog.shaders.scripts import glsl_in
 from itertools import islice
 from pathlib import Path
 from typing import ClassVar
@@ -18,12 +20,9 @@ from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import LobelabError
 from lobelab.formats.files import read_text
 
-SCRIPT_SUFFIXES = (".js", ".mjs", ".ts")
-
-_SCRIPT_PART = re.compile(
-    r"""//[^\n]*|/\*.*?\*/|'(?:\\.|[^'\n])*'|"(?:\\.|[^"\n])*"|`((?:\\.|[^`])*)`""", re.S
-)
-_MOST_NEIGHBOURS = 200
+_REQUIRE = re.compile(r"""glslify ?: ?(\w+) ?= ?require ?\( ?['"]?([^'",) ]+)""")
+_EXPORT = re.compile(r"#\s*pragma\s+glslify\s*:\s*export\s*\(\s*(\w+)")
+_MOST_NAMED = 4
 
 
 class GlslModule(ParsedModule):
@@ -34,15 +33,20 @@ class GlslModule(ParsedModule):
         super().__init__(shader)
         self._reader = Preprocessor(self._included, lenient=True)
         self._reader.obeys_version = True
+        self._reader.on_pragma = self._pragma
+        self._required: set[Path] = set()
         for name, value in {**self.predefined, **shader.defines}.items():
             self._reader.define(name, value, Place(shader.path, 1))
         for path in (*shader.with_files, shader.path):
             self._reader.read(self.file(path))
         self.passed_over += self._reader.faults
+        if names := list(self._reader.compared):
+            listed = ", ".join(names[:_MOST_NAMED]) + " and more" * (len(names) > _MOST_NAMED)
+            self.notes.append(f"#if took {listed} for 0, as nothing defines that; --define does")
         self.unit = Unit(_each_once(self.definitions()))
 
     def file(self, path: Path) -> File:
-        return File(path, _glsl_in(path, self.read(path)))
+        return File(path, glsl_in(path, self.read(path)))
 
     def definitions(self) -> list[Definition]:
         return list(definitions(self._reader.take()))
@@ -56,38 +60,37 @@ class GlslModule(ParsedModule):
         return value
 
     def defining_file(self, name: str) -> Path | None:
-        folders = dict.fromkeys([self.shader.path.parent, *self.shader.include])
-        for folder in folders:
-            with contextlib.suppress(OSError):
-                paths = sorted(islice(folder.glob(f"*{self.shader.path.suffix}"), _MOST_NEIGHBOURS))
-                for path in paths:
-                    if path not in self.texts and _defines(path, name):
-                        return path
-        return None
+        paths = (path for path in neighbours(self.shader) if path not in self.texts)
+        return next((path for path in paths if _defines(path, name)), None)
 
     def _included(self, name: str, place: Place) -> File | None:
-        # three.js names a chunk without its suffix.
-        for spelt in (name, f"{name}.glsl.js", f"ShaderChunk/{name}.glsl.js", f"{name}.glsl"):
-            if path := self.shader.find_include(spelt, place.path):
+        # three.js, Babylon.js and others name a chunk without its folder or its suffix.
+        endings = dict.fromkeys([".glsl.js", ".glsl", place.path.suffix])
+        folders = ("", "ShaderChunk/", "ShadersInclude/")
+        others = (f"{folder}{name}{ending}" for folder in folders for ending in endings)
+        return self._found(name, [name, *others], place)
+
+    def _found(self, name: str, spellings: Sequence[str], place: Place) -> File | None:
+        for spelling in spellings:
+            if path := self.shader.find_include(spelling, place.path, library_first=False):
                 return self.file(path)
         self.passed_over.append(place.error(f"cannot find {name}"))
         return None
 
-
-def _glsl_in(path: Path, text: str) -> str:
-    """Of a script, its template strings, each on the lines where it stands."""
-    if path.suffix.lower() not in SCRIPT_SUFFIXES:
-        return text
-    kept, position = [], 0
-    for match in _SCRIPT_PART.finditer(text):
-        if match[1] is not None:
-            kept += [
-                "\n" * text.count("\n", position, match.start()),
-                " ",
-                match[1].replace("\\\\", "\\"),
-            ]
-            position = match.end()
-    return "".join(kept)
+    def _pragma(self, text: str, place: Place) -> None:
+        """glslify's `require` is an include that gives a name to what the file exports."""
+        if not (match := _REQUIRE.match(text)):
+            return
+        alias, name = match.groups()
+        stem = name if name.startswith(".") else f"node_modules/{name}"
+        file = self._found(name, [stem, f"{stem}.glsl", f"{stem}/index.glsl"], place)
+        if not file:
+            return
+        if file.path not in self._required:
+            self._required.add(file.path)
+            self._reader.include(file, place)
+        if (exported := _EXPORT.search(file.text)) and exported[1] != alias:
+            self._reader.define(alias, exported[1], place)
 
 
 def _each_once(found: list[Definition]) -> list[Definition]:
@@ -99,9 +102,11 @@ def _each_once(found: list[Definition]) -> list[Definition]:
 
 
 def _defines(path: Path, name: str) -> bool:
+    """A program, which has a `main`, is no chunk to read before another file."""
     reader = Preprocessor(lambda *_: None, lenient=True)
     with contextlib.suppress(LobelabError):
         if name in (text := read_text(path)):
-            reader.read(File(path, _glsl_in(path, text)))
-            return name in reader.macros or name in Unit(definitions(reader.take())).names
+            reader.read(File(path, glsl_in(path, text)))
+            names = {d.name for d in definitions(reader.take()) if d.kind != "junk"}
+            return name in {*names, *reader.macros} and "main" not in names
     return False

@@ -12,6 +12,7 @@ from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders import vocabulary
 from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.checker import Checker, reached
+from lobelab.compiler.scope import Undefined
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.types import SHAPES
 from lobelab.compiler.unit import Definition, Unit, unused_name
@@ -34,6 +35,7 @@ class Prototype(NamedTuple):
     result: str
     place: Place
     calls: frozenset[str] = frozenset()  # names that its body mentions, if they are known
+    is_known: bool = True  # whether all of its types are defined
 
 
 class Program(NamedTuple):
@@ -94,25 +96,15 @@ class ParsedModule(Module):
     def functions(self) -> list[Prototype]:
         checker, found = self.checker(self.unit), []
         for definition in (d for d in self.unit if d.kind == "function" and d.name != "main"):
-            try:
-                signature, node = checker.signature(definition), definition.function
-                arguments = tuple(
-                    _argument(checker, declared.name, taken)
-                    for declared, taken in zip(node.arguments, signature.takes, strict=True)
-                )
-            except ShaderError:
-                continue  # it is reported if an entry names it
-            place, calls = definition.place, definition.mentions - {node.name}
-            found.append(Prototype(node.name, arguments, signature.result, place, calls))
+            with contextlib.suppress(ShaderError):  # it is reported if an entry names it
+                found.append(_prototype(checker, definition))
         return found
 
     def program(self, entry: str | Prototype) -> Program:
         if isinstance(entry, Prototype):
-            found = self.unit.by_name[entry.name]
-            forms = [d for d in found if d.place == entry.place]
             checker = self.checker(self.unit)
-            wanted = tuple(f"{a.direction} {a.type}".strip() for a in entry.arguments)
-            root = next(d for d in forms if checker.signature(d).takes == wanted)
+            forms = (d for d in self.unit.by_name[entry.name] if d.place == entry.place)
+            root = next(d for d in forms if _prototype(checker, d) == entry)
             return self.program_of(self.unit, root)
         root = self._function_for(self.expression(entry))
         return self.program_of(self.unit + Unit([root]), root)
@@ -123,9 +115,8 @@ class ParsedModule(Module):
         checked = reached(checker, [root])
         engine = library_source("core/engine").path
         if names := list(dict.fromkeys(d.name for d in checked if d.path == engine)):
-            self.notes.append(
-                f"Lobelab supplied {', '.join(names)}, which the file leaves to its engine"
-            )
+            listed = ", ".join(names)
+            self.notes.append(f"Lobelab supplied {listed}, which the file leaves to its engine")
         return Program(checked, checker.node(root))
 
     def _function_for(self, value: tree.Expr) -> Definition:
@@ -137,9 +128,8 @@ class ParsedModule(Module):
         names = [n.name for n in nodes if isinstance(n, tree.Global) and n.name not in variables]
         arguments = {}
         for name in dict.fromkeys(names):
-            direction, _, kind = type_from_use(name, list(_uses(name, nodes, checker))).rpartition(
-                " "
-            )
+            taken = type_from_use(name, list(_uses(name, nodes, checker)))
+            direction, _, kind = taken.rpartition(" ")
             declared = build.variable(ENTRY, name, kind)[0]
             arguments[name] = declared.but(qualifiers=(direction,) if direction else ())
 
@@ -154,6 +144,28 @@ class ParsedModule(Module):
 def _holding(value: tree.Expr, arguments: tuple[tree.Declare, ...], name: str) -> Definition:
     body = build.block(ENTRY, tree.Jump(ENTRY, "return", value))
     return Definition.of(tree.Function(ENTRY, tree.TypeName(ENTRY, "auto"), name, arguments, body))
+
+
+def _prototype(checker: Checker, definition: Definition) -> Prototype:
+    """An argument whose type is not defined has no fields. Another file may yet define it."""
+    node, is_known = definition.function, True
+    try:
+        takes, result = checker.signature(definition)
+    except Undefined:
+        result, is_known = node.result.name, False
+        takes = tuple(
+            " ".join([*(q for q in each.qualifiers if q != "const"), each.type_name.name])
+            for each in node.arguments
+        )
+    arguments = []
+    for declared, taken in zip(node.arguments, takes, strict=True):
+        try:
+            arguments.append(_argument(checker, declared.name, taken))
+        except Undefined:
+            is_known = False
+            arguments.append(Argument(declared.name, taken.rpartition(" ")[2]))
+    calls = definition.mentions - {node.name}
+    return Prototype(node.name, tuple(arguments), result, definition.place, calls, is_known)
 
 
 def _argument(checker: Checker, name: str, taken: str) -> Argument:
@@ -180,8 +192,18 @@ def _uses(name: str, nodes: Sequence[tree.Node], checker: Checker) -> Iterator[l
                         with contextlib.suppress(ShaderError):
                             forms.append(checker.signature(function))
                 is_lookup = builtins.SYNONYMS.get(node.name, node.name) in builtins.LOOKUPS
-                fitting = [f.takes[index] for f in forms if len(f.takes) == len(node.arguments)]
+                fitting = [f.takes[index] for f in forms if _could_take(f, node.arguments)]
                 yield ["sampler2D"] if is_lookup and index == 0 else fitting
+
+
+def _could_take(form: builtins.Signature, arguments: Sequence[tree.Expr]) -> bool:
+    """By their number, and by the cosines among them: in pow(NoH, n), n is no normal."""
+    return len(form.takes) == len(arguments) and all(
+        taken == "float"
+        for argument, taken in zip(arguments, form.takes, strict=True)
+        if isinstance(argument, tree.Global)
+        if (meaning := vocabulary.geometry(argument.name)) and meaning.type == "float"
+    )
 
 
 def type_from_use(name: str, uses: Sequence[Sequence[str]]) -> str:

@@ -11,16 +11,18 @@ P, WI, WO = "lobelab_p", "lobelab_wi", "lobelab_wo"
 _HALF = f"normalize({WI} + {WO})"
 _VECTORS = {"L": WI, "V": WO, "H": _HALF}
 _VECTORS |= {"T": "vec3(1.0, 0.0, 0.0)", "B": "vec3(0.0, 1.0, 0.0)", "N": "vec3(0.0, 0.0, 1.0)"}
+_VECTORS |= {"R": f"vec3(-{WO}.xy, {WO}.z)"}
 _AXES = {"T": "x", "B": "y", "N": "z"}
 
 _SPELLINGS = {
-    "N": "n normal norm nrm nor geometricnormal surfacenormal clearcoatnormal ng ns",
+    "N": "n normal norm nrm nor normalw ffnormal normalff geometricnormal surfacenormal clearcoatnormal ng ns",
     "T": "t x tangent anisotropict anisotropyt",
     "B": "b y bitangent binormal anisotropicb anisotropyb",
     "L": "l wi light tolight pointtolight surfacetolight lightposition lightpos omegai ld",
     "V": "v wo view eye camera cam toeye toview toviewer tocamera pointtoview surfacetocamera omegao "
     "viewpos viewposition campos camerapos cameraposition eyepos vd",
     "H": "h m wh wm half halfway halfv",
+    "R": "refl reflect reflection reflected",
 }
 _VECTOR_NAMES = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 _LETTERS = dict(zip("ntxbylivohm", "NTTBBLLVVHH", strict=True))
@@ -31,6 +33,7 @@ _FIXED = {"position": "vec3(0.0)", "pos": "vec3(0.0)", "fragpos": "vec3(0.0)"}
 _IDLE = frozenset(
     {"u", "in", "shading", "geometry", "world", "ws", "local", "clamped", "unit", "normalized"}
     | {"dir", "direction", "vec", "vector", "sat", "abs", "surface", "space"}
+    | {"ec", "wc", "vs", "ts", "norm", "shade", "safe"}
 )
 _WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+")
 _DOT = re.compile(r"(?:dot|cos)?([ntxbylivohm])(?:o|dot|d)?([ntxbylivohm])")
@@ -50,7 +53,7 @@ _CANONICAL_NAMES = {word: name for name, words in _CANONICAL.items() for word in
 
 class _Kind(NamedTuple):
     pattern: str  # in the name, without its underscores and capitals
-    default: float
+    default: float | tuple[float, float, float]
     low: float = 0.0
     high: float = 1.0
     is_color: bool = False
@@ -60,11 +63,13 @@ class _Kind(NamedTuple):
 # The first that matches counts.
 _KINDS = (
     _Kind("^roughness$", 0.5, about="Perceptual roughness; alpha is its square."),
-    _Kind("f0$|^r0$|^fresnel0$", 0.04, is_color=True, about="The reflectance head on."),
+    _Kind("f0$|^r0$|^fresnel0$|reflectance0$", 0.04, is_color=True, about="The reflectance head on."),
     _Kind("^basecolor$", 0.8, is_color=True, about="The diffuse colour, or a metal's reflectance."),
     _Kind("^metallic$", 0.0, about="0 is a dielectric and 1 a metal."),
+    _Kind("(exterior|outside|outer|incident|ambient)(ior|eta)$", 1.0, 1.0, 3.0),
+    _Kind("wavelength", (620.0, 540.0, 450.0), 380.0, 780.0),
     _Kind("ior$|^eta|^n$|refractiveindex", 1.5, 1.0, 3.0, about="The index of refraction."),
-    _Kind("f90|^r90$", 1.0, is_color=True, about="The reflectance at grazing angles."),
+    _Kind("f90|^r90$|reflectance90$", 1.0, is_color=True, about="The reflectance at grazing angles."),
     _Kind("shininess|exponent|power$", 32.0, 1.0, 1000.0),
     _Kind("alpha|^a[xytb]$", 0.25),
     _Kind("roughness|smoothness|gloss|reflectance|sigma", 0.5),
@@ -76,7 +81,7 @@ _KINDS = (
     _Kind("(spec(ular)?|fresnel)(colou?r.*)$|^ks$", 0.04, is_color=True),
     _Kind("colou?r|albedo|diffuse|tint|^kd$|^rho", 0.8, is_color=True),
     _Kind("gain|scale|intensity|strength|energy|compensation|multiplier|exposure", 1.0, 0.0, 4.0),
-    _Kind("weight|occlusion|^ao$|atten|visib|shadow|opacity|factor", 1.0),
+    _Kind("weight|throughput|occlusion|^ao$|atten|visib|shadow|opacity|factor", 1.0),
     _Kind("specular", 0.5, is_color=True),
     _Kind("", 0.5),
 )
@@ -105,13 +110,23 @@ def geometry(name: str, kind: str | None = None, owner: str = "") -> Meaning | N
     may_be_vector = kind == "vec3" or (kind is None and name not in ("x", "y", "m", "t", "b"))
     for text in (folded(name), short):
         text = re.sub("(?<=.)(dir|direction|vec|vector)$|^world", "", text)
-        if may_be_vector and text in _VECTOR_NAMES:
+        # Without a word like "dir", a reflection is more often a colour.
+        is_meant = _VECTOR_NAMES.get(text) != "R" or re.search("dir|vec", folded(name))
+        if may_be_vector and text in _VECTOR_NAMES and is_meant:
             return Meaning(_VECTOR_NAMES[text], "vec3", _VECTORS[_VECTOR_NAMES[text]])
         if kind in ("float", None) and (pair := _dotted(text)):
             return _cosine(*pair)
         if kind == "vec3" and text in _FIXED:
             return Meaning("the origin", "vec3", _FIXED[text])
     return None
+
+
+def may_be_geometry(name: str, kind: str) -> bool:
+    """For a name that `geometry` does not know."""
+    words = {word.lower() for word in _WORD.findall(name)}
+    if kind == "vec3":
+        return bool(words & {"dir", "direction", "normal", "tangent", "pos", "position"})
+    return kind == "float" and bool(re.match("cos|.*.dot.|dot[a-z]{2}$", folded(name)))
 
 
 def _dotted(text: str) -> str:
@@ -153,14 +168,17 @@ def guessed_parameter(name: str, kind: str) -> Parameter:
     """For a float, a vec2, a vec3 or a bool. A range that is a guess is only its slider's."""
     text = folded(name.removeprefix("u_"))
     found = next(each for each in _KINDS if re.search(each.pattern, text))
+    default = found.default
+    if kind != "vec3" and isinstance(default, tuple):
+        default = default[1]
     return Parameter(
         name,
         _KINDS_BY_TYPE.get(kind, "color" if found.is_color else "rgb" if found.about else "triple"),
-        False if kind == "bool" else found.default,
+        False if kind == "bool" else default,
         found.about,
         found.low,
         found.high,
-        log=found.high > 100,
+        log=found.high > 100 * found.low > 0,
         hard=None if canonical(name) == name != "ior" else ANY_NUMBER,
         is_declared=False,
     )

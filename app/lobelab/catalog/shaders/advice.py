@@ -1,0 +1,142 @@
+"""The errors for a shader that does not open as it was given, with a command that does open it."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Sequence
+
+from lobelab.catalog.declaration import split_declaration
+from lobelab.catalog.names import SIGNATURE
+from lobelab.catalog.shader import Shader, short_path
+from lobelab.catalog.shaders.candidates import MADE, PART, Candidate
+from lobelab.catalog.shaders.entries import model_of
+from lobelab.catalog.shaders.languages import open_module
+from lobelab.catalog.shaders.module import ENTRY, Module, ParsedModule, Prototype
+from lobelab.compiler.scope import Undefined
+from lobelab.errors import EntryError, ShaderError, brief
+
+_MOST_LISTED = 10
+_MOST_TRIED = 6
+_MOST_ADDED = 12  # files
+
+
+def with_remedy(module: Module, entry: str, error: ShaderError) -> ShaderError:
+    """For a name that is missing, it says where that may have been meant to come from."""
+    if not isinstance(error, Undefined):
+        return _placed(module, entry, error)
+    outcome, added = _completed(module, entry, error)
+    if not added:
+        return _placed(module, entry, error, _cause(module, error))
+    files = _quoted([word for path in added for word in ("--with", path)])
+    remedy = f"{_stop(error)} {os.path.basename(added[-1])} defines it: add {files}"  # noqa: PTH119
+    if isinstance(outcome, ShaderError):
+        remedy += f". That leaves {outcome}"
+    elif module.shader.entry is None:
+        problem = f"{error.problem}{remedy}\nThis works:\n  {_command(outcome)}"
+        return EntryError(error.path, error.line, problem, (entry,), outcome)
+    return _placed(module, entry, error, remedy)
+
+
+def no_entry(module: Module, found: Sequence[Candidate]) -> ShaderError:
+    path, functions = module.shader.path, module.functions()
+    if not functions:
+        split_declaration(path, module.read(path))  # it may have been meant as a model
+        problem = f"this is not a model: it does not define `{SIGNATURE}`"
+        nothing = ShaderError(path, 1, f"{problem}, nor any {module.language} function but main()")
+        return [*module.passed_over, *_unclosed_in(module), nothing][0]
+    found = found or [Candidate(function.name, function) for function in functions]
+    listed = [each.function for each in found if each.function]
+    lines = ["no one function is plainly the BRDF; give --entry a function or an expression"]
+    lines += [f"  {_described(function, module)}" for function in listed[:_MOST_LISTED]]
+    lines += [f"  and {len(listed) - _MOST_LISTED} more"] * (len(listed) > _MOST_LISTED)
+    entries = dict.fromkeys(each.entry for each in found)
+    tried: set[str] = set()
+    for candidate in found:
+        if candidate.entry in tried or len(tried) >= _MOST_TRIED:
+            continue
+        tried.add(candidate.entry)
+        outcome = _tried(module, candidate.entry)
+        if isinstance(outcome, Shader):
+            lines += [_offer(candidate), f"  {_command(outcome)}"]
+            offered = tuple({candidate.entry: None} | entries)
+            return EntryError(path, 1, "\n".join(lines), offered, outcome)
+        if len(tried) == 1:
+            lines.append(f"The likeliest does not compile: {outcome}")
+    return EntryError(path, 1, "\n".join(lines), tuple(entries))
+
+
+def _offer(candidate: Candidate) -> str:
+    if candidate.rank == MADE:
+        return "This works, and makes a specular lobe of its terms:"
+    return "This works:" if candidate.rank >= PART else "This works, but is no whole BRDF:"
+
+
+def _tried(module: Module, entry: str) -> Shader | ShaderError:
+    try:
+        model_of(module, entry, "f")
+    except ShaderError as error:
+        return _completed(module, entry, error)[0]
+    return module.shader.replace(entry=entry)
+
+
+def _completed(
+    module: Module, entry: str, error: ShaderError
+) -> tuple[Shader | ShaderError, list[str]]:
+    """Adds the files nearby that define what is missing. Gives what comes of it, and those files."""
+    added: list[str] = []
+    while isinstance(error, Undefined) and len(added) < _MOST_ADDED:
+        if not (file := module.defining_file(error.name)):
+            break
+        # It goes first, since the file that needs it may need its macros.
+        shader = module.shader.replace(with_files=(file, *module.shader.with_files))
+        added.insert(0, short_path(file))
+        try:
+            module = open_module(shader, module.read(shader.path))
+            model_of(module, entry, "f")
+        except ShaderError as later:
+            error = later
+        else:
+            return shader.replace(entry=entry), added
+    return _placed(module, entry, error, _cause(module, error)), added
+
+
+def _placed(module: Module, entry: str, error: ShaderError, remedy: str = "") -> ShaderError:
+    if error.path != str(ENTRY.path):
+        return ShaderError(error.path, error.line, error.problem + remedy)
+    problem = f"in the entry {brief(entry)}: {error.problem}{remedy}"
+    return ShaderError(module.shader.path, 1, problem)
+
+
+def _cause(module: Module, error: ShaderError) -> str:
+    if not isinstance(error, Undefined):
+        return ""
+    for fault in [*module.passed_over, *_unclosed_in(module)]:
+        fix = "; --include adds a folder to look in" * ("cannot find" in fault.problem)
+        return f"{_stop(error)} That may be because of {fault}{fix}"
+    if not _stop(error) or error.path == str(ENTRY.path):
+        return ""
+    return "; if the engine supplies it, give it with --define or --with"
+
+
+def _stop(error: ShaderError) -> str:
+    return "" if error.problem.endswith("?") else "."
+
+
+def _unclosed_in(module: Module) -> list[ShaderError]:
+    """The faults that may have swallowed a definition."""
+    faults = module.unit.faults if isinstance(module, ParsedModule) else ()
+    return [fault for fault in faults if "never closed" in fault.problem]
+
+
+def _described(function: Prototype, module: Module) -> str:
+    path, line = function.place
+    where = f"line {line}" if path == module.shader.path else f"{path.name}:{line}"
+    return f"{function.name}({', '.join(each.name for each in function.arguments)}), {where}"
+
+
+def _command(shader: Shader) -> str:
+    return _quoted(["lobelab", "view", short_path(shader.path), *shader.arguments()])
+
+
+def _quoted(words: Sequence[str]) -> str:
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

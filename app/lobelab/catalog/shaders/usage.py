@@ -1,0 +1,115 @@
+"""Tells the convention of an argument from what a checked function does with it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from lobelab.catalog.shaders import vocabulary
+from lobelab.compiler import tree
+from lobelab.compiler.checker import Checker
+from lobelab.compiler.constants import NotConstant, value_of
+from lobelab.compiler.unit import Unit
+
+_MAX_CALLS = 200  # that are followed; a distribution makes a handful
+_HEAD_ON = {"T": (1.0, 0.0, 0.0), "B": (0.0, 1.0, 0.0)} | dict.fromkeys("NLVH", (0.0, 0.0, 1.0))
+
+
+def takes_alpha(unit: Unit, distribution: tree.Function, name: str) -> bool:
+    """Whether that argument is plainly α: the peak of GGX, and of Beckmann, is 1 / (π α²)."""
+
+    def head_on(argument: tree.Declare, width: float) -> Any:
+        if argument.name == name:
+            return width
+        if not (meaning := vocabulary.geometry(argument.name, argument.type)):
+            raise NotConstant
+        vectors = [_HEAD_ON[letter] for letter in meaning.name.split("o") if letter in _HEAD_ON]
+        return np.dot(*vectors) if len(vectors) == 2 else vectors[0] if vectors else 0.0
+
+    try:
+        narrow, wide = (
+            _Run(unit).result(distribution, [head_on(a, width) for a in distribution.arguments])
+            for width in (0.4, 0.8)
+        )
+    except NotConstant:
+        return False
+    return bool(np.all(wide > 0) and np.allclose(narrow, 4 * wide, rtol=0.02))
+
+
+def is_always_negated(unit: Unit, function: tree.Function, argument: tree.Declare) -> bool:
+    """As a light's direction is, where it points at the surface."""
+    signs = set(_signs(unit, function, argument.symbol, set()))
+    return signs == {-1}
+
+
+def callee(unit: Unit, call: tree.Call) -> tree.Function:
+    """The overload that the checker chose."""
+    types = [taken.rpartition(" ")[2] for taken in call.takes]
+    forms = (d.function for d in unit.by_name[call.name] if d.kind == "function")
+    return next(form for form in forms if [each.type for each in form.arguments] == types)
+
+
+def _signs(
+    unit: Unit, function: tree.Function, symbol: tree.Symbol, seen: set[tree.Symbol]
+) -> Iterator[int]:
+    """One for each use, here and wherever it is passed on."""
+    if symbol in seen:
+        return
+    seen.add(symbol)
+    nodes = list(tree.walk(function.body))
+    parents = {part: node for node in nodes for part in tree.parts(node)}
+    for use in (n for n in nodes if isinstance(n, tree.Local) and n.symbol is symbol):
+        parent = parents[use]
+        if isinstance(parent, tree.Call) and parent.role == "function":
+            inner = callee(unit, parent)
+            taken = inner.arguments[parent.arguments.index(use)]
+            yield from _signs(unit, inner, taken.symbol, seen)
+        elif isinstance(parent, tree.Unary) and parent.operator == "-":
+            # reflect(-L, N) is how a direction towards the light is used.
+            yield 1 if getattr(parents[parent], "name", "") in ("reflect", "refract") else -1
+        else:
+            yield 1
+
+
+class _Run:
+    """Works out functions that only declare, assign, branch and return; others are NotConstant."""
+
+    def __init__(self, unit: Unit) -> None:
+        self._unit, self._checker, self._calls = unit, Checker(unit), 0
+
+    def result(self, function: tree.Function, arguments: Sequence[Any]) -> Any:
+        self._calls += 1
+        if self._calls > _MAX_CALLS:
+            raise NotConstant
+        known = dict(zip((each.symbol for each in function.arguments), arguments, strict=True))
+        pending: list[tree.Stmt] = [function.body]
+        while pending:
+            match pending.pop():
+                case tree.Block(statements=statements):
+                    pending += reversed(statements)
+                case tree.Declare(symbol=symbol, value=value):
+                    known[symbol] = self._value(value, known) if value else 0.0
+                case tree.Evaluate(value=tree.Assign(target=tree.Local() as target) as change):
+                    new, mark = change.value, change.operator[:-1]
+                    if mark:
+                        new = tree.Binary(new.place, mark, target, new).of(target.type)
+                    known[target.symbol] = self._value(new, known)
+                case tree.If(test=test, then=then, otherwise=otherwise):
+                    pending += filter(None, [then if self._value(test, known) else otherwise])
+                case tree.Jump(value=value) if value:
+                    return self._value(value, known)
+                case _:
+                    break
+        raise NotConstant
+
+    def _value(self, node: tree.Expr, known: dict[tree.Symbol, Any]) -> Any:
+        def named(each: tree.Expr) -> Any:
+            if isinstance(each, tree.Call):
+                arguments = [self._value(argument, known) for argument in each.arguments]
+                return self.result(callee(self._unit, each), arguments)
+            return known[each.symbol] if isinstance(each, tree.Local) else self._checker.value(each)
+
+        def fields(struct: str) -> Any:
+            raise NotConstant
+
+        return value_of(node, named, fields)
