@@ -96,8 +96,8 @@ class Shader:
     def replace(self, **options: Any) -> "Shader":
         return replace(self, **options)
 
-    def find_include(self, name: str, includer: Path) -> Path | None:
-        """Beside the file, in the `include` folders, in Lobelab's library, and then further up.
+    def find_include(self, name: str, includer: Path, library_first: bool = True) -> Path | None:
+        """Beside the file, in the `include` folders, and then in Lobelab's library or further up.
 
         An engine's includes start from its root, which is among the folders above its files.
         """
@@ -105,7 +105,8 @@ class Shader:
             if not os.path.isdir(folder):  # noqa: PTH112 (Path.is_dir raises on a name too long)
                 raise LobelabError(f"cannot look for includes in {folder}: it is not a folder")
         above = includer.parents[1 : _MOST_ANCESTORS + 1]
-        folders = (includer.parent, *self.include, SHADERS, *above, self.path.parent)
+        rest = (SHADERS, *above) if library_first else (*above, SHADERS)
+        folders = (includer.parent, *self.include, *rest, self.path.parent)
         found = (folder / name.replace("\\", "/") for folder in folders)
         return next((resolved(path) for path in found if is_file(path)), None)
 

@@ -24,17 +24,16 @@ def with_remedy(module: Module, entry: str, error: ShaderError) -> ShaderError:
     """For a name that is missing, it says where that may have been meant to come from."""
     if not isinstance(error, Undefined):
         return _placed(module, entry, error)
-    outcome, added = _completed(module, entry, error)
-    if not added:
+    if not (file := module.defining_file(error.name)):
         return _placed(module, entry, error, _cause(module, error))
-    files = _quoted([word for path in added for word in ("--with", path)])
-    remedy = f"{_stop(error)} {os.path.basename(added[-1])} defines it: add {files}"  # noqa: PTH119
-    if isinstance(outcome, ShaderError):
-        remedy += f". That leaves {outcome}"
-    elif module.shader.entry is None:
-        problem = f"{error.problem}{remedy}\nThis works:\n  {_command(outcome)}"
-        return EntryError(error.path, error.line, problem, (entry,), outcome)
-    return _placed(module, entry, error, remedy)
+    shader, fault = _completed(module, entry, error)
+    remedy = f"{_stop(error)} {file.name} defines it"
+    if module.shader.entry is None and not fault:
+        problem = f"{error.problem}{remedy}.\nThis works:\n  {_command(shader)}"
+        return EntryError(error.path, error.line, problem, (entry,), shader)
+    files = _quoted([word for path in shader.with_files for word in ("--with", short_path(path))])
+    rest = f". That leaves {fault}" if fault else ""
+    return _placed(module, entry, error, f"{remedy}: give {files}{rest}")
 
 
 def no_entry(module: Module, found: Sequence[Candidate]) -> ShaderError:
@@ -49,20 +48,17 @@ def no_entry(module: Module, found: Sequence[Candidate]) -> ShaderError:
     lines = ["no one function is plainly the BRDF; give --entry a function or an expression"]
     lines += [f"  {_described(function, module)}" for function in listed[:_MOST_LISTED]]
     lines += [f"  and {len(listed) - _MOST_LISTED} more"] * (len(listed) > _MOST_LISTED)
-    entries = dict.fromkeys(each.entry for each in found)
-    tried: set[str] = set()
-    for candidate in found:
-        if candidate.entry in tried or len(tried) >= _MOST_TRIED:
-            continue
-        tried.add(candidate.entry)
-        outcome = _tried(module, candidate.entry)
-        if isinstance(outcome, Shader):
-            lines += [_offer(candidate), f"  {_command(outcome)}"]
-            offered = tuple({candidate.entry: None} | entries)
-            return EntryError(path, 1, "\n".join(lines), offered, outcome)
-        if len(tried) == 1:
-            lines.append(f"The likeliest does not compile: {outcome}")
-    return EntryError(path, 1, "\n".join(lines), tuple(entries))
+    entries = [each.entry for each in found]
+    distinct = [each for i, each in enumerate(found) if entries.index(each.entry) == i]
+    for candidate in distinct[:_MOST_TRIED]:
+        shader, fault = _tried(module, candidate.entry)
+        if not fault:
+            lines += [_offer(candidate), f"  {_command(shader)}"]
+            offered = tuple(dict.fromkeys([candidate.entry, *entries]))
+            return EntryError(path, 1, "\n".join(lines), offered, shader)
+        if candidate is found[0]:
+            lines.append(f"The likeliest does not compile: {fault}")
+    return EntryError(path, 1, "\n".join(lines), tuple(dict.fromkeys(entries)))
 
 
 def _offer(candidate: Candidate) -> str:
@@ -71,33 +67,32 @@ def _offer(candidate: Candidate) -> str:
     return "This works:" if candidate.rank >= PART else "This works, but is no whole BRDF:"
 
 
-def _tried(module: Module, entry: str) -> Shader | ShaderError:
+def _tried(module: Module, entry: str) -> tuple[Shader, ShaderError | None]:
     try:
         model_of(module, entry, "f")
     except ShaderError as error:
-        return _completed(module, entry, error)[0]
-    return module.shader.replace(entry=entry)
+        return _completed(module, entry, error)
+    return module.shader.replace(entry=entry), None
 
 
-def _completed(
-    module: Module, entry: str, error: ShaderError
-) -> tuple[Shader | ShaderError, list[str]]:
-    """Adds the files nearby that define what is missing. Gives what comes of it, and those files."""
-    added: list[str] = []
-    while isinstance(error, Undefined) and len(added) < _MOST_ADDED:
-        if not (file := module.defining_file(error.name)):
+def _completed(module: Module, entry: str, error: ShaderError) -> tuple[Shader, ShaderError | None]:
+    """The shader with the files nearby that define what is missing, and the fault that remains."""
+    shader = module.shader.replace(entry=entry)
+    for _ in range(_MOST_ADDED):
+        if not isinstance(error, Undefined) or not (file := module.defining_file(error.name)):
             break
-        # It goes first, since the file that needs it may need its macros.
-        shader = module.shader.replace(with_files=(file, *module.shader.with_files))
-        added.insert(0, short_path(file))
+        others = tuple(path for path in shader.with_files if path != file)
+        # One that was read already has a macro that came too late.
+        files = (file, *others) if file in shader.with_files else (*others, file)
+        shader = shader.replace(with_files=files)
         try:
             module = open_module(shader, module.read(shader.path))
             model_of(module, entry, "f")
         except ShaderError as later:
             error = later
         else:
-            return shader.replace(entry=entry), added
-    return _placed(module, entry, error, _cause(module, error)), added
+            return shader, None
+    return shader, _placed(module, entry, error, _cause(module, error))
 
 
 def _placed(module: Module, entry: str, error: ShaderError, remedy: str = "") -> ShaderError:

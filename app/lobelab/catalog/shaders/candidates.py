@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from lobelab.catalog.shaders import vocabulary
@@ -158,45 +158,58 @@ def _prepared(function: Prototype, functions: Sequence[Prototype]) -> str:
 
 
 def _with_diffuse(first: Candidate, functions: Sequence[Prototype]) -> str:
-    """The sum, for a specular lobe beside a diffuse one."""
+    """The sum, for a specular lobe beside a diffuse one. Fresnel weighs them if it is in neither."""
     specular = first.function
     if first.rank < WHOLE or not specular or not _words(specular) & _SPECULAR:
         return ""
-    lobes = [
+    lobes = (
         f
         for f in functions
         if _words(f) & _DIFFUSE and not _words(f) & (_EXTRA | _OTHER | _SPECULAR)
         if f.place.path == specular.place.path and f.name not in specular.calls
-    ]
-    both = [[f for f in each if f.result == "vec3" and _only_reads(f)] for each in (lobes, [specular])]
-    return " + ".join(_call(each[0], {}) for each in both) if all(both) else ""
+        if f.result == "vec3" and _only_reads(f)
+    )
+    if not (diffuse := next(lobes, None)) or not _only_reads(specular):
+        return ""
+    is_tinted = any(a.fields or vocabulary.usual_type(a.name) == "vec3" for a in _inputs(specular))
+    if is_tinted or "F" in map(_term_of, specular.calls - {"f", "F"}):
+        return f"{_call(diffuse, {})} + {_call(specular, {})}"
+    fresnel = _fresnel(functions)
+    return (
+        fresnel and f"(1.0 - {fresnel}) * {_call(diffuse, {})} + {fresnel} * {_call(specular, {})}"
+    )
+
+
+def _inputs(function: Prototype) -> list[Argument]:
+    """The arguments that are no geometry."""
+    return [a for a in function.arguments if not vocabulary.geometry(a.name, a.type)]
 
 
 def _product(module: Module, functions: Sequence[Prototype]) -> str:
     """D V F, or D G F over the cosines, from the plainest function for each."""
-
-    def plainest(term: str, needs: Collection[str] = ()) -> Prototype | None:
-        fitting = [
-            f
-            for f in functions
-            if _term(f) == term and f.result in ("float", "vec3") and _only_reads(f)
-            if not _words(f) & (_OTHER - {"occlusion", "shadow"})
-            if not needs or _seen_in(f.arguments).intersection(needs)
-            if _sees_both(f) or term in "DF"
-            if term != "F" or any(_is_cosine(argument) for argument in f.arguments)
-        ]
-        return min(fitting, key=_oddness, default=None)
-
-    d, f = plainest("D", ("NoH", "H")), plainest("F")
-    masking = plainest("V") or plainest("G")
-    if not d or not masking:
+    d = _plainest("D", (f for f in functions if _seen_in(f.arguments) & {"NoH", "H"}))
+    both = [function for function in functions if _sees_both(function)]
+    if not d or not (masking := _plainest("V", both) or _plainest("G", both)):
         return ""
     alphas = _alphas(module, d)
-    terms = [_call(d, alphas), _call(masking, alphas)]
-    if f:
-        cosine = next(argument for argument in f.arguments if _is_cosine(argument))
-        terms.append(_call(f, {cosine.name: "VoH"}))
+    terms = filter(None, [_call(d, alphas), _call(masking, alphas), _fresnel(functions)])
     return " * ".join(terms) + " / (4.0 * NoL * NoV)" * (_term(masking) == "G")
+
+
+def _fresnel(functions: Sequence[Prototype]) -> str:
+    if not (found := _plainest("F", (f for f in functions if any(map(_is_cosine, f.arguments))))):
+        return ""
+    return _call(found, {next(filter(_is_cosine, found.arguments)).name: "VoH"})
+
+
+def _plainest(term: str, functions: Iterable[Prototype]) -> Prototype | None:
+    fitting = (
+        f
+        for f in functions
+        if _term(f) == term and f.result in ("float", "vec3") and _only_reads(f)
+        if not _words(f) & (_OTHER - {"occlusion", "shadow"})
+    )
+    return min(fitting, key=_oddness, default=None)
 
 
 def _oddness(term: Prototype) -> tuple[int, ...]:

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from lobelab.catalog.names import CONTRACT, SIGNATURE
-from lobelab.catalog.shaders.binding import Binder, Hints, with_true_built_ins
 from lobelab.catalog.shaders import usage, vocabulary
+from lobelab.catalog.shaders.binding import Binder, Hints, with_true_built_ins
 from lobelab.catalog.shaders.candidates import best_overload, is_distribution
 from lobelab.catalog.shaders.module import ENTRY, Module, ParsedModule, Program
-from lobelab.compiler.scope import Undefined
-from lobelab.errors import nearest
 from lobelab.catalog.shaders.vocabulary import WI, WO, P
 from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.passes.control import structs_of
+from lobelab.compiler.scope import Undefined
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.types import a, is_sampler
 from lobelab.compiler.unit import Definition, Unit, unused_name
+from lobelab.errors import nearest
 
 _NAME = re.compile(r"[A-Za-z_]\w*(?:(?:::|\.)\w+)*", re.ASCII)
 _HORIZON = "1e-7"  # as in core/geometry.glsl
@@ -71,11 +71,7 @@ class Model:
                 value = binder.zero(kind, argument.place)
                 outputs += self._colors(name, kind)
             else:
-                value = binder.value((argument.name,), kind, argument.place)
-                is_ambiguous = value in (WI, WO) and "dir" in argument.name.lower()
-                if is_ambiguous and usage.is_always_negated(unit, function, argument):
-                    value = f"-{value}"
-                    binder.meanings[argument.name] = f"-{binder.meanings[argument.name]}"
+                value = _bound(argument, usage.signs(unit, function, argument), binder)
             if is_sampler(kind) or (value in (WI, WO) and not argument.qualifiers):
                 passed.append(value)
             else:
@@ -154,6 +150,19 @@ def _program(module: Module, entry: str) -> Program:
         error.name = entry
         raise error
     return program
+
+
+def _bound(argument: tree.Declare, signs: set[int], binder: Binder) -> str:
+    """A "direction" that is negated wherever it is used points at the surface."""
+    name = argument.name
+    is_unknown = not vocabulary.geometry(name, argument.type)
+    if not signs and is_unknown and vocabulary.may_be_geometry(name, argument.type):
+        return binder.zero(argument.type, argument.place)  # it is not used
+    value = binder.value((name,), argument.type, argument.place)
+    if signs == {-1} and value in (WI, WO) and "dir" in name.lower():
+        binder.meanings[name] = f"-{binder.meanings[name]}"
+        return f"-{value}"
+    return value
 
 
 def _alpha_notes(unit: Unit, entry: tree.Function) -> Iterator[str]:

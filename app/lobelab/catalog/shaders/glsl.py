@@ -3,14 +3,13 @@
 import contextlib
 import re
 from collections.abc import Mapping, Sequence
-from lobelab.catalog.shaders.neighbours import neighbours
-from lobelab.catalog.shaders.scripts import glsl_in
-from itertools import islice
 from pathlib import Path
 from typing import ClassVar
 
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.module import ENTRY, ParsedModule
+from lobelab.catalog.shaders.neighbours import neighbours
+from lobelab.catalog.shaders.scripts import glsl_in
 from lobelab.compiler import tree
 from lobelab.compiler.definitions import definitions
 from lobelab.compiler.expressions import ExpressionParser
@@ -60,7 +59,8 @@ class GlslModule(ParsedModule):
         return value
 
     def defining_file(self, name: str) -> Path | None:
-        paths = (path for path in neighbours(self.shader) if path not in self.texts)
+        late = self.shader.with_files[1:] if name in self._reader.macros else ()
+        paths = [*late, *(path for path in neighbours(self.shader) if path not in self.texts)]
         return next((path for path in paths if _defines(path, name)), None)
 
     def _included(self, name: str, place: Place) -> File | None:

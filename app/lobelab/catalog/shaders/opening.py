@@ -1,33 +1,25 @@
 """Opens any shader file of a user's as a model."""
 
 import contextlib
-import os
 import re
-import shlex
-import subprocess
 import warnings
-from collections.abc import Sequence
 from dataclasses import replace
 
 from lobelab.catalog.declaration import Declaration, split_declaration
 from lobelab.catalog.loader import Loader
-from lobelab.catalog.names import SIGNATURE
-from lobelab.catalog.shader import Shader, short_path
-from lobelab.catalog.shaders import vocabulary
-from lobelab.catalog.shaders.binding import Binder
-from lobelab.catalog.shaders.candidates import Candidate, best_overload, candidates, obvious
-from lobelab.catalog.shaders.completion import uniforms_in
+from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.advice import no_entry, with_remedy
+from lobelab.catalog.shaders.binding import Binder
+from lobelab.catalog.shaders.candidates import candidates, obvious
+from lobelab.catalog.shaders.completion import uniforms_in
 from lobelab.catalog.shaders.entries import model_of
 from lobelab.catalog.shaders.explorer import explorer_source, is_explorer
 from lobelab.catalog.shaders.languages import language_of, open_module
-from lobelab.catalog.shaders.module import ENTRY, Module, ParsedModule, Program
+from lobelab.catalog.shaders.module import Module
 from lobelab.catalog.source import Source, is_in_library, with_includes
 from lobelab.catalog.variant import choose
-from lobelab.compiler.scope import Undefined
-from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Unit
-from lobelab.errors import EntryError, LobelabError, RepairWarning, ShaderError, brief, nearest
+from lobelab.errors import LobelabError, RepairWarning, ShaderError
 from lobelab.formats.files import read_text
 
 _MODEL_SIGN = re.compile(

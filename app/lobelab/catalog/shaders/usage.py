@@ -23,8 +23,10 @@ def takes_alpha(unit: Unit, distribution: tree.Function, name: str) -> bool:
             return width
         if not (meaning := vocabulary.geometry(argument.name, argument.type)):
             raise NotConstant
-        vectors = [_HEAD_ON[letter] for letter in meaning.name.split("o") if letter in _HEAD_ON]
-        return np.dot(*vectors) if len(vectors) == 2 else vectors[0] if vectors else 0.0
+        first, _, second = meaning.name.partition("o")
+        if first not in _HEAD_ON:  # a position
+            return 0.0
+        return np.dot(_HEAD_ON[first], _HEAD_ON[second]) if second else _HEAD_ON[first]
 
     try:
         narrow, wide = (
@@ -36,10 +38,9 @@ def takes_alpha(unit: Unit, distribution: tree.Function, name: str) -> bool:
     return bool(np.all(wide > 0) and np.allclose(narrow, 4 * wide, rtol=0.02))
 
 
-def is_always_negated(unit: Unit, function: tree.Function, argument: tree.Declare) -> bool:
-    """As a light's direction is, where it points at the surface."""
-    signs = set(_signs(unit, function, argument.symbol, set()))
-    return signs == {-1}
+def signs(unit: Unit, function: tree.Function, argument: tree.Declare) -> set[int]:
+    """It holds -1 if the argument is ever negated, and 1 if it is ever used as it is."""
+    return set(_signs(unit, function, argument.symbol, set()))
 
 
 def callee(unit: Unit, call: tree.Call) -> tree.Function:

@@ -11,18 +11,17 @@ P, WI, WO = "lobelab_p", "lobelab_wi", "lobelab_wo"
 _HALF = f"normalize({WI} + {WO})"
 _VECTORS = {"L": WI, "V": WO, "H": _HALF}
 _VECTORS |= {"T": "vec3(1.0, 0.0, 0.0)", "B": "vec3(0.0, 1.0, 0.0)", "N": "vec3(0.0, 0.0, 1.0)"}
-_VECTORS |= {"R": f"vec3(-{WO}.xy, {WO}.z)"}
 _AXES = {"T": "x", "B": "y", "N": "z"}
 
 _SPELLINGS = {
-    "N": "n normal norm nrm nor normalw ffnormal normalff geometricnormal surfacenormal clearcoatnormal ng ns",
+    "N": "n normal norm nrm nor normalw ffnormal normalff geometricnormal surfacenormal "
+    "clearcoatnormal ng ns",
     "T": "t x tangent anisotropict anisotropyt",
     "B": "b y bitangent binormal anisotropicb anisotropyb",
     "L": "l wi light tolight pointtolight surfacetolight lightposition lightpos omegai ld",
     "V": "v wo view eye camera cam toeye toview toviewer tocamera pointtoview surfacetocamera omegao "
     "viewpos viewposition campos camerapos cameraposition eyepos vd",
     "H": "h m wh wm half halfway halfv",
-    "R": "refl reflect reflection reflected",
 }
 _VECTOR_NAMES = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 _LETTERS = dict(zip("ntxbylivohm", "NTTBBLLVVHH", strict=True))
@@ -63,13 +62,17 @@ class _Kind(NamedTuple):
 # The first that matches counts.
 _KINDS = (
     _Kind("^roughness$", 0.5, about="Perceptual roughness; alpha is its square."),
-    _Kind("f0$|^r0$|^fresnel0$|reflectance0$", 0.04, is_color=True, about="The reflectance head on."),
+    _Kind(
+        "f0$|^r0$|^fresnel0$|reflectance0$", 0.04, is_color=True, about="The reflectance head on."
+    ),
     _Kind("^basecolor$", 0.8, is_color=True, about="The diffuse colour, or a metal's reflectance."),
     _Kind("^metallic$", 0.0, about="0 is a dielectric and 1 a metal."),
     _Kind("(exterior|outside|outer|incident|ambient)(ior|eta)$", 1.0, 1.0, 3.0),
     _Kind("wavelength", (620.0, 540.0, 450.0), 380.0, 780.0),
     _Kind("ior$|^eta|^n$|refractiveindex", 1.5, 1.0, 3.0, about="The index of refraction."),
-    _Kind("f90|^r90$|reflectance90$", 1.0, is_color=True, about="The reflectance at grazing angles."),
+    _Kind(
+        "f90|^r90$|reflectance90$", 1.0, is_color=True, about="The reflectance at grazing angles."
+    ),
     _Kind("shininess|exponent|power$", 32.0, 1.0, 1000.0),
     _Kind("alpha|^a[xytb]$", 0.25),
     _Kind("roughness|smoothness|gloss|reflectance|sigma", 0.5),
@@ -110,9 +113,7 @@ def geometry(name: str, kind: str | None = None, owner: str = "") -> Meaning | N
     may_be_vector = kind == "vec3" or (kind is None and name not in ("x", "y", "m", "t", "b"))
     for text in (folded(name), short):
         text = re.sub("(?<=.)(dir|direction|vec|vector)$|^world", "", text)
-        # Without a word like "dir", a reflection is more often a colour.
-        is_meant = _VECTOR_NAMES.get(text) != "R" or re.search("dir|vec", folded(name))
-        if may_be_vector and text in _VECTOR_NAMES and is_meant:
+        if may_be_vector and text in _VECTOR_NAMES:
             return Meaning(_VECTOR_NAMES[text], "vec3", _VECTORS[_VECTOR_NAMES[text]])
         if kind in ("float", None) and (pair := _dotted(text)):
             return _cosine(*pair)
