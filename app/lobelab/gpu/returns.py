@@ -20,6 +20,8 @@ _HOLDS = {
     "pi_f": "a factor of π",
     "pi_f_cos": "the light's cosine and π",
 }
+_OTHER = 0.9  # the cosine of the direction that others are swapped with
+_COSINES = ((0.3, _OTHER), (0.6, _OTHER), (0.01, 0.03))
 _RINGS, _AZIMUTHS = 24, 48  # of the rule for the albedo
 
 
@@ -54,14 +56,16 @@ def _suspected(shading: Shading) -> str:
     def grey(wi: Floats, wo: Floats) -> Floats:
         return np.asarray(batch.evaluate(white, "eval", wi, wo).mean(-1))
 
+    def swapped(cosine: float) -> Floats:
+        one, other = _directions(np.array([cosine])), _directions(np.array([_OTHER]))[:1]
+        return np.asarray(grey(one, other) / grey(other, one))
+
     with np.errstate(all="ignore"):
         # Swapping the directions changes f cos by the ratio of their cosines, and f not at all.
-        low, high = (
-            _directions(np.linspace(0.3, 0.6, 4)),
-            _directions(np.full(4, 0.95))[..., [1, 0, 2]],
-        )
-        powers = np.log(grey(low, high) / grey(high, low)) / np.log(low[..., 2] / high[..., 2])
-        has_cosine = bool(np.mean(np.abs(powers - 1) < 0.25) > 0.9)
+        # Towards the horizon that outweighs whatever else is not reciprocal.
+        powers = [np.log(swapped(a) / swapped(b)) / np.log(a / b) for a, b in _COSINES]
+        is_one = np.mean(np.abs(np.array(powers) - 1) < 0.25, axis=(1, 2)) > 0.9
+        has_cosine = bool(is_one[:2].all() or is_one[2])
         wi = _directions(np.sqrt((np.arange(_RINGS) + 0.5) / _RINGS))
         values = grey(wi, np.array([0, 0, 1], np.float32)) / (wi[..., 2] if has_cosine else 1)
         albedo = np.pi * values.mean()

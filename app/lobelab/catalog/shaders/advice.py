@@ -31,9 +31,11 @@ def with_remedy(module: Module, entry: str, error: ShaderError) -> ShaderError:
     if module.shader.entry is None and not fault:
         problem = f"{error.problem}{remedy}.\nThis works:\n  {_command(shader)}"
         return EntryError(error.path, error.line, problem, (entry,), shader)
-    files = _quoted([word for path in shader.with_files for word in ("--with", short_path(path))])
+    given = module.shader.with_files
+    verb, start = ("add", len(given)) if shader.with_files[: len(given)] == given else ("give", 0)
+    words = [word for path in shader.with_files[start:] for word in ("--with", short_path(path))]
     rest = f". That leaves {fault}" if fault else ""
-    return _placed(module, entry, error, f"{remedy}: give {files}{rest}")
+    return _placed(module, entry, error, f"{remedy}: {verb} {_quoted(words)}{rest}")
 
 
 def no_entry(module: Module, found: Sequence[Candidate]) -> ShaderError:

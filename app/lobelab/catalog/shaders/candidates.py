@@ -146,6 +146,8 @@ def _prepared(function: Prototype, functions: Sequence[Prototype]) -> str:
         makers = [f for f in functions if argument.fields and f.result == argument.type]
         inner = {name for f in makers for name in f.calls}
         for maker in (f for f in makers if f.name not in inner and _only_reads(f)):
+            if any(each.type == maker.result for each in maker.arguments):
+                continue  # it only changes one
             if fits and _seen_in(maker.arguments) & {"L", "V"}:
                 return _call(maker, {a.name: made(a, False) for a in maker.arguments})
             if not fits and not maker.arguments and "default" in _words(maker):

@@ -74,9 +74,9 @@ def language_of(path: Path, text: str) -> Language:
     if by_suffix and suffix not in (".shader", ".glsl"):
         return by_suffix
     code = _COMMENT.sub(" ", text)
-    is_glsl = (
-        by_suffix is _GLSL and re.search(r"\bvec[234]\s+\w", code) and "shader_type" not in code
-    )
+    # A header that is shared with the host keeps its C++ behind a test of __cplusplus.
+    may_be_glsl = by_suffix is _GLSL or "__cplusplus" in code
+    is_glsl = may_be_glsl and re.search(r"\bvec[234]\s+\w", code) and "shader_type" not in code
     signed = (each for each in LANGUAGES if each.sign and re.search(each.sign, code, re.M))
     return _GLSL if is_glsl else next(signed, by_suffix or _GLSL)
 

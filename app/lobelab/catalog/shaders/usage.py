@@ -45,9 +45,13 @@ def signs(unit: Unit, function: tree.Function, argument: tree.Declare) -> set[in
 
 def callee(unit: Unit, call: tree.Call) -> tree.Function:
     """The overload that the checker chose."""
-    types = [taken.rpartition(" ")[2] for taken in call.takes]
     forms = (d.function for d in unit.by_name[call.name] if d.kind == "function")
-    return next(form for form in forms if [each.type for each in form.arguments] == types)
+    return max(
+        (form for form in forms if len(form.arguments) == len(call.arguments)),
+        key=lambda f: sum(
+            a.type == b.type for a, b in zip(f.arguments, call.arguments, strict=True)
+        ),
+    )
 
 
 def _signs(
