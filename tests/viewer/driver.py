@@ -1,6 +1,6 @@
 """Drives the real window with the ImGui test engine, which has its own licence and so is only here.
 
-`python -m tests.viewer.driver NAME` runs that function of scenarios.py or lost_work.py in a new viewer.
+`python -m tests.viewer.driver NAME` runs that function of scenarios.py or its like in a new viewer.
 Further arguments are a command line, such as `view gold`, which opens the viewer as for a user.
 """
 
@@ -191,8 +191,8 @@ def _attach(scenario, viewer):
 
 
 if __name__ == "__main__":
-    from tests.viewer import lost_work, scenarios
+    from tests.viewer import entries, lost_work, scenarios
 
     name, *line = sys.argv[1:]
-    chosen = (vars(scenarios) | vars(lost_work))[name]
+    chosen = (vars(scenarios) | vars(lost_work) | vars(entries))[name]
     sys.exit(0 if (drive_command(chosen, line) if line else drive(chosen)) else 1)

@@ -13,6 +13,7 @@ from imgui_bundle import glfw_utils, hello_imgui, imgui, implot
 
 from lobelab.errors import GraphicsError
 from lobelab.formats import images
+from lobelab.formats.files import PathLike
 from lobelab.gpu.device import window_device
 from lobelab.viewer import layouts, panels, settings, startup, theme
 from lobelab.viewer.display import glfw, window_context
@@ -42,7 +43,7 @@ class Viewer:
         self,
         session: Session,
         options: Options,
-        sources: Sequence[str] = (),
+        sources: Sequence[PathLike] = (),
         keeper: Keeper | None = None,
     ) -> None:
         """`sources` are opened once there is a window, so that a faulty shader can be mended in it."""
@@ -180,8 +181,9 @@ class Viewer:
         self.bench.device.context.screen.use()
         if not imgui.is_any_item_active():
             session.end_gesture()
-        if self._question is not session.question:  # a dialog is hidden in its first frame
-            self._question, self._quiet_frames = session.question, 0
+        asked = session.question or next(iter(session.entry_choices), None)
+        if self._question is not asked:  # a dialog is hidden in its first frame
+            self._question, self._quiet_frames = asked, 0
         self._follow_layout()
         self._bring_to_front()
 
@@ -231,6 +233,7 @@ class Viewer:
             self._keeper.marker.set_working(working)
 
     def _before_swap(self) -> None:
+        self.bench.device.check()
         # Off at first if a layout was named, so that it wins. It is still the one to come back to.
         self.params.remember_selected_alternative_layout = True
         if self.options.screenshot and self._quiet_frames >= _SETTLING_FRAMES:

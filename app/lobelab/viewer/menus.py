@@ -109,21 +109,26 @@ class Menus:
     def draw_windows(self) -> None:
         """Also acts on the shortcuts."""
         self._shortcuts.update()
-        if not (self._bench.session.question or self._bench.files.is_open):
+        session = self._bench.session
+        if not (session.question or session.entry_choices or self._bench.files.is_open):
             if imgui.is_key_pressed(imgui.Key.escape) and not imgui.get_io().want_text_input:
                 imgui.internal.close_popups_except_modals()  # lists and menus
             for action in self._actions:
                 if action.keys and self._shortcuts.pressed(action.keys):
                     imgui.internal.close_popups_except_modals()
                     action.run()
-        session = self._bench.session
         if then := session.wanted_save:
             session.wanted_save = None
             saving.save_scene_as(self._bench, then)
         asking = session.question is not None
         draw_question(session)
         if not asking:  # or the Esc that closed the question would close the chooser too
-            self._bench.files.draw()
+            if session.entry_choices and not self._bench.files.is_open:
+                from lobelab.viewer.entry_dialog import draw_entry_dialog  # most runs do without
+
+                draw_entry_dialog(self._bench)
+            else:
+                self._bench.files.draw()
         if self._help_open:
             self._help()
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from lobelab.errors import LobelabError, RepairWarning, ShaderError
+from lobelab.catalog.shader import Shader
+from lobelab.errors import EntryError, LobelabError, RepairWarning, ShaderError
 from lobelab.formats import meshes
 from lobelab.formats.files import PathLike, as_path, resolved
 from lobelab.material import Material
@@ -18,6 +19,7 @@ from lobelab.render.scene import Environment, Scene, View, replaced_item
 from lobelab.render.scene_file import load_scene, save_scene, scene_at
 from lobelab.viewer import assets, examples
 from lobelab.viewer.editing import Editing
+from lobelab.viewer.entries import EntryChoice, choice_for
 from lobelab.viewer.history import History
 from lobelab.viewer.on_disk import SceneFile, digest_of
 from lobelab.viewer.questions import Question
@@ -47,6 +49,7 @@ class Session(Editing):
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
         self.unopened: Unopened | None = None
+        self.entry_choices: list[EntryChoice] = []  # the shaders that wait for an entry
         self.watcher = Watcher()
         self.assets = assets.Assets()
         self.wanted_save: Action | None = None  # set to ask where to save, and to go on with this
@@ -135,11 +138,7 @@ class Session(Editing):
         is_saved = path.suffix.lower() == ".toml"
         digest = digest_of(path) if is_saved else ""
         if (opened := scene_at(source, (ShaderError,))) is None:
-            material = self._material(source, beside, settings)
-            if not (beside or is_saved):  # like another model, it goes under the same maps
-                material = material.with_maps_of(scene.material)
-            self.scene = scene.adding(material) if beside else scene.with_material(material)
-            self._reloader.forget(material)
+            self._place(self._material(source, beside, settings), beside, is_saved)
         elif beside:
             self.scene = scene.adding(opened.material)
         else:
@@ -328,13 +327,36 @@ class Session(Editing):
         held_materials, retry = False, partial(self._open, source, beside)
         self.tell("")
         with self.reporting(), self.asking_units(source, settings or {}, retry):
-            held_materials = self.load(source, beside, settings)
+            try:
+                held_materials = self.load(source, beside, settings)
+            except EntryError as error:
+                if as_path(source).suffix.lower() == ".toml":
+                    raise
+                self._ask_for_entry(source, error, beside)
+                return True
             example = str(source).removeprefix(EXAMPLE_PREFIX)
             lesson = examples.lesson(example) if example != str(source) else ""
             self.tell(lesson or f"Opened {as_path(source).name}.")
         if held_materials and as_path(source).suffix.lower() == ".toml":
             self.catch_up()
         return held_materials
+
+    def _place(self, material: Material, beside: bool, is_saved: bool = False) -> None:
+        scene = self.scene
+        if not (beside or is_saved):  # like another model, it goes under the same maps
+            material = material.with_maps_of(scene.material)
+        self.scene = scene.adding(material) if beside else scene.with_material(material)
+        self._reloader.forget(material)
+
+    def _ask_for_entry(self, source: PathLike, error: EntryError, beside: bool) -> None:
+        shader = source if isinstance(source, Shader) else Shader(source)
+
+        def place(material: Material) -> None:
+            self._place(material, beside)
+            self.unopened = None
+            self.tell(f"Opened {shader.path.name}.")
+
+        self.entry_choices.append(choice_for(shader, error, place))
 
     def _load_mesh(self, view: int, path: Path) -> None:
         assets.mesh_asset(resolved(path)).load(self.can_compile)
@@ -347,8 +369,9 @@ class Session(Editing):
             material = open_material(source, settings or {})
             return trial_run(material) if self.can_compile else material
         except ShaderError as error:
-            retry = partial(self._open, source, beside, settings)
-            self.unopened = Unopened(resolved(as_path(source)), error, retry)
+            if not isinstance(error, EntryError):  # for which there is nothing to mend
+                retry = partial(self._open, source, beside, settings)
+                self.unopened = Unopened(resolved(as_path(source)), error, retry)
             raise
 
 

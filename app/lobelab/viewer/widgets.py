@@ -1,5 +1,6 @@
 """The rows that panels are made of. A function that edits returns the new value, or None."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -42,6 +43,15 @@ def paragraph(text: str, color: ImVec4 = theme.MUTED) -> None:
     imgui.push_text_wrap_pos(0)
     line(text, color)
     imgui.pop_text_wrap_pos()
+
+
+def elided(text: str) -> str:
+    """On one line, and cut to fit a widget that fills the row."""
+    text, room = " ".join(text.split()), imgui.get_content_region_avail().x - em(0.6)
+    fits = bisect_right(
+        range(len(text)), room, key=lambda n: imgui.calc_text_size(text[:n] + "...").x
+    )
+    return text if imgui.calc_text_size(text).x <= room else f"{text[: max(fits - 1, 0)]}..."
 
 
 def caution(text: str) -> None:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from lobelab import values
 from lobelab.cli import options
 from lobelab.cli.console import say
-from lobelab.errors import GraphicsError, ShaderError
+from lobelab.errors import EntryError, GraphicsError, ShaderError
 from lobelab.formats import images
 from lobelab.formats.files import as_path, is_file
 from lobelab.render.examples import EXAMPLE_PREFIX
@@ -81,7 +81,8 @@ def _load(session: "Session", args: argparse.Namespace) -> list[str]:
         except ShaderError as error:
             if args.screenshot:
                 raise
-            say(f"warning: {error}")
+            if not isinstance(error, EntryError):  # the window asks for that
+                say(f"warning: {error}")
             faulty.append(source)
     edited = session.modified and not args.source  # in the session that was restored
     session.start_from(options.scene_with_settings(session.scene, args.set), edited)

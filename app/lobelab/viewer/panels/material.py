@@ -15,6 +15,7 @@ from lobelab.catalog.stand_in import StandIn
 from lobelab.material import Material
 from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Scene
 from lobelab.viewer import theme, widgets
+from lobelab.viewer.entries import another_entry
 from lobelab.viewer.parameter_rows import parameter_row
 from lobelab.viewer.reloading import trial_run
 from lobelab.viewer.widgets import em
@@ -95,6 +96,7 @@ class MaterialPanel(Panel):
             "preset", shown, list(presets), lambda n: presets[n].about, lambda n: presets[n].group
         ):
             apply(lambda old: Material(preset).with_maps_of(old))
+        self._entry(material, apply)
         self._claims(material)
         self._kept(material, apply)
 
@@ -121,6 +123,22 @@ class MaterialPanel(Panel):
                     imgui.unindent(em(0.4))
         if not (material.parameters or isinstance(material.source, StandIn)):
             widgets.paragraph("It has no parameters.")
+
+    def _entry(self, material: Material, apply: Callable[[Change], None]) -> None:
+        """For an engine's shader: its entry, and what Lobelab chose or supplied in reading it."""
+        shader, notes = material.source.shader, material.source.notes
+        if shader and shader.entry:
+            widgets.label("Entry", "Where the BRDF is in the file. Click to change it.")
+            imgui.push_style_var(imgui.StyleVar_.button_text_align, (0.0, 0.5))
+            clicked = imgui.button(f"{widgets.elided(shader.entry)}###entry", (-0.01, 0))
+            imgui.pop_style_var()
+            widgets.tooltip(shader.entry)
+            if clicked:
+                self.session.entry_choices.append(another_entry(shader, apply))
+        if notes and imgui.tree_node(f"How it was read ({len(notes)})###notes"):
+            for note in notes:
+                widgets.paragraph(f"{note[0].upper()}{note[1:]}.")
+            imgui.tree_pop()
 
     def _image(
         self, name: str, file: Path, help_text: str, apply: Callable[[Change], None]
