@@ -1,12 +1,10 @@
 """What test_entries.py does in the real window. Each runs in its own process, in an empty folder."""
 
-import os
 from pathlib import Path
 
 import pytest
 
 from lobelab import Material, Shader
-from lobelab.formats import images
 
 UP = [0, 0, 1]
 TERMS = """float D_GGX(float alpha, float NoH) {
@@ -17,12 +15,6 @@ float V_Smith(float alpha, float NoV, float NoL) { return 0.5 / mix(2.0 * NoL * 
 vec3 F_Schlick(vec3 f0, float VoH) { return f0 + (1.0 - f0) * pow5(1.0 - VoH); }
 float Fd_Lambert(float NoL) { return GAIN * engine_scale(); }
 """
-
-
-def _look(hands, name):
-    """For a person to look at, with LOBELAB_SHOTS=FOLDER."""
-    if folder := os.environ.get("LOBELAB_SHOTS"):
-        images.write_png(Path(folder, f"{name}.png"), hands.window())
 
 
 def _write_entry(hands, text):
@@ -42,12 +34,10 @@ def a_dropped_shader_asks_for_its_entry_and_is_then_like_any_material(hands):
     assert session.scene == before
     assert all(name in choice.entry for name in ("D_GGX", "V_Smith", "F_Schlick"))
     assert hands.shows("###Entry/Open")
-    _look(hands, "offered")
     _write_entry(hands, "D_GXX(alpha, NoH)")
     hands.click("###Entry/Open")
     assert "did you mean D_GGX" in choice.problem
     assert session.scene == before
-    _look(hands, "refused")
     _write_entry(hands, "0.25 * D_GGX(alpha, NoH)")
     hands.click("###Entry/Open")
     hands.settle()
@@ -55,7 +45,6 @@ def a_dropped_shader_asks_for_its_entry_and_is_then_like_any_material(hands):
     assert session.scene.material == Material(Shader(path, "0.25 * D_GGX(alpha, NoH)"))
     assert hands.changes_both_pictures(lambda: hands.type("Material/roughness/##value", 0.8))
     hands.click("Material/notes")
-    _look(hands, "opened")
 
     path.write_text(TERMS.replace("return alpha * alpha", "return 2.0 * alpha * alpha"))
     while "2.0 * alpha" not in session.scene.material.source.text:
@@ -70,7 +59,6 @@ def a_dropped_shader_asks_for_its_entry_and_is_then_like_any_material(hands):
     hands.click("###Entry/Read first/add")
     hands.answer_file_chooser(Path("more/engine.inc").resolve())
     hands.choose("###Entry/##returns", "f times pi")
-    _look(hands, "changing")
     hands.click("###Entry/Open")
     hands.settle()
     value = hands.in_frame(lambda: session.scene.material.eval(UP, UP))

@@ -10,7 +10,7 @@ from lobelab.catalog import library
 from lobelab.catalog.maps import Map
 from lobelab.catalog.measured import Measurement, given_options, read_measurement
 from lobelab.catalog.presets import all_presets
-from lobelab.catalog.shader import Shader, is_shader_file
+from lobelab.catalog.shader import Shader
 from lobelab.catalog.source import Source, is_in_library, read_source
 from lobelab.compiler.collector import collector_paused
 from lobelab.errors import LobelabError, brief, unknown
@@ -54,7 +54,7 @@ def recipe_of(source: object, settings: Mapping[str, Any]) -> Recipe:
         return named
     path = as_path(source)
     shader = source if isinstance(source, Shader) else Shader(path)
-    is_shader = shader.has_options or is_shader_file(path)
+    is_shader = shader.has_options or is_in_library(shader.path)
     data = None if is_shader else read_measurement(path, settings)
     if isinstance(data, Indices):
         unit = str(given_options(settings).get("wavelengths", "auto")).strip().lower()

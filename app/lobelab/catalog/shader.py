@@ -17,27 +17,6 @@ RETURNS = ("f", "f_cos", "pi_f", "pi_f_cos")
 MAX_ENTRY = 10_000  # characters
 
 _KEYS = ("entry", "returns", "defines", "include", "with_files")
-_SUFFIXES = (
-    ".glsl",
-    ".frag",
-    ".fs",
-    ".js",
-    ".hlsl",
-    ".hlsli",
-    ".fx",
-    ".fxh",
-    ".usf",
-    ".ush",
-    ".cginc",
-    ".slang",
-    ".slangh",
-    ".wgsl",
-    ".wesl",
-    ".gdshader",
-    ".gdshaderinc",
-    ".shader",
-    ".h",
-)
 _MACRO = re.compile(r"[A-Za-z_]\w*(\([\w\s,.]*\))?", re.ASCII)
 _MOST_ANCESTORS = 8
 
@@ -123,11 +102,6 @@ class Shader:
         table = {key: getattr(self, key) for key in _KEYS}
         table |= {key: list(map(str, table[key])) for key in _KEYS[3:]}
         return f"Shader({str(self.path)!r}{''.join(f', {k}={v!r}' for k, v in table.items() if v)})"
-
-
-def is_shader_file(path: Path) -> bool:
-    """Whether its suffix says so. Any other file is told by its content."""
-    return path.suffix.lower() in _SUFFIXES
 
 
 def short_path(path: Path) -> str:

@@ -12,7 +12,12 @@ from lobelab.formats.measured import cells, csail, goniometer, merl, rgl
 
 _HEAD_BYTES = 4096
 
-_SHADER = re.compile(r"bsdf_eval|::begin|^[ \t]*#[ \t]*include|^[ \t]*//[ \t]*@param", re.M | re.I)
+# The last two are a function's head and a macro, which tell a shader that is mostly a table of numbers.
+_SHADER = re.compile(
+    r"bsdf_eval|::begin|^[ \t]*#[ \t]*include|^[ \t]*//[ \t]*@param"
+    r"|\)\s{0,80}(?:->[^{\n]{1,80})?\{|^[ \t]*#(?:define|ifndef|pragma)\b",
+    re.M | re.I,
+)
 
 # What a file with one of these extensions is refused for not being.
 _EXPECTED = {

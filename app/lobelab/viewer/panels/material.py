@@ -137,7 +137,7 @@ class MaterialPanel(Panel):
                 self.session.entry_choices.append(another_entry(shader, apply))
         if notes and imgui.tree_node(f"How it was read ({len(notes)})###notes"):
             for note in notes:
-                widgets.paragraph(f"{note[0].upper()}{note[1:]}.")
+                widgets.paragraph(f"{note}.")
             imgui.tree_pop()
 
     def _image(
