@@ -11,7 +11,7 @@ WHOLE = "let i = i32(a.x * 20.0); let j = i32(b.x * 4.9); let u = u32(a.z * 4000
 PROGRAMS = {
     "abstract ints": probe(
         """let half = 1 / 2; let x: f32 = 7 / 2; let big: u32 = MASK; var y = a.x * N + 3;
-        y += 2; y *= -7 / 2 + -7 % 3;
+        y += 2; y *= -7 / 2 + -7 % 3; y += f32(5000000001 - 5000000000);
         return vec3(f32(half) + x, y, f32(big >> 28) + f32(5000000000 / 1000000000) + max(1, 2));""",
         "const N = 4; const MASK = 0xFFFFFFFF;",
     ),

@@ -116,7 +116,8 @@ def concrete(node: Expr, scalar: str, evaluate: Callable[[Expr], Any], wraps: bo
     is_plain = isinstance(node, tree.Literal) and kind == node.type
     if is_plain and (scalar == "float" or not wraps):
         return node
-    if kind == node.type or not (is_array(kind) or isinstance(node, tree.Call)):
+    can_convert = kind == node.type or not (is_array(kind) or isinstance(node, tree.Call))
+    if can_convert and not any(map(_is_too_large, tree.walk(node))):
         try:
             with np.errstate(all="ignore"):
                 error = np.abs(np.asarray(evaluate(node), np.float64) - value)
@@ -125,6 +126,10 @@ def concrete(node: Expr, scalar: str, evaluate: Callable[[Expr], Any], wraps: bo
         except NotConstant:
             pass
     return _literal(node.place, kind, value)
+
+
+def _is_too_large(node: tree.Node) -> bool:
+    return isinstance(node, tree.Literal) and node.type == "int" and int(node.text, 0) >= 2**31
 
 
 def _literal(place: Place, kind: str, value: Any) -> Expr:

@@ -157,7 +157,9 @@ class Operations(Scope):
     def built_in(self, node: tree.Call, given: Sequence[Expr]) -> Expr | None:
         """None if WGSL has no such function."""
         name = node.name
-        if name.startswith("bitcast<") and len(given) == 1:
+        if name.startswith("bitcast<"):
+            if len(given) != 1:
+                raise _refusal(node.but(name="bitcast"), given)
             return self._bitcast(node, given[0])
         if name not in BUILT_INS:
             if _UNSUPPORTED.match(name) and name not in self.checker.unit.by_name:
