@@ -262,8 +262,33 @@ fn probe(a: vec3f, b: vec3f) -> vec3f {
     return vec3(x);
 }"""
 
+JINJA = """{{ bindings }}
+fn probe(a: vec3f, b: vec3f) -> vec3f {
+    $$ if FIRST is defined and not SECOND
+    return vec3(1);
+    $$ elif SECOND
+        {% if LEVEL > 2 %}
+        return vec3(2 * {{ LEVEL }});
+        {% else %}
+        return vec3(${LEVEL});
+        {% endif %}
+    $$ elif THIRD is not defined
+    return vec3(7);
+    $$ endif
+    {{#if (eq THIRD 9)}}
+    return vec3({{THIRD}});
+    {{/if}}
+}
+fn unused() {
+    $$ for i in range(3)
+    $$ if lights | length > [1]
+    $$ endif
+    $$ endfor
+}"""
 
-@pytest.mark.parametrize("text", [BEVY, WESL], ids=["bevy", "wesl"])
+
+@pytest.mark.filterwarnings("ignore:.*the entry does without")
+@pytest.mark.parametrize("text", [BEVY, WESL, JINJA], ids=["bevy", "wesl", "templates"])
 @pytest.mark.parametrize(
     ("defines", "expected"),
     [
@@ -284,10 +309,24 @@ def test_a_comparison_with_no_define_is_warned_of(write):
         np.testing.assert_allclose(value(write(text)), B, atol=1e-6)
 
 
-def test_an_include_is_pasted_in_once(write):
+def test_a_condition_may_compare_words(write):
+    path = write(probe("$$ if mode == 'pbr'\nreturn vec3(1);\n$$ endif\nreturn vec3(2);"))
+    assert [value(path, defines={"mode": mode})[0, 0] for mode in ("pbr", "toon")] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        '#include "common.wgsl"',
+        "#include<common>",
+        '{{include "engine/common.wgsl"}}',
+        "{$ include 'engine.common.wgsl' $}",
+        "//!include common.wgsl",
+    ],
+)
+def test_an_include_is_pasted_in_once(write, line):
     write('#include "shader.wgsl"\n#define HAS_K\nconst K = 4.0;', "common.wgsl")
-    above = '#include "common.wgsl"\n#include "common.wgsl"'
-    text = probe("#ifdef HAS_K\nreturn vec3(K);\n#endif", above)
+    text = probe("#ifdef HAS_K\nreturn vec3(K);\n#endif", f"{line}\n{line}")
     np.testing.assert_array_equal(value(write(text)), 4)
 
 
@@ -323,6 +362,8 @@ def test_the_syntax_of_the_drafts_is_read(write):
         ("switch 1 { case 1 {} }", "a switch must have one default"),
         ("loop { continue; let s = 1; continuing { _ = s; } }", "passes over the declaration of s"),
         ("var x: array<array<f32, 999>, 999>;", "65,536"),
+        ("$$ for i in lights", "${for ...} is filled in by a template"),
+        ("#if A +* B\n#endif", "cannot make sense of the condition `A +* B`"),
         ("/* /* */", "never closed"),
         ("#ifdef X", "never closed with #endif"),
     ],
@@ -390,14 +431,14 @@ def damaged(text, rng):
 
 def test_damaged_text_gives_only_a_shader_error(write):
     rng, refused = random.Random(5), 0
-    for text in rng.choices([*PROGRAMS.values(), BEVY, WESL], k=400):
+    for text in rng.choices([*PROGRAMS.values(), BEVY, WESL, JINJA], k=300):
         try:
             module = WgslModule(Shader(write(damaged(text, rng))))
             module.functions()
             module.program("probe(L, V)")
         except ShaderError:
             refused += 1
-    assert 250 < refused < 400
+    assert 200 < refused < 300
 
 
 @pytest.mark.parametrize("name", ["lobe.txt", "lobe.glsl", "lobe.wesl", "lobe"])

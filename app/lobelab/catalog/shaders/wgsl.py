@@ -48,7 +48,9 @@ class WgslModule(ParsedModule):
         return self._finder.find(name, self.shader.path if importer == ENTRY.path else importer)
 
     def included(self, name: str, place: Place) -> tuple[Path, str] | None:
-        for spelt in (name, f"{name}.wgsl"):
+        """A name may start with its package, as in "engine/common.wgsl" or "engine.common.wgsl"."""
+        ends = [name, *(name[mark.end() :] for mark in re.finditer(r"[/.](?!wgsl$)", name[:200]))]
+        for spelt in (end + suffix for end in ends for suffix in ("", ".wgsl")):
             if (path := self.shader.find_include(spelt, place.path)) and path.suffix != ".glsl":
                 return path, self.source(path)
         return None

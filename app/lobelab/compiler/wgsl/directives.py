@@ -1,5 +1,6 @@
 """What comes before parsing: Bevy's `#ifdef`, `#{NAME}` and `#import`, and WESL's `@if`."""
 
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,13 +10,15 @@ from lobelab.compiler.conditions import Condition
 from lobelab.compiler.macros import MAX_TOKENS_IN_ALL, Expander
 from lobelab.compiler.preprocessor import MAX_INCLUDE_DEPTH
 from lobelab.compiler.tokens import END, FAULT, NAME, NUMBER, STRING, Place, Token, spelt
-from lobelab.compiler.tree import MAX_NESTING
+from lobelab.compiler.tree import MAX_NESTING, RELATIONS
+from lobelab.compiler.wgsl.templates import with_directives
 from lobelab.compiler.wgsl.tokens import after_attributes, after_brackets, tokenize
 from lobelab.errors import ShaderError
 
 _OPENERS = ("#if", "#ifdef", "#ifndef")
 _BRANCHES = ("#else", "#elif", "#endif")
 _COMMANDS = ("#import", "#define_import_path", "#define", "#undef", "#include")
+_LOGIC = ("true", "false", "and", "or", "not")
 _WITH_BODY = frozenset(
     {"fn", "struct", "if", "for", "while", "loop", "switch", "case", "default", "continuing", "{"}
 )
@@ -55,14 +58,14 @@ class Directives:
     def read(self, path: Path, source: str) -> Text:
         text = Text()
         self._seen = {path}
-        end = self._read(tokenize(path, source), text, 0)
+        end = self._read(path, source, text, 0)
         text.tokens = self._without_false_attributes([*text.tokens, end])
         return text
 
-    def _read(self, tokens: Sequence[Token], text: Text, depth: int) -> Token:
+    def _read(self, path: Path, source: str, text: Text, depth: int) -> Token:
         """Gives the END."""
         branches: list[_Branch] = []
-        at = 0
+        tokens, at = tokenize(path, with_directives(source)), 0
         while (token := tokens[at]).kind != END:
             word, is_live = token.text, not branches or branches[-1].is_live
             at += 1
@@ -102,7 +105,11 @@ class Directives:
         if is_settled or test == "else":
             holds = not is_settled
         elif test in ("if", "elif"):
-            holds = self._holds(words, first.place, text.faults)
+            try:
+                holds = self._holds(words, first.place, text.faults)
+            except ShaderError as error:  # it spoils only the item that holds it
+                text.tokens.append(Token(FAULT, error.problem, first.place))
+                holds, is_settled = False, True
         elif not words:
             raise first.place.error(f"#{test} needs a name")
         else:
@@ -114,20 +121,25 @@ class Directives:
         known: list[Token] = []
         for index, word in enumerate(words):
             before = [each.text for each in words[max(index - 2, 0) : index]]
+            after = [each.text for each in words[index + 1 : index + 2]]
             if word.text == "defined":
                 continue
-            if word.kind != NAME or word.text in ("true", "false"):
-                known.append(word)
+            if word.kind != NAME or word.text in _LOGIC:
+                known.append(_numbered(word))
             elif before[-1:] == ["defined"] or before == ["defined", "("]:
                 known.append(Token(NUMBER, str(int(word.text in self.defines)), place))
             elif word.text in self.defines:
-                known += tokenize(place.path, self.defines[word.text] or "1", place.line)[:-1]
+                value = tokenize(place.path, self.defines[word.text] or "1", place.line)
+                known += map(_numbered, value[:-1])
             else:
                 known.append(Token(NUMBER, "0", place))
-                if any(each.kind == NUMBER for each in words[index + 2 : index + 3]):
+                if set(after) & set(RELATIONS):
                     problem = f"{word.text} counts as 0 here, until --define gives it a value"
                     faults.append(place.error(problem))
-        return Condition(Expander(), {}, place).holds(known)
+        try:
+            return Condition(Expander(), {}, place).holds(known)
+        except ShaderError:
+            raise place.error(f"cannot make sense of the condition `{spelt(words)[:80]}`") from None
 
     def _command(self, first: Token, words: list[Token], text: Text, depth: int) -> None:
         place = first.place
@@ -149,7 +161,7 @@ class Directives:
                 text.faults.append(place.error(f"cannot find {name}"))
             elif found[0] not in self._seen:
                 self._seen.add(found[0])
-                self._read(tokenize(*found), text, depth + 1)
+                self._read(*found, text, depth + 1)
 
     def _value(self, token: Token) -> list[Token]:
         """Of `#NAME`, of `#{NAME}` with any suffix, or of `constants::NAME`."""
@@ -196,6 +208,13 @@ class Directives:
             if not holds:
                 at = _after_one(tokens, at, "," if opened[-1:] == [","] else ";")
         return [*kept, token]
+
+
+def _numbered(word: Token) -> Token:
+    """A number for a word or a string, so that `mode == "pbr"` can be tested."""
+    if word.kind not in (NAME, STRING) or word.text.lower() in _LOGIC:
+        return word
+    return Token(NUMBER, str(2**32 + zlib.crc32(word.text.strip('"').encode())), word.place)
 
 
 def _end_of_line(tokens: Sequence[Token], at: int, spans_braces: bool) -> int:

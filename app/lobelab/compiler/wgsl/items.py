@@ -12,6 +12,7 @@ from lobelab.errors import ShaderError
 _KINDS = {"fn": "function", "struct": "struct", "alias": "alias", "type": "alias"}
 _KINDS |= dict.fromkeys(("const", "override", "var", "let"), "global")
 _IDLE = ("enable", "requires", "diagnostic", "const_assert", ";")
+_STARTS = ("const", "var", "override", "alias", "@")
 _STAGES = {"vertex", "fragment", "compute", "stage"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
@@ -45,6 +46,10 @@ def items_in(text: Text) -> Iterator[Item]:
         first, gap, attributes = tokens[start], tokens[at].gap, tokens[at:start]
         if first.kind == END:
             return
+        if first.kind == FAULT:
+            text.faults.append(first.place.error(first.text))
+            at = start + 1
+            continue
         at, fault = _scan(tokens, start)
         own = [*tokens[start:at], Token(END, "", tokens[at - 1].place, tokens[at].gap)]
         if first.text == "import" and not fault:
@@ -60,8 +65,7 @@ def items_in(text: Text) -> Iterator[Item]:
         elif first.text not in _IDLE or fault:
             problem = f"expected a WGSL definition, but found {first.text[:40]!a}"
             is_known = first.text in (*_IDLE, "import")
-            other = first.place.error(first.text if first.kind == FAULT else problem)
-            text.faults.append(fault if is_known and fault else other)
+            text.faults.append(fault if is_known and fault else first.place.error(problem))
 
 
 def _name_in(tokens: list[Token]) -> Token | None:
@@ -78,7 +82,7 @@ def _scan(tokens: list[Token], start: int) -> tuple[int, ShaderError | None]:
         token = tokens[at]
         word = token.text
         is_next = word in ("fn", "struct") or (
-            not opened and "\n" in token.gap and word in ("const", "var", "override", "alias")
+            not opened and "\n" in token.gap and word in _STARTS and not (has_body and word == "@")
         )
         if token.kind == END or (is_next and at > start):
             break

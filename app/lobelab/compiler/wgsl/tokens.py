@@ -33,7 +33,7 @@ def tokenize(path: Path, text: str, line: int = 1) -> tuple[Token, ...]:
         assert match and match.lastindex
         kind, word, at = _KINDS[match.lastindex - 1], match[0], match.end()
         if kind == FAULT:
-            word = f"{word[:40]} is filled in by a script; open the WGSL that the script makes"
+            word = f"{word[:40]} is filled in by a template; open the WGSL that it makes"
         found.append(Token(kind, word, place, gap))
     return tuple(found)
 
