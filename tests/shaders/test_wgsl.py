@@ -307,6 +307,8 @@ def test_a_comparison_with_no_define_is_warned_of(write):
     text = probe("#if LEVEL > 1\nreturn a;\n#else\nreturn b;\n#endif")
     with pytest.warns(RepairWarning, match=":3: LEVEL counts as 0"):
         np.testing.assert_allclose(value(write(text)), B, atol=1e-6)
+    with warnings.catch_warnings(action="error"):
+        value(write(text + "fn other() -> f32 { return 0.1; }"), "other")
 
 
 def test_a_condition_may_compare_words(write):

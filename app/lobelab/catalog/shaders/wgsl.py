@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from collections.abc import Collection
 from functools import cache
 from itertools import islice, pairwise
 from pathlib import Path
@@ -21,7 +22,7 @@ from lobelab.compiler.wgsl.builtins import FOR_OPERATORS, HELPER
 from lobelab.compiler.wgsl.checker import WgslChecker, with_fewer_pointers
 from lobelab.compiler.wgsl.linker import Linker
 from lobelab.compiler.wgsl.tokens import tokenize
-from lobelab.errors import LobelabError
+from lobelab.errors import LobelabError, ShaderError
 from lobelab.formats.files import read_text
 
 _LIBRARY = ("core/engine", "core/glsl4", "core/wgsl")
@@ -106,7 +107,7 @@ class WgslModule(ParsedModule):
 
     def program_of(self, unit: Unit, root: Definition) -> Program:
         checked, function = super().program_of(unit, root)
-        self._pass_over([definition.path for definition in checked])
+        self._pass_over([definition.path for definition in checked], checked.names)
         checked = typed(self._with_zeros(with_fewer_pointers(checked)))
         return Program(checked, checked.by_name[function.name][-1].function)
 
@@ -120,12 +121,17 @@ class WgslModule(ParsedModule):
                     return path
         return None
 
-    def _pass_over(self, paths: list[Path]) -> None:
-        faults = (fault for path in paths for fault in self._linker.faults.get(path, ()))
-        known = {(fault.path, fault.problem): fault for fault in [*self.passed_over, *faults][::-1]}
-        self.passed_over[:] = sorted(
-            known.values(), key=lambda f: ("cannot find" not in f.problem, f.path, f.line)
+    def _pass_over(self, paths: list[Path], names: Collection[str] = ()) -> None:
+        """Adds the faults of those files and items, each once, and with missing imports first."""
+        linker, faults = self._linker, list(self.passed_over)
+        faults += (fault for path in paths for fault in linker.faults.get(path, ()))
+        faults += (
+            f for item, own in linker.doubts.items() if linker.items.get(item) in names for f in own
         )
+        known: dict[str, ShaderError] = {}
+        for fault in faults:
+            known.setdefault(fault.problem, fault)
+        self.passed_over[:] = sorted(known.values(), key=lambda f: "cannot find" not in f.problem)
 
     def _with_zeros(self, unit: Unit) -> Unit:
         """A private variable starts at 0, unless code that is left out sets it: then it is an input."""

@@ -57,6 +57,7 @@ class Linker:
         offered: Collection[str],
     ) -> None:
         self.faults: dict[Path, list[ShaderError]] = {}  # that may not matter, by the file read
+        self.doubts: dict[Item, list[ShaderError]] = {}  # those within an item
         self.items: dict[Item, str] = {}  # with their flat names
         self._files, self._roots, self._offered = files, roots, offered
         self._directives, self._given = Directives(defines, files.included), dict(defines)
@@ -128,13 +129,22 @@ class Linker:
         finally:
             self._directives.defines = defines
         for item in items_in(text):
+            first, last = item.place, item.tokens[-1].place
+            inside = [
+                f
+                for f in text.faults
+                if f.path == str(first.path) and first.line < f.line < last.line
+            ]
+            if inside:
+                self.doubts[item] = inside
             if item.tokens[0].text == "override" and item.name in self._given and not item.fault:
                 item.tokens = _with_value(item.tokens, self._given[item.name])
             if all(item.place != other.place for other in module.items.get(item.name, ())):
                 self._add(item, module)
         for each in text.imports:
             module.imports.setdefault(each.name, []).append(each)
-        self.faults[path] = text.faults
+        inside = [fault for faults in self.doubts.values() for fault in faults]
+        self.faults[path] = [fault for fault in text.faults if fault not in inside]
         return module
 
     def _add(self, item: Item, module: _Module) -> Item:
