@@ -377,6 +377,10 @@ def test_an_error_has_its_true_cause_and_line(write, line, problem):
     assert problem in error.problem
 
 
+def test_with_no_entry_a_fault_in_the_only_function_is_told(write):
+    assert "write select(" in refusal(write(probe("return a.x > 0 ? a : b;")), None).problem
+
+
 def test_a_fault_in_a_module_is_at_the_modules_line(write):
     maths = write(MATHS, "maths.wgsl")
     error = refusal(write("#import engine_core::maths::broken"), "broken()")

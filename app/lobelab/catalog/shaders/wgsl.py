@@ -26,7 +26,7 @@ from lobelab.errors import LobelabError, ShaderError
 from lobelab.formats.files import read_text
 
 _LIBRARY = ("core/engine", "core/glsl4", "core/wgsl")
-_MOST_NEIGHBOURS = 200
+_MOST_NEIGHBOURS = 500
 
 
 class WgslModule(ParsedModule):
@@ -94,7 +94,11 @@ class WgslModule(ParsedModule):
                 name=own[function.name], arguments=tuple(arguments), calls=calls
             )
 
-        return [as_written(function) for function in super().functions() if function.name in own]
+        found = [as_written(function) for function in super().functions() if function.name in own]
+        for definition in () if found else self.unit:
+            if definition.kind == "function" and definition.name in own:
+                _ = definition.node  # none can be parsed, and the first says why
+        return found
 
     def program(self, entry: str | Prototype) -> Program:
         name = entry if isinstance(entry, str) else entry.name
@@ -115,7 +119,7 @@ class WgslModule(ParsedModule):
         pattern = re.compile(
             rf"^(fn|struct|const|alias|override|.*\bvar\b(<.*?>)?) *{name}\b", re.M
         )
-        for path in islice(self._finder.neighbours(), _MOST_NEIGHBOURS):
+        for path in islice(self._finder.nearby(), _MOST_NEIGHBOURS):
             with contextlib.suppress(LobelabError):
                 if path not in self.texts and pattern.search(read_text(path)):
                     return path

@@ -128,22 +128,20 @@ class Linker:
             text = self._directives.read(path, self._files.source(path))
         finally:
             self._directives.defines = defines
+        by_line = {Place(Path(fault.path), fault.line): fault for fault in text.faults}
+        inside: set[ShaderError] = set()
         for item in items_in(text):
-            first, last = item.place, item.tokens[-1].place
-            inside = [
-                f
-                for f in text.faults
-                if f.path == str(first.path) and first.line < f.line < last.line
-            ]
-            if inside:
-                self.doubts[item] = inside
+            if by_line and item.tokens[-1].place.path == item.place.path:
+                lines = range(item.place.line + 1, item.tokens[-1].place.line)
+                found = (by_line.get(item.place._replace(line=line)) for line in lines)
+                self.doubts[item] = list(filter(None, found))
+                inside.update(self.doubts[item])
             if item.tokens[0].text == "override" and item.name in self._given and not item.fault:
                 item.tokens = _with_value(item.tokens, self._given[item.name])
-            if all(item.place != other.place for other in module.items.get(item.name, ())):
+            if not (twins := module.items.get(item.name)) or not _is_same(item, twins[0]):
                 self._add(item, module)
         for each in text.imports:
             module.imports.setdefault(each.name, []).append(each)
-        inside = [fault for faults in self.doubts.values() for fault in faults]
         self.faults[path] = [fault for fault in text.faults if fault not in inside]
         return module
 
@@ -287,6 +285,11 @@ class _Names(NamedTuple):
 
     def is_sampler(self, flat: str) -> bool:
         return self.linker.is_sampler(flat)
+
+
+def _is_same(item: Item, other: Item) -> bool:
+    """As when two files include a third."""
+    return [t.text for t in item.tokens] == [t.text for t in other.tokens]
 
 
 def _with_value(tokens: list[Token], value: str) -> list[Token]:
