@@ -79,7 +79,7 @@ def test_a_var_in_a_loop_is_zero_on_every_turn(write):
 @pytest.mark.parametrize("target", LANGUAGES)
 @pytest.mark.parametrize("trait", ["loops", "pointers", "select", "names that GLSL reserves"])
 def test_wgsl_goes_out_in_every_language(write, trait, target):
-    assert_agrees(Material(Shader(write(PROGRAMS[trait]), "abs(probe(L, V))")), target)
+    assert_agrees(Material(Shader(write(PROGRAMS[trait]), "abs(probe(L, V))", "f")), target)
 
 
 @pytest.mark.parametrize("model", ["microfacet", "oren_nayar", "disney", "ward"])
@@ -450,6 +450,24 @@ def test_damaged_text_gives_only_a_shader_error(write):
 @pytest.mark.parametrize("name", ["lobe.txt", "lobe.glsl", "lobe.wesl", "lobe"])
 def test_wgsl_is_told_by_its_content(write, name):
     assert language_of(write(LOBE, name), LOBE).name == "WGSL"
+
+
+def test_wgsl_in_a_script_is_read(write):
+    text = """const GAIN = 3; // a `remark`
+    export const common = /* wgsl */ `const K = ${GAIN};`;
+    export default `${common}
+    fn probe(a: vec3f, b: vec3f) -> vec3f { return a * K; }`;"""
+    np.testing.assert_allclose(value(write(text, "lobe.ts")), 3 * A, atol=1e-6)
+
+
+def test_neither_a_maker_of_cosines_nor_a_prefixed_term_is_taken_for_the_brdf(write):
+    path = write("""struct Dots { H: vec3f, NdotL: f32 }
+    fn derive_lighting(N: vec3f, V: vec3f, L: vec3f) -> Dots { return Dots(L + V, dot(N, L)); }
+    fn brdf_v_smith(NoV: f32, NoL: f32) -> f32 { return 1 / (NoV + NoL); }
+    fn specular(V: vec3f, dots: ptr<function, Dots>) -> vec3f {
+        return vec3(brdf_v_smith(V.z, (*dots).NdotL) * (*dots).H.z * 0.1);
+    }""")
+    np.testing.assert_allclose(value(path, None), 0.1, rtol=1e-5)
 
 
 def test_the_entry_that_a_refusal_offers_works(write):

@@ -30,6 +30,8 @@ _TERMS = {
     "G": {"g", "geometry", "masking", "mask", "smith", "lambda", "geometric"},
     "F": {"f", "fresnel", "schlick"},
 }
+# As in brdf_d_ggx, where the first word is the file's prefix. A bsdf_f is more often the whole.
+_AFTER_PREFIX = re.compile("([dvg]|ndf|distribution|visibility|geometry) |(f|fresnel) schlick")
 
 # Ranks. From WHOLE up, a function looks like a whole BRDF, or like its specular lobe.
 HELPER, TERM, PART, MADE, WHOLE = range(5)
@@ -46,6 +48,9 @@ def candidates(module: Module) -> list[Candidate]:
     functions = module.functions()
     fitting = [f for f in functions if _has_value(f) and _seen_in(f.arguments)]
     lobes = [f for f in fitting if _sees_both(f) and not _term(f) and not _words(f) & _OTHER]
+    # One that only works out the dot products for the others is none.
+    holders = {a.type for f in functions for a in f.arguments if _holds_only_geometry(a)}
+    lobes = [f for f in lobes if f.result not in holders]
     # What a file includes is there to serve it.
     lobes = [f for f in lobes if f.place.path == module.shader.path] or lobes
     called = {name for f in lobes for name in f.calls}
@@ -106,6 +111,8 @@ def _term(function: Prototype) -> str:
 def _term_of(name: str) -> str:
     """A letter counts only at either end of the name."""
     words = [word.lower() for word in _WORD.findall(name)]
+    if len(words) > 2 and words[0] in _WHOLE and _AFTER_PREFIX.match(" ".join(words[1:])):
+        del words[0]
     if _WHOLE.intersection(words):
         return ""
     signs = {word for word in words if len(word) > 1} | {*words[:1], *words[-1:]}
@@ -126,6 +133,10 @@ def _seen_in(arguments: Sequence[Argument], owner: str = "") -> set[str]:
         if meaning := vocabulary.geometry(argument.name, argument.type, owner):
             found.add(meaning.name)
     return found
+
+
+def _holds_only_geometry(struct: Argument) -> bool:
+    return bool(struct.fields) and all(_seen_in([field]) for field in struct.fields)
 
 
 def _sees_both(function: Prototype) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lobelab.catalog.shader import Shader
+from lobelab.catalog.shaders import scripts
 from lobelab.catalog.shaders.module import Module
 from lobelab.errors import ShaderError
 
@@ -64,12 +65,15 @@ LANGUAGES = (
     Language("GLSL", ".glsl .frag .vert .comp .fs .vs .fsh .js .mjs .ts", "", "glsl.GlslModule"),
 )
 _GLSL = LANGUAGES[-1]
+_WGSL = next(each for each in LANGUAGES if each.name == "WGSL")
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.S)
 
 
 def language_of(path: Path, text: str) -> Language:
     suffix = path.suffix.lower()
     by_suffix = next((each for each in LANGUAGES if suffix in each.suffixes.split()), None)
+    if suffix in scripts.SUFFIXES and not re.search(r"\bvec[234]\s+\w", text):
+        return _WGSL if re.search(_WGSL.sign, scripts.wgsl_in(path, text)) else _GLSL
     # Godot 3 and Unity share a suffix, and people save anything as .glsl.
     if by_suffix and suffix not in (".shader", ".glsl"):
         return by_suffix

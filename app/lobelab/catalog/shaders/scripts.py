@@ -1,6 +1,7 @@
-"""The GLSL in the template strings of JavaScript and TypeScript, where web engines keep it."""
+"""The GLSL or WGSL in the template strings of JavaScript and TypeScript, where web engines keep it."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 SUFFIXES = (".js", ".mjs", ".ts")
@@ -11,16 +12,25 @@ _PART = re.compile(
 _INSERTION = re.compile(r"\$\{\s*([^{}]*?)\s*\}")
 _NUMBER = re.compile(r"\b(?:const|let|var)\s+(\w+)\s*=\s*(-?[\d.]+(?:e-?\d+)?)\s*[;\n]")
 _WGSL = re.compile(r"\bfn\s+\w+\s*\(|\bvar\s*<|@(?:group|location|binding)\s*\(")
+_WGSL_DEFINITION = re.compile(_WGSL.pattern + r"|\bconst\s+\w+\s*[:=]|\{\s*\w+\s*:\s*(f32|vec)")
 
 
 def glsl_in(path: Path, text: str) -> str:
+    return _code_in(path, text, lambda code: re.search("[;#]", code) and not _WGSL.search(code))
+
+
+def wgsl_in(path: Path, text: str) -> str:
+    return _code_in(path, text, _WGSL_DEFINITION.search)
+
+
+def _code_in(path: Path, text: str, is_wanted: Callable[[str], object]) -> str:
     """Each string stays on its lines. Any other file is left as it is."""
     if path.suffix.lower() not in SUFFIXES:
         return text
     numbers = dict(_NUMBER.findall(text))
     kept, position = [], 0
     for match in _PART.finditer(text):
-        if match[1] and re.search("[;#]", match[1]) and not _WGSL.search(match[1]):
+        if match[1] and is_wanted(match[1]):
             gap = "\n" * text.count("\n", position, match.start()) or " "
             kept += [gap, _filled(match[1].replace("\\\\", "\\"), numbers)]
             position = match.end()

@@ -4,13 +4,15 @@ import contextlib
 import re
 from collections.abc import Collection
 from functools import cache
-from itertools import islice, pairwise
+from itertools import pairwise
 from pathlib import Path
 
 from lobelab.catalog.library import library_source
 from lobelab.catalog.loader import later_built_ins, supplied
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.module import ENTRY, ParsedModule, Program, Prototype
+from lobelab.catalog.shaders.neighbours import neighbours
+from lobelab.catalog.shaders.scripts import wgsl_in
 from lobelab.catalog.shaders.wgsl_files import ModuleFinder
 from lobelab.compiler import build, tree
 from lobelab.compiler.checker import Checker, typed
@@ -43,7 +45,7 @@ class WgslModule(ParsedModule):
         self._pass_over(roots)
 
     def source(self, path: Path) -> str:
-        return self.read(path)
+        return wgsl_in(path, self.read(path))
 
     def module(self, name: tuple[str, ...], importer: Path) -> Path | None:
         return self._finder.find(name, self.shader.path if importer == ENTRY.path else importer)
@@ -116,14 +118,16 @@ class WgslModule(ParsedModule):
         return Program(checked, checked.by_name[function.name][-1].function)
 
     def defining_file(self, name: str) -> Path | None:
-        pattern = re.compile(
-            rf"^(fn|struct|const|alias|override|.*\bvar\b(<.*?>)?) *{name}\b", re.M
-        )
-        for path in islice(self._finder.nearby(), _MOST_NEIGHBOURS):
+        """One with no entry point if there is one, since that is meant to be joined to others."""
+        keyword = r"(fn|struct|const|alias|override|var( *<[\w, ]*>)?)"
+        pattern = re.compile(rf"^(@.*\) *)?{keyword} *\b{re.escape(name)}\b", re.M)
+        found = {}
+        for path in neighbours(self.shader)[:_MOST_NEIGHBOURS]:
             with contextlib.suppress(LobelabError):
-                if path not in self.texts and pattern.search(read_text(path)):
-                    return path
-        return None
+                is_new = path.suffix == self.shader.path.suffix and path not in self.texts
+                if is_new and pattern.search(text := wgsl_in(path, read_text(path))):
+                    found[path] = bool(re.search("@(fragment|compute)", text))
+        return min(found, key=found.__getitem__, default=None)
 
     def _pass_over(self, paths: list[Path], names: Collection[str] = ()) -> None:
         """Adds the faults of those files and items, each once, and with missing imports first."""

@@ -38,18 +38,6 @@ class ModuleFinder:
             self._found[name, importer] = path and resolved(path)
         return self._found[name, importer]
 
-    def nearby(self, package: str = "") -> Iterator[Path]:
-        """The nearest first. Nothing below the shader's folder counts, unless it is in a project."""
-        yield from self._shader.with_files
-        with contextlib.suppress(OSError):
-            yield from sorted(p for p in self._above[0].iterdir() if p.suffix in SUFFIXES)
-        for folder in (*self._shader.include, *(self._package(package) if package else ())):
-            yield from self._files_below(folder)
-        for folder in self._above:
-            is_project = any(is_file(folder / name) for name in _PROJECT_FILES)
-            if is_project or folder.name in ("assets", "shaders"):
-                yield from self._files_below(folder)
-
     def _candidates(self, name: Name, importer: Path) -> Iterator[Path]:
         first, *rest = name
         if first.startswith('"'):  # an asset's path, like "embedded://crate/a.wgsl"
@@ -67,7 +55,7 @@ class ModuleFinder:
             for folder in sorted(above, key=lambda each: each.name not in _PACKAGE_ROOTS):
                 yield from _files_at(folder, tuple(rest))
         else:
-            yield from (path for path in self.nearby(first) if self._name_of(path) == name)
+            yield from (path for path in self._nearby(first) if self._name_of(path) == name)
             for folder in self._package(first):
                 for root in _PACKAGE_ROOTS:
                     yield from _files_at(folder / root, tuple(rest))
@@ -77,6 +65,18 @@ class ModuleFinder:
                 for path in _files_at(folder, name[start:]):
                     if path != importer and not (start and self._name_of(path)):
                         yield path
+
+    def _nearby(self, package: str) -> Iterator[Path]:
+        """The nearest first. Nothing below the shader's folder counts, unless it is in a project."""
+        yield from self._shader.with_files
+        with contextlib.suppress(OSError):
+            yield from sorted(p for p in self._above[0].iterdir() if p.suffix in SUFFIXES)
+        for folder in (*self._shader.include, *self._package(package)):
+            yield from self._files_below(folder)
+        for folder in self._above:
+            is_project = any(is_file(folder / name) for name in _PROJECT_FILES)
+            if is_project or folder.name in ("assets", "shaders"):
+                yield from self._files_below(folder)
 
     def _package(self, name: str) -> list[Path]:
         """Its folders, as in a workspace or, with its version, among Cargo's downloads."""
