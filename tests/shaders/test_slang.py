@@ -247,6 +247,7 @@ class TestValues:
                 float4 wide = float4(V, 9);
                 float3 cut = wide;
                 cut += wide;
+                cut = lerp(0, pow(cut, 1), 1) + lerp(cut, cut, 0.5) - max(cut, -9) * dot(V * 0 + 1, 1.0) / 3;
                 Total total = (Total)0;
                 [unroll] for (int i = 0; i < 4; ++i) { if (i == 1 || L.z < 0) continue; total.add(ahead(i)); }
                 return cube(L) * wide + cut + cube(total.sum) + dot(wide, L);
@@ -376,6 +377,28 @@ class TestValues:
             opened(path, "Lobe(Flat(), 1).plain(NoL) + Lobe(Cosine(), 1).plain(NoV)"), 10 + 30 * NOV
         )
 
+    def test_a_method_is_called_in_an_expression_as_it_is_listed(self, write):
+        path = write(
+            """
+            public interface IRandom { [mutating] public float next(); }
+            struct Lobe {
+                static const int COUNT = 2;
+                float gain = 3;
+                private float eval<R : IRandom>(float NoL, inout R random) { return gain * NoL * 0x1p-1; }
+                float draw<R : IRandom>(inout R random) { return random.next(); }
+                static float last(float weights[COUNT]) { return weights[1]; }
+            }
+            """,
+            "lobe.slang",
+        )
+        assert_gives(opened(path, "Lobe.eval"), 1.5 * NOL)
+        assert_gives(opened(path, "Lobe.eval(lobe, NoV) + Lobe.eval(lobe, 2)", gain=2), NOV + 2)
+        assert_gives(opened(path, "Lobe.last", weights_1=0.25), 0.25)
+        assert "IRandom, which no struct here implements" in fault(path, "Lobe.draw")[2]
+
+    def test_an_exponent_is_no_normal(self, write):
+        assert_gives(opened(write("float x;"), "pow(NoH, n)", n=2), NOH**2)
+
     @pytest.mark.parametrize(
         "name",
         [
@@ -460,6 +483,18 @@ class TestFaults:
         assert "cannot find gone.hlsl" in fault(path, "f")[2]
         write("float Helper(float x) { return x; }", "common.hlsl")
         assert "common.hlsl defines it: add --with" in fault(path, "f")[2]
+
+    def test_what_lobelab_cannot_give_is_named(self, write):
+        path = write("""
+            void idle(float NoL) {}
+            StructuredBuffer<float> table;
+            float read(float NoL) { return table[0]; }
+            TextureCube sky; SamplerState state;
+            float3 lit(float3 L) { return sky.Sample(state, L).rgb; }
+        """)
+        assert "gives nothing" in fault(path, "idle")[2]
+        assert "buffer" in fault(path, "read")[2]
+        assert "sky is a samplerCube" in fault(path, "lit")[2]
 
     def test_an_unclosed_brace_is_named(self, write):
         path = write(

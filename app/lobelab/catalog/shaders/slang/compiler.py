@@ -110,8 +110,8 @@ def _install(path: Path) -> None:
         if os.name == "nt":
             shown = f'{subprocess.list2cmdline(command[:-1])} "{REQUIREMENT}"'
         raise LobelabError(
-            f"{path}: HLSL and Slang need Slang's compiler, which is an extra. Install it with\n"
-            f"  {shown}\nor, where that has no wheel, put slangc on the PATH"
+            f"{path}: HLSL and Slang need Slang's compiler, which is an extra. Run "
+            f"`{shown}`; or, where that finds no wheel, put slangc on the PATH"
         )
 
 

@@ -26,8 +26,8 @@ _SCALARS = {
 }
 _SAMPLERS = {"sampler2D": "Sampler2D", "sampler3D": "Sampler3D", "samplerCUBE": "SamplerCube"}
 _SAMPLERS |= {"sampler2D_float": "Sampler2D", "sampler2D_half": "Sampler2D"}
-# These bear on storage or on optimisation alone.
-_IDLE = frozenset({"row_major", "column_major", "precise", "uniform"})
+# These change no value. Without `private`, an entry may call any method.
+_IDLE = frozenset({"row_major", "column_major", "precise", "uniform", "private"})
 _NOT_FOR_A_VARIABLE = frozenset({"const", "extern", "shared", "export", "uniform", "static"})
 _WRAPPERS = ("ConstantBuffer", "ParameterBlock")
 RESOURCE = re.compile(r"(?:RW)?(?:[Tt]exture|[Ss]ampler)(?:$|[123]D|C|State)|\w*Buffer$|Raytracing")
@@ -148,14 +148,21 @@ def truncation() -> str:
                 f"[ForceInline] void operator{o}=(inout {kind(a)} a, {kind(b)} b) {{ a {o}= {cut('b', a)}; }}"
                 for o in "+-*/"
             ]
-        if n == 1:
-            continue
-        both, x, y = f"{kind(a)} a, {kind(b)} b", cut("a", n), cut("b", n)
+        # A scalar fills a vector, as ever; without these forms, the others would rival that.
+        n = max(a, b) if n == 1 else n
+        x, y = (cut(v, n) if width > 1 else f"{kind(n)}({v})" for v, width in (("a", a), ("b", b)))
+        both = f"{kind(a)} a, {kind(b)} b"
         forms = [f"{kind(n)} operator{o}({both}) {{ return {x} {o} {y}; }}" for o in "+-*/"]
+        forms = forms if min(a, b) > 1 else []  # Slang has these for a scalar
         forms += [
             f"{kind(n)} {f}({both}) {{ return {f}({x}, {y}); }}" for f in ("min", "max", "pow")
         ]
         forms += [f"float dot({both}) {{ return dot({x}, {y}); }}"]
         forms += [f"{kind(n)} lerp({both}, float t) {{ return lerp({x}, {y}, t); }}"]
         lines += [f"[ForceInline] {form}" for form in forms]
+    for n in (2, 3, 4):
+        both = f"{kind(n)} a, {kind(n)} b"
+        lines.append(
+            f"[ForceInline] {kind(n)} lerp({both}, float t) {{ return lerp(a, b, {kind(n)}(t)); }}"
+        )
     return "\n".join(lines)

@@ -5,18 +5,26 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import takewhile
 from typing import Any, NamedTuple
 
+from lobelab.catalog.shaders import vocabulary
 from lobelab.catalog.shaders.module import ENTRY, type_from_use
 from lobelab.catalog.shaders.slang.compiler import MAIN
-from lobelab.catalog.shaders.slang.declarations import Tokens, closing, separated, texts, written
+from lobelab.catalog.shaders.slang.declarations import (
+    Declaration,
+    Tokens,
+    closing,
+    separated,
+    texts,
+    written,
+)
 from lobelab.catalog.shaders.slang.dialect import RESOURCE, type_spellings
 from lobelab.catalog.shaders.slang.signatures import Formal, Signature, Types
 from lobelab.compiler import builtins
-from lobelab.compiler.tokens import NAME, Place, Token
+from lobelab.compiler.tokens import NAME, Place, Token, spelt
 from lobelab.compiler.types import SHAPES
 
 # The GLSL that comes back has these names, each with a number after it.
 FUNCTION, RESULT, IMAGE = "lobelab_entry", "lobelab_result", "lobelab_image_"
-OBJECT = "lobelab_object"
+OBJECT, ABSENT = "lobelab_object", "lobelab_absent_"
 
 _KEEP = f"""void lobelab_sink<T>(T value) {{ __intrinsic_asm "lobelab_sink"; }}
 [noinline] void {RESULT}<T>(T value) {{ lobelab_sink(value); }}"""
@@ -69,14 +77,14 @@ def calling(function: Signature, types: Types) -> Entry:
         for formal in given:
             if not (interface := types.interface_of(callee, formal)):
                 kind = "float" if formal.type in callee.generics else types.qualified(formal.type)
-                formals.append(formal._replace(type=kind))
+                formals.append(formal._replace(type=kind, lengths=_outside(formal.lengths, callee)))
                 continue
             if structs := types.conforming(interface):
                 kind = "::".join(structs[0].path)
                 notes.append(f"{formal.name} is a {kind}; an expression can give another")
             else:
-                kind = f"Empty{interface}"
-                made[kind] = f"struct {kind} : {types.qualified(interface)} {{}};"
+                kind = f"Empty{interface}{declaration.name}{declaration.place.line}"
+                made[kind] = _stand_in(kind, types.declared[interface])
             before.append(f"{kind} {formal.name} = {{}};")
         return ", ".join(formal.name for formal in given)
 
@@ -90,6 +98,33 @@ def calling(function: Signature, types: Types) -> Entry:
     is_void = function.result == "void"
     around = " ".join(before), " ".join(made.values())
     return Entry(tuple(formals), call, declaration.place, *around, is_void, tuple(notes))
+
+
+def as_function(method: Signature, types: Types, name: str) -> tuple[Signature, Entry]:
+    """A method as the plain function that is listed for it, and an entry whose `types` define that."""
+    entry = calling(method, types)
+    listed = ", ".join(f"{f.direction} {f.type} {f.name}{f.lengths}" for f in entry.formals)
+    body = f"{entry.before} return {spelt(entry.value)};"
+    code = f"{entry.types} {types.qualified(method.result)} {name}({listed}) {{ {body} }}"
+    return method._replace(formals=entry.formals, generics={}), entry._replace(types=code)
+
+
+def _stand_in(name: str, interface: Declaration) -> str:
+    """A struct for an interface that has none. ABSENT shows in the GLSL if the entry does use it."""
+    marker = f'{{ __intrinsic_asm "{ABSENT}{interface.name}"; }}'
+    wanted = (m for m in interface.members if m.kind == "function" and not m.body)
+    methods = " ".join(f"{' '.join(texts(m.head[:-1]))} {marker}" for m in wanted)
+    methods = re.sub(r"\bpublic ", "", methods)
+    return f"struct {name} : {'::'.join(interface.path)} {{ {methods} }};"
+
+
+def _outside(lengths: str, function: Signature) -> str:
+    """An array's lengths, which may be constants of the function's own struct or namespace."""
+    owner = function.declaration.owner
+    inner = {
+        n: "::".join((*m.path[:-1], n)) for m in (owner.members if owner else ()) for n in m.names
+    }
+    return re.sub(r"\w+", lambda word: inner.get(word[0], word[0]), lengths)
 
 
 def default_of(formal: Formal) -> Any:
@@ -180,8 +215,18 @@ def _fitting(
                 ):
                     yield formal
         forms = () if name in functions else builtins.signatures(name)
-        takes = (form.takes[position] for form in forms if len(form.takes) == len(given))
+        takes = (form.takes[position] for form in forms if _could_take(form.takes, given))
         yield from (Formal("", _in_hlsl(kind)) for kind in takes if kind in SHAPES)
+
+
+def _could_take(takes: Sequence[str], given: Sequence[Tokens]) -> bool:
+    """By their number, and by the cosines among them: in pow(NoH, n), n is no normal."""
+    meanings = [vocabulary.geometry(part[0].text) if len(part) == 1 else None for part in given]
+    return len(takes) == len(given) and all(
+        taken == "float"
+        for taken, each in zip(takes, meanings, strict=True)
+        if each and each.type == "float"
+    )
 
 
 def _in_hlsl(kind: str) -> str:

@@ -23,6 +23,7 @@ from lobelab.compiler.tokens import NAME, Place, Token, comment_above
 from lobelab.compiler.types import ALIASES, base_of, is_matrix, is_sampler, scalar_of
 from lobelab.compiler.unit import Definition, Unit, unused_name
 
+_NO_VALUE = "the entry gives nothing, where a float or a colour is needed"
 _NUMBERED = re.compile(r"(.+)_\d+")
 _TEMPORARY = re.compile(r"_S\d+")
 _TEXTURE = re.compile(r"([iu]?)texture([123]D\w*|Cube\w*|Buffer)")
@@ -35,12 +36,17 @@ def program_of(glsl: str, selection: Selection, entry: Entry, types: Types) -> P
     tokens, origins = _placed(reader.take(), selection, entry.place)
     unit = _without_states(Unit(definitions(list(_with_plain_samplers(tokens)))))
     names = _Names(selection)
+    if not any(name.startswith(FUNCTION) for name in unit.names):  # Slang found it idle
+        raise entry.place.error(_NO_VALUE)
     unit, root = _with_entry(_with_first_values(unit, names, selection))
     try:
         checked = reached(Checker(Unit(later_built_ins(unit)) + unit), [root])
     except Undefined as error:
         problem = f"this needs {error.name}, which OpenGL 3.3 does not have"
         raise Place(Path(error.path), error.line).error(problem) from None
+    for each in checked:
+        if each.kind == "struct" and any(f.type.endswith("[]") for f in each.node.fields):  # type: ignore[union-attr]
+            raise each.place.error("the entry reads this buffer, which Lobelab cannot fill")
     restored = (_restored(d, origins.get(d.name), names, types) for d in checked)
     checked = Unit(Definition.of(tidied(node)) for node in restored)
     checked, name = _without_wrapper(checked, root.name)
@@ -159,9 +165,7 @@ def _with_entry(unit: Unit) -> tuple[Unit, Definition]:
     function = old.function
     for holder in (d for d in unit if d.name.startswith(RESULT)):
         if not holder.function.arguments:
-            raise function.place.error(
-                "the entry gives nothing, where a float or a colour is needed"
-            )
+            raise function.place.error(_NO_VALUE)
 
         def returned(node: Any) -> Any:
             if isinstance(node, tree.Jump) and node.keyword == "return" and not node.value:

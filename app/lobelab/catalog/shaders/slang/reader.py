@@ -4,18 +4,27 @@ import contextlib
 import re
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from lobelab.catalog.shader import Shader
+from lobelab.catalog.shaders import vocabulary
 from lobelab.catalog.shaders.candidates import best_overload
 from lobelab.catalog.shaders.module import ENTRY, Module, Program, Prototype
 from lobelab.catalog.shaders.slang import compiler
-from lobelab.catalog.shaders.slang.declarations import declarations, texts
-from lobelab.catalog.shaders.slang.entry import Entry, calling, default_of, holding
+from lobelab.catalog.shaders.slang.declarations import declarations, texts, written
+from lobelab.catalog.shaders.slang.entry import Entry, as_function, calling, default_of, holding
 from lobelab.catalog.shaders.slang.output import program_of
 from lobelab.catalog.shaders.slang.selection import Selection
-from lobelab.catalog.shaders.slang.signatures import Signature, Types, constructors, signature
+from lobelab.catalog.shaders.slang.signatures import (
+    Signature,
+    Types,
+    constructors,
+    formals_in,
+    signature,
+)
 from lobelab.catalog.shaders.slang.sources import Sources, engine_declarations, preprocessor
 from lobelab.compiler.preprocessor import File
+from lobelab.compiler.tokens import Token
 from lobelab.errors import LobelabError
 from lobelab.formats.files import read_text
 
@@ -52,6 +61,7 @@ class HlslModule(Module):
         wrapped = self._calling(entry) if isinstance(entry, Prototype) else self._holding(entry)
         selection = Selection(self._sources, self._types, wrapped)
         program = program_of(selection.glsl(), selection, wrapped, self._types)
+        self.hints = self._hints(wrapped)
         self.notes += wrapped.notes
         self._report(selection, program, wrapped)
         return program
@@ -67,11 +77,19 @@ class HlslModule(Module):
         return None
 
     def _calling(self, function: Prototype) -> Entry:
-        entry = calling(self._signatures[function], self._types)
-        for formal in entry.formals:
-            if (default := default_of(formal)) is not None:
-                self.hints[formal.name] = _hint(default)
-        return entry
+        return calling(self._signatures[function], self._types)
+
+    def _hints(self, entry: Entry) -> dict[str, dict[str, Any]]:
+        """The defaults of the entry's arguments, and of their fields."""
+        structs = filter(None, (self._types.find(formal.type) for formal in entry.formals))
+        variables = (m for struct in structs for m in struct.members if m.kind == "variable")
+        fields = [field for each in variables for field in formals_in(each.head)]
+        return {
+            vocabulary.canonical(formal.name) or formal.name: _hint(default)
+            for formal in (*fields, *entry.formals)
+            if (default := default_of(formal)) is not None
+            if not vocabulary.geometry(formal.name, self._types.in_glsl(formal.type))
+        }
 
     def _holding(self, text: str) -> Entry:
         value = self._sources.expanded(File(ENTRY.path, text))
@@ -99,7 +117,29 @@ class HlslModule(Module):
             if each.kind not in ("function", "cbuffer")
             for name in each.names
         }
-        return holding(value, known, functions, self._types)
+        value, helpers = self._with_plain_methods(value, functions)
+        notes = tuple(note for helper in helpers for note in helper.notes)
+        entry = holding(value, known, functions, self._types)
+        return entry._replace(types=" ".join(helper.types for helper in helpers), notes=notes)
+
+    def _with_plain_methods(
+        self, value: list[Token], functions: dict[str, list[Signature]]
+    ) -> tuple[list[Token], list[Entry]]:
+        """`Lobe.eval(alpha, L)` calls a method as it is listed. `functions` gains those that do so."""
+        helpers, value = [], list(value)
+        for prototype, method in self._signatures.items():
+            spelling = re.findall(r"\w+|.", f"{prototype.name}(") if method.has_self else []
+            if not spelling:
+                continue
+            name, words = f"call_{'_'.join(method.declaration.path)}", texts(value)
+            starts = [i for i in range(len(value)) if words[i : i + len(spelling)] == spelling]
+            for start in reversed(starts):
+                value[start : start + len(spelling) - 1] = written(name, value[start].place)
+            if starts or name in functions:
+                plain, helper = as_function(method, self._types, name)
+                functions.setdefault(name, []).append(plain)
+                helpers.append(helper)
+        return value, helpers
 
     def _report(self, selection: Selection, program: Program, entry: Entry) -> None:
         """What was supplied to, or left out of, the code that the entry does reach."""

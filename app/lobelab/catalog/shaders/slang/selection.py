@@ -19,7 +19,7 @@ from lobelab.catalog.shaders.slang.declarations import (
     texts,
     written,
 )
-from lobelab.catalog.shaders.slang.entry import Entry
+from lobelab.catalog.shaders.slang.entry import ABSENT, Entry
 from lobelab.catalog.shaders.slang.signatures import Types, signature
 from lobelab.catalog.shaders.slang.sources import SourceModule, Sources, engine_declarations
 from lobelab.compiler.scope import Undefined
@@ -30,6 +30,7 @@ MAX_ROUNDS = 24  # of compiling, and setting aside
 
 _UNDEFINED = 30015  # Slang's code
 _MARKER = re.compile(r"\blobelab_fault(\d+)")
+_SPLIT_EXPONENT = re.compile(r"\b(0[xX][\w.]+[pP]) ([-+]) (\d)")  # GLSL has no 0x1p-24
 _GLUED = ("::", "->", "=>")
 _ENGINE, _TRUNCATION = "lobelab_engine", "lobelab_truncation"
 
@@ -70,18 +71,35 @@ class Selection:
         self.lines: dict[str, list[Line]] = {}
 
     def glsl(self) -> str:
+        """HLSL's truncation of vectors is added only if needed, as it can make a call ambiguous."""
+        faults = dict(self.faults)
+        try:
+            return self._compiled()
+        except ShaderError as error:
+            widths = set(re.findall(r"\bfloat[234]?\b", error.problem))
+            if self._sources.is_slang or len(widths) < 2:
+                raise
+        self._truncates, self.faults, self._bodies, self._baseless = True, faults, {}, {}
+        return self._compiled()
+
+    def _compiled(self) -> str:
         for _ in range(MAX_ROUNDS):
             try:
                 glsl, errors = compiler.compiled(self._files())
             except compiler.Stopped as error:
                 raise self._entry.place.error(str(error)) from None
             if glsl:
-                reached = [int(number) for number in _MARKER.findall(glsl)]
-                if reached:
-                    raise list(self._bodies.values())[min(reached)]
+                self._refuse_markers(glsl)
                 return glsl
             self._set_aside(errors)
         raise self._explained(errors[0])
+
+    def _refuse_markers(self, glsl: str) -> None:
+        if reached := [int(number) for number in _MARKER.findall(glsl)]:
+            raise list(self._bodies.values())[min(reached)]
+        if absent := re.search(rf"\b{ABSENT}(\w+)", glsl):
+            problem = f"this calls {absent[1]}, which no struct here implements; --with adds a file"
+            raise self._entry.place.error(problem)
 
     def line(self, file: str, number: int) -> Line | None:
         lines = self.lines.get(file)
@@ -218,10 +236,6 @@ class Selection:
 
     def _set_aside(self, errors: Sequence[Diagnostic]) -> None:
         """Raises the cause if nothing more can be."""
-        widths = (set(re.findall(r"\bfloat[234]?\b", error.message)) for error in errors)
-        if not (self._truncates or self._sources.is_slang) and any(len(w) > 1 for w in widths):
-            self._truncates = True
-            return
         first: dict[Declaration, tuple[Diagnostic, bool]] = {}
         for error in errors:
             if (line := self.line(error.file, error.line)) and line.declaration:
@@ -312,4 +326,4 @@ def _text(lines: Iterable[Line]) -> str:
             parts += [" " * (bool(token.gap) or last + token.text not in _GLUED), token.text]
             last = token.text
         parts.append("\n")
-    return "".join(parts)
+    return _SPLIT_EXPONENT.sub(r"\1\2\3", "".join(parts))
