@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lobelab.catalog import library
 from lobelab.catalog.conditions import holds
+from lobelab.catalog.declaration import Conditional
 from lobelab.catalog.images import image_table
 from lobelab.catalog.kept import can_keep, warn_of_kept
 from lobelab.catalog.link import link
@@ -191,12 +192,21 @@ class Material:
     @property
     def violations(self) -> dict[str, str]:
         """The physical properties that it is declared to break at these values, with the reasons."""
-        return self._declared("breaks")
+        reasons: dict[str, str] = {}
+        for entry in self._declared("breaks"):
+            reasons.setdefault(entry.name, entry.reason)
+        return reasons
+
+    @cached_property
+    def violation_bounds(self) -> Mapping[str, float]:
+        """How far each of those may go: the loosest bound that applies, or infinity."""
+        entries = sorted(self._declared("breaks"), key=lambda entry: entry.bound)
+        return {entry.name: entry.bound for entry in entries}
 
     @cached_property
     def traits(self) -> frozenset[str]:
         """Which of "transmits", "stochastic" and "dispersive" apply."""
-        return frozenset(self._declared("traits"))
+        return frozenset(entry.name for entry in self._declared("traits"))
 
     @cached_property
     def claims(self) -> frozenset[str]:
@@ -369,16 +379,18 @@ class Material:
             elif image:
                 self._maps[name] = image
 
-    def _declared(self, what: str) -> dict[str, str]:
-        found: dict[str, str] = {}
-        for name, child in self.children.items():
-            inside = child._declared(what)
-            found |= {k: v for k, v in inside.items() if self._variant.inherits(k, name)}
+    def _declared(self, what: str) -> list[Conditional]:
+        """The entries that apply at these values: those of its children, and then its own."""
+        found = [
+            entry
+            for name, child in self.children.items()
+            for entry in child._declared(what)
+            if self._variant.inherits(entry.name, name)
+        ]
         for source in self._variant.sources:
             for entry in getattr(source.declaration, what):
                 try:
-                    if holds(entry.condition, self._values):
-                        found.setdefault(entry.name, entry.reason)
+                    found += [entry] * holds(entry.condition, self._values)
                 except ValueError as error:
                     raise ShaderError(source.path, entry.line, str(error)) from None
         return found

@@ -11,6 +11,8 @@ FAULTS = Path(__file__).parents[1] / "fixtures" / "faults"
 
 # The pair, the kind that names its mistake, and the line that it must give, if any.
 PAIRS = [
+    ("below_horizon", "below_horizon", None),
+    ("saturated_brdf", "clamped_peak", None),
     ("pdf_twice", "sample_distribution", None),
 ]
 

@@ -8,19 +8,24 @@ from typing import Any
 import numpy as np
 
 from lobelab import values
-from lobelab.analysis.checks import cases
+from lobelab.analysis.checks import cases, extent, peak
+from lobelab.analysis.checks.finishing import finished
 from lobelab.analysis.checks.report import NAMES, Report
 from lobelab.analysis.checks.run import run_checks
 from lobelab.analysis.checks.subject import Subject
-from lobelab.analysis.findings import Finding, ranked
+from lobelab.analysis.findings import Finding
 from lobelab.errors import ShaderError
 from lobelab.formats.files import PathLike
 from lobelab.gpu.device import current_device
 from lobelab.material import Material, as_material
 
-# In the order in which they run, by the names that `only` takes. A finding with the kind and the
-# params of one from an earlier step takes its place: that is how it gets a line, or a cause.
-DIAGNOSES: dict[str, Callable[[Subject], Iterable[Finding]]] = {}
+# In the order in which they run, by the names that `only` takes. A finding with the kind, params
+# and directions of one from an earlier step takes its place: that is how it gets a line.
+DIAGNOSES: dict[str, Callable[[Subject], Iterable[Finding]]] = {
+    "peak": peak.diagnose,
+    "horizon": extent.horizon,
+    "black": extent.black,
+}
 # These run whatever `only` says: they place other findings, or have an option of their own.
 _ALWAYS = ("lines", "against")
 
@@ -76,7 +81,7 @@ def check(
             subject = _diagnosed(subject, name)
             tell(_CHECKS_SHARE + (1 - _CHECKS_SHARE) * index / len(chosen))
     tell(1.0)
-    return replace(report, findings=ranked(subject.findings))
+    return finished(report, subject, sweep and wanted is None)
 
 
 def _is_truth(value: Any) -> bool:
@@ -97,9 +102,10 @@ def _diagnosed(subject: Subject, name: str) -> Subject:
         new = list(DIAGNOSES[name](subject))
     except ShaderError as error:  # the shader itself has run, so a changed form of it is at fault
         new = [Finding("incomplete", "note", f"the diagnosis `{name}` could not run: {error}")]
-    kept = [
-        old
-        for old in subject.findings
-        if not any((old.kind, old.params) == (each.kind, each.params) for each in new)
-    ]
+    replaced = [_identity(finding) for finding in new]
+    kept = [old for old in subject.findings if _identity(old) not in replaced]
     return replace(subject, findings=(*kept, *new))
+
+
+def _identity(finding: Finding) -> tuple[object, ...]:
+    return finding.kind, finding.params, finding.wi, finding.wo

@@ -33,3 +33,10 @@ class Finding:
 def ranked(findings: Iterable[Finding]) -> list[Finding]:
     """The worst first."""
     return sorted(findings, key=lambda each: (-SEVERITIES.index(each.severity), -each.size))
+
+
+def worst_of_each_kind(findings: Iterable[Finding]) -> list[Finding]:
+    worst: dict[str, Finding] = {}
+    for finding in ranked(findings):
+        worst.setdefault(finding.kind, finding)
+    return list(worst.values())

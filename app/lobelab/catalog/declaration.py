@@ -1,5 +1,6 @@
 """The `// @` comments in which a shader file describes itself. See docs/writing-models.md."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -32,6 +33,10 @@ _DOXYGEN = (
     "date",
     "note",
 )  # those that look like a slip for ours
+_BOUNDS = {
+    "conserving": (1, math.inf, "the largest albedo, above 1, as in `up to 1.2`"),
+    "reciprocal": (0, 1, "a share of the larger value, as in `up to 10%`"),
+}
 _EXAMPLE = "write it like `@param float sigma = 0.5 [0, 1]: One line of help.`"
 
 
@@ -43,6 +48,7 @@ class Conditional:
     condition: str
     reason: str
     line: int
+    bound: float = math.inf  # the largest albedo, or the largest share that swapping changes
 
 
 @dataclass(frozen=True)
@@ -129,7 +135,7 @@ def _with_directive(so_far: Declaration, key: str, body: str, line: int) -> Decl
             claims = [values.one_of("claim", name, CLAIMS) for name in body.split(",")]
             return replace(so_far, claims=(*so_far.claims, *claims))
         case "breaks":
-            return replace(so_far, breaks=(*so_far.breaks, _conditional(body, CLAIMS, line)))
+            return replace(so_far, breaks=(*so_far.breaks, _broken_claim(body, line)))
         case "trait":
             return replace(so_far, traits=(*so_far.traits, _conditional(body, TRAITS, line)))
         case "takes":
@@ -152,6 +158,22 @@ def _split(body: str) -> tuple[str, str, str]:
 def _conditional(body: str, names: tuple[str, ...], line: int) -> Conditional:
     name, condition, reason = _split(body)
     return Conditional(values.one_of("property", name, names), condition, reason, line)
+
+
+def _broken_claim(body: str, line: int) -> Conditional:
+    head, condition, reason = _split(body)
+    name, has_bound, text = head.lower().partition(" up to")
+    broken = Conditional(values.one_of("property", name, CLAIMS), condition, reason, line)
+    if not has_bound:
+        return broken
+    if broken.name not in _BOUNDS:
+        raise LobelabError(f"only {' and '.join(_BOUNDS)} take a bound")
+    low, high, example = _BOUNDS[broken.name]
+    (bound,) = values.numbers(f"the bound of {broken.name}", text.removesuffix("%"), [1])
+    bound /= 100 if text.endswith("%") else 1
+    if not low < bound <= high:
+        raise LobelabError(f"the bound of {broken.name} is {example}")
+    return replace(broken, bound=bound)
 
 
 def _takes(body: str, line: int) -> Takes:

@@ -19,6 +19,12 @@ def flat_params(material: Material) -> Setting:
     return {name: value for name, p, value in parameters_in(material) if p.kind != "material"}
 
 
+def changed_params(given: Material, case: Material) -> Setting:
+    """Those of a case's values that differ from the given material's."""
+    before = flat_params(given)
+    return {name: value for name, value in flat_params(case).items() if value != before.get(name)}
+
+
 def adjustable(material: Material) -> dict[str, Parameter]:
     """The parameters that can change without compiling."""
     return {name: p for name, p, _ in parameters_in(material) if p.width or p.kind == "bool"}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import BELOW, STEEPEST, direction
 from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.checks.highlight import Highlight
 from lobelab.analysis.checks.quadrature import Layout, crowding, rule, summit
+from lobelab.analysis.checks.reach import reach
 from lobelab.material import Material
 from lobelab.values import Floats
 
@@ -21,6 +24,18 @@ _ROUGH, _FINE = 1, 4  # levels of the rule
 _SHIFTS = 8
 _SUSPECTS = 4
 _HEAVY = 0.08  # a point that carries this much of the light marks a peak that the rule misses
+_PLAIN = 1.05  # a quick albedo above this needs few repeats to confirm
+_AT_SIXTY = 1.15  # glTF's own mix of base and highlight gains some of this at 60°
+_BAND_ENDS = (45, 65, 82)  # degrees
+
+
+class Band(IntEnum):
+    """Of angles from the normal."""
+
+    HEAD_ON = 0
+    OBLIQUE = 1
+    LOW = 2
+    GRAZING = 3
 
 
 @dataclass(frozen=True)
@@ -45,18 +60,68 @@ def survey(case: Material, furnace: bool = False) -> list[Estimate]:
     return found
 
 
-def gains(estimates: Sequence[Estimate]) -> Iterator[Fault]:
-    """Measures the brightest again, closely. A gain must exceed the tolerance and its own error."""
+def gains(given: Material, estimates: Sequence[Estimate]) -> Iterator[Fault]:
+    """Measures the brightest again, closely. A gain must exceed the tolerance and its own error.
+
+    Each band of angles has its own brightest, as have the settings that are likelier in use, and
+    those where a gain is declared or comes from rounding. So none of them hides another.
+    """
+    suspects = sorted((e for e in estimates if e.albedo > 0.99), key=lambda e: -e.albedo)
+    sorts = {
+        case: (is_excused(case), _is_rounded(case), reach(given, case))
+        for case in dict.fromkeys(e.case for e in suspects)
+    }
+    groups: dict[tuple[object, ...], list[Estimate]] = {}
+    for estimate in suspects:
+        groups.setdefault((_band(estimate.layout.w), *sorts[estimate.case]), []).append(estimate)
+    # The quick estimate can be low, so those near the limit get a few more chances.
+    chosen = [group[0] for group in groups.values() if group[0].albedo > 1 + TOLERANCE / 2]
     for excused in (False, True):
-        group = [e for e in estimates if e.albedo > 0.99 and is_excused(e.case) == excused]
-        for estimate in sorted(group, key=lambda e: -e.albedo)[:_SUSPECTS]:
-            albedo, error = _measured(estimate.case, estimate.layout, estimate.furnace)
-            channel = (albedo - 4 * error).argmax()
-            if (value := albedo[channel]) - 4 * error[channel] > 1 + TOLERANCE:
-                w = estimate.layout.w
-                wi, wo = (None, w) if estimate.furnace else (w, None)
-                message = f"the albedo is {value:.4g}: more light leaves than arrives"
-                yield Fault("gain", estimate.case, message, value, value, wi, wo, "conserving")
+        group = [e for e in suspects if sorts[e.case][0] == excused]
+        chosen += group[:_SUSPECTS] if group and group[0].albedo < _PLAIN else []
+    for estimate in dict.fromkeys(chosen):
+        shifts = 2 if estimate.albedo > _PLAIN else _SHIFTS
+        fault = _gain(estimate, shifts, sorts[estimate.case][1])
+        if not fault and shifts < _SHIFTS:
+            fault = _gain(estimate, _SHIFTS, sorts[estimate.case][1])
+        if fault:
+            yield fault
+
+
+def _gain(estimate: Estimate, shifts: int, is_rounded: bool) -> Fault | None:
+    albedo, error = _measured(estimate.case, estimate.layout, estimate.furnace, shifts)
+    channel = (albedo - 4 * error).argmax()
+    if not (value := albedo[channel]) - 4 * error[channel] > 1 + TOLERANCE:
+        return None
+    w = estimate.layout.w
+    wi, wo = (None, w) if estimate.furnace else (w, None)
+    is_head_on = _band(w) == Band.HEAD_ON or (_band(w) == Band.OBLIQUE and value > _AT_SIXTY)
+    kind = "rounding" if is_rounded else "gain" if is_head_on else "grazing_gain"
+    angle = np.degrees(np.arccos(min(abs(w[2]), 1)))
+    place = "head on" if angle < 1 else f"at {angle:.0f}°"
+    message = f"the albedo is {value:.4g} {place}: more light leaves than arrives"
+    return Fault(kind, estimate.case, message, value, value, wi, wo, "conserving")
+
+
+def band(fault: Fault) -> Band:
+    return _band(fault.directions[0] or fault.directions[1] or ())
+
+
+def albedo_at(case: Material, fault: Fault, w: Floats | None = None) -> float:
+    """A quick albedo of another setting, at the angle of a gain or at another."""
+    wi, wo = fault.directions
+    held = (wi or wo or ()) if w is None else tuple(map(float, w))
+    layout = Layout(held, probes.transmits(case), _ROUGH)
+    return float(_fitted(case, layout, wi is None, 512)[1].sum(axis=1).max())
+
+
+def _band(w: Sequence[float]) -> Band:
+    return Band(int(np.searchsorted(_BAND_ENDS, np.degrees(np.arccos(min(abs(w[2]), 1))))))
+
+
+def _is_rounded(case: Material) -> bool:
+    """Steps of 1% in the highlight can move the albedo by the tolerance."""
+    return not case.source.in_library and Highlight.of(case).rounding > TOLERANCE
 
 
 def is_excused(case: Material) -> bool:

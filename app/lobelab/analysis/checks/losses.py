@@ -1,6 +1,6 @@
 """The part of `energy` that finds light in the wrong amount, where the total stays below 1."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,7 +8,10 @@ from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.cases import adjustable, flat_params, value_at
 from lobelab.analysis.checks.directions import MIRROR, NORMAL, direction
 from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.checks.highlight import MIRROR_LIKE, Highlight
 from lobelab.analysis.checks.quadrature import graded_normals
+from lobelab.analysis.checks.reach import Reach, is_all_declared, reach
+from lobelab.analysis.findings import Finding, Severity
 from lobelab.material import Material
 
 TOLERANCE = 0.01
@@ -17,6 +20,26 @@ _NORMALS = graded_normals(6765)
 _INCIDENCE = direction(np.arange(0, 90, 2.0))
 _OFF_PEAK = direction([0, 12, 40])
 _LADDER = np.union1d(np.geomspace(0.002, 0.1, 10), np.linspace(0.1, 1, 19))
+_FIXES = {
+    "fading_peak": "take the epsilon out of D's denominator, and put a floor under the roughness",
+    "unnormalized": "look for a wrong factor in D, or an epsilon in its denominator",
+    "fresnel_limit": "use the exact Fresnel equations, or drop `@claims dielectric`",
+}
+
+
+def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
+    fading = [fault for fault in faults if fault.kind == "fading_peak"]
+    if fading:
+        # The widest lobe that it shows in says how much it matters.
+        fault = max(fading, key=lambda f: (f.case == given, -reach(given, f.case), -f.excess))
+        where = reach(given, fault.case)
+        is_remote = where > Reach.ORDINARY or Highlight.of(fault.case).alpha < MIRROR_LIKE / 2
+        is_usual = is_remote and not is_all_declared(given)
+        severity: Severity = "error" if where == Reach.GIVEN else "note" if is_usual else "warning"
+        yield fault.finding(severity, _FIXES[fault.kind], fault.excess / (1 + where))
+    for fault in faults:
+        if fault.kind in ("unnormalized", "fresnel_limit"):
+            yield fault.finding("error", _FIXES[fault.kind], fault.excess - 1)
 
 
 def broken_claims(case: Material) -> Iterator[Fault]:
@@ -85,8 +108,7 @@ def collapsing_highlight(material: Material, sweep: bool) -> Iterator[Fault]:
             if 0 < share < 0.5 and narrow[index] and (sweep or ladder[index] == given[name]):
                 message = (
                     f"the highlight fades as it narrows: it is {height[index]:.3g} high, but "
-                    f"{height[top]:.3g} at {name}={ladder[top]:g}; is there an epsilon in a "
-                    "denominator?"
+                    f"{height[top]:.3g} at {name}={ladder[top]:g}"
                 )
                 yield Fault(
                     "fading_peak",

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import all_pairs, awkward
@@ -28,13 +29,25 @@ class Output:
     u: Floats | None = None
     signed: bool = False
 
-    def fault(self, case: Material, row: int, value: float, severity: float) -> Fault:
+    @property
+    def degenerate(self) -> NDArray[np.bool_]:
+        """The rows with a direction that an engine's own clamps may keep from the shader."""
+        given = [self.wo] if self.wi is None or self.u is not None else [self.wi, self.wo]
+        odd = [
+            (np.abs(w[:, 2]) < 1e-3) | (np.square(w, dtype=float).sum(1) > 1 + 1.9e-7)
+            for w in given
+        ]
+        return np.asarray(np.any(odd, axis=0))
+
+    def fault(self, case: Material, row: int, value: float, degenerate: bool) -> Fault:
         message = f"{self.what} is {value:.4g}".replace("is nan", "is NaN")
+        message = message.replace("is inf", "is infinite")
         if self.u is not None:
             message += f" for u = ({', '.join(f'{x:.8g}' for x in self.u[row])})"
         wi = self.wi[row] if self.wi is not None and np.isfinite(self.wi[row]).all() else None
-        kind = "nan" if np.isnan(value) else "infinity" if severity == 0 else "negative"
-        return Fault(kind, case, message, value, severity, wi, self.wo[row])
+        kind = "nan" if np.isnan(value) else "infinity" if np.isinf(value) else "negative"
+        excess = -value if kind == "negative" else 0
+        return Fault(kind, case, message, value, excess, wi, self.wo[row], degenerate=degenerate)
 
 
 def outputs(case: Material) -> Iterator[Output]:
@@ -54,14 +67,38 @@ def outputs(case: Material) -> Iterator[Output]:
 
 
 def not_finite(case: Material, output: Output) -> Iterator[Fault]:
-    """All are as bad as each other, so the first and plainest is reported."""
-    if not (finite := np.isfinite(output.values)).all():
-        row, column = np.argwhere(~finite)[0]
-        yield output.fault(case, row, output.values[row, column], 0)
+    """The first and plainest of each sort, and the last, which may come from another line."""
+    if np.isfinite(output.values).all():
+        return
+    degenerate = output.degenerate
+    rows: set[int] = set()
+    for bad in (np.isnan(output.values).any(axis=1), np.isinf(output.values).any(axis=1)):
+        for found in (np.flatnonzero(bad & ~degenerate), np.flatnonzero(bad & degenerate)):
+            rows.update(found[:1], found[-1:])
+    for row in sorted(rows):
+        value = output.values[row][~np.isfinite(output.values[row])][0]
+        yield output.fault(case, row, value, bool(degenerate[row]))
 
 
 def negative(case: Material, output: Output) -> Iterator[Fault]:
-    if not output.signed and (output.values < -NEGATIVE_TOLERANCE).any():
-        least = np.where(np.isnan(output.values), 0, output.values).min(axis=1)
-        row = int(least.argmin())
-        yield output.fault(case, row, least[row], -least[row])
+    """The lowest for ordinary directions above the surface, and the lowest for any others."""
+    if output.signed or not (output.values < -NEGATIVE_TOLERANCE).any():
+        return
+    least, degenerate = probes.finite_part(output.values).min(axis=1), output.degenerate
+    heights = output.wo[:, 2] if output.wi is None else np.minimum(output.wo, output.wi)[:, 2]
+    ordinary = ~degenerate & (heights > 0)
+    for part in (least * ordinary, least * ~ordinary):
+        if part[row := int(part.argmin())] < -NEGATIVE_TOLERANCE:
+            yield output.fault(case, row, least[row], bool(degenerate[row]))
+
+
+def again(fault: Fault, case: Material) -> Fault | None:
+    """The same sort of fault at another setting; at the same directions, if it is there."""
+    find = negative if fault.kind == "negative" else not_finite
+    same = (
+        other
+        for output in outputs(case)
+        for other in find(case, output)
+        if (other.kind, other.degenerate) == (fault.kind, fault.degenerate)
+    )
+    return min(same, key=lambda other: other.directions != fault.directions, default=None)

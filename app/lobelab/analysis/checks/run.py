@@ -2,10 +2,22 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from lobelab.analysis.checks import cases, energy, losses, pointwise, probes, sampling, symmetry
-from lobelab.analysis.checks.faults import Fault, findings_of, judged
+from lobelab.analysis.checks import (
+    asymmetry,
+    bad_values,
+    cases,
+    energy,
+    gains,
+    losses,
+    pointwise,
+    probes,
+    sampling,
+    symmetry,
+)
+from lobelab.analysis.checks.faults import Fault, judged
 from lobelab.analysis.checks.report import NAMES, Report
 from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.findings import Finding, worst_of_each_kind
 from lobelab.errors import LobelabError
 from lobelab.material import Material
 
@@ -58,8 +70,22 @@ def run_checks(subject: Subject, only: set[str] | None, tell: Callable[[float], 
         len(settings),
         symmetry.is_isotropic(given),
         energy.kept_light(given),
-        findings_of(fault for found in faults.values() for fault in found),
+        list(_findings(given, faults)),
     )
+
+
+def _findings(given: Material, faults: dict[str, list[Fault]]) -> Iterator[Finding]:
+    """One of each kind, but several bad values: those may yet be traced to different lines."""
+    yield from bad_values.findings(given, faults.get("finite", []) + faults.get("non_negative", []))
+    if faults.get("finite") == []:
+        yield from bad_values.tiny_cosines(given)
+    yield from worst_of_each_kind(asymmetry.findings(given, faults.get("reciprocity", [])))
+    of_energy = faults.get("energy", [])
+    yield from worst_of_each_kind(
+        [*gains.findings(given, of_energy), *losses.findings(given, of_energy)]
+    )
+    rounded = (fault.finding("note", "") for fault in of_energy if fault.kind == "rounding")
+    yield from worst_of_each_kind([*sampling.findings(faults.get("sampling", [])), *rounded])
 
 
 def _wanted(material: Material, only: set[str] | None) -> set[str]:
@@ -92,4 +118,4 @@ def _energy(
         nearby = [case for case in cases.neighbours(brightest.case) if case not in chosen]
         for case in stage(nearby[:CLIMBING_CASES], 0.65, 0.75):
             estimates += energy.survey(case, brightest.furnace)
-    return [*faults, *energy.gains(estimates)]
+    return [*faults, *energy.gains(material, estimates)]

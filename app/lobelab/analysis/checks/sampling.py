@@ -1,6 +1,6 @@
 """`sampling`: the draws, the pdf, the weights and the value must describe the same thing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import direction
 from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.checks.highlight import Highlight
 from lobelab.analysis.checks.quadrature import Layout, crowding, rule
+from lobelab.analysis.findings import Finding
 from lobelab.gpu import batch
 from lobelab.material import Material, Samples
 from lobelab.values import Floats
@@ -21,6 +23,15 @@ CELL_TOLERANCE = 0.003  # of all draws
 _VIEWS = direction([0, 50, 78, 145], [0, 30, 100, 200])
 _SOFTNESS = 20.0  # no one point of the rule can hold more than 1 / this of the draws
 _CELLS = 256
+_FIXES = {
+    "sample_distribution": "give the sampler and the pdf the same alpha, and the pdf its Jacobian",
+    "sample_pdf": "take the sample's pdf from bsdf_pdf",
+    "sample_weight": "return f cos / pdf, with the pdf of all the lobes together",
+    "sample_direction": "normalize the direction",
+    "never_sampled": "give every lobe a chance of being drawn",
+    "dirac_weight": "divide a Dirac lobe's weight by the chance of choosing it",
+    "nan": "keep the operands of sqrt and of each division within their domains",
+}
 
 
 @dataclass(frozen=True)
@@ -33,10 +44,18 @@ class Effort:
 _QUICK, _CLOSE = Effort(4, 4096, 2), Effort(16, 8192, 3)
 
 
+def findings(faults: Iterable[Fault]) -> Iterator[Finding]:
+    for fault in faults:
+        if not fault.case.source.in_library and Highlight.of(fault.case).rounding > TOLERANCE:
+            yield replace(fault, kind="rounding").finding("note", "")
+        else:
+            yield fault.finding("error", _FIXES[fault.kind], min(fault.excess, 1))
+
+
 def faults(case: Material) -> Iterator[Fault]:
     """The worst suspicion is tested again with other numbers, and more of them."""
     views = _VIEWS if probes.transmits(case) else _VIEWS[:3]
-    worst = [max((f.severity for f in _trial(case, wo, _QUICK)), default=-1) for wo in views]
+    worst = [max((f.excess for f in _trial(case, wo, _QUICK)), default=-1) for wo in views]
     for index in np.argsort(worst, kind="stable")[::-1]:
         if worst[index] >= 0 and (confirmed := list(_trial(case, views[index], _CLOSE))):
             yield from confirmed

@@ -1,6 +1,7 @@
 """Describe a model, preset, file or term: its source, its claims and its parameters."""
 
 import argparse
+import math
 import textwrap
 from typing import Any
 
@@ -39,7 +40,8 @@ def _material(material: Material) -> None:
             _wrap(f"{term.title}: {citation}", "  ")
     print(f"\nClaims: {', '.join(sorted(material.claims)) or 'none'}")
     for name, reason in material.violations.items():
-        _wrap(f"Not {name}: {reason}")
+        bound = material.violation_bounds[name]
+        _wrap(f"Not {name}{f', up to {bound:g}' * math.isfinite(bound)}: {reason}")
     print("\nParameters")
     for name, parameter, value in parameters_in(material):
         _parameter(name, parameter, value)

@@ -1,0 +1,67 @@
+"""Findings for broken reciprocity. A Fresnel factor of one direction is accepted in real time."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from lobelab.analysis.checks import probes
+from lobelab.analysis.checks.directions import Pairs, direction
+from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.checks.reach import Reach, reach
+from lobelab.analysis.findings import Finding
+from lobelab.material import Material
+
+_CASES = 12
+# Schlick's (1 - cos)^5 is 0.00004 at 30° and 0.03 at 60°, where a cosine has lost 13% and 50%.
+_LIMITS = {30: 0.005, 60: 0.06}
+
+_FIX = (
+    "look for a cosine or a Fresnel term of one direction alone; for a value that holds the "
+    "light's cosine, give --returns f_cos"
+)
+_ACCEPTED = "for a path tracer, apply the same factor for the other direction too"
+
+
+def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
+    yield from (fault.finding("note", "") for fault in faults if fault.excused)
+    faults = sorted(
+        (fault for fault in faults if not fault.excused), key=lambda f: reach(given, f.case)
+    )
+    for fault in faults:
+        if fault.bound is not None:
+            yield fault.finding("error", "mend it, or raise the bound", fault.excess)
+    if not faults:
+        return
+    if reach(given, faults[0].case) == Reach.GUESSED:
+        yield faults[0].finding(
+            "note", "", 0, ", with a parameter whose range Lobelab had to guess"
+        )
+        return
+    for fault in (f for f in faults[:_CASES] if reach(given, f.case) < Reach.GUESSED):
+        shares = {angle: _share(fault.case, angle) for angle in _LIMITS}
+        if any(shares[angle] > limit for angle, limit in _LIMITS.items()):
+            rest = f"; within 60° of the normal that moves {shares[60]:.1%} of the light"
+            yield fault.finding("warning", _FIX, shares[60], rest)
+            return
+    rest = "; it matters only at grazing angles, as with a Fresnel factor of one direction"
+    yield faults[0].finding("note", _ACCEPTED, _share(faults[0].case, 60), rest)
+
+
+def _share(case: Material, angle: int) -> float:
+    """What swapping changes, of the light between directions up to an angle from the normal."""
+    if "stochastic" in case.traits or probes.transmits(case):
+        return 1.0  # the fault is sure, and this simple measure does not apply
+    wi, wo = _pairs(angle)
+    there, back = np.abs(probes.finite_part(case.eval([wi, wo], [wo, wi])).astype(float))
+    # A lobe that reflects next to nothing does not count for being lopsided.
+    return float(np.abs(there - back).mean() / max(np.maximum(there, back).mean(), 0.01 / np.pi))
+
+
+@cache
+def _pairs(angle: int) -> Pairs:
+    """One at the angle, and the other anywhere within it."""
+    theta, phi, turn = np.meshgrid(np.linspace(0, angle, 7)[:-1], np.arange(0, 360, 30), [0, 90])
+    return direction(theta.ravel(), (phi + turn).ravel()), direction(
+        0 * turn.ravel() + angle, turn.ravel()
+    )

@@ -1,0 +1,91 @@
+"""Findings for NaN, infinity and negative values, by how ordinary the place is."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from lobelab.analysis.checks import pointwise, probes
+from lobelab.analysis.checks.cases import changed_params, flat_params
+from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.checks.reach import Reach, has_guesses, reach
+from lobelab.analysis.findings import SEVERITIES, Finding, Severity
+from lobelab.gpu import batch
+from lobelab.material import Material
+
+_WITNESSES = 4  # of each kind: they may come from different lines
+_FAINT = 1e-3  # 1/sr
+_TINY = (1e-10, 1e-20, 1e-30)
+
+_FIXES = {
+    "nan": "keep the operands of a division, pow, sqrt or normalize within its domain",
+    "infinity": "keep the denominator above 0",
+    "negative": "clamp the cosine or the weight that goes below 0",
+}
+_CLAMP = "unless the caller does so, keep it off that value, as with max(roughness, 0.045)"
+_RANGE = "if it takes such values, guard against them; if not, give --set one that it does take"
+
+
+def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
+    def order(fault: Fault) -> tuple[float, ...]:
+        level = SEVERITIES.index(_severity(given, fault))
+        return -level, len(changed_params(given, fault.case)), fault.degenerate, -fault.excess
+
+    for kind in _FIXES:
+        witnesses: dict[object, Fault] = {}
+        for fault in sorted((each for each in faults if each.kind == kind), key=order):
+            witnesses.setdefault(fault.directions, fault)
+        for fault in list(witnesses.values())[:_WITNESSES]:
+            yield _finding(given, _simplest(given, fault))
+
+
+def tiny_cosines(material: Material) -> Iterator[Finding]:
+    """A guard like `NoL <= 0.0` lets these through, but no dot product of unit vectors is one."""
+    low = np.array([(x, y, z) for z in _TINY for x, y in ((1, 0), (0, 1))], np.float32)
+    w = np.concatenate([low, np.array([(0.6, 0, 0.8)], np.float32)])
+    wi, wo = np.repeat(w, len(w), axis=0)[:-1], np.tile(w, (len(w), 1))[:-1]
+    values = batch.evaluate(probes.strictly(material), "eval", wi, wo)
+    for row, column in np.argwhere(~np.isfinite(values))[:1]:
+        value = values[row, column]
+        message = (
+            f"the value is {'NaN' if np.isnan(value) else 'infinite'} at a cosine of "
+            f"{min(wi[row, 2], wo[row, 2]):.0e}, far below any that a renderer passes"
+        )
+        fault = Fault("tiny_cosine", material, message, value, 0, wi[row], wo[row])
+        yield fault.finding("note", "to be safe there too, compare the cosines with 1e-7, not 0")
+
+
+def _severity(given: Material, fault: Fault) -> Severity:
+    where = reach(given, fault.case)
+    if where == Reach.GUESSED:
+        return "note"
+    is_slight = fault.kind == "negative" and (fault.excess < _FAINT or _is_below(fault))
+    # A guessed default easily makes a weight negative, and seldom makes a NaN.
+    is_sure = (where == Reach.GIVEN and fault.kind != "negative") or not has_guesses(given)
+    is_ordinary = where <= Reach.ORDINARY and not fault.degenerate
+    return "error" if is_ordinary and is_sure and not is_slight else "warning"
+
+
+def _is_below(fault: Fault) -> bool:
+    return not probes.transmits(fault.case) and any(w and w[2] < 0 for w in fault.directions)
+
+
+def _simplest(given: Material, fault: Fault) -> Fault:
+    """With every parameter that plays no part put back, so that those which remain are the cause."""
+    original = flat_params(given)
+    for name in sorted(changed_params(given, fault.case).keys() & original.keys()):
+        case = fault.case.replace(**{name: original[name]})
+        if again := pointwise.again(fault, case):
+            fault = again
+    return fault
+
+
+def _finding(given: Material, fault: Fault) -> Finding:
+    where, fix, limit = reach(given, fault.case), _FIXES[fault.kind], ""
+    if where == Reach.GUESSED:
+        limit, fix = ", with a parameter whose range Lobelab had to guess", _RANGE
+    elif where == Reach.END:
+        limit, fix = ", at the end of a parameter's range", _CLAMP
+    elif fault.degenerate:
+        limit = ", for a direction on the horizon or a hair too long"
+    size = 1 / (1 + where) if fault.kind != "negative" else min(fault.excess, 1)
+    return fault.finding(_severity(given, fault), fix, size / (1 + fault.degenerate), limit)

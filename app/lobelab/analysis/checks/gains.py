@@ -1,0 +1,85 @@
+"""Findings for an albedo above 1: head on, or at grazing angles only."""
+
+from collections.abc import Iterator, Sequence
+
+from lobelab.analysis.checks import energy
+from lobelab.analysis.checks.cases import adjustable
+from lobelab.analysis.checks.directions import NORMAL
+from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.checks.finishing import own_sources
+from lobelab.analysis.checks.reach import Reach, has_guesses, is_all_declared, reach
+from lobelab.analysis.findings import Finding
+from lobelab.material import Material
+
+# A white base and a white highlight, simply added, stay below this.
+TWO_LOBES = 2.2
+
+_SLIGHT = 1.1  # a dielectric's highlight over a white base that it does not dim
+_GRAZING_LIMIT = 2.0  # at up to 80°
+
+_FACTOR = "look for a missing 1/π, 1/4 or normalising factor"
+_DIM = (
+    "dim each layer by what the one above it reflects, or declare `@breaks conserving up to {:.3g}`"
+)
+_RAISE = "mend it, or raise the bound"
+_MASKING = "look for a missing masking term, or a cosine that is divided by twice"
+
+
+def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
+    # Of those that are about equal, the one nearest the normal goes first.
+    faults = sorted(faults, key=energy.band)
+    head_on = [fault for fault in faults if fault.kind == "gain"]
+    yield from (_head_on(given, fault) for fault in head_on)
+    # A gain at every angle is one mistake, so only what grazing angles add to it counts.
+    overall = max((fault.value for fault in head_on if not fault.excused), default=1.0)
+    for fault in (each for each in faults if each.kind == "grazing_gain"):
+        if not head_on or fault.value > _SLIGHT * energy.albedo_at(fault.case, fault, NORMAL):
+            yield _grazing(given, fault, overall)
+
+
+def _head_on(given: Material, fault: Fault) -> Finding:
+    where, albedo = reach(given, fault.case), fault.value
+    size = round(1 - 1 / albedo, 2)
+    if fault.excused:
+        is_own = any(own_sources(fault.case))
+        if albedo > TWO_LOBES and is_own and fault.bound == float("inf"):
+            fix = (
+                f"{_FACTOR}; if it is meant, write `@breaks conserving up to {_above(albedo):.3g}`"
+            )
+            rest = ", and far more than `@breaks conserving` without a bound is taken to allow"
+            return fault.finding("warning", fix, size, rest, despite_excuse=True)
+        return fault.finding("note", "", size)
+    if where == Reach.GUESSED:
+        return fault.finding(
+            "note", "", size, ", with a parameter whose range Lobelab had to guess"
+        )
+    if fault.bound is not None:
+        return fault.finding("error", _RAISE, size)
+    is_stated = where == Reach.GIVEN and is_all_declared(given)
+    if albedo <= _SLIGHT or (albedo <= TWO_LOBES and not is_stated and _is_a_sum(fault)):
+        return fault.finding("warning", _DIM.format(_above(albedo)), size)
+    is_sure = where <= Reach.ORDINARY and (albedo > TWO_LOBES or not has_guesses(given))
+    return fault.finding("error" if is_sure else "warning", _FACTOR, size)
+
+
+def _grazing(given: Material, fault: Fault, overall: float) -> Finding:
+    is_far_out = energy.band(fault) == energy.Band.GRAZING
+    # Little of the light arrives at such angles.
+    size = (1 - 1 / fault.value) * (0.03 if is_far_out else 0.25)
+    if fault.bound is not None:
+        return fault.finding("warning", _RAISE, size)
+    if fault.value > _GRAZING_LIMIT * overall and not is_far_out:
+        is_likely = reach(given, fault.case) <= Reach.ORDINARY
+        return fault.finding("warning" if is_likely else "note", _MASKING, size)
+    return fault.finding("note", "", size, ", as with many real-time models")
+
+
+def _is_a_sum(fault: Fault) -> bool:
+    """Whether it is two lobes that each conserve energy: with one colour black, some light stays."""
+    colors = [name for name, p in adjustable(fault.case).items() if p.kind == "color"]
+    parts = (fault.case.replace(**{name: adjustable(fault.case)[name].low}) for name in colors)
+    return any(0.01 < energy.albedo_at(part, fault) <= _SLIGHT for part in parts)
+
+
+def _above(albedo: float) -> float:
+    return albedo * 1.02

@@ -1,0 +1,90 @@
+"""The shape of the highlight, seen head on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lobelab.analysis.checks.directions import NORMAL, direction
+from lobelab.material import Material
+from lobelab.values import Floats
+
+ROUNDING_TOLERANCE = 0.05  # of a step in the value
+MIRROR_LIKE = 0.007  # alpha, or roughness 0.084: a cap on a narrower lobe is a usual precaution
+
+# The half vector's angle from the normal, in radians and in steps of 2%.
+_ANGLES = np.geomspace(2e-5, 0.7, 530)
+_LIGHTS = direction(np.degrees(2 * _ANGLES), 45)
+_AREAS = np.cos(2 * _ANGLES) * 2 * np.pi * np.sin(2 * _ANGLES) * np.gradient(2 * _ANGLES)
+_STAIRS = _ANGLES[1:-2] < 3e-3  # in float32 a cosine has about 75 values out to here
+_GGX_HALF_WIDTH = 0.644  # sqrt(sqrt(2) - 1): the slope at half the height, over alpha
+
+
+@dataclass(frozen=True)
+class Highlight:
+    case: Material
+    values: Floats  # (angles, 3)
+
+    @staticmethod
+    def of(case: Material) -> "Highlight":
+        return Highlight(case, case.eval(_LIGHTS, NORMAL).astype(float))
+
+    @cached_property
+    def is_finite(self) -> bool:
+        return bool(np.isfinite(self.values).all())
+
+    @cached_property
+    def rounding(self) -> float:
+        """The largest step, as a share of the value, in the stairs that a rounded cosine makes."""
+        if "stochastic" in self.case.traits or self.case.source.tables:  # noise, or texels
+            return 0.0
+        values = self.values.sum(axis=1)
+        if not self.is_finite:  # at the very top alone, it is a denominator that cancels to 0
+            return float(np.isinf(values[0]) and np.isfinite(values[_ANGLES > 3e-3]).all())
+        steps = np.abs(np.diff(values)) / np.maximum(np.maximum(values[1:], values[:-1]), 1e-30)
+        alone = (np.maximum(steps[:-2], steps[2:]) < 0.05 * steps[1:-1]) & _STAIRS
+        return float((steps[1:-1] * alone * (values[1:-2] > 0.01 * values.max())).max())
+
+    @cached_property
+    def channel(self) -> int:
+        """The one in which it stands highest above its base."""
+        return int((self.values[0] - self.values[-1]).argmax())
+
+    @property
+    def top(self) -> float:
+        return float(self.values[0, self.channel])
+
+    @cached_property
+    def height(self) -> float:
+        return self.top - float(self.values[-1, self.channel])
+
+    @property
+    def albedo(self) -> float:
+        """As if it were isotropic, and without the last 10° to the horizon."""
+        return float(self.values[:, self.channel] @ _AREAS)
+
+    @property
+    def base_albedo(self) -> float:
+        return float(self.values[-1, self.channel] * _AREAS.sum())
+
+    @property
+    def alpha(self) -> float:
+        """That of a GGX lobe of the same width."""
+        return self.radius(0.5) / _GGX_HALF_WIDTH
+
+    @cached_property
+    def is_cut_off(self) -> bool:
+        """A flat top, then a corner, then a long tail. A toon shader's disc has no tail."""
+        if not self.is_finite or self.height < 1e-3 * max(self.top, 1) or self.rounding > 0.01:
+            return False
+        drops = np.diff(-self.values[:, self.channel]) / self.height
+        corner = self.radius(0.005)
+        # For a round top the factor is 4.5. A top within the first angle is not seen at all.
+        flat = corner > 2 * _ANGLES[0] and self.radius(0.1) < 1.35 * corner
+        tail = self.radius(0.95) > 1.25 * self.radius(0.5)
+        return bool(flat and tail and drops.max() < 0.25 and self.radius(0.5) < 0.5)
+
+    def radius(self, drop: float) -> float:
+        """The angle of the half vector at which it has lost a share of its height."""
+        lost = self.top - self.values[:, self.channel]
+        return float(_ANGLES[(lost >= drop * self.height).argmax()])
