@@ -502,11 +502,25 @@ class TestFaults:
         )
         assert "shader.hlsl:2: this '{' is never closed" in fault(path, "f")[2]
 
-    def test_with_no_obvious_entry_the_one_offered_works(self, write):
-        path = write("""
+    @pytest.mark.parametrize(
+        "text",
+        [
+            """float D_GGXNoPI(float NdotH, float alpha) { return 9; }
             float D_GGX(float NdotH, float alpha) { return NdotH * alpha; }
-            float V_Smith(float NdotL, float NdotV) { return NdotL * NdotV; }
-        """)
+            float V_Smith(float NdotL, float NdotV) { return NdotL * NdotV; }""",
+            """float evalNdf(float alpha, float cosTheta) { return cosTheta * alpha; }
+            float evalMasking(float cosThetaI, float cosThetaO) { return 4 * Sq(cosThetaI * cosThetaO); }""",
+            """struct Facets {
+                float a;
+                __init(float alpha) { a = alpha; }
+                float evalD(float3 wm) { return wm.z * a; }
+                float evalG2Joint(float3 wi, float3 wo) { return 4 * Sq(wi.z * wo.z); }
+            };""",
+        ],
+        ids=["variants", "a bare cosine", "methods"],
+    )
+    def test_with_no_obvious_entry_the_product_offered_works(self, write, text):
+        path = write(text)
         with pytest.raises(EntryError) as caught:
             opened(path)
         assert_gives(opened(path, caught.value.candidates[0]), 0.25 * NOH * NOL * NOV)

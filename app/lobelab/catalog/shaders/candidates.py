@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from lobelab.catalog.shaders import vocabulary
@@ -20,7 +21,8 @@ _DIFFUSE = {"diffuse", "fd", "lambert", "lambertian", "burley", "oren"}
 _EXTRA = {"sheen", "clearcoat", "coat", "cloth", "charlie", "ashikhmin", "neubelt", "fuzz"}
 _EXTRA |= {"transmission", "refraction", "btdf", "subsurface", "iridescence", "thin"}
 _VARIANT = {"aniso", "anisotropic", "anisotropy", "fast", "approx", "mobile", "multiscatter"}
-_VARIANT |= {"roughness", "lambda", "part", "impl"}
+_VARIANT |= {"roughness", "lambda", "part", "impl", "no"}
+_VERBS = {"eval", "evaluate", "calc", "compute"}
 _OTHER = {"pdf", "sample", "sampling", "ibl", "env", "environment", "indirect", "ambient", "lut"}
 _OTHER |= {"dfg", "ltc", "weight", "probability", "occlusion", "shadow", "init", "prepare", "angle"}
 _OTHER |= {"lookup", "albedo", "to"}
@@ -109,13 +111,14 @@ def _term(function: Prototype) -> str:
 
 
 def _term_of(name: str) -> str:
-    """A letter counts only at either end of the name."""
+    """A letter counts only at either end of the name, or after a verb, as in evalG2Joint."""
     words = [word.lower() for word in _WORD.findall(name)]
     if len(words) > 2 and words[0] in _WHOLE and _AFTER_PREFIX.match(" ".join(words[1:])):
         del words[0]
     if _WHOLE.intersection(words):
         return ""
     signs = {word for word in words if len(word) > 1} | {*words[:1], *words[-1:]}
+    signs |= {word for before, word in pairwise(words) if before in _VERBS}
     return next((term for term in _TERMS if _TERMS[term] & signs), "")
 
 
@@ -200,12 +203,16 @@ def _inputs(function: Prototype) -> list[Argument]:
 
 def _product(module: Module, functions: Sequence[Prototype]) -> str:
     """D V F, or D G F over the cosines, from the plainest function for each."""
-    d = _plainest("D", (f for f in functions if _seen_in(f.arguments) & {"NoH", "H"}))
+    with_half = [f for f in functions if _seen_in(f.arguments) & {"NoH", "H"}]
+    unnamed = (f for f in functions if not _seen_in(f.arguments))
+    with_cosine = (f for f in unnamed if any(map(_is_cosine, f.arguments)))
+    d = _plainest("D", with_half) or _plainest("D", with_cosine)
     both = [function for function in functions if _sees_both(function)]
     if not d or not (masking := _plainest("V", both) or _plainest("G", both)):
         return ""
     alphas = _alphas(module, d)
-    terms = filter(None, [_call(d, alphas), _call(masking, alphas), _fresnel(functions)])
+    cosine = {} if d in with_half else {next(filter(_is_cosine, d.arguments)).name: "NoH"}
+    terms = filter(None, [_call(d, alphas | cosine), _call(masking, alphas), _fresnel(functions)])
     return " * ".join(terms) + " / (4.0 * NoL * NoV)" * (_term(masking) == "G")
 
 
