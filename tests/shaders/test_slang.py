@@ -396,6 +396,13 @@ class TestValues:
         assert_gives(opened(path, "Lobe.last", weights_1=0.25), 0.25)
         assert "IRandom, which no struct here implements" in fault(path, "Lobe.draw")[2]
 
+    def test_indirect_light_starts_dark(self, write):
+        path = write("""
+            struct EngineIndirect { half3 diffuse; };
+            half3 f(half3 albedo, EngineIndirect gi) { return albedo + gi.diffuse; }
+        """)
+        assert_gives(opened(path, "f", albedo=0.25), 0.25)
+
     def test_an_exponent_is_no_normal(self, write):
         assert_gives(opened(write("float x;"), "pow(NoH, n)", n=2), NOH**2)
 

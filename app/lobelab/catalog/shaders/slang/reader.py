@@ -81,9 +81,12 @@ class HlslModule(Module):
 
     def _hints(self, entry: Entry) -> dict[str, dict[str, Any]]:
         """The defaults of the entry's arguments, and of their fields."""
-        structs = filter(None, (self._types.find(formal.type) for formal in entry.formals))
-        variables = (m for struct in structs for m in struct.members if m.kind == "variable")
-        fields = [field for each in variables for field in formals_in(each.head)]
+        fields = []
+        for struct in filter(None, (self._types.find(formal.type) for formal in entry.formals)):
+            own = [f for m in struct.members if m.kind == "variable" for f in formals_in(m.head)]
+            # Unity passes the indirect light to its BRDFs, which add it to their value.
+            is_indirect = "indirect" in struct.name.lower()
+            fields += [field._replace(default="0") if is_indirect else field for field in own]
         return {
             vocabulary.canonical(formal.name) or formal.name: _hint(default)
             for formal in (*fields, *entry.formals)
