@@ -8,7 +8,6 @@ from pathlib import Path
 from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.app import Options, Viewer
-from lobelab.viewer.panels.check import CheckPanel
 from lobelab.viewer.session import Session
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -16,7 +15,7 @@ FOLDER = ROOT / "screenshots" / "checking"
 
 
 def capture(name: str, shader: str, saved_later: str | None = None) -> None:
-    """The window after a check of the shader, or else after another text is saved over it."""
+    """The window once the shader has been checked, or else another text that is saved over it."""
     path = Path("paint.glsl")
     path.write_text(shader)
     session = Session(load_scene(EXAMPLE_PREFIX + "welcome"))
@@ -31,12 +30,9 @@ def capture(name: str, shader: str, saved_later: str | None = None) -> None:
         if error := session.shader_error:  # leave out the temporary folder
             error.path = path.name
             session.tell(str(error), error=True)
-        if not acted and isinstance(panel := viewer.bench.panels.get("check"), CheckPanel):
+        if saved_later and not acted and "editor" in viewer.bench.panels:
             acted = True
-            if saved_later:
-                path.write_text(saved_later)
-            else:
-                panel.start()
+            path.write_text(saved_later)
 
     viewer.params.callbacks.post_new_frame = act
     viewer.run()

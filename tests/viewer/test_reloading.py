@@ -2,16 +2,11 @@
 
 import itertools
 import os
-import time
-from pathlib import Path
 
-import numpy as np
 import pytest
 
 from lobelab import LobelabError, Material
-from lobelab.render.camera import direction
 from lobelab.render.scene import Entry, Scene
-from lobelab.viewer.panels.check import CheckPanel
 from lobelab.viewer.panels.editor import Document, EditorPanel
 from lobelab.viewer.quitting import may_quit
 from lobelab.viewer.session import Session
@@ -128,26 +123,6 @@ def test_a_copy_of_a_library_model_keeps_its_values_and_is_the_file_to_edit(tmp_
     assert panel.paths() == [tmp_path / "copy.glsl"] and value(session) == pytest.approx(before)
 
 
-def test_going_to_a_failure_puts_the_light_and_the_view_there_and_an_edit_makes_it_stale():
-    session = opened(Path(__file__).parents[1] / "fixtures/broken/one_sided_fresnel.brdf")
-    panel = CheckPanel(Workbench(session, None))
-    panel.start()
-    while panel.job:
-        time.sleep(0.05)
-        panel.poll()
-    worst = panel.report.results["reciprocity"].worst
-    panel.go_to(worst)
-    scene = session.scene
-    floor = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])  # its tangent, bitangent and normal
-    for placed, wanted in ((scene.lights[0], worst.wi), (scene.views[0], worst.wo)):
-        np.testing.assert_allclose(
-            floor @ direction(placed.azimuth, placed.elevation), wanted, atol=1e-6
-        )
-    assert scene.material.params == worst.params and not panel.stale
-    session.set_params(f0=0.123)
-    assert panel.stale
-
-
 def test_a_fault_that_is_made_while_the_window_opens_is_found(model):
     session = Session(Scene((Entry(Material(model)),)))
     save(model, MODEL.replace("p.bias", "p.bais"))
@@ -157,15 +132,6 @@ def test_a_fault_that_is_made_while_the_window_opens_is_found(model):
     session.follow_files()
     save(model, MODEL)
     assert value(session) == pytest.approx(0.1) and session.shader_error is None
-
-
-def test_checking_a_file_that_has_broken_since_it_was_opened_names_the_fault(model):
-    panel = CheckPanel(Workbench(opened(model), None))
-    save(model, MODEL.replace("bias); }", "bias)); }"))
-    panel.start()
-    while panel.job.poll():
-        time.sleep(0.05)
-    assert "model.glsl:4" in panel.job.error
 
 
 def test_saving_to_quit_stays_if_the_edits_cannot_be_written(model):

@@ -193,7 +193,8 @@ class Viewer:
             glfw.set_window_title(self._window, title)
             self._title = title
         # A job in another process needs the processor more than its progress bar does.
-        if (waiting := bool(multiprocessing.active_children())) != self._waiting:
+        waiting = len(multiprocessing.active_children()) > self.bench.checker.is_idle
+        if waiting != self._waiting:
             self._waiting, self.params.fps_idling.fps_max = waiting, _FPS_DURING_A_JOB * waiting
         self._quiet_frames = 0 if session.busy else self._quiet_frames + 1
         if self._quiet_frames < _SETTLING_FRAMES:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lobelab.catalog.stand_in import StandIn
 from lobelab.gpu.device import Device
+from lobelab.viewer.checker import Checker
 from lobelab.viewer.dialogs import FileChooser
 from lobelab.viewer.session import Session
 
@@ -15,6 +16,13 @@ class Workbench:
     device: Device
     files: FileChooser = field(default_factory=FileChooser)
     panels: dict[str, "Panel"] = field(default_factory=dict)  # those that have been shown, by name
+    checker: Checker = field(default_factory=Checker)
+    wanted_line: tuple[Path, int] | None = None  # set to show it in the editor
+
+    def follow_shader(self) -> None:
+        """For the panels that show findings, in each frame."""
+        self.checker.follow(self.session.scene.material)
+        self.session.busy |= self.checker.poll()
 
     def unsaved(self) -> list[Path]:
         return [path for panel in self.panels.values() for path in panel.unsaved()]

@@ -1,21 +1,26 @@
 """Edits the user's own shader and its includes. A library model is shown read-only."""
 
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
 from imgui_bundle import ImVec4, imgui
 from imgui_bundle import imgui_color_text_edit as text_edit
 
+from lobelab.analysis.findings import Finding
+from lobelab.analysis.reporting.text import details, statement
 from lobelab.catalog.starter import DEFAULT_NAME, starter_text
 from lobelab.errors import LobelabError, ShaderError
 from lobelab.formats.files import MAX_TEXT_BYTES, read_bytes, read_text, stamp, write_atomic
 from lobelab.paths import SHADERS
 from lobelab.viewer import theme, widgets
+from lobelab.viewer.severities import LOOKS
 from lobelab.viewer.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 _Editor = text_edit.TextEditor
-_LINES_ABOVE = 5  # an error that is scrolled to
+_LINES_ABOVE = 5  # a line that is scrolled to
+_TOOLTIP_WIDTH = 80  # characters; the editor does not wrap its tooltips
 
 
 def _file_of(error: ShaderError) -> Path:
@@ -25,6 +30,11 @@ def _file_of(error: ShaderError) -> Path:
 def _users_files(errors: Sequence[LobelabError]) -> list[Path]:
     paths = (_file_of(error) for error in errors if isinstance(error, ShaderError))
     return [path for path in paths if not path.is_relative_to(SHADERS)]
+
+
+def _tooltip(finding: Finding) -> str:
+    parts = (f"{finding.severity}: {statement(finding)} [{finding.kind}]", *details(finding))
+    return "\n".join(textwrap.fill(part, _TOOLTIP_WIDTH) for part in parts)
 
 
 class Document:
@@ -44,7 +54,7 @@ class Document:
         self._on_disk: str | None = None
         self._line_end = "\n"
         self._stamp: object = ()
-        self._marked: ShaderError | None = None
+        self._marked: ShaderError | list[Finding] | None = None
         self.follow()
 
     @property
@@ -92,22 +102,36 @@ class Document:
         write_atomic(self.path, text.replace("\n", self._line_end).encode())
         self._clean = self._on_disk = text
 
-    def mark(self, errors: Sequence[ShaderError]) -> None:
+    def mark(self, errors: Sequence[ShaderError], findings: Sequence[Finding] = ()) -> None:
+        """A compile error, or else the findings. Marks follow their lines as the text is edited."""
         error = next((error for error in errors if _file_of(error) == self.path), None)
-        if error is self._marked:
+        own = [each for each in findings if each.line and each.path == str(self.path)]
+        marks = error or own
+        if marks == self._marked or (own and not error and self.modified):
             return
-        self._marked = error
+        self._marked = marks
         self.editor.clear_markers()
         if error:
-            line = min(error.line, self.editor.get_line_count()) - 1
-            red = theme.ERROR
-            number, text = (
-                imgui.get_color_u32(ImVec4(red.x, red.y, red.z, a)) for a in (0.5, 0.22)
-            )
-            self.editor.add_marker(line, number, text, error.problem, error.problem)
-            rows = self.editor.get_first_visible_row(), self.editor.get_last_visible_row()
-            if not self._line_of(rows[0]) < line < self._line_of(rows[1]):
-                self.editor.scroll_to_line(max(line - _LINES_ABOVE, 0), _Editor.Scroll.align_top)
+            self._add_marker(error.line, theme.ERROR, error.problem)
+            self.show_line(error.line)
+            return
+        for line in {finding.line or 0 for finding in own}:
+            here = [finding for finding in own if finding.line == line]
+            about = "\n\n".join(map(_tooltip, here))
+            self._add_marker(line, LOOKS[here[0].severity].color, about)
+
+    def show_line(self, number: int) -> None:
+        line = min(number, self.editor.get_line_count()) - 1
+        rows = self.editor.get_first_visible_row(), self.editor.get_last_visible_row()
+        if not self._line_of(rows[0]) < line < self._line_of(rows[1]):
+            self.editor.scroll_to_line(max(line - _LINES_ABOVE, 0), _Editor.Scroll.align_top)
+
+    def _add_marker(self, number: int, color: ImVec4, about: str) -> None:
+        line = min(number, self.editor.get_line_count()) - 1
+        margin, text = (
+            imgui.get_color_u32(ImVec4(color.x, color.y, color.z, a)) for a in (0.5, 0.22)
+        )
+        self.editor.add_marker(line, margin, text, about, about)
 
     def _line_of(self, row: int) -> int:
         """A long line wraps over several rows. Until the first frame there are no rows."""
@@ -123,11 +147,11 @@ class EditorPanel(Panel):
         self._wrap = False
 
     def draw(self) -> None:
-        paths = self.paths()
+        paths, findings = self.paths(), self.findings()
         self.documents = {path: self.documents.get(path) or Document(path) for path in paths}
         for document in self.documents.values():
             document.follow()
-            document.mark(self.session.shader_errors)
+            document.mark(self.session.shader_errors, findings)
         self._toolbar()
         self.shown = self._tabs(paths)
         if self.shown is None:
@@ -135,8 +159,26 @@ class EditorPanel(Panel):
             return
         self._notices(self.shown)
         self.shown.editor.set_word_wrap_enabled(self._wrap)
+        self._go_to_wanted_line(self.shown)
+        footer = imgui.get_text_line_height_with_spacing() * bool(findings)
         with theme.code_font():
-            self.shown.editor.render(f"##{self.shown.path}")
+            self.shown.editor.render(f"##{self.shown.path}", (0, -footer))
+        if findings:
+            self._footer(self.shown, findings)
+
+    def poll(self) -> None:
+        self.bench.follow_shader()
+
+    def release(self) -> None:
+        self.bench.checker.release()
+
+    def findings(self) -> list[Finding]:
+        """Worst first; none while they are about another text than the one that was last saved."""
+        checker, session = self.bench.checker, self.session
+        is_current = checker.is_about(session.scene.material) and not session.shader_errors
+        return (
+            checker.report.findings if checker.report and is_current and session.shader_file else []
+        )
 
     def paths(self) -> list[Path]:
         """The scene's files, those of a shader that did not open, and any with unsaved edits."""
@@ -214,6 +256,8 @@ class EditorPanel(Panel):
         news, self._announced = self._announced != (paths[0], error), (paths[0], error)
         if news and not error and self.shown and self.shown.path in paths[1:]:
             news = self.shown.modified  # an include that has just been mended stays in front
+        if self.bench.wanted_line:
+            news, wanted = True, self.bench.wanted_line[0]
         shown, live, unopened = self.documents[paths[0]], self._live_paths(), self._unopened_paths()
         for path, document in self.documents.items():
             flags = imgui.TabItemFlags_.unsaved_document.value * document.modified
@@ -228,6 +272,26 @@ class EditorPanel(Panel):
                 self.session.dismiss()
         imgui.end_tab_bar()
         return shown
+
+    def _go_to_wanted_line(self, document: Document) -> None:
+        """It waits for its file's tab to come to the front."""
+        path, line = self.bench.wanted_line or (None, 0)
+        if path == document.path:
+            document.editor.set_cursor(_Editor.DocPos(line - 1, 0))
+            document.show_line(line)
+        if path == document.path or path not in self.documents:
+            self.bench.wanted_line = None
+
+    def _footer(self, document: Document, findings: Sequence[Finding]) -> None:
+        """The finding at the cursor's line, or else the worst."""
+        cursor = (str(document.path), document.editor.get_main_cursor_position().line + 1)
+        finding = next((each for each in findings if (each.path, each.line) == cursor), findings[0])
+        icon, color = LOOKS[finding.severity]
+        place = f"Line {finding.line}: " * bool(finding.line)
+        if place and finding.path != str(document.path):
+            place = f"{Path(finding.path or '').name}:{finding.line}: "
+        widgets.line(widgets.elided(f"{icon} {place}{statement(finding)}"), color)
+        widgets.tooltip(_tooltip(finding))
 
     def _notices(self, document: Document) -> None:
         for error in self.session.shader_errors:
