@@ -10,7 +10,7 @@ import numpy as np
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import BELOW, STEEPEST, direction
 from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.highlight import Highlight
+from lobelab.analysis.checks.highlight import rounded
 from lobelab.analysis.checks.quadrature import Layout, crowding, rule, summit
 from lobelab.analysis.checks.reach import reach
 from lobelab.material import Material
@@ -67,15 +67,14 @@ def gains(given: Material, estimates: Sequence[Estimate]) -> Iterator[Fault]:
     those where a gain is declared or comes from rounding. So none of them hides another.
     """
     suspects = sorted((e for e in estimates if e.albedo > 0.99), key=lambda e: -e.albedo)
-    sorts = {
-        case: (is_excused(case), _is_rounded(case), reach(given, case))
-        for case in dict.fromkeys(e.case for e in suspects)
-    }
+    settings = dict.fromkeys(e.case for e in suspects)
+    distorted = rounded(given, settings, TOLERANCE)  # steps of 1% can move the albedo by as much
+    sorts = {case: (is_excused(case), case in distorted, reach(given, case)) for case in settings}
     groups: dict[tuple[object, ...], list[Estimate]] = {}
     for estimate in suspects:
         groups.setdefault((_band(estimate.layout.w), *sorts[estimate.case]), []).append(estimate)
     # The quick estimate can be low, so those near the limit get a few more chances.
-    chosen = [group[0] for group in groups.values() if group[0].albedo > 1 + TOLERANCE / 2]
+    chosen = [_plainest(group) for group in groups.values() if group[0].albedo > 1 + TOLERANCE / 2]
     for excused in (False, True):
         group = [e for e in suspects if sorts[e.case][0] == excused]
         chosen += group[:_SUSPECTS] if group and group[0].albedo < _PLAIN else []
@@ -88,10 +87,16 @@ def gains(given: Material, estimates: Sequence[Estimate]) -> Iterator[Fault]:
             yield fault
 
 
+def _plainest(group: Sequence[Estimate]) -> Estimate:
+    """The brightest; but of those that are about equal, the nearest to the normal."""
+    least = 1 + 0.98 * (group[0].albedo - 1)
+    return max((e for e in group if e.albedo >= least), key=lambda e: abs(e.layout.w[2]))
+
+
 def _gain(estimate: Estimate, shifts: int, is_rounded: bool) -> Fault | None:
     albedo, error = _measured(estimate.case, estimate.layout, estimate.furnace, shifts)
     channel = (albedo - 4 * error).argmax()
-    if not (value := albedo[channel]) - 4 * error[channel] > 1 + TOLERANCE:
+    if not (value := float(albedo[channel])) - 4 * error[channel] > 1 + TOLERANCE:
         return None
     w = estimate.layout.w
     wi, wo = (None, w) if estimate.furnace else (w, None)
@@ -117,11 +122,6 @@ def albedo_at(case: Material, fault: Fault, w: Floats | None = None) -> float:
 
 def _band(w: Sequence[float]) -> Band:
     return Band(int(np.searchsorted(_BAND_ENDS, np.degrees(np.arccos(min(abs(w[2]), 1))))))
-
-
-def _is_rounded(case: Material) -> bool:
-    """Steps of 1% in the highlight can move the albedo by the tolerance."""
-    return not case.source.in_library and Highlight.of(case).rounding > TOLERANCE
 
 
 def is_excused(case: Material) -> bool:

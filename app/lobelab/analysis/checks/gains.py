@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from lobelab.analysis.checks import energy
-from lobelab.analysis.checks.cases import adjustable
+from lobelab.analysis.checks.cases import adjustable, flat_params
 from lobelab.analysis.checks.directions import NORMAL
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.finishing import own_sources
+from lobelab.analysis.checks.highlight import BY_ROUNDING
 from lobelab.analysis.checks.reach import Reach, has_guesses, is_all_declared, reach
 from lobelab.analysis.findings import Finding
 from lobelab.material import Material
@@ -35,6 +38,9 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
     for fault in (each for each in faults if each.kind == "grazing_gain"):
         if not head_on or fault.value > _SLIGHT * energy.albedo_at(fault.case, fault, NORMAL):
             yield _grazing(given, fault, overall)
+    # `peak` says more of rounding. This only accounts for a check that would fail with no finding.
+    if all(fault.excused for fault in faults if fault.kind in ("gain", "grazing_gain")):
+        yield from (f.finding("note", "", 0, BY_ROUNDING) for f in faults if f.kind == "rounding")
 
 
 def _head_on(given: Material, fault: Fault) -> Finding:
@@ -71,14 +77,21 @@ def _grazing(given: Material, fault: Fault, overall: float) -> Finding:
     if fault.value > _GRAZING_LIMIT * overall and not is_far_out:
         is_likely = reach(given, fault.case) <= Reach.ORDINARY
         return fault.finding("warning" if is_likely else "note", _MASKING, size)
-    return fault.finding("note", "", size, ", as with many real-time models")
+    is_usual = is_far_out or fault.value <= _GRAZING_LIMIT
+    return fault.finding("note", "", size, ", as with many real-time models" * is_usual)
 
 
 def _is_a_sum(fault: Fault) -> bool:
-    """Whether it is two lobes that each conserve energy: with one colour black, some light stays."""
-    colors = [name for name, p in adjustable(fault.case).items() if p.kind == "color"]
-    parts = (fault.case.replace(**{name: adjustable(fault.case)[name].low}) for name in colors)
-    return any(0.01 < energy.albedo_at(part, fault) <= _SLIGHT for part in parts)
+    """Whether it is two lobes that each conserve energy, one of them scaled by a parameter."""
+    values = flat_params(fault.case)
+    for name, parameter in adjustable(fault.case).items():
+        if parameter.width and parameter.low == 0:
+            rest = energy.albedo_at(fault.case.replace(**{name: 0}), fault)
+            if 0.01 < rest <= _SLIGHT and fault.value - rest <= _SLIGHT:
+                half = fault.case.replace(**{name: np.divide(values[name], 2).tolist()})
+                if abs(energy.albedo_at(half, fault) - (fault.value + rest) / 2) < 0.05:
+                    return True
+    return False
 
 
 def _above(albedo: float) -> float:

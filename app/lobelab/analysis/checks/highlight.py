@@ -1,15 +1,18 @@
 """The shape of the highlight, seen head on."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
+from lobelab.analysis.checks.cases import adjustable, changed_params
 from lobelab.analysis.checks.directions import NORMAL, direction
 from lobelab.material import Material
 from lobelab.values import Floats
 
 ROUNDING_TOLERANCE = 0.05  # of a step in the value
+BY_ROUNDING = ", at a setting where rounding distorts the highlight"
 MIRROR_LIKE = 0.007  # alpha, or roughness 0.084: a cap on a narrower lobe is a usual precaution
 
 # The half vector's angle from the normal, in radians and in steps of 2%.
@@ -82,9 +85,36 @@ class Highlight:
         # For a round top the factor is 4.5. A top within the first angle is not seen at all.
         flat = corner > 2 * _ANGLES[0] and self.radius(0.1) < 1.35 * corner
         tail = self.radius(0.95) > 1.25 * self.radius(0.5)
+        # A lobe falls ever more slowly against the squared angle. A smoothstep starts gently.
+        first, second = np.diff(np.square([corner, self.radius(0.25), self.radius(0.5)]))
+        tail &= first < 1.25 * second
         return bool(flat and tail and drops.max() < 0.25 and self.radius(0.5) < 0.5)
 
     def radius(self, drop: float) -> float:
         """The angle of the half vector at which it has lost a share of its height."""
         lost = self.top - self.values[:, self.channel]
-        return float(_ANGLES[(lost >= drop * self.height).argmax()])
+        index = max(int((lost >= drop * self.height).argmax()), 1)
+        step = slice(index - 1, index + 1)
+        return float(np.interp(drop * self.height, lost[step], _ANGLES[step]))
+
+
+def rounded(given: Material, settings: Iterable[Material], tolerance: float) -> set[Material]:
+    """The settings at which rounding distorts the highlight, so that other measures go astray.
+
+    Each changed value is tried alone too: with an F0 of 0 there is nothing to see head on.
+    """
+
+    @cache
+    def shows_alone(name: str, value: object) -> bool:
+        return name in numbers and Highlight.of(given.replace(**{name: value})).rounding > tolerance
+
+    def shows(case: Material) -> bool:
+        highlight = Highlight.of(case)
+        if highlight.rounding > tolerance or highlight.height > 1:
+            return highlight.rounding > tolerance
+        return any(shows_alone(*each) for each in changed_params(given, case).items())
+
+    if given.source.in_library and not given.children:  # its terms do not cancel
+        return set()
+    numbers = [name for name, p in adjustable(given).items() if p.kind in ("float", "pair")]
+    return set(filter(shows, settings))

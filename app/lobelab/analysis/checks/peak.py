@@ -51,7 +51,7 @@ def _ladders(material: Material) -> Iterator[_Ladder]:
     for name, parameter in adjustable(material).items():
         if parameter.kind in ("float", "pair"):
             low, high = _climb(material, name, parameter, (0.1, 0.9))
-            if low.is_finite and high.is_finite and not 0.5 < low.alpha / high.alpha < 2:
+            if low.is_finite and high.is_finite and not 0.8 < low.alpha / high.alpha < 1.25:
                 # A weight changes the width too, where it leaves only the base.
                 is_low = (
                     low.alpha < high.alpha if min(low.height, high.height) > 0 else low.height > 0
@@ -101,7 +101,7 @@ def _clamp(subject: Subject, given: Highlight, ladder: _Ladder | None) -> Findin
 
     def loss(rung: Highlight) -> float:
         """A narrower lobe is masked less, so it should hold at least the light of a wider one."""
-        light = max(whole.albedo - whole.base_albedo, 1e-9)
+        light = max(whole.albedo - min(whole.base_albedo, rung.base_albedo), 1e-9)
         return float(np.clip((whole.albedo - rung.albedo) / light, 0, 1))
 
     shown = [ladder.rungs[index] for index in cut]

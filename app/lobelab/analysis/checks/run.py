@@ -84,8 +84,7 @@ def _findings(given: Material, faults: dict[str, list[Fault]]) -> Iterator[Findi
     yield from worst_of_each_kind(
         [*gains.findings(given, of_energy), *losses.findings(given, of_energy)]
     )
-    rounded = (fault.finding("note", "") for fault in of_energy if fault.kind == "rounding")
-    yield from worst_of_each_kind([*sampling.findings(faults.get("sampling", [])), *rounded])
+    yield from worst_of_each_kind(sampling.findings(given, faults.get("sampling", [])))
 
 
 def _wanted(material: Material, only: set[str] | None) -> set[str]:

@@ -1,6 +1,6 @@
 """`sampling`: the draws, the pdf, the weights and the value must describe the same thing."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import direction
 from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.highlight import Highlight
+from lobelab.analysis.checks.highlight import BY_ROUNDING, rounded
 from lobelab.analysis.checks.quadrature import Layout, crowding, rule
 from lobelab.analysis.findings import Finding
 from lobelab.gpu import batch
@@ -44,10 +44,11 @@ class Effort:
 _QUICK, _CLOSE = Effort(4, 4096, 2), Effort(16, 8192, 3)
 
 
-def findings(faults: Iterable[Fault]) -> Iterator[Finding]:
+def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
+    distorted = rounded(given, {fault.case for fault in faults}, TOLERANCE)
     for fault in faults:
-        if not fault.case.source.in_library and Highlight.of(fault.case).rounding > TOLERANCE:
-            yield replace(fault, kind="rounding").finding("note", "")
+        if fault.case in distorted:
+            yield replace(fault, kind="rounding").finding("note", "", 0, BY_ROUNDING)
         else:
             yield fault.finding("error", _FIXES[fault.kind], min(fault.excess, 1))
 
