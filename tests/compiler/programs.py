@@ -124,7 +124,10 @@ class _Generator(Expressions):
             codes = (Code(value.text + parts[i][0], lambda i=i: value.run()[i]) for i in chosen)
             pairs = zip(codes, chosen, strict=True)
             return [each for code, i in pairs for each in self.observed(code, parts[i][1])]
-        total, text = self.names["sum"], f"int({value.text} * 64.0)" if kind == FLOAT else value.text
+        total, text = (
+            self.names["sum"],
+            f"int({value.text} * 64.0)" if kind == FLOAT else value.text,
+        )
 
         def run():
             term = glsl.cast(value.run() * (glsl.GRID if kind == FLOAT else 1), INT)

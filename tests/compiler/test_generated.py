@@ -22,6 +22,7 @@ from lobelab.compiler.checker import typed
 from lobelab.compiler.definitions import parse
 from lobelab.compiler.passes import control, effects, helpers, loop_guard, overloads, threading
 from lobelab.compiler.passes.global_values import with_constant_globals
+from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.passes.named_constants import with_named_constants
 from lobelab.compiler.passes.strict import strict
 from lobelab.compiler.printers.glsl import Glsl
@@ -33,7 +34,7 @@ from tests.export.needs import with_tools
 from tests.support.kernels import run_glsl
 
 ENTRY = ["bsdf_eval"]
-NOTHING = effects.Abilities(*[False] * len(effects.Abilities._fields))
+NOTHING = Abilities(*[False] * len(Abilities._fields))
 
 
 def assert_runs(code, made, call=CALL):
@@ -164,7 +165,7 @@ def test_a_pass_keeps_values(name, seed):
 def test_effects_happen_from_left_to_right(seed):
     unit, made = checked(seed, has_effects=True)
     assert_runs(printed(effects.in_written_order(unit, lambda _: True)), made)
-    hoisted = effects.as_statements(unit, NOTHING)
+    hoisted = typed(effects.as_statements(control.simplified(unit), NOTHING))
     assert_runs(printed(hoisted), made)
     statements = {node.value for node in nodes(hoisted, tree.Evaluate)}
     steps = {loop.step for loop in nodes(hoisted, tree.Loop)}

@@ -8,6 +8,8 @@ from lobelab.compiler.checker import Checker
 from lobelab.compiler.tree import Stmt
 from lobelab.compiler.unit import Unit
 
+MAX_COPIED = 50_000  # nodes, in the cases that one switch repeats
+
 
 def simplified(unit: Unit) -> Unit:
     """For a checked unit."""
@@ -25,10 +27,8 @@ def simplified(unit: Unit) -> Unit:
             return node.but(labels=tuple(map(number, node.labels)))
         elif isinstance(node, tree.Switch):
             return _without_falling_through(node)
-        elif isinstance(node, tree.Block) and len(live := _live(node.statements)) < len(
-            node.statements
-        ):
-            return node.but(statements=live)
+        elif isinstance(node, tree.Block) and _live(node.statements) != node.statements:
+            return node.but(statements=_live(node.statements))
         elif (
             isinstance(node, tree.Function)
             and node.result.type != "void"
@@ -64,12 +64,19 @@ def _without_falling_through(node: tree.Switch) -> list[Stmt]:
     """Each case repeats those that it fell into. A variable that cases share is declared above."""
     before: list[Stmt] = []
     bodies = []
+    last_use = {
+        each.symbol: index
+        for index, case in enumerate(node.cases)
+        for each in tree.walk(case)
+        if isinstance(each, tree.Local)
+    }
     for index, case in enumerate(node.cases):
-        later = (each for other in node.cases[index + 1 :] for each in tree.walk(other))
-        shared = {each.symbol for each in later if isinstance(each, tree.Local)}
         body: list[Stmt] = []
         for statement in case.statements:
-            if not isinstance(statement, tree.Declare) or statement.symbol not in shared:
+            if (
+                not isinstance(statement, tree.Declare)
+                or last_use.get(statement.symbol, 0) <= index
+            ):
                 body.append(statement)
             elif "const" in statement.qualifiers or statement.value is None:
                 before.append(statement)
@@ -79,7 +86,13 @@ def _without_falling_through(node: tree.Switch) -> list[Stmt]:
         bodies.append(body)
     rest: tuple[Stmt, ...] = (tree.Jump(node.place, "break"),)
     cases = [] if any(c.default for c in node.cases) else [tree.Case(node.place, (), True, rest)]
+    copied = 0
     for case, body in zip(node.cases[::-1], bodies[::-1], strict=True):
+        if not any(map(_leaves, body)):
+            copied += sum(1 for statement in rest for _ in tree.walk(statement))
+            if copied > MAX_COPIED:
+                problem = "too much code falls through this switch's cases to be translated"
+                raise node.place.error(f"{problem}; end them with break, or call a function")
         rest = _live([*body, *rest])
-        cases.insert(0, case.but(statements=rest))
-    return [*before, node.but(cases=tuple(cases))]
+        cases.append(case.but(statements=rest))
+    return [*before, node.but(cases=tuple(reversed(cases)))]

@@ -5,6 +5,7 @@ from typing import Any
 
 from lobelab.compiler import build, tree
 from lobelab.compiler.checker import Checker, typed
+from lobelab.compiler.definitions import generated
 from lobelab.compiler.passes.control import structs_of
 from lobelab.compiler.unit import Definition, Unit, unused_name
 
@@ -20,10 +21,10 @@ def with_constant_globals(
     """For a checked unit, in order.
 
     A global that nothing writes to becomes a constant or a function. Any other gets its first value
-    at the start of each of the `entries`. With `afresh` every global does, so that a call of an
-    entry is like a new pixel.
+    when one of the `entries` is first called. With `afresh` every global does, and at each call, so
+    that a call of an entry is like a new pixel.
     """
-    written = {n for d in unit if d.kind == "function" for n in tree.written(d.node)}
+    written = {n for d in unit for n in tree.written(d.node)}
     scope, structs = Checker(unit).scope(), structs_of(unit)
     varying: set[str] = set()  # the globals that are written to, and whatever reads one
     constants: set[str] = set()
@@ -69,19 +70,19 @@ def with_constant_globals(
         definitions.append(definition)
     if not assignments:
         return Unit(definitions)
-    return typed(_starting_with(Unit(definitions), entries, prefix, assignments))
+    return typed(_starting_with(Unit(definitions), entries, prefix, assignments, afresh))
 
 
 def _starting_with(
-    unit: Unit, entries: Collection[str], prefix: str, statements: list[tree.Stmt]
+    unit: Unit, entries: Collection[str], prefix: str, statements: list[tree.Stmt], afresh: bool
 ) -> Unit:
-    place, name = (
-        statements[0].place,
-        unused_name(f"{prefix}_reset_globals".lstrip("_"), unit.names),
-    )
-    reset = tree.Function(
-        place, tree.TypeName(place, "void"), name, (), tree.Block(place, tuple(statements))
-    )
+    place = statements[0].place
+    stems = ("reset_globals" if afresh else "set_globals", "globals_are_set")
+    name, flag = (unused_name(f"{prefix}_{stem}".lstrip("_"), unit.names) for stem in stems)
+    once = f"bool {flag} = false; void {name}() {{ if ({flag}) return;\n{flag} = true; }}"
+    *flags, empty = generated(f"void {name}() {{}}" if afresh else once, place)
+    body = empty.function.body
+    setter = empty.function.but(body=tree.Block(place, (*body.statements, *statements)))
 
     def change(node: Any) -> Any:
         if not isinstance(node, tree.Function) or node.name not in entries:
@@ -89,4 +90,4 @@ def _starting_with(
         call = tree.Evaluate(node.place, tree.Call(node.place, name, ()))
         return node.but(body=node.body.but(statements=(call, *node.body.statements)))
 
-    return unit.changed(change) + Unit([Definition.of(reset)])
+    return unit.changed(change) + Unit([*flags, Definition.of(setter)])

@@ -7,6 +7,8 @@ from lobelab.compiler import build, tree
 from lobelab.compiler.checker import typed
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.passes.control import structs_of
+from lobelab.compiler.passes.effects import as_statements
+from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.tree import Expr
 from lobelab.compiler.types import (
     SHAPES,
@@ -50,12 +52,13 @@ ONLY_IN_GLSL = frozenset(
 
 def with_helpers(unit: Unit, missing: Collection[str], prefix: str) -> Unit:
     """For a checked unit. A helper stands just above its first use."""
+    unit = as_statements(unit, Abilities(), _updates_matrix)  # so that its target can be repeated
     structs, taken = structs_of(unit), unit.names
     known: set[tuple[str, str]] = set()
     made: list[Definition] = []
 
     def change(node: Any) -> Any:
-        if isinstance(node, tree.Assign | tree.Increment) and is_matrix(node.type):
+        if _updates_matrix(node):
             node = _written_out(node, change)
         if not isinstance(node, Expr) or not (helper := _helper(node, missing, structs)):
             return node
@@ -93,12 +96,15 @@ def plain_constructor(node: Any) -> Any:
     return node.but(arguments=tuple(arguments))
 
 
+def _updates_matrix(node: Any) -> bool:
+    is_write = isinstance(node, tree.Assign | tree.Increment)
+    return is_write and node.operator != "=" and is_matrix(node.type)
+
+
 def _written_out(node: tree.Assign | tree.Increment, change: Any) -> Expr:
     """`m += x` as `m = m + x`, where that sum needs a helper."""
     value = node.value if isinstance(node, tree.Assign) else build.literal(node.place, "float", 1)
-    if not (mark := node.operator[:-1]):
-        return node
-    plain = tree.Binary(node.place, mark, node.target, value).of(node.type)
+    plain = tree.Binary(node.place, node.operator[0], node.target, value).of(node.type)
     if (call := change(plain)) is plain:
         return node
     return tree.Assign(node.place, "=", node.target, call).of(node.type)

@@ -20,11 +20,13 @@ def without_overloads(unit: Unit) -> Unit:
     taken = set(unit.names)
     for name, found in unit.by_name.items():
         forms = [takes(d.function) for d in found] if len(found) > 1 else []
+        taken -= {name} if forms else set()
         for form in forms:
             own = (k for i, k in enumerate(form) if any(f[i : i + 1] != (k,) for f in forms))
             words = [kind.split()[-1].replace("[", "_").replace("]", "") for kind in own]
             stem = "_".join([name.rstrip("_"), *list(dict.fromkeys(words))[:2]])
-            names[name, form] = unused_name(stem, taken - {name} | set(names.values()))
+            taken.add(new := unused_name(stem, taken))
+            names[name, form] = new
 
     def change(node: Any) -> Any:
         if isinstance(node, tree.Function):

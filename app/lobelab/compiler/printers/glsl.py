@@ -16,6 +16,7 @@ from lobelab.compiler.tree import Block, Declare, Stmt
 from lobelab.compiler.unit import Definition, Unit
 
 _SIMPLE = (Declare, tree.Evaluate, tree.Jump)
+_LOOK_BACK = 20  # paragraphs that a one-liner may pass, to join others
 
 
 class Line(NamedTuple):
@@ -48,7 +49,7 @@ class Glsl(Spelling):
         paragraphs: list[list[tuple[Definition, list[Line]]]] = []
         for definition in definitions:
             lines = self.lines(definition, taken)
-            for paragraph in reversed(paragraphs) if len(lines) == 1 else ():
+            for paragraph in paragraphs[:-_LOOK_BACK:-1] if len(lines) == 1 else ():
                 last, its_lines = paragraph[-1]
                 if len(its_lines) == 1:
                     paragraph.append((definition, lines))
@@ -65,7 +66,7 @@ class Glsl(Spelling):
 
     def lines(self, definition: Definition, taken: Collection[str] = ()) -> list[Line]:
         node, self._lines = definition.node, []
-        self.begin(node, definition.uses.union(taken))
+        self.begin(definition, taken)
         self._comments(node.above, "", node.place)
         if isinstance(node, tree.Function):
             self.function(node)

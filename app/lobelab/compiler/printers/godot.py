@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from lobelab.compiler import build, builtins, tree
-from lobelab.compiler.passes.effects import Abilities
+from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.passes.threading import without_global_variables
 from lobelab.compiler.printers.glsl import GlslEs
 from lobelab.compiler.printers.spelling import Text, words
@@ -27,7 +27,7 @@ class Godot(Translated, GlslEs):
     title = "Godot's shading language"
     reserved = reserved_fields = GlslEs.reserved.union(builtins.NAMES, _OWN)
     missing = words("equal matrix_from_any matrix_arithmetic")
-    abilities = Abilities()
+    abilities = Abilities(any_ternary=False)
 
     def prepared(self, unit: Unit, entries: Collection[str]) -> Unit:
         return without_global_variables(unit, entries)

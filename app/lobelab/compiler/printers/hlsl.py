@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.passes import helpers
-from lobelab.compiler.passes.effects import Abilities
+from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.printers.spelling import POSTFIX, UNARY, Text, words
 from lobelab.compiler.printers.translated import WithOperators
 from lobelab.compiler.types import SHAPES, is_array, is_matrix, is_vector, scalar_of, width_of
@@ -36,7 +36,7 @@ class Hlsl(WithOperators):
     title = "HLSL"
     reserved = reserved_fields = _KEYWORDS.union(_TYPES, builtins.NAMES, _RENAMED.values())
     missing = helpers.ONLY_IN_GLSL | words("asinh acosh atanh mix")
-    abilities = Abilities(array_values=False)
+    abilities = Abilities(array_values=False, any_ternary=False)
 
     def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:
         unit = super().lowered(unit, prefix, entries)

@@ -3,7 +3,7 @@
 import re
 import textwrap
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 WIDTH = 120
 INDENT = "    "
@@ -54,11 +54,23 @@ def unbroken(text: str) -> str:
 
 def fitted(indent: str, text: str) -> list[str]:
     """One statement's lines: with its author's breaks if they still fit, and else with new ones."""
-    first, *rest = text.split("\n")
-    lines = [indent + first, *(indent + INDENT + line for line in rest)]
+    lines = list(_indented(indent, text.split("\n")))
     if max(map(len, lines)) <= WIDTH:
         return lines
     return list(_broken(indent + unbroken(text), indent + INDENT))
+
+
+def _indented(indent: str, rows: Sequence[str]) -> Iterator[str]:
+    """A row goes one level further in than the row that opened the bracket around it."""
+    levels, level = [0], 0  # of the rows that opened the brackets
+    for row in rows:
+        yield indent + INDENT * level + row
+        for bracket in re.findall(r"[][(){}]", row) if len(rows) > 1 else ():
+            if bracket in "([{":
+                levels.append(level)
+            elif len(levels) > 1:
+                levels.pop()
+        level = levels[-1] + 1
 
 
 def _broken(line: str, indent: str) -> Iterator[str]:

@@ -1,10 +1,12 @@
 """How GLSL spells names, types and expressions. The other languages depart from this."""
 
+from collections import ChainMap
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, ClassVar
 
 from lobelab.compiler import tree
 from lobelab.compiler.tree import PRECEDENCE, Expr
+from lobelab.compiler.unit import Definition
 
 COMMA, ASSIGNMENT, TERNARY = (PRECEDENCE[mark] for mark in ",=?")
 UNARY, POSTFIX = PRECEDENCE["unary"], PRECEDENCE["postfix"]
@@ -38,8 +40,10 @@ class Spelling:
 
     def __init__(self) -> None:
         self._names: dict[tree.Symbol, str] = {}
-        self._visible: list[set[str]] = []
+        self._taken: Collection[str] = ()
+        self._scopes: ChainMap[str, int] = ChainMap()  # each name's last suffix, or 0
         self._top: tree.Node | None = None
+        self._written_names: set[str] = set()
         self._rules: dict[type, Callable[[Any], Text]] = {
             tree.Literal: self.literal,
             tree.Local: self.local,
@@ -55,36 +59,40 @@ class Spelling:
             tree.ArrayValue: self.array_value,
         }
 
-    def begin(self, top: tree.Node, taken: Collection[str]) -> None:
+    def begin(self, top: Definition, taken: Collection[str]) -> None:
         """Start on a definition, none of whose locals may hide the names that are taken."""
-        self._top, self._names, self._visible = top, {}, [set(taken)]
+        self._top, self._taken, self._names = top.node, taken, {}
+        self._scopes, self._written_names = ChainMap(dict.fromkeys(top.uses, 0)), set()
 
     def open_scope(self) -> None:
-        self._visible.append(set())
+        self._scopes = self._scopes.new_child()
 
     def close_scope(self) -> None:
-        self._visible.pop()
+        self._scopes = self._scopes.parents
 
     def keep_visible(self, symbol: tree.Symbol) -> None:
-        self._visible[-1].add(self._names[symbol])
+        self._scopes.setdefault(self._names[symbol], 0)
 
     def declared(self, symbol: tree.Symbol) -> str:
         """A local's own name, unless the language reserves it or it would hide another."""
 
         def is_free(name: str) -> bool:
-            return name not in self.reserved and not any(name in names for names in self._visible)
+            return not (name in self.reserved or name in self._scopes or name in self._taken)
 
         name = symbol.name
         if not is_free(name) or "__" in name or name == "_" or name.startswith("gl_"):
-            assert self._top is not None
-            own = {each.name for each in tree.walk(self._top) if isinstance(each, tree.Declare)}
+            if not self._written_names and self._top:
+                found = (each for each in tree.walk(self._top) if isinstance(each, tree.Declare))
+                self._written_names = {each.name for each in found}
             stem = "_".join(filter(None, name.removeprefix("gl_").split("_"))) or "unnamed"
             stem = "v" * stem[0].isdigit() + stem
-            name, count = f"{stem}_", 1
-            while name in own or not is_free(name):
-                count += 1
+            count = self._scopes.get(f"{stem}_", 0)
+            name = f"{stem}_"
+            while name in self._written_names or not is_free(name):
+                count = max(count, 1) + 1
                 name = f"{stem}_{count}"
-        self._visible[-1].add(name)
+            self._scopes[f"{stem}_"] = count
+        self._scopes.setdefault(name, 0)
         self._names[symbol] = name
         return name
 

@@ -8,6 +8,7 @@ from lobelab.compiler.builtins import COMPARISONS
 from lobelab.compiler.checker import typed
 from lobelab.compiler.passes import control, effects, helpers, overloads
 from lobelab.compiler.passes.global_values import with_constant_globals
+from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.printers.glsl import Glsl
 from lobelab.compiler.printers.spelling import ASSIGNMENT, POSTFIX, UNARY, Text
 from lobelab.compiler.tree import BITWISE, Expr
@@ -17,18 +18,26 @@ from lobelab.compiler.unit import Unit
 
 class Translated(Glsl):
     missing: ClassVar[frozenset[str]] = frozenset()  # of the helpers in passes/helpers.py
-    abilities: ClassVar[effects.Abilities]
+    abilities: ClassVar[Abilities]
 
     def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:
-        unit = helpers.with_helpers(typed(unit), self.missing, prefix)
+        unit = control.simplified(typed(unit).changed(self._with_numbers_for_lengths))
+        unit = helpers.with_helpers(unit, self.missing, prefix)
         unit = with_constant_globals(unit, entries, prefix, can_fold=self.can_fold)
-        unit = self.prepared(overloads.without_overloads(typed(unit)), entries)
-        unit = effects.as_statements(control.simplified(unit), self.abilities)
-        return typed(unit).changed(helpers.plain_constructor)
+        unit = effects.as_statements(overloads.without_overloads(typed(unit)), self.abilities)
+        return typed(self.prepared(unit, entries)).changed(helpers.plain_constructor)
 
     def prepared(self, unit: Unit, entries: Collection[str]) -> Unit:
-        """A language's own pass, on a checked unit with no overloads."""
+        """A language's own pass, on a checked unit with no overloads and no effect in an expression."""
         return unit
+
+    def _with_numbers_for_lengths(self, node: tree.Node) -> tree.Node:
+        """Not every language can work out a constant for an array's length."""
+        if not isinstance(node, tree.TypeName) or not node.sizes:
+            return node
+        if "[]" in node.type:
+            raise self.lacks(node.place, "an array with no length", "give it one")
+        return build.type_name(node.place, node.type)
 
     def can_fold(self, value: Expr) -> bool:
         """Whether a constant expression of GLSL can be a global's value here too."""
