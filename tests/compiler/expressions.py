@@ -27,6 +27,8 @@ from tests.compiler.semantics import (
     vector,
 )
 
+_FLOATS = "0.5 .5 2. 1.0 3.0f 25e-2 1E1 0.0 -1.5 -2.0 1.5F 4e0"
+
 
 class Code(NamedTuple):
     text: str
@@ -162,7 +164,7 @@ class Expressions:
         if kind == BOOL:
             return self.pick(number("true", 1, kind), number("false", 0, kind))
         if kind == FLOAT:
-            text = self.pick(*"0.5 .5 2. 1.0 3.0f 25e-2 1E1 0.0 -1.5 -2.0 1.5F 4e0".split())
+            text = self.pick(*_FLOATS.split())
             return number(text, float(text.rstrip("fF")), kind)
         value, suffix = self.pick(0, 1, 2, 3, 5, 9, 12, 77), self.pick("u", "U") * (kind == UINT)
         return number(self.pick("{}", "{}", "0x{:X}", "0{:o}").format(value) + suffix, value, kind)

@@ -25,9 +25,10 @@ from tests.compiler.expressions import (
 from tests.compiler.semantics import ASSIGNMENT, BOOL, FLOAT, INT, UINT, Array, Basic, Struct
 
 # Few, so that they shadow each other: other languages' words, and the names that the passes use.
-_NAMES = """a b i x x_ x_2 a_in value old result chosen passed again index turns made target self loop
+_WORDS = """a b i x x_ x_2 a_in value old result chosen passed again index turns made target self loop
     let fn ref type f32 select line point matrix float3 lerp mul frac NORMAL light TIME distance
-    saturate this_ k1 p scale array""".split()
+    saturate this_ k1 p scale array"""
+_NAMES = _WORDS.split()
 _FUNCTIONS = ["blend", "blend", "blend", "blend_float", "scale", "lerp", "equal_", "step2"]
 _MACROS = {
     "TWICE(a, b) ((a) + (b) - (a))": lambda a, b, kind: binary(
@@ -371,7 +372,7 @@ class _Generator(Expressions):
         def line(match):
             if re.search("TWICE|SECOND|SWAPPED", match[0]):
                 return match[0]
-            noted = _TOKEN.sub(lambda t: (comment() if self.chance(0.01) else "") + t[0], match[0])
+            noted = _TOKEN.sub(lambda t: (comment() if self.chance(0.03) else "") + t[0], match[0])
             return noted + (comment().rstrip() if self.chance(0.15) else "")
 
         return text if text.startswith("#") else re.sub(r".+", line, text)

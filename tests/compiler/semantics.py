@@ -108,7 +108,7 @@ def replaced(whole, path, part):
 
 def product(a, b):
     """GLSL's `*`."""
-    return b @ a if a.ndim + b.ndim > 2 else a * b
+    return b @ a if a.ndim + b.ndim > 2 else np.multiply(a, b)
 
 
 def _quotient(a, b):

@@ -8,7 +8,7 @@ from lobelab.catalog.library import library_source
 from lobelab.catalog.loader import Loader
 from lobelab.catalog.names import CONTRACT, SIGNATURE, prefixed_names
 from lobelab.catalog.parameters import GLSL_TYPES
-from lobelab.catalog.source import Source
+from lobelab.catalog.source import Source, is_in_library
 from lobelab.catalog.variant import Part, Variant, choose
 from lobelab.compiler import tree
 from lobelab.compiler.collector import collector_paused
@@ -123,11 +123,7 @@ def _embedded(name: str, child: Unit, host: Unit, reserved: tuple[str, ...]) -> 
     private = set()
     for own, found in child.by_name.items():
         contract = own == "Params" or own.startswith(reserved)
-        # Each material has its own tables.
-        sampler = found[0].kind == "global" and "uniform" in getattr(
-            found[0].node, "qualifiers", ()
-        )
-        if contract or sampler or not _same(found, host.by_name.get(own, found)):
+        if contract or _holds_state(found[0]) or not _same(found, host.by_name.get(own, found)):
             private.add(own)
     count = 0
     while count < (count := len(private)):  # a later overload makes the earlier ones private too
@@ -136,6 +132,13 @@ def _embedded(name: str, child: Unit, host: Unit, reserved: tuple[str, ...]) -> 
                 private.add(definition.name)
     child = child.renamed(prefixed_names(private, name))
     return child + Unit(definition for definition in host if definition.name not in child.names)
+
+
+def _holds_state(definition: Definition) -> bool:
+    """Each material has its own tables, and its own copy of a user's global variable."""
+    if definition.kind != "global" or not isinstance(node := definition.node, tree.Declare):
+        return False
+    return "uniform" in node.qualifiers or not (node.qualifiers or is_in_library(node.place.path))
 
 
 def _same(first: list[Definition], second: list[Definition]) -> bool:

@@ -15,7 +15,7 @@ from lobelab.compiler.definitions import definitions
 from lobelab.compiler.macros import Macro
 from lobelab.compiler.preprocessor import Directive, File, Preprocessor, cycle_error, segments
 from lobelab.compiler.tokens import Place
-from lobelab.compiler.unit import Definition, Unit
+from lobelab.compiler.unit import Definition, Unit, unused_name
 from lobelab.errors import RepairWarning
 from lobelab.formats.files import is_file, resolved
 from lobelab.paths import SHADERS
@@ -142,7 +142,12 @@ class Loader:
         """From `start` on, drops the library's hooks that are taken, and renames its helpers."""
         rest = self._definitions[start:]
         taken = {definition.name for definition in rest if is_taken(definition)}
-        helpers = {name: f"lobelab_{name}" for name in taken if not name.startswith(CONTRACT)}
+        names = Unit(self._definitions).names
+        helpers = {
+            name: unused_name(f"lobelab_{name}", names)
+            for name in taken
+            if not name.startswith(CONTRACT)
+        }
         self._definitions[start:] = [
             d.renamed(helpers) if is_in_library(d.path) else d
             for d in rest
@@ -207,6 +212,11 @@ def _macros_for(
         elif part not in seen:
             seen.add(part)
             pending += _library_parts(part, choices, ())
+    inner = list(names)
+    while inner:  # a macro may stand on others
+        more = {token.text for token in macros[inner.pop()].body if token.text in macros} - names
+        names |= more
+        inner += more
     return tuple(macros[name] for name in sorted(names))
 
 

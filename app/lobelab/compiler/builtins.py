@@ -102,7 +102,8 @@ def best_matches(candidates: Sequence[Signature], given: Sequence[str]) -> list[
             costs = list(map(_cost, given, candidate.takes))
             if None not in costs:
                 ranks[index] = sum(filter(None, costs)), len(costs) - costs.count(0)
-    return [index for index, rank in ranks.items() if rank == min(ranks.values())]
+    best = min(ranks.values(), default=None)
+    return [index for index, rank in ranks.items() if rank == best]
 
 
 def _cost(given: str, taken: str) -> int | None:

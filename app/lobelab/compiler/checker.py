@@ -9,7 +9,7 @@ from typing import Any
 from lobelab.compiler import tree
 from lobelab.compiler.builtins import Signature
 from lobelab.compiler.constants import NotConstant, value_of
-from lobelab.compiler.scope import Scope
+from lobelab.compiler.scope import MAX_OVERLOADS, Scope
 from lobelab.compiler.tree import Declare, Expr
 from lobelab.compiler.unit import Definition, TopLevel, Unit
 from lobelab.errors import ShaderError
@@ -120,7 +120,10 @@ class Checker:
         return self._order[definition] <= position
 
     def _refuse_twin(self, definition: Definition) -> None:
-        for other in self.unit.by_name[definition.name]:
+        if len(others := self.unit.by_name[definition.name]) > MAX_OVERLOADS:
+            problem = f"{definition.name}() may have {MAX_OVERLOADS} overloads at most"
+            raise others[MAX_OVERLOADS].place.error(problem)
+        for other in others:
             if other is not definition and self._clash(other, definition):
                 first, second = sorted((other, definition), key=self._order.__getitem__)
                 where = f"line {first.place.line}" if first.path == second.path else first.place

@@ -117,7 +117,8 @@ def _is_prototype(outer: Sequence[Token]) -> bool:
 
 
 def _function(tokens: Sequence[Token], outer: Sequence[Token]) -> Iterator[Definition]:
-    mentions = frozenset(ALIASES.get(t.text, t.text) for t in tokens if t.kind == NAME)
+    mentions = frozenset(token.text for token in tokens if token.kind == NAME)
+    mentions |= {ALIASES[name] for name in mentions if name in ALIASES}
     if len(outer) < 6 or "struct" in mentions:
         yield from _parsed(tokens, outer)
         return

@@ -127,9 +127,10 @@ class ExpressionParser:
         self.advance()
         self.deepen(1)
         if mark.text == "?":
+            breaks = "?" * ("\n" in mark.gap + self.token.gap)
             yes = self.expression()
-            broken = "\n" in self.expect(":").gap + self.token.gap
-            value = tree.Ternary(mark.place, value, yes, self.assignment(), broken)
+            breaks += ":" * ("\n" in self.expect(":").gap + self.token.gap)
+            value = tree.Ternary(mark.place, value, yes, self.assignment(), breaks)
         else:
             value = tree.Assign(mark.place, mark.text, value, self.initializer())
         self._depth -= 1
@@ -207,7 +208,10 @@ class ExpressionParser:
             if self.token.text == "void" and self.peek().text == ")":
                 self.advance()
             arguments = self.listed(")", self.assignment)
-            return tree.Call(token.place, self.type_called(name), *arguments)
+            called = self.type_called(name)
+            if name in ALIASES:  # it may be the shader's own `double()`, as the checker will know
+                self.uses.add(called := name)
+            return tree.Call(token.place, called, *arguments)
         if isinstance(local := self.found(name), Symbol):
             return tree.Local(token.place, local)
         if self.token.text == "[" and self.after_brackets(self.at).text == "(":

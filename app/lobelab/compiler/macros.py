@@ -68,7 +68,10 @@ class Expander:
                 done.append(token)
                 continue
             macro = macros[token.text]
-            if macro.arguments is not None and not (pending and pending[-1].text == "("):
+            lacks_arguments = macro.arguments is not None and not (
+                pending and pending[-1].text == "("
+            )
+            if lacks_arguments or (done and done[-1].text == "." and _is_field(macro)):
                 done.append(token)
                 continue
             if not (depth or token.hidden):
@@ -159,6 +162,16 @@ class Expander:
         else:
             return
         raise use.place.error(f"the macros here expand too far: {limit}")
+
+
+def _is_field(macro: Macro) -> bool:
+    """Whether, after a dot, its name is a field's: as in `p.gain`, with `#define gain p.gain`.
+
+    C would expand it, into what is no GLSL or into `p.p.gain`.
+    """
+    if macro.arguments is not None or not macro.body:
+        return False
+    return macro.body[0].kind != NAME or macro.body[-1].text == macro.name
 
 
 def _hiding(tokens: Sequence[Token], hidden: frozenset[str]) -> list[Token]:

@@ -14,6 +14,8 @@ _IDLE = frozenset(
     {"precise", "invariant", "flat", "smooth", "noperspective", "centroid", "sample", "patch"}
     | {"coherent", "volatile", "restrict", "readonly", "writeonly", "nonuniformEXT"}
 )
+_ALWAYS = ("precise", "invariant", *PRECISIONS)
+_MOST_WAITING = 100  # comments of empty statements that are kept
 _QUALIFIERS = _IDLE.union(_STORAGE, PRECISIONS)
 
 
@@ -24,6 +26,7 @@ class Parser(ExpressionParser):
         super().__init__(tokens)
         self.structs: list[tree.Struct] = []
         self._function = ""
+        self._constants: dict[Symbol, Expr | None] = {}
         self._commented = -1  # the last token whose gap has given up its comments
 
     def function(self) -> tree.Function:
@@ -46,7 +49,7 @@ class Parser(ExpressionParser):
                 break
         self.expect(")")
         self._commented = 0
-        inner = self._inner_comments()
+        inner = self._comments_before()
         function = tree.Function(name.place, result, name.text, tuple(arguments), self.block())
         function.above = inner
         return function
@@ -67,8 +70,8 @@ class Parser(ExpressionParser):
             return self._declarators(qualifiers, TypeName(name.place, name.text))
         self.at, self.token = start, self.tokens[start]
         declared = self._declarators(*self._qualified_type())
-        if declared:
-            declared[0].above = self._inner_comments()
+        for first in (declared or self.structs)[:1]:
+            first.above = self._inner_comments()
         return declared
 
     def block(self) -> Block:
@@ -85,15 +88,17 @@ class Parser(ExpressionParser):
     def _statements(self, ends: tuple[str, ...]) -> tuple[tuple[Stmt, ...], tuple[str, ...]]:
         """Those up to one of the ends, and the comments after the last."""
         found: list[Stmt] = []
+        waiting: tuple[str, ...] = ()  # those of a statement that left nothing
         while True:
             first = self.token
-            above = self._leading_comments(found)
+            above = waiting[-_MOST_WAITING:] + self._leading_comments(found)
             if first.text in ends or first.kind == END:
                 return tuple(found), above[: len(above) - (above[-1:] == ("",))]
             made = self._statement()
             if made:
                 made[0].above = above + made[0].above
                 made[0].joined = bool(found) and "\n" not in first.gap and not first.hidden
+            waiting = () if made else (*filter(None, above), *self._inner_comments())
             found += made
 
     def _leading_comments(self, before: Sequence[Stmt]) -> tuple[str, ...]:
@@ -101,6 +106,8 @@ class Parser(ExpressionParser):
         self._commented = self.at
         remark, above = comments_in(self.token.gap)
         if before:
+            if before[-1].remark and remark:
+                return (remark, *above)
             before[-1].remark = remark or before[-1].remark
             return above
         above = above[above[:1] == ("",) :]
@@ -164,8 +171,10 @@ class Parser(ExpressionParser):
         if self.token.text == "{":
             remarks = self._comments_before()
             block = self.block()
-            if remarks and block.statements:
+            if block.statements:
                 block.statements[0].above = remarks + block.statements[0].above
+            else:
+                block.closing = remarks + block.closing
             return block
         first = self.token
         self.scopes.append({})
@@ -174,8 +183,9 @@ class Parser(ExpressionParser):
         statements = self._statement()
         self.deepen(-1, -1)
         self.scopes.pop()
-        if statements:
-            statements[0].above = above + statements[0].above
+        if not statements:
+            return Block(first.place, (), "\n" not in first.gap, above)
+        statements[0].above = above + statements[0].above
         return Block(first.place, tuple(statements), inline="\n" not in first.gap)
 
     def _comments_before(self) -> tuple[str, ...]:
@@ -281,13 +291,21 @@ class Parser(ExpressionParser):
                         self.expect(")")
                 if self.peek().text == "out":  # which of a pass's targets it is
                     storage.append(spelt(self.tokens[start : self.at + 1]))
-            elif word not in _QUALIFIERS or (after.kind != NAME and word not in KEYWORDS):
+            elif not self._at_qualifier():
                 return tuple(storage), precision
             elif word in PRECISIONS:
                 precision = word
             elif _STORAGE.get(word):
                 storage.append(_STORAGE[word])
             self.advance()
+
+    def _at_qualifier(self) -> bool:
+        """Rather than at a variable or a struct with such a name, like `sample`."""
+        word = self.token.text
+        if word not in _QUALIFIERS or word in KEYWORDS:
+            return word in _QUALIFIERS
+        is_type = self.peek(2).text in ("=", ";", ",", "(", ")") and word not in _ALWAYS
+        return self.peek().kind == NAME and not is_type
 
     def _qualified_type(self) -> tuple[tuple[str, ...], TypeName]:
         qualifiers, precision = self._qualifiers()
@@ -303,24 +321,39 @@ class Parser(ExpressionParser):
         if self.scopes:
             new = f"{self._function}_{name}_{place.line}_{len(self.structs)}"
         self.deepen(1, 1)
-        self.structs.append(tree.Struct(place, new, self._fields()))
+        made = tree.Struct(place, new, self._fields())
+        self.structs.append(tree.rewritten(made, self._without_local) if self.scopes else made)
         self.deepen(-1, -1)
         if self.scopes:
             self.scopes[-1][name] = new
         return name
 
+    def _without_local(self, node: tree.Node) -> tree.Node:
+        """A struct leaves its function, so an array in it takes a local constant's value instead."""
+        if not isinstance(node, tree.Local):
+            return node
+        value = self._constants.get(node.symbol)
+        if not value or any(isinstance(each, tree.Local) for each in tree.walk(value)):
+            raise node.place.error(f"make {node.symbol.name} a global constant, for this struct")
+        return value
+
     def _fields(self) -> tuple[Declare, ...]:
+        above = self._comments_before()
         self.expect("{")
         fields: list[Declare] = []
         while True:
-            above = self._leading_comments(fields)
+            above += self._leading_comments(fields)
             if self.accept("}"):
+                if fields:
+                    fields[-1].above += tuple(filter(None, above))
                 return tuple(fields)
             _, kind = self._qualified_type()
             self.scopes.append({})  # a field hides no variable
             declared = self._declarators((), kind)
             self.scopes.pop()
+            above += self._inner_comments()
             fields += [each.but(above=above) for each in declared[:1]] + declared[1:]
+            above = ()
 
     def _declarators(self, qualifiers: tuple[str, ...], kind: TypeName) -> list[Declare]:
         found: list[Declare] = []
@@ -338,7 +371,10 @@ class Parser(ExpressionParser):
         if sizes := self.sizes():
             kind = kind.but(sizes=sizes + kind.sizes)
         value = self.initializer() if self.accept("=") else None
-        return Declare(name.place, kind, self._declared(name.text), value, qualifiers)
+        symbol = self._declared(name.text)
+        if "const" in qualifiers:
+            self._constants[symbol] = value
+        return Declare(name.place, kind, symbol, value, qualifiers)
 
     def _declared(self, name: str) -> Symbol:
         scope = self.scopes[-1] if self.scopes else {}

@@ -10,6 +10,7 @@ from lobelab.compiler.constants import NotConstant
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.tree import Declare, Expr, Stmt, mapped
 from lobelab.compiler.types import (
+    ALIASES,
     SHAPES,
     a,
     array_of,
@@ -23,6 +24,7 @@ from lobelab.compiler.unit import Definition, TopLevel, Unit
 from lobelab.errors import ShaderError, nearest
 
 MAX_ARRAY_LENGTH = 65_536
+MAX_OVERLOADS = 256
 
 
 class Undefined(ShaderError):
@@ -92,17 +94,7 @@ class Scope:
             if isinstance(node, tree.Local | tree.Global):
                 if "const" not in (each := self._declaration(node)).qualifiers or not each.value:
                     return False
-            elif (
-                tree.targets(node)
-                or getattr(node, "operator", "") == ","
-                or (
-                    isinstance(node, tree.Call)
-                    and (
-                        node.role == "function"
-                        or node.name in (*builtins.LOOKUPS, *builtins.DERIVATIVES)
-                    )
-                )
-            ):
+            elif tree.targets(node) or getattr(node, "operator", "") == "," or _varies(node):
                 return False
         return True
 
@@ -146,13 +138,11 @@ class Scope:
             raise target.place.error("only a variable can be written to")
         if "const" in (declared := self._declaration(root)).qualifiers:
             raise target.place.error(f"{declared.name} is const, so it cannot be written to")
-        is_swizzle = isinstance(target, tree.Member) and target.owner.type in SHAPES
-        if (
-            is_swizzle
-            and isinstance(target, tree.Member)
-            and len(set(target.name)) < len(target.name)
-        ):
-            raise target.place.error(f".{target.name} cannot be written to, as it repeats a letter")
+        name = (
+            target.name if isinstance(target, tree.Member) and target.owner.type in SHAPES else ""
+        )
+        if len(set(name)) < len(name):
+            raise target.place.error(f".{name} cannot be written to, as it repeats a letter")
         return target
 
     def _test(self, node: Expr) -> Expr:
@@ -175,7 +165,12 @@ class Scope:
                     limit = f"an array may have 1 to {MAX_ARRAY_LENGTH:,} elements"
                     raise size.place.error(f"{limit}, not {length * _count(kind):,}")
             kind = array_of(kind, length)
-        return build.type_name(node.place, kind).but(precision=node.precision)
+        made = build.type_name(node.place, kind)
+        sizes = (  # a length keeps its name
+            self.check(size) if isinstance(size, tree.Global) else number.but(macro=size.macro)
+            for size, number in zip(node.sizes, made.sizes, strict=True)
+        )
+        return made.but(sizes=tuple(sizes), precision=node.precision)
 
     def _on_Literal(self, node: tree.Literal) -> Expr:
         return node
@@ -264,6 +259,8 @@ class Scope:
 
     def _on_Call(self, node: tree.Call) -> Expr:
         name = node.name
+        if name in ALIASES and name not in self.checker.unit.by_name:
+            node = node.but(name=(name := ALIASES[name]))
         if structs := self._named(name, "struct"):
             self.needs[structs[0]] = None
             return self._from_list(node, name)
@@ -276,6 +273,8 @@ class Scope:
         """A function's own overloads come before the built-in ones, and earlier before later."""
         name, given = node.name, [argument.type for argument in arguments]
         own, faults = {}, []
+        if len(self.checker.unit.by_name.get(name, ())) > MAX_OVERLOADS:
+            raise node.place.error(f"{name}() may have {MAX_OVERLOADS} overloads at most")
         for definition in () if node.role == "builtin" else self.checker.unit.by_name.get(name, ()):
             try:
                 if definition.kind in ("function", "junk"):
@@ -383,6 +382,15 @@ class Scope:
         ):
             raise node.place.error(f"this {node.keyword} is outside any loop")
         return node
+
+
+def _varies(node: tree.Node) -> bool:
+    """Whether it is a call that no constant may hold."""
+    return isinstance(node, tree.Call) and (
+        node.role == "function"
+        or node.name in builtins.LOOKUPS
+        or node.name in builtins.DERIVATIVES
+    )
 
 
 def _types(signature: Signature) -> Iterator[str]:

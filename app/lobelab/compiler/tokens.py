@@ -11,8 +11,10 @@ from lobelab.errors import ShaderError
 # A FAULT's text is a message. It is raised only if the code that holds it is parsed.
 NAME, NUMBER, STRING, MARK, END, FAULT = range(6)
 
+# A backslash continues a // comment, as in C. One that a drawing ends with spares unindented code.
+_COMMENT = r"//(?:[^\n\\]++|\\(?:\n(?![\w#]))?)*+|/\*.*?\*/"
 _TOKEN = re.compile(
-    r"""((?:\s++|//[^\n]*+|/\*.*?\*/|\\[ \t]*+\n)*+)
+    rf"""((?:\s++|{_COMMENT}|\\[ \t]*+\n)*+)
     (?: ([A-Za-z_]\w*+)
       | (\.?\d(?:(?<![xX])[xX]\w*+|[eE][-+]|[\w.])*+)
       | ("[^"\n]*+")
@@ -21,7 +23,7 @@ _TOKEN = re.compile(
     re.DOTALL | re.ASCII | re.VERBOSE,
 )
 _SPLIT_WORD = re.compile(r"(?<=\w)\\\n(\w+)")
-_GAP_PART = re.compile(r"//[^\n]*|/\*.*?\*/|\\[ \t]*\n|\n", re.DOTALL)
+_GAP_PART = re.compile(rf"{_COMMENT}|\\[ \t]*\n|\n", re.DOTALL)
 
 
 class Place(NamedTuple):

@@ -160,7 +160,7 @@ class Ternary(Expr):
     test: Expr
     yes: Expr
     no: Expr
-    broken: bool = False
+    breaks: str = ""  # those of ? and : at which its author started a new line
 
 
 @_node

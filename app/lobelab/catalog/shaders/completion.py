@@ -9,11 +9,12 @@ from lobelab.catalog.shaders.vocabulary import WI, WO, P
 from lobelab.catalog.source import is_in_library
 from lobelab.catalog.variant import Variant
 from lobelab.compiler import builtins, tree
-from lobelab.compiler.checker import typed
+from lobelab.compiler.checker import Checker, reached
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.passes.effects import in_written_order
 from lobelab.compiler.passes.global_values import with_constant_globals
-from lobelab.compiler.passes.named_constants import with_named_constants
+from lobelab.compiler.passes.named_constants import macro_names, with_named_constants
+from lobelab.compiler.passes.size import check_size
 from lobelab.compiler.passes.threading import threaded
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Definition, Unit, unused_name
@@ -40,10 +41,17 @@ def completed(unit: Unit, variant: Variant, own: frozenset[str]) -> Unit:
         " ".join(f"uniform {kind} {name};" for name, (kind, _) in _GIVEN.items()), place
     )
     entries = {name for name in unit.names if name.startswith(CONTRACT)}
-    unit = typed(unit + given, theirs | entries)
+    unit += given
+    roots = (d for d in unit if d.name in entries or (d.name in theirs and _is_users(d)))
+    unit = reached(Checker(unit), roots)
+    check_size(unit, entries)
 
-    renamed = {name: unused_name(f"own_{name}", unit.names) for name in overridden}
-    unit = with_named_constants(unit.renamed(renamed))
+    # A prefix takes the place of CONTRACT, so that an export has the name that the user wrote.
+    stem = CONTRACT if variant.source.code is None else "own_"
+    renamed = {name: unused_name(stem + name, unit.names) for name in overridden}
+    macros = macro_names(Unit(filter(_is_users, unit))) - theirs - entries
+    aside = {name: unused_name(f"lobelab_{name}", unit.names) for name in macros & unit.names}
+    unit = with_named_constants(unit.renamed(renamed | aside))
     theirs |= set(renamed.values())
     unit = in_written_order(unit, lambda definition: definition.name in theirs)
     unit = with_constant_globals(
@@ -59,10 +67,15 @@ def completed(unit: Unit, variant: Variant, own: frozenset[str]) -> Unit:
 
 
 def uniforms_in(unit: Unit) -> list[str]:
-    """The names of those that its code uses."""
-    used = {name for d in unit for name in d.mentions}
+    """The names of those that its code uses; in a model, the code that its hooks reach."""
+    hooks = [name for name in unit.names if name.startswith(CONTRACT)]
+    used = {name for d in (unit.reachable_from(hooks) if hooks else unit) for name in d.mentions}
     nodes = (d.node for d in unit if d.kind == "global" and d.name in used)
     return [n.name for n in nodes if isinstance(n, tree.Declare) and "uniform" in n.qualifiers]
+
+
+def _is_users(definition: Definition) -> bool:
+    return not is_in_library(definition.path)
 
 
 def _passed(unit: Unit, name: str, kind: str, called: str, place: Place) -> Unit:

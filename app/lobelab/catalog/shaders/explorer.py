@@ -15,10 +15,11 @@ from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.binding import with_true_built_ins
 from lobelab.catalog.source import Source, is_in_library, with_includes
 from lobelab.catalog.variant import choose
-from lobelab.compiler import builtins
+from lobelab.compiler import builtins, tree
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.tokens import Place
-from lobelab.compiler.unit import Unit, unused_name
+from lobelab.compiler.types import is_sampler
+from lobelab.compiler.unit import Definition, Unit, unused_name
 from lobelab.errors import LobelabError, ShaderError, brief
 
 _SIGN = re.compile(r"^[ \t]*(analytic[ \t]*(#.*)?$|::begin[ \t]+(shader|parameters)\b)", re.M)
@@ -32,8 +33,10 @@ _FORMS = {
 }
 
 # It comes after the shader, since BRDF may be a macro. So no macro must be able to touch its names.
-_CALL = "BRDF(lobelab_l, lobelab_v, vec3(0.0, 0.0, 1.0), vec3(1.0, 0.0, 0.0), vec3(0.0, 1.0, 0.0))"
-_CALLER = f"vec3 lobelab_brdf(vec3 lobelab_l, vec3 lobelab_v) {{ return {_CALL}; }}"
+_CALL = "BRDF({}, {}, vec3(0.0, 0.0, 1.0), vec3(1.0, 0.0, 0.0), vec3(0.0, 1.0, 0.0))"
+_CALLER = f"""vec3 lobelab_brdf(vec3 lobelab_l, vec3 lobelab_v) {{
+    return {_CALL.format("lobelab_l", "lobelab_v")};
+}}"""
 _EVAL = f"""{SIGNATURE} {{
     if (min(wi.z, wo.z) <= 1e-7) {{ return vec3(0.0); }}
     return lobelab_brdf(wi, wo);
@@ -79,8 +82,20 @@ def explorer_source(shader: Shader, text: str) -> Source:
         " ".join(f"uniform {GLSL_TYPES[p.kind]} {p.name};" for p in parameters), place
     )
     used = {name for definition in unit for name in definition.mentions}
-    evaluation = with_true_built_ins(generated(_EVAL, place), builtins.NAMES)
+    code = _EVAL
+    if "BRDF" in own and "BRDF" in unit.by_name["lobelab_brdf"][-1].uses:  # it is no macro
+        code = code.replace("lobelab_brdf(wi, wo)", _CALL.format("wi", "wo"))
+    evaluation = with_true_built_ins(generated(code, place), builtins.NAMES)
+    unit = Unit(map(_without_uniform, unit))
     return replace(source, code=Unit(d for d in uniforms if d.name in used) + unit + evaluation)
+
+
+def _without_uniform(definition: Definition) -> Definition:
+    """Explorer sets only its parameters, so any other uniform keeps its first value, or 0."""
+    node = definition.node if definition.kind == "global" else None
+    if not isinstance(node, tree.Declare) or is_sampler(node.type_name.name):
+        return definition
+    return Definition.of(node.but(qualifiers=())) if "uniform" in node.qualifiers else definition
 
 
 def _sections(path: Path, lines: Sequence[str]) -> dict[str, _Section]:

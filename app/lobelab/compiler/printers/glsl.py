@@ -13,6 +13,7 @@ from lobelab.compiler.printers.spelling import (
 )
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.tree import Block, Declare, Stmt
+from lobelab.compiler.types import SHAPES
 from lobelab.compiler.unit import Definition, Unit
 
 _SIMPLE = (Declare, tree.Evaluate, tree.Jump)
@@ -68,13 +69,14 @@ class Glsl(Spelling):
         node, self._lines = definition.node, []
         self.begin(definition, taken)
         self._comments(node.above, "", node.place)
+        start = len(self._lines)
         if isinstance(node, tree.Function):
             self.function(node)
         elif isinstance(node, tree.Struct):
             self.struct(node)
         else:
             self.write("", f"{self.global_declaration(node)};", node.place)
-        self._remark(node, len(self._lines) - 1, "")
+        self._remark(node, start, "")
         return self._lines
 
     def write(self, indent: str, text: str, place: Place) -> None:
@@ -265,6 +267,25 @@ class GlslEs(Glsl):
 
     title = "GLSL ES"
     reserved_fields = GLSL_330_RESERVED | GLSL_LATER_RESERVED - {"sampler", "precise", "buffer"}
+
+    def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:
+        def is_refused(node: tree.Node) -> bool:
+            """WebGL has no ?: of structs or arrays. Only a user's code, which is typed, has one."""
+            return isinstance(node, tree.Ternary) and node.type not in (*SHAPES, "", "void")
+
+        if not any(is_refused(node) for each in unit for node in tree.walk(each.node)):
+            return unit
+        from lobelab.compiler.checker import typed
+        from lobelab.compiler.passes import control, effects, global_values, hoisting
+
+        unit = global_values.with_constant_globals(
+            control.simplified(typed(unit)),
+            entries,
+            prefix,
+            can_fold=lambda value: not any(map(is_refused, tree.walk(value))),
+        )
+        lacking = hoisting.Abilities(any_ternary=False)
+        return typed(effects.as_statements(typed(unit), lacking, is_refused))
 
     def brackets(self, name: tree.TypeName) -> str:
         if len(name.sizes) > 1:

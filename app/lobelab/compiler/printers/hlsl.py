@@ -1,6 +1,7 @@
 """HLSL. A GLSL matrix's columns become rows, so indexing is the same and products are reversed."""
 
 from collections.abc import Collection
+from typing import Any
 
 from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.passes import helpers
@@ -39,15 +40,21 @@ class Hlsl(WithOperators):
     abilities = Abilities(array_values=False, any_ternary=False)
 
     def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:
-        unit = super().lowered(unit, prefix, entries)
+        unit = Unit(map(_declared_with_list, super().lowered(unit, prefix, entries)))
         nodes = (node for definition in unit for node in tree.walk(definition.node))
-        built = {n.name for n in nodes if isinstance(n, tree.Call) and n.role == "constructor"}
+        built = {
+            node.type for node in nodes if isinstance(node, tree.Expr) and _builds_struct(node)
+        }
         definitions = []
         for definition in unit:
             definitions.append(definition)
             if isinstance(definition.node, tree.Struct) and definition.name in built:
                 definitions.append(Definition.of(_constructor(definition.node)))
         return Unit(definitions)
+
+    def can_fold(self, value: tree.Expr) -> bool:
+        """glslang takes a call in a global's value for recursion, and a struct's constructor is one."""
+        return super().can_fold(value) and not any(map(_builds_struct, tree.walk(_listed(value))))
 
     def type(self, kind: str) -> str:
         scalar, columns, rows = SHAPES.get(kind, (kind, 1, 1))
@@ -94,6 +101,24 @@ class Hlsl(WithOperators):
         if node.operator == "*" and any(map(is_matrix, kinds)) and min(map(width_of, kinds)) > 1:
             return f"mul({self.listed([node.right, node.left])})", POSTFIX
         return super().binary(node)
+
+
+def _builds_struct(node: tree.Node) -> bool:
+    return isinstance(node, tree.Call) and node.role == "constructor" and node.type not in SHAPES
+
+
+def _listed(value: Any) -> Any:
+    """A first value, with lists in braces for the constructors of its structs."""
+    if not (_builds_struct(value) or isinstance(value, tree.ArrayValue)):
+        return value
+    items = tuple(map(_listed, value.arguments))
+    return tree.ArrayValue(value.place, None, items, value.breaks).of(value.type)
+
+
+def _declared_with_list(definition: Definition) -> Definition:
+    if not isinstance(node := definition.node, tree.Declare):
+        return definition
+    return Definition.of(node.but(value=_listed(node.value)))
 
 
 def _constructor(struct: tree.Struct) -> tree.Function:

@@ -11,6 +11,10 @@ INDENT = "    "
 _SYMBOLS = {"−": "-", "–": "-", "—": "-", "·": "*", "×": "x", "°": " deg", "²": "^2", "³": "^3"}
 _SYMBOLS |= {"‘": "'", "’": "'", "“": '"', "”": '"', "√": "sqrt", "≤": "<=", "≥": ">="}
 
+_TABLE_ROWS = 5
+_DEEPEST = 8  # levels of indentation within one statement
+_BRACKET = re.compile(r"[][(){}]")
+
 # Where a line may break, best first: after a comma, or before an operator.
 _BREAKS = (", ", " ? ", " : ", " || ", " && ", " + ", " - ", " / ", " * ")
 
@@ -28,7 +32,8 @@ def comment(text: str, width: int = WIDTH) -> str:
 def comment_lines(written: str) -> list[str]:
     """A user's comment as every compiler takes it: ASCII, after //, and with no continuation."""
     text = written if written.isascii() and written.isprintable() else _ascii(written)
-    lines = [text]
+    first, *continued = text.split("\n")
+    lines = [first, *(f"// {row.strip()}" for row in continued)]
     if text.startswith("/*"):  # WGSL's nest, and BRDF Explorer reads markers inside them
         rows = [row.strip() for row in text[2:].replace("*/", "").replace("/*", "").split("\n")]
         lines = [f"// {row.lstrip('*').strip()}" for row in rows if row.strip("*")]
@@ -53,31 +58,34 @@ def unbroken(text: str) -> str:
 
 
 def fitted(indent: str, text: str) -> list[str]:
-    """One statement's lines: with its author's breaks if they still fit, and else with new ones."""
-    lines = list(_indented(indent, text.split("\n")))
-    if max(map(len, lines)) <= WIDTH:
-        return lines
-    return list(_broken(indent + unbroken(text), indent + INDENT))
+    """One statement's lines: with its author's breaks if they still fit, and else with new ones.
+
+    A table keeps its rows in any case.
+    """
+    rows = text.split("\n")
+    lines = list(_laid_out(indent, rows))
+    if 1 < len(rows) < min(len(lines), _TABLE_ROWS):
+        return list(_laid_out(indent, [unbroken(text)]))
+    return lines
 
 
-def _indented(indent: str, rows: Sequence[str]) -> Iterator[str]:
-    """A row goes one level further in than the row that opened the bracket around it."""
-    levels, level = [0], 0  # of the rows that opened the brackets
+def _laid_out(indent: str, rows: Sequence[str]) -> Iterator[str]:
+    """A line goes one level further in than the line that opened the bracket around it."""
+    levels, level = [0], 0  # of the lines that opened the brackets
     for row in rows:
-        yield indent + INDENT * level + row
-        for bracket in re.findall(r"[][(){}]", row) if len(rows) > 1 else ():
-            if bracket in "([{":
-                levels.append(level)
-            elif len(levels) > 1:
-                levels.pop()
-        level = levels[-1] + 1
-
-
-def _broken(line: str, indent: str) -> Iterator[str]:
-    while len(line) > WIDTH and (cut := _best_break(line)):
-        yield line[:cut].rstrip()
-        line = indent + line[cut:].lstrip()
-    yield line
+        start = 0
+        while start < len(row):
+            margin = indent + INDENT * min(level, _DEEPEST)
+            line = margin + row[start : start + 2 * WIDTH]
+            cut = len(line) > WIDTH and _best_break(line)
+            end = start + cut - len(margin) if cut else len(row)
+            yield margin + row[start:end]
+            for bracket in _BRACKET.findall(row, start, end) if cut or len(rows) > 1 else ():
+                if bracket in "([{":
+                    levels.append(level)
+                elif len(levels) > 1:
+                    levels.pop()
+            start, level = end + 1, levels[-1] + 1
 
 
 def _best_break(line: str) -> int:

@@ -166,8 +166,8 @@ class Spelling:
 
     def ternary(self, node: tree.Ternary) -> Text:
         test, yes = self.text(node.test, TERNARY + 1), self.text(node.yes, TERNARY)
-        gap = "\n" if node.broken else " "
-        return f"{test}{gap}? {yes}{gap}: {self.text(node.no, TERNARY)}", TERNARY
+        first, second = ("\n" if mark in node.breaks else " " for mark in "?:")
+        return f"{test}{first}? {yes}{second}: {self.text(node.no, TERNARY)}", TERNARY
 
     def member(self, node: tree.Member) -> Text:
         return f"{self.text(node.owner, POSTFIX)}.{self.field(node.name)}", POSTFIX
