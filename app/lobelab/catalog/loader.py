@@ -123,6 +123,7 @@ class Loader:
             return File(included.path, included.text)
 
         reader = self._users = Preprocessor(find, self._choices(source))
+        reader.spare_fields()
         for name, value in shader.defines.items() if shader else ():
             reader.define(name, value, Place(source.path, 1))
         for path in shader.with_files if shader else ():

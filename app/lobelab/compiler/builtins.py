@@ -59,6 +59,8 @@ NAMES = LOOKUPS.union(_OF_MATRICES, ["cross"], *map(str.split, _TABLE.values()))
 VARIABLES = {"gl_FragCoord": "vec4", "gl_FrontFacing": "bool", "gl_PointCoord": "vec2"}
 VARIABLES |= {"gl_Position": "vec4", "gl_FragDepth": "float", "gl_PointSize": "float"}
 VARIABLES |= dict.fromkeys(("gl_VertexID", "gl_InstanceID", "gl_PrimitiveID"), "int")
+_LIMITS = "DrawBuffers VertexAttribs TextureImageUnits CombinedTextureImageUnits ClipDistances"
+VARIABLES |= {f"gl_Max{name}": "int" for name in _LIMITS.split()}
 
 
 class Signature(NamedTuple):

@@ -54,6 +54,7 @@ class Expander:
     def __init__(self) -> None:
         self.macros: dict[str, Macro] = {}
         self.line_offset = 0  # what `#line` adds to __LINE__
+        self.spares_fields = False  # as a model's macros do: they leave a name after a dot alone
         self._total = self._budget = 0
 
     def expanded(self, tokens: Sequence[Token], depth: int = 0) -> list[Token]:
@@ -68,10 +69,11 @@ class Expander:
                 done.append(token)
                 continue
             macro = macros[token.text]
-            lacks_arguments = macro.arguments is not None and not (
-                pending and pending[-1].text == "("
-            )
-            if lacks_arguments or (done and done[-1].text == "." and _is_field(macro)):
+            is_opened = bool(pending) and pending[-1].text == "("
+            is_field = self.spares_fields and bool(done) and done[-1].text == "."
+            if (macro.arguments is not None and not is_opened) or (
+                is_field and not _may_be_field(macro)
+            ):
                 done.append(token)
                 continue
             if not (depth or token.hidden):
@@ -164,14 +166,11 @@ class Expander:
         raise use.place.error(f"the macros here expand too far: {limit}")
 
 
-def _is_field(macro: Macro) -> bool:
-    """Whether, after a dot, its name is a field's: as in `p.gain`, with `#define gain p.gain`.
-
-    C would expand it, into what is no GLSL or into `p.p.gain`.
-    """
-    if macro.arguments is not None or not macro.body:
-        return False
-    return macro.body[0].kind != NAME or macro.body[-1].text == macro.name
+def _may_be_field(macro: Macro) -> bool:
+    """Whether it is like `#define UV xy`, and not like `#define gain p.gain`."""
+    words = [token.text for token in macro.body]
+    is_name = bool(words) and macro.body[0].kind == NAME and macro.name not in words
+    return macro.arguments is not None or (is_name and macro.name.isupper())
 
 
 def _hiding(tokens: Sequence[Token], hidden: frozenset[str]) -> list[Token]:

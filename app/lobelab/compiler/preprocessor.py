@@ -25,6 +25,8 @@ from lobelab.errors import ShaderError
 MAX_INCLUDE_DEPTH = 32
 MAX_TOKENS = 4_000_000  # read from files, counting each time that one is included
 
+_LONGEST_GAP = 20_000  # letters of comments among directives that are kept for the code below
+
 # The extensions whose features the compiler brings down to GLSL 3.30 itself.
 _PREDEFINED = """__FILE__=0 __VERSION__=330 GL_core_profile=1 GL_FRAGMENT_PRECISION_HIGH=1
     GL_ARB_gpu_shader5=1 GL_ARB_shader_bit_encoding=1 GL_ARB_shading_language_420pack=1
@@ -84,6 +86,10 @@ class Preprocessor:
     @property
     def macros(self) -> dict[str, Macro]:
         return self._expander.macros
+
+    def spare_fields(self) -> None:
+        """From now on, `p.gain` is the field even where `gain` is a macro."""
+        self._expander.spares_fields = True
 
     def define(self, name: str, value: str, place: Place) -> None:
         """Like `#define NAME VALUE`. The name may have arguments."""
@@ -151,7 +157,7 @@ class Preprocessor:
         gap = directive.gap
         if directive.name in ("define", "include") and (own := comment_above(gap)):
             gap = gap[: gap.rindex(own[0])]
-        self._gap = _joined(self._gap, gap)
+        self._gap = _joined(self._gap if len(self._gap) < _LONGEST_GAP else "\n", gap)
 
     def _branch(self, directive: Directive, blocks: list[_Block], live: bool) -> None:
         name, place = directive.name, directive.place

@@ -70,6 +70,12 @@ class Binder:
             default = None
             with contextlib.suppress(NotConstant):
                 default = node.value and self._checker.value(node.value)
+            if (
+                default is not None
+                and node.type in SHAPES
+                and np.any(np.float32(default) != default)
+            ):
+                default = None  # a whole number that a parameter would round stays as it is
             if node.value is None or default is not None:
                 code = self.value((node.name,), node.type, node.place, default, is_own=True)
                 node = node.but(value=expression(code, node.place))
