@@ -11,8 +11,12 @@ from lobelab.compiler.builtins import Signature
 from lobelab.compiler.constants import NotConstant, value_of
 from lobelab.compiler.scope import MAX_OVERLOADS, Scope
 from lobelab.compiler.tree import Declare, Expr
+from lobelab.compiler.types import base_of
 from lobelab.compiler.unit import Definition, TopLevel, Unit
 from lobelab.errors import ShaderError
+
+MAX_STRUCT_DEPTH = 32
+MAX_FIELDS = 2048
 
 
 class Checker:
@@ -25,6 +29,8 @@ class Checker:
         self._signatures: dict[Definition, Signature] = {}
         self._order = {definition: index for index, definition in enumerate(unit)}
         self._values: dict[Declare, Any] = {}
+        self._struct_sizes: dict[str, tuple[int, int]] = {}  # its fields in all, and its depth
+        self._open_structs = 0
         if len(self._order) > 100:  # each constant may stand on the one before
             tree.allow_deep_trees()
 
@@ -33,7 +39,10 @@ class Checker:
             self._nodes[definition] = None
             scope = self.scope(definition)
             try:
-                self._nodes[definition] = scope.top_level(definition.node)
+                checked = scope.top_level(definition.node)
+                if isinstance(checked, tree.Struct):
+                    self._measure(checked)
+                self._nodes[definition] = checked
             except BaseException:
                 del self._nodes[definition]
                 raise
@@ -118,6 +127,26 @@ class Checker:
 
     def is_before(self, definition: Definition, position: int) -> bool:
         return self._order[definition] <= position
+
+    def _measure(self, struct: tree.Struct) -> None:
+        """Passes write a struct out field by field, so a few lines could make millions."""
+        too_deep = struct.place.error(f"structs may nest {MAX_STRUCT_DEPTH} deep at most")
+        if self._open_structs >= MAX_STRUCT_DEPTH:
+            raise too_deep
+        self._open_structs += 1
+        try:
+            inner = [self.struct(base_of(field.type)) for field in struct.fields]
+        finally:
+            self._open_structs -= 1
+        sizes = [self._struct_sizes[each.name] if each else (1, 0) for each in inner]
+        count, depth = sum(n for n, _ in sizes), 1 + max((n for _, n in sizes), default=0)
+        if depth > MAX_STRUCT_DEPTH:
+            raise too_deep
+        if count > MAX_FIELDS:
+            raise struct.place.error(
+                f"a struct may hold {MAX_FIELDS:,} fields, with those inside it"
+            )
+        self._struct_sizes[struct.name] = count, depth
 
     def _refuse_twin(self, definition: Definition) -> None:
         if len(others := self.unit.by_name[definition.name]) > MAX_OVERLOADS:

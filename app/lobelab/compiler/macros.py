@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from lobelab.compiler.tokens import (
     FAULT,
+    MAX_NAME,
     NAME,
     NUMBER,
     STRING,
@@ -19,7 +20,6 @@ from lobelab.errors import ShaderError
 MAX_TOKENS_OF_A_USE = 100_000
 MAX_TOKENS_IN_ALL = 1_000_000
 MAX_DEPTH = 100  # of macros within macros, or within their arguments
-MAX_NAME = 1024  # GLSL's own limit, which `##` could otherwise pass by doubling
 
 _REST = "__VA_ARGS__"
 
@@ -114,7 +114,7 @@ class Expander:
             if token.text not in given:
                 piece = [Token(token.kind, token.text, use.place, " " * bool(token.gap), hidden)]
             elif before == "#":
-                piece = [Token(STRING, f'"{spelt(given[token.text])}"', use.place)]
+                piece = [Token(STRING, f'"{spelt(given[token.text])[:MAX_NAME]}"', use.place)]
             elif "##" in (before, after):
                 piece = _hiding(given[token.text], hidden)
             else:
@@ -174,12 +174,13 @@ def _may_be_field(macro: Macro) -> bool:
 
 
 def _hiding(tokens: Sequence[Token], hidden: frozenset[str]) -> list[Token]:
-    return [
-        Token(
-            t.kind, t.text, t.place, t.gap, t.hidden | hidden if t.hidden else hidden, t.expansion
-        )
-        for t in tokens
-    ]
+    """An argument's tokens. They may be copied many times, so a long comment is left out."""
+    found = []
+    for token in tokens:
+        gap = token.gap if len(token.gap) < MAX_NAME else " "
+        names = token.hidden | hidden if token.hidden else hidden
+        found.append(Token(token.kind, token.text, token.place, gap, names, token.expansion))
+    return found
 
 
 def _pasted(left: Token, right: Token, hidden: frozenset[str]) -> Token:

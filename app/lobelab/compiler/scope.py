@@ -215,12 +215,12 @@ class Scope:
         if node.name == "length()" and length_of(owner.type) > (not is_array(owner.type)):
             return build.literal(node.place, "int", length_of(owner.type))
         if struct := self.checker.struct(owner.type):
-            fields = {field.name: field.type for field in struct.fields}
-            if node.name not in fields:
-                meant = nearest(node.name, fields)
-                hint = f"; did you mean {meant}?" if meant else ""
-                raise node.place.error(f"{owner.type} has no field '{node.name}'{hint}")
-            return node.but(owner=owner, type=fields[node.name])
+            for field in struct.fields:
+                if field.symbol.name == node.name:
+                    return node.but(owner=owner, type=field.type)
+            meant = nearest(node.name, [field.name for field in struct.fields])
+            hint = f"; did you mean {meant}?" if meant else ""
+            raise node.place.error(f"{owner.type} has no field '{node.name}'{hint}")
         return rules.swizzle(node.but(owner=owner))
 
     def _on_Index(self, node: tree.Index) -> Expr:

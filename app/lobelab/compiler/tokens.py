@@ -11,6 +11,8 @@ from lobelab.errors import ShaderError
 # A FAULT's text is a message. It is raised only if the code that holds it is parsed.
 NAME, NUMBER, STRING, MARK, END, FAULT = range(6)
 
+MAX_NAME = 1024  # GLSL's own limit
+
 # A backslash continues a // comment, as in C. One that a drawing ends with spares unindented code.
 _COMMENT = r"//(?:[^\n\\]++|\\(?:\n(?![\w#]))?)*+|/\*.*?\*/"
 _TOKEN = re.compile(
@@ -88,6 +90,8 @@ def tokenize(path: Path, text: str, line: int = 1) -> tuple[Token, ...]:
             place = Place(path, place.line + gap.count("\n"))
         if word == "/*":
             raise place.error("this comment is never closed with */")
+        if len(word) > MAX_NAME:
+            group, word = FAULT + 2, f"a name or a number may have {MAX_NAME:,} letters at most"
         found.append(Token(group - 2, word, place, gap))
         if not word:
             break

@@ -124,7 +124,9 @@ def _helper(
     if not isinstance(node, tree.Binary | tree.Unary):
         return None
     if node.operator in ("==", "!=") and (kinds[0] not in SHAPES or is_matrix(kinds[0])):
-        struct = structs.get(kinds[0])
+        if not (struct := structs.get(kinds[0])) and (length := length_of(kinds[0])) > 4:
+            loop = f"for (int i = 0; i < {length}; i++) {{ if (a[i] != b[i]) return false; }}"
+            return "equal", f"{loop}\nreturn true;"
         parts = [f".{field.name}" for field in struct.fields] if struct else _indices(kinds[0])
         return "equal", f"return {' && '.join(f'a{part} == b{part}' for part in parts)};"
     mark, is_sum = node.operator, len(set(kinds)) == 1 and len(kinds) == 2 and node.operator != "/"

@@ -34,6 +34,7 @@ class Hoister:
         self._has, self._impure, self._only = abilities, impure, only
         self._hoisted: dict[tree.Node, bool] = {}
         self._temporaries: set[tree.Symbol] = set()  # which nothing writes to again
+        self._nesting = 0  # each link of a chain whose test has an effect becomes a block
 
     def function(self, node: tree.Function) -> tree.Function:
         body, arguments, copies = self._block(node.body), [], []
@@ -111,11 +112,17 @@ class Hoister:
         return tuple(each for statement in statements for each in self._statement(statement))
 
     def _if(self, node: tree.If, out: list[Stmt]) -> None:
+        start = len(out)
         test, otherwise = self._value(node.test, out), None
+        nests = len(out) > start or not isinstance(node.otherwise, tree.If)
+        self._nesting += nests
+        if self._nesting > 2 * tree.MAX_NESTING:
+            raise node.place.error("this chain of conditions has too many effects; split it up")
         if node.otherwise:
             rest = self._statement(node.otherwise)
             otherwise = rest[0] if len(rest) == 1 else tree.Block(node.place, tuple(rest))
         out.append(node.but(test=test, then=self._block(node.then), otherwise=otherwise))
+        self._nesting -= nests
 
     def _loop(self, node: tree.Loop, out: list[Stmt]) -> None:
         place, start, body = node.place, self._all(node.start), self._block(node.body)
@@ -177,7 +184,8 @@ class Hoister:
             later: list[Stmt] = []
             is_plain = node.operator == "=" and isinstance(target, tree.Local)
             node = node.but(value=(self._whole if is_plain else self._value)(node.value, later))
-            target = self._pinned(target, self._changes(later), out)
+            if isinstance(target, tree.Member | tree.Index):
+                target = self._pinned(target, self._changes(later), out)
             out += later
         node = node.but(target=target)
         is_swizzle = isinstance(target, tree.Member) and is_vector(target.owner.type)
@@ -313,11 +321,12 @@ class Hoister:
         """Each after its own statements, with what the statements of the later ones change."""
         statements: list[list[Stmt]] = [[] for _ in nodes]
         values = [step(node, own) for step, node, own in zip(steps, nodes, statements, strict=True)]
-        last = {name: index for index, own in enumerate(statements) for name in self._changes(own)}
+        changed = [set(), *map(self._changes, statements[1:])]
+        last = {name: index for index, names in enumerate(changed) for name in names}
         changes = set(last)
         for index, value in enumerate(values):
             out += statements[index]
-            changes -= {name for name in self._changes(statements[index]) if last[name] == index}
+            changes -= {name for name in changed[index] if last[name] == index}
             yield value, changes
 
     def _changes(self, statements: Sequence[Stmt]) -> set[Variable]:

@@ -7,18 +7,16 @@ from collections.abc import Collection
 
 from lobelab.compiler import tree
 from lobelab.compiler.passes.overloads import takes
-from lobelab.compiler.types import base_of, element_of, is_array, length_of, width_of
+from lobelab.compiler.types import element_of, is_array, length_of, width_of
 from lobelab.compiler.unit import Unit
 
 MAX_NUMBERS = 262_144  # in one variable, and in all the globals that have no first value
-MAX_STRUCT_DEPTH = 32
 MAX_INLINED = 1_000_000  # nodes of the tree, in one entry with its calls inlined
 
 
 def check_size(unit: Unit, entries: Collection[str]) -> None:
     """For a checked unit, in order."""
     numbers: dict[str, int] = {}  # by a struct's name
-    depths: dict[str, int] = {}
     inlined: dict[tuple[str, tuple[str, ...]], int] = {}
     zeros = 0
 
@@ -37,11 +35,6 @@ def check_size(unit: Unit, entries: Collection[str]) -> None:
                 raise node.place.error(f"a variable may hold {MAX_NUMBERS:,} numbers at most")
         if isinstance(top, tree.Struct):
             numbers[top.name] = sum(numbers_in(field.type) for field in top.fields)
-            depths[top.name] = 1 + max(
-                (depths.get(base_of(f.type), 0) for f in top.fields), default=0
-            )
-            if depths[top.name] > MAX_STRUCT_DEPTH:
-                raise top.place.error(f"structs may nest {MAX_STRUCT_DEPTH} deep at most")
         elif isinstance(top, tree.Function):
             inlined[top.name, takes(top)] = min(size, MAX_INLINED + 1)
             if size > MAX_INLINED and top.name in entries:

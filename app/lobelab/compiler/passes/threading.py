@@ -7,6 +7,8 @@ from lobelab.compiler import build, tree
 from lobelab.compiler.passes.overloads import takes
 from lobelab.compiler.unit import Definition, Unit
 
+MAX_THREADED = 64
+
 # Given a function that needs the value: the function with a variable that holds it, or None.
 Supplier = Callable[[tree.Function], tuple[tree.Function, tree.Declare] | None]
 
@@ -36,8 +38,12 @@ def threaded(unit: Unit, name: str, argument: tree.Declare, supplied: Supplier) 
 
 def without_global_variables(unit: Unit, entries: Collection[str]) -> Unit:
     """Each becomes a local of the entries, so none keeps its value from one call to the next."""
+    count = 0
     for definition in unit:
         if isinstance(node := definition.node, tree.Declare) and not node.qualifiers:
+            if (count := count + 1) > MAX_THREADED:
+                problem = f"this target has no global variables, and {MAX_THREADED} at most"
+                raise node.place.error(f"{problem} can become arguments; put them in a struct")
             argument = tree.Declare(node.place, node.type_name, node.symbol, None, ("inout",))
 
             def supplied(function: tree.Function, node: tree.Declare = node) -> Any:
