@@ -1,0 +1,99 @@
+"""Runs every test for a cause, and turns what they find into findings."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from lobelab.analysis.causes import diffuse, fresnel, layers, lobes, roughness, sampler, scale
+from lobelab.analysis.causes.cause import Cause
+from lobelab.analysis.causes.lines import Locator
+from lobelab.analysis.causes.probe import Probe
+from lobelab.analysis.checks import probes
+from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.findings import SEVERITIES, Finding
+from lobelab.gpu.device import current_device
+from lobelab.material import Material
+
+
+def diagnose(subject: Subject) -> Iterator[Finding]:
+    """The library's models are as published, so only users' code is examined."""
+    for scope, material in _users_parts(subject.material):
+        locator = Locator(material)
+        for cause in causes_in(material):
+            place = locator.place(cause.clue) if cause.clue and cause.severity != "note" else None
+            finding = Finding(
+                cause.kind,
+                cause.severity,
+                cause.message,
+                {scope + name: value for name, value in cause.setting.items()},
+                str(place.path if place else material.source.path),
+                place.line if place else None,
+                cause.fix,
+                cause.confidence,
+                cause.size,
+            )
+            yield _before_its_symptoms(finding, cause, subject.findings)
+
+
+def causes_in(material: Material) -> list[Cause]:
+    if "stochastic" in material.traits:
+        return []
+    # The matrices are so small that more threads only spin.
+    with current_device(), threadpool_limits(1), np.errstate(all="ignore"):
+        found = list(_causes(Probe(material)))
+    if "reciprocal" in material.violations:  # then a lopsided lobe is meant
+        is_meant = ("cosine_missing", "fresnel_cosine")
+        found = [replace(c, severity="note", explains=()) if c.kind in is_meant else c for c in found]
+    return found
+
+
+def _causes(probe: Probe) -> Iterator[Cause]:
+    widths = list(lobes.widths(probe))
+    highlights, scales = [], []
+    for width in widths:
+        highlight = lobes.highlight(probe, width)
+        if not highlight or not highlight.fits[-1].f:
+            yield from layers.flipped_table(probe, width)
+        if highlight:
+            highlights.append(highlight)
+            title = _title(probe, highlight, is_first=len(highlights) == 1)
+            scales.append(scale.of_highlight(probe, highlight, title))
+            yield from roughness.causes(probe, highlight, title)
+            yield from fresnel.causes(probe, highlight, title)
+    scales.append(diffuse.scale_of(probe, widths))
+    known = [each for each in scales if each]
+    if not any(each.powers.nl or each.powers.nv for each in known):
+        known += filter(None, [scale.of_whole(probe)])
+    yield from scale.causes(probe, known)
+    yield from layers.undimmed_base(probe, widths, highlights)
+    if probes.has_sampler(probe.material):
+        yield from sampler.causes(probe, widths, highlights)
+
+
+def _title(probe: Probe, highlight: lobes.Highlight, is_first: bool) -> str:
+    f, names = highlight.fits[0].f, highlight.width.names
+    is_faint = f is not None and f.head_on < 0.1 * f.grazing
+    if any(probe.suggests(n, layers.COAT_NAMES) for n in names) or (is_faint and not is_first):
+        return "the coat's highlight"
+    return "the highlight" if is_first or not names else f"the highlight of `{names[0]}`"
+
+
+def _users_parts(material: Material, scope: str = "") -> Iterator[tuple[str, Material]]:
+    """A part of the library's `mix` is examined on its own."""
+    if not material.source.in_library:
+        if not material.source.tables:  # which measured data has
+            yield scope, material
+        return
+    if any(not source.in_library for source in material.variant.sources):  # a user's term
+        yield scope, material
+    for name, child in material.children.items():
+        yield from _users_parts(child, f"{scope}{name}.")
+
+
+def _before_its_symptoms(finding: Finding, cause: Cause, others: Sequence[Finding]) -> Finding:
+    symptoms = [each for each in others if each.kind in cause.explains]
+    severity = max((each.severity for each in (finding, *symptoms)), key=SEVERITIES.index)
+    size = max([finding.size, *(np.nextafter(each.size, np.inf) for each in symptoms)])
+    return replace(finding, severity=severity, size=float(size))

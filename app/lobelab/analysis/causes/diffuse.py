@@ -1,0 +1,88 @@
+"""Measures the diffuse lobe of a white surface, away from its highlights."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lobelab.analysis.causes.cause import Clue, is_near, named_factor
+from lobelab.analysis.causes.fit import Powers
+from lobelab.analysis.causes.lobes import Width
+from lobelab.analysis.causes.pairs import lattice
+from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.analysis.causes.scale import Scale
+
+# What reaches the base: all of it, or what an index of 1.5 lets through once or twice.
+_PASSED = (1.0, 0.96, 0.96**2)
+
+
+def scale_of(probe: Probe, widths: Sequence[Width]) -> Scale | None:
+    sharp = {name: value for width in widths for name, value in width.sharpest.items()}
+    white, weights = _whitened(probe, sharp)
+    pairs = lattice()
+    values = probe.eval({**white, **sharp}, pairs)
+    lowest, off_peak = np.minimum(pairs.nl, pairs.nv), pairs.nh < 0.96
+    # An albedo makes it black at every angle, which f0 does not do to a Fresnel term.
+    albedos = [
+        name
+        for name in weights
+        if np.abs(probe.eval({**white, **sharp, name: 0.0}, pairs)[off_peak]).mean()
+        < 0.01 * values[off_peak].mean()
+    ]
+    ordinary = off_peak & (lowest > 0.55)
+    if not albedos or values[ordinary].min() <= 0:
+        return None
+    for powers in (Powers(), Powers(nl=1), Powers(nl=-1), Powers(nl=2), Powers(nv=1)):
+        flat = np.pi * values / powers.over(pairs)
+        level = float(np.median(flat[off_peak & (lowest > 0.8)]))
+        is_flat = np.abs(flat[ordinary] / level - 1).max() < 0.08
+        if is_flat and np.abs(np.log(flat[off_peak] / level)).mean() < 0.25:
+            clue = _clue(probe, white, albedos)
+            return Scale("the diffuse lobe", powers, _factor(level), white, clue)
+    return None
+
+
+def _factor(level: float) -> float | None:
+    if 0.85 < level < 1.2:
+        return 1.0
+    for passed in _PASSED:
+        # A half or a quarter is more often a weight than a slip, and 4/π is too near to others.
+        found = named_factor(level / passed, 0.006)
+        if found and not is_near(found[1], 4 / np.pi) and (found[1] > 1 or "π" in found[0]):
+            return found[1] if found[0] != "4/π" else None
+    return None
+
+
+def _whitened(probe: Probe, sharp: Setting) -> tuple[Setting, list[str]]:
+    """With 1 for each parameter that the lobe cannot do without, and 0 for the others."""
+    pairs = lattice()
+    rows = (pairs.nh < 0.96) & (np.minimum(pairs.nl, pairs.nv) > 0.55)
+    names = [name for name in probe.parameters if name not in sharp]
+    setting: dict[str, float] = {}
+
+    def level(name: str, value: float) -> float:
+        moved = {**setting, **sharp, name: probe.within(name, value)}
+        return float(probe.eval(moved, pairs)[rows].mean())
+
+    for name in names:  # such as metallic, which would hide it
+        if level(name, 0) > 1.01 * level(name, probe.value(name, {})):
+            setting[name] = probe.within(name, 0)
+    weights = []
+    # The least needed go first, so that an ambient term is not taken for the lobe.
+    for name in sorted(names, key=lambda n: -level(n, 0) / (level(n, 1) + 1e-12)):
+        is_needed = level(name, 0) < 0.05 * level(name, 1)
+        weights += [name] * is_needed
+        if level(name, 0) != level(name, 1):
+            setting[name] = probe.within(name, float(is_needed))
+    return setting, [name for name in weights if setting[name] == 1]
+
+
+def _clue(probe: Probe, white: Setting, albedos: list[str]) -> Clue:
+    """The lobe is what its colour adds. A light's colour would add the highlight too."""
+    pairs = lattice()
+
+    def added(name: str) -> np.ndarray:
+        lit, dark = (probe.eval({**white, name: value}, pairs) for value in (0.6, 0.0))
+        return np.asarray(lit - dark)
+
+    name = min(albedos, key=lambda n: (round(added(n).max(), 4), probe.parameters[n].width < 3))
+    return Clue({**white, name: 0.6}, pairs, (added(name),), (added(name),), 2.0, prefer="last")

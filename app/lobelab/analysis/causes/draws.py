@@ -1,0 +1,122 @@
+"""The true density of a sampler's draws, from the Jacobian of its map from random numbers."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lobelab.analysis.causes import terms
+from lobelab.analysis.causes.pairs import Mask, Pairs, direction
+from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.gpu import batch
+from lobelab.values import Floats
+
+VIEWS = (0.9, 0.55, 0.25)  # cosines
+
+_COUNT = 384
+_STEP = 2e-3  # small beside a lobe's curvature, and large beside float32's rounding
+_KRONECKER = 1.2207440846057596 ** -np.arange(1.0, 4)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Those of one view that land above the horizon, less a mixture's draws by the cosine."""
+
+    pairs: Pairs
+    density: Floats  # of their own lobe, per solid angle
+    chance: float  # of that lobe; 1 unless it is a mixture
+    above: float  # the share of all draws that land above the horizon
+    pdf: Floats  # what the shader says
+    weight_ratio: Floats  # a draw's weight, over f cos / pdf
+
+
+class Normals(NamedTuple):
+    """How half vectors are distributed."""
+
+    name: str
+    alpha: float
+    is_visible: bool
+
+    def density(self, pairs: Pairs, alphas: Floats) -> Floats:
+        """Of the reflected direction, up to a constant for each view."""
+        shape = 1.0 if self.is_visible else pairs.nh / pairs.vh
+        return terms.at_widths(self.name, pairs, alphas) * shape
+
+
+def measured(probe: Probe, setting: Setting, view_cosine: float) -> Draws | None:
+    u = _STEP + (1 - 2 * _STEP) * ((0.5 + np.arange(_COUNT)[:, None] * _KRONECKER) % 1)
+    offsets = _STEP * np.concatenate([np.zeros((1, 3)), np.eye(3), -np.eye(3)])
+    wo = direction(view_cosine, 0.4)
+    shading = replace(probe.shading(setting), strict=True)  # which the checks have compiled
+    drawn, weights, pdfs, delta = batch.sample(shading, wo, u + offsets[:, None])
+    if delta.any() or not np.isfinite(drawn).all():
+        return None
+    wi = drawn[0].astype(float)
+    ahead, behind = drawn[1:4] - wi, wi - drawn[4:]
+    slopes = (ahead + behind) / (2 * _STEP)
+    # Two of the three numbers place a draw, whichever they are.
+    area = np.sqrt(sum((np.cross(slopes[i], slopes[i - 1]) ** 2).sum(1) for i in range(3)))
+    bend = np.linalg.norm(ahead - behind, axis=2) / (np.linalg.norm(ahead + behind, axis=2) + 1e-9)
+    is_above = wi[:, 2] > 0
+    usable = (wi[:, 2] > 0.05) & (bend.max(0) < 0.03) & (area > 0)
+    density = 1 / area
+
+    # A draw by the cosine has a density in proportion to it.
+    level = np.log(density / wi[:, 2])
+    alike = np.abs(level[:, None] - level) < 0.002
+    is_diffuse = np.abs(level - level[alike.sum(1).argmax()]) < 0.03
+    core = float(alike.sum(1).max()) / _COUNT
+    chance = 1.0
+    if core > 0.04 and (usable & ~is_diffuse).sum() > 0.04 * _COUNT:
+        usable &= ~is_diffuse
+        chance = 1 - _cosine_share(is_diffuse, u)
+        share = np.pi * float(np.exp(np.median(level[is_diffuse])))
+        if share < 0.98:  # the number that chose the lobe is stretched and used again
+            chance = 1 - share
+            density = density / chance
+    if usable.sum() < 24:
+        return None
+    pairs = Pairs(wi[usable], np.broadcast_to(wo, wi.shape)[usable])
+    wanted = probe.eval(setting, pairs) * pairs.nl / pdfs[0][usable]
+    ratio = weights[0][usable].mean(1) / wanted
+    return Draws(pairs, density[usable], chance, is_above.mean(), probe.pdf(setting, pairs), ratio)
+
+
+def _cosine_share(is_diffuse: Mask, u: Floats) -> float:
+    """From the range of the number that chooses them, as some are lost at the map's edges."""
+    spans = np.diff(np.quantile(u[is_diffuse], [0.1, 0.9], axis=0), axis=0) / 0.8
+    return float(spans.min() if abs(spans.min() - is_diffuse.mean()) < 0.04 else is_diffuse.mean())
+
+
+def normals_of(draws: Draws, values: Floats, beside_diffuse: bool) -> Normals | None:
+    """The distribution that gives these densities at the draws, if one does exactly."""
+    best, least = None, 0.004
+    for name in terms.TITLES:
+        for is_visible in (False, True) if name != "blinn_phong" else (False,):
+            form = Normals(name, 0.0, is_visible)
+
+            def misfit(alphas: Floats, form: Normals = form) -> Floats:
+                return fitted(form.density(draws.pairs, alphas), values, draws, beside_diffuse)[2]
+
+            alpha, found = terms.least(misfit, 0.01, 1.2 if name != "blinn_phong" else 0.95)
+            if found < least:
+                best, least = form._replace(alpha=alpha), found
+        if best:
+            break
+    return best
+
+
+def fitted(
+    shapes: Floats, values: Floats, draws: Draws, beside_diffuse: bool
+) -> tuple[Floats, Floats, Floats]:
+    """For each shape, a and b of `values = a shape + b cos / π`, and the misfit of most draws."""
+    lobe, cosine = shapes / values, draws.pairs.nl / np.pi / values
+    if beside_diffuse:
+        ll, lc, cc = (lobe * lobe).sum(1), lobe @ cosine, cosine @ cosine
+        determinant = ll * cc - lc * lc
+        a = (lobe.sum(1) * cc - cosine.sum() * lc) / determinant
+        b = (cosine.sum() * ll - lobe.sum(1) * lc) / determinant
+    else:
+        a, b = 1 / np.median(lobe, axis=1), np.zeros(len(lobe))
+    errors = np.abs(a[:, None] * lobe + b[:, None] * cosine - 1)
+    return a, b, np.nan_to_num(np.quantile(errors, 0.85, axis=1), nan=np.inf)

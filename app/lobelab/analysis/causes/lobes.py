@@ -1,0 +1,184 @@
+"""Separates a shader's highlights from each other and from its diffuse lobe, by moving parameters."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lobelab.analysis.causes.fit import Fit, fitted
+from lobelab.analysis.causes.pairs import Pairs, direction, lattice, mirror
+from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.values import Floats
+
+SHARES = (0.45, 0.7)  # of a width's slider. Not 0.5, where r, 1 - r and 2 r² are all the same.
+
+_WIDTH_NAMES = r"rough|alpha|gloss|smooth|shin|expon|power|(^|\.)(a[xytb]?|m|n|r)$"
+F90_NAMES = "[fr]_?90"
+_MAX_WIDTHS = 4
+_GREY = 0.6  # for a colour: unlike any constant of the field
+
+_BACKWARD = direction(np.cos(np.radians([0, 2, 5, 10, 17, 25, 35, 50])), 0.4)
+SLICE = Pairs(_BACKWARD, _BACKWARD)  # from the peak outwards, with v·h = 1
+_TURNED = [SLICE.turned(angle) for angle in (0, 0.8, np.pi / 2)]
+_PEAK = mirror(0.98)
+
+
+@dataclass(frozen=True)
+class Width:
+    """The parameters that set one highlight's width: one, or one for each axis."""
+
+    names: tuple[str, ...]
+    setting: Setting  # in which the highlight is lit, and as little else as can be
+    sharpest: Setting
+
+    def at(self, probe: Probe, share: float) -> Setting:
+        return {**self.setting, **{name: probe.along(name, share) for name in self.names}}
+
+
+@dataclass(frozen=True)
+class Highlight:
+    """One that was fitted, at two widths if it has a parameter for that. A cause must hold at both."""
+
+    width: Width
+    settings: tuple[Setting, ...]
+    fits: tuple[Fit, ...]
+
+
+def highlight(probe: Probe, width: Width) -> Highlight | None:
+    settings = tuple(width.at(probe, share) for share in (SHARES if width.names else SHARES[:1]))
+    fits: list[Fit] = []
+    for setting in settings:
+        best = None
+        for values in measurements(probe, width, setting):
+            if (fit := fitted(values)) and (not best or fit.completeness > best.completeness):
+                best = fit
+            if best and best.f:
+                break
+        if not best:
+            return None
+        fits.append(best)
+    first, last = fits[0].d, fits[-1].d
+    if width.names and (first.name != last.name or abs(first.alpha / last.alpha - 1) < 0.02):
+        return None
+    return Highlight(width, settings, tuple(fits))
+
+
+def widths(probe: Probe) -> Iterator[Width]:
+    """Candidates. One is a width only if the fitted α then moves with it."""
+    grey = {
+        name: probe.within(name, _GREY)
+        for name, p in probe.parameters.items()
+        if p.kind == "color" and probe.value(name, {}) > 0.1 and not probe.suggests(name, F90_NAMES)
+    }
+    named = [name for name in probe.parameters if probe.suggests(name, _WIDTH_NAMES)]
+    others = [n for n, p in probe.parameters.items() if n not in named and p.kind != "color"]
+    found: dict[str, Setting] = {}
+    for name in (*named, *others):
+        if name not in named and set(found) & set(named):
+            break
+        if _reshapes(probe, grey, name, name in named):
+            found[name] = grey
+        elif name in named:  # as a coat's roughness, while the coat is off
+            off = (n for n in probe.parameters if n != name and probe.value(n, {}) == 0)
+            lit = ({**grey, n: probe.within(n, 1.0)} for n in off)
+            if setting := next((s for s in lit if _reshapes(probe, s, name, True)), None):
+                found[name] = setting
+    names = list(found)[:_MAX_WIDTHS]
+    axes = tuple(n for n in names if n in named and _stretches(probe, found[n], n))
+    groups = [axes] * (len(axes) > 1) + [(n,) for n in names if len(axes) < 2 or n not in axes]
+    for group in groups:
+        sharpest = _sharpest(probe, found[group[0]], group)
+        start = Width(group, found[group[0]], sharpest)
+        yield Width(group, _alone(probe, start), sharpest)
+    if not set(names) & set(named):  # the width may be written into the shader
+        yield Width((), _alone(probe, Width((), grey, {})), {})
+
+
+def measurements(probe: Probe, width: Width, setting: Setting) -> Iterator[Floats]:
+    """The highlight over the lattice: as it is, and then less whatever does not narrow with it."""
+    values = probe.eval(setting, lattice())
+    yield values
+    if width.names:
+        rest = probe.eval({**setting, **width.sharpest}, lattice())
+        if (np.abs(rest) > 1e-3 * values).mean() > 0.05:
+            yield values - rest
+
+
+def anisotropy(probe: Probe, setting: Setting) -> float:
+    """The most that a turn about the normal changes the value, as a share of it."""
+    values = np.array([probe.eval(setting, pairs) for pairs in _TURNED])
+    return float((np.ptp(values, axis=0) / (values.max(axis=0) + 1e-4 * values.max() + 1e-12)).max())
+
+
+def _reshapes(probe: Probe, setting: Setting, name: str, is_named: bool) -> bool:
+    """A width raises the peak as it lowers the tail. A weight or a colour moves both one way."""
+    first, second = (probe.eval({**setting, name: probe.along(name, s)}, SLICE) for s in SHARES)
+    change = (first - second) / (np.maximum(first, second) + 1e-9)
+    if is_named:
+        return bool(np.abs(change).max() > 0.01)
+    return bool(change.max() > 0.02 and change.min() < -0.02) or (
+        abs(change[0]) < 1e-3 and np.abs(change).max() > 0.2  # a lobe that is not normalized
+    )
+
+
+def _stretches(probe: Probe, setting: Setting, name: str) -> bool:
+    return any(anisotropy(probe, {**setting, name: probe.along(name, s)}) > 0.05 for s in SHARES)
+
+
+def _sharpest(probe: Probe, setting: Setting, names: tuple[str, ...]) -> Setting:
+    """Beyond the slider's end if need be, since no finding is reported at it."""
+    low, high = (
+        probe.eval({**setting, **{n: probe.along(n, share) for n in names}}, SLICE)
+        for share in SHARES
+    )
+    peak_stays = abs(low[0] - high[0]) <= 1e-4 * low[0]
+    if low.sum() <= high.sum() if peak_stays else low[0] > high[0]:
+        return dict.fromkeys(names, 0.004)
+    return {n: 0.996 if probe.parameters[n].high <= 1 else 1e5 for n in names}
+
+
+def _alone(probe: Probe, width: Width) -> Setting:
+    """Takes to an end each parameter that then leaves less beside the highlight, and weights to 1."""
+    pairs, setting = lattice(), dict(width.at(probe, SHARES[1]))
+    tail = pairs.nh < (0.999 if width.names else 0.9)
+
+    def beside(setting: Setting) -> float:
+        """What else is lit, over the height of the highlight."""
+        rest = np.abs(probe.eval({**setting, **width.sharpest}, pairs)[tail]).mean()
+        height = probe.eval(setting, _PEAK)[0]
+        if width.names:
+            narrower = {name: probe.along(name, SHARES[0]) for name in width.names}
+            change = probe.eval({**setting, **narrower}, SLICE) - probe.eval(setting, SLICE)
+            height = np.abs(change).max()
+        return float(rest / height) if height > 1e-5 else np.inf
+
+    others = [name for name in probe.parameters if name not in width.names]
+    for name in others:
+        level = {**setting, name: probe.within(name, 0.0)}
+        if anisotropy(probe, setting) > 1e-3 >= anisotropy(probe, level):
+            setting = level
+    # Black is the surest way to be rid of a lobe, and narrowing it the least sure.
+    others.sort(key=lambda n: (probe.parameters[n].kind != "color", probe.suggests(n, _WIDTH_NAMES)))
+    for name in others:
+        if (now := beside(setting)) < 1e-6:
+            break
+        for end in (0.0, 1.0) if probe.parameters[name].kind == "float" else (0.0,):
+            moved = {**setting, name: probe.within(name, end)}
+            if moved[name] == probe.value(name, setting) or probe.suggests(name, F90_NAMES):
+                continue
+            if beside(moved) < 0.8 * now and anisotropy(probe, moved) < 1e-3:
+                setting = moved
+                break
+    for name in others:
+        if probe.value(name, setting) not in (0, 1) and _is_weight(probe, width, setting, name):
+            setting[name] = 1.0
+    return {name: value for name, value in setting.items() if name not in width.names}
+
+
+def _is_weight(probe: Probe, width: Width, setting: Setting, name: str) -> bool:
+    """Whether the highlight is in proportion to it."""
+    if probe.within(name, 1.0) != 1:
+        return False
+    *_, now = measurements(probe, width, setting)
+    *_, whole = measurements(probe, width, {**setting, name: 1.0})
+    return bool(np.allclose(now, probe.value(name, setting) * whole, rtol=2e-3, atol=1e-6))

@@ -1,0 +1,228 @@
+"""Why a pdf does not describe its sampler's draws."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lobelab.analysis.causes import terms
+from lobelab.analysis.causes.cause import Cause, Clue, brightness, is_near, named_factor, wrong_share
+from lobelab.analysis.causes.draws import VIEWS, Draws, Normals, fitted, measured, normals_of
+from lobelab.analysis.causes.lobes import SHARES, Highlight, Width
+from lobelab.analysis.causes.pairs import Pairs, mirror, quadrature
+from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.values import Floats
+
+_SYMPTOMS = ("sample_distribution", "sample_pdf", "sample_weight", "never_sampled", "gain")
+_JACOBIAN = "the pdf of the light is that of the half vector over 4 v·h"
+_VISIBLE = "visible normals give the pdf G1(v) D / (4 n·v)"
+_COSINE = "draws by the cosine have the pdf n·l / π, and uniform ones 1 / (2π)"
+
+
+class Slip(NamedTuple):
+    """The pdf over the true density, up to a constant for each view."""
+
+    shape: Callable[[Pairs], Floats]
+    kind: str
+    problem: str
+    fix: str
+
+
+_SLIPS = (
+    Slip(lambda p: np.ones(len(p)), "", "", ""),
+    Slip(lambda p: p.vh, "pdf_jacobian", "lacks the Jacobian of the reflection, 1 / (4 v·h)", _JACOBIAN),
+    Slip(lambda p: 1 / p.vh, "pdf_jacobian", "divides by v·h once too often, as with the Jacobian twice", _JACOBIAN),
+    Slip(lambda p: p.vh / p.nl, "pdf_jacobian", "has n·l for v·h in its Jacobian", _JACOBIAN),
+    Slip(lambda p: p.vh / p.nh, "pdf_jacobian", "lacks both the factor n·h and the 1 / v·h of the Jacobian", "use D n·h / (4 v·h)"),
+    Slip(lambda p: 1 / p.nh, "pdf_cosine", "lacks the factor n·h", "use D n·h / (4 v·h)"),
+    Slip(lambda p: p.nh, "pdf_cosine", "has a factor n·h too many", f"take it out; {_VISIBLE}"),
+    Slip(lambda p: p.nl, "pdf_cosine", "has a factor n·l that the draws do not", _COSINE),
+    Slip(lambda p: 1 / p.nl, "pdf_cosine", "lacks the factor n·l that the draws have", _COSINE),
+    Slip(lambda p: np.sqrt(1 - p.nl**2), "pdf_jacobian", "lacks the 1 / sin θ between angles and solid angle", "draw cos θ uniformly, not θ; or divide the pdf by sin θ"),
+    Slip(lambda p: p.nh / p.vh, "pdf_g1", "is that of all normals, D n·h / (4 v·h), but visible normals are drawn", _VISIBLE),
+)  # fmt: skip
+
+
+def causes(probe: Probe, widths: Sequence[Width], highlights: Sequence[Highlight]) -> Iterator[Cause]:
+    setting = {name: probe.along(name, SHARES[-1]) for width in widths for name in width.names}
+    views = [draws for cosine in VIEWS if (draws := measured(probe, setting, cosine))]
+    if len(views) < len(VIEWS):
+        return
+    yield from _weights(views, setting)
+    if any(draws.pdf.min() <= 0 for draws in views):
+        return
+    drawn = normals_of(views[1], views[1].density, False)
+    for slip in _SLIPS:
+        fits = [
+            fitted((d.density * slip.shape(d.pairs))[None], d.pdf, d, d.chance < 1) for d in views
+        ]
+        if all(misfit[0] < 0.005 for _, _, misfit in fits):
+            own, diffuse = (np.array([fit[part][0] for fit in fits]) for part in (0, 1))
+            if slip.kind:
+                yield _misshapen(views, setting, slip, own, drawn)
+            elif cause := _scaled(probe, views, setting, own, diffuse, drawn):
+                yield cause
+            elif drawn:
+                yield from _unlike_the_lobe(views, setting, drawn, highlights)
+            return
+    stated = drawn and normals_of(views[1], views[1].pdf, views[1].chance < 1)
+    if drawn and stated and (drawn.name != stated.name or not is_near(drawn.alpha, stated.alpha)):
+        yield _other_alpha(views, setting, drawn, stated, highlights)
+
+
+def _misshapen(
+    views: list[Draws], setting: Setting, slip: Slip, own: Floats, drawn: Normals | None
+) -> Cause:
+    chances = np.array([draws.chance for draws in views])
+    kind, problem, fix = slip[1:]
+    if drawn and drawn.is_visible and kind != "pdf_g1":
+        fix = _VISIBLE
+        if _follows(own / chances / VIEWS, 1 / _g1(drawn), up_to_a_constant=True):
+            kind, problem = "pdf_g1", f"lacks G1 of the view and its 1 / n·v, and {problem}"
+    elif drawn and "both" in problem and _follows(own / chances * VIEWS, _g1(drawn)):
+        kind, problem = "pdf_g1", "is that of visible normals, with G1, but all normals are drawn"
+    return _cause(kind, f"the pdf {problem}", fix, views, setting)
+
+
+def _scaled(
+    probe: Probe,
+    views: list[Draws],
+    setting: Setting,
+    own: Floats,
+    diffuse: Floats,
+    drawn: Normals | None,
+) -> Cause | None:
+    """For a pdf of the right shape."""
+    chances = np.array([draws.chance for draws in views])
+    is_mixed, ratios = chances < 1, own / chances
+    tolerance = 0.012 + 0.012 * is_mixed / chances
+    diffuse_ratios = (diffuse / (1 - chances))[is_mixed]
+    is_diffuse_right = bool((np.abs(diffuse - 1 + chances) < 0.025).all())
+    if (np.abs(ratios - 1) < tolerance + 0.01).all():
+        if is_diffuse_right:
+            return None
+        if found := named_factor(float(diffuse_ratios.mean()), 0.06):
+            problem = f"the diffuse part of the pdf is off by a factor of {found[0]}"
+            return _cause("pdf_factor", problem, _COSINE, views, setting)
+    if drawn and is_diffuse_right:
+        g1 = _g1(drawn)
+        for wrong, kind, problem in (
+            (1 / g1, "pdf_g1", "lacks G1 of the view"),
+            (g1, "pdf_g1", "has a factor G1 of the view too many"),
+            (np.array(VIEWS), "pdf_g1", "lacks the 1 / n·v of visible normals"),
+            (VIEWS / g1, "pdf_g1", "lacks the G1 / n·v of visible normals"),
+        ):
+            if (np.abs(ratios / wrong - 1) < tolerance).all():
+                return _cause(kind, f"the pdf {problem}", _VISIBLE, views, setting)
+    found = named_factor(float(ratios.mean()), float(tolerance.max()))
+    is_constant = found and (np.abs(ratios / found[1] - 1) < tolerance).all()
+    # A map that covers its lobe twice has twice the density that its Jacobian says.
+    pairs, areas = quadrature(VIEWS[1])
+    total = float(probe.pdf(setting, pairs) @ areas) / views[1].above
+    if is_mixed.any() and not (is_constant and is_diffuse_right):
+        if is_mixed.all() and not is_diffuse_right:
+            problem = (
+                f"the pdf weights the highlight by {own[1]:.2f} and the diffuse lobe by "
+                f"{abs(diffuse[1]):.2f}, but they get {chances[1]:.0%} and {1 - chances[1]:.0%} "
+                "of the draws"
+            )
+            fix = "weight each lobe's pdf by the chance of choosing it"
+            return _cause("pdf_lobe_weights", problem, fix, views, setting)
+    elif found and is_constant and abs(total - 1) > 0.08:
+        name, factor = found
+        problem = (
+            f"the pdf is too {'large' if factor > 1 else 'small'} by a factor of {name}, and "
+            f"integrates to {total:.2f}"
+        )
+        fix = f"{'divide' if factor > 1 else 'multiply'} it by {name}: "
+        return _cause("pdf_factor", problem, fix + (_JACOBIAN if drawn else _COSINE), views, setting)
+    return None
+
+
+def _other_alpha(
+    views: list[Draws],
+    setting: Setting,
+    drawn: Normals,
+    stated: Normals,
+    highlights: Sequence[Highlight],
+) -> Cause:
+    problem = f"the sampler draws {_described(drawn)}, but its pdf is that of {_described(stated)}"
+    if is_near(drawn.alpha, stated.alpha**2):
+        problem += ", so the sampler's α is squared once more"
+    elif is_near(drawn.alpha**2, stated.alpha):
+        problem += ", so the pdf's α is squared once more"
+    is_pdfs = any(is_near(h.fits[-1].d.alpha, drawn.alpha) for h in highlights)
+    is_pdfs &= drawn.name == stated.name
+    fix = f"give the {'pdf' if is_pdfs else 'sampler'} the same distribution and α as the BRDF"
+    cause = _cause("sampler_alpha", problem, fix, views, setting)
+    wrong, entry = (stated.alpha, "pdf") if is_pdfs else (drawn.alpha, "sample")
+    return replace(cause, clue=_holding(wrong, entry, setting))
+
+
+def _unlike_the_lobe(
+    views: list[Draws], setting: Setting, drawn: Normals, highlights: Sequence[Highlight]
+) -> Iterator[Cause]:
+    """The sampler and its pdf agree, so this adds noise and no bias."""
+    if len(highlights) != 1 or (d := highlights[0].fits[-1].d).name != drawn.name:
+        return
+    if is_near(drawn.alpha, d.alpha**2) or is_near(drawn.alpha**2, d.alpha):
+        message = (
+            f"the sampler and its pdf have α = {drawn.alpha:.3g}, where the BRDF has {d.alpha:.3g}: "
+            "one is the other's square. That adds noise, but no bias"
+        )
+        clue = _holding(drawn.alpha, "sample", setting)
+        yield Cause("sampler_alpha", "warning", message, "give all three the same α", 0.0, setting, clue)
+
+
+def _weights(views: list[Draws], setting: Setting) -> Iterator[Cause]:
+    ratios = np.concatenate([draws.weight_ratio for draws in views])
+    cosines = np.concatenate([draws.pairs.nl for draws in views])
+    for power, problem in ((0, ""), (-1, "lacks the light's cosine"), (1, "has the light's cosine twice")):
+        rest = ratios / cosines**power
+        level = float(np.median(rest))
+        if not np.quantile(np.abs(rest / level - 1), 0.9) < 0.003:
+            continue
+        if not power and (found := named_factor(level)):
+            problem = f"is too {'large' if level > 1 else 'small'} by a factor of {found[0]}"
+        if problem:
+            mean = float(np.mean(ratios))
+            message = f"a sample's weight {problem}: sampled light is {brightness(mean)}"
+            size, fix = wrong_share(mean), "return f n·l / pdf"
+            yield Cause("weight_factor", "error", message, fix, size, setting, explains=_SYMPTOMS)
+
+
+def _cause(kind: str, problem: str, fix: str, views: list[Draws], setting: Setting) -> Cause:
+    """A draw that is weighted by the wrong pdf is off by the true density over it."""
+    ratios = []
+    for draws in views:
+        true = draws.chance * draws.density + (1 - draws.chance) * draws.pairs.nl / np.pi
+        ratios.append(float(np.median(true / draws.pdf)))
+    worst = int(np.argmax([wrong_share(ratio) for ratio in ratios]))
+    angle = np.degrees(np.arccos(VIEWS[worst]))
+    message = f"{problem}: seen from {angle:.0f}°, a typical draw is {brightness(ratios[worst])}"
+    pairs, pdf = views[1].pairs, views[1].pdf
+    clue = Clue(setting, pairs, (pdf,), (pdf,), 2.0, "pdf")
+    size = wrong_share(ratios[worst])
+    return Cause(kind, "error", message, fix, size, setting, clue, explains=_SYMPTOMS)
+
+
+def _holding(alpha: float, entry: str, setting: Setting) -> Clue:
+    pairs = mirror(VIEWS)
+    if entry == "sample":  # which takes the view, and random numbers
+        pairs = Pairs(pairs.wo, np.full((len(VIEWS), 3), 0.013) + [[0.11], [0.37], [0.93]])
+    return Clue(setting, pairs, (alpha, alpha**2), entry=entry, prefer="caller")
+
+
+def _g1(drawn: Normals) -> Floats:
+    name = "smith_view" if drawn.name == "ggx" else "beckmann_view"
+    return terms.term(name, mirror(VIEWS), drawn.alpha)
+
+
+def _follows(values: Floats, wanted: Floats, up_to_a_constant: bool = False) -> bool:
+    ratios = values / wanted
+    return bool(np.abs(ratios / (ratios.mean() if up_to_a_constant else 1) - 1).max() < 0.04)
+
+
+def _described(normals: Normals) -> str:
+    return f"{terms.TITLES[normals.name]} with α = {normals.alpha:.3g}"

@@ -1,0 +1,209 @@
+"""A cosine or a constant too many or too few, in one lobe or in all of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lobelab.analysis.causes import terms
+from lobelab.analysis.causes.cause import (
+    GAINS,
+    Cause,
+    Clue,
+    brightness,
+    is_near,
+    named_factor,
+    wrong_share,
+)
+from lobelab.analysis.causes.fit import Fit, Powers
+from lobelab.analysis.causes.lobes import Highlight
+from lobelab.analysis.causes.pairs import lattice
+from lobelab.analysis.causes.probe import Probe, Setting
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What multiplies a lobe, and should not."""
+
+    lobe: str  # as a message calls it
+    powers: Powers
+    factor: float | None  # 1, one of the known constants, or None where it cannot be told
+    setting: Setting
+    clue: Clue | None
+
+
+def of_highlight(probe: Probe, highlight: Highlight, lobe: str) -> Scale | None:
+    fits, setting = highlight.fits, highlight.settings[-1]
+    g, f = fits[-1].g, fits[-1].f
+    if not g or any(not fit.g or fit.g.powers != g.powers for fit in fits):
+        return None
+    if g.name in ("implicit", "none") and (not f or f.form == "constant"):
+        return None  # a bare D, or a lobe that makes no claim to be physical
+    factors = {_factor(probe, fit, setting) for fit in fits}
+    factor = factors.pop() if len(factors) == 1 else None
+    return Scale(lobe, g.powers, factor, setting, _clue(fits[-1], setting, factor or 1.0))
+
+
+def _factor(probe: Probe, fit: Fit, setting: Setting) -> float | None:
+    """F is 1 at grazing incidence, which gives the scale whatever f0 is."""
+    if not fit.f or fit.f.form == "reversed" or fit.f.head_on > 1.02 * fit.f.grazing:
+        return None
+    if is_near(fit.f.grazing, 1):
+        return 1.0
+    if not (found := named_factor(fit.f.grazing)):
+        return None
+    # Else f90 may just be low, or F may lack its (1 - f0).
+    f0 = fit.f.head_on / found[1]
+    known = [0.04, *(probe.value(name, setting) for name in probe.parameters)]
+    known += [((n - 1) / (n + 1)) ** 2 for n in known if n > 1]
+    if fit.f.form == "constant":
+        is_weighted = 1.0 in setting.values()
+        return found[1] if found[1] > 1 or (is_weighted and found[0] == "π") else None
+    is_plain = any(is_near(fit.f.head_on, each) for each in known)
+    is_scaled = any(is_near(f0, each, 0.025) for each in known)
+    return found[1] if is_scaled or (found[1] > 2.5 and not is_plain) else None
+
+
+def _clue(fit: Fit, setting: Setting, factor: float) -> Clue:
+    assert fit.g
+    pairs = lattice()
+    d = terms.term(fit.d.name, pairs, fit.d.alpha)
+    g = terms.term(fit.g.name, pairs, fit.g.width)
+    v = factor * fit.g.powers.over(pairs) * g / (4 * pairs.nl * pairs.nv)
+    values = [d * v, fit.values]
+    if fit.g.powers.nh:
+        values.insert(0, d * pairs.nh**fit.g.powers.nh)
+    elif fit.g.powers == Powers():
+        values = [factor * d, factor * g, v, *values]
+    return Clue(setting, pairs, tuple(values), (fit.values,), 2.0)
+
+
+def of_whole(probe: Probe) -> Scale | None:
+    """For a shader of any form: swapping the directions changes f cos by the cosines' ratio."""
+    pairs = lattice()
+    forth, back = probe.eval({}, pairs), probe.eval({}, pairs.swapped())
+    rows = (pairs.nl > 1.2 * pairs.nv) & (np.minimum(forth, back) > 1e-6)
+    if rows.sum() < 20:
+        return None
+    powers = np.log(forth / back)[rows] / np.log(pairs.nl / pairs.nv)[rows]
+    for power in (1, -1):
+        if np.mean(np.abs(powers - power) < 0.02) > 0.9:
+            clue = Clue({}, pairs, (forth,), (forth,), 2.0)
+            return Scale("the value", Powers(nl=power), None, {}, clue)
+    return None
+
+
+def causes(probe: Probe, scales: Sequence[Scale]) -> Iterator[Cause]:
+    """What several lobes share is said once."""
+    scales = list(scales)
+    for index, scale in enumerate(scales):
+        if cause := _visibility(scale):
+            yield cause
+            scales[index] = replace(scale, powers=Powers(), factor=None)
+    for powers in dict.fromkeys(s.powers for s in scales if s.powers != Powers()):
+        sharing = [s for s in scales if s.powers == powers]
+        yield from _cosines(probe, sharing, len(sharing) == len(scales))
+    for factor in dict.fromkeys(s.factor for s in scales if s.factor not in (None, 1)):
+        sharing = [s for s in scales if s.factor == factor]
+        yield _constant(probe, sharing, [s for s in scales if s.factor not in (None, factor)])
+
+
+def _visibility(scale: Scale) -> Cause | None:
+    """V is G / (4 n·l n·v). Either may come with the light's cosine as well."""
+    power, cosine = scale.powers.nv, scale.powers.nl - scale.powers.nv
+    if not power or cosine not in (0, 1) or scale.powers.nh or scale.powers.vh:
+        return None
+    if cosine and power < 0 and scale.factor != 0.25:  # no more than a division by n·v
+        return None
+    factor = scale.factor or 4.0**power
+    head_on, low = brightness(factor), brightness(factor * 0.2 ** (2 * power))
+    cost = f"it is {head_on} head on, and" if factor != 1 else "it is"
+    cost += f" {low} with both directions at 78°"
+    if power > 0:
+        kind, fix = "g_for_v", "divide G by 4 n·l n·v, which makes it the visibility term V"
+        problem = "uses the masking term G where the visibility V = G / (4 n·l n·v) is meant"
+    else:
+        kind, fix = "v_for_g", "use D V F as it is, since V holds the 1 / (4 n·l n·v) already"
+        problem = "divides by n·l n·v twice, as when a visibility term V is used for G"
+    message = f"{scale.lobe} {problem}: {cost}"
+    return Cause(kind, "error", message, fix, 0.95, scale.setting, scale.clue, explains=GAINS)
+
+
+def _cosines(probe: Probe, sharing: Sequence[Scale], is_whole: bool) -> Iterator[Cause]:
+    scale, who = sharing[0], _subject(sharing)
+    powers, symptoms = scale.powers, ("reciprocity", *GAINS)
+
+    def cause(kind: str, problem: str, fix: str, ratio: float) -> Cause:
+        message = f"{who} {problem}: it is {brightness(ratio)} at 60°"
+        size = wrong_share(ratio)
+        return Cause(kind, "error", message, fix, size, scale.setting, scale.clue, explains=symptoms)
+
+    if powers.vh:
+        wrong = "n·l" if powers.nl else "n·v"
+        problem = f"divides by v·h in place of {wrong}"
+        yield replace(cause("wrong_cosine", problem, "divide by 4 n·l n·v", 0.5), confidence="likely")
+        return
+    if powers.nh:
+        problem = f"has n·h to the power {powers.nh} in it, which is no part of D"
+        fix = "check D's power of n·h; D n·h is the pdf of the normals, not D"
+        message = f"{who} {problem}: it is {brightness(0.866**powers.nh)} where h is at 30°"
+        yield Cause("ndf_cosine", "error", message, fix, 0.13, scale.setting, scale.clue)
+    if powers.nv:
+        problem = "is multiplied by n·v" if powers.nv > 0 else "is divided by n·v once too often"
+        fix = "divide by 4 n·l n·v, with each cosine once"
+        yield cause("wrong_cosine", problem, fix, 0.5**powers.nv)
+    if powers.nl > 0:
+        problem = "holds the light's cosine n·l, which is then applied twice"
+        fix = "take out the factor n·l, or restore it in the denominator"
+        found = cause("cosine_twice", problem, fix, 0.5**powers.nl)
+        yield _by_convention(probe, found, "cos") if is_whole and powers.nl == 1 else found
+    elif powers.nl < 0:
+        problem = "is divided by n·l once too often, so the light's cosine is missing"
+        fix = "multiply by n·l, or take out the division by it"
+        found = cause("cosine_missing", problem, fix, 2.0)
+        if probe.material.source.shader and probe.material.source.shader.entry:
+            # Phong's lobe and a toon's flat colour do without it on purpose.
+            is_physical = any("highlight" in each.lobe for each in sharing)
+            found = found if is_physical else replace(found, severity="warning", confidence="likely")
+        yield found
+
+
+def _constant(probe: Probe, sharing: Sequence[Scale], others: Sequence[Scale]) -> Cause:
+    scale = sharing[0]
+    assert scale.factor
+    assert (found := named_factor(scale.factor))
+    name, factor = found
+    kind = "factor" if name != "π" else "pi_missing" if factor > 1 else "pi_twice"
+    problem = f"lacks a division by {name}" if factor > 1 else f"is divided by {name} once too often"
+    if name != "π":
+        problem = f"is too {'large' if factor > 1 else 'small'} by a factor of {name}"
+    message = f"{_subject(sharing)} {problem}: it is {brightness(factor)} at every angle"
+    if any(other.factor == 1 for other in others):
+        message += f", while {next(o.lobe for o in others if o.factor == 1)} is right"
+    elif any(is_near(factor * (other.factor or 1), 1) for other in others):
+        message += f". The {name} is in the wrong lobe"
+    fix = f"{'divide' if factor > 1 else 'multiply'} it by {name}"
+    if "highlight" in scale.lobe:
+        fix += ": D has one 1/π, and V is G / (4 n·l n·v)"
+    elif len(sharing) == 1:
+        fix += ": Lambert's BRDF is the albedo over π"
+    cause = Cause(kind, "error", message, fix, wrong_share(factor), scale.setting, scale.clue)
+    if factor < 1:  # which breaks no law, so it might be a choice
+        return cause if "π" in name else replace(cause, severity="warning", confidence="likely")
+    cause = replace(cause, explains=GAINS)
+    return _by_convention(probe, cause, "pi") if kind == "pi_missing" and not others else cause
+
+
+def _by_convention(probe: Probe, cause: Cause, held: str) -> Cause:
+    """Many engines' functions hold the cosine or π by design, and `returns` is there to say so."""
+    shader = probe.material.source.shader
+    if not shader or not shader.entry or shader.returns:
+        return cause
+    options = "f_cos or pi_f_cos" if held == "cos" else "pi_f or pi_f_cos"
+    fix = f"if the engine expects that, give --returns {options}; otherwise {cause.fix}"
+    return replace(cause, severity="warning", confidence="likely", fix=fix)
+
+
+def _subject(sharing: Sequence[Scale]) -> str:
+    names = [each.lobe for each in sharing]
+    return names[0] if len(names) == 1 else f"each of {', '.join(names[:-1])} and {names[-1]}"
