@@ -1,0 +1,120 @@
+"""Right shaders in several styles, and one edit each that plants a known mistake in them."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from lobelab import Material, Shader
+
+FOLDER = Path(__file__).parents[1] / "fixtures" / "causes"
+OPTIONS = {
+    "engine.glsl": {"entry": "shade", "returns": "f_cos"},
+    "layered.hlsl": {"entry": "Surface", "returns": "f"},
+    "brushed.wgsl": {"entry": "brdf", "returns": "f"},
+}
+
+
+class Edit(NamedTuple):
+    file: str
+    kinds: str  # all that must be found, and nothing else
+    old: str
+    new: str
+    has_line: bool = True  # the finding gives the edit's line
+
+    def __str__(self):
+        return f"{self.file}-{self.kinds}"
+
+    @property
+    def line(self):
+        text = (FOLDER / self.file).read_text()
+        return text[: text.index(self.old)].count("\n") + 1
+
+    def planted(self, folder):
+        text = (FOLDER / self.file).read_text()
+        assert text.count(self.old) == 1, self.old
+        (folder / self.file).write_text(text.replace(self.old, self.new))
+        return opened(folder / self.file)
+
+
+def opened(path):
+    return Material(Shader(path, **OPTIONS.get(path.name, {})))
+
+
+def edits(file, *rows):
+    return [Edit(file, *row) for row in rows]
+
+
+EDITS = [
+    *edits(
+        "inlined.glsl",
+        ("pi_missing", " * 0.31830989", ""),
+        ("pi_missing", "3.14159265 * pow", "pow"),
+        ("factor", "* s / (", "* s * 4.0 / ("),
+        ("cosine_twice", "matte + gloss", "(matte + gloss) * l.z", False),
+        ("cosine_missing", "* s / (", "* s / l.z / ("),
+        ("roughness_not_squared", "roughness, 4.0", "roughness, 2.0"),
+        ("fresnel_cosine", "dot(v, m)", "l.z"),
+        ("fresnel_cosine", "dot(v, m)", "m.z"),
+        ("fresnel_f90", "(1.0 - p.r0) * pow", "pow"),
+        ("fresnel_curve", "1.0 - dot(v, m)", "dot(v, m)", False),
+    ),
+    *edits(
+        "engine.glsl",
+        ("cosine_missing", "u_lightColor * NoL", "u_lightColor", False),
+        ("cosine_twice", "u_baseColor / PI", "u_baseColor * NoL / PI"),
+        ("pi_missing", "u_baseColor / PI", "u_baseColor"),
+        ("pi_missing", "(PI * d * d)", "(d * d)"),
+        ("pi_twice", "(4.0 * NoL * NoV", "(4.0 * PI * NoL * NoV"),
+        ("factor", "(4.0 * NoL * NoV", "(2.0 * NoL * NoV"),
+        ("g_for_v", " / (4.0 * NoL * NoV + 0.0001)", ""),
+        ("v_for_g", "return c / (c", "return 0.5 / (c", False),
+        ("roughness_not_squared", "u_roughness * u_roughness", "u_roughness"),
+        ("roughness_squared_twice", "u_roughness * u_roughness", "pow(u_roughness, 4.0)"),
+        ("alpha_mismatch", "0.5 * a;", "0.5 * u_roughness;"),
+        ("alpha_mismatch", "0.5 * a;", "0.5 * a * a;"),
+        ("fresnel_cosine", "u_metallic), VoH", "u_metallic), NoV"),
+        ("ndf_scale", "return a2 /", "return a /"),
+        ("masking_one_sided", "shadowing(NoL, k) * ", ""),
+    ),
+    *edits(
+        "layered.hlsl",
+        ("undimmed_base", "base * (1 - coat)", "base"),
+        ("pi_missing", "albedo / PI", "albedo"),
+        ("fresnel_f90", "(f90 - f0) * Pow5", "f90 * Pow5"),
+        ("fresnel_f90", "f0 + (f90 - f0)", "f90 + (f0 - f90)"),
+        ("fresnel_f90", "(f90 - f0) *", "f90 * (1 - f0) *"),
+        ("fresnel_cosine", "f90, LdotH)", "f90, NdotH)"),
+        ("roughness_not_squared", "NdotV, r * r", "NdotV, r"),
+        ("roughness_not_squared", "coatRoughness * coatRoughness", "coatRoughness"),
+    ),
+    *edits(
+        "brushed.wgsl",
+        ("isotropic_masking", "stretched(V, a) + V.z * stretched(L, a)", "stretched(V, a.yy) + V.z * stretched(L, a.yy)", False),
+        ("masking_uncrossed", "L.z * stretched(V, a) + V.z *", "V.z * stretched(V, a) + L.z *"),
+        ("factor", "0.5 / (L.z", "1.0 / (L.z"),
+        ("v_for_g", "d * vis * f", "d * vis * f / (4.0 * L.z * V.z)"),
+    ),
+    *edits(
+        "sampled.glsl",
+        ("pdf_g1", " * g1(wo.z, alpha)", ""),
+        ("pdf_g1", "g1(wo.z, alpha) / (4.0 * wo.z)", "h.z / (4.0 * dot(wo, h))"),
+        ("pdf_jacobian", "alpha) / (4.0 * wo.z)", "alpha) * dot(wo, h) / wo.z"),
+        ("pdf_jacobian", "alpha) / (4.0 * wo.z)", "alpha) / (16.0 * wo.z * dot(wo, h))"),
+        ("pdf_lobe_weights", "CHANCE * glossy + (1.0 - CHANCE) *", "glossy +"),
+        ("sampler_alpha", "width = p.roughness * p.roughness", "width = p.roughness"),
+        ("sampler_alpha", "alpha = p.roughness * p.roughness", "alpha = p.roughness"),
+        ("alpha_mismatch", "g1(wi.z, a) * g1(wo.z, a)", "g1(wi.z, p.roughness) * g1(wo.z, p.roughness)"),
+    ),
+    *edits(
+        "classic.glsl",
+        ("pdf_jacobian", " / (4.0 * dot(wo, h))", ""),
+        ("pdf_cosine", "* h.z / (4.0 * dot", "/ (4.0 * dot"),
+        ("pdf_factor", "(4.0 * dot(wo, h))", "(2.0 * dot(wo, h))"),
+        ("factor", "(4.0 * wi.z * wo.z)", "(wi.z * wo.z)"),
+        ("fresnel_cosine", "two(c, p.w)", "two(wo.z, p.w)"),
+    ),
+    *edits(
+        "compensated.glsl",
+        ("flipped_table", "wo.z, p.roughness", "wo.z, 1.0 - p.roughness", False),
+        ("flipped_table", "wo.z, p.roughness", "p.roughness, wo.z", False),
+    ),
+]  # fmt: skip
