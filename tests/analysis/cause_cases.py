@@ -88,7 +88,12 @@ EDITS = [
     ),
     *edits(
         "brushed.wgsl",
-        ("isotropic_masking", "stretched(V, a) + V.z * stretched(L, a)", "stretched(V, a.yy) + V.z * stretched(L, a.yy)", False),
+        (
+            "isotropic_masking",
+            "stretched(V, a) + V.z * stretched(L, a)",
+            "stretched(V, a.yy) + V.z * stretched(L, a.yy)",
+            False,
+        ),
         ("masking_uncrossed", "L.z * stretched(V, a) + V.z *", "V.z * stretched(V, a) + L.z *"),
         ("factor", "0.5 / (L.z", "1.0 / (L.z"),
         ("v_for_g", "d * vis * f", "d * vis * f / (4.0 * L.z * V.z)"),
@@ -102,7 +107,11 @@ EDITS = [
         ("pdf_lobe_weights", "CHANCE * glossy + (1.0 - CHANCE) *", "glossy +"),
         ("sampler_alpha", "width = p.roughness * p.roughness", "width = p.roughness"),
         ("sampler_alpha", "alpha = p.roughness * p.roughness", "alpha = p.roughness"),
-        ("alpha_mismatch", "g1(wi.z, a) * g1(wo.z, a)", "g1(wi.z, p.roughness) * g1(wo.z, p.roughness)"),
+        (
+            "alpha_mismatch",
+            "g1(wi.z, a) * g1(wo.z, a)",
+            "g1(wi.z, p.roughness) * g1(wo.z, p.roughness)",
+        ),
     ),
     *edits(
         "classic.glsl",
@@ -117,4 +126,46 @@ EDITS = [
         ("flipped_table", "wo.z, p.roughness", "wo.z, 1.0 - p.roughness", False),
         ("flipped_table", "wo.z, p.roughness", "p.roughness, wo.z", False),
     ),
-]  # fmt: skip
+]
+
+# Mistakes that were reported against public renderers, planted in our own shaders. docs/causes.md cites them.
+REPORTED = [
+    Edit(
+        "layered.hlsl",
+        "fresnel_f90",
+        "f0 + (f90 - f0) * Pow5(saturate(1 - u))",
+        "Pow5(1 - u) + f0 * (f90 - Pow5(1 - u))",
+    ),
+    Edit("engine.glsl", "cosine_missing", "u_lightColor * NoL", "u_lightColor", False),
+    Edit("sampled.glsl", "pdf_g1", "g1(wo.z, alpha) / (4.0", "g1(wi.z, alpha) / (4.0"),
+    Edit("sampled.glsl", "pdf_g1", "g1(wo.z, alpha) / (4.0 * wo.z)", "1.0 / (4.0 * dot(wo, h))"),
+    Edit("classic.glsl", "sampler_alpha", "p.q * sqrt(", "p.q * p.q * sqrt("),
+    Edit(
+        "classic.glsl",
+        "sampler_shape",
+        "float slope = p.q * sqrt(-log(1.0 - u.x));",
+        "float c2 = 1.0 / (1.0 - p.q * p.q * log(1.0 - u.x)), slope = (1.0 - c2) / sqrt(c2);",
+        False,
+    ),
+    Edit(
+        "sampled.glsl",
+        "sampler_shape",
+        "vec3(sqrt(u.x) * circle, sqrt(1.0 - u.x))",
+        "normalize(vec3(2.0 * sqrt(u.x) * circle, sqrt(1.0 - u.x)))",
+        False,
+    ),
+    Edit(
+        "sampled.glsl",
+        "pdf_lobe_weights",
+        "CHANCE * glossy + (1.0 - CHANCE) * wi.z / PI",
+        "mix(wi.z / PI, glossy, mix(CHANCE, 1.0, fresnel(dot(wo, h))))",
+    ),
+    Edit(
+        "engine.glsl",
+        "metallic_twice",
+        "mix(vec3(0.04), u_baseColor, u_metallic), VoH)",
+        "vec3(0.04), VoH); F = mix(F, vec3(1.0), u_metallic) * mix(vec3(1.0), u_baseColor, u_metallic)",
+        False,
+    ),
+    Edit("engine.glsl", "half_vector", "normalize(V + L)", "normalize(V + 3.0 * L)"),
+]

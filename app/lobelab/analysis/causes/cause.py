@@ -19,7 +19,9 @@ class Clue:
 
     setting: Setting
     pairs: Pairs
-    values: tuple[Floats | float, ...]  # it has one of these, of which the first is the most telling
+    values: tuple[
+        Floats | float, ...
+    ]  # it has one of these, of which the first is the most telling
     changes: tuple[Floats, ...] = ()  # times `scale`, it adds one of these to the result
     scale: float = 1.0
     entry: str = "eval"

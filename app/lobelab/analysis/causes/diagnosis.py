@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
 from lobelab.analysis.causes import diffuse, fresnel, layers, lobes, roughness, sampler, scale
 from lobelab.analysis.causes.cause import Cause
@@ -45,7 +45,9 @@ def causes_in(material: Material) -> list[Cause]:
         found = list(_causes(Probe(material)))
     if "reciprocal" in material.violations:  # then a lopsided lobe is meant
         is_meant = ("cosine_missing", "fresnel_cosine")
-        found = [replace(c, severity="note", explains=()) if c.kind in is_meant else c for c in found]
+        found = [
+            replace(c, severity="note", explains=()) if c.kind in is_meant else c for c in found
+        ]
     return found
 
 

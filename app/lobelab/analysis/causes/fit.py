@@ -14,7 +14,9 @@ from lobelab.analysis.causes import terms
 from lobelab.analysis.causes.pairs import Mask, Pairs, lattice
 from lobelab.values import Floats
 
-EXACT = 0.004  # the root mean square of the relative misfit. Guards and rational fits take this much.
+EXACT = (
+    0.004  # the root mean square of the relative misfit. Guards and rational fits take this much.
+)
 _TIE = 3e-4  # fits that differ by less are as good as each other, and the likelier one wins
 
 _NARROWEST, _WIDEST = 0.02, 1.5  # of α
@@ -210,7 +212,9 @@ def _fresnels(curve: Floats, cosines: Floats, cosine: str) -> Iterator[tuple[flo
         yield 2 * misfit + _TIE, f
 
     def misfit_of(contrasts: Floats) -> Floats:
-        return np.asarray(np.log(curve / terms.of_cosine("dielectric", cosines, 1 + contrasts)).std(1))
+        return np.asarray(
+            np.log(curve / terms.of_cosine("dielectric", cosines, 1 + contrasts)).std(1)
+        )
 
     contrast, misfit = terms.least(misfit_of, 0.02, 5.0)
     exact = terms.of_cosine("dielectric", np.append(cosines, 1.0), [1 + contrast])[0]

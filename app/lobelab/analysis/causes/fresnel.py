@@ -11,6 +11,7 @@ from lobelab.analysis.causes.fit import Fresnel, fitted
 from lobelab.analysis.causes.lobes import F90_NAMES, Highlight, measurements
 from lobelab.analysis.causes.pairs import lattice, quadrature
 from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.analysis.findings import Severity
 
 _SCHLICK = "F = f0 + (f90 - f0) (1 - v·h)⁵, where f90 is usually 1"
 
@@ -63,7 +64,9 @@ def _wrong_curve(highlight: Highlight, lobe: str, f: Fresnel) -> Iterator[Cause]
             f"Fresnel in {lobe} {problem}: it is {f.head_on:.2f} head on and "
             f"{f.at(np.array([0.5]))[0]:.2f} at 60°"
         )
-        yield Cause("fresnel_curve", "error", message, f"use {_SCHLICK}", 0.6, setting, clue, explains=GAINS)
+        yield Cause(
+            "fresnel_curve", "error", message, f"use {_SCHLICK}", 0.6, setting, clue, explains=GAINS
+        )
     elif f.form == "power" and f.grazing > 1.1 * f.head_on:
         at = np.array([0.5])
         ratio = float((f.at(at) / f._replace(form="fifth_power").at(at))[0])
@@ -72,9 +75,11 @@ def _wrong_curve(highlight: Highlight, lobe: str, f: Fresnel) -> Iterator[Cause]
             f"{brightness(ratio)} at 60°"
         )
         # Mobile renderers save a multiplication with the fourth.
-        severity = "note" if f.number == 4 else "warning"
+        severity: Severity = "note" if f.number == 4 else "warning"
         size = wrong_share(ratio)
-        yield Cause("fresnel_curve", severity, message, f"use {_SCHLICK}", size, setting, clue, "likely")
+        yield Cause(
+            "fresnel_curve", severity, message, f"use {_SCHLICK}", size, setting, clue, "likely"
+        )
 
 
 def _wrong_ends(probe: Probe, highlight: Highlight, lobe: str, f: Fresnel) -> Iterator[Cause]:
@@ -112,7 +117,9 @@ def _wrong_ends(probe: Probe, highlight: Highlight, lobe: str, f: Fresnel) -> It
         )
         size = max(wrong_share(f.grazing / top) / 2, 0.5 * (f.head_on > 0.95))
         clue = _curve_clue(highlight, highlight.fits[-1].f or f)
-        yield Cause("fresnel_f90", "error", message, f"use {_SCHLICK}", size, setting, clue, explains=GAINS)
+        yield Cause(
+            "fresnel_f90", "error", message, f"use {_SCHLICK}", size, setting, clue, explains=GAINS
+        )
 
 
 def _refitted(probe: Probe, highlight: Highlight, setting: Setting) -> Fresnel | None:

@@ -10,6 +10,7 @@ from lobelab.analysis.causes.cause import GAINS, Cause, Clue, is_near
 from lobelab.analysis.causes.lobes import SHARES, SLICE, Highlight, Width
 from lobelab.analysis.causes.pairs import Pairs, lattice, quadrature
 from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.analysis.findings import Severity
 from lobelab.values import Floats
 
 COAT_NAMES = "coat|lacquer|varnish|^cc"
@@ -48,7 +49,7 @@ def undimmed_base(
             f"{added[1]:.0%} at 78°"
         )
         # Disney's is a quarter as strong, and is added on purpose.
-        severity = "warning" if added[0] > 0.015 else "note"
+        severity: Severity = "warning" if added[0] > 0.015 else "note"
         whole = probe.eval(on, pairs)
         clue = Clue(on, pairs, (whole,), (whole,), 2.0)
         symptoms = GAINS if severity == "warning" else ()
@@ -74,7 +75,9 @@ def _under_a_fixed_coat(probe: Probe, highlights: Sequence[Highlight]) -> Iterat
                 )
                 whole = probe.eval(setting, lattice())
                 clue = Clue(setting, lattice(), (whole,), (whole,), 2.0)
-                yield Cause("undimmed_base", "warning", message, _DIM, f.head_on, {}, clue, "likely", GAINS)
+                yield Cause(
+                    "undimmed_base", "warning", message, _DIM, f.head_on, {}, clue, "likely", GAINS
+                )
                 return
 
 
@@ -135,7 +138,9 @@ def flipped_table(probe: Probe, width: Width) -> Iterator[Cause]:
             )
             fix = "read the table as it was written: check the order of its rows and of its axes"
             size, setting = abs(float(albedo[row, column]) - 1), {**white, name: _GRID[row]}
-            yield Cause("flipped_table", "error", message, fix, size, setting, None, "likely", GAINS)
+            yield Cause(
+                "flipped_table", "error", message, fix, size, setting, None, "likely", GAINS
+            )
             return
 
 

@@ -49,11 +49,15 @@ class Locator:
         found: list[tuple[int, Place]] = []
         for site in reversed(sites) if clue.prefer == "last" else sites:
             changed = [site] * bool(clue.changes)
-            reading = taps.run(wi, wo, site, case=case, entry=clue.entry, changed=changed, scale=clue.scale)
+            reading = taps.run(
+                wi, wo, site, case=case, entry=clue.entry, changed=changed, scale=clue.scale
+            )
             values, reached = reading.values[:, :3].mean(1), reading.marks > 0
             if not reached.any():
                 continue
-            rank = next((i for i, w in enumerate(wanted) if _agree(values[reached], w[reached])), None)
+            rank = next(
+                (i for i, w in enumerate(wanted) if _agree(values[reached], w[reached])), None
+            )
             change = reading.result.mean(1) - before
             if rank is not None and (
                 not clue.changes or any(_agree(change, each[rows]) for each in clue.changes)

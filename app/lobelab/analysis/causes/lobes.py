@@ -107,7 +107,9 @@ def measurements(probe: Probe, width: Width, setting: Setting) -> Iterator[Float
 def anisotropy(probe: Probe, setting: Setting) -> float:
     """The most that a turn about the normal changes the value, as a share of it."""
     values = np.array([probe.eval(setting, pairs) for pairs in _TURNED])
-    return float((np.ptp(values, axis=0) / (values.max(axis=0) + 1e-4 * values.max() + 1e-12)).max())
+    return float(
+        (np.ptp(values, axis=0) / (values.max(axis=0) + 1e-4 * values.max() + 1e-12)).max()
+    )
 
 
 def _reshapes(probe: Probe, setting: Setting, name: str, is_named: bool) -> bool:
@@ -158,7 +160,9 @@ def _alone(probe: Probe, width: Width) -> Setting:
         if anisotropy(probe, setting) > 1e-3 >= anisotropy(probe, level):
             setting = level
     # Black is the surest way to be rid of a lobe, and narrowing it the least sure.
-    others.sort(key=lambda n: (probe.parameters[n].kind != "color", probe.suggests(n, _WIDTH_NAMES)))
+    others.sort(
+        key=lambda n: (probe.parameters[n].kind != "color", probe.suggests(n, _WIDTH_NAMES))
+    )
     for name in others:
         if (now := beside(setting)) < 1e-6:
             break

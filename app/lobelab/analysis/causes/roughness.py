@@ -17,7 +17,11 @@ _LOW = mirror(0.2)  # 78°
 
 # G's α in terms of D's, as a message puts it for Smith's G and for Schlick's, where k is half of it.
 _MIXUPS: tuple[tuple[Callable[[float], float], str, str], ...] = (
-    (lambda a: (1 + a**0.5) ** 2 / 4, "Disney's (0.5 + r/2)², with r = √α", "(r + 1)²/8, with r = √α"),
+    (
+        lambda a: (1 + a**0.5) ** 2 / 4,
+        "Disney's (0.5 + r/2)², with r = √α",
+        "(r + 1)²/8, with r = √α",
+    ),
     (lambda a: a**0.5, "√α, the unsquared roughness", "√α/2, from the unsquared roughness"),
     (lambda a: a * a, "α², which is squared once too often", "α²/2, squared once too often"),
     (lambda a: (1 + a) ** 2 / 4, "(0.5 + α/2)²", "(α + 1)²/8"),
@@ -141,7 +145,9 @@ def _disagreement(highlight: Highlight, lobe: str) -> Iterator[Cause]:
     )
     is_remap = known is _MIXUPS[0]
     if is_remap:
-        origin = "Unreal's remapping for analytic lights" if is_schlick else "Disney's remapping of 2012"
+        origin = (
+            "Unreal's remapping for analytic lights" if is_schlick else "Disney's remapping of 2012"
+        )
         message += f". This is {origin}, which darkens even a mirror's rim"
     clue = _rescaling(highlight, fit.g.width, fit.d.alpha / fit.g.width, of_d=False)
     yield Cause(
@@ -177,7 +183,11 @@ def _form(highlight: Highlight, lobe: str) -> Iterator[Cause]:
         kind, fix = "masking_one_sided", "multiply G1 of the light by G1 of the view"
     elif fit.g.name == "uncrossed":
         apart = Pairs(direction(0.2, np.pi), direction(0.98, 0.0))
-        low = float((terms.term("uncrossed", apart, fit.g.width) / terms.term("smith", apart, fit.g.width))[0])
+        low = float(
+            (terms.term("uncrossed", apart, fit.g.width) / terms.term("smith", apart, fit.g.width))[
+                0
+            ]
+        )
         message = (
             f"the height-correlated V of {lobe} multiplies each root by its own cosine: at "
             f"α = {fit.d.alpha:.3g} it is {brightness(low)} for a light at 78° seen from above"
@@ -207,7 +217,9 @@ def _isotropic_masking(probe: Probe, highlight: Highlight, lobe: str) -> Iterato
         )
         fix = "give G the α of each direction: α(w)² = (αx² w.x² + αy² w.y²) / (w.x² + w.y²)"
         size = wrong_share(float(along[1] / along[0])) / 2
-        yield Cause("isotropic_masking", "warning", message, fix, size, setting or start, explains=GAINS)
+        yield Cause(
+            "isotropic_masking", "warning", message, fix, size, setting or start, explains=GAINS
+        )
         return
 
 

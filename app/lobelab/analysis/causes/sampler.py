@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lobelab.analysis.causes import terms
-from lobelab.analysis.causes.cause import Cause, Clue, brightness, is_near, named_factor, wrong_share
+from lobelab.analysis.causes.cause import (
+    Cause,
+    Clue,
+    brightness,
+    is_near,
+    named_factor,
+    wrong_share,
+)
 from lobelab.analysis.causes.draws import VIEWS, Draws, Normals, fitted, measured, normals_of
 from lobelab.analysis.causes.lobes import SHARES, Highlight, Width
 from lobelab.analysis.causes.pairs import Pairs, mirror, quadrature
@@ -31,20 +38,47 @@ class Slip(NamedTuple):
 
 _SLIPS = (
     Slip(lambda p: np.ones(len(p)), "", "", ""),
-    Slip(lambda p: p.vh, "pdf_jacobian", "lacks the Jacobian of the reflection, 1 / (4 v·h)", _JACOBIAN),
-    Slip(lambda p: 1 / p.vh, "pdf_jacobian", "divides by v·h once too often, as with the Jacobian twice", _JACOBIAN),
+    Slip(
+        lambda p: p.vh,
+        "pdf_jacobian",
+        "lacks the Jacobian of the reflection, 1 / (4 v·h)",
+        _JACOBIAN,
+    ),
+    Slip(
+        lambda p: 1 / p.vh,
+        "pdf_jacobian",
+        "divides by v·h once too often, as with the Jacobian twice",
+        _JACOBIAN,
+    ),
     Slip(lambda p: p.vh / p.nl, "pdf_jacobian", "has n·l for v·h in its Jacobian", _JACOBIAN),
-    Slip(lambda p: p.vh / p.nh, "pdf_jacobian", "lacks both the factor n·h and the 1 / v·h of the Jacobian", "use D n·h / (4 v·h)"),
+    Slip(
+        lambda p: p.vh / p.nh,
+        "pdf_jacobian",
+        "lacks both the factor n·h and the 1 / v·h of the Jacobian",
+        "use D n·h / (4 v·h)",
+    ),
     Slip(lambda p: 1 / p.nh, "pdf_cosine", "lacks the factor n·h", "use D n·h / (4 v·h)"),
     Slip(lambda p: p.nh, "pdf_cosine", "has a factor n·h too many", f"take it out; {_VISIBLE}"),
     Slip(lambda p: p.nl, "pdf_cosine", "has a factor n·l that the draws do not", _COSINE),
     Slip(lambda p: 1 / p.nl, "pdf_cosine", "lacks the factor n·l that the draws have", _COSINE),
-    Slip(lambda p: np.sqrt(1 - p.nl**2), "pdf_jacobian", "lacks the 1 / sin θ between angles and solid angle", "draw cos θ uniformly, not θ; or divide the pdf by sin θ"),
-    Slip(lambda p: p.nh / p.vh, "pdf_g1", "is that of all normals, D n·h / (4 v·h), but visible normals are drawn", _VISIBLE),
-)  # fmt: skip
+    Slip(
+        lambda p: np.sqrt(1 - p.nl**2),
+        "pdf_jacobian",
+        "lacks the 1 / sin θ between angles and solid angle",
+        "draw cos θ uniformly, not θ; or divide the pdf by sin θ",
+    ),
+    Slip(
+        lambda p: p.nh / p.vh,
+        "pdf_g1",
+        "is that of all normals, D n·h / (4 v·h), but visible normals are drawn",
+        _VISIBLE,
+    ),
+)
 
 
-def causes(probe: Probe, widths: Sequence[Width], highlights: Sequence[Highlight]) -> Iterator[Cause]:
+def causes(
+    probe: Probe, widths: Sequence[Width], highlights: Sequence[Highlight]
+) -> Iterator[Cause]:
     setting = {name: probe.along(name, SHARES[-1]) for width in widths for name in width.names}
     views = [draws for cosine in VIEWS if (draws := measured(probe, setting, cosine))]
     if len(views) < len(VIEWS):
@@ -136,7 +170,9 @@ def _scaled(
             f"integrates to {total:.2f}"
         )
         fix = f"{'divide' if factor > 1 else 'multiply'} it by {name}: "
-        return _cause("pdf_factor", problem, fix + (_JACOBIAN if drawn else _COSINE), views, setting)
+        return _cause(
+            "pdf_factor", problem, fix + (_JACOBIAN if drawn else _COSINE), views, setting
+        )
     return None
 
 
@@ -172,13 +208,19 @@ def _unlike_the_lobe(
             "one is the other's square. That adds noise, but no bias"
         )
         clue = _holding(drawn.alpha, "sample", setting)
-        yield Cause("sampler_alpha", "warning", message, "give all three the same α", 0.0, setting, clue)
+        yield Cause(
+            "sampler_alpha", "warning", message, "give all three the same α", 0.0, setting, clue
+        )
 
 
 def _weights(views: list[Draws], setting: Setting) -> Iterator[Cause]:
     ratios = np.concatenate([draws.weight_ratio for draws in views])
     cosines = np.concatenate([draws.pairs.nl for draws in views])
-    for power, problem in ((0, ""), (-1, "lacks the light's cosine"), (1, "has the light's cosine twice")):
+    for power, problem in (
+        (0, ""),
+        (-1, "lacks the light's cosine"),
+        (1, "has the light's cosine twice"),
+    ):
         rest = ratios / cosines**power
         level = float(np.median(rest))
         if not np.quantile(np.abs(rest / level - 1), 0.9) < 0.003:
@@ -210,7 +252,7 @@ def _cause(kind: str, problem: str, fix: str, views: list[Draws], setting: Setti
 def _holding(alpha: float, entry: str, setting: Setting) -> Clue:
     pairs = mirror(VIEWS)
     if entry == "sample":  # which takes the view, and random numbers
-        pairs = Pairs(pairs.wo, np.full((len(VIEWS), 3), 0.013) + [[0.11], [0.37], [0.93]])
+        pairs = Pairs(pairs.wo, np.repeat([[0.123], [0.383], [0.943]], 3, axis=1))
     return Clue(setting, pairs, (alpha, alpha**2), entry=entry, prefer="caller")
 
 

@@ -136,12 +136,16 @@ def _cosines(probe: Probe, sharing: Sequence[Scale], is_whole: bool) -> Iterator
     def cause(kind: str, problem: str, fix: str, ratio: float) -> Cause:
         message = f"{who} {problem}: it is {brightness(ratio)} at 60°"
         size = wrong_share(ratio)
-        return Cause(kind, "error", message, fix, size, scale.setting, scale.clue, explains=symptoms)
+        return Cause(
+            kind, "error", message, fix, size, scale.setting, scale.clue, explains=symptoms
+        )
 
     if powers.vh:
         wrong = "n·l" if powers.nl else "n·v"
         problem = f"divides by v·h in place of {wrong}"
-        yield replace(cause("wrong_cosine", problem, "divide by 4 n·l n·v", 0.5), confidence="likely")
+        yield replace(
+            cause("wrong_cosine", problem, "divide by 4 n·l n·v", 0.5), confidence="likely"
+        )
         return
     if powers.nh:
         problem = f"has n·h to the power {powers.nh} in it, which is no part of D"
@@ -164,17 +168,21 @@ def _cosines(probe: Probe, sharing: Sequence[Scale], is_whole: bool) -> Iterator
         if probe.material.source.shader and probe.material.source.shader.entry:
             # Phong's lobe and a toon's flat colour do without it on purpose.
             is_physical = any("highlight" in each.lobe for each in sharing)
-            found = found if is_physical else replace(found, severity="warning", confidence="likely")
+            found = (
+                found if is_physical else replace(found, severity="warning", confidence="likely")
+            )
         yield found
 
 
 def _constant(probe: Probe, sharing: Sequence[Scale], others: Sequence[Scale]) -> Cause:
     scale = sharing[0]
-    assert scale.factor
-    assert (found := named_factor(scale.factor))
+    found = named_factor(scale.factor or 1.0)
+    assert found
     name, factor = found
     kind = "factor" if name != "π" else "pi_missing" if factor > 1 else "pi_twice"
-    problem = f"lacks a division by {name}" if factor > 1 else f"is divided by {name} once too often"
+    problem = (
+        f"lacks a division by {name}" if factor > 1 else f"is divided by {name} once too often"
+    )
     if name != "π":
         problem = f"is too {'large' if factor > 1 else 'small'} by a factor of {name}"
     message = f"{_subject(sharing)} {problem}: it is {brightness(factor)} at every angle"
