@@ -22,7 +22,7 @@ class Clue:
     values: tuple[
         Floats | float, ...
     ]  # it has one of these, of which the first is the most telling
-    changes: tuple[Floats, ...] = ()  # times `scale`, it adds one of these to the result
+    changes: tuple[Floats, ...] = ()  # times `scale`, it adds one of these to the result, likewise
     scale: float = 1.0
     entry: str = "eval"
     prefer: str = "first"  # among several: the "first" or the "last" operation, or the "caller"
@@ -39,6 +39,7 @@ class Cause:
     clue: Clue | None = None
     confidence: Confidence = "certain"
     explains: tuple[str, ...] = ()  # the kinds of its symptoms
+    needs: str = ""  # a symptom without which it is not said
 
 
 GAINS = ("gain", "grazing_gain")

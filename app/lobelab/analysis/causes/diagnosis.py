@@ -10,7 +10,7 @@ from lobelab.analysis.causes import diffuse, fresnel, layers, lobes, roughness, 
 from lobelab.analysis.causes.cause import Cause
 from lobelab.analysis.causes.lines import Locator
 from lobelab.analysis.causes.probe import Probe
-from lobelab.analysis.checks import probes
+from lobelab.analysis.checks import cases, probes
 from lobelab.analysis.checks.subject import Subject
 from lobelab.analysis.findings import SEVERITIES, Finding
 from lobelab.gpu.device import current_device
@@ -22,6 +22,10 @@ def diagnose(subject: Subject) -> Iterator[Finding]:
     for scope, material in _users_parts(subject.material):
         locator = Locator(material)
         for cause in causes_in(material):
+            if cause.needs and not any(each.kind == cause.needs for each in subject.findings):
+                continue
+            if not subject.sweep and _is_switched_off(material, cause):
+                continue
             place = locator.place(cause.clue) if cause.clue and cause.severity != "note" else None
             finding = Finding(
                 cause.kind,
@@ -58,12 +62,16 @@ def _causes(probe: Probe) -> Iterator[Cause]:
         highlight = lobes.highlight(probe, width)
         if not highlight or not highlight.fits[-1].f:
             yield from layers.flipped_table(probe, width)
-        if highlight:
+        if not highlight:
+            yield from roughness.misplaced_peak(probe, width)
+        else:
             highlights.append(highlight)
             title = _title(probe, highlight, is_first=len(highlights) == 1)
             scales.append(scale.of_highlight(probe, highlight, title))
             yield from roughness.causes(probe, highlight, title)
             yield from fresnel.causes(probe, highlight, title)
+    if highlights:
+        yield from layers.metallic_blend(probe, highlights[0])
     scales.append(diffuse.scale_of(probe, widths))
     known = [each for each in scales if each]
     if not any(each.powers.nl or each.powers.nv for each in known):
@@ -92,6 +100,12 @@ def _users_parts(material: Material, scope: str = "") -> Iterator[tuple[str, Mat
         yield scope, material
     for name, child in material.children.items():
         yield from _users_parts(child, f"{scope}{name}.")
+
+
+def _is_switched_off(material: Material, cause: Cause) -> bool:
+    """Whether it shows only once a weight of 0 is raised."""
+    given = cases.flat_params(material)
+    return any(np.any(value) and not np.any(given[name]) for name, value in cause.setting.items())
 
 
 def _before_its_symptoms(finding: Finding, cause: Cause, others: Sequence[Finding]) -> Finding:

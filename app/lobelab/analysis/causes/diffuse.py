@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lobelab.analysis.causes.cause import Clue, is_near, named_factor
+from lobelab.analysis.causes.cause import Clue, named_factor
 from lobelab.analysis.causes.fit import Powers
 from lobelab.analysis.causes.lobes import Width
 from lobelab.analysis.causes.pairs import lattice
 from lobelab.analysis.causes.probe import Probe, Setting
 from lobelab.analysis.causes.scale import Scale
+from lobelab.values import Floats
 
 # What reaches the base: all of it, or what an index of 1.5 lets through once or twice.
 _PASSED = (1.0, 0.96, 0.96**2)
@@ -27,6 +28,7 @@ def scale_of(probe: Probe, widths: Sequence[Width]) -> Scale | None:
         for name in weights
         if np.abs(probe.eval({**white, **sharp, name: 0.0}, pairs)[off_peak]).mean()
         < 0.01 * values[off_peak].mean()
+        and _adds_evenly(probe, sharp, name)
     ]
     ordinary = off_peak & (lowest > 0.55)
     if not albedos or values[ordinary].min() <= 0:
@@ -41,14 +43,22 @@ def scale_of(probe: Probe, widths: Sequence[Width]) -> Scale | None:
     return None
 
 
+def _adds_evenly(probe: Probe, sharp: Setting, name: str) -> bool:
+    """At the material's own values. An exponent of 0 would make any lobe flat."""
+    pairs = lattice()
+    lit, dark = (probe.eval({**sharp, name: value}, pairs) for value in (1.0, 0.0))
+    added = np.abs(lit - dark)[(pairs.nh < 0.96) & (np.minimum(pairs.nl, pairs.nv) > 0.55)]
+    return bool(added.max() <= 4 * added.min() + 1e-3)
+
+
 def _factor(level: float) -> float | None:
     if 0.85 < level < 1.2:
         return 1.0
     for passed in _PASSED:
         # A half or a quarter is more often a weight than a slip, and 4/π is too near to others.
         found = named_factor(level / passed, 0.006)
-        if found and not is_near(found[1], 4 / np.pi) and (found[1] > 1 or "π" in found[0]):
-            return found[1] if found[0] != "4/π" else None
+        if found and found[0] != "4/π" and (found[1] > 1 or "π" in found[0]):
+            return found[1]
     return None
 
 
@@ -80,7 +90,7 @@ def _clue(probe: Probe, white: Setting, albedos: list[str]) -> Clue:
     """The lobe is what its colour adds. A light's colour would add the highlight too."""
     pairs = lattice()
 
-    def added(name: str) -> np.ndarray:
+    def added(name: str) -> Floats:
         lit, dark = (probe.eval({**white, name: value}, pairs) for value in (0.6, 0.0))
         return np.asarray(lit - dark)
 

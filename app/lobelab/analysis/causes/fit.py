@@ -20,6 +20,7 @@ EXACT = (
 _TIE = 3e-4  # fits that differ by less are as good as each other, and the likelier one wins
 
 _NARROWEST, _WIDEST = 0.02, 1.5  # of α
+_WIDEST_G = 1.85  # at 2, several forms are just a cosine, which other models have by design
 _G_WIDTHS = np.geomspace(0.002, 2.4, terms.MAX_WIDTHS)
 
 # From the likeliest to the least.
@@ -169,7 +170,7 @@ def _maskings(rest: Floats, rows: Mask, cosine: str) -> list[Masking]:
             )
         found.append(Masking(name, width, _POWERS[index], misfit))
     limit = min(EXACT, 1.3 * min((g.misfit for g in found), default=0) + _TIE)
-    found = [g for g in found if g.misfit < limit]
+    found = [g for g in found if g.misfit < limit and g.width < _WIDEST_G]
     return sorted(found, key=lambda g: (_POWERS.index(g.powers), _MASKINGS.index(g.name)))
 
 

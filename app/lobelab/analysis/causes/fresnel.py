@@ -100,7 +100,7 @@ def _wrong_ends(probe: Probe, highlight: Highlight, lobe: str, f: Fresnel) -> It
         problem = "has a bracket misplaced, so that f90 is added at every angle"
     elif is_f0(f.head_on) and is_near(f.grazing, 2 * f.head_on - top):
         problem = "has f0 - f90 for f90 - f0"
-    elif f90 and is_near(f.grazing, top):
+    elif f90 and f.cosine == "v·h" and is_near(f.grazing, top):
         setting = {**setting, f90: probe.within(f90, 0.8 if top != 0.8 else 0.9)}
         if not (moved := _refitted(probe, highlight, setting)):
             return

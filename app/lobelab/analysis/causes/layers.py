@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from lobelab.analysis.causes import terms
-from lobelab.analysis.causes.cause import GAINS, Cause, Clue, is_near
+from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, is_near, wrong_share
 from lobelab.analysis.causes.lobes import SHARES, SLICE, Highlight, Width
-from lobelab.analysis.causes.pairs import Pairs, lattice, quadrature
+from lobelab.analysis.causes.pairs import Pairs, lattice, mirror, quadrature
 from lobelab.analysis.causes.probe import Probe, Setting
 from lobelab.analysis.findings import Severity
 from lobelab.values import Floats
@@ -107,6 +107,29 @@ def _dims_any(probe: Probe, on: Setting, off: Setting, colors: Sequence[str]) ->
     )
 
 
+def metallic_blend(probe: Probe, highlight: Highlight) -> Iterator[Cause]:
+    """A surface that is half metal reflects the mean of the two, so the peak is linear in the share."""
+    name = next((n for n in probe.parameters if probe.suggests(n, "^(u_?)?metal")), None)
+    if not name or not highlight.width.names or probe.parameters[name].kind != "float":
+        return
+    if (probe.parameters[name].low, probe.parameters[name].high) != (0, 1):
+        return
+    narrow = highlight.width.narrow(probe)
+    plastic, half, metal = (probe.eval({**narrow, name: m}, SLICE)[0] for m in (0.0, 0.5, 1.0))
+    quarter = probe.eval({**narrow, name: 0.25}, SLICE)[0]
+    bow = half - (plastic + metal) / 2
+    # A parabola bows three quarters as far at a quarter of the way; a threshold does not.
+    is_product = is_near(quarter - (3 * plastic + metal) / 4, 0.75 * bow, 0.05)
+    if is_product and plastic > 0 and abs(ratio := half / (half - bow) - 1) > 0.1:
+        message = (
+            f"`{name}` is applied twice to the highlight: at 0.5 its peak is "
+            f"{brightness(1 + ratio)} for the mean of the dielectric's and the metal's"
+        )
+        fix = f"blend by `{name}` once: either the two f0, or the two finished lobes"
+        size = wrong_share(1 + ratio)
+        yield Cause("metallic_twice", "warning", message, fix, size, {name: 0.5}, None, "likely")
+
+
 def flipped_table(probe: Probe, width: Width) -> Iterator[Cause]:
     """Energy compensation reads the albedo E of white GGX from a table, and should bring it to 1.
 
@@ -136,10 +159,12 @@ def flipped_table(probe: Probe, width: Width) -> Iterator[Cause]:
                 f"surface reflects from {albedo.min():.2f} to {albedo.max():.2f} of the light, "
                 "where it should reflect all of it"
             )
+            read = _misreadings(_single_scattering("smith"))[mistake][row]
             fix = "read the table as it was written: check the order of its rows and of its axes"
             size, setting = abs(float(albedo[row, column]) - 1), {**white, name: _GRID[row]}
+            clue = Clue(setting, mirror(_GRID), (read, 1 - read, 1 / read), prefer="caller")
             yield Cause(
-                "flipped_table", "error", message, fix, size, setting, None, "likely", GAINS
+                "flipped_table", "error", message, fix, size, setting, clue, "likely", GAINS
             )
             return
 

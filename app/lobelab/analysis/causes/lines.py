@@ -1,6 +1,8 @@
 """Finds the expression that a clue describes, by reading and scaling each one as the shader runs."""
 
-from functools import cached_property
+from collections.abc import Iterator
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +17,13 @@ from lobelab.values import Floats
 
 MAX_SITES = 1200  # beyond this the compile takes longer than the rest of a check
 
-_TOLERANCE = 0.02
-_ROWS = 64
+_VALUE_TOLERANCE, _CHANGE_TOLERANCE = 0.03, 0.08
+
+
+class _Match(NamedTuple):
+    rank: tuple[int, int]  # which of the clue's changes and values it has
+    function: tree.Function
+    site: tree.Expr
 
 
 class Locator:
@@ -27,45 +34,64 @@ class Locator:
         self._taps: dict[str, Taps] = {}
 
     def place(self, clue: Clue) -> Place | None:
-        functions = self._functions(clue.entry)
-        if clue.prefer == "caller":  # who passes the wrong thing, rather than who receives it
-            functions.reverse()
-        sites = [
-            site
-            for function in functions
-            for site in values_in(function)
-            if site.type in FLOATS and (clue.prefer == "caller" or _computes(site))
-        ]
-        if not 0 < len(self._sites(clue.entry)) <= MAX_SITES:
+        matches = list(self._matches(clue))
+        if not matches:
             return None
-        if clue.entry not in self._taps:
-            self._taps[clue.entry] = Taps(self._material, self._sites(clue.entry))
-        taps, case = self._taps[clue.entry], self._material.replace(**clue.setting)
-        rows = slice(None, None, max(len(clue.pairs) // _ROWS, 1))
-        wi, wo = clue.pairs.wi[rows], clue.pairs.wo[rows]
-        before = taps.run(wi, wo, case=case, entry=clue.entry).result.mean(1)
-        wanted = [np.broadcast_to(each, len(clue.pairs))[rows] for each in clue.values]
+        best = min(match.rank for match in matches)
+        first, *others = (match for match in matches if match.rank == best)
+        # A variable that serves elsewhere too is not to blame; this use of it is.
+        for match in others if clue.prefer == "caller" else ():
+            if match.function is first.function and _is_shared(match.site, match.function):
+                first = match
+        return _written_at(first.site, first.function)
 
-        found: list[tuple[int, Place]] = []
-        for site in reversed(sites) if clue.prefer == "last" else sites:
-            changed = [site] * bool(clue.changes)
-            reading = taps.run(
-                wi, wo, site, case=case, entry=clue.entry, changed=changed, scale=clue.scale
-            )
+    def _matches(self, clue: Clue) -> Iterator[_Match]:
+        if not 0 < len(sites := self._sites(clue.entry)) <= MAX_SITES:
+            return
+        if clue.entry not in self._taps:
+            self._taps[clue.entry] = Taps(self._material, sites)
+        case = self._material.replace(**clue.setting)
+        run = partial(
+            self._taps[clue.entry].run, clue.pairs.wi, clue.pairs.wo, case=case, entry=clue.entry
+        )
+        before, wanted = run().result.mean(1), self._wanted(clue)
+        for function, site in self._candidates(clue):
+            reading = run(site, changed=[site] * bool(clue.changes), scale=clue.scale)
             values, reached = reading.values[:, :3].mean(1), reading.marks > 0
             if not reached.any():
                 continue
-            rank = next(
-                (i for i, w in enumerate(wanted) if _agree(values[reached], w[reached])), None
-            )
-            change = reading.result.mean(1) - before
-            if rank is not None and (
-                not clue.changes or any(_agree(change, each[rows]) for each in clue.changes)
-            ):
-                found.append((rank, site.place))
-                if rank == 0:
-                    break
-        return min(found, key=lambda each: each[0])[1] if found else None
+            value = _first_alike(values[reached], wanted[:, reached], _VALUE_TOLERANCE)
+            if value is None:
+                continue
+            added = reading.result.mean(1) - before
+            changes = np.array(clue.changes)
+            change = _first_alike(added, changes, _CHANGE_TOLERANCE) if clue.changes else 0
+            if change is not None:
+                yield _Match((change, value), function, site)
+
+    def _wanted(self, clue: Clue) -> Floats:
+        """An entry's own expressions may hold the cosine or π that `returns` takes out."""
+        rows = np.array([np.broadcast_to(each, len(clue.pairs)) for each in clue.values])
+        shader = self._material.source.shader
+        returns = (shader and shader.returns) or "f"
+        if clue.prefer == "caller" or returns == "f":
+            return rows
+        held = (np.pi if "pi" in returns else 1.0) * (clue.pairs.nl if "cos" in returns else 1.0)
+        return np.concatenate([rows, rows * held])
+
+    def _candidates(self, clue: Clue) -> list[tuple[tree.Function, tree.Expr]]:
+        functions = self._functions(clue.entry)
+        if clue.prefer == "caller":  # who passes the wrong thing, rather than who receives it
+            functions.reverse()
+        found = [
+            (function, site)
+            for function in functions
+            for site in values_in(function)
+            if site in self._taps[clue.entry] and (clue.prefer == "caller" or _computes(site))
+        ]
+        if clue.prefer == "last":  # product, since a sum may only add a faint lobe to it
+            return [each for each in found[::-1] if getattr(each[1], "operator", "") != "+"]
+        return found
 
     def _functions(self, entry: str) -> list[tree.Function]:
         code = code_of(self._material)
@@ -91,6 +117,20 @@ def _computes(site: tree.Expr) -> bool:
     return isinstance(site, tree.Binary | tree.Ternary)
 
 
-def _agree(values: Floats, wanted: Floats) -> bool:
-    scale = np.abs(wanted) + 0.02 * np.abs(wanted).mean()
-    return bool(np.mean(np.abs(values - wanted) <= _TOLERANCE * scale) > 0.95)
+def _is_shared(site: tree.Expr, function: tree.Function) -> bool:
+    symbols = [each.symbol for each in values_in(function) if isinstance(each, tree.Local)]
+    return isinstance(site, tree.Local) and symbols.count(site.symbol) > 1
+
+
+def _written_at(site: tree.Expr, function: tree.Function) -> Place:
+    """A uniform's read has the place of its declaration, so its statement's is taken."""
+    statements = (each for each in tree.walk(function) if isinstance(each, tree.Stmt))
+    *_, statement = (each for each in statements if site in tree.walk(each))
+    is_inside = site.place.path == statement.place.path and site.place.line >= statement.place.line
+    return site.place if is_inside else statement.place
+
+
+def _first_alike(values: Floats, wanted: Floats, tolerance: float) -> int | None:
+    sizes = np.abs(wanted) + 0.02 * np.abs(wanted).mean(axis=1, keepdims=True)
+    alike = np.mean(np.abs(values - wanted) <= tolerance * sizes, axis=1) > 0.98
+    return int(alike.argmax()) if alike.any() else None

@@ -34,6 +34,10 @@ class Width:
     def at(self, probe: Probe, share: float) -> Setting:
         return {**self.setting, **{name: probe.along(name, share) for name in self.names}}
 
+    def narrow(self, probe: Probe) -> Setting:
+        """A highlight that stands far above all else, at the material's own colours."""
+        return {n: probe.along(n, 0.25 if self.sharpest[n] < 0.5 else 0.75) for n in self.names}
+
 
 @dataclass(frozen=True)
 class Highlight:

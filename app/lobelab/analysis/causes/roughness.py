@@ -8,7 +8,7 @@ import numpy as np
 from lobelab.analysis.causes import terms
 from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, is_near, wrong_share
 from lobelab.analysis.causes.fit import FIXED_MASKINGS, ONE_SIDED, Fit
-from lobelab.analysis.causes.lobes import Highlight, anisotropy
+from lobelab.analysis.causes.lobes import SLICE, Highlight, Width, anisotropy
 from lobelab.analysis.causes.pairs import Pairs, direction, lattice, mirror, quadrature
 from lobelab.analysis.causes.probe import Probe, Setting
 from lobelab.values import Floats
@@ -40,6 +40,22 @@ def causes(probe: Probe, highlight: Highlight, lobe: str) -> Iterator[Cause]:
         yield from _disagreement(highlight, lobe)
         yield from _form(highlight, lobe)
         yield from _isotropic_masking(probe, highlight, lobe)
+
+
+def misplaced_peak(probe: Probe, width: Width) -> Iterator[Cause]:
+    """A highlight that is there head on must be there in every mirror direction."""
+    setting = {**width.setting, **width.narrow(probe)}
+    head_on = probe.eval(setting, SLICE)
+    if not width.names or not head_on[0] > max(1.0, 5 * head_on[4:].max()):  # no retroreflector
+        return
+    kept = float(probe.eval(setting, mirror(0.5))[0] / head_on[0])
+    if kept < 0.05:
+        message = (
+            f"the highlight leaves the mirror direction: at 60° it has {kept:.1%} there of what it "
+            "has head on. That is what a wrong half vector does"
+        )
+        fix = "use h = normalize(l + v), with l and v of unit length and pointing away from the surface"
+        yield Cause("half_vector", "warning", message, fix, 0.9, setting, None, "likely")
 
 
 def _mapping(probe: Probe, highlight: Highlight) -> Iterator[Cause]:
@@ -131,6 +147,8 @@ def _disagreement(highlight: Highlight, lobe: str) -> Iterator[Cause]:
     # Another approximation of G may resemble one of ours at some other α.
     if not known and (max(g.misfit for g in maskings) > 4e-4 or not fit.f):
         return
+    if not known and "coat" in lobe and is_near(maskings[0].width, maskings[-1].width):
+        return  # a coat's G often has a fixed α, after Disney's
     if is_schlick:
         uses = f"Schlick's G has k = {known[2] if known else f'{fit.g.width / 2:.3g}'}"
         fix = "use k = α/2, with the α that D gets"
@@ -175,7 +193,7 @@ def _form(highlight: Highlight, lobe: str) -> Iterator[Cause]:
     if fit.g.name in ONE_SIDED:
         whole = "schlick" if fit.g.name.startswith("schlick") else "smith_separable"
         missing = "light" if fit.g.name.endswith("view") else "view"
-        low = _cost(fit, whole, fit.g.width)[1]
+        low, clue = _cost(fit, whole, fit.g.width)[1], replace(clue, prefer="caller")
         message = (
             f"G of {lobe} has G1 for one direction only, and none for the {missing}: at "
             f"α = {fit.d.alpha:.3g} its peak is {brightness(low)} at 78°"
@@ -267,6 +285,8 @@ def _rescaling(highlight: Highlight, width: float, scale: float, of_d: bool) -> 
 
     in_g = ratio(fit.g.name, fit.g.width) if fit.g else np.ones(len(pairs))
     ratios = [in_g]
+    if fit.g and fit.g.name in ("smith_separable", "schlick"):  # with a call for each direction
+        ratios.append(ratio(fit.g.name.removesuffix("_separable") + "_light", fit.g.width))
     if of_d:
         in_d = ratio(fit.d.name, fit.d.alpha)
         ratios = [in_d * in_g, in_d]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from lobelab.analysis.causes.pairs import Pairs, mirror, quadrature
 from lobelab.analysis.causes.probe import Probe, Setting
 from lobelab.values import Floats
 
+_MIRRORS = mirror(VIEWS)
 _SYMPTOMS = ("sample_distribution", "sample_pdf", "sample_weight", "never_sampled", "gain")
 _JACOBIAN = "the pdf of the light is that of the half vector over 4 v·h"
 _VISIBLE = "visible normals give the pdf G1(v) D / (4 n·v)"
@@ -84,25 +86,63 @@ def causes(
     if len(views) < len(VIEWS):
         return
     yield from _weights(views, setting)
-    if any(draws.pdf.min() <= 0 for draws in views):
-        return
+    if all(draws.pdf.min() > 0 for draws in views):
+        cause = _pdf_cause(probe, views, setting, highlights)
+        # The shares of a mixture are known to a percent or two.
+        if cause and (cause.size > 0.03 or cause.kind in ("sampler_alpha", "sampler_shape")):
+            yield cause
+
+
+def _pdf_cause(
+    probe: Probe, views: list[Draws], setting: Setting, highlights: Sequence[Highlight]
+) -> Cause | None:
     drawn = normals_of(views[1], views[1].density, False)
-    for slip in _SLIPS:
+    slips = list(_SLIPS)
+    if drawn and drawn.is_visible:
+        of_light = partial(_g1_of_light, drawn)
+        slips.append(Slip(of_light, "pdf_g1", "has G1 of the light in it", _VISIBLE))
+    for slip in slips:
         fits = [
             fitted((d.density * slip.shape(d.pairs))[None], d.pdf, d, d.chance < 1) for d in views
         ]
         if all(misfit[0] < 0.005 for _, _, misfit in fits):
             own, diffuse = (np.array([fit[part][0] for fit in fits]) for part in (0, 1))
             if slip.kind:
-                yield _misshapen(views, setting, slip, own, drawn)
-            elif cause := _scaled(probe, views, setting, own, diffuse, drawn):
-                yield cause
-            elif drawn:
-                yield from _unlike_the_lobe(views, setting, drawn, highlights)
-            return
-    stated = drawn and normals_of(views[1], views[1].pdf, views[1].chance < 1)
+                return _misshapen(views, setting, slip, own, drawn)
+            cause = _scaled(probe, views, setting, own, diffuse, drawn)
+            return cause or (_unlike_the_lobe(setting, drawn, highlights) if drawn else None)
+    stated = normals_of(views[1], views[1].pdf, True)
     if drawn and stated and (drawn.name != stated.name or not is_near(drawn.alpha, stated.alpha)):
-        yield _other_alpha(views, setting, drawn, stated, highlights)
+        return _other_alpha(views, setting, drawn, stated, highlights)
+    if drawn and all(map(_has_moving_weights, views)):
+        problem = "the pdf weights its lobes by the light's direction, which the sampler cannot know"
+        fix = "choose the lobe and weight the pdf by one function of the view alone"
+        return replace(_cause("pdf_lobe_weights", problem, fix, views, setting), size=0.04)
+    by_cosine = np.allclose(views[1].pdf, views[1].pairs.nl / np.pi, rtol=0.01)
+    if stated or by_cosine:
+        known = _described(stated) if stated and not by_cosine else "draws by the cosine"
+        problem = f"the pdf is exactly that of {known}, but the sampler draws something else"
+        fix = "check how the random numbers become a direction: a root, a factor or a sine"
+        cause = _cause("sampler_shape", problem, fix, views, setting)
+        # A sampler that mixes or rejects has no Jacobian to go by.
+        return replace(cause, clue=None, confidence="likely", needs="sample_distribution")
+    return None
+
+
+def _has_moving_weights(draws: Draws) -> bool:
+    """Whether the pdf blends the two lobes' densities by a smooth function of v·h."""
+    cosine = draws.pairs.nl / np.pi
+    rows = np.abs(draws.density / cosine - 1) > 0.2
+    if draws.chance == 1 or rows.sum() < 16:
+        return False
+    weights = ((draws.pdf - cosine) / (draws.density - cosine))[rows]
+    powers = np.vander(draws.pairs.vh[rows], 6)
+    misfit = powers @ np.linalg.lstsq(powers, weights)[0] - weights
+    return bool(np.abs(misfit).mean() < 0.003 and weights.min() > 0 and weights.max() < 1)
+
+
+def _g1_of_light(drawn: Normals, pairs: Pairs) -> Floats:
+    return _g1(drawn, pairs.swapped())
 
 
 def _misshapen(
@@ -113,7 +153,7 @@ def _misshapen(
     if drawn and drawn.is_visible and kind != "pdf_g1":
         fix = _VISIBLE
         if _follows(own / chances / VIEWS, 1 / _g1(drawn), up_to_a_constant=True):
-            kind, problem = "pdf_g1", f"lacks G1 of the view and its 1 / n·v, and {problem}"
+            kind, problem = "pdf_g1", "lacks the G1 / n·v of visible normals, and has v·h in it"
     elif drawn and "both" in problem and _follows(own / chances * VIEWS, _g1(drawn)):
         kind, problem = "pdf_g1", "is that of visible normals, with G1, but all normals are drawn"
     return _cause(kind, f"the pdf {problem}", fix, views, setting)
@@ -132,7 +172,7 @@ def _scaled(
     is_mixed, ratios = chances < 1, own / chances
     tolerance = 0.012 + 0.012 * is_mixed / chances
     diffuse_ratios = (diffuse / (1 - chances))[is_mixed]
-    is_diffuse_right = bool((np.abs(diffuse - 1 + chances) < 0.025).all())
+    is_diffuse_right = bool((np.abs(diffuse - 1 + chances) < 0.035).all())
     if (np.abs(ratios - 1) < tolerance + 0.01).all():
         if is_diffuse_right:
             return None
@@ -184,10 +224,8 @@ def _other_alpha(
     highlights: Sequence[Highlight],
 ) -> Cause:
     problem = f"the sampler draws {_described(drawn)}, but its pdf is that of {_described(stated)}"
-    if is_near(drawn.alpha, stated.alpha**2):
-        problem += ", so the sampler's α is squared once more"
-    elif is_near(drawn.alpha**2, stated.alpha):
-        problem += ", so the pdf's α is squared once more"
+    if is_near(drawn.alpha, stated.alpha**2) or is_near(drawn.alpha**2, stated.alpha):
+        problem += ", and one α is the square of the other"
     is_pdfs = any(is_near(h.fits[-1].d.alpha, drawn.alpha) for h in highlights)
     is_pdfs &= drawn.name == stated.name
     fix = f"give the {'pdf' if is_pdfs else 'sampler'} the same distribution and α as the BRDF"
@@ -197,20 +235,19 @@ def _other_alpha(
 
 
 def _unlike_the_lobe(
-    views: list[Draws], setting: Setting, drawn: Normals, highlights: Sequence[Highlight]
-) -> Iterator[Cause]:
+    setting: Setting, drawn: Normals, highlights: Sequence[Highlight]
+) -> Cause | None:
     """The sampler and its pdf agree, so this adds noise and no bias."""
     if len(highlights) != 1 or (d := highlights[0].fits[-1].d).name != drawn.name:
-        return
-    if is_near(drawn.alpha, d.alpha**2) or is_near(drawn.alpha**2, d.alpha):
-        message = (
-            f"the sampler and its pdf have α = {drawn.alpha:.3g}, where the BRDF has {d.alpha:.3g}: "
-            "one is the other's square. That adds noise, but no bias"
-        )
-        clue = _holding(drawn.alpha, "sample", setting)
-        yield Cause(
-            "sampler_alpha", "warning", message, "give all three the same α", 0.0, setting, clue
-        )
+        return None
+    if not (is_near(drawn.alpha, d.alpha**2) or is_near(drawn.alpha**2, d.alpha)):
+        return None
+    message = (
+        f"the sampler and its pdf have α = {drawn.alpha:.3g}, where the BRDF has {d.alpha:.3g}: "
+        "one is the square of the other. That adds noise, but no bias"
+    )
+    clue = _holding(drawn.alpha, "sample", setting)
+    return Cause("sampler_alpha", "warning", message, "give all three one α", 0.0, setting, clue)
 
 
 def _weights(views: list[Draws], setting: Setting) -> Iterator[Cause]:
@@ -244,21 +281,22 @@ def _cause(kind: str, problem: str, fix: str, views: list[Draws], setting: Setti
     angle = np.degrees(np.arccos(VIEWS[worst]))
     message = f"{problem}: seen from {angle:.0f}°, a typical draw is {brightness(ratios[worst])}"
     pairs, pdf = views[1].pairs, views[1].pdf
-    clue = Clue(setting, pairs, (pdf,), (pdf,), 2.0, "pdf")
+    own = pdf - (1 - views[1].chance) * pairs.nl / np.pi
+    clue = Clue(setting, pairs, (own / views[1].chance, pdf), (own, pdf), 2.0, "pdf")
     size = wrong_share(ratios[worst])
     return Cause(kind, "error", message, fix, size, setting, clue, explains=_SYMPTOMS)
 
 
 def _holding(alpha: float, entry: str, setting: Setting) -> Clue:
-    pairs = mirror(VIEWS)
+    pairs = _MIRRORS
     if entry == "sample":  # which takes the view, and random numbers
         pairs = Pairs(pairs.wo, np.repeat([[0.123], [0.383], [0.943]], 3, axis=1))
     return Clue(setting, pairs, (alpha, alpha**2), entry=entry, prefer="caller")
 
 
-def _g1(drawn: Normals) -> Floats:
+def _g1(drawn: Normals, pairs: Pairs = _MIRRORS) -> Floats:
     name = "smith_view" if drawn.name == "ggx" else "beckmann_view"
-    return terms.term(name, mirror(VIEWS), drawn.alpha)
+    return terms.term(name, pairs, drawn.alpha)
 
 
 def _follows(values: Floats, wanted: Floats, up_to_a_constant: bool = False) -> bool:
