@@ -11,6 +11,16 @@ FAULTS = Path(__file__).parents[1] / "fixtures" / "faults"
 
 # The pair, the kind that names its mistake, and the line that it must give, if any.
 PAIRS = [
+    ("doubled_cosine", "cosine_twice", 15),
+    ("doubled_pi", "pi_twice", 11),
+    ("missing_pi", "pi_missing", 12),
+    ("v_vs_g", "v_for_g", 14),
+    ("fresnel_nv", "fresnel_cosine", 14),
+    ("roughness_not_squared", "roughness_not_squared", 13),
+    ("smith_k", "alpha_mismatch", 14),
+    ("clearcoat_energy", "undimmed_base", 17),
+    ("sampler_alpha", "sampler_alpha", 18),
+    ("pdf_twice", "pdf_factor", 16),
     ("below_horizon", "below_horizon", None),
     ("saturated_brdf", "clamped_peak", None),
     ("pdf_twice", "sample_distribution", None),

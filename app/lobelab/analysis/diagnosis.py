@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lobelab import values
+from lobelab.analysis.causes import diagnosis as causes
 from lobelab.analysis.checks import cases, extent, peak
 from lobelab.analysis.checks.finishing import finished
 from lobelab.analysis.checks.report import NAMES, Report
@@ -25,6 +26,7 @@ DIAGNOSES: dict[str, Callable[[Subject], Iterable[Finding]]] = {
     "peak": peak.diagnose,
     "horizon": extent.horizon,
     "black": extent.black,
+    "causes": causes.diagnose,
 }
 # These run whatever `only` says: they place other findings, or have an option of their own.
 _ALWAYS = ("lines", "against")

@@ -40,7 +40,7 @@ class Locator:
         best = min(match.rank for match in matches)
         first, *others = (match for match in matches if match.rank == best)
         # A variable that serves elsewhere too is not to blame; this use of it is.
-        for match in others if clue.prefer == "caller" else ():
+        for match in others if clue.prefer == "caller" and clue.changes else ():
             if match.function is first.function and _is_shared(match.site, match.function):
                 first = match
         return _written_at(first.site, first.function)

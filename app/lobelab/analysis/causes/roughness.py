@@ -46,7 +46,7 @@ def misplaced_peak(probe: Probe, width: Width) -> Iterator[Cause]:
     """A highlight that is there head on must be there in every mirror direction."""
     setting = {**width.setting, **width.narrow(probe)}
     head_on = probe.eval(setting, SLICE)
-    if not width.names or not head_on[0] > max(1.0, 5 * head_on[4:].max()):  # no retroreflector
+    if not width.names or not head_on[0] > max(0.2, 5 * head_on[4:].max()):  # no retroreflector
         return
     kept = float(probe.eval(setting, mirror(0.5))[0] / head_on[0])
     if kept < 0.05:

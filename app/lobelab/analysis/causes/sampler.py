@@ -115,7 +115,9 @@ def _pdf_cause(
     if drawn and stated and (drawn.name != stated.name or not is_near(drawn.alpha, stated.alpha)):
         return _other_alpha(views, setting, drawn, stated, highlights)
     if drawn and all(map(_has_moving_weights, views)):
-        problem = "the pdf weights its lobes by the light's direction, which the sampler cannot know"
+        problem = (
+            "the pdf weights its lobes by the light's direction, which the sampler cannot know"
+        )
         fix = "choose the lobe and weight the pdf by one function of the view alone"
         return replace(_cause("pdf_lobe_weights", problem, fix, views, setting), size=0.04)
     by_cosine = np.allclose(views[1].pdf, views[1].pairs.nl / np.pi, rtol=0.01)
