@@ -26,8 +26,8 @@ def scale_of(probe: Probe, widths: Sequence[Width]) -> Scale | None:
     albedos = [
         name
         for name in weights
-        if np.abs(probe.eval({**white, **sharp, name: 0.0}, pairs)[off_peak]).mean()
-        < 0.01 * values[off_peak].mean()
+        if np.abs(probe.eval({**white, **sharp, name: 0.0}, pairs)[off_peak]).max()
+        < 0.05 * values[off_peak].mean()
         and _adds_evenly(probe, sharp, name)
     ]
     ordinary = off_peak & (lowest > 0.55)

@@ -78,13 +78,13 @@ EDITS = [
     *edits(
         "layered.hlsl",
         ("undimmed_base", "base * (1 - coat)", "base"),
-        ("pi_missing", "albedo / PI", "albedo"),
+        ("pi_missing", "albedo / PI", "albedo", False),
         ("fresnel_f90", "(f90 - f0) * Pow5", "f90 * Pow5"),
         ("fresnel_f90", "f0 + (f90 - f0)", "f90 + (f0 - f90)"),
         ("fresnel_f90", "(f90 - f0) *", "f90 * (1 - f0) *"),
-        ("fresnel_cosine", "f90, LdotH)", "f90, NdotH)"),
-        ("roughness_not_squared", "NdotV, r * r", "NdotV, r"),
-        ("roughness_not_squared", "coatRoughness * coatRoughness", "coatRoughness"),
+        ("fresnel_cosine", "f90, LdotH)", "f90, NdotH)", False),
+        ("roughness_not_squared", "NdotV, r * r", "NdotV, r", False),
+        ("roughness_not_squared", "coatRoughness * coatRoughness", "coatRoughness", False),
     ),
     *edits(
         "brushed.wgsl",
@@ -103,7 +103,7 @@ EDITS = [
         ("pdf_g1", " * g1(wo.z, alpha)", ""),
         ("pdf_g1", "g1(wo.z, alpha) / (4.0 * wo.z)", "h.z / (4.0 * dot(wo, h))"),
         ("pdf_jacobian", "alpha) / (4.0 * wo.z)", "alpha) * dot(wo, h) / wo.z"),
-        ("pdf_jacobian", "alpha) / (4.0 * wo.z)", "alpha) / (16.0 * wo.z * dot(wo, h))"),
+        ("pdf_jacobian", "alpha) / (4.0 * wo.z)", "alpha) / (16.0 * wo.z * dot(wo, h))", False),
         ("pdf_lobe_weights", "CHANCE * glossy + (1.0 - CHANCE) *", "glossy +"),
         ("sampler_alpha", "width = p.roughness * p.roughness", "width = p.roughness"),
         ("sampler_alpha", "alpha = p.roughness * p.roughness", "alpha = p.roughness"),
@@ -123,8 +123,8 @@ EDITS = [
     ),
     *edits(
         "compensated.glsl",
-        ("flipped_table", "wo.z, p.roughness", "wo.z, 1.0 - p.roughness", False),
-        ("flipped_table", "wo.z, p.roughness", "p.roughness, wo.z", False),
+        ("flipped_table", "wo.z, p.roughness", "wo.z, 1.0 - p.roughness"),
+        ("flipped_table", "wo.z, p.roughness", "p.roughness, wo.z"),
     ),
 ]
 
@@ -167,5 +167,5 @@ REPORTED = [
         "vec3(0.04), VoH); F = mix(F, vec3(1.0), u_metallic) * mix(vec3(1.0), u_baseColor, u_metallic)",
         False,
     ),
-    Edit("engine.glsl", "half_vector", "normalize(V + L)", "normalize(V + 3.0 * L)"),
+    Edit("engine.glsl", "half_vector", "normalize(V + L)", "normalize(V + 3.0 * L)", False),
 ]
