@@ -19,7 +19,8 @@ void main() {
     vec3 value = vec3(brdf_pdf(material, unit(a), unit(b)));
 #elif operation == sample
     brdf_Sample drawn = brdf_sample(material, a, b);
-    vec3 value = drawn.wi + drawn.weight + drawn.pdf;
+    bool counts = drawn.pdf > 0.0 || !(dot(drawn.wi, drawn.wi) < 1e30); // a failed draw may point anywhere
+    vec3 value = drawn.weight + drawn.pdf + (counts ? drawn.wi + float(drawn.delta) : vec3(0.0));
 #else
     vec3 value = vec3(0.0);
     for (int lobe = 0; lobe < brdf_dirac_count(material); lobe++) {

@@ -1,8 +1,10 @@
 // What compiler/passes/taps.py passes a material's expressions through. passes/tapped.glsl reads the record.
 // To `measure`, it records one site and alters those that are switched on. To `trace`, it records until
-// the first NaN or infinity, and replaces those by 1 at the sites that are switched on.
-// @param choice purpose = measure [measure, trace]
+// the first NaN or infinity, and replaces those by 1 at the sites that are switched on. For `half`,
+// it records as it does to measure, and rounds to 16 bits at the sites that are not switched on.
+// @param choice purpose = measure [measure, trace, half]
 
+#include "passes/half.glsl"
 #include "passes/switches.glsl"
 
 uniform int lobelab_tap_site;
@@ -12,13 +14,18 @@ uniform vec2 lobelab_tap_change; // a scale and an offset
 vec4 lobelab_tap_value = vec4(0.0);
 int lobelab_tap_mark = 0; // how often the site was reached; or 1 + the first site that was not finite
 
-#if purpose == measure
+#if purpose != trace
+#if purpose == half
+#define ALTERED(T) mix(lobelab_half(x), x, T(switched))
+#else
+#define ALTERED(T) mix(x, x * lobelab_tap_change.x + lobelab_tap_change.y, T(switched))
+#endif
 #define RECORD(T, PADDED) \
     bool here = site == lobelab_tap_site; \
     bool kept = here && (lobelab_tap_turn < 0 || lobelab_tap_turn == lobelab_tap_mark); \
     lobelab_tap_value = mix(lobelab_tap_value, PADDED, bvec4(kept)); \
     lobelab_tap_mark += int(here); \
-    return mix(x, x * lobelab_tap_change.x + lobelab_tap_change.y, T(switched));
+    return ALTERED(T);
 
 float lobelab_tap(int site, bool switched, float x) { RECORD(bool, vec4(x, 0.0, 0.0, 0.0)) }
 vec2 lobelab_tap(int site, bool switched, vec2 x) { RECORD(bvec2, vec4(x, 0.0, 0.0)) }

@@ -22,7 +22,8 @@ PAIRS = [
     ("sampler_alpha", "sampler_alpha", 18),
     ("pdf_twice", "pdf_factor", 16),
     ("below_horizon", "below_horizon", None),
-    ("saturated_brdf", "clamped_peak", None),
+    ("saturated_brdf", "clamped_peak", 15),
+    ("mediump", "half_overflow", 16),
     ("pdf_twice", "sample_distribution", None),
 ]
 

@@ -230,6 +230,7 @@ class TestValues:
         assert [(n.name, n.type_name.precision) for n in declared] == [
             ("NoL", "mediump"),
             ("NoV", ""),
+            ("k", "mediump"),
         ]
 
     def test_real_may_be_a_name_of_the_files_own(self, write):

@@ -41,6 +41,11 @@ def every_control_changes_the_pictures(hands):
     assert hands.viewer.bench.panels["plots"].views[1].kind == "masking"
     hands.click("Preview/All")
     assert not session.message
+    hands.type("Material/roughness/##value", 0.03)
+    assert hands.changes_both_pictures(lambda: hands.click("Preview/fp16"))
+    assert session.scene.precision == "half"
+    hands.click("Preview/fp16")
+    hands.type("Material/roughness/##value", 0.55)
     assert hands.changes_both_pictures(lambda: hands.choose("Material/##model", "ward"))
     assert (session.scene.material.model, session.scene.material.params["roughness"]) == (
         "ward",

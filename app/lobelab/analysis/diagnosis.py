@@ -15,6 +15,8 @@ from lobelab.analysis.checks.report import NAMES, Report
 from lobelab.analysis.checks.run import run_checks
 from lobelab.analysis.checks.subject import Subject
 from lobelab.analysis.findings import Finding
+from lobelab.analysis.tracing import lines
+from lobelab.analysis.tracing.precision import half_precision
 from lobelab.errors import ShaderError
 from lobelab.formats.files import PathLike
 from lobelab.gpu.device import current_device
@@ -26,7 +28,11 @@ DIAGNOSES: dict[str, Callable[[Subject], Iterable[Finding]]] = {
     "peak": peak.diagnose,
     "horizon": extent.horizon,
     "black": extent.black,
+    "precision": half_precision,
     "causes": causes.diagnose,
+    "clamps": lines.clamps,
+    "variables": lines.variables,
+    "lines": lines.lines,
 }
 # These run whatever `only` says: they place other findings, or have an option of their own.
 _ALWAYS = ("lines", "against")

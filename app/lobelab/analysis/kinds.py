@@ -57,6 +57,11 @@ KINDS = {
     "sampler_shape": "The pdf is a known one, and the sampler draws something else.",
     "weight_factor": "A sample's weight is off by the cosine or by a constant.",
     # Lines and half precision
+    "lost_light": "A clamp or an epsilon costs a tenth or more of a highlight's light.",
+    "uninitialized": "The result depends on a variable that was never written.",
+    "half_overflow": "In half precision the shader returns NaN or an infinity.",
+    "half_banding": "In half precision rounding distorts the highlight.",
+    "half_safe": "How far half precision is safe.",
     # Against a reference
     # The check itself
     "suppression": "A suppression comment is unused, has no reason or names no known kind.",

@@ -50,6 +50,7 @@ def render(
     thickness: float = View.thickness,
     component: str = "all",
     maps: Mapping[str, Map | PathLike | None] | None = None,
+    precision: str | None = None,
     progress: Progress | None = None,
 ) -> Floats:
     """A linear picture, (height, width, 3), with row 0 at the top.
@@ -59,10 +60,22 @@ def render(
     view: (azimuth, elevation); (0, 0) by default, but towards the light for a plane or a slab.
     env: a built-in's name, a file, an array or an `Environment`.
     maps: images by the name of a parameter, or "normal" or "rotation", over the material's own.
+    precision: "half" emulates fp16 for `mediump` and the like, or for everything if there is none.
     progress: called now and then with the fraction that is done.
     """
     shot = shot_of(
-        material, shape, light, view, projection, env, seed, zoom, thickness, component, maps
+        material,
+        shape,
+        light,
+        view,
+        projection,
+        env,
+        seed,
+        zoom,
+        thickness,
+        component,
+        maps,
+        precision,
     )
     return radiance([shot], size, samples, progress)
 
@@ -79,6 +92,7 @@ def shot_of(
     thickness: float = View.thickness,
     component: str = "all",
     maps: Any = None,
+    precision: str | None = None,
 ) -> Shot:
     """The shot that `render`'s arguments describe."""
     material, lights = as_material(material), _lights(light)
@@ -90,7 +104,7 @@ def shot_of(
         camera = replace(camera, azimuth=azimuth, elevation=elevation)
     environment = env if env is None or isinstance(env, Environment) else Environment(env)
     component = values.one_of("component", component, material.components)
-    return Shot(material, camera, lights, environment, component, seed)
+    return Shot(material, camera, lights, environment, component, seed, precision)
 
 
 def radiance(
@@ -166,7 +180,10 @@ def _exposed(
         pixels = film.target.read()
         if not (finite := np.isfinite(pixels)).all():
             message = f"{film.shot.material} is not finite in {(~finite).any(-1).sum()} pixels"
-            warnings.warn(f"{message}; `lobelab check` shows why", RuntimeWarning, stacklevel=2)
+            option = " --precision half" * bool(film.shot.precision)
+            warnings.warn(
+                f"{message}; `lobelab check{option}` shows why", RuntimeWarning, stacklevel=2
+            )
     return films
 
 

@@ -54,6 +54,10 @@ class Film:
         self._device, self._total = device, total
         interiors = interiors_in(shot)
         self._shading = replace(shot.material.shading, variant=interiors.variant)
+        if shot.precision:
+            from lobelab.gpu.half import in_half_precision  # it loads the checker
+
+            self._shading = in_half_precision(self._shading, "stochastic" in shot.material.traits)
         self._choices = pass_choices(shot, interiors, tailored)
         self._camera = Camera.of(shot.view, size)
         self._map_code = map_code(shot, known_values(shot.material.shading) if tailored else ())

@@ -17,6 +17,7 @@ PROJECTIONS = ("perspective", "orthographic")
 LIGHT_KINDS = ("directional", "point", "disc")
 TONEMAPS = ("none", "neutral", "reinhard", "filmic")
 COMPARISONS = ("side_by_side", "selected", "wipe", "difference")
+PRECISIONS = ("full", "half")
 
 _TERMS = ("d", "g", "f")
 
@@ -44,6 +45,12 @@ def _name_or_file(what: str, value: Any, names: tuple[str, ...]) -> str | Path:
     if isinstance(value, str) and not Path(value).suffix:
         return values.one_of(what, value, names)
     return resolved(as_path(value))
+
+
+def _precision(value: Any) -> str | None:
+    """Full precision is None, which a file leaves out."""
+    is_full = value is None or values.one_of("precision", value, PRECISIONS) == "full"
+    return None if is_full else "half"
 
 
 @dataclass(frozen=True)
@@ -178,13 +185,18 @@ class Shot:
     environment: Environment | None = None
     component: str = "all"
     seed: int = 0
+    precision: str | None = None  # "half" emulates fp16 in the material
 
     def __post_init__(self) -> None:
         _check_count("lights", self.lights, 0, MAX_LIGHTS)
         self.material.component_function(self.component)
         if self.shows_term and not self.lights:
             raise LobelabError(f"showing {self.component} alone needs a light for its direction")
-        _store(self, seed=values.whole("seed", self.seed, 0, 2**32 - 1))
+        _store(
+            self,
+            seed=values.whole("seed", self.seed, 0, 2**32 - 1),
+            precision=_precision(self.precision),
+        )
 
     @property
     def maps(self) -> dict[str, Map]:
@@ -211,6 +223,7 @@ class Scene:
     wipe: float = 0.5
     samples: int = 1024  # the most that the viewer takes
     seed: int = 0
+    precision: str | None = None
 
     def __post_init__(self) -> None:
         _check_count("materials", self.materials, 1, MAX_MATERIALS)
@@ -224,6 +237,7 @@ class Scene:
             wipe=values.number("wipe", self.wipe, 0, 1),
             samples=values.whole("samples", self.samples, 1, MAX_SAMPLES),
             seed=values.whole("seed", self.seed, 0, 2**32 - 1),
+            precision=_precision(self.precision),
         )
 
     @property
@@ -277,7 +291,15 @@ class Scene:
         possible = self.component in entry.material.components
         possible &= bool(self.lights) or self.component not in _TERMS
         component = self.component if possible else "all"
-        return Shot(entry.material, view, self.lights, self.environment, component, self.seed)
+        return Shot(
+            entry.material,
+            view,
+            self.lights,
+            self.environment,
+            component,
+            self.seed,
+            self.precision,
+        )
 
     def shown(self) -> list[tuple[Entry, ...]]:
         """What each view shows: a tile for each item, of one material or of two to compare."""

@@ -60,7 +60,7 @@ def scene_bytes(scene: Scene, file: Path, session: documents.Table | None = None
     if session:
         return documents.document_bytes(table | {SESSION_KEY: session}, 2)
     version = max(format_of(entry, (*_ENTRY_KEYS, "maps")) for entry in table["materials"])
-    return documents.document_bytes(table, version)
+    return documents.document_bytes(table, max(version, 2) if scene.precision else version)
 
 
 def _scene(document: documents.Table, folder: Path, tolerated: Faults) -> Scene:

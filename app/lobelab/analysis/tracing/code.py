@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 from lobelab.catalog.link import link
@@ -13,6 +13,7 @@ from lobelab.compiler import tree
 from lobelab.compiler.checker import typed
 from lobelab.compiler.passes.instrument import (
     SWITCHES,
+    callee,
     switch_words,
     values_in,
     without_compound_assignments,
@@ -40,16 +41,12 @@ class Code:
 
     def callee(self, call: tree.Call) -> tree.Function | None:
         """None for a built-in or a constructor."""
-        wanted = [taken.split()[-1] for taken in call.takes]
-        for definition in self.unit.by_name.get(call.name, ()) if call.role == "function" else ():
-            if [argument.type for argument in definition.function.arguments] == wanted:
-                return definition.function
-        return None
+        return callee(self.unit, call)
 
-    @cached_property
-    def is_users(self) -> bool:
-        """Whether any of it is."""
-        return any(d.kind == "function" and not is_in_library(d.path) for d in self.unit)
+
+def has_users_code(material: Material) -> bool:
+    unit = link(material.variant).unit
+    return any(d.kind == "function" and not is_in_library(d.path) for d in unit)
 
 
 def code_of(material: Material) -> Code:

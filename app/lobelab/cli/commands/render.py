@@ -21,6 +21,7 @@ from lobelab.material_files import open_material
 from lobelab.render.environments import BUILT_IN
 from lobelab.render.scene import (
     LIGHT_KINDS,
+    PRECISIONS,
     PROJECTIONS,
     TONEMAPS,
     Entry,
@@ -92,6 +93,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--samples", metavar="N", help="for each pixel (default 16)")
     group.add_argument("--seed", metavar="N")
     group.add_argument("--component", choices=COMPONENTS, help="show one part or term alone")
+    group.add_argument("--precision", choices=PRECISIONS, help="half emulates fp16 in the material")
     group.add_argument("--exposure", metavar="STOPS", help="for PNG")
     group.add_argument("--tonemap", choices=TONEMAPS, help="for PNG (default none)")
 
@@ -151,7 +153,7 @@ def _scene(args: argparse.Namespace) -> Scene:
     scene = replace(
         scene, lights=lights, views=views, environment=_environment(scene, args), display=display
     )
-    changed: Scene = _changed(scene, args, "", "samples", "seed", "component")
+    changed: Scene = _changed(scene, args, "", "samples", "seed", "component", "precision")
     return changed
 
 

@@ -79,6 +79,15 @@ def without_compound_assignments(unit: Unit) -> Unit:
     return Unit(d.changed(change) if d.kind == "function" else d for d in unit)
 
 
+def callee(unit: Unit, call: tree.Call) -> tree.Function | None:
+    """The overload that a checked call means. None for a built-in or a constructor."""
+    wanted = [taken.split()[-1] for taken in call.takes]
+    for definition in unit.by_name.get(call.name, ()) if call.role == "function" else ():
+        if [argument.type for argument in definition.function.arguments] == wanted:
+            return definition.function
+    return None
+
+
 def called(name: str, kind: str, *arguments: Expr) -> Expr:
     takes = tuple(argument.type for argument in arguments)
     return tree.Call(arguments[-1].place, name, arguments, role="function", takes=takes).of(kind)

@@ -190,7 +190,7 @@ class ExpressionParser(Parser):
             self.expect("(")
             return tree.ArrayValue(kind.place, kind, *self.listed(")", self.expression))
         made = self._call(kind.place, kind.name, "constructor" if kind.name in SHAPES else "")
-        return made.but(is_half=bool(kind.precision))
+        return made.but(is_half=bool(kind.precision), precision=kind.precision or "highp")
 
     def _type_from(self, token: Token) -> TypeName:
         name, place = token.text, token.place

@@ -23,6 +23,10 @@ _COMPONENTS = {
     "g": ("G", "The share of those facets that are neither hidden nor in shadow."),
     "f": ("F", "What one such facet reflects. Move the light behind the object to see it rise."),
 }
+_HALF = (
+    "Emulate half precision for mediump, half and f16, or for everything if the shader has none. "
+    "Magenta marks an overflow."
+)
 
 
 class PreviewPanel(Panel):
@@ -136,6 +140,9 @@ class PreviewPanel(Panel):
         if tonemap := widgets.combo("tonemap", scene.display.tonemap, TONEMAPS):
             session.set_part("display", tonemap=tonemap)
         widgets.tooltip("The tone map. With none, values above 1 clip.")
+        widgets.same_line_if_room(em(3))
+        if widgets.toggle_button("fp16", bool(scene.precision), _HALF):
+            session.set(precision=None if scene.precision else "half")
         if self.panes:
             count = min(pane.samples for pane in self.panes.values())
             text = f"{count} sample{'s' * (count != 1)}"

@@ -9,11 +9,18 @@ from typing import Any
 from lobelab.catalog.loader import later_built_ins
 from lobelab.catalog.shaders.module import Program
 from lobelab.catalog.shaders.slang import dialect
-from lobelab.catalog.shaders.slang.declarations import Declaration, closing, texts
+from lobelab.catalog.shaders.slang.declarations import (
+    Declaration,
+    closing,
+    outermost,
+    separated,
+    texts,
+)
 from lobelab.catalog.shaders.slang.entry import FUNCTION, IMAGE, OBJECT, RESULT, Entry
 from lobelab.catalog.shaders.slang.selection import Selection
 from lobelab.catalog.shaders.slang.signatures import Types
 from lobelab.catalog.shaders.slang.tidying import tidied
+from lobelab.catalog.shaders.slang.variables import without_markers
 from lobelab.compiler import build, tree
 from lobelab.compiler.checker import Checker, reached
 from lobelab.compiler.definitions import definitions
@@ -33,7 +40,7 @@ def program_of(glsl: str, selection: Selection, entry: Entry, types: Types) -> P
     reader = Preprocessor(lambda *_: None)
     reader.obeys_line = True
     reader.read(File(Path("generated"), glsl))
-    tokens, origins = _placed(reader.take(), selection, entry.place)
+    tokens, origins = _placed(list(without_markers(reader.take())), selection, entry.place)
     unit = _without_states(Unit(definitions(list(_with_plain_samplers(tokens)))))
     names = _Names(selection)
     if not any(name.startswith(FUNCTION) for name in unit.names):  # Slang found it idle
@@ -47,7 +54,8 @@ def program_of(glsl: str, selection: Selection, entry: Entry, types: Types) -> P
     for each in checked:
         if each.kind == "struct" and any(f.type.endswith("[]") for f in each.node.fields):  # type: ignore[union-attr]
             raise each.place.error("the entry reads this buffer, which Lobelab cannot fill")
-    restored = (_restored(d, origins.get(d.name), names, types) for d in checked)
+    variables = _low_variables(selection, types)
+    restored = (_restored(d, origins.get(d.name), names, types, variables) for d in checked)
     checked = Unit(Definition.of(tidied(node)) for node in restored)
     checked, name = _without_wrapper(checked, root.name)
     renamed = names.of_globals(checked)
@@ -197,10 +205,16 @@ def _without_wrapper(unit: Unit, name: str) -> tuple[Unit, str]:
 
 
 def _restored(
-    definition: Definition, origin: Declaration | None, names: "_Names", types: Types
+    definition: Definition,
+    origin: Declaration | None,
+    names: "_Names",
+    types: Types,
+    variables: dict[str, set[str]],
 ) -> Any:
     """With the user's names for fields and locals, and the comment and precision that it had."""
+    owner = names.plain(definition.name) if definition.kind == "struct" else ""
     low = _low_precision(origin, types) if origin else set()
+    low = low if definition.kind == "function" else variables.get(owner, set())
     symbols: dict[tree.Symbol, tree.Symbol] = {}
 
     def symbol(old: tree.Symbol) -> tree.Symbol:
@@ -208,6 +222,8 @@ def _restored(
         return symbols.setdefault(old, tree.Symbol("" if is_temporary else names.plain(old.name)))
 
     def lowered(kind: tree.TypeName, name: str) -> tree.TypeName:
+        if not name:
+            return kind.but(precision="auto")  # that of its value
         is_low = name in low and scalar_of(base_of(kind.type)) == "float"
         return kind.but(precision="mediump") if is_low else kind
 
@@ -228,6 +244,8 @@ def _restored(
         return node
 
     node = tree.rewritten(definition.node, change)
+    if isinstance(node, tree.Declare):
+        node = node.but(type_name=lowered(node.type_name, names.plain(node.name)))
     if origin and isinstance(node, tree.Function):
         node = node.but(result=lowered(node.result, origin.name), above=comment_above(origin.gap))
     return node
@@ -236,11 +254,25 @@ def _restored(
 def _low_precision(function: Declaration, types: Types) -> set[str]:
     """The names that it declares as `half` or the like."""
     tokens = [*function.head, *function.body]
-    return {
-        name.text
-        for kind, name in pairwise(tokens)
-        if kind.kind == name.kind == NAME and dialect.is_low_precision(types.resolved(kind.text))
-    }
+    found = set()
+    for index, (kind, name) in enumerate(pairwise(tokens)):
+        if kind.kind == name.kind == NAME and dialect.is_low_precision(types.resolved(kind.text)):
+            found.add(name.text)
+            if index > len(function.head):  # `half a = 1, b = 2;`
+                rest = tokens[index + 1 :]
+                end = next((n for n in outermost(rest) if rest[n].text == ";"), 0)
+                found.update(part[0].text for part in separated(rest[:end]) if part)
+    return found
+
+
+def _low_variables(selection: Selection, types: Types) -> dict[str, set[str]]:
+    """The fields that are `half` or the like, by their struct's name; under "", the globals."""
+    found: dict[str, set[str]] = {}
+    for each in selection.kept:
+        if each.kind == "variable" and _low_precision(each, types):
+            owner = each.owner.name if each.owner and each.is_member else ""
+            found.setdefault(owner, set()).update(each.names)
+    return found
 
 
 class _Names:

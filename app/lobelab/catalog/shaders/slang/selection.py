@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lobelab.catalog.shaders.slang import compiler, dialect
+from lobelab.catalog.shaders.slang import compiler, dialect, variables
 from lobelab.catalog.shaders.slang.compiler import Diagnostic
 from lobelab.catalog.shaders.slang.declarations import (
     TYPES,
@@ -176,9 +176,8 @@ class Selection:
 
     def _files(self) -> tuple[tuple[str, str], ...]:
         sources, place = self._sources, self._entry.place
-        shared = (
-            f"import {_ENGINE};" * bool(self.supplied) + f"import {_TRUNCATION};" * self._truncates
-        )
+        shared = f"import {variables.MODULE};" + f"import {_ENGINE};" * bool(self.supplied)
+        shared += f"import {_TRUNCATION};" * self._truncates
         used = _needed(sources.modules, self.kept)
         self.lines = {}
         for module in used:
@@ -199,12 +198,13 @@ class Selection:
         files += [(f"{_ENGINE}.slang", _text(engine))] * bool(self.supplied)
         return (
             *files,
+            (f"{variables.MODULE}.slang", variables.SOURCE),
             *([(f"{_TRUNCATION}.slang", dialect.truncation())] if self._truncates else ()),
         )
 
     def _written(self, found: Iterable[Declaration]) -> Iterator[Line]:
         for each in (each for each in found if each in self.kept and each not in self.faults):
-            head, body = each.head, each.body
+            head, body = each.head, list(variables.with_markers(each, self._types))
             if each.kind.endswith("buffer"):
                 yield from self._written(each.members)
                 continue

@@ -1,0 +1,92 @@
+"""The parameters that narrow a highlight, whatever their names, and the directions that show it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lobelab.analysis.checks.cases import adjustable, value_at
+from lobelab.analysis.checks.directions import MIRROR, NORMAL, direction
+from lobelab.analysis.checks.probes import finite_part
+from lobelab.analysis.checks.quadrature import Layout, rule
+from lobelab.catalog.parameters import Parameter
+from lobelab.material import Material
+from lobelab.values import Floats
+
+# Shares of a slider, measured from its sharp end.
+_STEPS = (1, 0.8, 0.6, 0.45, 0.35, 0.27, 0.2, 0.15, 0.11, 0.08, 0.055, 0.035, 0.02, 0.01, 0.003, 0)
+_OFF_PEAK = np.append(0, np.geomspace(0.05, 70, 40))  # degrees
+_MOST_LADDERS = 2
+
+
+class View(NamedTuple):
+    """Row 0 is the mirror direction."""
+
+    wi: Floats
+    wo: Floats
+    weights: Floats  # the cosine times the solid angle
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """A parameter's values, from the widest highlight to the narrowest."""
+
+    name: str
+    parameter: Parameter
+    falls: bool  # like a roughness, and unlike an exponent
+
+    @property
+    def values(self) -> list[float]:
+        shares = (step if self.falls else 1 - step for step in _STEPS)
+        return list(dict.fromkeys(value_at(self.parameter, share) for share in shares))
+
+    def at(self, material: Material, value: float) -> Material:
+        return material.replace(**{self.name: value})
+
+    def boundary(self, good: float, bad: float, fails: Callable[[float], bool]) -> float:
+        """The last good value between those two, in three digits or so."""
+        for _ in range(5):
+            middle = float(f"{(good + bad) / 2:.3g}")
+            good, bad = (good, middle) if fails(middle) else (middle, bad)
+        return good
+
+
+@cache
+def view(degrees: float) -> View:
+    wo = direction(degrees, 30 * (degrees > 0))
+    points = rule(Layout(tuple(map(float, wo)), False, 0))
+    wi = np.vstack([wo * MIRROR, points.points])
+    return View(wi, wo, np.append(0, points.areas) * wi[:, 2])
+
+
+def peak_width(values: Floats) -> float:
+    """The α of a GGX highlight as narrow as this one, which is seen as `view(0)`."""
+    peak = float(values.max())
+    if not 0 < peak < np.inf:
+        return 0.0
+    return float(np.sqrt(3 / (4 * np.pi) * ((values / peak) ** 2 @ view(0).weights)))
+
+
+@lru_cache(maxsize=8)
+def ladders(material: Material) -> tuple[Ladder, ...]:
+    """Those that change its width the most come first."""
+    found = []
+    for name, parameter in adjustable(material).items():
+        if parameter.kind in ("float", "pair"):
+            cases = (material.replace(**{name: value_at(parameter, s)}) for s in (0.2, 0.8))
+            low, high = map(_spread, cases)
+            if low and high and (change := abs(np.log(high / low))) > np.log(2):
+                found.append((change, Ladder(name, parameter, low < high)))
+    found.sort(key=lambda each: -each[0])
+    return tuple(ladder for _, ladder in found[:_MOST_LADDERS])
+
+
+def _spread(case: Material) -> float:
+    """The solid angle in which the highlight has over half its height, roughly; 0 if it has none."""
+    profile = finite_part(case.eval(direction(_OFF_PEAK, 30), NORMAL)).mean(axis=1, dtype=float)
+    height = profile - profile.min()
+    if height.max() <= 1e-3 * abs(profile.max()):
+        return 0.0
+    return float((height / height.max()) ** 2 @ _OFF_PEAK**2)

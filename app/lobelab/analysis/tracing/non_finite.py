@@ -1,0 +1,160 @@
+"""The expression that first makes a NaN or an infinity which reaches the result."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lobelab.analysis.checks import pointwise
+from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.findings import Finding
+from lobelab.analysis.tracing.code import Code, code_of
+from lobelab.analysis.tracing.taps import Taps
+from lobelab.analysis.tracing.wording import numbers, placed, quoted, written_at
+from lobelab.catalog.source import is_in_library
+from lobelab.compiler import tree
+from lobelab.compiler.passes.instrument import FLOATS
+from lobelab.compiler.tree import Expr
+from lobelab.material import Material
+from lobelab.values import Floats
+
+KINDS = ("nan", "infinity", "tiny_cosine")
+
+_MOST_HEALED = 24  # sites whose NaN is discarded before the culprit's is made
+_HARMLESS = frozenset(("min", "max", "clamp", "abs", "sign", "step", "floor", "ceil", "fract"))
+_FIXES = {
+    "/": "keep the divisor above 0, or return before dividing",
+    "pow": "clamp the base to 0 or more, and keep 0 from a power of 0 or less",
+    "sqrt": "take the root of max(x, 0.0)",
+    "inversesqrt": "keep the argument above 0",
+    "normalize": "handle the zero vector before normalizing",
+    **dict.fromkeys(("acos", "asin"), "clamp the argument to [-1, 1]"),
+    **dict.fromkeys(("log", "log2"), "keep the argument above 0"),
+}
+
+
+class Point(NamedTuple):
+    """One call of a material's function, with the two vectors that `Taps.run` takes."""
+
+    case: Material
+    entry: str
+    first: Floats
+    second: Floats
+
+
+class Origin(NamedTuple):
+    site: Expr
+    healed: list[Expr]  # the others, which must be finite for this to be the first
+
+
+class Tracer:
+    """Compiles once for each program and entry."""
+
+    def __init__(self) -> None:
+        self._taps: dict[tuple[Code, str], Taps] = {}
+
+    def taps(self, case: Material, entry: str) -> Taps:
+        if (key := (code := code_of(case), entry)) not in self._taps:
+            names = ("dirac", "dirac_count") if entry == "dirac" else (entry,)
+            sites = [n for name in names for n in code.expressions(name) if _may_fail(code, n)]
+            explained = (node for node in sites if _symbol(node) not in ("+", "-", "*"))
+            operands = [operand for node in explained for operand in _operands(node)]
+            self._taps[key] = Taps(case, [*sites, *operands], "trace")
+        return self._taps[key]
+
+    def origin(self, point: Point) -> Origin | None:
+        """Makes one site after another finite until the result is, and then undoes each in turn."""
+        taps = self.taps(point.case, point.entry)
+
+        def run(healed: list[Expr]) -> tuple[bool, Expr | None]:
+            result, _, (mark,) = taps.run(
+                point.first, point.second, case=point.case, entry=point.entry, changed=healed
+            )
+            return bool(np.isfinite(result).all()), taps.sites[mark - 1] if mark else None
+
+        healed: list[Expr] = []
+        while not (outcome := run(healed))[0]:
+            if outcome[1] is None or len(healed) == _MOST_HEALED:
+                return None
+            healed.append(outcome[1])
+        for site in healed:
+            others = [each for each in healed if each is not site]
+            if not run(others)[0]:
+                return Origin(site, others)
+        return None
+
+    def explained(self, finding: Finding, point: Point, origin: Origin) -> Finding:
+        site, taps = origin.site, self.taps(point.case, point.entry)
+        operands = _operands(site)
+        if not all(operand in taps for operand in operands):  # a product that overflows
+            taps = Taps(point.case, [*taps.sites, *operands], "trace")
+
+        def value(node: Expr) -> Floats:
+            case, entry, first, second = point
+            reading = taps.run(first, second, node, case=case, entry=entry, changed=origin.healed)
+            return reading.values.ravel()
+
+        made = "NaN" if np.isnan(value(site)).any() else "infinite"
+        given = dict.fromkeys(f"{quoted(node)} is {numbers(value(node))}" for node in operands)
+        message = f"{finding.message}: {quoted(site)} is {made}"
+        message += f" when {' and '.join(given)}" if given else ""
+        place = written_at(code_of(point.case).unit, site)
+        return placed(finding, place, message=message, fix=_FIXES.get(_symbol(site), finding.fix))
+
+
+def traced(subject: Subject) -> Iterator[Finding]:
+    """Each such finding again, with its line."""
+    tracer = Tracer()
+    for finding in subject.findings:
+        if finding.kind in KINDS and finding.line is None:
+            for point in itertools.islice(_points(subject.material, finding), 3):
+                if origin := tracer.origin(point):
+                    yield tracer.explained(finding, point, origin)
+                    break
+
+
+def _points(material: Material, finding: Finding) -> Iterator[Point]:
+    """Where it shows, as nearly at its own directions as can be."""
+    case = material.replace(**finding.params)
+    wi, wo = (np.array(w or (0, 0, 0), np.float32) for w in (finding.wi, finding.wo))
+    if finding.wi and finding.wo and "for u =" not in finding.message:
+        yield Point(case, "pdf" if finding.message.startswith("the pdf") else "eval", wi, wo)
+    for output in pointwise.outputs(case):
+        if finding.message.startswith(output.what):
+            rows = np.flatnonzero(~np.isfinite(output.values).all(axis=1))
+            for row in rows[(output.wo[rows] == wo).all(axis=1)]:
+                told = output.fault(case, row, np.nan, False).message.partition(" for u =")[2]
+                if told in finding.message:
+                    yield _point(case, output, row)
+
+
+def _point(case: Material, output: pointwise.Output, row: int) -> Point:
+    wo = output.wo[row]
+    if output.u is not None:
+        return Point(case, "sample", wo, output.u[row])
+    if output.wi is None:
+        return Point(case, "dirac", wo, wo)
+    return Point(case, "pdf" if output.values.shape[1] == 1 else "eval", output.wi[row], wo)
+
+
+def _symbol(node: Expr) -> str:
+    return str(getattr(node, "operator", "") or getattr(node, "name", ""))
+
+
+def _may_fail(code: Code, node: Expr) -> bool:
+    """A call into the library counts as one operation."""
+    if isinstance(node, tree.Binary):
+        return node.operator in ("+", "-", "*", "/")
+    if isinstance(node, tree.Call) and (function := code.callee(node)):
+        return is_in_library(function.place.path)
+    return isinstance(node, tree.Call) and node.role == "builtin" and node.name not in _HARMLESS
+
+
+def _operands(node: Expr) -> list[Expr]:
+    """Those whose values say something."""
+    if not isinstance(node, tree.Binary | tree.Call):
+        return []
+    parts = (part for part in tree.parts(node) if part not in tree.targets(node))
+    found = (part for part in parts if isinstance(part, Expr) and part.type in FLOATS)
+    return [part for part in found if not isinstance(part, tree.Literal)]

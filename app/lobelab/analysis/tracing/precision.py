@@ -1,0 +1,257 @@
+"""Runs a shader in emulated half precision, and says where that overflows or bands."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lobelab.analysis.checks import probes
+from lobelab.analysis.checks.cases import flat_params
+from lobelab.analysis.checks.directions import all_pairs
+from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.findings import Finding, Severity
+from lobelab.analysis.tracing.code import code_of, has_users_code
+from lobelab.analysis.tracing.highlights import Ladder, ladders, peak_width, view
+from lobelab.analysis.tracing.taps import Taps
+from lobelab.analysis.tracing.wording import numbers, placed, quoted, written_at
+from lobelab.compiler.passes.half import LARGEST, has_half_types, roundings
+from lobelab.compiler.tree import Expr
+from lobelab.material import Material
+from lobelab.values import Floats
+
+TOLERANCE = 0.05  # the highlight's relative error, as a root mean square
+_BANDING_VIEWS, _OVERFLOW_VIEW = (0, 45), 75  # degrees
+_MOBILE_FLOOR = (
+    0.0085  # α; mobile engines keep the roughness at 0.089 or more, so that α² is normal
+)
+
+_ROWS = [view(degrees) for degrees in (*_BANDING_VIEWS, _OVERFLOW_VIEW)]
+_WI = np.vstack([each.wi for each in _ROWS])
+_WO = np.vstack([np.broadcast_to(each.wo, each.wi.shape) for each in _ROWS])
+_ENDS = np.cumsum([len(each.wi) for each in _ROWS])[:-1]
+
+
+class Damage(NamedTuple):
+    overflow: int | None  # a row that is finite in full precision only
+    error: float
+    row: int  # where the error is greatest
+    width: float  # of the highlight, as an α
+
+    @property
+    def fails(self) -> bool:
+        return self.overflow is not None or self.error > TOLERANCE
+
+
+class Emulator:
+    """One program, in which any of the roundings can be left out."""
+
+    def __init__(self, material: Material) -> None:
+        self.unit = code_of(material).unit
+        self.reasons = roundings(self.unit, ["bsdf_eval"])
+        self.taps = Taps(material, self.reasons, "half")
+        self.damage = cache(self._damage)
+        self._full = cache(lambda case: self.values(case, _WI, _WO, ()))
+
+    def values(
+        self,
+        case: Material,
+        wi: Floats,
+        wo: Floats,
+        rounded: Sequence[Expr] | None = None,
+        flush: bool = False,
+    ) -> Floats:
+        """With only some sites `rounded`, if they are given."""
+        exact = () if rounded is None else set(self.taps.sites).difference(rounded)
+        return self.taps.run(wi, wo, case=case, changed=exact, lobelab_half_flushes=flush).result
+
+    def _damage(self, case: Material, flush: bool = False, only: Expr | None = None) -> Damage:
+        full = self._full(case).mean(axis=1, dtype=float)
+        half = self.values(case, _WI, _WO, [only] if only else None, flush).mean(
+            axis=1, dtype=float
+        )
+        broken = np.flatnonzero(np.isfinite(full) & ~np.isfinite(half))
+        wrong, errors = probes.finite_part(half - full), [0.0]
+        parts = zip(_BANDING_VIEWS, np.split(wrong, _ENDS), np.split(full, _ENDS), strict=False)
+        for degrees, off, right in () if "stochastic" in case.traits else parts:
+            if np.isfinite(right).all() and right.max() > 1e-3:
+                weights = view(degrees).weights
+                errors.append(float(np.sqrt((off**2 @ weights) / (right**2 @ weights))))
+        return Damage(
+            int(broken[0]) if len(broken) else None,
+            max(errors),
+            int(np.abs(wrong[: _ENDS[-1]]).argmax()),
+            peak_width(full[: _ENDS[0]]),
+        )
+
+    def overflow(self, case: Material, wi: Floats, wo: Floats) -> tuple[Expr, Floats]:
+        """The rounding that alone spoils a result, or else the last of those that do together.
+
+        With it comes the value that it rounds.
+        """
+        sites = self.taps.sites
+
+        def spoils(rounded: Sequence[Expr]) -> bool:
+            return not np.isfinite(self.values(case, wi, wo, rounded)).all()
+
+        site = next((each for each in sites if spoils([each])), None)
+        if site is None:
+            last = bisect_left(range(len(sites)), True, key=lambda n: spoils(sites[: n + 1]))
+            site = sites[min(last, len(sites) - 1)]
+        (turns,) = self.taps.run(wi, wo, site, case=case).marks
+        readings = [self.taps.run(wi, wo, site, case=case, turn=n) for n in range(min(turns, 8))]
+        seen = np.concatenate([each.values[0] for each in readings] or [[0.0]])
+        change = np.nan_to_num(np.abs(seen.astype(np.float16) / seen - 1), nan=0)
+        return site, seen[change.argmax()]
+
+    def described(self, finding: Finding, site: Expr, words: Callable[[str], str]) -> Finding:
+        """`words` makes the message of the site's name."""
+        holder, place = self.reasons[site].into, written_at(self.unit, site)
+        name = quoted(site)
+        if holder and holder.name and not self.reasons[site].is_constant:
+            name = f"`{holder.name}`"
+            is_elsewhere = holder.name.endswith("()") or not holder.place.path.is_absolute()
+            place = place if is_elsewhere else holder.place
+        return placed(finding, place, message=words(name))
+
+
+def half_precision(subject: Subject) -> Iterator[Finding]:
+    """Runs if it is asked for, or if the shader has such types."""
+    material = subject.material
+    is_typed = has_users_code(material) and has_half_types(
+        code_of(material).unit.reachable_from(["bsdf_eval"])
+    )
+    if not (is_typed or subject.precision):
+        return
+    emulator = Emulator(material)
+    steps = ladders(material) if subject.sweep else ()
+    found: dict[str, Finding] = {}
+    for ladder in steps:
+        for finding in _along(emulator, material, ladder, is_typed):
+            found.setdefault(finding.kind, finding)
+    given = emulator.damage(material)
+    if given.overflow is not None and "half_overflow" not in found:
+        found["half_overflow"] = _overflow(emulator, material, "error" if is_typed else "warning")
+    if given.error > TOLERANCE and "half_banding" not in found:
+        found["half_banding"] = _banding(emulator, material, "warning")
+    yield from found.values()
+    if "half_overflow" not in found:
+        yield from _at_the_edges(emulator, material)
+    if not found:
+        flushed = [_safe_value(emulator, material, ladder, True) for ladder in steps]
+        needs = [
+            f"{ladder.name} = {value:g} or {'more' if ladder.falls else 'less'}"
+            for ladder, value in zip(steps, flushed, strict=True)
+            if value not in (None, ladder.values[-1])
+        ]
+        where = f"at any {' or '.join(each.name for each in steps)}" if steps else "at these values"
+        message = f"half precision keeps the highlight within {TOLERANCE:.0%} {where}"
+        if needs:
+            message += f", but a GPU that flushes subnormals needs {' and '.join(needs)}"
+        if needs or subject.precision:
+            yield Finding("half_safe", "note", message, flat_params(material))
+
+
+def _along(
+    emulator: Emulator, material: Material, ladder: Ladder, is_typed: bool
+) -> Iterator[Finding]:
+    cases = [ladder.at(material, value) for value in ladder.values]
+    if not any(emulator.damage(case).fails for case in cases):
+        return
+    safe, flushed = (_safe_value(emulator, material, ladder, flush) for flush in (False, True))
+    advice = f"; no {ladder.name} is safe"
+    if safe is not None:
+        advice = f"; the {'lowest' if ladder.falls else 'highest'} safe {ladder.name} is {safe:g}"
+        if flushed != safe:
+            advice += f" ({flushed or 'none'} on a GPU that flushes subnormals)"
+
+    def is_accepted(case: Material) -> bool:
+        """An engine sets the range of its shader's inputs elsewhere."""
+        is_ours = not ladder.parameter.is_declared and not emulator.damage(material).fails
+        return is_ours and emulator.damage(case).width < _MOBILE_FLOOR
+
+    found = []
+    if case := next((c for c in cases if emulator.damage(c).overflow is not None), None):
+        is_bug = is_typed and (
+            ladder.parameter.is_declared or emulator.damage(material).overflow is not None
+        )
+        severity: Severity = "note" if is_accepted(case) else "error" if is_bug else "warning"
+        found.append(_overflow(emulator, case, severity))
+    first = next(case for case in cases if emulator.damage(case).fails)
+    if emulator.damage(first).overflow is None:
+        found.append(_banding(emulator, first, "note" if is_accepted(first) else "warning"))
+    yield from (replace(each, message=each.message + advice) for each in found)
+
+
+def _safe_value(
+    emulator: Emulator, material: Material, ladder: Ladder, flush: bool
+) -> float | None:
+    def fails(value: float) -> bool:
+        return emulator.damage(ladder.at(material, value), flush).fails
+
+    values = ladder.values
+    first = next((index for index, value in enumerate(values) if fails(value)), None)
+    if first is None:
+        return values[-1]
+    return ladder.boundary(values[first - 1], values[first], fails) if first else None
+
+
+def _overflow(
+    emulator: Emulator, case: Material, severity: Severity, at: tuple[Floats, Floats] | None = None
+) -> Finding:
+    row = emulator.damage(case).overflow or 0
+    wi, wo = at or (_WI[row], _WO[row])
+    site, value = emulator.overflow(case, wi, wo)
+    result = "NaN" if np.isnan(emulator.values(case, wi, wo)).any() else "infinite"
+    fate = f"rounds to {numbers(np.float16(value))}"
+    fix = "compute it in full precision, or keep it above 6.1e-5, the least normal number"
+    if abs(value) > LARGEST:
+        fate, fix = "overflows", f"compute it in full precision, or keep it below {LARGEST:g}"
+    finding = _finding("half_overflow", severity, case, wi, wo, fix, 1.0)
+
+    def words(name: str) -> str:
+        told = name if emulator.reasons[site].is_constant else f"{name} is {numbers(value)}, which"
+        return f"in half precision {told} {fate}, and the value is {result}"
+
+    return emulator.described(finding, site, words)
+
+
+def _banding(emulator: Emulator, case: Material, severity: Severity) -> Finding:
+    damage = emulator.damage(case)
+    alone = {site: emulator.damage(case, False, site).error for site in emulator.taps.sites}
+    site = next(each for each, error in alone.items() if error >= 0.7 * max(alone.values()))
+    fix = (
+        "keep it, and what is made of it, in full precision; 1 - NoH² keeps its digits as "
+        "|N × H|², and α² as (α / d)²"
+    )
+    wi, wo = _WI[damage.row], _WO[damage.row]
+    finding = _finding("half_banding", severity, case, wi, wo, fix, min(damage.error, 1))
+    return emulator.described(
+        finding,
+        site,
+        lambda name: (
+            f"in half precision the highlight is off by {damage.error:.0%}, "
+            f"most of all through the rounding of {name}"
+        ),
+    )
+
+
+def _at_the_edges(emulator: Emulator, case: Material) -> Iterator[Finding]:
+    """Near the horizon a pixel or two may overflow. A guard that rounds to 0 is a mistake, though."""
+    wi, wo = all_pairs(probes.transmits(case))
+    full, half = (np.isfinite(emulator.values(case, wi, wo, r)).all(axis=1) for r in ((), None))
+    if not (rows := np.flatnonzero(full & ~half)).size:
+        return
+    guards = [site for site in emulator.taps.sites if emulator.reasons[site].is_constant]
+    lost = ~np.isfinite(emulator.values(case, wi[rows], wo[rows], guards)).all(axis=1)
+    row = rows[lost.argmax()]
+    yield _overflow(emulator, case, "warning" if lost.any() else "note", (wi[row], wo[row]))
+
+
+def _finding(
+    kind: str, severity: Severity, case: Material, wi: Floats, wo: Floats, fix: str, size: float
+) -> Finding:
+    light, eye = (tuple(map(float, w)) for w in (wi, wo))
+    return Finding(kind, severity, "", flat_params(case), fix=fix, size=size, wi=light, wo=eye)
