@@ -45,17 +45,12 @@ def comparison_sheet(
             f"the sheet would exceed {MAX_SHEET_PIXELS >> 20} megapixels; use a smaller size"
         )
 
-    def picture(material: Material) -> NDArray[Any]:
-        light = render(material, size=(width, height), light=_LIGHTS, samples=16)
-        return linear_to_srgb(np.nan_to_num(light).clip(0, 1))
-
-    reference = picture(measured)
-    name = measured.name.encode("ascii", "replace").decode()  # all that the sheet's font has
-    tiles = [(reference, f"{name[:24]}\nmeasured")]
+    reference = _picture(measured, (width, height))
+    tiles = [(reference, f"{_caption(measured)}\nmeasured")]
     if len(fits) > 1:
         tiles.append((_key(width, height), "difference: the fit is\ntoo dark | too bright"))
     for place, result in shown_fits:
-        shown = picture(result.material)
+        shown = _picture(result.material, (width, height))
         title = f"{place}. {result.model}" if len(fits) > 1 else result.model
         tiles.append((shown, f"{title[:24]}\nerror {result.error:.3f}"))
         tiles.append((_colored(_signed(shown - reference)), "difference"))
@@ -65,6 +60,27 @@ def comparison_sheet(
     pairs = len(tiles) // 2
     across = 2 * math.ceil(pairs / math.ceil(pairs / _FITS_IN_A_ROW)) if len(fits) > 1 else 3
     return compose([tiles[start : start + across] for start in range(0, len(tiles), across)])
+
+
+def difference_sheet(material: Material, reference: Material, size: int = 256) -> NDArray[np.uint8]:
+    """The same for one material beside a reference."""
+    ours, theirs = (_picture(each, (size, size)) for each in (material, reference))
+    tiles = [
+        (ours, _caption(material)),
+        (theirs, f"{_caption(reference)}\nthe reference"),
+        (_colored(_signed(ours - theirs)), "difference"),
+        (_key(size, size), "difference: yours is\ntoo dark | too bright"),
+    ]
+    return compose([[((255 * pixels).round().astype(np.uint8), text) for pixels, text in tiles]])
+
+
+def _picture(material: Material, size: tuple[int, int]) -> NDArray[Any]:
+    light = render(material, size=size, light=_LIGHTS, samples=16)
+    return linear_to_srgb(np.nan_to_num(light).clip(0, 1))
+
+
+def _caption(material: Material) -> str:
+    return material.name.encode("ascii", "replace").decode()[:24]  # all that the sheet's font has
 
 
 def _signed(difference: NDArray[Any]) -> NDArray[Any]:

@@ -1,0 +1,1 @@
+"""Compares a material with a reference that it should equal. See docs/against.md."""

@@ -1,0 +1,118 @@
+"""Which values of the reference go with which of the material's."""
+
+import contextlib
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lobelab.analysis.against.ratios import ratios
+from lobelab.analysis.checks.cases import adjustable, flat_params, value_at
+from lobelab.analysis.fitting.observations import observe
+from lobelab.analysis.fitting.search import Problem, best_point
+from lobelab.analysis.fitting.unknowns import Unknowns
+from lobelab.catalog.parameters import Parameter
+from lobelab.errors import LobelabError
+from lobelab.material import Material
+
+_FIT_PAIRS, _FIT_STARTS = 1024, 2
+_RANDOM_CASES = 8
+_MOST_CASES = 40
+
+# The ends of a slider are left out: two sound shaders may guard a roughness of 0 in different ways.
+_SHARES = (0.2, 0.9)
+
+
+@dataclass(frozen=True)
+class Pairing:
+    reference: Material
+    links: Mapping[str, str]  # from a parameter of the reference to the one that it follows
+
+    def at(self, case: Material) -> Material:
+        """The reference for a setting of the material. Raises if it does not take those values."""
+        values = flat_params(case)
+        return self.reference.replace(**{theirs: values[ours] for theirs, ours in self.links.items()})
+
+    def cases(self, material: Material) -> Iterator[tuple[Material, Material]]:
+        """Other settings of both: each linked parameter moved alone, and then all at random."""
+        parameters = {k: p for k, p in adjustable(material).items() if k in self.links.values()}
+        rng = np.random.default_rng(0)
+        settings = [{name: _value(p, share)} for share in _SHARES for name, p in parameters.items()]
+        settings = settings[: _MOST_CASES - _RANDOM_CASES] + [
+            {k: _value(p, *rng.uniform(*_SHARES, max(p.width, 1))) for k, p in parameters.items()}
+            for _ in range(_RANDOM_CASES * bool(parameters))
+        ]
+        for setting in settings:
+            case = material.replace(**setting)
+            # A pair's axes apart, say, which the reference's one number cannot follow.
+            for each in (case, case.replace(**{k: np.ravel(v)[0].item() for k, v in setting.items()})):
+                with contextlib.suppress(LobelabError):
+                    yield each, self.at(each)
+                    break
+
+
+def by_name(material: Material, reference: Material) -> Pairing:
+    """A parameter follows its namesake, unless the reference has been given another value for it."""
+    ours = {_folded(alias): name for name, p in adjustable(material).items() for alias in (*p.aliases, name)}
+    our_values, their_values = flat_params(material), flat_params(reference)
+    pairing = Pairing(reference, {})
+    for name, parameter in adjustable(reference).items():
+        if (own := ours.get(_folded(name))) and their_values[name] in (parameter.default, our_values[own]):
+            linked = replace(pairing, links={**pairing.links, name: own})
+            with contextlib.suppress(LobelabError):
+                linked.at(material)
+                pairing = linked
+    return pairing
+
+
+def by_fitting(material: Material, pairing: Pairing) -> Pairing | None:
+    """With the reference's other parameters set so that the two agree, if some values do that.
+
+    One that comes out equal to a parameter of the material, and moves with it, follows that.
+    """
+    found = fitted(material, pairing.at(material), pairing.links)
+    if found is None or not ratios(material, found).agrees:
+        return None
+    pairing = replace(pairing, reference=found)
+    our_values, their_values = flat_params(material), flat_params(found)
+    for theirs in (name for name in adjustable(found) if name not in pairing.links):
+        for ours, parameter in adjustable(material).items():
+            if ours not in pairing.links.values() and is_close(our_values[ours], their_values[theirs]):
+                linked = replace(pairing, links={**pairing.links, theirs: ours})
+                moved = material.replace(**{ours: _value(parameter, 0.63)})
+                with contextlib.suppress(LobelabError):
+                    if ratios(moved, linked.at(moved)).agrees:
+                        pairing = linked
+                        break
+    return pairing
+
+
+def fitted(material: Material, reference: Material, fixed: Collection[str]) -> Material | None:
+    """The reference at the values that bring it nearest, if there is anything to fit."""
+    unknowns = Unknowns.of(reference, fixed)
+    if not unknowns.owners:
+        return None
+    try:
+        problem = Problem(unknowns, observe(material, _FIT_PAIRS, seed=0))
+    except LobelabError:  # it is black, or not finite
+        return None
+    point = best_point(problem, _FIT_STARTS, np.random.default_rng(0), lambda _: None)
+    return unknowns.material_at(point)
+
+
+def is_close(first: Any, second: Any) -> bool:
+    """One number stands for every component."""
+    sizes = {np.size(first), np.size(second)}
+    return len(sizes - {1}) < 2 and np.allclose(first, second, rtol=5e-3, atol=1e-3)
+
+
+def _folded(name: str) -> str:
+    return name.removeprefix("u_").replace("_", "").lower()
+
+
+def _value(parameter: Parameter, *shares: float) -> Any:
+    if parameter.kind == "bool":
+        return bool(shares[0] > 0.5)
+    numbers = tuple(value_at(parameter, float(share)) for share in shares)
+    return numbers if len(numbers) > 1 else numbers[0]
