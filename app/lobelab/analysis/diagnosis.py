@@ -22,6 +22,15 @@ from lobelab.formats.files import PathLike
 from lobelab.gpu.device import current_device
 from lobelab.material import Material, as_material
 
+
+def _against(subject: Subject) -> Iterable[Finding]:
+    if subject.against is None:
+        return ()
+    from lobelab.analysis.against.contrast import diagnose  # which needs the fitter
+
+    return diagnose(subject)
+
+
 # In the order in which they run, by the names that `only` takes. A finding with the kind, params
 # and directions of one from an earlier step takes its place: that is how it gets a line.
 DIAGNOSES: dict[str, Callable[[Subject], Iterable[Finding]]] = {
@@ -32,6 +41,7 @@ DIAGNOSES: dict[str, Callable[[Subject], Iterable[Finding]]] = {
     "causes": causes.diagnose,
     "clamps": lines.clamps,
     "variables": lines.variables,
+    "against": _against,
     "lines": lines.lines,
 }
 # These run whatever `only` says: they place other findings, or have an option of their own.

@@ -63,6 +63,8 @@ KINDS = {
     "half_banding": "In half precision rounding distorts the highlight.",
     "half_safe": "How far half precision is safe.",
     # Against a reference
+    "mismatch": "The values differ from the reference's.",
+    "agreement": "The values equal the reference's.",
     # The check itself
     "suppression": "A suppression comment is unused, has no reason or names no known kind.",
     "incomplete": "A part of the diagnosis could not be run.",

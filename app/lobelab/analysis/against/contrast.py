@@ -36,18 +36,24 @@ class Contrast:
 @lru_cache(maxsize=2)  # the command asks again, for the picture
 def contrast(material: Material, reference: Material, sweep: bool) -> Contrast:
     if "stochastic" in material.traits | reference.traits:
-        raise LobelabError("a stochastic model's values are noisy, so they cannot be compared one by one")
+        raise LobelabError(
+            "a stochastic model's values are noisy, so they cannot be compared one by one"
+        )
     pairing, settled = by_name(material, reference), ""
     with np.errstate(all="ignore"):
         worst = Contrast(material, pairing, ratios(material, pairing.at(material)), 1)
         if not worst.ratios.agrees and (better := by_fitting(material, pairing)):
             follows = [f"{k}={v}" for k, v in better.links.items() if k not in pairing.links]
-            settled = " ".join([settings(reference, better.reference, better.links), *follows]).strip()
+            settled = " ".join(
+                [settings(reference, better.reference, better.links), *follows]
+            ).strip()
             pairing = better
             worst = Contrast(material, pairing, ratios(material, pairing.at(material)), 1)
         if sweep and worst.ratios.agrees:
             found = [worst]
-            found += [Contrast(c, pairing, ratios(c, paired), 1) for c, paired in pairing.cases(material)]
+            found += [
+                Contrast(c, pairing, ratios(c, paired), 1) for c, paired in pairing.cases(material)
+            ]
             worst = replace(max(found, key=lambda each: each.ratios.largest), count=len(found))
         if not worst.ratios.agrees:
             worst = replace(worst, explanation=explanation(worst.case, pairing, worst.ratios))

@@ -1,6 +1,7 @@
 """The one change that would make a material equal its reference. Each is tried, and must be exact."""
 
 from collections.abc import Callable, Collection, Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,7 +67,9 @@ def explanation(case: Material, pairing: Pairing, found: Ratios) -> Explanation 
         return _by_parameters(case, reference, best, pairing)
     if nearest.mean > 0.5 * found.mean:
         return None
-    return Explanation(f"at {settings(reference, best)}, within {nearest.largest:.0%}", is_exact=False)
+    return Explanation(
+        f"at {settings(reference, best)}, within {nearest.largest:.0%}", is_exact=False
+    )
 
 
 def settings(before: Material, after: Material, but: Collection[str] = ()) -> str:
@@ -80,27 +83,36 @@ def _by_a_factor(found: Ratios) -> Iterator[Explanation]:
     for words, cosine in _COSINES.items():
         with_cosine = found.scaled(cosine(found))
         lit = (with_cosine.theirs > 0.01) & (with_cosine.ours > 0)
-        factor = float(np.median(with_cosine.ours[lit] / with_cosine.theirs[lit])) if lit.any() else 1
+        factor = (
+            float(np.median(with_cosine.ours[lit] / with_cosine.theirs[lit])) if lit.any() else 1
+        )
         if lit.any() and with_cosine.scaled(factor).agrees:
             way, size = ("times", factor) if factor > 1 else ("over", 1 / factor)
             named = (name for name, value in _FACTORS.items() if is_close(value, size))
             scale = "" if is_close(size, 1) else f" {way} {next(named, f'{size:.3g}')}"
-            fix = "take that factor out, or if it belongs to the engine's convention, give --returns"
+            fix = (
+                "take that factor out, or if it belongs to the engine's convention, give --returns"
+            )
             yield Explanation((scale + words).strip(), fix)
 
 
-def _by_parameters(case: Material, reference: Material, best: Material, pairing: Pairing) -> Explanation:
+def _by_parameters(
+    case: Material, reference: Material, best: Material, pairing: Pairing
+) -> Explanation:
     ours, theirs, meanings = flat_params(case), flat_params(best), []
     for name, own in pairing.links.items():
         if not is_close(ours[own], theirs[name]):
             given = np.array(ours[own], float)
             fitting = (each for each in _RELATIONS if is_close(each[0](given), theirs[name]))
-            if relation := next(fitting, None):
-                meanings.append(relation[1 if "rough" in name.lower() else 2].format(own, own))
+            for _, of_roughness, otherwise in islice(fitting, 1):
+                words = of_roughness if "rough" in name.lower() else otherwise
+                meanings.append(words.format(own, own))
     changed = [own for name, own in pairing.links.items() if not is_close(ours[own], theirs[name])]
     where = " ".join(f"{name}={_short(ours[name])}" for name in changed)
     text = f"at {settings(reference, best)}" + f" where this has {where}" * bool(where)
-    return Explanation(": ".join([text, *meanings[:1]]) + "".join(f", and {m}" for m in meanings[1:]))
+    return Explanation(
+        ": ".join([text, *meanings[:1]]) + "".join(f", and {m}" for m in meanings[1:])
+    )
 
 
 def _short(value: Any) -> str:

@@ -32,7 +32,9 @@ class Pairing:
     def at(self, case: Material) -> Material:
         """The reference for a setting of the material. Raises if it does not take those values."""
         values = flat_params(case)
-        return self.reference.replace(**{theirs: values[ours] for theirs, ours in self.links.items()})
+        return self.reference.replace(
+            **{theirs: values[ours] for theirs, ours in self.links.items()}
+        )
 
     def cases(self, material: Material) -> Iterator[tuple[Material, Material]]:
         """Other settings of both: each linked parameter moved alone, and then all at random."""
@@ -46,7 +48,10 @@ class Pairing:
         for setting in settings:
             case = material.replace(**setting)
             # A pair's axes apart, say, which the reference's one number cannot follow.
-            for each in (case, case.replace(**{k: np.ravel(v)[0].item() for k, v in setting.items()})):
+            for each in (
+                case,
+                case.replace(**{k: np.ravel(v)[0].item() for k, v in setting.items()}),
+            ):
                 with contextlib.suppress(LobelabError):
                     yield each, self.at(each)
                     break
@@ -54,11 +59,18 @@ class Pairing:
 
 def by_name(material: Material, reference: Material) -> Pairing:
     """A parameter follows its namesake, unless the reference has been given another value for it."""
-    ours = {_folded(alias): name for name, p in adjustable(material).items() for alias in (*p.aliases, name)}
+    ours = {
+        _folded(alias): name
+        for name, p in adjustable(material).items()
+        for alias in (*p.aliases, name)
+    }
     our_values, their_values = flat_params(material), flat_params(reference)
     pairing = Pairing(reference, {})
     for name, parameter in adjustable(reference).items():
-        if (own := ours.get(_folded(name))) and their_values[name] in (parameter.default, our_values[own]):
+        if (own := ours.get(_folded(name))) and their_values[name] in (
+            parameter.default,
+            our_values[own],
+        ):
             linked = replace(pairing, links={**pairing.links, name: own})
             with contextlib.suppress(LobelabError):
                 linked.at(material)
@@ -78,7 +90,9 @@ def by_fitting(material: Material, pairing: Pairing) -> Pairing | None:
     our_values, their_values = flat_params(material), flat_params(found)
     for theirs in (name for name in adjustable(found) if name not in pairing.links):
         for ours, parameter in adjustable(material).items():
-            if ours not in pairing.links.values() and is_close(our_values[ours], their_values[theirs]):
+            if ours not in pairing.links.values() and is_close(
+                our_values[ours], their_values[theirs]
+            ):
                 linked = replace(pairing, links={**pairing.links, theirs: ours})
                 moved = material.replace(**{ours: _value(parameter, 0.63)})
                 with contextlib.suppress(LobelabError):

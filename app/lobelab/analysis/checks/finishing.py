@@ -72,7 +72,9 @@ def _completed(subject: Subject, finding: Finding, files: Sequence[Path]) -> Fin
         return finding
     options = ["--precision", subject.precision] if subject.precision else []
     if subject.against:
-        options += ["--against", repeating.source_word(subject.against)]
+        options += ["--against", repeating.reference_word(subject.against)]
+        if (shader := subject.against.source.shader) and shader.entry:
+            options.append(f"--against-entry={shader.entry}")
     command = repeating.command(case, options) if repeating.can_be_named(case) else ""
     return replace(finding, changed=changed_params(given, case), command=finding.command or command)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lobelab.catalog.parameters import format_value
+from lobelab.catalog.presets import all_presets
 from lobelab.material import Material, parameters_in
 
 
@@ -38,6 +39,12 @@ def source_word(material: Material) -> str:
     except (ValueError, FileNotFoundError):  # it is elsewhere, or the working directory is gone
         return str(path)
     return relative if path.suffix and relative[0].isalnum() else f".{os.sep}{relative}"
+
+
+def reference_word(material: Material) -> str:
+    """`--set` does not reach a reference, so a preset goes by its own name."""
+    is_preset = material.source.in_library and material.name in all_presets()
+    return material.name if is_preset else source_word(material)
 
 
 def _joined(words: list[str]) -> list[str]:

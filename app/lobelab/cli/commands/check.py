@@ -7,8 +7,13 @@ shader declares that. With --fail-on, the findings' severity alone decides.
 
 import argparse
 
+from lobelab.catalog.shader import Shader
 from lobelab.cli import options, reporting
 from lobelab.cli.console import progress, say
+from lobelab.errors import LobelabError
+from lobelab.formats import images
+from lobelab.formats.files import as_path
+from lobelab.material import Material
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     against.complete = options.SOURCES  # type: ignore[attr-defined]
     parser.add_argument(
+        "--against-entry",
+        metavar="EXPR",
+        help="the reference's entry; it then shares --returns, --define and --include",
+    )
+    about = "with --against, save a .png of both and of their difference"
+    options.add_file(parser, "--difference", metavar="F", help=about)
+    parser.add_argument(
         "--precision",
         choices=("half",),
         type=str.lower,
@@ -42,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     from lobelab.analysis.diagnosis import check
 
     only = args.only and ",".join(args.only).split(",")
-    against = args.against and options.open_source(args.against, {})
+    against = _reference(args)
     reports = []
     for material in options.load_materials(args.source, args.set):
         with progress(f"checking {material}") as tell:
@@ -50,6 +62,10 @@ def run(args: argparse.Namespace) -> int:
             reports.append(
                 check(material, against, args.precision, sweep=sweep, progress=tell, only=only)
             )
+        if args.difference and against:
+            from lobelab.analysis.against.contrast import picture
+
+            images.write_png(as_path(args.difference), picture(material, against, sweep))
         if args.format == "text":
             print("\n" * (len(reports) > 1) + str(reports[-1]), flush=True)
     findings = [finding for report in reports for finding in report.findings]
@@ -63,3 +79,18 @@ def run(args: argparse.Namespace) -> int:
     elif failing and not (args.fail_on or reporting.fails(findings, "error")):
         say("note: a check failed, but no finding is an error; --fail-on error would pass")
     return int(failing)
+
+
+def _reference(args: argparse.Namespace) -> Material | None:
+    if not args.against:
+        if args.difference or args.against_entry:
+            raise LobelabError("--difference and --against-entry need --against SOURCE")
+        return None
+    if args.difference:
+        images.check_output(as_path(args.difference), (".png",))
+        if len(args.source) > 1:
+            raise LobelabError("--difference is one picture, so it takes one SOURCE")
+    if args.against_entry:
+        shared = args.returns, args.define, args.include
+        return Material(Shader(args.against, args.against_entry, *shared))
+    return options.open_source(args.against, {})
