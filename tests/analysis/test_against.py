@@ -53,7 +53,9 @@ def test_the_references_own_parameters_are_found_and_then_follow(metal):
 def test_a_roughness_that_is_not_squared_is_explained(metal):
     finding = compared(metal("p.roughness * p.roughness", "p.roughness"), "gltf")
     assert (finding.kind, finding.severity) == ("mismatch", "error")
-    assert "roughness=0.632" in finding.message
+    assert (
+        "it is gltf (with base_color=0.9,0.6,0.3 metallic=1) at roughness=0.632" in finding.message
+    )
     assert "where this has roughness=0.4: roughness is not squared" in finding.message
 
 

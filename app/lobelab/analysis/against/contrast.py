@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lobelab.analysis.against.explanations import Explanation, explanation, settings
-from lobelab.analysis.against.pairing import Pairing, by_fitting, by_name
+from lobelab.analysis.against.explanations import (
+    Explanation,
+    by_parameters,
+    settings,
+    without_a_fit,
+)
+from lobelab.analysis.against.pairing import Pairing, by_name, fitted, with_followers
 from lobelab.analysis.against.ratios import Ratios, ratios
 from lobelab.analysis.checks.cases import flat_params
 from lobelab.analysis.checks.subject import Subject
@@ -27,43 +32,66 @@ class Contrast:
 
     case: Material
     pairing: Pairing
-    ratios: Ratios
-    count: int  # of the settings that were compared
     explanation: Explanation | None = None
-    settled: str = ""  # the values that were found for the reference's own parameters
+    count: int = 1  # of the settings that were compared
+
+    @cached_property
+    def ratios(self) -> Ratios:
+        return ratios(self.case, self.pairing.at(self.case))
 
 
 @lru_cache(maxsize=2)  # the command asks again, for the picture
 def contrast(material: Material, reference: Material, sweep: bool) -> Contrast:
     if "stochastic" in material.traits | reference.traits:
-        raise LobelabError(
-            "a stochastic model's values are noisy, so they cannot be compared one by one"
-        )
-    pairing, settled = by_name(material, reference), ""
+        raise LobelabError("a stochastic model's values are noisy, so they cannot be compared")
     with np.errstate(all="ignore"):
-        worst = Contrast(material, pairing, ratios(material, pairing.at(material)), 1)
-        if not worst.ratios.agrees and (better := by_fitting(material, pairing)):
-            follows = [f"{k}={v}" for k, v in better.links.items() if k not in pairing.links]
-            settled = " ".join(
-                [settings(reference, better.reference, better.links), *follows]
-            ).strip()
-            pairing = better
-            worst = Contrast(material, pairing, ratios(material, pairing.at(material)), 1)
-        if sweep and worst.ratios.agrees:
-            found = [worst]
-            found += [
-                Contrast(c, pairing, ratios(c, paired), 1) for c, paired in pairing.cases(material)
-            ]
-            worst = replace(max(found, key=lambda each: each.ratios.largest), count=len(found))
-        if not worst.ratios.agrees:
-            worst = replace(worst, explanation=explanation(worst.case, pairing, worst.ratios))
-    return replace(worst, settled=settled)
+        given = Contrast(material, by_name(material, reference))
+        if not given.ratios.agrees:
+            given = _explained(given, may_fit=True)
+        if not (sweep and given.ratios.agrees):
+            return given
+        found = [given, *(Contrast(case, given.pairing) for case in given.pairing.cases(material))]
+        worst = max(found, key=lambda each: each.ratios.largest)
+        return replace(worst, count=len(found)) if worst.ratios.agrees else _explained(worst)
+
+
+def _explained(found: Contrast, may_fit: bool = False) -> Contrast:
+    """If it `may_fit`, the reference's own parameters, which follow none, take their best values."""
+    case, pairing = found.case, found.pairing
+    if why := without_a_fit(case, pairing.at(case)):
+        return replace(found, explanation=why)
+    if may_fit and (own := fitted(case, pairing.at(case), pairing.links)):
+        found = Contrast(case, pairing := replace(pairing, reference=own))
+        if found.ratios.agrees:
+            return Contrast(case, with_followers(case, pairing))
+        if why := without_a_fit(case, own):
+            return replace(found, explanation=why)
+    if not pairing.links or (best := fitted(case, pairing.at(case), ())) is None:
+        return found
+    if (nearest := ratios(case, best)).agrees:
+        pairing = replace(pairing, reference=best) if may_fit else pairing
+        return Contrast(case, pairing, by_parameters(case, best, pairing))
+    if nearest.mean > 0.5 * found.ratios.mean:
+        return found
+    near = f"at {settings(pairing.at(case), best)}, within {nearest.largest:.0%}"
+    return replace(found, explanation=Explanation(near, is_exact=False))
+
+
+def _described(reference: Material, found: Contrast) -> str:
+    """With the values that were found for its own parameters."""
+    links, own = (
+        found.pairing.links,
+        settings(reference, found.pairing.reference, found.pairing.links),
+    )
+    named = by_name(found.case, reference).links
+    details = " ".join([own, *(f"{k}={v}" for k, v in links.items() if k not in named)]).strip()
+    return f"{reference.name} (with {details})" if details else reference.name
 
 
 def diagnose(subject: Subject) -> Iterator[Finding]:
     assert subject.against is not None
     found = contrast(subject.material, subject.against, subject.sweep)
-    name = subject.against.name + f" (with {found.settled})" * bool(found.settled)
+    name = _described(subject.against, found)
     measured, why = found.ratios, found.explanation
     if measured.agrees:
         scope = f"at {found.count} settings" if found.count > 1 else "at the given values"

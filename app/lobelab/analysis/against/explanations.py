@@ -1,12 +1,12 @@
 """The one change that would make a material equal its reference. Each is tried, and must be exact."""
 
 from collections.abc import Callable, Collection, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lobelab.analysis.against.pairing import Pairing, fitted, is_close
+from lobelab.analysis.against.pairing import Pairing, is_close
 from lobelab.analysis.against.ratios import Move, Ratios, ratios
 from lobelab.analysis.checks.cases import adjustable, flat_params
 from lobelab.catalog.parameters import format_value
@@ -52,24 +52,10 @@ _RELATIONS: tuple[tuple[Callable[[Any], Any], str, str], ...] = (
 )
 
 
-def explanation(case: Material, pairing: Pairing, found: Ratios) -> Explanation | None:
-    """What follows "it is the reference"."""
-    reference = pairing.at(case)
-    if simple := next(_by_a_factor(found), None):
-        return simple
-    for moved, move in _MOVES.items():
-        if ratios(case, reference, move).agrees:
-            return moved
-    if (best := fitted(case, reference, ())) is None:
-        return None
-    nearest = ratios(case, best)
-    if nearest.agrees:
-        return _by_parameters(case, reference, best, pairing)
-    if nearest.mean > 0.5 * found.mean:
-        return None
-    return Explanation(
-        f"at {settings(reference, best)}, within {nearest.largest:.0%}", is_exact=False
-    )
+def without_a_fit(case: Material, reference: Material) -> Explanation | None:
+    """Its text follows "it is the reference"."""
+    moved = (each for each, move in _MOVES.items() if ratios(case, reference, move).agrees)
+    return next(chain(_by_a_factor(ratios(case, reference)), moved), None)
 
 
 def settings(before: Material, after: Material, but: Collection[str] = ()) -> str:
@@ -96,9 +82,8 @@ def _by_a_factor(found: Ratios) -> Iterator[Explanation]:
             yield Explanation((scale + words).strip(), fix)
 
 
-def _by_parameters(
-    case: Material, reference: Material, best: Material, pairing: Pairing
-) -> Explanation:
+def by_parameters(case: Material, best: Material, pairing: Pairing) -> Explanation:
+    """For a reference that equals it at the `best` values."""
     ours, theirs, meanings = flat_params(case), flat_params(best), []
     for name, own in pairing.links.items():
         if not is_close(ours[own], theirs[name]):
@@ -109,7 +94,7 @@ def _by_parameters(
                 meanings.append(words.format(own, own))
     changed = [own for name, own in pairing.links.items() if not is_close(ours[own], theirs[name])]
     where = " ".join(f"{name}={_short(ours[name])}" for name in changed)
-    text = f"at {settings(reference, best)}" + f" where this has {where}" * bool(where)
+    text = f"at {settings(pairing.at(case), best)}" + f" where this has {where}" * bool(where)
     return Explanation(
         ": ".join([text, *meanings[:1]]) + "".join(f", and {m}" for m in meanings[1:])
     )

@@ -36,8 +36,8 @@ class Pairing:
             **{theirs: values[ours] for theirs, ours in self.links.items()}
         )
 
-    def cases(self, material: Material) -> Iterator[tuple[Material, Material]]:
-        """Other settings of both: each linked parameter moved alone, and then all at random."""
+    def cases(self, material: Material) -> Iterator[Material]:
+        """Other settings that both take: each linked parameter moved alone, and then all at random."""
         parameters = {k: p for k, p in adjustable(material).items() if k in self.links.values()}
         rng = np.random.default_rng(0)
         settings = [{name: _value(p, share)} for share in _SHARES for name, p in parameters.items()]
@@ -53,7 +53,8 @@ class Pairing:
                 case.replace(**{k: np.ravel(v)[0].item() for k, v in setting.items()}),
             ):
                 with contextlib.suppress(LobelabError):
-                    yield each, self.at(each)
+                    self.at(each)
+                    yield each
                     break
 
 
@@ -78,15 +79,9 @@ def by_name(material: Material, reference: Material) -> Pairing:
     return pairing
 
 
-def by_fitting(material: Material, pairing: Pairing) -> Pairing | None:
-    """With the reference's other parameters set so that the two agree, if some values do that.
-
-    One that comes out equal to a parameter of the material, and moves with it, follows that.
-    """
-    found = fitted(material, pairing.at(material), pairing.links)
-    if found is None or not ratios(material, found).agrees:
-        return None
-    pairing = replace(pairing, reference=found)
+def with_followers(material: Material, pairing: Pairing) -> Pairing:
+    """For two that agree: a parameter that equals one of the material's, and moves with it, follows it."""
+    found = pairing.reference
     our_values, their_values = flat_params(material), flat_params(found)
     for theirs in (name for name in adjustable(found) if name not in pairing.links):
         for ours, parameter in adjustable(material).items():
