@@ -107,6 +107,31 @@ RULES = {
         "mediump float m = x * 1e-9; return m < 1e-8 ? 1.0 : y;",
         lambda x, y: y,
     ),
+    "the file's default": (
+        'precision mediump float;\n#include "core/math.glsl"\n',
+        "float m = x; return m * m + y;",
+        lambda x, y: FULL(HALF(x) ** 2) + y,
+    ),
+    "a block's default": (
+        "precision mediump float;",
+        "float m = x; { precision highp float; float h = y; y = h * m; } float n = y; return n * m;",
+        lambda x, y: HALF(y * FULL(HALF(x))) * HALF(x),
+    ),
+    "a constant under a stated default": (
+        "precision highp float; const float K = 0.3;",
+        "mediump float m = x; return m * K;",
+        lambda x, y: FULL(HALF(x)) * FULL(0.3),
+    ),
+    "a uniform": (
+        "uniform mediump float low = 0.3; uniform float high = 0.7;",
+        "return low * low + high * high;",
+        lambda x, y: 0 * x + FULL(HALF(0.3) ** 2) + FULL(0.7) ** 2,
+    ),
+    "explicit types": (
+        "",
+        "float16_t m = float16_t(x); return m * float16_t(y);",
+        lambda x, y: HALF(x) * HALF(y),
+    ),
 }
 
 

@@ -307,14 +307,18 @@ def test_a_users_part_of_a_mix_has_its_lines(tmp_path, case):
 @pytest.mark.parametrize(
     ("name", "file", "line"),
     [
+        ("both_along_normal.glsl", None, 6),
         ("both_on_horizon.glsl", "sound.glsl", 40),
         ("cosine_above_one.brdf", None, 13),
         ("draw_on_horizon.glsl", None, 13),
         ("frame_at_pole.brdf", None, 13),
         ("ggx_cancellation.brdf", None, 17),
         ("opposite_directions.glsl", None, 5),
+        ("root_past_critical_angle.glsl", None, 7),
+        ("zero_roughness.glsl", "sound.glsl", 14),
         ("negative_lobe.brdf", None, 13),
         ("ggx_epsilon.brdf", None, 17),
+        ("epsilon_in_d.glsl", None, 7),
     ],
 )
 def test_a_broken_model_is_told_its_line(name, file, line):

@@ -11,7 +11,7 @@ from lobelab.catalog.parameters import CHOICE_KINDS, GLSL_TYPES, Parameter
 from lobelab.catalog.source import Source, is_in_library, read_source
 from lobelab.catalog.variant import Variant
 from lobelab.compiler.conditions import Choice
-from lobelab.compiler.definitions import definitions
+from lobelab.compiler.definitions import Defaults, definitions
 from lobelab.compiler.macros import Macro
 from lobelab.compiler.preprocessor import Directive, File, Preprocessor, cycle_error, segments
 from lobelab.compiler.tokens import Place
@@ -100,6 +100,7 @@ class Loader:
     def _users_file(self, source: Source) -> None:
         self._is_new(source)
         files, shader = {file.path: file for file in source.files()}, source.shader
+        defaults = Defaults()
 
         def find(name: str, place: Place) -> File | None:
             if not (included := files[place.path].includes.get(name)):
@@ -108,7 +109,7 @@ class Loader:
                     raise place.error(f"cannot find {name} beside this file or in the library")
                 included = files.setdefault(path, read_source(path))
             if included.in_library:
-                self._definitions += definitions(reader.take())
+                self._definitions += definitions(reader.take(), defaults)
                 self._library_file(included)
                 return None
             chain = [place.path]
@@ -130,7 +131,7 @@ class Loader:
             if file := find(str(path), Place(source.path, 1)):
                 reader.read(file)
         reader.read(File(source.path, source.text))
-        self._definitions += definitions(reader.take())
+        self._definitions += definitions(reader.take(), defaults)
         for message in reader.warnings:
             warnings.warn(message, RepairWarning, stacklevel=2)
         own = Unit(d for d in self._definitions if not is_in_library(d.path))

@@ -38,9 +38,15 @@ def generated(text: str, place: Place) -> Unit:
     return parse(text).changed(moved)
 
 
-def definitions(tokens: Sequence[Token]) -> Iterator[Definition]:
-    """Of tokens that close with an END."""
-    start = 0
+class Defaults:
+    """What statements like `precision mediump float;` have set so far."""
+
+    precision = ""
+
+
+def definitions(tokens: Sequence[Token], defaults: Defaults | None = None) -> Iterator[Definition]:
+    """Of tokens that close with an END. The parts of one shader share their `defaults`."""
+    start, defaults = 0, defaults or Defaults()
     while tokens[start].kind != END:
         end, outer, fault = _scan(tokens, start)
         own = [*tokens[start:end], Token(END, "", tokens[end - 1].place, tokens[end].gap)]
@@ -49,9 +55,11 @@ def definitions(tokens: Sequence[Token]) -> Iterator[Definition]:
         if fault:
             yield from _junk(outer, fault)
         elif words[-3:] == [")", "{", "}"]:
-            yield from _function(own, outer)
+            yield from _function(own, outer, defaults.precision)
+        elif words[0] == "precision" and words[2:] == ["float", ";"]:
+            defaults.precision = words[1]
         elif words[0] not in (";", "precision") and not _is_prototype(outer):
-            yield from _parsed(own, outer)
+            yield from _parsed(own, outer, defaults.precision)
 
 
 def _scan(tokens: Sequence[Token], start: int) -> tuple[int, list[Token], ShaderError | None]:
@@ -116,22 +124,26 @@ def _is_prototype(outer: Sequence[Token]) -> bool:
     return words[-3:] == ["(", ")", ";"] and len(words) > 4 and "=" not in words
 
 
-def _function(tokens: Sequence[Token], outer: Sequence[Token]) -> Iterator[Definition]:
+def _function(
+    tokens: Sequence[Token], outer: Sequence[Token], precision: str
+) -> Iterator[Definition]:
     mentions = frozenset(token.text for token in tokens if token.kind == NAME)
     mentions |= {ALIASES[name] for name in mentions if name in ALIASES}
     if len(outer) < 6 or "struct" in mentions:
-        yield from _parsed(tokens, outer)
+        yield from _parsed(tokens, outer, precision)
         return
 
     def build() -> tuple[TopLevel, frozenset[str]]:
-        parser = Parser(tokens)
+        parser = Parser(tokens, precision)
         return _commented([parser.function()], tokens)[0], frozenset(parser.uses)
 
     yield Definition("function", outer[-5].text, outer[-5].place, mentions, build)
 
 
-def _parsed(tokens: Sequence[Token], outer: Sequence[Token]) -> Iterator[Definition]:
-    parser = Parser(tokens)
+def _parsed(
+    tokens: Sequence[Token], outer: Sequence[Token], precision: str
+) -> Iterator[Definition]:
+    parser = Parser(tokens, precision)
     try:
         found: list[TopLevel] = [
             *(parser.globals() if outer[-1].text == ";" else [parser.function()])

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from lobelab.compiler import tree
 from lobelab.compiler.tokens import END, FAULT, NAME, NUMBER, Place, Token
 from lobelab.compiler.tree import MAX_DEPTH, MAX_NESTING, PRECEDENCE, Expr, Symbol
-from lobelab.compiler.types import ALIASES
+from lobelab.compiler.types import ALIASES, HALF_TYPES
 from lobelab.errors import ShaderError
 
 KEYWORDS = frozenset(
@@ -211,7 +211,8 @@ class ExpressionParser:
             called = self.type_called(name)
             if name in ALIASES:  # it may be the shader's own `double()`, as the checker will know
                 self.uses.add(called := name)
-            return tree.Call(token.place, called, *arguments)
+            call = tree.Call(token.place, called, *arguments)
+            return call.but(precision="mediump") if name in HALF_TYPES else call
         if isinstance(local := self.found(name), Symbol):
             return tree.Local(token.place, local)
         if self.token.text == "[" and self.after_brackets(self.at).text == "(":

@@ -84,7 +84,8 @@ class Expander:
             if result:
                 result[0] = result[0].after(token.gap)
                 if macro.arguments is None:
-                    result[0].expansion = token.expansion or Expansion(macro.name, macro.comments)
+                    own = Expansion(macro.name, macro.comments, macro.body[0].place)
+                    result[0].expansion = token.expansion or own
             elif pending and "\n" in token.gap:
                 pending[-1] = pending[-1].after(token.gap)
             pending += reversed(result)

@@ -6,6 +6,7 @@ from lobelab.compiler import tree
 from lobelab.compiler.expressions import KEYWORDS, ExpressionParser
 from lobelab.compiler.tokens import END, NAME, Token, comments_in, spelt
 from lobelab.compiler.tree import PRECISIONS, Block, Declare, Expr, Stmt, Symbol, TypeName
+from lobelab.compiler.types import HALF_TYPES, scalar_of
 
 _STORAGE = {name: name for name in ("const", "uniform", "in", "out", "inout")}
 _STORAGE |= {"varying": "in", "attribute": "in", "buffer": "uniform", "shared": ""}
@@ -15,15 +16,20 @@ _IDLE = frozenset(
     | {"coherent", "volatile", "restrict", "readonly", "writeonly", "nonuniformEXT"}
 )
 _ALWAYS = ("precise", "invariant", *PRECISIONS)
+_DEFAULT = "precision of float"  # a block's, kept among its names
 _MOST_WAITING = 100  # comments of empty statements that are kept
 _QUALIFIERS = _IDLE.union(_STORAGE, PRECISIONS)
 
 
 class Parser(ExpressionParser):
-    """`structs` gains those that are defined inside something else."""
+    """`structs` gains those that are defined inside something else.
 
-    def __init__(self, tokens: Sequence[Token]) -> None:
+    `precision` is the default for floats, which each type that states none is given.
+    """
+
+    def __init__(self, tokens: Sequence[Token], precision: str = "") -> None:
         super().__init__(tokens)
+        self._precision = precision
         self.structs: list[tree.Struct] = []
         self._function = ""
         self._constants: dict[Symbol, Expr | None] = {}
@@ -135,8 +141,9 @@ class Parser(ExpressionParser):
             self.scopes.pop()
             return [compound]
         if token.text == "precision" and self.peek().text in PRECISIONS:
-            for _ in range(3):
-                self.advance()
+            _, precision, kind = (self.advance().text for _ in range(3))
+            if kind == "float":
+                self.scopes[-1][_DEFAULT] = precision
         made = self._simple()
         if made:
             made[0].above = self._inner_comments()
@@ -311,8 +318,10 @@ class Parser(ExpressionParser):
         qualifiers, precision = self._qualifiers()
         first = self.token
         name = self._struct() if self.accept("struct") else self.name("a type").text
-        if name.startswith(("f16", "float16_t")):
+        if name in HALF_TYPES:
             precision = "mediump"
+        elif not precision and scalar_of(name) == "float":
+            precision = str(self.found(_DEFAULT) or self._precision)
         return qualifiers, TypeName(first.place, self.type_called(name), self.sizes(), precision)
 
     def _struct(self) -> str:

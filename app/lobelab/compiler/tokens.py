@@ -44,6 +44,7 @@ class Expansion(NamedTuple):
 
     name: str
     comments: tuple[str, ...]
+    place: Place  # of its body
 
 
 class Token:

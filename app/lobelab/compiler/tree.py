@@ -59,6 +59,7 @@ class Expr(Node):
     type: str = ""  # see compiler/types.py
     grouped: bool = False  # its author put it in brackets
     macro: Expansion | None = None  # the macro that it is the whole of
+    precision: str = ""  # of a type, a conversion or a uniform's value, if it is stated
 
     def of(self, kind: str) -> Self:
         """Gives a new node its type."""

@@ -33,6 +33,7 @@ def _aliases() -> dict[str, str]:
 
 # Other spellings, and the floats of other widths, which are all computed in 32 bits.
 ALIASES = _aliases()
+HALF_TYPES = frozenset(name for name in ALIASES if name.startswith(("f16", "float16_t")))
 
 
 def is_vector(kind: str) -> bool:

@@ -66,7 +66,7 @@ def written_at(unit: Unit, wanted: tree.Expr) -> Place:
             pending: list[tuple[tree.Node, Place | None]] = [(definition.node, None)]
             while pending:
                 node, around = pending.pop()
-                around = getattr(getattr(node, "macro", None), "place", None) or around
+                around = node.macro.place if isinstance(node, tree.Expr) and node.macro else around
                 if node is wanted:
                     return around if around and node.PARTS else node.place
                 pending += ((part, around) for part in tree.parts(node))

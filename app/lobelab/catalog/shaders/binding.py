@@ -81,7 +81,7 @@ class Binder:
                 node = node.but(value=expression(code, node.place))
             made[definition] = Definition.of(node.but(qualifiers=()))
             if node.name not in written and isinstance(node.value, tree.Member):
-                simple[node.name] = node.value
+                simple[node.name] = node.value.but(precision=node.type_name.precision or "highp")
 
         def change(node: Any) -> Any:
             return simple.get(node.name, node) if isinstance(node, tree.Global) else node

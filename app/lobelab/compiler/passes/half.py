@@ -96,7 +96,7 @@ def in_half(unit: Unit, entries: Collection[str], sampler: str, value: str) -> U
 
 
 def _is_low(node: Expr) -> bool:
-    return getattr(node, "precision", "") in ("mediump", "lowp")
+    return node.precision in ("mediump", "lowp")
 
 
 class _Finder:
@@ -221,7 +221,7 @@ class _Finder:
             return Precision.NONE
         if self._everything or _is_low(node):
             return Precision.HALF
-        if getattr(node, "precision", ""):
+        if node.precision:
             return Precision.HIGH
         if isinstance(node, tree.Member | tree.Index) and node.owner.type not in self._structs:
             return self._precision(node.owner)
