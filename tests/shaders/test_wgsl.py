@@ -470,6 +470,20 @@ def test_neither_a_maker_of_cosines_nor_a_prefixed_term_is_taken_for_the_brdf(wr
     np.testing.assert_allclose(value(path, None), 0.1, rtol=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("entry", "is_said"),
+    [("lobe", True), ("of_input", True), ("lobe(alpha, NoH)", False), ("squared", False)],
+)
+def test_a_roughness_that_is_alpha_further_down_is_said_to_be(write, entry, is_said):
+    path = write("""struct Input { roughness: f32, NoH: f32 }
+    fn D_GGX(a: f32, NoH: f32) -> f32 { return a * a / (3.14159 * pow(NoH * NoH * (a * a - 1) + 1, 2)); }
+    fn lobe(roughness: f32, NoH: f32) -> f32 { return D_GGX(roughness, NoH); }
+    fn squared(roughness: f32, NoH: f32) -> f32 { return lobe(roughness * roughness, NoH); }
+    fn of_input(i: ptr<function, Input>) -> f32 { let r = (*i).roughness; return lobe(r, (*i).NoH); }""")
+    notes = Material(Shader(path, entry, "f")).notes
+    assert any("D_GGX() takes roughness for α" in note for note in notes) == is_said
+
+
 def test_the_entry_that_a_refusal_offers_works(write):
     path = write("""fn D_GGX(alpha: f32, NoH: f32) -> f32 { return alpha; }
     fn V_Smith(NoV: f32, NoL: f32) -> f32 { return 1 / (NoV + NoL); }""")

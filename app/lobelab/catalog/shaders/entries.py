@@ -166,18 +166,44 @@ def _bound(argument: tree.Declare, signs: set[int], binder: Binder) -> str:
 
 
 def _alpha_notes(unit: Unit, entry: tree.Function) -> Iterator[str]:
-    """For a distribution that is given `roughness` as it is, and takes it for α."""
-    own = {each.symbol for each in entry.arguments if each.name == "roughness"}
-    own -= tree.written(entry)
-    given = [(entry, "roughness")] * bool(own)
-    for call in (n for n in tree.walk(entry) if isinstance(n, tree.Call) and n.role == "function"):
-        called = usage.callee(unit, call)
-        pairs = zip(call.arguments, called.arguments, strict=True)
-        given += [(called, a.name) for x, a in pairs if getattr(x, "symbol", None) in own]
-    for function, name in given:
-        if is_distribution(function.name) and usage.takes_alpha(unit, function, name):
-            yield f"{function.name}() takes roughness for α; pass alpha to make roughness perceptual"
-            return
+    """For a distribution that is given `roughness` as it is, however far down, and takes it for α."""
+    functions = [d.function for d in unit if d.kind == "function"]
+    nodes = [node for function in functions for node in tree.walk(function)]
+    written = {name for function in functions for name in tree.written(function)}
+    made = {n.type for n in nodes if isinstance(n, tree.Call) and n.role == "constructor"}
+    made |= {t.owner.type for n in nodes for t in tree.targets(n) if isinstance(t, tree.Member)}
+    # What holds it, each with whether it came from the field of a struct that is an input.
+    holders = {each.symbol: False for each in entry.arguments if each.name == "roughness"}
+
+    def follow(value: tree.Expr | None, symbol: tree.Symbol) -> None:
+        if (
+            isinstance(value, tree.Local)
+            and value.symbol in holders
+            and value.symbol not in written
+        ):
+            holders.setdefault(symbol, holders[value.symbol])
+        is_input = isinstance(value, tree.Member) and value.owner.type not in made
+        if is_input and getattr(value, "name", "") == "roughness":
+            holders.setdefault(symbol, True)
+
+    for function in reversed(functions):  # a caller before those that it calls
+        for argument in function.arguments if is_distribution(function.name) else ():
+            is_it = argument.symbol in holders and argument.symbol not in written
+            if is_it and usage.takes_alpha(unit, function, argument.name):
+                fix = (
+                    "so here it is not"
+                    if holders[argument.symbol]
+                    else "pass alpha to make roughness"
+                )
+                yield f"{function.name}() takes roughness for α; {fix} perceptual"
+                return
+        for node in tree.walk(function):
+            if isinstance(node, tree.Declare):
+                follow(node.value, node.symbol)
+            elif isinstance(node, tree.Call) and node.role == "function":
+                taken = usage.callee(unit, node).arguments
+                for value, argument in zip(node.arguments, taken, strict=True):
+                    follow(value, argument.symbol)
 
 
 def _apart_from_the_host(program: Program) -> tuple[Unit, tree.Function]:
