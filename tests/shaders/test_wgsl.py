@@ -416,7 +416,7 @@ def test_a_neighbour_that_defines_a_missing_name_is_named(write):
     ids=lambda text: re.sub(r"\W+", " ", text)[-24:],
 )
 def test_endless_nesting_is_refused(write, text):
-    assert re.search("at most|terms in a row|itself|too deeply", refusal(write(text)).problem)
+    assert re.search("at most|may hold|in a row|itself|too deep", refusal(write(text)).problem)
 
 
 def test_a_long_sum_is_within_the_limits(write):
