@@ -12,9 +12,10 @@ import numpy as np
 from lobelab.catalog.library import library_source
 from lobelab.catalog.link import link, link_plain
 from lobelab.catalog.names import prefixed_names
-from lobelab.catalog.source import Table
+from lobelab.catalog.source import Table, is_in_library
 from lobelab.catalog.variant import Variant, choose
 from lobelab.compiler.definitions import parse
+from lobelab.compiler.passes.lookups import SAMPLER, with_lookups
 from lobelab.compiler.printers.glsl import Glsl, Line
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Definition, Unit
@@ -64,14 +65,16 @@ class Program:
 
     def __init__(self, device: Device, unit: Unit, guard: LoopGuard | None = None) -> None:
         self._device, self._guard = device, guard
+        unit, texels = with_lookups(unit, lambda definition: not is_in_library(definition.path))
         self._program = _compiled(device, FULL_SCREEN, unit)
+        self._lookups = {} if texels is None else {SAMPLER: texture_from(device, texels)}
         self._vertices = device.context.vertex_array(self._program, [])
 
     def draw(self, target: "moderngl.Framebuffer", uniforms: Mapping[str, Any]) -> None:
         import moderngl
 
         unit = 0
-        for name, value in uniforms.items():
+        for name, value in {**uniforms, **self._lookups}.items():
             # A driver drops the uniforms that cannot affect the result.
             if isinstance(uniform := self._program.get(name, None), moderngl.Uniform):
                 if isinstance(value, moderngl.Texture):
@@ -91,6 +94,8 @@ class Program:
     def release(self) -> None:
         self._vertices.release()
         self._program.release()
+        for texture in self._lookups.values():
+            texture.release()
 
 
 def program(

@@ -119,6 +119,10 @@ def verify_text(
 def _run(
     text: str, target: str, asked: Sequence[Probe], validated: list[str], missing: list[str]
 ) -> Floats:
+    if runners.has_long_array(text):
+        missing.append(
+            "its long arrays were run from a texture or a buffer; do that in your engine too"
+        )
     expressions = [probe.expression for probe in asked]
     rows = runners.packed([probe.inputs for probe in asked])
     runner, versions, code = (

@@ -17,15 +17,21 @@ from typing import Any
 import numpy as np
 
 from lobelab.analysis.verify.tools import Rejected, Unavailable, hlsl_to_glsl, summary
+from lobelab.compiler.checker import typed
+from lobelab.compiler.definitions import parse
+from lobelab.compiler.passes.lookups import LONG
 from lobelab.errors import GraphicsError
 from lobelab.gpu.device import current_device
-from lobelab.gpu.programs import FULL_SCREEN
+from lobelab.gpu.programs import FULL_SCREEN, Program
 from lobelab.values import Floats
 
 # Its rows are the tangent, the bitangent and the normal. Turning by it rounds nothing.
 FRAME = np.array([[0, 0, 1], [1, 0, 0], [0, 1, 0]], np.float32)
 
 _WIDTH = 64
+_WGSL_ARRAY = re.compile(
+    r"^const (\w+): array<(([fiu]32)|vec([234])[fiu]), (\d+)> = array<[^>]*>([^;]*);", re.M
+)
 _LOCALS = {
     "a": "row.xyz",
     "ones": "vec3(1.0, 1.0, 1.0)",
@@ -61,6 +67,12 @@ void main() {{
 """
 
 
+def has_long_array(code: str) -> bool:
+    """If so, it is run with the array in a texture or a buffer."""
+    found = re.findall(r"^(?:static )?const \w+(?: \w+\[|: array<\w+, )(\d+)", code, re.M)
+    return any(int(length) >= LONG for length in found)
+
+
 def run_fragment(shader: str, rows: Floats) -> Floats:
     """A whole fragment shader, whose only sampler holds the rows."""
     import moderngl
@@ -78,12 +90,19 @@ def run_fragment(shader: str, rows: Floats) -> Floats:
             context = device.context
             if es and "GL_ARB_ES3_compatibility" not in context.extensions:
                 raise Unavailable("this OpenGL driver does not take GLSL ES 3.00")
-            vertex = FULL_SCREEN.replace("330 core", "300 es") if es else FULL_SCREEN
-            program = owned(context.program(vertex, shader))
-            owned(context.texture((2 * size[0], size[1]), 4, padded.tobytes(), dtype="f4")).use(0)
+            texture = owned(
+                context.texture((2 * size[0], size[1]), 4, padded.tobytes(), dtype="f4")
+            )
             target = owned(context.framebuffer(owned(context.texture(size, 4, dtype="f4"))))
-            target.use()
-            owned(context.vertex_array(program, [])).render(vertices=3)
+            if has_long_array(shader):  # as text, the driver might never finish with it
+                unit = typed(parse(shader), ["main"])
+                owned(Program(device, unit)).draw(target, dict.fromkeys(unit.names, texture))
+            else:
+                vertex = FULL_SCREEN.replace("330 core", "300 es") if es else FULL_SCREEN
+                program = owned(context.program(vertex, shader))
+                texture.use(0)
+                target.use()
+                owned(context.vertex_array(program, [])).render(vertices=3)
             pixels = np.frombuffer(target.read(components=3, dtype="f4"), np.float32)
     except moderngl.Error as error:
         raise Rejected(f"OpenGL: {summary(str(error))}") from None
@@ -111,11 +130,12 @@ float4 main(float4 position : SV_Position) : SV_Target {{
 
 def run_wgsl(code: str, expressions: Sequence[str], rows: Floats) -> Floats:
     wgpu, device = _webgpu()
-
+    code, lookups = _with_buffer(code)
     shader = f"""{code}
 @group(0) @binding(0) var<storage, read_write> rows: array<vec4f>;
 @compute @workgroup_size({_WIDTH})
 fn main(@builtin(global_invocation_id) id: vec3u) {{
+    {"_ = &lookups;" * bool(lookups)}
     let row = rows[2u * id.x];
     let b = rows[2u * id.x + 1u].xyz;
     var value = vec3f(0.0);
@@ -134,6 +154,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {{
         usage=wgpu.BufferUsage.STORAGE | wgpu.BufferUsage.COPY_SRC,
     )
     entries = [{"binding": 0, "resource": {"buffer": buffer}}]
+    if lookups:
+        held = device.create_buffer_with_data(data=lookups, usage=wgpu.BufferUsage.STORAGE)
+        entries.append({"binding": 1, "resource": {"buffer": held}})
     bindings = device.create_bind_group(layout=pipeline.get_bind_group_layout(0), entries=entries)
     encoder = device.create_command_encoder()
     compute = encoder.begin_compute_pass()
@@ -145,6 +168,29 @@ fn main(@builtin(global_invocation_id) id: vec3u) {{
     values = np.frombuffer(device.queue.read_buffer(buffer), np.float32).reshape(-1, 2, 4)
     buffer.destroy()
     return values[: len(rows), 0, :3]
+
+
+def _with_buffer(code: str) -> tuple[str, bytes]:
+    """WGSL whose long arrays of plain numbers are the fields of one buffer, and its content."""
+    fields, content = {}, b""
+    for match in list(_WGSL_ARRAY.finditer(code)):
+        name, kind, scalar, width, length, items = match.groups()
+        text = re.sub(r"//.*|vec\d[fiu]|[(),u]", " ", items)
+        with suppress(ValueError):
+            numbers = np.array(text.split(), np.float64).reshape(int(length), int(width or 1))
+            if len(numbers) >= LONG:
+                letter = (scalar or kind[-1])[0]
+                data = (
+                    np.pad(numbers, ((0, 0), (0, int(width == "3")))).astype(f"{letter}4").tobytes()
+                )
+                content += data + bytes(-len(data) % 16)
+                fields[name] = f"@align(16) {name}: array<{kind}, {length}>"
+                code = code.replace(match[0], "")
+    if not fields:
+        return code, b""
+    code = re.sub(rf"\b(?:{'|'.join(fields)})\b", r"lookups.\g<0>", code)
+    struct = f"struct Lookups {{ {', '.join(fields.values())} }}"
+    return f"{code}\n{struct}\n@group(0) @binding(1) var<storage> lookups: Lookups;", content
 
 
 @cache
