@@ -66,7 +66,7 @@ def test_its_export_agrees(material, target):
         ("render --size 16 -o made.png", "made.png"),
         ("plot -o made.csv", "made.csv"),
         ("export -o made.glsl", "made.glsl"),
-        ("tabulate -o made.csv", "made.csv"),
+        ("tabulate -o made.binary", "made.binary"),
         ("fit --model lambert -o made.toml", "made.toml"),
     ],
 )

@@ -67,7 +67,7 @@ def test_a_scripts_strings_are_read_on_their_lines(tmp_path):
     #include <common>
     ${other}
     float f() { return two() * float(${COUNT}) * ${GAIN}; }
-    float g() { return absent; }`;"""
+    vec3 g() { return absent; }`;"""
     assert_values(opened(tmp_path, text, "f", "lit.glsl.js", defines={"GAIN": 0.5}), 3)
     with pytest.raises(ShaderError, match=r"lit\.glsl\.js:8: absent is not defined"):
         opened(tmp_path, text, "g", "lit.glsl.js")

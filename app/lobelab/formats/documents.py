@@ -13,7 +13,7 @@ from lobelab.formats.files import read_text, write_atomic
 FORMAT = 2  # the newest that is read; docs/files.md says what each one added
 
 # Tables whose keys are a shader's names, which may differ by letter case alone, as `n` and `N` do.
-_CASED = ("params", "maps", "unused_maps")
+_CASED = ("params", "maps", "unused_maps", "defines")
 
 Table = dict[str, Any]
 
@@ -91,7 +91,7 @@ def _advice(text: str, error: Exception) -> str:
 
 
 def _lower_keys(document: Table) -> Table:
-    """Keys in any letter case. The names of parameters keep theirs."""
+    """Keys in any letter case. The names of parameters and macros keep theirs."""
 
     def lowered(key: str, value: Any) -> Any:
         if isinstance(value, list):
