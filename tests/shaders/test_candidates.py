@@ -25,7 +25,9 @@ def refusal(folder, text, name="shader.glsl"):
 def test_the_function_on_top_is_picked_and_named(tmp_path):
     text = f"""{TERMS}{SPECULAR}{SHEEN}
     float pdf(vec3 L, vec3 V) {{ return 1.0; }}
-    vec3 shade(vec3 L, vec3 V, float alpha) {{ return BRDF_specular(alpha, L.z, V.z, normalize(L + V).z); }}"""
+    vec3 shade(vec3 L, vec3 V, float alpha) {{
+        return BRDF_specular(alpha, L.z, V.z, normalize(L + V).z);
+    }}"""
     material = opened(tmp_path, text)
     assert "the entry is shade" in material.notes[0]
     assert_values(material, lobe(0.5, 1))

@@ -159,8 +159,11 @@ def test_returns_takes_out_what_the_entry_holds(tmp_path, returns):
 
 @pytest.mark.parametrize(
     ("entry", "returns"),
-    [*((entry, key) for key, entry in HOLDING.items() if key != "f")]
-    + [(f"{LOBE} * NoL", "f_cos"), (f"{LOBE.replace('VoH', 'NoV')} * NoL", "f_cos")],
+    [
+        *((entry, key) for key, entry in HOLDING.items() if key != "f"),
+        (f"{LOBE} * NoL", "f_cos"),
+        (f"{LOBE.replace('VoH', 'NoV')} * NoL", "f_cos"),
+    ],
 )
 def test_a_plain_cosine_or_pi_is_named_and_left_in(tmp_path, entry, returns):
     material = opened(tmp_path, TERMS, entry, returns=None)
