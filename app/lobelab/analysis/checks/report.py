@@ -72,8 +72,11 @@ class Report:
     @property
     def verdict(self) -> str:
         outcome = "passed" if self.ok else f"failed {', '.join(self.failed)}"
-        scope = f"{self.cases} settings" if self.cases > 1 else "the given values"
-        return f"{self.material}: {outcome} ({scope})"
+        return f"{self.material}: {outcome} ({self._scope})"
+
+    @property
+    def _scope(self) -> str:
+        return f"{self.cases} settings" if self.cases > 1 else "the given values"
 
     @property
     def tally(self) -> str:
@@ -96,7 +99,10 @@ class Report:
 
     def __str__(self) -> str:
         lines = [text.finding_text(finding, self.material) + "\n" for finding in self.findings]
-        lines.append(f"{self.verdict}; {self.tally}")
+        # "Passed" is about the five checks, and would mislead beside an error.
+        has_error = any(finding.severity == "error" for finding in self.findings)
+        summary = f"{self.material}: {self.tally} ({self._scope})"
+        lines.append(summary if self.ok and has_error else f"{self.verdict}; {self.tally}")
         for result in self.results.values():
             status = result.status.upper() if result.status == "fail" else result.status
             head = f"  {status:<10}{result.name:<14}"
