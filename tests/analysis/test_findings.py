@@ -133,6 +133,13 @@ def test_a_nan_at_the_end_of_a_declared_range_is_an_error(tmp_path):
     assert (finding.severity, finding.changed) == ("error", {"roughness": 0})
 
 
+def test_a_nan_at_one_line_does_not_hide_one_at_another_even_when_it_is_silenced(tmp_path):
+    value = "0.1 * sqrt(wi.z - 0.2)) // lobelab: ignore nan: Known.\n * (a / sqrt(a)"
+    report = check(model(tmp_path, value, "param float roughness = 0.5 [0, 1]"), only="finite")
+    ((silenced,), (kept,)) = report.suppressed, report.findings
+    assert kept.line == silenced.line + 1 and kept.changed == {"roughness": 0} and not report.ok
+
+
 def test_a_nan_that_needs_an_impossible_cosine_is_a_note():
     report = check(FIXTURES / "glsl" / "guard_at_zero.glsl", sweep=False, only="finite")
     assert report.ok and severities(report) == {"tiny_cosine": "note"}

@@ -10,7 +10,7 @@ import numpy as np
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import BELOW, STEEPEST, direction
 from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.highlight import rounded
+from lobelab.analysis.checks.highlight import BY_ROUNDING, rounded
 from lobelab.analysis.checks.quadrature import Layout, crowding, rule, summit
 from lobelab.analysis.checks.reach import reach
 from lobelab.material import Material
@@ -105,6 +105,7 @@ def _gain(estimate: Estimate, shifts: int, is_rounded: bool) -> Fault | None:
     angle = np.degrees(np.arccos(min(abs(w[2]), 1)))
     place = "head on" if angle < 1 else f"at {angle:.0f}°"
     message = f"the albedo is {value:.4g} {place}: more light leaves than arrives"
+    message += BY_ROUNDING * is_rounded
     return Fault(kind, estimate.case, message, value, value, wi, wo, "conserving")
 
 

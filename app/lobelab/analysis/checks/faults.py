@@ -24,6 +24,7 @@ class Fault:
     wo: ArrayLike | None = None
     claim: str = ""  # a model that declares it broken is excused
     degenerate: bool = False  # a direction is on the horizon, or longer than 1
+    probe: tuple[str, int] = ("", 0)  # of a bad number: what was asked for, and in which row
 
     @property
     def bound(self) -> float | None:

@@ -9,7 +9,6 @@ from lobelab.analysis.checks.cases import adjustable, flat_params
 from lobelab.analysis.checks.directions import NORMAL
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.finishing import own_sources
-from lobelab.analysis.checks.highlight import BY_ROUNDING
 from lobelab.analysis.checks.reach import Reach, has_guesses, is_all_declared, reach
 from lobelab.analysis.findings import Finding
 from lobelab.material import Material
@@ -40,7 +39,7 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
             yield _grazing(given, fault, overall)
     # `peak` says more of rounding. This only accounts for a check that would fail with no finding.
     if all(fault.excused for fault in faults if fault.kind in ("gain", "grazing_gain")):
-        yield from (f.finding("note", "", 0, BY_ROUNDING) for f in faults if f.kind == "rounding")
+        yield from (f.finding("note", "") for f in faults if f.kind == "rounding")
 
 
 def _head_on(given: Material, fault: Fault) -> Finding:

@@ -47,7 +47,9 @@ class Output:
         wi = self.wi[row] if self.wi is not None and np.isfinite(self.wi[row]).all() else None
         kind = "nan" if np.isnan(value) else "infinity" if np.isinf(value) else "negative"
         excess = -value if kind == "negative" else 0
-        return Fault(kind, case, message, value, excess, wi, self.wo[row], degenerate=degenerate)
+        return Fault(
+            kind, case, message, value, excess, wi, self.wo[row], "", degenerate, (self.what, row)
+        )
 
 
 def outputs(case: Material) -> Iterator[Output]:
@@ -93,12 +95,13 @@ def negative(case: Material, output: Output) -> Iterator[Fault]:
 
 
 def again(fault: Fault, case: Material) -> Fault | None:
-    """The same sort of fault at another setting; at the same directions, if it is there."""
-    find = negative if fault.kind == "negative" else not_finite
-    same = (
-        other
-        for output in outputs(case)
-        for other in find(case, output)
-        if (other.kind, other.degenerate) == (fault.kind, fault.degenerate)
-    )
-    return min(same, key=lambda other: other.directions != fault.directions, default=None)
+    """The same fault for the same inputs, if another setting has it too."""
+    what, row = fault.probe
+    if probes.transmits(case) != probes.transmits(fault.case):  # the rows are others
+        return None
+    for output in (each for each in outputs(case) if each.what == what):
+        for value in output.values[row]:
+            other = output.fault(case, row, value, fault.degenerate)
+            if other.kind == fault.kind and not -NEGATIVE_TOLERANCE <= value < np.inf:
+                return other
+    return None

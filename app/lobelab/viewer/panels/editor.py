@@ -128,10 +128,8 @@ class Document:
 
     def _add_marker(self, number: int, color: ImVec4, about: str) -> None:
         line = min(number, self.editor.get_line_count()) - 1
-        margin, text = (
-            imgui.get_color_u32(ImVec4(color.x, color.y, color.z, a)) for a in (0.5, 0.22)
-        )
-        self.editor.add_marker(line, margin, text, about, about)
+        tint = imgui.get_color_u32(ImVec4(color.x, color.y, color.z, 0.22))
+        self.editor.add_marker(line, tint, tint, about, about)
 
     def _line_of(self, row: int) -> int:
         """A long line wraps over several rows. Until the first frame there are no rows."""
