@@ -130,6 +130,14 @@ def test_structs_are_filled_and_outputs_are_added(tmp_path):
     assert_values(opened(tmp_path, text, "2.0 * eval(NoL, pdf)"), 2 * L[:, 2:])
 
 
+def test_one_struct_may_hold_both_the_inputs_and_the_results(tmp_path):
+    text = """struct Query { vec3 k1; vec3 k2; vec3 tint; vec3 unread; vec3 value; float pdf; };
+    void evaluate(inout Query q) { q.value.rgb += q.tint * q.k2 + 2.0 * q.k1; q.pdf = 1.0; }"""
+    material = opened(tmp_path, text)
+    assert list(material.params) == ["tint"]
+    assert_values(material, 0.8 * L + 2 * V)
+
+
 def test_a_sampler_reads_the_image_that_is_named(tmp_path):
     Image.new("RGB", (4, 4), (255, 0, 255)).save(tmp_path / "table.png")
     text = "uniform sampler2D table; vec3 f(float NoV) { return texture2D(table, vec2(NoV)).rgb; }"

@@ -55,7 +55,7 @@ class Binder:
         self.unknown_geometry: dict[str, None] = {}  # parameters whose names suggest it
         self._unit, self._checker = unit, Checker(unit)
         self._geometry, self._hints = geometry, hints or {}
-        self._fields = _fields_read(d for d in unit if not is_in_library(d.path))
+        self.fields_read = _fields_read(d for d in unit if not is_in_library(d.path))
 
     def globals_bound(self, names: Iterable[str]) -> Unit:
         """The unit with those globals set from their values, and simple ones replaced by them."""
@@ -101,7 +101,7 @@ class Binder:
         if struct := self._checker.struct(kind):
             fields = (
                 self.value((*path, f.name), f.type, place, default and default[f.name], is_own)
-                if f.name in self._fields
+                if f.name in self.fields_read
                 else self.zero(f.type, place)
                 for f in struct.fields
             )

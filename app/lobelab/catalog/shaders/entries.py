@@ -67,7 +67,10 @@ class Model:
             is_output = "out" in argument.qualifiers or (
                 "inout" in argument.qualifiers and function.result.type == "void"
             )
-            if is_output:
+            if is_output and "inout" in argument.qualifiers and kind in self._structs:
+                value, results = self._in_and_out(unit, argument, binder)
+                outputs += (c for f in results for c in self._colors(f"{name}.{f.name}", f.type))
+            elif is_output:
                 value = binder.zero(kind, argument.place)
                 outputs += self._colors(name, kind)
             else:
@@ -94,6 +97,29 @@ class Model:
         if returns in _DIVISORS:
             value = f"{f'({value})' if len(outputs) > 1 else value} / {_DIVISORS[returns]}"
         return "\n".join([*lines, f"return {value};"])
+
+    def _in_and_out(
+        self, unit: Unit, argument: tree.Declare, binder: Binder
+    ) -> tuple[str, list[tree.Declare]]:
+        """A struct's first value, and the fields that hold its results: those that are written to."""
+        kind, place = argument.type, argument.place
+        fields = self._structs[kind].fields
+        targets = (t for d in unit for node in tree.walk(d.node) for t in tree.targets(node))
+        members = (n for t in targets for n in tree.walk(t) if isinstance(n, tree.Member))
+        written = {member.name for member in members if member.owner.type == kind}
+        results = [
+            field
+            for field in fields
+            if field.name in written or not written  # if none is, the struct is written whole
+            if not vocabulary.geometry(field.name, field.type)
+        ]
+        values = (
+            binder.value((argument.name, field.name), field.type, place)
+            if field not in results and field.name in binder.fields_read
+            else binder.zero(field.type, place)
+            for field in fields
+        )
+        return f"{kind}({', '.join(values)})", results
 
     def _colors(self, name: str, kind: str) -> Iterator[str]:
         """Of a struct, its colours; a number there is more often a pdf."""

@@ -18,8 +18,8 @@ _SPELLINGS = {
     "clearcoatnormal ng ns",
     "T": "t x tangent anisotropict anisotropyt",
     "B": "b y bitangent binormal anisotropicb anisotropyb",
-    "L": "l wi light tolight pointtolight surfacetolight lightposition lightpos omegai ld",
-    "V": "v wo view eye camera cam toeye toview toviewer tocamera pointtoview surfacetocamera omegao "
+    "L": "l wi k2 light tolight pointtolight surfacetolight lightposition lightpos omegai ld",
+    "V": "v wo k1 view eye camera cam toeye toview toviewer tocamera pointtoview surfacetocamera omegao "
     "viewpos viewposition campos camerapos cameraposition eyepos vd",
     "H": "h m wh wm half halfway halfv",
 }
@@ -110,7 +110,9 @@ def geometry(name: str, kind: str | None = None, owner: str = "") -> Meaning | N
     if "light" in owner.lower() and folded(name) in ("direction", "dir", "position"):
         short = "l"
     # Alone, these letters are more often numbers.
-    may_be_vector = kind == "vec3" or (kind is None and name not in ("x", "y", "m", "t", "b"))
+    may_be_vector = kind == "vec3" or (
+        kind is None and name not in ("x", "y", "m", "t", "b", "k1", "k2")
+    )
     for text in (folded(name), short):
         text = re.sub("(?<=.)(dir|direction|vec|vector)$|^world", "", text)
         if may_be_vector and text in _VECTOR_NAMES:
