@@ -67,9 +67,9 @@ _KINDS = (
     ),
     _Kind("^basecolor$", 0.8, is_color=True, about="The diffuse colour, or a metal's reflectance."),
     _Kind("^metallic$", 0.0, about="0 is a dielectric and 1 a metal."),
-    _Kind("(exterior|outside|outer|incident|ambient)(ior|eta)$", 1.0, 1.0, 3.0),
+    _Kind("(exterior|outside|outer|incident|ambient)(ior|eta)$|^(ior|eta)[1i]$", 1.0, 1.0, 3.0),
     _Kind("wavelength", (620.0, 540.0, 450.0), 380.0, 780.0),
-    _Kind("ior$|^eta|^n$|refractiveindex", 1.5, 1.0, 3.0, about="The index of refraction."),
+    _Kind("ior[2t]?$|^eta|^n$|refractiveindex", 1.5, 1.0, 3.0, about="The index of refraction."),
     _Kind(
         "f90|^r90$|reflectance90$", 1.0, is_color=True, about="The reflectance at grazing angles."
     ),
