@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lobelab.analysis.audit.api import audit as audit
     from lobelab.analysis.diagnosis import check as check
     from lobelab.analysis.fitting import fit as fit
     from lobelab.analysis.fitting import rank as rank
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "audit": "analysis.audit.api",
     "check": "analysis.diagnosis",
     "plot": "analysis.plots.api",
     "verify": "analysis.verify",

@@ -92,11 +92,16 @@ def with_guard(variant: Variant, material: Unit, own: Unit) -> tuple[Unit, LoopG
     """A material and a pass as one unit. A library model's loops are known to be short, if it is alone."""
     if not (has_users_loops(variant) or (variant.children and any(map(has_loop, material)))):
         return material + own, None
+    return guarding(variant.source.name, material, own)
+
+
+def guarding(name: str, material: Unit, own: Unit) -> tuple[Unit, LoopGuard]:
+    """Any code and the pass that calls it, with a guard in each of the user's loops."""
     material, places = guarded(material, _is_users)
     wrapper = link_plain(choose(library_source("passes/loops"), {})).unit
     *counters, main = wrapper.definitions
     unit = Unit(counters) + material + own.renamed({"main": "guarded_main"}) + Unit([main])
-    return unit, LoopGuard(variant.source.name, places)
+    return unit, LoopGuard(name, places)
 
 
 @lru_cache(maxsize=256)

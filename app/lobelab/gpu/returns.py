@@ -31,7 +31,7 @@ def warn_of_returns(shading: Shading) -> None:
     if not source.shader or not source.shader.entry or source.shader.returns or source in _examined:
         return
     with contextlib.suppress(GraphicsError):
-        found = _suspected(shading)
+        found = suspected_returns(shading)
         _examined.add(source)
         if found in _HOLDS:
             message = (
@@ -41,7 +41,7 @@ def warn_of_returns(shading: Shading) -> None:
             warnings.warn(f"{message}; {fix}", RepairWarning, stacklevel=3)
 
 
-def _suspected(shading: Shading) -> str:
+def suspected_returns(shading: Shading) -> str:
     """It looks at a rough, white form of the material, whose albedo should be about 1."""
     fields = dict(shading.fields)
     for parameter in shading.variant.parameters:

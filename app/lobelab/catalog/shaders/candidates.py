@@ -99,7 +99,7 @@ def best_overload(overloads: Sequence[Prototype]) -> Prototype:
 
 
 def is_distribution(name: str) -> bool:
-    return _term_of(name) == "D"
+    return term_of(name) == "D"
 
 
 def _words(function: Prototype) -> set[str]:
@@ -107,10 +107,10 @@ def _words(function: Prototype) -> set[str]:
 
 
 def _term(function: Prototype) -> str:
-    return _term_of(function.name)
+    return term_of(function.name)
 
 
-def _term_of(name: str) -> str:
+def term_of(name: str) -> str:
     """A letter counts only at either end of the name, or after a verb, as in evalG2Joint."""
     words = [word.lower() for word in _WORD.findall(name)]
     if len(words) > 2 and words[0] in _WHOLE and _AFTER_PREFIX.match(" ".join(words[1:])):
@@ -188,7 +188,7 @@ def _with_diffuse(first: Candidate, functions: Sequence[Prototype]) -> str:
     if not (diffuse := next(lobes, None)) or not _only_reads(specular):
         return ""
     is_tinted = any(a.fields or vocabulary.usual_type(a.name) == "vec3" for a in _inputs(specular))
-    if is_tinted or "F" in map(_term_of, specular.calls - {"f", "F"}):
+    if is_tinted or "F" in map(term_of, specular.calls - {"f", "F"}):
         return f"{_call(diffuse, {})} + {_call(specular, {})}"
     fresnel = _fresnel(functions)
     return (

@@ -45,7 +45,7 @@ class Model:
         binder = Binder(unit, geometry=True, hints=hints)
         self.notes += _alpha_notes(unit, function)
         body = self._body(unit, function, binder, returns)
-        unit = binder.globals_bound(_inputs(unit))
+        unit = binder.globals_bound(engine_inputs(unit))
         samplers = "".join(f"uniform sampler2D {name};" for name in binder.samplers)
         evaluation = generated(f"{samplers}\n{SIGNATURE} {{\n{body}\n}}", place)
         self.unit = unit + with_true_built_ins(evaluation, builtins.NAMES)
@@ -242,7 +242,7 @@ def _apart_from_the_host(program: Program) -> tuple[Unit, tree.Function]:
     return unit.renamed(names), root.renamed(names).function
 
 
-def _inputs(unit: Unit) -> list[str]:
+def engine_inputs(unit: Unit) -> list[str]:
     """The globals that an engine would set: uniforms, varyings, and those that no code here sets."""
     written = {name for d in unit if d.kind == "function" for name in tree.written(d.node)}
     return [

@@ -32,7 +32,7 @@ def open_shader(shader: Shader) -> Source:
     if shader.entry is None:
         if is_explorer(shader.path, text):
             return explorer_source(_as_it_is(shader), text)
-        if _is_model(shader, text):
+        if is_model(shader, text):
             return _model_source(_as_it_is(shader), text)
     module = open_module(shader, text)
     if shader.entry or module.own_entry:
@@ -49,7 +49,7 @@ def _as_it_is(shader: Shader) -> Shader:
     return shader
 
 
-def _is_model(shader: Shader, text: str) -> bool:
+def is_model(shader: Shader, text: str) -> bool:
     """Whether it was written for Lobelab, be it only through what it includes."""
     if "bsdf_eval" not in text and "#" not in text and not shader.with_files:
         return bool(_MODEL_SIGN.search(text))

@@ -1,0 +1,195 @@
+"""`lobelab.audit`: runs every function of a file, and tells what each is. See docs/audit.md."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from lobelab import values
+from lobelab.analysis.audit import matching, samplers, terms, unmatched, whole
+from lobelab.analysis.audit.bindings import trial
+from lobelab.analysis.audit.matching import Match
+from lobelab.analysis.audit.opening import File, ModelModule, Opened
+from lobelab.analysis.audit.pairs import Term, disagreements
+from lobelab.analysis.audit.probes import Probe, compile_probes
+from lobelab.analysis.audit.quantities import QUANTITIES, UNUSED
+from lobelab.analysis.audit.report import NOTHING, Audit, AuditedFunction
+from lobelab.analysis.findings import Finding, ranked
+from lobelab.analysis.reporting.suppression import sifted
+from lobelab.catalog.shader import Shader
+from lobelab.catalog.shaders.candidates import PART, WHOLE, candidates
+from lobelab.compiler.collector import collector_paused
+from lobelab.errors import GraphicsError, LobelabError
+from lobelab.formats.files import PathLike
+from lobelab.gpu.device import current_device
+
+# What a model's own functions are, by its contract.
+_HOOKS = {"bsdf_eval": "brdf", "BRDF": "brdf", "bsdf_pdf": "pdf"}
+_HOOKS |= {"bsdf_draw": "sampler", "bsdf_sample": "sampler"}
+
+
+@dataclass(eq=False)
+class _Row:
+    """A function, and what is known of it so far."""
+
+    opened: Opened
+    probe: Probe | None = None
+    match: Match | None = None
+    role: str = "other"
+    description: str = NOTHING
+    findings: list[Finding] = field(default_factory=list)
+    skipped: str = ""
+    entry: str = ""
+    returns: str | None = None
+    rank: int = 0  # as a whole BRDF; see candidates.py
+
+
+def audit(path: PathLike | Shader, *, progress: Callable[[float], object] | None = None) -> Audit:
+    """What each function of a shader file is, and what is wrong with it: `.functions`, `.findings`.
+
+    path: a file in any language that opens, or a `Shader` with options. Its `entry` is checked too.
+    progress: is called with the fraction done.
+    """
+    shader = path if isinstance(path, Shader) else Shader(path)
+    tell = values.reporter(progress)
+    with collector_paused():
+        file = File(shader)
+        rows = [_prepared(each, number) for number, each in enumerate(file.functions())]
+    with current_device() as device, np.errstate(all="ignore"):
+        with ExitStack() as stack:
+            compile_probes(device, [row.probe for row in rows if row.probe], stack)
+            for done, row in enumerate(rows):
+                tell(0.6 * done / len(rows))
+                _examine(row)
+        found = {i: Term(r.opened.name, r.probe, r.match) for i, r in enumerate(rows) if r.probe and r.match}
+        for index, finding in disagreements(found):
+            rows[index].findings.append(finding)
+        others = _check_whole(file, shader, rows)
+    tell(1.0)
+    return _report(file, rows, others)
+
+
+def _prepared(opened: Opened, number: int) -> _Row:
+    try:
+        return _Row(opened, opened.code and Probe(opened.code, number), skipped=opened.fault)
+    except LobelabError as error:
+        return _Row(opened, skipped=str(error))
+
+
+def _examine(row: _Row) -> None:
+    if row.probe and row.probe.fault:
+        row.skipped = row.probe.fault
+    elif row.probe:
+        try:
+            _identify(row, row.probe)
+        except GraphicsError:
+            raise
+        except LobelabError as error:  # a loop that never ends
+            row.skipped, row.match = str(error).replace(f"{row.opened.place.path}:", "line "), None
+
+
+def _identify(row: _Row, probe: Probe) -> None:
+    name, prototype, tried = row.opened.name, row.opened.prototype, trial(probe)
+    count = len(prototype.arguments) if prototype else -1
+    if drawn := samplers.identify(probe, tried):
+        row.match, row.findings = drawn
+    elif match := matching.identify(probe, tried.live, name):
+        row.match, row.findings = match, terms.findings_of(probe, match)
+    elif guess := unmatched.described(probe, tried.live, name):
+        row.role, row.description, row.findings = guess
+    elif lobe := unmatched.as_brdf(probe, tried.live):
+        row.role, row.rank, row.returns = "brdf", PART, "f_cos" if lobe[1] else None
+        row.description = "a reciprocal BRDF" + ", times n·l" * lobe[1]
+        row.entry = whole.entry_for(name, probe, lobe[0], count)
+    if row.match:
+        row.role, row.description = row.match.known.role, matching.description(probe, row.match)
+        if row.role == "brdf":
+            row.rank, row.entry = PART, whole.entry_for(name, probe, row.match.binding, count)
+            has_pi = matching.factor_text(row.match.factor) == "π"
+            row.returns = "pi_" * has_pi + "f" + "_cos" * ("lit" in row.match.known.flags)
+
+
+def _check_whole(file: File, given: Shader, rows: Sequence[_Row]) -> list[Finding]:
+    """Gives `check`'s findings to the rows that they are about, and returns the rest."""
+    module = file.module
+    is_model = isinstance(module, ModelModule)
+    if given.entry or is_model or module.own_entry:
+        for row in rows:
+            if is_model and (role := _HOOKS.get(row.opened.name)) and row.description == NOTHING:
+                row.role, row.description, row.skipped = role, f"the model's {role}", ""
+            elif row.opened.name == (given.entry or module.own_entry) and not row.match:
+                row.role, row.description, row.skipped = "brdf", "the entry", ""
+        shader = module.shader.replace(entry=given.entry, returns=given.returns)
+        owner = next((row for row in rows if row.description.endswith(("'s brdf", "entry"))), None)
+        owner = owner or next((row for row in rows if row.opened.name in _HOOKS and is_model), None)
+        return list(_share(whole.checked(shader, is_guess=False)[1], owner, rows))
+
+    by_prototype = {row.opened.place: row for row in rows if row.opened.code}
+    for candidate in candidates(module):
+        named = candidate.function and by_prototype.get(candidate.function.place)
+        if named and candidate.rank >= PART and named.role in ("other", "brdf") and not named.skipped:
+            if named.description == NOTHING:
+                named.description = "a BRDF, by its name and its arguments"
+            if not (named.match and named.entry):
+                named.entry = candidate.entry
+            named.role, named.rank = "brdf", max(candidate.rank, named.rank)
+    lobes = sorted((row for row in rows if row.entry), key=lambda row: -min(row.rank, WHOLE + 9))
+    others: list[Finding] = []
+    for row in lobes[: whole.MOST_CHECKED]:
+        shader = module.shader.replace(entry=row.entry, returns=given.returns or row.returns)
+        others += _share(whole.checked(shader, is_guess=True)[1], row, rows)
+    for row in lobes[whole.MOST_CHECKED :]:
+        row.description += "; --entry checks it"
+    return others
+
+
+def _share(findings: Sequence[Finding], owner: _Row | None, rows: Sequence[_Row]) -> Iterator[Finding]:
+    """Each goes to the function that holds its line. Those of no function are given back."""
+    for finding in findings:
+        place = (Path(finding.path or ""), finding.line or 0)
+        before = [r for r in rows if r.opened.place.path == place[0] and r.opened.place <= place]
+        row = before[-1] if before else owner
+        if not row:
+            yield finding
+        elif all(old.kind != finding.kind or old.severity == "note" != finding.severity for old in row.findings):
+            row.findings = [old for old in row.findings if old.kind != finding.kind] + [finding]
+
+
+def _report(file: File, rows: Sequence[_Row], others: Sequence[Finding]) -> Audit:
+    path = file.module.shader.path
+    placed = [[_placed(finding, row) for finding in row.findings] for row in rows]
+    every = [*(finding for findings in placed for finding in findings), *others]
+    kept, suppressed, _ = sifted(every, [path, *(row.opened.place.path for row in rows)])
+    functions = [
+        AuditedFunction(
+            row.opened.name,
+            str(row.opened.place.path),
+            row.opened.place.line,
+            row.role,
+            row.match and row.match.known.library,
+            "" if row.skipped else row.description,
+            ranked(finding for finding in findings if finding in kept),
+            _arguments(row),
+            row.entry,
+            row.skipped,
+        )
+        for row, findings in zip(rows, placed, strict=True)
+    ]
+    rest = [finding for finding in kept if not any(finding in findings for findings in placed)]
+    return Audit(str(path), functions, rest, suppressed, file.notes)
+
+
+def _placed(finding: Finding, row: _Row) -> Finding:
+    if finding.line:
+        return finding
+    path, line = row.opened.place
+    return replace(finding, path=str(path), line=line, message=f"{row.opened.name}(): {finding.message}")
+
+
+def _arguments(row: _Row) -> dict[str, str]:
+    if not (row.probe and row.match):
+        return {}
+    pairs = zip(row.probe.inputs, row.match.binding, strict=True)
+    return {slot.name: QUANTITIES[index].label for slot, index in pairs if index != UNUSED}

@@ -1,0 +1,187 @@
+"""The formulas of shaders/audit, in each form that a function may give them in."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from functools import cache
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lobelab.analysis.audit.cases import Cases, dot
+from lobelab.analysis.audit.probes import Probe, compile_probes
+from lobelab.catalog.library import library_source
+from lobelab.catalog.link import link_plain
+from lobelab.catalog.shaders.module import Program as Code
+from lobelab.catalog.variant import choose
+from lobelab.compiler.checker import typed
+from lobelab.compiler.definitions import parse
+from lobelab.compiler.unit import Unit
+from lobelab.errors import GraphicsError
+from lobelab.gpu.device import Device, current_device
+from lobelab.values import Floats
+
+_PREFIX = "known_"
+_HEADING = re.compile(r"// \[(.*)\] (.*)")
+_SIDES = {"h": "th bh", "v": "tv bv", "l": "tl bl", "width": "width_y"}
+
+
+class Form(NamedTuple):
+    role: str
+    noun: str  # for the title's braces, or else its end
+    factor: Callable[[Cases], Any] = lambda c: 1.0
+    needs: str = ""
+    density: str = ""  # "h" or "l", if a sampler could draw that from it
+
+
+def _cosines(c: Cases) -> Any:
+    return c.wi[:, 2] * c.wo[:, 2]
+
+
+_OF_H, _OF_L = "as a pdf of the half vector", "as a pdf of the reflected direction"
+_VISIBILITY = Form("visibility", "visibility", lambda c: 0.25 / _cosines(c))
+_LIT = ", times n·l"
+_FORMS = {
+    "ndf": (
+        Form("ndf", ""),
+        Form("pdf", f"normals, {_OF_H}", lambda c: c.h[:, 2], density="h"),
+        Form("pdf", f"normals, {_OF_L}", lambda c: c.h[:, 2] / (4 * dot(c.wo, c.h)), "d"),
+    ),
+    "term": (Form("ndf", ""),),
+    "normals": (
+        Form("pdf", f", {_OF_H}", density="h"),
+        Form("pdf", f", {_OF_L}", lambda c: 0.25 / dot(c.wo, c.h)),
+    ),
+    "directions": (Form("pdf", ", as a pdf", density="l"),),
+    "g2": (Form("masking", "G2"), _VISIBILITY),
+    "g1": (
+        Form("masking", "G1"),
+        Form("visibility", "G1 / (2 cos θ)", lambda c: 0.5 / c.wo[:, 2]),
+    ),
+    "lambda": (Form("masking", ""),),
+    "fresnel": (Form("fresnel", ""),),
+    "diffuse": (
+        Form("diffuse", "", needs="color?"),
+        Form("diffuse", _LIT, lambda c: c.wi[:, 2], "color?"),
+    ),
+    "part": (Form("other", ""),),
+}
+
+
+class Known(NamedTuple):
+    """Its flags: `anisotropic` has such a form too; `lobe` may be a factor of a whole BRDF; `exact` is
+    too plain for a near match to mean anything; `strict` has one accepted scale and one meaning of α.
+    """
+
+    title: str
+    form: Form
+    library: str | None
+    needs: frozenset[str]
+    flags: frozenset[str]
+    formulas: tuple[int, ...]  # whose product it is
+    fix: str = ""  # if it is a mistake
+    subject: str = ""  # the title without its form
+
+    @property
+    def role(self) -> str:
+        return self.form.role
+
+    @property
+    def is_anisotropic(self) -> bool:
+        return "width_y" in self.needs
+
+
+@cache
+def catalogue() -> tuple[Known, ...]:
+    terms = [known for index in range(len(_names())) for known in _forms_of(index)]
+    return (*terms, *_lobes(terms))
+
+
+def evaluate(knowns: Sequence[Known], cases: Cases) -> Floats:
+    """(known, case)."""
+    wanted = list(dict.fromkeys((i, k.is_anisotropic) for k in knowns for i in k.formulas))
+    which, is_anisotropic = np.array(wanted).T[..., None]
+    alpha_y = np.where(is_anisotropic, cases.alpha_y, cases.alpha)
+    alpha = np.stack(np.broadcast_arrays(cases.alpha, alpha_y), -1)
+    scalars = [each[..., None] for each in (cases.f0, cases.f90, cases.eta, cases.k, which)]
+    with current_device() as device:
+        probe = device.cached("known", lambda: _Formulas(device), shelf="audit", most=1).probe
+        values = probe.values([cases.wi, cases.wo, cases.h, alpha, *scalars])
+    rows = dict(zip(wanted, values, strict=True))
+    with np.errstate(all="ignore"):
+        return np.array(
+            [
+                np.prod([rows[i, k.is_anisotropic] for i in k.formulas], 0) * k.form.factor(cases)
+                for k in knowns
+            ]
+        )
+
+
+class _Formulas:
+    """One program for them all."""
+
+    def __init__(self, device: Device) -> None:
+        calls = "".join(f"if (i == {i}) {{ return {n}(c); }}" for i, n in enumerate(_names()))
+        unit = typed(_unit() + parse(f"float any_known(Case c, int i) {{ {calls} return 0.0; }}"), ["any_known"])
+        self.probe = Probe(Code(unit, unit.by_name["any_known"][0].function), 0, is_strict=False)
+        self.probe.has_loops = False  # the library's need no guard
+        self._stack = ExitStack()
+        compile_probes(device, [self.probe], self._stack)
+        if self.probe.fault:
+            raise GraphicsError(f"the driver could not build the known formulas: {self.probe.fault}")
+
+    def release(self) -> None:
+        self._stack.close()
+
+
+@cache
+def _unit() -> Unit:
+    return link_plain(choose(library_source("audit/known"), {})).unit
+
+
+@cache
+def _names() -> list[str]:
+    return [definition.name for definition in _unit() if definition.name.startswith(_PREFIX)]
+
+
+def _forms_of(index: int) -> Iterator[Known]:
+    comments = _unit().by_name[_names()[index]][0].function.above
+    heading = _HEADING.fullmatch(comments[-1])
+    assert heading, f"{_names()[index]} has no heading"
+    kind, library, inputs, flags = [*map(str.strip, heading[1].split(";")), ""][:4]
+    fix = next((line.removeprefix("// Fix: ") for line in comments if "// Fix: " in line), "")
+    for form, is_anisotropic in product(_FORMS[kind], {False, "anisotropic" in flags}):
+        needs = {*inputs.split(), *form.needs.split()}
+        if is_anisotropic:
+            needs |= {side for need in needs for side in _SIDES.get(need, "").split()}
+        subject = "anisotropic " * is_anisotropic + heading[2]
+        title = subject.format(form.noun) if "{}" in subject else f"{subject} {form.noun}"
+        yield Known(
+            title.strip().replace(" ,", ","),
+            form,
+            None if library == "-" else library,
+            frozenset(needs),
+            frozenset(flags.split()),
+            (index,),
+            fix,
+            subject + " normals" * (kind == "ndf"),
+        )
+
+
+def _lobes(terms: Sequence[Known]) -> Iterator[Known]:
+    """D V, with and without F, and with and without the light's cosine."""
+    usable = [known for known in terms if "lobe" in known.flags and not known.is_anisotropic]
+    ds, vs, fs = ([k for k in usable if k.role == r] for r in ("ndf", "visibility", "fresnel"))
+    lit = Form("brdf", _LIT, lambda c: 0.25 / c.wo[:, 2])
+    for form, d, v, f in product((_VISIBILITY._replace(role="brdf"), lit), ds, vs, (None, *fs)):
+        parts = [d, v, *[f] * bool(f)]
+        needs = {"l", "v", "d?", "color?"}.union(*(part.needs for part in parts if part))
+        yield Known(
+            " × ".join(part.title for part in parts if part) + _LIT * (form is lit),
+            form,
+            "microfacet",
+            frozenset(needs - {"l?", "v?", "outer?"}),
+            frozenset({"lit"} if form is lit else ()),
+            tuple(part.formulas[0] for part in parts if part),
+        )

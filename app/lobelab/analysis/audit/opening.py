@@ -1,0 +1,124 @@
+"""The functions of a user's file, each as checked code or with the reason why it is none."""
+
+import contextlib
+from pathlib import Path
+from typing import NamedTuple
+
+from lobelab.catalog.link import link
+from lobelab.catalog.shader import Shader, short_path
+from lobelab.catalog.shaders.explorer import is_explorer
+from lobelab.catalog.shaders.languages import open_module
+from lobelab.catalog.shaders.module import Module, ParsedModule, Program, Prototype
+from lobelab.catalog.shaders.opening import is_model, open_shader
+from lobelab.catalog.variant import choose
+from lobelab.compiler import tree
+from lobelab.compiler.scope import Undefined
+from lobelab.compiler.tokens import Place
+from lobelab.compiler.unit import Definition, Unit
+from lobelab.errors import LobelabError, ShaderError
+from lobelab.formats.files import read_text
+
+MAX_FUNCTIONS = 300
+
+_MOST_ADDED = 8  # files
+_MOST_SOUGHT = 24  # names
+
+
+class Opened(NamedTuple):
+    name: str
+    place: Place
+    prototype: Prototype | None = None
+    code: Program | None = None
+    fault: str = ""
+
+
+class ModelModule(ParsedModule):
+    """One of Lobelab's own models, or a BRDF Explorer file, linked with its default choices."""
+
+    language = "GLSL"
+
+    def __init__(self, shader: Shader) -> None:
+        super().__init__(shader)
+        self.unit = link(choose(open_shader(shader), {})).unit
+
+    def expression(self, text: str) -> tree.Expr:
+        raise LobelabError("a whole model takes no entry")
+
+    def fallbacks(self, unit: Unit) -> list[Definition]:
+        return []
+
+
+class File:
+    """A file nearby that defines a missing name is read first, as `--with` would have it."""
+
+    def __init__(self, shader: Shader) -> None:
+        text, shader = read_text(shader.path), shader.replace(entry=None, returns=None)
+        is_whole = is_explorer(shader.path, text) or is_model(shader, text)
+        self.module: Module = ModelModule(shader) if is_whole else open_module(shader, text)
+        self._added: list[Path] = []
+        self._sought: set[str] = set()
+
+    @property
+    def notes(self) -> list[str]:
+        names = ", ".join(map(short_path, self._added))
+        added = [f"{names} was read first, for what this file leaves out; --with does that"]
+        return added * bool(names) + [str(fault) for fault in self.module.passed_over[:3]]
+
+    def functions(self) -> list[Opened]:
+        """Its own; or those that it includes, if it has none."""
+        path, listed = self.module.shader.path, self.module.functions()
+        own = [f for f in listed if f.place.path == path] or listed
+        own = [f for f in own if not f.name.startswith("lobelab_")]
+        too_many = f"only the first {MAX_FUNCTIONS} functions of a file are run"
+        found = [self._opened(f) for f in own[:MAX_FUNCTIONS]]
+        found += [Opened(f.name, f.place, fault=too_many) for f in own[MAX_FUNCTIONS:]]
+        found += self._unreadable({each.place for each in found})
+        if not found and not self.module.own_entry:
+            nothing = f"there is no {self.module.language} function to audit"
+            raise [*self.module.passed_over, ShaderError(path, 1, nothing)][0]
+        return sorted(found, key=lambda each: each.place)
+
+    def _opened(self, function: Prototype) -> Opened:
+        while True:
+            try:
+                return Opened(function.name, function.place, function, self.module.program(function))
+            except ShaderError as error:
+                if not (isinstance(error, Undefined) and self._find(error.name)):
+                    return Opened(function.name, function.place, function, fault=self._told(error))
+            # With more files read, its types may have become known.
+            again = (f for f in self.module.functions() if f.place == function.place)
+            if not (same := next((f for f in again if f.name == function.name), None)):
+                return Opened(function.name, function.place, fault="another file's #if removes it")
+            function = same
+
+    def _find(self, name: str) -> bool:
+        if name in self._sought or len(self._sought) >= _MOST_SOUGHT or len(self._added) >= _MOST_ADDED:
+            return False
+        self._sought.add(name)
+        shader = self.module.shader
+        if (file := self.module.defining_file(name)) and file not in shader.with_files:
+            with contextlib.suppress(LobelabError):
+                shader = shader.replace(with_files=(*shader.with_files, file))
+                self.module = open_module(shader, self.module.read(shader.path))
+                self._added.append(file)
+                return True
+        return False
+
+    def _unreadable(self, known: set[Place]) -> list[Opened]:
+        """Those with a syntax error, which the reader does not list."""
+        if not isinstance(module := self.module, ParsedModule):
+            return []
+        found = []
+        for each in module.unit:
+            is_own = each.path == module.shader.path and each.name != "main"
+            if is_own and each.kind in ("function", "junk") and each.place not in known:
+                try:
+                    module.checker(module.unit).signature(each)
+                except ShaderError as error:
+                    found.append(Opened(each.name or "?", each.place, fault=self._told(error)))
+        return found
+
+    def _told(self, error: ShaderError) -> str:
+        path = Path(error.path)
+        where = "line " if path == self.module.shader.path else f"{path.name}:"
+        return f"{where}{error.line}: {error.problem}"
