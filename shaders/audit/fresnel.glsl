@@ -22,6 +22,12 @@ float known_schlick_of_glass(Case c) { return mix(0.04, 1.0, known_schlick_weigh
 // [fresnel; fresnel/schlick; d f0] Schlick's Fresnel with F90 = min(16.5 F0, 1)
 float known_schlick_occluded(Case c) { return mix(c.f0, min(16.5 * c.f0, 1.0), known_schlick_weight(c)); }
 
+// [fresnel; -; d f0; exact] 1 − Schlick's Fresnel
+float known_schlick_transmitted(Case c) { return 1.0 - known_schlick(c); }
+
+// [fresnel; -; d f0 f90; exact] 1 − Schlick's Fresnel
+float known_schlick_transmitted_f90(Case c) { return 1.0 - known_schlick_f90(c); }
+
 // Lagarde 2011, "Adopting a physically based shading model".
 // [fresnel; fresnel/schlick; d f0 width] Schlick's Fresnel with F90 = max(1 − r, F0)
 float known_schlick_rough(Case c) {

@@ -21,7 +21,7 @@ float known_smith_g1(Case c) { return 1.0 / (1.0 + ndf_ggx_lambda(c.wo, c.alpha)
 // [lambda; masking/smith; v width; anisotropic strict] Smith's Λ for GGX
 float known_ggx_lambda(Case c) { return ndf_ggx_lambda(c.wo, c.alpha); }
 
-// [part; -; v width; anisotropic exact] the root in Smith's term for GGX, cos θ (1 + 2Λ)
+// [part; -; v width; anisotropic exact] cos θ (1 + 2Λ), the root in Smith's term for GGX
 float known_ggx_root(Case c) { return c.wo.z * (1.0 + 2.0 * known_ggx_lambda(c)); }
 
 // [lambda; masking/smith; v width; anisotropic] Smith's Λ for Beckmann

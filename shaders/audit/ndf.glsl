@@ -85,6 +85,9 @@ float known_ggx_unprojected(Case c) { return known_ggx(c) / (4.0 * case_cosine(c
 // [directions; -; l; exact] the cosine-weighted hemisphere
 float known_cosine(Case c) { return cosine_pdf(c.wi); }
 
+// [directions; -; l width; exact] a power of the cosine
+float known_cosine_power(Case c) { return cos_power_pdf(polar_versine(c.wi), blinn_phong_exponent(c.alpha)); }
+
 // [directions; -; ; exact] the uniform hemisphere
 float known_hemisphere(Case c) { return c.wi.z > 0.0 ? 0.5 / PI : 0.0; }
 

@@ -43,6 +43,7 @@ class _Row:
     skipped: str = ""
     entry: str = ""
     returns: str | None = None
+    is_constant: bool = False
     rank: int = 0  # as a whole BRDF; see candidates.py
 
 
@@ -62,10 +63,11 @@ def audit(path: PathLike | Shader, *, progress: Callable[[float], object] | None
             compile_probes(device, [row.probe for row in rows if row.probe], stack)
             for done, row in enumerate(rows):
                 tell(0.6 * done / len(rows))
-                _examine(row)
+                _examine(row, file.module.language)
         found = {i: Term(r.opened.name, r.probe, r.match) for i, r in enumerate(rows) if r.probe and r.match}
         for index, finding in disagreements(found):
             rows[index].findings.append(finding)
+        _without_repeats(rows)
         others = _check_whole(file, shader, rows)
     tell(1.0)
     return _report(file, rows, others)
@@ -78,21 +80,22 @@ def _prepared(opened: Opened, number: int) -> _Row:
         return _Row(opened, skipped=str(error))
 
 
-def _examine(row: _Row) -> None:
+def _examine(row: _Row, language: str) -> None:
     if row.probe and row.probe.fault:
         row.skipped = row.probe.fault
     elif row.probe:
         try:
-            _identify(row, row.probe)
+            _identify(row, row.probe, language)
         except GraphicsError:
             raise
         except LobelabError as error:  # a loop that never ends
             row.skipped, row.match = str(error).replace(f"{row.opened.place.path}:", "line "), None
 
 
-def _identify(row: _Row, probe: Probe) -> None:
+def _identify(row: _Row, probe: Probe, language: str) -> None:
     name, prototype, tried = row.opened.name, row.opened.prototype, trial(probe)
     count = len(prototype.arguments) if prototype else -1
+    row.is_constant = not any(tried.live)
     if drawn := samplers.identify(probe, tried):
         row.match, row.findings = drawn
     elif match := matching.identify(probe, tried.live, name):
@@ -102,13 +105,23 @@ def _identify(row: _Row, probe: Probe) -> None:
     elif lobe := unmatched.as_brdf(probe, tried.live):
         row.role, row.rank, row.returns = "brdf", PART, "f_cos" if lobe[1] else None
         row.description = "a reciprocal BRDF" + ", times n·l" * lobe[1]
-        row.entry = whole.entry_for(name, probe, lobe[0], count)
+        row.entry = whole.entry_for(name, probe, lobe[0], count, language)
     if row.match:
         row.role, row.description = row.match.known.role, matching.description(probe, row.match)
         if row.role == "brdf":
-            row.rank, row.entry = PART, whole.entry_for(name, probe, row.match.binding, count)
+            row.rank, row.entry = PART, whole.entry_for(name, probe, row.match.binding, count, language)
             has_pi = matching.factor_text(row.match.factor) == "π"
             row.returns = "pi_" * has_pi + "f" + "_cos" * ("lit" in row.match.known.flags)
+
+
+def _without_repeats(rows: Sequence[_Row]) -> None:
+    """One that only hands on to another function of the file leaves the findings to that."""
+    own = {row: {finding.kind for finding in row.findings} for row in rows}
+    for row in rows:
+        reached = {d.place for d in row.opened.code.unit} if row.opened.code else set()
+        inner = [r for r in rows if r.opened.place in reached - {row.opened.place}]
+        told = {kind for r in inner for kind in own[r] if r.role == row.role or kind == "nan"}
+        row.findings = [finding for finding in row.findings if finding.kind not in told]
 
 
 def _check_whole(file: File, given: Shader, rows: Sequence[_Row]) -> list[Finding]:
@@ -129,10 +142,12 @@ def _check_whole(file: File, given: Shader, rows: Sequence[_Row]) -> list[Findin
     by_prototype = {row.opened.place: row for row in rows if row.opened.code}
     for candidate in candidates(module):
         named = candidate.function and by_prototype.get(candidate.function.place)
-        if named and candidate.rank >= PART and named.role in ("other", "brdf") and not named.skipped:
+        if named and candidate.rank >= PART and named.role in ("other", "brdf"):
+            if named.skipped or named.is_constant:
+                continue
             if named.description == NOTHING:
                 named.description = "a BRDF, by its name and its arguments"
-            if not (named.match and named.entry):
+            if not (named.match and named.entry) or named.match.fixed:
                 named.entry = candidate.entry
             named.role, named.rank = "brdf", max(candidate.rank, named.rank)
     lobes = sorted((row for row in rows if row.entry), key=lambda row: -min(row.rank, WHOLE + 9))

@@ -70,7 +70,8 @@ def trial(probe: Probe) -> Trial:
     columns = [np.tile(drawn(slot), (count + 1, 1, 1)) for slot in probe.inputs]
     for index, slot in enumerate(probe.inputs):
         columns[index][index + 1] = drawn(slot)
-    results = [probe.run(columns, output) for output in range(len(probe.outputs))]
+    shape = (count + 1, _TRIALS, 4)
+    results = [np.broadcast_to(probe.run(columns, i), shape) for i in range(len(probe.outputs))]
     same = np.isclose(results, np.array(results)[:, :1], rtol=1e-6, atol=0, equal_nan=True)
     live = [not same[:, index + 1].all() for index in range(count)]
     return Trial(live, [result[0] for result in results])

@@ -89,6 +89,8 @@ def ordinary() -> Cases:
     fits = (h[:, 2] > 0.62) & (h[:, 2] < 0.97) & (np.abs(wi[:, 2] - wo[:, 2]) > 0.06)
     wanted = 0.2 + 0.75 * ((np.arange(GROUPS * GROUP) * _GOLDEN + 0.1) % 1)
     rows = [np.argmin(np.abs(dot(wo, h) - cosine) + ~fits) for cosine in wanted]
+    # The first few screen every binding, so no visibility is above 1 there, where many are clamped.
+    rows[:GROUP] = sorted(rows[:GROUP], key=lambda row: wi[row, 2] * wo[row, 2] < 0.25)
     return cases_of(wi[rows], wo[rows], np.repeat([0.58, 0.36, 0.47, 0.83], GROUP))
 
 

@@ -148,12 +148,14 @@ def _likeliest(values: Floats, expected: Floats) -> Bindings:
 def _matches(
     ways: Bindings, values: Floats, knowns: Sequence[Known], expected: Floats
 ) -> Iterator[Match]:
-    ratios = np.nan_to_num(values[:, None] / expected, nan=1.0)
+    is_saturated = (values == 1) & ((values == 1).mean(1, keepdims=True) < 0.7)
+    values = np.where(is_saturated[:, None] & (expected > 1), expected, values[:, None])
+    ratios = np.nan_to_num(values / expected, nan=1.0)
     # Where a formula is all but 0, its ratio is noise.
     floor = 0.01 * np.median(expected, 1, keepdims=True) + 1e-3 * expected.max(1, keepdims=True)
 
     def errors(factors: Floats) -> Floats:
-        found = np.abs(values[:, None] / factors - expected) / (expected + floor)
+        found = np.abs(values / factors - expected) / (expected + floor)
         return np.sort(np.nan_to_num(found, nan=np.inf), -1)
 
     factors = np.median(ratios, -1)

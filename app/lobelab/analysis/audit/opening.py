@@ -55,6 +55,7 @@ class File:
         text, shader = read_text(shader.path), shader.replace(entry=None, returns=None)
         is_whole = is_explorer(shader.path, text) or is_model(shader, text)
         self.module: Module = ModelModule(shader) if is_whole else open_module(shader, text)
+        self._listed = self.module.functions()
         self._added: list[Path] = []
         self._sought: set[str] = set()
 
@@ -66,7 +67,7 @@ class File:
 
     def functions(self) -> list[Opened]:
         """Its own; or those that it includes, if it has none."""
-        path, listed = self.module.shader.path, self.module.functions()
+        path, listed = self.module.shader.path, self._listed
         own = [f for f in listed if f.place.path == path] or listed
         own = [f for f in own if not f.name.startswith("lobelab_")]
         too_many = f"only the first {MAX_FUNCTIONS} functions of a file are run"
@@ -80,16 +81,16 @@ class File:
 
     def _opened(self, function: Prototype) -> Opened:
         while True:
+            if self._added:  # with more files read, its types may have become known
+                again = [f for f in self._listed if (f.name, f.place) == (function.name, function.place)]
+                if not again:
+                    return Opened(function.name, function.place, fault="another file's #if removes it")
+                function = function if function in again else again[0]
             try:
                 return Opened(function.name, function.place, function, self.module.program(function))
             except ShaderError as error:
                 if not (isinstance(error, Undefined) and self._find(error.name)):
                     return Opened(function.name, function.place, function, fault=self._told(error))
-            # With more files read, its types may have become known.
-            again = (f for f in self.module.functions() if f.place == function.place)
-            if not (same := next((f for f in again if f.name == function.name), None)):
-                return Opened(function.name, function.place, fault="another file's #if removes it")
-            function = same
 
     def _find(self, name: str) -> bool:
         if name in self._sought or len(self._sought) >= _MOST_SOUGHT or len(self._added) >= _MOST_ADDED:
@@ -100,6 +101,7 @@ class File:
             with contextlib.suppress(LobelabError):
                 shader = shader.replace(with_files=(*shader.with_files, file))
                 self.module = open_module(shader, self.module.read(shader.path))
+                self._listed = self.module.functions()
                 self._added.append(file)
                 return True
         return False

@@ -213,7 +213,7 @@ def _program(device: Device, probes: Sequence[Probe]) -> Program:
     )
     own = parse(f"out vec4 result; void main() {{ result = vec4(0.0); {calls} }}")
     code = head + Unit(definition for probe in probes for definition in probe.unit)
-    code = code.reachable_from(f"probe_run{probe.number}" for probe in probes)
+    code = code.reachable_from(own.by_name["main"][0].uses)
     if probes[0].has_loops:
         return Program(device, *guarding("this function", code, own))
     return Program(device, code + own)

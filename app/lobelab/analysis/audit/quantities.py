@@ -57,6 +57,7 @@ def _alphas(cases: Cases) -> Floats:
 
 _ANY = (1, 2, 3, 4)
 _COLOR = (1, 3, 4)
+_OUTER = 1.25  # not 1, which a cosine could pass for
 
 # Of two that fit equally well, the earlier is chosen. The first of each concept is its usual form.
 QUANTITIES = (
@@ -97,11 +98,12 @@ QUANTITIES = (
     _form("F90", "f90", "f90", lambda c: c.f90, "f90", *_COLOR),
     _form("η", "eta", "eta", lambda c: c.eta, "ior", *_COLOR),
     _form("1/η", "eta", "eta", lambda c: 1 / c.eta, "1.0 / ior", *_COLOR),
-    _form("the outer index", "outer", "outer", lambda c: 1.0, "1.0", *_COLOR),
+    _form("the inner index", "eta", "eta", lambda c: _OUTER * c.eta, "ior", *_COLOR),
+    _form("the outer index", "outer", "outer", lambda c: _OUTER, "1.0", *_COLOR),
     _form("k", "k", "k", lambda c: c.k, "", *_COLOR),
     _form("k²", "k", "k", lambda c: c.k**2, "", *_COLOR),
     _form("η² + k²", "k", "k", lambda c: c.eta**2 + c.k**2, "", *_COLOR),
-    Quantity("color", "color", frozenset({"color"}), _COLOR, lambda c: c.color, "base_color"),
+    Quantity("color", "color", frozenset({"color"}), _COLOR, lambda c: c.color, "1.0"),
     Quantity("u", "u", frozenset({"u1", "u2"}), (2, 3, 4), lambda c: c.u),
     Quantity("u1", "u1", frozenset({"u1"}), (1,), lambda c: c.u[:, 0]),
     Quantity("u2", "u2", frozenset({"u2"}), (1,), lambda c: c.u[:, 1]),
@@ -134,5 +136,4 @@ def table(cases: Cases) -> Floats:
 def columns(bindings: Any, cases: Cases, rows: slice = slice(None)) -> list[Floats]:
     """A probe's inputs, for one binding or for an array of them."""
     values = table(cases)[:, rows]
-    listed = [values[index] for index in np.moveaxis(np.asarray(bindings, int), -1, 0)]
-    return listed
+    return [values[index] for index in np.moveaxis(np.asarray(bindings, int), -1, 0)]

@@ -71,7 +71,7 @@ class Audit:
     def __str__(self) -> str:
         ran = [function for function in self.functions if not function.skipped]
         known = [function for function in ran if function.description != NOTHING]
-        rest = [f"{f.name} ({f.line})" for f in ran if f.description == NOTHING]
+        rest = dict.fromkeys(f"{f.name} ({f.line})" for f in ran if f.description == NOTHING)
         name = short_path(Path(self.path))
         lines = [name, *_table([(f, f"{f.role:<10}  ", f.description) for f in known])]
         if rest:
@@ -80,7 +80,7 @@ class Audit:
             lines += ["These could not be run:", *_table([(f, "", f.skipped) for f in self.skipped])]
         lines += [line for note in self.notes for line in _wrapped(note, "Note: ")]
         lines += [f"\n{finding_text(finding, name)}" for finding in self.findings]
-        counts = f"{len(known)} identified, {len(rest)} not, {len(self.skipped)} not run"
+        counts = f"{len(ran)} of {len(self.functions)} functions run"
         silenced = f", {len(self.suppressed)} suppressed" * bool(self.suppressed)
         return "\n".join([*lines, "", f"{name}: {counts}; {tally(self.findings)}{silenced}"])
 
@@ -88,7 +88,9 @@ class Audit:
 def _table(rows: list[tuple[AuditedFunction, str, str]]) -> list[str]:
     width = min(max((len(function.name) for function, _, _ in rows), default=0), WIDTH // 3)
     heads = [f"{f.line:>5}  {f.name:<{width}}  {role}" for f, role, _ in rows]
-    return [line for head, row in zip(heads, rows, strict=True) for line in _wrapped(row[2], head)]
+    # A macro may define several overloads on one line.
+    distinct = dict.fromkeys(zip(heads, (text for _, _, text in rows), strict=True))
+    return [line for head, text in distinct for line in _wrapped(text, head)]
 
 
 def _wrapped(text: str, head: str) -> list[str]:

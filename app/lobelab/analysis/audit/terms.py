@@ -10,7 +10,7 @@ from lobelab.analysis.audit.cases import Cases, cases_of, direction, ordinary, w
 from lobelab.analysis.audit.known import evaluate
 from lobelab.analysis.audit.matching import Match, factor_text, measured
 from lobelab.analysis.audit.probes import Probe
-from lobelab.analysis.audit.quantities import QUANTITIES
+from lobelab.analysis.audit.quantities import QUANTITIES, table
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.values import Floats
 
@@ -64,12 +64,13 @@ def rings(roughnesses: tuple[float, ...]) -> Cases:
 
 def not_finite(probe: Probe, binding: Sequence[int], role: str) -> Iterator[Finding]:
     cases = wide()
-    values = measured(probe, binding, cases)
+    is_given = np.isfinite(table(cases)[list(binding)]).all((0, 2))  # 1/tan θ is not, head on
+    values = np.where(is_given, measured(probe, binding, cases), 0)
     # Inside the ranges it is a plain bug. At their ends the callers may see to it.
     is_inside = (cases.alpha < 1) & (np.maximum(cases.wi[:, 2], cases.wo[:, 2]) < 1)
     is_inside &= (cases.h[:, 2] < 0.9999) & (np.abs(cases.wi - cases.wo).max(1) > 1e-3)
     for kind, word, is_bad in (("nan", "NaN", np.isnan), ("infinity", "infinite", np.isinf)):
-        if (bad := np.broadcast_to(is_bad(values), is_inside.shape)).any():
+        if (bad := is_bad(values)).any():
             is_plain = bool((bad & is_inside).any())
             row = int(np.argmax(bad & is_inside if is_plain else bad))
             yield Finding(
@@ -117,11 +118,13 @@ def _scale(match: Match) -> Iterator[Finding]:
         yield Finding(kind, "note", f"it {convention}")
     elif match.is_scaled:
         is_bug = is_strict and known.role in ("ndf", "masking", "visibility") and "Λ" not in known.title
+        # A factor that is no π and no power of 2 was more likely fitted than forgotten.
+        is_tuned = known.role in ("diffuse", "brdf") and "." in text
         message = f"it is {known.title} but for a factor of {text}"
         message += f", so it integrates to {match.factor:.3g}" * (is_strict and known.role == "ndf")
         yield Finding(
             kind,
-            "error" if is_bug else "note" if match.fixed else "warning",
+            "error" if is_bug else "note" if match.fixed or is_tuned else "warning",
             message,
             fix=f"divide it by {text}, unless its callers do",
             size=abs(match.factor - 1),
@@ -180,7 +183,7 @@ def _departure(probe: Probe, match: Match) -> Iterator[Finding]:
     cases = wide()
     values = measured(probe, match.binding, cases) / match.factor
     expected = evaluate([match.known], cases)[0]
-    floor = 0.1 * np.median(evaluate([match.known], ordinary())) + 0.02
+    floor = 0.5 if match.known.role == "ndf" else 0.05
     errors = np.nan_to_num(np.abs(values - expected) / (expected + floor), posinf=0)
     if errors.max() > _DEPARTS:
         row = int(np.argmax(errors))

@@ -28,6 +28,8 @@ class Guess(NamedTuple):
 
 
 def described(probe: Probe, live: Sequence[bool], name: str) -> Guess | None:
+    if probe.outputs[0].width == 2:
+        return None
     role = _ROLES.get(term_of(name), "other")
     ways = bindings(probe, live, frozenset({"h", "width"})) if probe.outputs[0].width == 1 else ()
     if len(ways):
@@ -74,17 +76,20 @@ def as_brdf(probe: Probe, live: Sequence[bool]) -> tuple[tuple[int, ...], bool] 
     cases = ordinary()
     mirror = reflected(cases.wo, normal := np.array([0.0, 0.0, 1.0]))
     turn = np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1]])
-    forth, back, turned, peak, behind = (
+    tilt = np.array([[1, 0, 0], [0, 0.995, 0.0998], [0, -0.0998, 0.995]])
+    forth, back, turned, tilted, peak, behind = (
         measured(probe, np.array(ways), each)
         for each in (
             cases,
             cases.but(wi=cases.wo, wo=cases.wi),
             cases.but(wi=cases.wi @ turn, wo=cases.wo @ turn, h=cases.h @ turn),
+            cases.but(wi=cases.wi @ tilt, wo=cases.wo @ tilt, h=cases.h @ tilt),
             cases.but(wi=mirror, h=normal),
             cases.but(wi=cases.wo, h=cases.wo),
         )
     )
     is_lobe = (forth > 0).all(1) & np.isclose(forth, turned, rtol=1e-3).all(1)
+    is_lobe &= ~np.isclose(forth, tilted, rtol=1e-2).all(1)
     is_lobe &= (peak > 1.05 * behind).mean(1) > 0.9
     for has_cosine, ratio in ((False, 1), (True, cases.wi[:, 2] / cases.wo[:, 2])):
         if (fits := is_lobe & np.isclose(forth, back * ratio, rtol=0.02).all(1)).any():

@@ -4,11 +4,12 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lobelab.analysis.audit.probes import Probe
+from lobelab.analysis.audit.probes import Probe, Slot
 from lobelab.analysis.audit.quantities import QUANTITIES, UNUSED
 from lobelab.analysis.diagnosis import check
 from lobelab.analysis.findings import Finding
 from lobelab.catalog.shader import Shader
+from lobelab.compiler.types import scalar_of
 from lobelab.errors import GraphicsError, LobelabError, RepairWarning
 from lobelab.gpu.returns import suspected_returns
 from lobelab.material import Material
@@ -19,13 +20,20 @@ MOST_CHECKED = 2  # in one file, as each takes a second or two
 _UNDERSTOOD = {"roughness", "f0", "f90", "base_color", "metallic", "ior"}
 
 
-def entry_for(name: str, probe: Probe, binding: Sequence[int], count: int) -> str:
+def entry_for(name: str, probe: Probe, binding: Sequence[int], count: int, language: str) -> str:
     """The call, if the inputs are just the function's `count` arguments; or else nothing."""
+
+    def passed_as(slot: Slot, index: int, number: int) -> str:
+        text = f"input{number}" if index == UNUSED else QUANTITIES[index].entry
+        if text not in ("0.0", "1.0"):
+            return text
+        if not slot.is_real:
+            text = str(text == "1.0").lower() if scalar_of(slot.type) == "bool" else text[0]
+        is_spread = slot.width == 1 or language in ("HLSL", "Slang")
+        return text if is_spread else f"vec{slot.width}({text})"
+
     arguments = [pair for pair in zip(probe.inputs, binding, strict=True) if pair[0].is_argument]
-    passed = [
-        f"input{number}" if index == UNUSED else QUANTITIES[index].entry
-        for number, (_, index) in enumerate(arguments, 1)
-    ]
+    passed = [passed_as(*pair, number) for number, pair in enumerate(arguments, 1)]
     return f"{name}({', '.join(passed)})" if len(passed) == count and all(passed) else ""
 
 
