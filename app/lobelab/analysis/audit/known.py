@@ -63,7 +63,7 @@ _FORMS = {
     "fresnel": (Form("fresnel", ""),),
     "diffuse": (
         Form("diffuse", "", needs="color?"),
-        Form("diffuse", _LIT, lambda c: c.wi[:, 2], "color?"),
+        Form("diffuse", _LIT, lambda c: c.wi[:, 2], "l color?"),
     ),
     "part": (Form("other", ""),),
 }
@@ -86,6 +86,11 @@ class Known(NamedTuple):
     @property
     def role(self) -> str:
         return self.form.role
+
+    @property
+    def generality(self) -> int:
+        """How much it depends on. With an input held still, a formula may become a lesser one."""
+        return sum(not need.endswith("?") for need in self.needs)
 
     @property
     def is_anisotropic(self) -> bool:

@@ -72,7 +72,7 @@ def identify(probe: Probe, live: Sequence[bool], name: str) -> Match | None:
         match
         for (needs, ways), values in zip(finalists, results, strict=True)
         for match in _matches(ways, values, *_families()[needs])
-        if _is_credible(match)
+        if _is_credible(match) and not is_held(probe, match.binding)
     )
     return min(matches, key=lambda match: _rank(match, probe, name), default=None)
 
@@ -81,6 +81,12 @@ def misnamed(probe: Probe, binding: Sequence[int]) -> int:
     """How many inputs get something else than their names suggest."""
     pairs = zip(map(named_concepts, probe.inputs), binding, strict=True)
     return sum(bool(named) and QUANTITIES[q].concept not in (*named, "") for named, q in pairs)
+
+
+def is_held(probe: Probe, binding: Sequence[int]) -> bool:
+    """Whether an axis of the frame, which never moves, stands in for a direction that does."""
+    pairs = zip(map(named_concepts, probe.inputs), binding, strict=True)
+    return any(QUANTITIES[q].concept == "N" and named in (("L",), ("V",)) for named, q in pairs)
 
 
 def description(probe: Probe, match: Match) -> str:
@@ -190,13 +196,13 @@ def _rank(match: Match, probe: Probe, name: str) -> tuple[float, ...]:
     """The closest, and then the one that assumes least."""
     is_pdf = bool(re.search("pdf|density|prob", name, re.I))
     return (
-        round(math.log(max(match.error, EXACT)), 1),
+        round(math.log(max(match.error, 4 * EXACT)), 1),
         match.is_scaled,
         match.fixed,
-        not match.known.is_anisotropic,
+        -match.known.generality,
         misnamed(probe, match.binding),
         (match.known.role == "pdf") != is_pdf,
-        len(match.known.needs),
+        round(math.log(max(match.error, EXACT / 10))),
         "k = α" in match.known.title and "k = α/2" not in match.known.title,
         sum(match.binding),
     )

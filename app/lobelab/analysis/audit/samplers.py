@@ -8,7 +8,7 @@ import numpy as np
 from lobelab.analysis.audit.bindings import Trial, bindings
 from lobelab.analysis.audit.cases import Cases, cases_of, direction, dot, lattice, reflected, unit
 from lobelab.analysis.audit.known import Known, catalogue, evaluate
-from lobelab.analysis.audit.matching import Match, factor_text, misnamed
+from lobelab.analysis.audit.matching import Match, factor_text, is_held, misnamed
 from lobelab.analysis.audit.probes import Probe
 from lobelab.analysis.audit.quantities import ONE, QUANTITIES, ZERO, columns
 from lobelab.analysis.findings import Finding
@@ -29,19 +29,23 @@ def identify(probe: Probe, trial: Trial) -> tuple[Match, list[Finding]] | None:
         for slot, length in zip(probe.outputs, lengths, strict=True)
     ]
     found = [
-        (round(match.error / _CLOSE * 2), match.fixed, -match.known.is_anisotropic, misnamed(probe, match.binding), match.error, match, output, reading)
+        (match, output, reading)
         for output in np.flatnonzero(are_unit)
         for match, reading in _matches(probe, trial.live, int(output))
     ]
     if not found:
         return None
-    *_, match, output, reading = min(found, key=lambda each: each[:5])
+    match, output, reading = min(found, key=lambda each: _rank(each[0], probe))
     findings = list(_own_pdf(probe, match, int(output), reading))
     known = match.known._replace(
         title=f"draws {match.known.subject}{_READINGS[reading]}",
         form=match.known.form._replace(role="sampler"),
     )
     return match._replace(known=known, error=0.0), findings
+
+
+def _rank(match: Match, probe: Probe) -> tuple[float, ...]:
+    return match.fixed, -match.known.generality, misnamed(probe, match.binding), match.error
 
 
 def _matches(probe: Probe, live: Sequence[bool], output: int) -> Iterator[tuple[Match, int]]:
@@ -55,7 +59,7 @@ def _matches(probe: Probe, live: Sequence[bool], output: int) -> Iterator[tuple[
             for way, index in np.argwhere(errors < _CLOSE):
                 is_possible = reading != 1 or knowns[index].form.density == "h"
                 labels = [QUANTITIES[q].label for q in ways[way]]
-                if is_possible and "k" not in labels:
+                if is_possible and "k" not in labels and not is_held(probe, ways[way]):
                     error = float(errors[way, index])
                     yield Match(knowns[index], tuple(ways[way]), error=error), reading
 
