@@ -11,7 +11,7 @@ from lobelab import values
 from lobelab.analysis.audit import matching, samplers, terms, unmatched, whole
 from lobelab.analysis.audit.bindings import trial
 from lobelab.analysis.audit.matching import Match
-from lobelab.analysis.audit.opening import File, ModelModule, Opened
+from lobelab.analysis.audit.opening import AuditedFile, ModelModule, Opened
 from lobelab.analysis.audit.pairs import Term, disagreements
 from lobelab.analysis.audit.probes import Probe, compile_probes
 from lobelab.analysis.audit.quantities import QUANTITIES, UNUSED
@@ -56,7 +56,7 @@ def audit(path: PathLike | Shader, *, progress: Callable[[float], object] | None
     shader = path if isinstance(path, Shader) else Shader(path)
     tell = values.reporter(progress)
     with collector_paused():
-        file = File(shader)
+        file = AuditedFile(shader)
         rows = [_prepared(each, number) for number, each in enumerate(file.functions())]
     with current_device() as device, np.errstate(all="ignore"):
         with ExitStack() as stack:
@@ -64,8 +64,12 @@ def audit(path: PathLike | Shader, *, progress: Callable[[float], object] | None
             for done, row in enumerate(rows):
                 tell(0.6 * done / len(rows))
                 _examine(row, file.module.language)
-        found = {i: Term(r.opened.name, r.probe, r.match) for i, r in enumerate(rows) if r.probe and r.match}
-        for index, finding in disagreements(found):
+        found = {
+            i: Term(r.opened.name, r.probe, r.match)
+            for i, r in enumerate(rows)
+            if r.probe and r.match
+        }
+        for index, finding in disagreements(found, [r.opened.code for r in rows if r.opened.code]):
             rows[index].findings.append(finding)
         _without_repeats(rows)
         others = _check_whole(file, shader, rows)
@@ -109,7 +113,10 @@ def _identify(row: _Row, probe: Probe, language: str) -> None:
     if row.match:
         row.role, row.description = row.match.known.role, matching.description(probe, row.match)
         if row.role == "brdf":
-            row.rank, row.entry = PART, whole.entry_for(name, probe, row.match.binding, count, language)
+            row.rank, row.entry = (
+                PART,
+                whole.entry_for(name, probe, row.match.binding, count, language),
+            )
             has_pi = matching.factor_text(row.match.factor) == "π"
             row.returns = "pi_" * has_pi + "f" + "_cos" * ("lit" in row.match.known.flags)
 
@@ -124,7 +131,7 @@ def _without_repeats(rows: Sequence[_Row]) -> None:
         row.findings = [finding for finding in row.findings if finding.kind not in told]
 
 
-def _check_whole(file: File, given: Shader, rows: Sequence[_Row]) -> list[Finding]:
+def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_Row]) -> list[Finding]:
     """Gives `check`'s findings to the rows that they are about, and returns the rest."""
     module = file.module
     is_model = isinstance(module, ModelModule)
@@ -160,7 +167,9 @@ def _check_whole(file: File, given: Shader, rows: Sequence[_Row]) -> list[Findin
     return others
 
 
-def _share(findings: Sequence[Finding], owner: _Row | None, rows: Sequence[_Row]) -> Iterator[Finding]:
+def _share(
+    findings: Sequence[Finding], owner: _Row | None, rows: Sequence[_Row]
+) -> Iterator[Finding]:
     """Each goes to the function that holds its line. Those of no function are given back."""
     for finding in findings:
         place = (Path(finding.path or ""), finding.line or 0)
@@ -168,11 +177,14 @@ def _share(findings: Sequence[Finding], owner: _Row | None, rows: Sequence[_Row]
         row = before[-1] if before else owner
         if not row:
             yield finding
-        elif all(old.kind != finding.kind or old.severity == "note" != finding.severity for old in row.findings):
+        elif all(
+            old.kind != finding.kind or old.severity == "note" != finding.severity
+            for old in row.findings
+        ):
             row.findings = [old for old in row.findings if old.kind != finding.kind] + [finding]
 
 
-def _report(file: File, rows: Sequence[_Row], others: Sequence[Finding]) -> Audit:
+def _report(file: AuditedFile, rows: Sequence[_Row], others: Sequence[Finding]) -> Audit:
     path = file.module.shader.path
     placed = [[_placed(finding, row) for finding in row.findings] for row in rows]
     every = [*(finding for findings in placed for finding in findings), *others]
@@ -200,7 +212,9 @@ def _placed(finding: Finding, row: _Row) -> Finding:
     if finding.line:
         return finding
     path, line = row.opened.place
-    return replace(finding, path=str(path), line=line, message=f"{row.opened.name}(): {finding.message}")
+    return replace(
+        finding, path=str(path), line=line, message=f"{row.opened.name}(): {finding.message}"
+    )
 
 
 def _arguments(row: _Row) -> dict[str, str]:

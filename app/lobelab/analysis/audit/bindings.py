@@ -15,8 +15,9 @@ from lobelab.values import Floats
 
 Bindings = NDArray[np.intp]  # (ways, inputs), of indices into QUANTITIES
 
-_MOST_WAYS = 3000
-_MOST_ORDERS = 41_000  # 8!, for an anisotropic visibility whose names say nothing
+# A search that finds too many ways starts again at the next level, with fewer quantities.
+_ANY, _BY_NAME, _COMMON, _PLAIN = range(4)
+_MOST_WAYS = (3000, 3000, 12_000, 41_000)  # the last is 8!, for an anisotropic visibility
 _MOST_WITH_LOOPS = 300
 _MOST_FIXED = 3
 _MOST_LIVE = 12
@@ -97,9 +98,8 @@ def _input(slot: Slot) -> Input:
 
 @lru_cache(maxsize=4096)
 def _ways(inputs: tuple[Input, ...], needs: frozenset[str], has_loops: bool) -> Bindings:
-    searches = ((False, False, _MOST_WAYS), (True, False, _MOST_WAYS), (True, True, _MOST_ORDERS))
-    for by_name, is_plain, most in searches if len(inputs) <= _MOST_LIVE else ():
-        pools = [_pool(each, needs, by_name, is_plain) for each in inputs]
+    for level, most in enumerate(_MOST_WAYS) if len(inputs) <= _MOST_LIVE else ():
+        pools = [_pool(each, needs, level) for each in inputs]
         ways = _product(pools, needs, _MOST_WITH_LOOPS if has_loops else most)
         if ways is not None:
             return ways
@@ -107,7 +107,7 @@ def _ways(inputs: tuple[Input, ...], needs: frozenset[str], has_loops: bool) -> 
 
 
 @lru_cache(maxsize=4096)
-def _pool(given: Input, needs: frozenset[str], by_name: bool, is_plain: bool) -> tuple[int, ...]:
+def _pool(given: Input, needs: frozenset[str], level: int) -> tuple[int, ...]:
     wanted = {need.rstrip("?") for need in needs}
     found = []
     for index, each in enumerate(QUANTITIES):
@@ -115,13 +115,15 @@ def _pool(given: Input, needs: frozenset[str], by_name: bool, is_plain: bool) ->
             fits = bool(wanted & {"h", "v", "l", "d", "u1"})
         else:
             fits = each.gives <= wanted if each.widths != (3,) else bool(each.gives & wanted)
-        if by_name and given.concepts and each.concept not in given.concepts:
+        if level >= _BY_NAME and given.concepts and each.concept not in given.concepts:
             continue
-        if is_plain and (index not in _USUAL or each.concept in ("width²", "slope", "LoH", "LoV")):
-            fits = fits and bool(given.concepts) and index in _USUAL
+        is_plain = index in _USUAL and each.concept not in ("width²", "slope", "LoH", "LoV")
+        is_common = is_plain or each.label in ("roughness", "α²", "l·v", "1/η")
+        if (level == _COMMON and not is_common) or (level == _PLAIN and not is_plain):
+            continue
         if each.concept and fits and given.is_real and given.width in each.widths:
             found.append(index)
-    may_be_fixed = given.may_be_fixed and not (is_plain and found and not given.concepts)
+    may_be_fixed = given.may_be_fixed and not (level == _PLAIN and found and not given.concepts)
     return (*found, *[ONE, ZERO] * may_be_fixed)
 
 

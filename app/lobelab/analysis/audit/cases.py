@@ -98,6 +98,8 @@ def ordinary() -> Cases:
 def wide() -> Cases:
     """What a renderer meets every day, from head on to 87°, and from roughness 0.1 to 1."""
     cosines = (1.0, 0.9, 0.6, 0.3, 0.15, 0.05)
-    grid = np.meshgrid((0.5, 0.3, 0.8, 0.2, 0.1, 1.0), cosines, cosines, (0.5, 0.3, 0.0), indexing="ij")
+    grid = np.meshgrid(
+        (0.5, 0.3, 0.8, 0.2, 0.1, 1.0), cosines, cosines, (0.5, 0.3, 0.0), indexing="ij"
+    )
     roughness, light, view, turns = (axis.ravel() for axis in grid)
     return cases_of(direction(light, turns + 0.1), direction(view, 0.1), roughness**2)

@@ -128,13 +128,18 @@ class _Formulas:
 
     def __init__(self, device: Device) -> None:
         calls = "".join(f"if (i == {i}) {{ return {n}(c); }}" for i, n in enumerate(_names()))
-        unit = typed(_unit() + parse(f"float any_known(Case c, int i) {{ {calls} return 0.0; }}"), ["any_known"])
+        unit = typed(
+            _unit() + parse(f"float any_known(Case c, int i) {{ {calls} return 0.0; }}"),
+            ["any_known"],
+        )
         self.probe = Probe(Code(unit, unit.by_name["any_known"][0].function), 0, is_strict=False)
         self.probe.has_loops = False  # the library's need no guard
         self._stack = ExitStack()
         compile_probes(device, [self.probe], self._stack)
         if self.probe.fault:
-            raise GraphicsError(f"the driver could not build the known formulas: {self.probe.fault}")
+            raise GraphicsError(
+                f"the driver could not build the known formulas: {self.probe.fault}"
+            )
 
     def release(self) -> None:
         self._stack.close()

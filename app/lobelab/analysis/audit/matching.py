@@ -46,7 +46,9 @@ class Match(NamedTuple):
         return next(((i, q.label) for i, q in found if q.concept in WIDTHS), None)
 
 
-def measured(probe: Probe, ways: Bindings | Sequence[int], cases: Cases, rows: slice = slice(None)) -> Floats:
+def measured(
+    probe: Probe, ways: Bindings | Sequence[int], cases: Cases, rows: slice = slice(None)
+) -> Floats:
     """For a white surface."""
     values = probe.values(columns(ways, cases, rows))
     is_tinted = (np.asarray(ways) == _COLOR).any(-1)[..., None]

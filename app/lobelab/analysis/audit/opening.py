@@ -1,17 +1,22 @@
 """The functions of a user's file, each as checked code or with the reason why it is none."""
 
 import contextlib
+import re
 from pathlib import Path
 from typing import NamedTuple
 
+from lobelab.analysis.audit.left_out import left_out
 from lobelab.catalog.link import link
+from lobelab.catalog.names import CONTRACT
 from lobelab.catalog.shader import Shader, short_path
 from lobelab.catalog.shaders.explorer import is_explorer
 from lobelab.catalog.shaders.languages import open_module
 from lobelab.catalog.shaders.module import Module, ParsedModule, Program, Prototype
 from lobelab.catalog.shaders.opening import is_model, open_shader
+from lobelab.catalog.shaders.scripts import glsl_in
 from lobelab.catalog.variant import choose
 from lobelab.compiler import tree
+from lobelab.compiler.preprocessor import File
 from lobelab.compiler.scope import Undefined
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Definition, Unit
@@ -48,7 +53,7 @@ class ModelModule(ParsedModule):
         return []
 
 
-class File:
+class AuditedFile:
     """A file nearby that defines a missing name is read first, as `--with` would have it."""
 
     def __init__(self, shader: Shader) -> None:
@@ -69,11 +74,13 @@ class File:
         """Its own; or those that it includes, if it has none."""
         path, listed = self.module.shader.path, self._listed
         own = [f for f in listed if f.place.path == path] or listed
-        own = [f for f in own if not f.name.startswith("lobelab_")]
+        if any(f.name == "lobelab_brdf" for f in own):  # these were written around Explorer's BRDF
+            own = [f for f in own if not f.name.startswith(("lobelab_", CONTRACT))]
         too_many = f"only the first {MAX_FUNCTIONS} functions of a file are run"
         found = [self._opened(f) for f in own[:MAX_FUNCTIONS]]
         found += [Opened(f.name, f.place, fault=too_many) for f in own[MAX_FUNCTIONS:]]
         found += self._unreadable({each.place for each in found})
+        found += self._left_out({each.name for each in found})
         if not found and not self.module.own_entry:
             nothing = f"there is no {self.module.language} function to audit"
             raise [*self.module.passed_over, ShaderError(path, 1, nothing)][0]
@@ -82,18 +89,28 @@ class File:
     def _opened(self, function: Prototype) -> Opened:
         while True:
             if self._added:  # with more files read, its types may have become known
-                again = [f for f in self._listed if (f.name, f.place) == (function.name, function.place)]
+                again = [
+                    f for f in self._listed if (f.name, f.place) == (function.name, function.place)
+                ]
                 if not again:
-                    return Opened(function.name, function.place, fault="another file's #if removes it")
+                    return Opened(
+                        function.name, function.place, fault="another file's #if removes it"
+                    )
                 function = function if function in again else again[0]
             try:
-                return Opened(function.name, function.place, function, self.module.program(function))
+                return Opened(
+                    function.name, function.place, function, self.module.program(function)
+                )
             except ShaderError as error:
                 if not (isinstance(error, Undefined) and self._find(error.name)):
                     return Opened(function.name, function.place, function, fault=self._told(error))
 
     def _find(self, name: str) -> bool:
-        if name in self._sought or len(self._sought) >= _MOST_SOUGHT or len(self._added) >= _MOST_ADDED:
+        if (
+            name in self._sought
+            or len(self._sought) >= _MOST_SOUGHT
+            or len(self._added) >= _MOST_ADDED
+        ):
             return False
         self._sought.add(name)
         shader = self.module.shader
@@ -118,6 +135,18 @@ class File:
                     module.checker(module.unit).signature(each)
                 except ShaderError as error:
                     found.append(Opened(each.name or "?", each.place, fault=self._told(error)))
+        return found
+
+    def _left_out(self, listed: set[str]) -> list[Opened]:
+        path, found = self.module.shader.path, []
+        if isinstance(self.module, ModelModule) or self.module.language == "WGSL":
+            return []
+        listed = {"main", *(re.split(r"\W", name)[-1] for name in listed)}
+        with contextlib.suppress(ShaderError):
+            for name, test in left_out(File(path, glsl_in(path, self.module.read(path))), listed):
+                condition = "".join(" " * bool(word.gap) + word.text for word in test.words)
+                fault = f"`#{test.name}{condition}` leaves it out; --define sets a macro"
+                found.append(Opened(name.text, name.place, fault=fault))
         return found
 
     def _told(self, error: ShaderError) -> str:

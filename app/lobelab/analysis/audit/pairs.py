@@ -1,11 +1,18 @@
 """Finds functions that are right on their own, and disagree with the one beside them."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from lobelab.analysis.audit.matching import Match
 from lobelab.analysis.audit.probes import Probe
 from lobelab.analysis.findings import Finding
+from lobelab.catalog.shaders.module import Program
+from lobelab.catalog.shaders.usage import callee
+from lobelab.compiler import tree
+from lobelab.compiler.printers.spelling import Spelling
+
+_TELLING = re.compile("rough|alpha", re.I)
 
 
 class Term(NamedTuple):
@@ -24,8 +31,10 @@ class Term(NamedTuple):
         return self.match.known.subject.removeprefix("anisotropic ")
 
 
-def disagreements(terms: Mapping[int, Term]) -> Iterator[tuple[int, Finding]]:
-    """Only where the file has nothing that it does agree with. The callers may still put it right."""
+def disagreements(
+    terms: Mapping[int, Term], callers: Sequence[Program]
+) -> Iterator[tuple[int, Finding]]:
+    """Each with the key of the term that it is about."""
     sound = [term for term in terms.values() if not term.match.known.fix]
     samplers = [term for term in sound if term.match.known.role == "sampler"]
     pdfs = [term for term in sound if term.match.known.role == "pdf"]
@@ -37,10 +46,38 @@ def disagreements(terms: Mapping[int, Term]) -> Iterator[tuple[int, Finding]]:
             if alone := [s for s in alone if s.match.known.library]:
                 yield key, _other_density(term, alone[0])
         uses_ggx = known.library == "ndf/ggx" or ("strict" in known.flags and known.role != "ndf")
-        if uses_ggx and known.role != "ndf" and (width := term.width):
-            namesakes = [d for d in ggx if d.width and d.width[0] == width[0]]
-            if namesakes and all(d.width != width for d in namesakes):
-                yield key, _other_width(term, namesakes[0])
+        if uses_ggx and known.role != "ndf" and (finding := _width_finding(term, ggx, callers)):
+            yield key, finding
+
+
+def _width_finding(term: Term, ds: Sequence[Term], callers: Sequence[Program]) -> Finding | None:
+    """By what a caller gives them both; or, if there is none, by their arguments' one name."""
+    if not (width := term.width):
+        return None
+    ds = [d for d in ds if d.width]
+    shared = [(d, _passed(term, code), _passed(d, code)) for d in ds for code in callers]
+    if shared := [(d, ours, theirs) for d, ours, theirs in shared if ours and theirs]:
+        wrong = (
+            d for d, ours, theirs in shared if ours == theirs and d.width and d.width[1] != width[1]
+        )
+        return next((_other_width(term, d, is_seen=True) for d in wrong), None)
+    namesakes = [d for d in ds if d.width and d.width[0] == width[0] and _TELLING.search(width[0])]
+    if namesakes and all(d.width != width for d in namesakes):
+        return _other_width(term, namesakes[0], is_seen=False)
+    return None
+
+
+def _passed(term: Term, caller: Program) -> set[str]:
+    """The variables that a function gives the term for its roughness, and never changes."""
+    found, changed = set(), tree.written(caller.function)
+    for call in tree.walk(caller.function):
+        if isinstance(call, tree.Call) and call.role == "function" and term.width:
+            called = callee(caller.unit, call)
+            for declared, given in zip(called.arguments, call.arguments, strict=True):
+                if called.place == term.probe.place and declared.name == term.width[0]:
+                    is_steady = tree.variable_of(given) not in changed
+                    found.add(Spelling().text(given) if is_steady else str(given.place))
+    return found
 
 
 def _other_density(pdf: Term, sampler: Term) -> Finding:
@@ -53,13 +90,14 @@ def _other_density(pdf: Term, sampler: Term) -> Finding:
     )
 
 
-def _other_width(term: Term, distribution: Term) -> Finding:
+def _other_width(term: Term, distribution: Term, is_seen: bool) -> Finding:
     assert term.width and distribution.width
-    name, own = term.width
+    (name, own), other = term.width, distribution.width[1]
+    both = ", which is given the same value," * is_seen
     return Finding(
         "sampler_alpha" if term.match.known.role == "sampler" else "alpha_mismatch",
         "warning",
-        f"it takes `{name}` for {own}, but {distribution.name}() takes it for {distribution.width[1]}",
-        fix="give both the same α, or check that their callers do",
-        confidence="likely",
+        f"it takes `{name}` for {own}, but {distribution.name}(){both} takes it for {other}",
+        fix="give both the same α" + ", or check that their callers do" * (not is_seen),
+        confidence="certain" if is_seen else "likely",
     )

@@ -117,7 +117,9 @@ class Probe:
         """The first output as one number: a colour's mean, since colours go in grey."""
         result = self.run(columns)
         is_color = self.outputs[0].width > 2
-        return (result[..., 0] + result[..., 1] + result[..., 2]) / 3 if is_color else result[..., 0]
+        return (
+            (result[..., 0] + result[..., 1] + result[..., 2]) / 3 if is_color else result[..., 0]
+        )
 
     def _wrapper(self, function: tree.Function) -> str:
         lines, outputs = [], []

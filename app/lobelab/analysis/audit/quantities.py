@@ -28,7 +28,12 @@ def _geometry(label: str, gives: str, value: Callable[[Cases], Any]) -> Quantity
 
 
 def _form(
-    label: str, concept: str, gives: str, value: Callable[[Cases], Any], entry: str = "", *widths: int
+    label: str,
+    concept: str,
+    gives: str,
+    value: Callable[[Cases], Any],
+    entry: str = "",
+    *widths: int,
 ) -> Quantity:
     return Quantity(label, concept, frozenset(gives.split()), widths or (1,), value, entry, True)
 
@@ -85,7 +90,9 @@ QUANTITIES = (
     _form("roughness", "width", "width", lambda c: c.alpha**0.5, "roughness", 1, 2),
     _form("α²", "width²", "width", lambda c: c.alpha**2, "alpha * alpha", 1, 2),
     _form("smoothness", "width", "width", lambda c: 1 - c.alpha**0.5, "1.0 - roughness"),
-    _form("an exponent", "width", "width", lambda c: _exponent(c.alpha), "2.0 / (alpha * alpha) - 2.0"),
+    _form(
+        "an exponent", "width", "width", lambda c: _exponent(c.alpha), "2.0 / (alpha * alpha) - 2.0"
+    ),
     _form("k", "width", "width", lambda c: c.alpha / 2, "0.5 * alpha"),
     _form("1/(α tan θ)", "slope", "v width", lambda c: 1 / (c.alpha * _tangent(c.wo))),
     _form("α", "width_y", "width_y", lambda c: c.alpha_y, "alpha"),

@@ -77,7 +77,10 @@ class Audit:
         if rest:
             lines += ["These match nothing:", *_wrapped(", ".join(rest), "  ")]
         if self.skipped:
-            lines += ["These could not be run:", *_table([(f, "", f.skipped) for f in self.skipped])]
+            lines += [
+                "These could not be run:",
+                *_table([(f, "", f.skipped) for f in self.skipped]),
+            ]
         lines += [line for note in self.notes for line in _wrapped(note, "Note: ")]
         lines += [f"\n{finding_text(finding, name)}" for finding in self.findings]
         counts = f"{len(ran)} of {len(self.functions)} functions run"

@@ -85,7 +85,9 @@ def _own_pdf(probe: Probe, match: Match, output: int, reading: int) -> Iterator[
         ratios = [(probe.run(given, index)[:, 0] / form)[usable] for form in forms]
         if any(np.mean(np.abs(ratio - 1) < 0.02) > 0.9 for ratio in ratios):
             continue
-        factors = [np.median(r) for r in ratios if np.mean(np.abs(r / np.median(r) - 1) < 0.02) > 0.9]
+        factors = [
+            np.median(r) for r in ratios if np.mean(np.abs(r / np.median(r) - 1) < 0.02) > 0.9
+        ]
         how = f"{factor_text(float(factors[0]))} times" if factors else "not"
         yield Finding(
             "sample_pdf",

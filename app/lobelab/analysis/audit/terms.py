@@ -117,7 +117,9 @@ def _scale(match: Match) -> Iterator[Finding]:
     elif match.is_scaled and (convention := _CONVENTIONS.get((known.role, text))):
         yield Finding(kind, "note", f"it {convention}")
     elif match.is_scaled:
-        is_bug = is_strict and known.role in ("ndf", "masking", "visibility") and "Λ" not in known.title
+        is_bug = (
+            is_strict and known.role in ("ndf", "masking", "visibility") and "Λ" not in known.title
+        )
         # A factor that is no π and no power of 2 was more likely fitted than forgotten.
         is_tuned = known.role in ("diffuse", "brdf") and "." in text
         message = f"it is {known.title} but for a factor of {text}"
@@ -189,7 +191,9 @@ def _departure(probe: Probe, match: Match) -> Iterator[Finding]:
         row = int(np.argmax(errors))
         is_clamped = np.ptp(values[errors > _DEPARTS]) < 1e-4 and (errors > _DEPARTS).sum() > 3
         how = f"is clamped at {values[row] * match.factor:.3g}" if is_clamped else "departs from it"
-        is_common = (errors > _DEPARTS)[np.minimum(cases.wi[:, 2], cases.wo[:, 2]) > 0.25].mean() > 0.1
+        is_common = (errors > _DEPARTS)[
+            np.minimum(cases.wi[:, 2], cases.wo[:, 2]) > 0.25
+        ].mean() > 0.1
         yield Finding(
             "departure",
             "warning" if is_common and match.known.role in ("masking", "visibility") else "note",

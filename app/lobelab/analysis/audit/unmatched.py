@@ -35,7 +35,9 @@ def described(probe: Probe, live: Sequence[bool], name: str) -> Guess | None:
     if len(ways):
         areas = projected_area(measured(probe, ways, rings(_ROUGHNESSES)))
         for scale, how in ((1, "normalised"), (np.pi, "normalised but for a factor of π")):
-            if (fits := np.abs(areas / scale - 1).max(-1) < _NORMALISED).any() and _narrows(probe, ways[fits][0]):
+            if (fits := np.abs(areas / scale - 1).max(-1) < _NORMALISED).any() and _narrows(
+                probe, ways[fits][0]
+            ):
                 findings = list(not_finite(probe, ways[fits][0], "ndf"))
                 return Guess("ndf", f"a distribution that is {how}, and matches none", findings)
     if role == "other" or not (binding := _by_name(probe, live)):
@@ -54,7 +56,12 @@ def described(probe: Probe, live: Sequence[bool], name: str) -> Guess | None:
         return Guess(role, "named as a D, but matches none", findings)
     values = measured(probe, binding, ordinary())
     is_share = role == "visibility" or not (values > 1.001).any()
-    if role != "ndf" and is_share and not (values < 0).any() and concepts & {"NoV", "V", "VoH", "NoL"}:
+    if (
+        role != "ndf"
+        and is_share
+        and not (values < 0).any()
+        and concepts & {"NoV", "V", "VoH", "NoL"}
+    ):
         return Guess(role, f"named as a {role} term, but matches none", findings)
     return None
 
@@ -93,7 +100,9 @@ def as_brdf(probe: Probe, live: Sequence[bool]) -> tuple[tuple[int, ...], bool] 
     is_lobe &= (peak > 1.05 * behind).mean(1) > 0.9
     for has_cosine, ratio in ((False, 1), (True, cases.wi[:, 2] / cases.wo[:, 2])):
         if (fits := is_lobe & np.isclose(forth, back * ratio, rtol=0.02).all(1)).any():
-            return tuple(min(np.array(ways)[fits], key=lambda way: misnamed(probe, way))), has_cosine
+            return tuple(
+                min(np.array(ways)[fits], key=lambda way: misnamed(probe, way))
+            ), has_cosine
     return None
 
 
