@@ -4,7 +4,7 @@
 //   [form; library name, or -; what it depends on; flags] title
 //
 // analysis/audit/known.py has the forms and the flags, and quantities.py the inputs. An input with
-// a question mark may be absent. A line that starts with "Fix:" makes the formula a known mistake.
+// a question mark may be absent. A line "Mistake, KIND: the fix" makes it a known mistake.
 
 #include "core/geometry.glsl"
 

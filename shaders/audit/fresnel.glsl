@@ -72,19 +72,19 @@ float known_conductor_approximate(Case c) {
 // [fresnel; fresnel/f82; d f0 f90] F82-tint Fresnel, with the tint for F90
 float known_f82(Case c) { return fresnel_f82(case_cosine(c), f0_to_ior(vec3(c.f0)), vec3(0.0), vec3(c.f90)).x; }
 
-// Fix: write F0 + (F90 − F0) (1 − cos θ)⁵
+// Mistake, fresnel_f90: write F0 + (F90 − F0) (1 − cos θ)⁵
 // [fresnel; -; d f0] Schlick's Fresnel without the factor 1 − F0, so that it exceeds 1
 float known_schlick_unscaled(Case c) { return c.f0 + known_schlick_weight(c); }
 
-// Fix: write F0 + (F90 − F0) (1 − cos θ)⁵
+// Mistake, fresnel_f90: write F0 + (F90 − F0) (1 − cos θ)⁵
 // [fresnel; -; d f0 f90] Schlick's Fresnel that adds F90 in place of F90 − F0
 float known_schlick_added(Case c) { return c.f0 + c.f90 * known_schlick_weight(c); }
 
-// Fix: raise 1 − cos θ to the fifth power
+// Mistake, fresnel_curve: raise 1 − cos θ to the fifth power
 // [fresnel; -; d f0; exact] Schlick's Fresnel of cos θ in place of 1 − cos θ
 float known_schlick_reversed(Case c) { return mix(c.f0, 1.0, pow5(case_cosine(c))); }
 
-// Fix: raise 1 − cos θ to the fifth power
+// Mistake, fresnel_curve: raise 1 − cos θ to the fifth power
 // [fresnel; -; d f0; exact] Schlick's Fresnel of 1 − cos⁵ θ
 float known_schlick_misbracketed(Case c) { return mix(1.0, c.f0, pow5(case_cosine(c))); }
 

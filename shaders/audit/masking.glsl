@@ -128,14 +128,14 @@ float known_charlie_g2(Case c) {
     return 1.0 / (1.0 + known_charlie_lambda(c) + charlie_lambda(c.wi.z, c.alpha.x));
 }
 
-// Fix: multiply the root of n·v by n·l, and the root of n·l by n·v
+// Mistake, masking_uncrossed: multiply the root of n·v by n·l, and the root of n·l by n·v
 // [g2; -; l v width] height-correlated Smith {} with each root times its own cosine
 float known_smith_uncrossed(Case c) {
     float lit = square(c.wi.z) * (1.0 + 2.0 * ndf_ggx_lambda(c.wi, c.alpha));
     return 2.0 * c.wi.z * c.wo.z / (lit + c.wo.z * known_ggx_root(c));
 }
 
-// Fix: take the square root of cos² θ (1 − α²) + α²
+// Mistake, wrong_formula: take the square root of cos² θ (1 − α²) + α²
 // [g2; -; l v width] height-correlated Smith {} without its square roots
 float known_smith_rootless(Case c) {
     float lit = c.wi.z * (1.0 + 2.0 * ndf_ggx_lambda(c.wi, c.alpha));

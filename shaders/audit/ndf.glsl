@@ -47,11 +47,11 @@ float known_velvet(Case c) {
     return (1.0 + 4.0 * exp(-c.h.z * c.h.z / (sin2 * a2)) / square(sin2)) / (PI * (1.0 + 4.0 * a2));
 }
 
-// Fix: square (n·h)² (α² − 1) + 1
+// Mistake, wrong_formula: square (n·h)² (α² − 1) + 1
 // [term; -; h width] GGX with its denominator not squared
 float known_ggx_unsquared(Case c) { return c.alpha.x * sqrt(known_ggx(c) / PI); }
 
-// Fix: the denominator has (n·h)² (α² − 1) + 1
+// Mistake, ndf_cosine: the denominator has (n·h)² (α² − 1) + 1
 // [term; -; h width] GGX with n·h not squared
 float known_ggx_of_root(Case c) {
     return ndf_ggx(vec3(sqrt(max(1.0 - c.h.z, 0.0)), 0.0, sqrt(c.h.z)), c.alpha);
@@ -74,11 +74,11 @@ float known_ggx_bounded(Case c) {
     return 2.0 * known_ggx(c) * max(case_cosine(c), 0.0) / (bound * view.z + length(view));
 }
 
-// Fix: multiply by G1 of the view direction
+// Mistake, pdf_g1: multiply by G1 of the view direction
 // [directions; -; h v d? width] GGX's visible normals without G1
 float known_ggx_visible_unmasked(Case c) { return known_ggx(c) / (4.0 * c.wo.z); }
 
-// Fix: multiply by n·h
+// Mistake, pdf_cosine: multiply by n·h
 // [directions; -; h d width] GGX's normals without their cosine
 float known_ggx_unprojected(Case c) { return known_ggx(c) / (4.0 * case_cosine(c)); }
 

@@ -86,6 +86,8 @@ def test_the_known_distributions_are_normalised_and_no_two_formulas_are_one():
     assert areas == pytest.approx(1, abs=0.005)
     values = evaluate(knowns, ordinary())
     assert np.isfinite(values).all()
+    assert values.any(1).all()
+    assert {k.mistake for k in knowns} <= {"", *KINDS}
     assert len(
         {(k.needs, k.role, row.tobytes()) for k, row in zip(knowns, values, strict=True)}
     ) == len(knowns)
@@ -164,7 +166,10 @@ vec3 BRDF(vec3 L, vec3 V, vec3 N, vec3 X, vec3 Y) { return vec3(0.1 * f(0.5, nor
 """
 GODOT = """shader_type spatial;
 %s
-void light() { SPECULAR_LIGHT += 0.1 * LIGHT_COLOR * dot(NORMAL, LIGHT) * f(0.5, dot(NORMAL, normalize(LIGHT + VIEW))); }
+void light() {
+    float d = f(0.5, dot(NORMAL, normalize(LIGHT + VIEW)));
+    SPECULAR_LIGHT += 0.1 * LIGHT_COLOR * dot(NORMAL, LIGHT) * d;
+}
 """
 
 

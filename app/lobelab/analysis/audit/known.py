@@ -24,6 +24,7 @@ from lobelab.values import Floats
 
 _PREFIX = "known_"
 _HEADING = re.compile(r"// \[(.*)\] (.*)")
+_MISTAKE = re.compile(r"// Mistake, (\w+): (.*)")
 _SIDES = {"h": "th bh", "v": "tv bv", "l": "tl bl", "width": "width_y"}
 
 
@@ -80,7 +81,8 @@ class Known(NamedTuple):
     needs: frozenset[str]
     flags: frozenset[str]
     formulas: tuple[int, ...]  # whose product it is
-    fix: str = ""  # if it is a mistake
+    mistake: str = ""  # the kind of finding, if it is one
+    fix: str = ""
     subject: str = ""  # the title without its form
 
     @property
@@ -127,9 +129,13 @@ class _Formulas:
     """One program for them all."""
 
     def __init__(self, device: Device) -> None:
-        calls = "".join(f"if (i == {i}) {{ return {n}(c); }}" for i, n in enumerate(_names()))
+        # Early returns would nest, and llvmpipe gives 0 from below 80 levels.
+        calls = "".join(f"if (i == {i}) {{ value = {n}(c); }}" for i, n in enumerate(_names()))
         unit = typed(
-            _unit() + parse(f"float any_known(Case c, int i) {{ {calls} return 0.0; }}"),
+            _unit()
+            + parse(
+                f"float any_known(Case c, int i) {{ float value = 0.0; {calls} return value; }}"
+            ),
             ["any_known"],
         )
         self.probe = Probe(Code(unit, unit.by_name["any_known"][0].function), 0, is_strict=False)
@@ -160,7 +166,7 @@ def _forms_of(index: int) -> Iterator[Known]:
     heading = _HEADING.fullmatch(comments[-1])
     assert heading, f"{_names()[index]} has no heading"
     kind, library, inputs, flags = [*map(str.strip, heading[1].split(";")), ""][:4]
-    fix = next((line.removeprefix("// Fix: ") for line in comments if "// Fix: " in line), "")
+    mistake, fix = next((m.groups() for m in map(_MISTAKE.match, comments) if m), ("", ""))
     for form, is_anisotropic in product(_FORMS[kind], {False, "anisotropic" in flags}):
         needs = {*inputs.split(), *form.needs.split()}
         if is_anisotropic:
@@ -174,6 +180,7 @@ def _forms_of(index: int) -> Iterator[Known]:
             frozenset(needs),
             frozenset(flags.split()),
             (index,),
+            mistake,
             fix,
             subject + " normals" * (kind == "ndf"),
         )

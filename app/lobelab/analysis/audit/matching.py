@@ -150,7 +150,7 @@ def _likeliest(values: Floats, expected: Floats) -> Bindings:
         np.maximum(spread, np.abs(ours[:, case, None] - theirs[:, case]), out=spread)
     least = np.nan_to_num(np.fmin.reduce(spread, 1), nan=np.inf)
     order = np.argsort(np.maximum(least, EXACT), kind="stable")[:_FINALISTS]
-    return order[least[order] < _SCREEN_SPREAD]
+    return np.asarray(order[least[order] < _SCREEN_SPREAD])
 
 
 def _matches(

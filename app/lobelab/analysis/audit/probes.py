@@ -122,7 +122,8 @@ class Probe:
         )
 
     def _wrapper(self, function: tree.Function) -> str:
-        lines, outputs = [], []
+        lines: list[str] = []
+        outputs: list[tuple[Slot, str]] = []
         for index, argument in enumerate(function.arguments):
             name, kind = argument.name or f"argument {index + 1}", argument.type
             is_output = "out" in argument.qualifiers
@@ -234,5 +235,5 @@ def _refuse_screen(unit: Unit) -> None:
     for definition in unit:
         needs = definition.uses & {*builtins.DERIVATIVES, *builtins.VARIABLES} - unit.names
         jumps = (node for node in tree.walk(definition.node) if isinstance(node, tree.Jump))
-        if needs := needs or {jump.keyword for jump in jumps} & {"discard"}:
+        if needs := needs | ({jump.keyword for jump in jumps} & {"discard"}):
             raise LobelabError(f"it needs a screen, for {min(needs)}")

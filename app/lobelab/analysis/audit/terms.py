@@ -40,7 +40,7 @@ def findings_of(probe: Probe, match: Match) -> list[Finding]:
     found = [*_scale(match), *not_finite(probe, match.binding, known.role)]
     if known.fix:
         severity: Severity = "warning" if known.role == "pdf" else "error"
-        return [Finding("wrong_formula", severity, f"this is {known.title}", fix=known.fix), *found]
+        return [Finding(known.mistake, severity, f"this is {known.title}", fix=known.fix), *found]
     if match.factors or known.role in ("other", "brdf"):
         return found
     if known.role == "ndf" and "strict" in known.flags:
@@ -98,7 +98,8 @@ def _angles() -> tuple[Floats, Floats]:
 
 def _scale(match: Match) -> Iterator[Finding]:
     known, text = match.known, factor_text(match.factor)
-    kind = "ndf_scale" if known.role == "ndf" else "factor"
+    kind = {"ndf": "ndf_scale", "pdf": "pdf_factor"}.get(known.role, "factor")
+    kind = kind if match.factors else {"π": "pi_missing", "1/π": "pi_twice"}.get(text, kind)
     # An input that was held at 1 may be what scales it.
     is_strict = "strict" in known.flags and not match.fixed
     if match.factors:

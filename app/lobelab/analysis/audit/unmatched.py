@@ -100,9 +100,8 @@ def as_brdf(probe: Probe, live: Sequence[bool]) -> tuple[tuple[int, ...], bool] 
     is_lobe &= (peak > 1.05 * behind).mean(1) > 0.9
     for has_cosine, ratio in ((False, 1), (True, cases.wi[:, 2] / cases.wo[:, 2])):
         if (fits := is_lobe & np.isclose(forth, back * ratio, rtol=0.02).all(1)).any():
-            return tuple(
-                min(np.array(ways)[fits], key=lambda way: misnamed(probe, way))
-            ), has_cosine
+            fitting = (tuple(way) for way, fit in zip(ways, fits, strict=True) if fit)
+            return min(fitting, key=lambda way: misnamed(probe, way)), has_cosine
     return None
 
 
