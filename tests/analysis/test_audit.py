@@ -145,6 +145,14 @@ def test_a_whole_brdf_gets_the_findings_of_check(audit):
     assert "error" in {finding.severity for finding in bright.findings}
 
 
+def test_a_lobe_whose_masking_has_another_alpha_is_told(audit):
+    (found,) = audit(
+        (LOBE % ("1.0", "0.0")).replace("(1.0 - s) + s", "(1.0 - s * s) + s * s")
+    ).functions
+    assert "visibility with α² for α" in found.description
+    assert "alpha_mismatch" in {finding.kind for finding in found.findings}
+
+
 def test_a_brdf_that_matches_nothing_is_still_told_by_its_symmetry(audit):
     (found,) = audit(LOBE % ("1.0", "0.3")).functions
     assert (found.role, found.matches) == ("brdf", None)

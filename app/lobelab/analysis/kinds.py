@@ -65,6 +65,9 @@ KINDS = {
     # Against a reference
     "mismatch": "The values differ from the reference's.",
     "agreement": "The values equal the reference's.",
+    # Single functions
+    "wrong_formula": "A function is a known formula with a square or a root left out.",
+    "departure": "A function is a known formula, but leaves it at some angles or roughnesses.",
     # The check itself
     "suppression": "A suppression comment is unused, has no reason or names no known kind.",
     "incomplete": "A part of the diagnosis could not be run.",

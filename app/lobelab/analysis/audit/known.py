@@ -25,6 +25,7 @@ from lobelab.values import Floats
 _PREFIX = "known_"
 _HEADING = re.compile(r"// \[(.*)\] (.*)")
 _MISTAKE = re.compile(r"// Mistake, (\w+): (.*)")
+_WRONG_WIDTHS = ((2.0, "α²"), (0.5, "√α"))
 _SIDES = {"h": "th bh", "v": "tv bv", "l": "tl bl", "width": "width_y"}
 
 
@@ -70,6 +71,12 @@ _FORMS = {
 }
 
 
+class Formula(NamedTuple):
+    number: int
+    is_anisotropic: bool = False
+    power: float = 1.0  # of α
+
+
 class Known(NamedTuple):
     """Its flags: `anisotropic` has such a form too; `lobe` may be a factor of a whole BRDF; `exact` is
     too plain for a near match to mean anything; `strict` has one accepted scale and one meaning of α.
@@ -80,7 +87,7 @@ class Known(NamedTuple):
     library: str | None
     needs: frozenset[str]
     flags: frozenset[str]
-    formulas: tuple[int, ...]  # whose product it is
+    formulas: tuple[Formula, ...]  # whose product it is
     mistake: str = ""  # the kind of finding, if it is one
     fix: str = ""
     subject: str = ""  # the title without its form
@@ -94,10 +101,6 @@ class Known(NamedTuple):
         """How much it depends on. With an input held still, a formula may become a lesser one."""
         return sum(not need.endswith("?") for need in self.needs)
 
-    @property
-    def is_anisotropic(self) -> bool:
-        return "width_y" in self.needs
-
 
 @cache
 def catalogue() -> tuple[Known, ...]:
@@ -107,22 +110,18 @@ def catalogue() -> tuple[Known, ...]:
 
 def evaluate(knowns: Sequence[Known], cases: Cases) -> Floats:
     """(known, case)."""
-    wanted = list(dict.fromkeys((i, k.is_anisotropic) for k in knowns for i in k.formulas))
-    which, is_anisotropic = np.array(wanted).T[..., None]
+    wanted = list(dict.fromkeys(formula for known in knowns for formula in known.formulas))
+    which, is_anisotropic, power = np.array(wanted).T[..., None]
     alpha_y = np.where(is_anisotropic, cases.alpha_y, cases.alpha)
-    alpha = np.stack(np.broadcast_arrays(cases.alpha, alpha_y), -1)
+    alpha = np.stack([cases.alpha**power, alpha_y**power], -1)
     scalars = [each[..., None] for each in (cases.f0, cases.f90, cases.eta, cases.k, which)]
     with current_device() as device:
         probe = device.cached("known", lambda: _Formulas(device), shelf="audit", most=1).probe
         values = probe.values([cases.wi, cases.wo, cases.h, alpha, *scalars])
     rows = dict(zip(wanted, values, strict=True))
     with np.errstate(all="ignore"):
-        return np.array(
-            [
-                np.prod([rows[i, k.is_anisotropic] for i in k.formulas], 0) * k.form.factor(cases)
-                for k in knowns
-            ]
-        )
+        products = (np.prod([rows[formula] for formula in k.formulas], 0) for k in knowns)
+        return np.array([x * k.form.factor(cases) for x, k in zip(products, knowns, strict=True)])
 
 
 class _Formulas:
@@ -179,7 +178,7 @@ def _forms_of(index: int) -> Iterator[Known]:
             None if library == "-" else library,
             frozenset(needs),
             frozenset(flags.split()),
-            (index,),
+            (Formula(index, "width_y" in needs),),
             mistake,
             fix,
             subject + " normals" * (kind == "ndf"),
@@ -188,8 +187,12 @@ def _forms_of(index: int) -> Iterator[Known]:
 
 def _lobes(terms: Sequence[Known]) -> Iterator[Known]:
     """D V, with and without F, and with and without the light's cosine."""
-    usable = [known for known in terms if "lobe" in known.flags and not known.is_anisotropic]
+    usable = [known for known in terms if "lobe" in known.flags and "width_y" not in known.needs]
     ds, vs, fs = ([k for k in usable if k.role == r] for r in ("ndf", "visibility", "fresnel"))
+    for smith, (power, text) in product([v for v in vs if "strict" in v.flags], _WRONG_WIDTHS):
+        formulas = (smith.formulas[0]._replace(power=power),)
+        title = f"{smith.title} with {text} for α"
+        vs.append(smith._replace(title=title, formulas=formulas, fix="give D and G the same α"))
     lit = Form("brdf", _LIT, lambda c: 0.25 / c.wo[:, 2])
     for form, d, v, f in product((_VISIBILITY._replace(role="brdf"), lit), ds, vs, (None, *fs)):
         parts = [d, v, *[f] * bool(f)]
@@ -201,4 +204,6 @@ def _lobes(terms: Sequence[Known]) -> Iterator[Known]:
             frozenset(needs - {"l?", "v?", "outer?"}),
             frozenset({"lit"} if form is lit else ()),
             tuple(part.formulas[0] for part in parts if part),
+            "alpha_mismatch" * bool(v.fix),
+            v.fix,
         )

@@ -19,6 +19,7 @@ EXACT = 5e-4  # rounding, a short π and a small epsilon stay within this
 
 _CLOSE = 0.01  # for `_SHARE` of the cases; a clamp may have the others
 _SHARE = 0.85
+_MOST_FACTOR = 30  # a little over 8π
 _SCREEN, _SCREEN_SPREAD = slice(4), 0.1  # the cases that every binding is tried on
 _FINALISTS = 48  # bindings for each set of inputs
 _COLOR = index_of("color")
@@ -76,7 +77,8 @@ def identify(probe: Probe, live: Sequence[bool], name: str) -> Match | None:
         for match in _matches(ways, values, *_families()[needs])
         if _is_credible(match) and not is_held(probe, match.binding)
     )
-    return min(matches, key=lambda match: _rank(match, probe, name), default=None)
+    best = sorted(matches, key=lambda match: _rank(match, probe, name))[:_FINALISTS]
+    return next((m for m in best if not (m.is_scaled and _has_idle_input(probe, m))), None)
 
 
 def misnamed(probe: Probe, binding: Sequence[int]) -> int:
@@ -181,6 +183,18 @@ def _matches(
                 yield Match(knowns[index], tuple(ways[way]), each[0], 2 * _CLOSE, each)
 
 
+def _has_idle_input(probe: Probe, match: Match) -> bool:
+    """With a wrong sign, say, a whole factor of the function may stick at its clamp."""
+    given = columns(match.binding, ordinary())
+    nudge = np.float32([0.03, -0.02, 0.01, 0])
+    values = probe.values(given)
+    return any(
+        np.array_equal(values, probe.values([*given[:i], given[i] + nudge, *given[i + 1 :]]))
+        for i, index in enumerate(match.binding)
+        if QUANTITIES[index].concept
+    )
+
+
 def _is_credible(match: Match) -> bool:
     known = match.known
     labels = {QUANTITIES[q].label for q in match.binding if QUANTITIES[q].concept in WIDTHS}
@@ -191,7 +205,7 @@ def _is_credible(match: Match) -> bool:
         return not (is_near or match.fixed) and match.error < 4 * EXACT
     if match.is_scaled and known.role == "fresnel":
         return match.factor > 0 and match.error < EXACT
-    return match.factor > 0
+    return 1 / _MOST_FACTOR < match.factor < _MOST_FACTOR or bool(match.factors)
 
 
 def _rank(match: Match, probe: Probe, name: str) -> tuple[float, ...]:

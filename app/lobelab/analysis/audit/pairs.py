@@ -10,7 +10,6 @@ from lobelab.analysis.findings import Finding
 from lobelab.catalog.shaders.module import Program
 from lobelab.catalog.shaders.usage import callee
 from lobelab.compiler import tree
-from lobelab.compiler.printers.spelling import Spelling
 
 _TELLING = re.compile("rough|alpha", re.I)
 
@@ -67,16 +66,19 @@ def _width_finding(term: Term, ds: Sequence[Term], callers: Sequence[Program]) -
     return None
 
 
-def _passed(term: Term, caller: Program) -> set[str]:
-    """The variables that a function gives the term for its roughness, and never changes."""
-    found, changed = set(), tree.written(caller.function)
+def _passed(term: Term, caller: Program) -> set[object]:
+    """What a function gives the term for its roughness. Only a steady variable equals another."""
+    found: set[object] = set()
+    changed = tree.written(caller.function)
     for call in tree.walk(caller.function):
         if isinstance(call, tree.Call) and call.role == "function" and term.width:
             called = callee(caller.unit, call)
             for declared, given in zip(called.arguments, call.arguments, strict=True):
                 if called.place == term.probe.place and declared.name == term.width[0]:
-                    is_steady = tree.variable_of(given) not in changed
-                    found.add(Spelling().text(given) if is_steady else str(given.place))
+                    variable = tree.variable_of(given)
+                    fields = [n.name for n in tree.walk(given) if isinstance(n, tree.Member)]
+                    is_steady = variable and variable not in changed
+                    found.add((variable, *fields) if is_steady else given)
     return found
 
 

@@ -39,7 +39,7 @@ def findings_of(probe: Probe, match: Match) -> list[Finding]:
     known = match.known
     found = [*_scale(match), *not_finite(probe, match.binding, known.role)]
     if known.fix:
-        severity: Severity = "warning" if known.role == "pdf" else "error"
+        severity: Severity = "warning" if known.role in ("pdf", "brdf") else "error"
         return [Finding(known.mistake, severity, f"this is {known.title}", fix=known.fix), *found]
     if match.factors or known.role in ("other", "brdf"):
         return found
