@@ -1,13 +1,12 @@
 """`lobelab.audit`: runs every function of a file, and tells what each is. See docs/audit.md."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from lobelab import values
 from lobelab.analysis.audit import matching, samplers, terms, unmatched, whole
 from lobelab.analysis.audit.bindings import trial
 from lobelab.analysis.audit.matching import Match
@@ -43,26 +42,23 @@ class _Row:
     skipped: str = ""
     entry: str = ""
     returns: str | None = None
-    is_constant: bool = False
+    may_be_brdf: bool = False
     rank: int = 0  # as a whole BRDF; see candidates.py
 
 
-def audit(path: PathLike | Shader, *, progress: Callable[[float], object] | None = None) -> Audit:
+def audit(path: PathLike | Shader) -> Audit:
     """What each function of a shader file is, and what is wrong with it: `.functions`, `.findings`.
 
     path: a file in any language that opens, or a `Shader` with options. Its `entry` is checked too.
-    progress: is called with the fraction done.
     """
     shader = path if isinstance(path, Shader) else Shader(path)
-    tell = values.reporter(progress)
     with collector_paused():
         file = AuditedFile(shader)
         rows = [_prepared(each, number) for number, each in enumerate(file.functions())]
     with current_device() as device, np.errstate(all="ignore"):
         with ExitStack() as stack:
             compile_probes(device, [row.probe for row in rows if row.probe], stack)
-            for done, row in enumerate(rows):
-                tell(0.6 * done / len(rows))
+            for row in rows:
                 _examine(row, file.module.language)
         found = {
             i: Term(r.opened.name, r.probe, r.match)
@@ -73,7 +69,6 @@ def audit(path: PathLike | Shader, *, progress: Callable[[float], object] | None
             rows[index].findings.append(finding)
         _without_repeats(rows)
         others = _check_whole(file, shader, rows)
-    tell(1.0)
     return _report(file, rows, others)
 
 
@@ -99,7 +94,7 @@ def _examine(row: _Row, language: str) -> None:
 def _identify(row: _Row, probe: Probe, language: str) -> None:
     name, prototype, tried = row.opened.name, row.opened.prototype, trial(probe)
     count = len(prototype.arguments) if prototype else -1
-    row.is_constant = not any(tried.live)
+    row.may_be_brdf = unmatched.may_be_brdf(probe, tried)
     if drawn := samplers.identify(probe, tried):
         row.match, row.findings = drawn
     elif match := matching.identify(probe, tried.live, name):
@@ -144,13 +139,13 @@ def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_Row]) -> list
         shader = module.shader.replace(entry=given.entry, returns=given.returns)
         owner = next((row for row in rows if row.description.endswith(("'s brdf", "entry"))), None)
         owner = owner or next((row for row in rows if row.opened.name in _HOOKS and is_model), None)
-        return list(_share(whole.checked(shader, is_guess=False)[1], owner, rows))
+        return list(_share(whole.checked(shader, is_guess=False), owner, rows))
 
     by_prototype = {row.opened.place: row for row in rows if row.opened.code}
     for candidate in candidates(module):
         named = candidate.function and by_prototype.get(candidate.function.place)
         if named and candidate.rank >= PART and named.role in ("other", "brdf"):
-            if named.skipped or named.is_constant:
+            if named.skipped or not named.may_be_brdf:
                 continue
             if named.description == NOTHING:
                 named.description = "a BRDF, by its name and its arguments"
@@ -161,7 +156,7 @@ def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_Row]) -> list
     others: list[Finding] = []
     for row in lobes[: whole.MOST_CHECKED]:
         shader = module.shader.replace(entry=row.entry, returns=given.returns or row.returns)
-        others += _share(whole.checked(shader, is_guess=True)[1], row, rows)
+        others += _share(whole.checked(shader, is_guess=True), row, rows)
     for row in lobes[whole.MOST_CHECKED :]:
         row.description += "; --entry checks it"
     return others

@@ -77,8 +77,10 @@ def identify(probe: Probe, live: Sequence[bool], name: str) -> Match | None:
         for match in _matches(ways, values, *_families()[needs])
         if _is_credible(match) and not is_held(probe, match.binding)
     )
-    best = sorted(matches, key=lambda match: _rank(match, probe, name))[:_FINALISTS]
-    return next((m for m in best if not (m.is_scaled and _has_idle_input(probe, m))), None)
+    ranked = sorted(matches, key=lambda match: _rank(match, probe, name))[:_FINALISTS]
+    return next(
+        (m for m in ranked if not (m.is_scaled and _has_idle_input(probe, m.binding))), None
+    )
 
 
 def misnamed(probe: Probe, binding: Sequence[int]) -> int:
@@ -183,14 +185,14 @@ def _matches(
                 yield Match(knowns[index], tuple(ways[way]), each[0], 2 * _CLOSE, each)
 
 
-def _has_idle_input(probe: Probe, match: Match) -> bool:
+def _has_idle_input(probe: Probe, binding: Sequence[int]) -> bool:
     """With a wrong sign, say, a whole factor of the function may stick at its clamp."""
-    given = columns(match.binding, ordinary())
-    nudge = np.float32([0.03, -0.02, 0.01, 0])
+    given = columns(binding, ordinary())
+    nudge = np.array([0.03, -0.02, 0.01, 0], np.float32)
     values = probe.values(given)
     return any(
         np.array_equal(values, probe.values([*given[:i], given[i] + nudge, *given[i + 1 :]]))
-        for i, index in enumerate(match.binding)
+        for i, index in enumerate(binding)
         if QUANTITIES[index].concept
     )
 

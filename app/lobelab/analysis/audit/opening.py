@@ -152,4 +152,5 @@ class AuditedFile:
     def _told(self, error: ShaderError) -> str:
         path = Path(error.path)
         where = "line " if path == self.module.shader.path else f"{path.name}:"
-        return f"{where}{error.line}: {error.problem}"
+        hint = "; --with or --define can give it" * isinstance(error, Undefined)
+        return f"{where}{error.line}: {error.problem.partition('; did you')[0]}{hint}"

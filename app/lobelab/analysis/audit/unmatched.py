@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lobelab.analysis.audit.bindings import bindings, named_concepts
+from lobelab.analysis.audit.bindings import Trial, bindings, named_concepts
 from lobelab.analysis.audit.cases import ordinary, reflected
 from lobelab.analysis.audit.matching import measured, misnamed
 from lobelab.analysis.audit.probes import Probe
@@ -31,7 +31,8 @@ def described(probe: Probe, live: Sequence[bool], name: str) -> Guess | None:
     if probe.outputs[0].width == 2:
         return None
     role = _ROLES.get(term_of(name), "other")
-    ways = bindings(probe, live, frozenset({"h", "width"})) if probe.outputs[0].width == 1 else ()
+    may_be_d = probe.outputs[0].width == 1 and sum(live) <= 3  # n, h and a roughness
+    ways = bindings(probe, live, frozenset({"h", "width"})) if may_be_d else ()
     if len(ways):
         areas = projected_area(measured(probe, ways, rings(_ROUGHNESSES)))
         for scale, how in ((1, "normalised"), (np.pi, "normalised but for a factor of π")):
@@ -64,6 +65,17 @@ def described(probe: Probe, live: Sequence[bool], name: str) -> Guess | None:
     ):
         return Guess(role, f"named as a {role} term, but matches none", findings)
     return None
+
+
+def may_be_brdf(probe: Probe, trial: Trial) -> bool:
+    """Not a constant, a direction or a set of weights, whatever its name suggests."""
+    first = probe.outputs[0]
+    if not any(trial.live) or not (
+        first.name == "result" or any(s.width > 2 for s in probe.outputs)
+    ):
+        return False
+    is_unit = np.abs(np.linalg.norm(trial.outputs[0][:, :3], axis=1) - 1) < 1e-3
+    return first.name != "result" or first.width != 3 or bool(is_unit.mean() < 0.9)
 
 
 def as_brdf(probe: Probe, live: Sequence[bool]) -> tuple[tuple[int, ...], bool] | None:

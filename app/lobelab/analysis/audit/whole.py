@@ -7,7 +7,7 @@ from dataclasses import replace
 from lobelab.analysis.audit.probes import Probe, Slot
 from lobelab.analysis.audit.quantities import QUANTITIES, UNUSED
 from lobelab.analysis.diagnosis import check
-from lobelab.analysis.findings import Finding
+from lobelab.analysis.findings import SEVERITIES, Finding
 from lobelab.catalog.shader import Shader
 from lobelab.compiler.types import scalar_of
 from lobelab.errors import GraphicsError, LobelabError, RepairWarning
@@ -18,6 +18,8 @@ MOST_CHECKED = 2  # in one file, as each takes a second or two
 
 # A material with only these is driven as its engine would drive it.
 _UNDERSTOOD = {"roughness", "f0", "f90", "base_color", "metallic", "ior"}
+# These are no mistakes if the function's callers expect them.
+_CONVENTIONS = ("roughness_not_squared", "cosine_twice", "pi_missing")
 
 
 def entry_for(name: str, probe: Probe, binding: Sequence[int], count: int, language: str) -> str:
@@ -37,8 +39,8 @@ def entry_for(name: str, probe: Probe, binding: Sequence[int], count: int, langu
     return f"{name}({', '.join(passed)})" if len(passed) == count and all(passed) else ""
 
 
-def checked(shader: Shader, is_guess: bool) -> tuple[Shader, list[Finding]]:
-    """With `returns` as it was taken. An entry that `is_guess` gets an error only where that is safe."""
+def checked(shader: Shader, is_guess: bool) -> list[Finding]:
+    """An entry that `is_guess` gets an error only where that is safe."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RepairWarning)
@@ -51,13 +53,15 @@ def checked(shader: Shader, is_guess: bool) -> tuple[Shader, list[Finding]]:
     except GraphicsError:
         raise
     except LobelabError as error:
-        return shader, [Finding("incomplete", "note", f"`check` could not run it: {error}")]
+        return [Finding("incomplete", "note", f"`check` could not run it: {error}")]
     findings = [finding for finding in findings if finding.kind != "suppression"]
-    return shader, findings if is_understood else list(map(_softened, findings))
+    return [_softened(finding, is_understood) for finding in findings] if is_guess else findings
 
 
-def _softened(finding: Finding) -> Finding:
-    """Its inputs had guessed values, which its callers may never give it."""
-    if finding.severity != "error":
+def _softened(finding: Finding, is_understood: bool) -> Finding:
+    """By a step for a possible convention, and to a warning if its inputs' values were guesses."""
+    steps = (finding.kind in _CONVENTIONS) + (not is_understood)
+    most = SEVERITIES[-1 - steps]
+    if SEVERITIES.index(finding.severity) <= SEVERITIES.index(most):
         return finding
-    return replace(finding, severity="warning", confidence="likely")
+    return replace(finding, severity=most, confidence="likely")

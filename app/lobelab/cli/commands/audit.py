@@ -9,7 +9,7 @@ import argparse
 import os
 
 from lobelab.cli import options, reporting
-from lobelab.cli.console import progress, say
+from lobelab.cli.console import say
 from lobelab.errors import GraphicsError, LobelabError
 
 
@@ -25,8 +25,7 @@ def run(args: argparse.Namespace) -> int:
     audits, refused = [], []
     for file in args.files:
         try:
-            with progress(f"auditing {file}") as tell:
-                audits.append(audit(file, progress=tell))
+            audits.append(audit(file))
         except LobelabError as error:
             if len(args.files) == 1 or isinstance(error, GraphicsError):
                 raise
