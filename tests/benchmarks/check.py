@@ -12,8 +12,9 @@ from pathlib import Path
 
 import lobelab
 from lobelab import check
+from lobelab.analysis.diagnosis import first_reports
 from lobelab.analysis.reporting.text import tally
-from lobelab.viewer.checker import QUICK, Checker
+from lobelab.viewer.checker import Checker
 from tests.benchmarks.support import print_table, timed
 from tests.support.cases import label, variants_of
 
@@ -56,8 +57,9 @@ def in_the_viewer(checker, material):
 def times(folder):
     checker = Checker()
     ways = {
-        "the first findings": lambda m: timed(lambda: check(m, sweep=False, only=QUICK))[0],
+        "the first findings": lambda m: timed(lambda: next(first_reports(m)))[0],
         "the same, from the viewer's process": lambda m: in_the_viewer(checker, m),
+        "the first findings, with their lines": lambda m: timed(lambda: list(first_reports(m)))[0],
         "a whole check": lambda m: timed(lambda: check(m))[0],
     }
     for number, (name, way) in enumerate(ways.items()):

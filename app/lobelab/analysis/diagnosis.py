@@ -1,8 +1,9 @@
 """`lobelab.check`: the five checks, and then every diagnosis. See docs/checking.md."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -100,6 +101,18 @@ def check(
             tell(_CHECKS_SHARE + (1 - _CHECKS_SHARE) * index / len(chosen))
     tell(1.0)
     return finished(report, subject, sweep and wanted is None)
+
+
+def first_reports(material: Material) -> Iterator[Report]:
+    """For an editor, at the given values: what needs no further program, and then with its lines."""
+    subject = Subject(material, (material,), sweep=False)
+    with current_device(), np.errstate(all="ignore"):
+        report = run_checks(subject, set(NAMES) - {"sampling"}, lambda _: None)
+    subject = replace(subject, findings=tuple(report.findings))
+    for names in (("peak", "horizon", "black"), ("lines",)):
+        with current_device(), np.errstate(all="ignore"):
+            subject = reduce(_diagnosed, names, subject)
+        yield finished(report, subject, is_complete=False)
 
 
 def _is_truth(value: Any) -> bool:

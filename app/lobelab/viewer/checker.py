@@ -15,21 +15,18 @@ from lobelab.material import Material
 if TYPE_CHECKING:  # the window opens without the checks
     from lobelab.analysis.checks.report import Report
 
-# What needs no more programs than the shader's own, so that the first findings come at once.
-QUICK = ("finite", "non_negative", "reciprocity", "energy", "peak", "horizon", "black")
-
 _PATIENCE = 2.0  # seconds for the process to drop one check for the next, before it is replaced
 _STOPPED = "The check stopped unexpectedly; run it from the command line to see why."
 
 
 class Checker:
-    """Call `poll` in each frame. A check gives two reports: a quick one, and then the whole."""
+    """Call `poll` in each frame. A check gives quick reports, and then the whole."""
 
     def __init__(self) -> None:
         self.sweep = True
         self.material: Material | None = None  # what the report is about
         self.report: Report | None = None
-        self.is_partial = False  # the report is the quick one
+        self.is_partial = False  # the report is a quick one
         self.error = ""
         self.running = False
         self.progress = 0.0
@@ -139,7 +136,7 @@ def _serve(pipe: Any) -> None:
 
 
 def _answer(pipe: Any, ticket: int, task: bytes) -> None:
-    from lobelab.analysis.diagnosis import check
+    from lobelab.analysis.diagnosis import check, first_reports
 
     def tell(done: float) -> None:
         if pipe.poll():
@@ -149,8 +146,9 @@ def _answer(pipe: Any, ticket: int, task: bytes) -> None:
     try:
         tell(0)
         material, sweep = pickle.loads(task)  # reads the material's files, which may fail
-        quick = check(material, sweep=False, progress=lambda _: tell(0), only=QUICK)
-        pipe.send((ticket, "quick", quick))
+        for report in first_reports(material):
+            pipe.send((ticket, "quick", report))
+            tell(0)
         pipe.send((ticket, "whole", check(material, sweep=sweep, progress=tell)))
     except _OvertakenError:
         return

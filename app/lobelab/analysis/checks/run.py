@@ -24,6 +24,7 @@ from lobelab.material import Material
 # How many of the settings the slower checks try.
 ENERGY_CASES = 56
 CLIMBING_CASES = 16
+LOPSIDED_CASES = 20
 SAMPLING_CASES = 14
 
 _PASSED = {
@@ -57,7 +58,12 @@ def run_checks(subject: Subject, only: set[str] | None, tell: Callable[[float], 
         for case in stage(settings, 0.3, 0.35):
             faults["reciprocity"] += symmetry.asymmetry(case)
     if "energy" in wanted:
-        lopsided = {fault.case for fault in faults["reciprocity"]}
+        # Unless that is declared the report fails already, so a selection will do.
+        lopsided = {
+            fault.case
+            for index, fault in enumerate(faults["reciprocity"])
+            if fault.excused or index < LOPSIDED_CASES
+        }
         faults["energy"] = _energy(given, settings, lopsided, stage)
     if "sampling" in wanted:
         chosen = [case for case in settings if probes.has_sampler(case)][:SAMPLING_CASES]
