@@ -236,3 +236,28 @@ def keys_close_a_list_and_do_not_wait_for_refining(hands):
     before = sum(pane.samples for pane in panes)
     hands.ui.yield_(6)
     assert sum(pane.samples for pane in panes) == before
+
+
+def a_saved_shaders_findings_are_marked_and_a_click_goes_to_one(hands):
+    session, bench = hands.session, hands.viewer.bench
+    session.set(environment=None)
+    text = (
+        "// @param float edge = 0 [0, 0.5]\nvec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {\n"
+        "    if (min(wi.z, wo.z) < 1e-7) { return vec3(0.0); }\n"
+        "    return vec3(0.1 * sqrt(wi.z * wo.z - p.edge));\n}\n"
+    )
+    Path("mine.glsl").write_text(text)
+    hands.in_frame(lambda: session.open("mine.glsl"))
+    hands.press(CTRL | KEY._2)
+    hands.settle()
+    editor = bench.panels["editor"].shown.editor
+    assert editor.has_markers()
+    box = hands.ui.get_window_by_ref("//Check").rect()
+    hands.ui.mouse_move_to_pos((box.min.x + 30, box.min.y + 4.3 * imgui.get_font_size()))
+    hands.ui.mouse_click(0)
+    hands.settle()
+    assert editor.get_main_cursor_position().line == 3 and session.scene.material.params["edge"] > 0
+    Path("mine.glsl").write_text(text.replace(" - p.edge", ""))
+    hands.ui.yield_(2)
+    hands.settle()
+    assert not editor.has_markers() and not bench.checker.report.findings
