@@ -341,6 +341,7 @@ class Expressions:
         if kind.is_matrix:
             columns, rows = kind.shape
             forms = [("matrixCompMult", kind, kind), ("transpose", Basic("float", (rows, columns)))]
+            forms *= not self.is_constant  # glslang takes neither for a constant
             forms += [("outerProduct", vector("float", rows), vector("float", columns))]
         elif kind == BOOL:
             forms = [(name, vector("bool", self.pick(2, 3))) for name in ("any", "all")]

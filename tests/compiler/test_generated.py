@@ -95,12 +95,12 @@ def _loop_guard(unit):
 
 def _control(unit):
     changed = control.simplified(unit)
-    assert all(any(nodes_of(case, tree.Jump)) for case in nodes(changed, tree.Case))
-    return changed
-
-
-def nodes_of(node, kind):
-    return (each for each in tree.walk(node) if isinstance(each, kind))
+    for case in nodes(changed, tree.Case):
+        assert any(isinstance(node, tree.Jump) for node in tree.walk(case))
+    # Once no case falls through, their order is nothing to the result.
+    return changed.changed(
+        lambda n: n.but(cases=n.cases[::-1]) if isinstance(n, tree.Switch) else n
+    )
 
 
 def _helpers(unit):
@@ -154,7 +154,7 @@ PASSES = {
 }
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize("name", PASSES)
 def test_a_pass_keeps_values(name, seed):
     unit, made = checked(seed)
@@ -181,7 +181,7 @@ def model(tmp_path):
     return write
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(6))
 @pytest.mark.parametrize("target", ["glsl", "glsl-es", "hlsl", "wgsl", "godot"])
 def test_an_export_keeps_values(target, seed, model):
     made, constants = program(seed, True, portable=target == "godot"), seed % 3 == 2

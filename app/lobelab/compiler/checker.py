@@ -143,9 +143,7 @@ class Checker:
         if depth > MAX_STRUCT_DEPTH:
             raise too_deep
         if count > MAX_FIELDS:
-            raise struct.place.error(
-                f"a struct may hold {MAX_FIELDS:,} fields, with those inside it"
-            )
+            raise struct.place.error(f"a struct may hold {MAX_FIELDS:,} fields at most, in all")
         self._struct_sizes[struct.name] = count, depth
 
     def _refuse_twin(self, definition: Definition) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from lobelab.compiler import build, tree
+from lobelab.compiler.builtins import COMPARISONS
 from lobelab.compiler.checker import typed
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.passes.control import structs_of
@@ -115,6 +116,11 @@ def _helper(
 ) -> tuple[str, str] | None:
     """The name and the body of the function that takes the node's place."""
     kinds = [part.type for part in tree.parts(node) if isinstance(part, Expr)]
+    if "constant_select" in missing and _is_constant_select(node, kinds):
+        return "select", f"return {'a ? b : c' if kinds[0] == 'bool' else 'mix(a, b, c)'};"
+    if isinstance(node, tree.Call) and node.role == "builtin" and node.name in COMPARISONS:
+        is_needed = "constant_comparison" in missing and _is_folded(node)  # by glslang, to one bool
+        return (node.name, f"return {node.name}(a, b);") if is_needed else None
     if isinstance(node, tree.Call) and node.role == "builtin" and node.name in missing:
         body = _built_in(node.name, kinds, node.type)
         return (node.name, body) if body else None
@@ -140,6 +146,23 @@ def _helper(
         column = f" {mark} ".join(sides) if len(sides) == 2 else mark + sides[0]
         return _OPERATIONS[mark], _each(node.type, column)
     return None
+
+
+def _is_constant_select(node: Expr, kinds: Sequence[str]) -> bool:
+    """A choice of vectors that naga would try to work out, which can crash it."""
+    is_mix = isinstance(node, tree.Call) and (node.role, node.name) == ("builtin", "mix")
+    selects = isinstance(node, tree.Ternary) or (is_mix and scalar_of(kinds[-1]) == "bool")
+    return selects and is_vector(node.type) and _is_folded(node)
+
+
+def _is_folded(value: Expr) -> bool:
+    """Whether a compiler may take it for a constant: it has no local, no call and no effect."""
+    return not any(
+        isinstance(node, tree.Local)
+        or (isinstance(node, tree.Call) and node.role in ("function", ""))
+        or tree.targets(node)
+        for node in tree.walk(value)
+    )
 
 
 def _indices(kind: str) -> list[str]:

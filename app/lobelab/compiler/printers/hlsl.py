@@ -36,7 +36,7 @@ _TYPES = {
 class Hlsl(WithOperators):
     title = "HLSL"
     reserved = reserved_fields = _KEYWORDS.union(_TYPES, builtins.NAMES, _RENAMED.values())
-    missing = helpers.ONLY_IN_GLSL | words("asinh acosh atanh mix")
+    missing = helpers.ONLY_IN_GLSL | words("asinh acosh atanh mix constant_comparison")
     abilities = Abilities(array_values=False, any_ternary=False)
 
     def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:

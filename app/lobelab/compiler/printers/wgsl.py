@@ -47,7 +47,7 @@ class Wgsl(WithOperators):
     reserved = reserved_fields = _KEYWORDS.union(
         _RENAMED.values(), (f"vec{n}{s}" for n in "234" for s in "fiu")
     )
-    missing = helpers.ONLY_IN_GLSL | words("isnan isinf matrix_arithmetic")
+    missing = helpers.ONLY_IN_GLSL | words("isnan isinf matrix_arithmetic constant_select")
     abilities = Abilities(
         any_ternary=False, swizzle_writes=False, argument_writes=False, do_loops=False
     )
