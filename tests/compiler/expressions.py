@@ -409,15 +409,18 @@ class Expressions:
         return Code(f"{function.name}({', '.join(texts)})", run)
 
     def _effect(self, kind, depth):
+        is_number = isinstance(kind, Basic) and kind.scalar != "bool"
+        if is_number and self.chance(0.4) and (target := self.place(kind, -1)):
+            return binary(target.read(), "-", self.write(kind, depth, target), kind)
         if self.chance(0.8):
             return self.write(kind, depth)
         first, second = self.write(self.numeric(), depth), self.value(kind, depth)
         text = first and f"{first.text}, {second.at(ASSIGNMENT)}"
         return first and Code(text, lambda: (first.run(), second.run())[1], COMMA)
 
-    def write(self, kind, depth):
+    def write(self, kind, depth, target=None):
         """An assignment or an increment. `x += y` reads x after it has evaluated y."""
-        if not (target := self.place(kind, depth)):
+        if not (target := target or self.place(kind, depth)):
             return None
         is_number = isinstance(kind, Basic) and kind.scalar != "bool"
         form = self.pick("=", "op=", "op=", "prefix", "postfix") if is_number else "="

@@ -149,7 +149,7 @@ class _Generator(Expressions):
     def block(self, depth, within, first=()):
         with self.scope():
             made = [*first, *self.statements(self.pick(1, 2), depth - 1, within)]
-        return _sequence(made + [self.jump(within)] * self.chance(0.1))
+            return _sequence(made + [self.jump(within)] * self.chance(0.1))
 
     def jump(self, within):
         keyword = self.pick(*within * 3, "return")
@@ -189,8 +189,8 @@ class _Generator(Expressions):
             return self.declare(chosen.result, made)
         return Code(f"{made.text};", made.run)
 
-    def _leaving(self, depth, within):
-        test, jump = self.value(BOOL, 2), self.jump(within)
+    def _leaving(self, depth, within, test=None):
+        test, jump = test or self.value(BOOL, 2), self.jump(within)
         is_rare = jump.text.startswith("return")
         test = binary(self.parity(7), "&&", test, BOOL) if is_rare else test
         return Code(f"if ({test.text}) {jump.text}", lambda: test.run() and jump.run())
@@ -223,9 +223,11 @@ class _Generator(Expressions):
             if self.chance(0.3) and not in_test:
                 test = binary(test, "&&", self.value(BOOL, 1), BOOL)
             steps = [counted] * (keyword == "for")
-            if steps and self.chance(0.3) and (more := self.write(self.numeric(), 1)):
+            if steps and self.chance(0.5) and (more := self.write(self.numeric(), 1)):
                 steps.append(more)
             first = [Code(f"{counted.text};", count)] * (keyword != "for" and not in_test)
+            if self.chance(0.5):
+                first.append(self._leaving(depth, ("continue",) * 3, self.parity(1)))
             outer, self.reserved = self.reserved, [*self.reserved, counter.name]
             body = self.block(depth, ("break", "continue"), first)
             self.reserved = outer
