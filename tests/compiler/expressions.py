@@ -258,7 +258,12 @@ class Expressions:
         if isinstance(kind, Struct):
             return construct(kind, *(self.convertible(field, depth) for _, field in kind.fields))
         if kind.is_matrix and self.chance(0.4):
-            return construct(kind, self.value(self.pick(FLOAT, self.matrix()), depth))
+            given = self.matrix()
+            # Mesa 22.3 fills a constant with the wrong ones, where a matrix that is not square grows.
+            is_safe = len({*kind.shape}) == len({*given.shape}) == 1 or max(kind.shape) <= min(
+                given.shape
+            )
+            return construct(kind, self.value(self.pick(FLOAT, given) if is_safe else FLOAT, depth))
         arguments, room = [], kind.size
         while room > 0:
             given = self.numeric([kind.scalar, kind.scalar, "bool", "int", "float"])
