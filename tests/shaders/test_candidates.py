@@ -81,3 +81,11 @@ def test_the_printed_command_gathers_the_files_that_are_needed(cli, tmp_path):
     assert "a.glsl:1: 'Surface' is not a type. surface.glsl defines it" in refused.err
     _, _, *arguments = shlex.split(refused.err.splitlines()[-1])
     assert cli("info", *arguments).code == 0
+
+
+def test_f_of_two_directions_is_the_brdf_and_no_fresnel_term(tmp_path):
+    text = f"""{TERMS}vec3 f(vec3 wi, vec3 wo, float alpha) {{
+        float NoL = wi.z, NoV = wo.z, NoH = normalize(wi + wo).z;
+        return vec3({BARE});
+    }}"""
+    assert_values(opened(tmp_path, text), lobe(0.5, 1))

@@ -214,3 +214,8 @@ def test_a_faulty_entry_is_blamed_itself(tmp_path, entry, problem):
 def test_bad_options_are_refused(options):
     with pytest.raises(LobelabError, match=next(iter(options))[:5]):
         lobelab.Shader("shader.glsl", **options)
+
+
+def test_a_direction_passed_for_a_number_does_not_become_a_parameter(tmp_path):
+    with pytest.raises(LobelabError, match="vec3"):
+        opened(tmp_path, TERMS, "D_GGX(0.3, L)")

@@ -107,7 +107,8 @@ def _words(function: Prototype) -> set[str]:
 
 
 def _term(function: Prototype) -> str:
-    return term_of(function.name)
+    is_the_brdf = function.name in ("f", "f_r") and {"L", "V"} <= _seen_in(function.arguments)
+    return "" if is_the_brdf else term_of(function.name)  # f(wi, wo), as the books write it
 
 
 def term_of(name: str) -> str:

@@ -210,5 +210,7 @@ def type_from_use(name: str, uses: Sequence[Sequence[str]]) -> str:
     """A free name's type, given for each of its uses the types that would do there."""
     known = [each for each in uses if each]
     shared = [kind for kind in known[0] if all(kind in each for each in known)] if known else []
-    usual = vocabulary.usual_type(name)
+    usual, meaning = vocabulary.usual_type(name), vocabulary.geometry(name)
+    if meaning and meaning.name == name:  # L is the light's direction, even where that is a mistake
+        return usual
     return usual if usual in shared or not shared else shared[0]
