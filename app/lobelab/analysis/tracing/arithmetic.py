@@ -56,9 +56,10 @@ def _negative(finding: Finding, case: Material) -> Iterator[Finding]:
     run = partial(taps.run, finding.wi or (), finding.wo or ())
     plain = run().result[0]
     channel = int(plain.argmin())
-    for node in taps.sites if plain[channel] < 0 else ():
+    scalars, colors = ([n for n in taps.sites if n.type == kind] for kind in ("float", "vec3"))
+    for node in (*scalars, *colors) if plain[channel] < 0 else ():
         value = run(node).values[0]
-        if value.min() < 0 and (node.type == "float" or value.max() <= 0 or len(value) == 3):
+        if value[channel % len(value)] < 0:
             zeroed, flipped = (run(changed=[node], scale=s).result[0, channel] for s in (0, -1))
             if flipped > 0 and not zeroed < 1e-3 * plain[channel]:
                 message = f"{finding.message}: {quoted(node)} is {numbers(value)}"
