@@ -94,6 +94,16 @@ CASES = {
     float bigger = [[big * big|big * big]];
     return vec3(1e-7 * bigger);"""),
     ),
+    "a NaN in a long shader": (
+        "a.glsl",
+        "nan",
+        "`sqrt(x - 0.5)` is NaN when `x - 0.5` is -",
+        model(
+            "float x = wi.z;"
+            + " x = x * 0.999 + 1e-4 * h.z;" * 90
+            + "\nreturn vec3(sqrt([[x - 0.5|x]]));"
+        ),
+    ),
     "a NaN in WGSL": (
         "a.wgsl",
         "nan",

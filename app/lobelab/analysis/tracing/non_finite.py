@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,11 @@ from lobelab.analysis.checks import pointwise
 from lobelab.analysis.checks.subject import Subject
 from lobelab.analysis.findings import Finding
 from lobelab.analysis.tracing.code import Code, code_of
-from lobelab.analysis.tracing.taps import Taps
+from lobelab.analysis.tracing.taps import Taps, check_size
 from lobelab.analysis.tracing.wording import numbers, placed, quoted, written_at
 from lobelab.catalog.source import is_in_library
 from lobelab.compiler import tree
-from lobelab.compiler.passes.instrument import FLOATS
+from lobelab.compiler.passes.instrument import FLOATS, inlined_count
 from lobelab.compiler.tree import Expr
 from lobelab.material import Material
 from lobelab.values import Floats
@@ -22,6 +23,7 @@ from lobelab.values import Floats
 KINDS = ("nan", "infinity", "tiny_cosine")
 
 _MOST_HEALED = 24  # sites whose NaN is discarded before the culprit's is made
+_FEW_SITES = 250  # each takes llvmpipe some 4 ms to compile
 _HARMLESS = frozenset(("min", "max", "clamp", "abs", "sign", "step", "floor", "ceil", "fract"))
 _FIXES = {
     "/": "keep the divisor above 0, or return before dividing",
@@ -49,23 +51,31 @@ class Origin(NamedTuple):
 
 
 class Tracer:
-    """Compiles once for each program and entry."""
+    """Compiles once for each program and entry; for a long shader, again for each culprit."""
 
     def __init__(self) -> None:
-        self._taps: dict[tuple[Code, str], Taps] = {}
+        self._compiled = cache(self._taps)
+        self._narrow = cache(lambda case, *sites: Taps(case, sites, "trace"))
+        self._first: dict[Code, Material] = {}
 
-    def taps(self, case: Material, entry: str) -> Taps:
-        if (key := (code := code_of(case), entry)) not in self._taps:
-            names = ("dirac", "dirac_count") if entry == "dirac" else (entry,)
-            sites = [n for name in names for n in code.expressions(name) if _may_fail(code, n)]
-            explained = (node for node in sites if _symbol(node) not in ("+", "-", "*"))
-            operands = [operand for node in explained for operand in _operands(node)]
-            self._taps[key] = Taps(case, [*sites, *operands], "trace")
-        return self._taps[key]
+    def _taps(self, code: Code, entry: str) -> Taps:
+        """In a long shader sums and products go without, as they seldom overflow."""
+        names = ("dirac", "dirac_count") if entry == "dirac" else (entry,)
+        sites = [node for name in names for node in code.expressions(name) if _may_fail(code, node)]
+        risky = [node for node in sites if _symbol(node) not in ("+", "-", "*")]
+        sites += [operand for node in risky for operand in _operands(node)]
+        if inlined_count(code.unit, set(sites), f"bsdf_{entry}") > _FEW_SITES:
+            sites = risky
+            check_size(code.unit, sites, entry)
+        return Taps(self._first[code], sites, "trace")
+
+    def _taps_for(self, point: Point) -> Taps:
+        self._first.setdefault(code := code_of(point.case), point.case)
+        return self._compiled(code, point.entry)
 
     def origin(self, point: Point) -> Origin | None:
         """Makes one site after another finite until the result is, and then undoes each in turn."""
-        taps = self.taps(point.case, point.entry)
+        taps = self._taps_for(point)
 
         def run(healed: list[Expr]) -> tuple[bool, Expr | None]:
             result, _, (mark,) = taps.run(
@@ -85,17 +95,19 @@ class Tracer:
         return None
 
     def explained(self, finding: Finding, point: Point, origin: Origin) -> Finding:
-        site, taps = origin.site, self.taps(point.case, point.entry)
+        site, taps = origin.site, self._taps_for(point)
         operands = _operands(site)
-        if not all(operand in taps for operand in operands):  # a product that overflows
-            taps = Taps(point.case, [*taps.sites, *operands], "trace")
+        if not all(operand in taps for operand in operands):
+            taps = self._narrow(taps.material, *origin.healed, site, *operands)
 
         def value(node: Expr) -> Floats:
             case, entry, first, second = point
             reading = taps.run(first, second, node, case=case, entry=entry, changed=origin.healed)
             return reading.values.ravel()
 
-        made = "NaN" if np.isnan(value(site)).any() else "infinite"
+        made = "NaN" if np.isnan(result := value(site)).any() else "infinite"
+        if np.isfinite(result).all():  # with fewer taps, the compiler rounded it otherwise
+            made, operands = "not finite", []
         given = dict.fromkeys(f"{quoted(node)} is {numbers(value(node))}" for node in operands)
         message = f"{finding.message}: {quoted(site)} is {made}"
         message += f" when {' and '.join(given)}" if given else ""

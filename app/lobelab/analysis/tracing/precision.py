@@ -15,7 +15,7 @@ from lobelab.analysis.checks.subject import Subject
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.analysis.tracing.code import code_of, has_users_code
 from lobelab.analysis.tracing.highlights import Ladder, ladders, peak_width, view
-from lobelab.analysis.tracing.taps import Taps
+from lobelab.analysis.tracing.taps import Taps, check_size
 from lobelab.analysis.tracing.wording import numbers, placed, quoted, written_at
 from lobelab.compiler.passes.half import LARGEST, has_half_types, roundings
 from lobelab.compiler.tree import Expr
@@ -126,6 +126,8 @@ def half_precision(subject: Subject) -> Iterator[Finding]:
     if not (is_typed or subject.precision):
         return
     emulator = Emulator(material)
+    if not subject.precision:
+        check_size(emulator.unit, emulator.reasons)
     steps = ladders(material) if subject.sweep else ()
     found: dict[str, Finding] = {}
     for ladder in steps:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lobelab.analysis.tracing.code import code_of, shading_of
-from lobelab.compiler.passes.instrument import FLOATS, MAX_SWITCHES
+from lobelab.compiler.passes.instrument import FLOATS, MAX_SWITCHES, inlined_count
 from lobelab.compiler.passes.taps import tapped
 from lobelab.compiler.tree import Expr
 from lobelab.compiler.types import width_of
@@ -19,6 +19,14 @@ from lobelab.material import Material
 from lobelab.values import Floats
 
 _OPERATIONS = ("pdf", "sample", "dirac")  # any other entry is a component
+_MOST_INLINED = 3000  # sites, which take llvmpipe over ten seconds to compile
+
+
+def check_size(unit: Unit, sites: Iterable[Expr], entry: str = "eval") -> None:
+    """For what runs unasked. `check` makes a note of the error."""
+    if (count := inlined_count(unit, set(sites), f"bsdf_{entry}")) > _MOST_INLINED:
+        problem = f"it would watch {count:,} operations, and the limit is {_MOST_INLINED:,}"
+        raise unit.by_name[f"bsdf_{entry}"][0].place.error(problem)
 
 
 class Reading(NamedTuple):

@@ -1,6 +1,6 @@
 """What the passes that watch or alter a running shader share. See shaders/passes/switches.glsl."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -86,6 +86,18 @@ def callee(unit: Unit, call: tree.Call) -> tree.Function | None:
         if [argument.type for argument in definition.function.arguments] == wanted:
             return definition.function
     return None
+
+
+def inlined_count(unit: Unit, sites: Container[Expr], entry: str) -> int:
+    """How many copies of the sites a driver compiles, once it has inlined every call."""
+    counts: dict[tree.Function | None, int] = {}
+    for definition in unit.reachable_from([entry]):
+        if definition.kind == "function":
+            nodes = list(tree.walk(definition.node))
+            calls = (callee(unit, node) for node in nodes if isinstance(node, tree.Call))
+            own = sum(node in sites for node in nodes)
+            counts[definition.function] = own + sum(counts.get(each, 0) for each in calls)
+    return max(counts.values(), default=0)
 
 
 def called(name: str, kind: str, *arguments: Expr) -> Expr:
