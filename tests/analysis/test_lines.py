@@ -284,7 +284,8 @@ def written(folder, name, text, mended=False):
 
 
 def found(material, kind):
-    findings = check(material, only=STEPS.get(kind, ["precision"])).findings
+    only = STEPS.get(kind, ["precision"])
+    findings = check(material, only=only, sweep="finite" not in only).findings
     wanted = "lost_light" if kind == "light" else kind
     return [each for each in findings if each.kind == wanted and each.severity != "note"]
 

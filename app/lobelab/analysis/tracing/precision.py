@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ from lobelab.values import Floats
 
 TOLERANCE = 0.05  # the highlight's relative error, as a root mean square
 _BANDING_VIEWS, _OVERFLOW_VIEW = (0, 45), 75  # degrees
+_MOST_TURNS = 8  # of a site in a loop or a shared function, that are looked at
 _MOBILE_FLOOR = (
     0.0085  # α; mobile engines keep the roughness at 0.089 or more, so that α² is normal
 )
@@ -97,11 +98,12 @@ class Emulator:
             return not np.isfinite(self.values(case, wi, wo, rounded)).all()
 
         site = next((each for each in sites if spoils([each])), None)
+        exact = sites
         if site is None:
             last = bisect_left(range(len(sites)), True, key=lambda n: spoils(sites[: n + 1]))
-            site = sites[min(last, len(sites) - 1)]
-        (turns,) = self.taps.run(wi, wo, site, case=case).marks
-        readings = [self.taps.run(wi, wo, site, case=case, turn=n) for n in range(min(turns, 8))]
+            site, exact = sites[min(last, len(sites) - 1)], sites[last:]
+        read = partial(self.taps.run, wi, wo, site, case=case, changed=exact)
+        readings = [read(turn=turn) for turn in range(min(read().marks[0], _MOST_TURNS))]
         seen = np.concatenate([each.values[0] for each in readings] or [[0.0]])
         change = np.nan_to_num(np.abs(seen.astype(np.float16) / seen - 1), nan=0)
         return site, seen[change.argmax()]
@@ -167,7 +169,8 @@ def _along(
     if safe is not None:
         advice = f"; the {'lowest' if ladder.falls else 'highest'} safe {ladder.name} is {safe:g}"
         if flushed != safe:
-            advice += f" ({flushed or 'none'} on a GPU that flushes subnormals)"
+            other = "none" if flushed is None else f"{flushed:g}"
+            advice += f" ({other} on a GPU that flushes subnormals)"
 
     def is_accepted(case: Material) -> bool:
         """An engine sets the range of its shader's inputs elsewhere."""
@@ -207,14 +210,17 @@ def _overflow(
     wi, wo = at or (_WI[row], _WO[row])
     site, value = emulator.overflow(case, wi, wo)
     result = "NaN" if np.isnan(emulator.values(case, wi, wo)).any() else "infinite"
-    fate = f"rounds to {numbers(np.float16(value))}"
+    before, after = numbers(value), numbers(np.float16(value))
+    if before == after:
+        before, after = f"{value:.6g}", f"{float(np.float16(value)):.6g}"
+    fate = f"rounds to {after}"
     fix = "compute it in full precision, or keep it above 6.1e-5, the least normal number"
     if abs(value) > LARGEST:
         fate, fix = "overflows", f"compute it in full precision, or keep it below {LARGEST:g}"
     finding = _finding("half_overflow", severity, case, wi, wo, fix, 1.0)
 
     def words(name: str) -> str:
-        told = name if emulator.reasons[site].is_constant else f"{name} is {numbers(value)}, which"
+        told = name if emulator.reasons[site].is_constant else f"{name} is {before}, which"
         return f"in half precision {told} {fate}, and the value is {result}"
 
     return emulator.described(finding, site, words)
