@@ -122,6 +122,21 @@ EDITS = [
         ("fresnel_cosine", "two(c, p.w)", "two(wo.z, p.w)"),
     ),
     *edits(
+        "phong.glsl",
+        ("pi_missing", "(2.0 * PI)", "2.0"),
+        ("factor", "(2.0 * PI)", "PI"),
+        ("cosine_twice", "p.ks * lobe", "p.ks * lobe * wi.z"),
+        ("pi_twice", "p.kd / PI", "p.kd / PI / PI"),
+    ),
+    *edits(
+        "guarded.glsl",
+        ("roughness_not_squared", "p.rough * p.rough", "p.rough"),
+        ("pi_twice", "(PI * t * t", "(PI * PI * t * t", False),
+        ("g_for_v", " / (4.0 * nl * nv + 0.001)", ""),
+        ("fresnel_cosine", "dot(h, wo)", "nv"),
+        ("undimmed_base", " * (1.0 - film)", ""),
+    ),
+    *edits(
         "compensated.glsl",
         ("flipped_table", "wo.z, p.roughness", "wo.z, 1.0 - p.roughness"),
         ("flipped_table", "wo.z, p.roughness", "p.roughness, wo.z"),

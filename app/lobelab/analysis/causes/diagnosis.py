@@ -62,14 +62,19 @@ def _causes(probe: Probe) -> Iterator[Cause]:
         highlight = lobes.highlight(probe, width)
         if not highlight or not highlight.fits[-1].f:
             yield from layers.flipped_table(probe, width)
-        if not highlight:
-            yield from roughness.misplaced_peak(probe, width)
-        else:
+        title = _title(probe, width, highlight, is_first=width is widths[0])
+        found = None
+        if highlight:
             highlights.append(highlight)
-            title = _title(probe, highlight, is_first=len(highlights) == 1)
-            scales.append(scale.of_highlight(probe, highlight, title))
+            found = scale.of_highlight(probe, highlight, title)
             yield from roughness.causes(probe, highlight, title)
             yield from fresnel.causes(probe, highlight, title)
+        else:
+            yield from roughness.misplaced_peak(probe, width)
+        if not (found and highlight and highlight.fits[-1].f):
+            coarse = scale.of_any_highlight(probe, width, title)
+            found = replace(found, factor=coarse.factor) if found and coarse else found or coarse
+        scales.append(found)
     if highlights:
         yield from layers.metallic_blend(probe, highlights[0])
     scales.append(diffuse.scale_of(probe, widths))
@@ -82,8 +87,10 @@ def _causes(probe: Probe) -> Iterator[Cause]:
         yield from sampler.causes(probe, widths, highlights)
 
 
-def _title(probe: Probe, highlight: lobes.Highlight, is_first: bool) -> str:
-    f, names = highlight.fits[0].f, highlight.width.names
+def _title(
+    probe: Probe, width: lobes.Width, highlight: lobes.Highlight | None, is_first: bool
+) -> str:
+    f, names = highlight.fits[0].f if highlight else None, width.names
     is_faint = f is not None and f.head_on < 0.1 * f.grazing
     if any(probe.suggests(n, layers.COAT_NAMES) for n in names) or (is_faint and not is_first):
         return "the coat's highlight"

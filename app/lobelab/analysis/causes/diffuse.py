@@ -6,10 +6,10 @@ import numpy as np
 
 from lobelab.analysis.causes.cause import Clue, named_factor
 from lobelab.analysis.causes.fit import Powers
-from lobelab.analysis.causes.lobes import Width
+from lobelab.analysis.causes.lobes import F90_NAMES, Width
 from lobelab.analysis.causes.pairs import lattice
 from lobelab.analysis.causes.probe import Probe, Setting
-from lobelab.analysis.causes.scale import Scale
+from lobelab.analysis.causes.scale import Scale, is_banded
 from lobelab.values import Floats
 
 # What reaches the base: all of it, or what an index of 1.5 lets through once or twice.
@@ -38,6 +38,8 @@ def scale_of(probe: Probe, widths: Sequence[Width]) -> Scale | None:
         level = float(np.median(flat[off_peak & (lowest > 0.8)]))
         is_flat = np.abs(flat[ordinary] / level - 1).max() < 0.08
         if is_flat and np.abs(np.log(flat[off_peak] / level)).mean() < 0.25:
+            if powers.nl < 0 and is_banded(probe, {**sharp, **dict.fromkeys(albedos, 1.0)}):
+                return None
             clue = _clue(probe, white, albedos)
             return Scale("the diffuse lobe", powers, _factor(level), white, clue)
     return None
@@ -67,6 +69,7 @@ def _whitened(probe: Probe, sharp: Setting) -> tuple[Setting, list[str]]:
     pairs = lattice()
     rows = (pairs.nh < 0.96) & (np.minimum(pairs.nl, pairs.nv) > 0.55)
     names = [name for name in probe.parameters if name not in sharp]
+    names = [name for name in names if not probe.suggests(name, F90_NAMES)]
     setting: dict[str, float] = {}
 
     def level(name: str, value: float) -> float:

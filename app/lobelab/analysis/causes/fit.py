@@ -115,7 +115,9 @@ def _distribution(values: Floats) -> Distribution | None:
     pairs = lattice()
     # Within these, V-cavity masking is 1.
     rows = (np.minimum(pairs.nl, pairs.nv) > 0.55) & (pairs.nh > 0.84)
-    rows &= values > max(1e-4 * values[rows].max(), 1e-9)
+    top = values[rows].max()
+    is_narrow = (values[rows] > 1e-4 * top).sum() < 50  # then the far tail must serve too
+    rows &= values > max((1e-9 if is_narrow else 1e-4) * top, 1e-12)
     if rows.sum() < 30:
         return None
     used, logs = pairs[rows], np.log(values[rows])

@@ -114,7 +114,7 @@ def metallic_blend(probe: Probe, highlight: Highlight) -> Iterator[Cause]:
         return
     if (probe.parameters[name].low, probe.parameters[name].high) != (0, 1):
         return
-    narrow = highlight.width.narrow(probe)
+    narrow = highlight.width.only(probe, 0.25)
     plastic, half, metal = (probe.eval({**narrow, name: m}, SLICE)[0] for m in (0.0, 0.5, 1.0))
     quarter = probe.eval({**narrow, name: 0.25}, SLICE)[0]
     bow = half - (plastic + metal) / 2

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from lobelab.analysis.causes.fit import Fit, fitted
-from lobelab.analysis.causes.pairs import Pairs, direction, lattice, mirror
+from lobelab.analysis.causes.pairs import by_half_vector, lattice, mirror
 from lobelab.analysis.causes.probe import Probe, Setting
 from lobelab.values import Floats
 
 SHARES = (0.45, 0.7)  # of a width's slider. Not 0.5, where r, 1 - r and 2 r² are all the same.
+_ROUGHER = (0.7, 0.85)  # where an epsilon or a clamp in D matters less
 
 _WIDTH_NAMES = r"rough|alpha|gloss|smooth|shin|expon|power|(^|\.)(a[xytb]?|m|n|r)$"
 F90_NAMES = "[fr]_?90"
 _MAX_WIDTHS = 4
 _GREY = 0.6  # for a colour: unlike any constant of the field
 
-_BACKWARD = direction(np.cos(np.radians([0, 2, 5, 10, 17, 25, 35, 50])), 0.4)
-SLICE = Pairs(_BACKWARD, _BACKWARD)  # from the peak outwards, with v·h = 1
+SLICE = by_half_vector(np.cos(np.radians([0, 2, 5, 10, 17, 25, 35, 50])), 0.4)  # from the peak out
 _TURNED = [SLICE.turned(angle) for angle in (0, 0.8, np.pi / 2)]
 _PEAK = mirror(0.98)
 
@@ -31,12 +31,13 @@ class Width:
     setting: Setting  # in which the highlight is lit, and as little else as can be
     sharpest: Setting
 
-    def at(self, probe: Probe, share: float) -> Setting:
-        return {**self.setting, **{name: probe.along(name, share) for name in self.names}}
+    def at(self, probe: Probe, roughness: float) -> Setting:
+        return {**self.setting, **self.only(probe, roughness)}
 
-    def narrow(self, probe: Probe) -> Setting:
-        """A highlight that stands far above all else, at the material's own colours."""
-        return {n: probe.along(n, 0.25 if self.sharpest[n] < 0.5 else 0.75) for n in self.names}
+    def only(self, probe: Probe, roughness: float) -> Setting:
+        """The roughness is a share of the slider, from its sharp end."""
+        shares = {n: roughness if self.sharpest[n] < 0.5 else 1 - roughness for n in self.names}
+        return {name: probe.along(name, round(share, 3)) for name, share in shares.items()}
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,16 @@ class Highlight:
 
 
 def highlight(probe: Probe, width: Width) -> Highlight | None:
-    settings = tuple(width.at(probe, share) for share in (SHARES if width.names else SHARES[:1]))
+    found = _highlight(probe, width, SHARES if width.names else SHARES[:1])
+    if width.names and not (found and all(fit.f for fit in found.fits)):
+        rougher = _highlight(probe, width, _ROUGHER)
+        if rougher and (not found or all(fit.f for fit in rougher.fits)):
+            return rougher
+    return found
+
+
+def _highlight(probe: Probe, width: Width, shares: tuple[float, ...]) -> Highlight | None:
+    settings = tuple(width.at(probe, share) for share in shares)
     fits: list[Fit] = []
     for setting in settings:
         best = None
@@ -139,8 +149,8 @@ def _sharpest(probe: Probe, setting: Setting, names: tuple[str, ...]) -> Setting
     )
     peak_stays = abs(low[0] - high[0]) <= 1e-4 * low[0]
     if low.sum() <= high.sum() if peak_stays else low[0] > high[0]:
-        return dict.fromkeys(names, 0.004)
-    return {n: 0.996 if probe.parameters[n].high <= 1 else 1e5 for n in names}
+        return dict.fromkeys(names, 2e-4)
+    return {n: 1 - 2e-4 if probe.parameters[n].high <= 1 else 1e5 for n in names}
 
 
 def _alone(probe: Probe, width: Width) -> Setting:
@@ -153,7 +163,7 @@ def _alone(probe: Probe, width: Width) -> Setting:
         rest = np.abs(probe.eval({**setting, **width.sharpest}, pairs)[tail]).mean()
         height = probe.eval(setting, _PEAK)[0]
         if width.names:
-            narrower = {name: probe.along(name, SHARES[0]) for name in width.names}
+            narrower = width.only(probe, SHARES[0])
             change = probe.eval({**setting, **narrower}, SLICE) - probe.eval(setting, SLICE)
             height = np.abs(change).max()
         return float(rest / height) if height > 1e-5 else np.inf
@@ -174,7 +184,11 @@ def _alone(probe: Probe, width: Width) -> Setting:
             moved = {**setting, name: probe.within(name, end)}
             if moved[name] == probe.value(name, setting) or probe.suggests(name, F90_NAMES):
                 continue
-            if beside(moved) < 0.8 * now and anisotropy(probe, moved) < 1e-3:
+            is_switch = end == 0 and probe.parameters[name].kind == "float"  # as a coat's weight is
+            if (
+                beside(moved) < (0.97 if is_switch else 0.8) * now
+                and anisotropy(probe, moved) < 1e-3
+            ):
                 setting = moved
                 break
     for name in others:

@@ -81,6 +81,12 @@ def mirror(cosine: ArrayLike, azimuth: ArrayLike = 0.0) -> Pairs:
     return Pairs(wo * (-1, -1, 1), wo)
 
 
+def by_half_vector(cosines: ArrayLike, azimuth: float) -> Pairs:
+    """With v·h just under 1, which rounding cannot take to where `pow(1 - v·h, 5)` is NaN."""
+    h, aside = direction(cosines, azimuth), 0.02 * direction(0.0, azimuth + np.pi / 2)
+    return Pairs((h + aside) / np.hypot(1, 0.02), (h - aside) / np.hypot(1, 0.02))
+
+
 @cache
 def quadrature(view_cosine: float) -> tuple[Pairs, Floats]:
     """Lights and their solid angles, with as many half vectors at each scale of slope."""

@@ -38,7 +38,7 @@ class Probe:
         if p.low <= share <= p.high <= 1:
             return share
         if p.low >= 0 and p.high > 50:  # an exponent, whose broad lobes are at the low end
-            return self.within(name, float(f"{100**share:.3g}"))
+            return self.within(name, float(f"{500**share**1.3:.3g}"))
         return float(f"{p.low + (p.high - p.low) * share:.3g}")
 
     def within(self, name: str, value: float) -> float:

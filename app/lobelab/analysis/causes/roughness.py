@@ -9,7 +9,14 @@ from lobelab.analysis.causes import terms
 from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, is_near, wrong_share
 from lobelab.analysis.causes.fit import FIXED_MASKINGS, ONE_SIDED, Fit
 from lobelab.analysis.causes.lobes import SLICE, Highlight, Width, anisotropy
-from lobelab.analysis.causes.pairs import Pairs, direction, lattice, mirror, quadrature
+from lobelab.analysis.causes.pairs import (
+    Pairs,
+    by_half_vector,
+    direction,
+    lattice,
+    mirror,
+    quadrature,
+)
 from lobelab.analysis.causes.probe import Probe, Setting
 from lobelab.values import Floats
 
@@ -44,7 +51,7 @@ def causes(probe: Probe, highlight: Highlight, lobe: str) -> Iterator[Cause]:
 
 def misplaced_peak(probe: Probe, width: Width) -> Iterator[Cause]:
     """A highlight that is there head on must be there in every mirror direction."""
-    setting = {**width.setting, **width.narrow(probe)}
+    setting = width.at(probe, 0.25)
     head_on = probe.eval(setting, SLICE)
     if not width.names or not head_on[0] > max(0.2, 5 * head_on[4:].max()):  # no retroreflector
         return
@@ -223,6 +230,10 @@ def _isotropic_masking(probe: Probe, highlight: Highlight, lobe: str) -> Iterato
     for setting in _stretched(probe, highlight):
         if anisotropy(probe, setting) < 0.3:
             continue
+        # A parameter that tilts the normal changes the lobe by azimuth too, but lopsidedly.
+        sides = [probe.eval(setting, each) for each in (SLICE, SLICE.turned(np.pi))]
+        if not np.allclose(sides[0], sides[1], rtol=0.01) or sides[0].argmax() > 0:
+            continue
         values = probe.eval(setting, around)
         if np.ptp(values) > 1e-3 * values.max():
             return
@@ -258,8 +269,8 @@ def _axes(probe: Probe, setting: Setting) -> tuple[float, float]:
     slopes = np.geomspace(0.003, 2, 96)
     found = []
     for azimuth in np.linspace(0, np.pi, 8, endpoint=False):
-        w = direction(1 / np.hypot(1, slopes), azimuth)
-        values = probe.eval(setting, Pairs(w, w)) / (1 + slopes**2) ** 3
+        pairs = by_half_vector(1 / np.hypot(1, slopes), azimuth)
+        values = probe.eval(setting, pairs) / (1 + slopes**2) ** 3
         found.append(float(slopes[np.argmax(values < values[0] / 4)]))
     return min(found), max(found)
 
@@ -279,16 +290,21 @@ def _rescaling(highlight: Highlight, width: float, scale: float, of_d: bool) -> 
     """For the expression that holds a wrong α or k, and mends the lobe when it is scaled."""
     fit, pairs = highlight.fits[0], lattice()
 
-    def ratio(name: str, width: float) -> Floats:
-        old, new = terms.at_widths(name, pairs, [width, width * scale])
+    def ratio(name: str, width: float, by: float) -> Floats:
+        old, new = terms.at_widths(name, pairs, [width, width * by])
         return np.asarray(new / np.maximum(old, 1e-30))
 
-    in_g = ratio(fit.g.name, fit.g.width) if fit.g else np.ones(len(pairs))
-    ratios = [in_g]
-    if fit.g and fit.g.name in ("smith_separable", "schlick"):  # with a call for each direction
-        ratios.append(ratio(fit.g.name.removesuffix("_separable") + "_light", fit.g.width))
-    if of_d:
-        in_d = ratio(fit.d.name, fit.d.alpha)
-        ratios = [in_d * in_g, in_d]
-    changes = tuple(fit.values * (each - 1) for each in ratios)
-    return Clue(highlight.settings[0], pairs, (width, width / 2), changes, scale, prefer="caller")
+    ratios = []
+    for by in (scale, scale**0.5):  # the expression holds α, or α²
+        in_g = ratio(fit.g.name, fit.g.width, by) if fit.g else np.ones(len(pairs))
+        if of_d:
+            in_d = ratio(fit.d.name, fit.d.alpha, by)
+            ratios.append([in_d * in_g, in_d])
+        elif fit.g and fit.g.name in ("smith_separable", "schlick"):  # with a call for each side
+            one_side = fit.g.name.removesuffix("_separable") + "_light"
+            ratios.append([in_g, ratio(one_side, fit.g.width, by)])
+        else:
+            ratios.append([in_g])
+    changes = tuple(fit.values * (each - 1) for pair in zip(*ratios, strict=True) for each in pair)
+    values = (width, width / 2, width**2)
+    return Clue(highlight.settings[0], pairs, values, changes, scale, prefer="caller")

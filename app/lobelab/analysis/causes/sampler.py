@@ -17,6 +17,7 @@ from lobelab.analysis.causes.cause import (
     wrong_share,
 )
 from lobelab.analysis.causes.draws import VIEWS, Draws, Normals, fitted, measured, normals_of
+from lobelab.analysis.causes.fit import Fit
 from lobelab.analysis.causes.lobes import SHARES, Highlight, Width
 from lobelab.analysis.causes.pairs import Pairs, mirror, quadrature
 from lobelab.analysis.causes.probe import Probe, Setting
@@ -81,7 +82,9 @@ _SLIPS = (
 def causes(
     probe: Probe, widths: Sequence[Width], highlights: Sequence[Highlight]
 ) -> Iterator[Cause]:
-    setting = {name: probe.along(name, SHARES[-1]) for width in widths for name in width.names}
+    setting = {
+        name: value for width in widths for name, value in width.only(probe, SHARES[-1]).items()
+    }
     views = [draws for cosine in VIEWS if (draws := measured(probe, setting, cosine))]
     if len(views) < len(VIEWS):
         return
@@ -228,7 +231,7 @@ def _other_alpha(
     problem = f"the sampler draws {_described(drawn)}, but its pdf is that of {_described(stated)}"
     if is_near(drawn.alpha, stated.alpha**2) or is_near(drawn.alpha**2, stated.alpha):
         problem += ", and one α is the square of the other"
-    is_pdfs = any(is_near(h.fits[-1].d.alpha, drawn.alpha) for h in highlights)
+    is_pdfs = any(is_near(fit.d.alpha, drawn.alpha) for h in highlights for fit in _at(h, setting))
     is_pdfs &= drawn.name == stated.name
     fix = f"give the {'pdf' if is_pdfs else 'sampler'} the same distribution and α as the BRDF"
     cause = _cause("sampler_alpha", problem, fix, views, setting)
@@ -240,7 +243,8 @@ def _unlike_the_lobe(
     setting: Setting, drawn: Normals, highlights: Sequence[Highlight]
 ) -> Cause | None:
     """The sampler and its pdf agree, so this adds noise and no bias."""
-    if len(highlights) != 1 or (d := highlights[0].fits[-1].d).name != drawn.name:
+    fits = _at(highlights[0], setting) if len(highlights) == 1 else []
+    if not fits or (d := fits[0].d).name != drawn.name:
         return None
     if not (is_near(drawn.alpha, d.alpha**2) or is_near(drawn.alpha**2, d.alpha)):
         return None
@@ -250,6 +254,12 @@ def _unlike_the_lobe(
     )
     clue = _holding(drawn.alpha, "sample", setting)
     return Cause("sampler_alpha", "warning", message, "give all three one α", 0.0, setting, clue)
+
+
+def _at(highlight: Highlight, setting: Setting) -> list[Fit]:
+    """Its fit at the width that the sampler was measured with."""
+    pairs = zip(highlight.fits, highlight.settings, strict=True)
+    return [f for f, own in pairs if all(own[n] == setting[n] for n in highlight.width.names)]
 
 
 def _weights(views: list[Draws], setting: Setting) -> Iterator[Cause]:

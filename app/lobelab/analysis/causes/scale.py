@@ -16,8 +16,8 @@ from lobelab.analysis.causes.cause import (
     wrong_share,
 )
 from lobelab.analysis.causes.fit import Fit, Powers
-from lobelab.analysis.causes.lobes import Highlight
-from lobelab.analysis.causes.pairs import lattice
+from lobelab.analysis.causes.lobes import SLICE, Highlight, Width
+from lobelab.analysis.causes.pairs import Pairs, direction, lattice
 from lobelab.analysis.causes.probe import Probe, Setting
 
 
@@ -30,6 +30,7 @@ class Scale:
     factor: float | None  # 1, one of the known constants, or None where it cannot be told
     setting: Setting
     clue: Clue | None
+    is_fitted: bool = False  # as a microfacet lobe, which leaves no doubt of what is meant
 
 
 def of_highlight(probe: Probe, highlight: Highlight, lobe: str) -> Scale | None:
@@ -41,7 +42,7 @@ def of_highlight(probe: Probe, highlight: Highlight, lobe: str) -> Scale | None:
         return None  # a bare D, or a lobe that makes no claim to be physical
     factors = {_factor(probe, fit, setting) for fit in fits}
     factor = factors.pop() if len(factors) == 1 else None
-    return Scale(lobe, g.powers, factor, setting, _clue(fits[-1], setting, factor or 1.0))
+    return Scale(lobe, g.powers, factor, setting, _clue(fits[-1], setting, factor or 1.0), True)
 
 
 def _factor(probe: Probe, fit: Fit, setting: Setting) -> float | None:
@@ -78,19 +79,57 @@ def _clue(fit: Fit, setting: Setting, factor: float) -> Clue:
     return Clue(setting, pairs, tuple(values), (fit.values,), 2.0)
 
 
+def of_any_highlight(probe: Probe, width: Width, lobe: str) -> Scale | None:
+    """For one that fits no form, such as Phong's or Ward's. When narrow, it reflects its colour."""
+    if not width.names:
+        return None
+    setting = width.at(probe, 0.45)
+    powers, clue = _asymmetry(probe, setting), _whole(probe, setting)
+    for name, parameter in probe.parameters.items():
+        if parameter.kind != "color" or not probe.value(name, setting):
+            continue
+        slopes = []
+        for narrow in (width.at(probe, roughness) for roughness in (0.1, 0.16)):
+            lit, dark = ({**narrow, name: value} for value in (1.0, 0.0))
+            is_peak = probe.eval(lit, SLICE)[0] > 20 * probe.eval(lit, SLICE)[-2]
+            slopes.append(is_peak * (probe.albedo(lit, 0.999) - probe.albedo(dark, 0.999)))
+        if all(is_near(slope, 1, 0.08) for slope in slopes):
+            return Scale(lobe, powers, 1.0, setting, clue)
+        found = {named_factor(slope, 0.04) for slope in slopes}
+        if len(found) == 1 and (factor := found.pop()):
+            if factor[0] != "4/π" and (factor[1] > 1 or factor[0] == "π"):
+                return Scale(lobe, powers, factor[1], setting, clue)
+    return Scale(lobe, powers, None, setting, clue) if powers.nl else None
+
+
 def of_whole(probe: Probe) -> Scale | None:
+    powers = _asymmetry(probe, {})
+    if powers.nl < 0 and is_banded(probe, {}):
+        return None
+    return Scale("the value", powers, None, {}, _whole(probe, {})) if powers.nl else None
+
+
+def is_banded(probe: Probe, setting: Setting) -> bool:
+    """A toon shader has no cosine on purpose. It has steps, or an edge where the light sets."""
+    lights = direction([1e-5, *np.linspace(0.02, 0.9, 45)], 0.4)
+    pairs = Pairs(lights, np.broadcast_to(direction(0.9, 0.4), lights.shape))
+    lit = probe.eval(setting, pairs) * pairs.nl
+    return bool(np.abs(np.diff(lit)).max() > 0.1 * lit.max() or np.ptp(lit[15:]) > 0.25 * lit.max())
+
+
+def _asymmetry(probe: Probe, setting: Setting) -> Powers:
     """For a shader of any form: swapping the directions changes f cos by the cosines' ratio."""
     pairs = lattice()
-    forth, back = probe.eval({}, pairs), probe.eval({}, pairs.swapped())
+    forth, back = probe.eval(setting, pairs), probe.eval(setting, pairs.swapped())
     rows = (pairs.nl > 1.2 * pairs.nv) & (np.minimum(forth, back) > 1e-6)
-    if rows.sum() < 20:
-        return None
     powers = np.log(forth / back)[rows] / np.log(pairs.nl / pairs.nv)[rows]
-    for power in (1, -1):
-        if np.mean(np.abs(powers - power) < 0.02) > 0.9:
-            clue = Clue({}, pairs, (forth,), (forth,), 2.0)
-            return Scale("the value", Powers(nl=power), None, {}, clue)
-    return None
+    found = (p for p in (1, -1) if rows.sum() >= 20 and np.mean(np.abs(powers - p) < 0.02) > 0.9)
+    return Powers(nl=next(found, 0))
+
+
+def _whole(probe: Probe, setting: Setting) -> Clue:
+    values = probe.eval(setting, lattice())
+    return Clue(setting, lattice(), (values,), (values,), 2.0)
 
 
 def causes(probe: Probe, scales: Sequence[Scale]) -> Iterator[Cause]:
@@ -105,6 +144,8 @@ def causes(probe: Probe, scales: Sequence[Scale]) -> Iterator[Cause]:
         yield from _cosines(probe, sharing, len(sharing) == len(scales))
     for factor in dict.fromkeys(s.factor for s in scales if s.factor not in (None, 1)):
         sharing = [s for s in scales if s.factor == factor]
+        if not any(s.is_fitted or s.powers.nl >= 0 for s in sharing):
+            continue  # with no cosine, nothing says what its level should be
         yield _constant(probe, sharing, [s for s in scales if s.factor not in (None, factor)])
 
 
@@ -165,12 +206,13 @@ def _cosines(probe: Probe, sharing: Sequence[Scale], is_whole: bool) -> Iterator
         problem = "is divided by n·l once too often, so the light's cosine is missing"
         fix = "multiply by n·l, or take out the division by it"
         found = cause("cosine_missing", problem, fix, 2.0)
-        if probe.material.source.shader and probe.material.source.shader.entry:
-            # Phong's lobe and a toon's flat colour do without it on purpose.
-            is_physical = any("highlight" in each.lobe for each in sharing)
-            found = (
-                found if is_physical else replace(found, severity="warning", confidence="likely")
+        if not any(each.is_fitted for each in sharing):  # Phong's lobe and a toon's mean it
+            found = replace(
+                found, severity="warning", confidence="likely", explains=("reciprocity",)
             )
+            if probe.material.source.path.suffix in (".gdshader", ".shader"):
+                message = f"{found.message}. A toon shader means that"  # as most custom light() are
+                found = replace(found, severity="note", message=message, explains=())
         yield found
 
 
@@ -191,11 +233,13 @@ def _constant(probe: Probe, sharing: Sequence[Scale], others: Sequence[Scale]) -
     elif any(is_near(factor * (other.factor or 1), 1) for other in others):
         message += f". The {name} is in the wrong lobe"
     fix = f"{'divide' if factor > 1 else 'multiply'} it by {name}"
-    if "highlight" in scale.lobe:
+    if scale.is_fitted:
         fix += ": D has one 1/π, and V is G / (4 n·l n·v)"
-    elif len(sharing) == 1:
+    elif "diffuse" in scale.lobe:
         fix += ": Lambert's BRDF is the albedo over π"
     cause = Cause(kind, "error", message, fix, wrong_share(factor), scale.setting, scale.clue)
+    if "highlight" in scale.lobe and not scale.is_fitted:
+        cause = replace(cause, confidence="likely")
     if factor < 1:  # which breaks no law, so it might be a choice
         return cause if "π" in name else replace(cause, severity="warning", confidence="likely")
     cause = replace(cause, explains=GAINS)
