@@ -96,9 +96,9 @@ def of_any_highlight(probe: Probe, width: Width, lobe: str) -> Scale | None:
         if all(is_near(slope, 1, 0.08) for slope in slopes):
             return Scale(lobe, powers, 1.0, setting, clue)
         found = {named_factor(slope, 0.04) for slope in slopes}
-        if len(found) == 1 and (factor := found.pop()):
-            if factor[0] != "4/π" and (factor[1] > 1 or factor[0] == "π"):
-                return Scale(lobe, powers, factor[1], setting, clue)
+        known, factor = (found.pop() if len(found) == 1 else None) or ("", 1.0)
+        if known == "π" or (factor > 1 and known != "4/π"):
+            return Scale(lobe, powers, factor, setting, clue)
     return Scale(lobe, powers, None, setting, clue) if powers.nl else None
 
 
