@@ -87,6 +87,13 @@ def test_a_coat_that_is_off_is_examined_only_in_a_sweep():
     assert causes(material, sweep=False) == []
 
 
+def test_a_coat_with_no_weight_is_examined_too(tmp_path):
+    for name, kinds in (("faulty", ["undimmed_base"]), ("mended", [])):
+        text = (FAULTS / f"clearcoat_energy_{name}.glsl").read_text()
+        (path := tmp_path / f"{name}.glsl").write_text(text.replace("p.coat * ", ""))
+        assert [each.kind for each in causes(Material(path))] == kinds
+
+
 def test_a_roughness_that_is_declared_to_be_alpha_may_be(tmp_path):
     path = tmp_path / "alpha.glsl"
     text = (FAULTS / "roughness_not_squared_faulty.glsl").read_text()

@@ -18,7 +18,7 @@ PAIRS = [
     ("fresnel_nv", "fresnel_cosine", 14),
     ("roughness_not_squared", "roughness_not_squared", 13),
     ("smith_k", "alpha_mismatch", 14),
-    ("clearcoat_energy", "undimmed_base", 17),
+    ("clearcoat_energy", "undimmed_base", 19),
     ("sampler_alpha", "sampler_alpha", 18),
     ("pdf_twice", "pdf_factor", 16),
     ("below_horizon", "below_horizon", None),

@@ -116,6 +116,16 @@ EDITS = [
     *edits(
         "classic.glsl",
         ("pdf_jacobian", " / (4.0 * dot(wo, h))", ""),
+        (
+            "weight_factor",
+            "float bsdf_pdf(",
+            "float bsdf_pdf(Params p, vec3 wi, vec3 wo); Sample bsdf_sample(Params p, vec3 wo, vec3 u) {"
+            " vec3 wi = bsdf_draw(p, wo, u); float pdf = max(bsdf_pdf(p, wi, wo), 1e-9);"
+            " return Sample(wi, bsdf_eval(p, wi, wo) / pdf, pdf, false); } float bsdf_pdf(",
+            False,
+        ),
+        ("ndf_cosine", "c * c * c * c)", "c * c)"),
+        ("wrong_cosine", "(4.0 * wi.z * wo.z)", "(4.0 * wi.z)"),
         ("pdf_cosine", "* h.z / (4.0 * dot", "/ (4.0 * dot"),
         ("pdf_factor", "(4.0 * dot(wo, h))", "(2.0 * dot(wo, h))"),
         ("factor", "(4.0 * wi.z * wo.z)", "(wi.z * wo.z)"),
@@ -131,7 +141,7 @@ EDITS = [
     *edits(
         "guarded.glsl",
         ("roughness_not_squared", "p.rough * p.rough", "p.rough"),
-        ("pi_twice", "(PI * t * t", "(PI * PI * t * t", False),
+        ("pi_twice", "(PI * t * t", "(PI * PI * t * t"),
         ("g_for_v", " / (4.0 * nl * nv + 0.001)", ""),
         ("fresnel_cosine", "dot(h, wo)", "nv"),
         ("undimmed_base", " * (1.0 - film)", ""),

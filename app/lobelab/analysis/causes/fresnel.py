@@ -87,16 +87,16 @@ def _wrong_ends(probe: Probe, highlight: Highlight, lobe: str, f: Fresnel) -> It
     f90 = next((name for name in probe.parameters if probe.suggests(name, F90_NAMES)), None)
     given = [0.04, *(probe.value(name, setting) for name in probe.parameters if name != f90)]
 
-    def is_f0(value: float) -> bool:
-        return any(0.01 < each < 0.95 and is_near(value, each) for each in given)
+    def is_f0(value: float, slack: float = 0.0) -> bool:
+        return any(0.01 < e < 0.95 and abs(value - e) < 0.015 * e + slack for e in given)
 
     top = probe.value(f90, setting) if f90 else 1.0
     problem = ""
     if is_f0(f.head_on) and abs(f.grazing - top - f.head_on) < min(0.01, f.head_on / 4):
         problem = "adds f90 (1 - v·h)⁵ to f0 without taking f0 from f90"
-    elif is_near(f.head_on, top) and is_f0(f.grazing):
+    elif is_near(f.head_on, top) and is_f0(f.grazing, 0.004):  # which is extrapolated
         problem = "has f0 and f90 the wrong way round"
-    elif is_near(f.grazing, top) and is_f0(f.head_on - top):
+    elif is_near(f.grazing, top) and is_f0(f.head_on - top, 0.004):
         problem = "has a bracket misplaced, so that f90 is added at every angle"
     elif is_f0(f.head_on) and is_near(f.grazing, 2 * f.head_on - top):
         problem = "has f0 - f90 for f90 - f0"

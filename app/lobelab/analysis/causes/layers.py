@@ -23,7 +23,6 @@ def undimmed_base(
     probe: Probe, widths: Sequence[Width], highlights: Sequence[Highlight]
 ) -> Iterator[Cause]:
     """What a coat's weight adds is the same over any base, only if it takes nothing from it."""
-    pairs = lattice()
     colors = [name for name, p in probe.parameters.items() if p.kind == "color"]
     shapes = [name for width in widths for name in width.names]
     for name, parameter in probe.parameters.items():
@@ -50,8 +49,8 @@ def undimmed_base(
         )
         # Disney's is a quarter as strong, and is added on purpose.
         severity: Severity = "warning" if added[0] > 0.015 else "note"
-        whole = probe.eval(on, pairs)
-        clue = Clue(on, pairs, (whole,), (whole,), 2.0)
+        whole = probe.eval(on, SLICE)  # at the peak, where the coat tells the sum from the base
+        clue = Clue(on, SLICE, (whole,), (whole,), 2.0)
         symptoms = GAINS if severity == "warning" else ()
         yield Cause("undimmed_base", severity, message, _DIM, added[1], on, clue, explains=symptoms)
         return
@@ -73,8 +72,8 @@ def _under_a_fixed_coat(probe: Probe, highlights: Sequence[Highlight]) -> Iterat
                     f"the coat of `{coat.width.names[0]}` does not dim its base, so its light, "
                     f"{f.head_on:.1%} head on, comes on top of all that the base reflects"
                 )
-                whole = probe.eval(setting, lattice())
-                clue = Clue(setting, lattice(), (whole,), (whole,), 2.0)
+                whole = probe.eval(setting, SLICE)
+                clue = Clue(setting, SLICE, (whole,), (whole,), 2.0)
                 yield Cause(
                     "undimmed_base", "warning", message, _DIM, f.head_on, {}, clue, "likely", GAINS
                 )
