@@ -30,7 +30,8 @@ def capture(name: str, shader: str, saved_later: str | None = None) -> None:
         if error := session.shader_error:  # leave out the temporary folder
             error.path = path.name
             session.tell(str(error), error=True)
-        if saved_later and not acted and "editor" in viewer.bench.panels:
+        checker = viewer.bench.checker
+        if saved_later and not acted and checker.report and not checker.running:
             acted = True
             path.write_text(saved_later)
 
