@@ -110,6 +110,7 @@ def _read_text(
     for pattern, what in _OTHER_TEXTS.items():
         if re.search(pattern, text[:_HEAD_BYTES], re.M | re.I):
             raise LobelabError(f"{path} is {what}; {_READABLE}")
-    if 2 * sum(row.is_data and len(row.cells) > 1 for row in table) > len(table):
+    is_numbers = 2 * sum(row.is_data and len(row.cells) > 1 for row in table) > len(table)
+    if is_numbers and path.suffix.lower() != ".glsl":  # that is an unfinished table in a shader
         return goniometer.read(path, table, options)
     return None
