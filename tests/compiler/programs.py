@@ -386,7 +386,8 @@ def program(seed, effects=True, portable=True, parts=2):
     for attempt in range(100):
         generator = _Generator(f"{seed} {attempt}", effects, portable)
         generator.comments = 0
-        if made := generator.program(parts):
+        # Mesa 22.3 folds a constant mat4x2's diagonal wrongly.
+        if (made := generator.program(parts)) and "mat4x2" not in made.text:
             return made
     raise AssertionError(f"seed {seed} gives no defined program")
 
