@@ -72,6 +72,7 @@ EDITS = [
         ("alpha_mismatch", "0.5 * a;", "0.5 * u_roughness;"),
         ("alpha_mismatch", "0.5 * a;", "0.5 * a * a;"),
         ("fresnel_cosine", "u_metallic), VoH", "u_metallic), NoV"),
+        ("fresnel_cosine", "u_metallic), VoH", "u_metallic), NoH"),
         ("ndf_scale", "return a2 /", "return a /"),
         ("masking_one_sided", "shadowing(NoL, k) * ", ""),
     ),
@@ -95,6 +96,7 @@ EDITS = [
             False,
         ),
         ("masking_uncrossed", "L.z * stretched(V, a) + V.z *", "V.z * stretched(V, a) + L.z *"),
+        ("alpha_mismatch", "vec3f(a * w.xy", "vec3f(a.yx * w.xy", False),
         ("factor", "0.5 / (L.z", "1.0 / (L.z"),
         ("v_for_g", "d * vis * f", "d * vis * f / (4.0 * L.z * V.z)"),
     ),
@@ -148,6 +150,7 @@ EDITS = [
     ),
     *edits(
         "compensated.glsl",
+        ("cosine_twice", "return f * vis", "return wi.z * f * vis"),
         ("flipped_table", "wo.z, p.roughness", "wo.z, 1.0 - p.roughness"),
         ("flipped_table", "wo.z, p.roughness", "p.roughness, wo.z"),
     ),

@@ -100,7 +100,7 @@ def fitted(values: Floats) -> Fit | None:
     rows = (density > 1e-4 * density.max()) & (values > 0)
     rest = np.where(rows, values * 4 * pairs.nl * pairs.nv / density, 1.0)  # F G, if all is well
     unexplained = None
-    near = pairs.nh > 0.8  # where a Fresnel term of n·h is constant
+    near = pairs.nh > 0.88  # where a Fresnel term of n·h is constant
     for cosine, used in (*((c, rows) for c in ("v·h", "n·v", "n·l")), ("n·h", rows & near)):
         for g in _maskings(rest, used, "v·h" if cosine == "n·h" else cosine):
             curve = rest / (terms.term(g.name, pairs, g.width) * g.powers.over(pairs))

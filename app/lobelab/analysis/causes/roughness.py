@@ -21,6 +21,7 @@ from lobelab.analysis.causes.probe import Probe, Setting
 from lobelab.values import Floats
 
 _LOW = mirror(0.2)  # 78°
+_AZIMUTHS = np.linspace(0, np.pi, 8, endpoint=False)
 
 # G's α in terms of D's, as a message puts it for Smith's G and for Schlick's, where k is half of it.
 _MIXUPS: tuple[tuple[Callable[[float], float], str, str], ...] = (
@@ -226,7 +227,7 @@ def _form(highlight: Highlight, lobe: str) -> Iterator[Cause]:
 
 def _isotropic_masking(probe: Probe, highlight: Highlight, lobe: str) -> Iterator[Cause]:
     """In the mirror direction D is the same at every azimuth, so only G can change there."""
-    start, around = highlight.settings[0], mirror(0.2, np.linspace(0, np.pi, 6, endpoint=False))
+    around = mirror(0.2, _AZIMUTHS)
     for setting in _stretched(probe, highlight):
         if anisotropy(probe, setting) < 0.3:
             continue
@@ -234,21 +235,22 @@ def _isotropic_masking(probe: Probe, highlight: Highlight, lobe: str) -> Iterato
         sides = [probe.eval(setting, each) for each in (SLICE, SLICE.turned(np.pi))]
         if not np.allclose(sides[0], sides[1], rtol=0.01) or sides[0].argmax() > 0:
             continue
-        values = probe.eval(setting, around)
-        if np.ptp(values) > 1e-3 * values.max():
-            return
-        narrow, wide = _axes(probe, setting)
+        values, alphas = probe.eval(setting, around), _alphas(probe, setting)
+        narrow, wide = alphas.min(), alphas.max()
         along = terms.at_widths("smith", _LOW, [narrow, wide])[:, 0]
-        message = (
-            f"D of {lobe} is anisotropic, but G is the same at every azimuth. With α of about "
-            f"{narrow:.2g} and {wide:.2g}, G at 78° should go from {along[0]:.2f} along one axis "
-            f"to {along[1]:.2f} along the other"
+        cost = (
+            f"With α of about {narrow:.2g} and {wide:.2g}, G at 78° should go from {along[0]:.2f} "
+            f"along the first axis to {along[1]:.2f} along the second"
         )
-        fix = "give G the α of each direction: α(w)² = (αx² w.x² + αy² w.y²) / (w.x² + w.y²)"
         size = wrong_share(float(along[1] / along[0])) / 2
-        yield Cause(
-            "isotropic_masking", "warning", message, fix, size, setting or start, explains=GAINS
-        )
+        if np.ptp(values) <= 1e-3 * values.max():
+            message = f"D of {lobe} is anisotropic, but G is the same at every azimuth. {cost}"
+            fix = "give G the α of each direction: α(w)² = (αx² w.x² + αy² w.y²) / (w.x² + w.y²)"
+            yield Cause("isotropic_masking", "warning", message, fix, size, setting, explains=GAINS)
+        elif values[alphas.argmax()] > 1.1 * values[alphas.argmin()]:
+            message = f"G of {lobe} masks most along the axis on which D is smoothest. {cost}"
+            fix = "give G its αx and αy, and its tangent and bitangent, in the order that D has"
+            yield Cause("alpha_mismatch", "error", message, fix, size, setting, explains=GAINS)
         return
 
 
@@ -264,15 +266,15 @@ def _stretched(probe: Probe, highlight: Highlight) -> Iterator[Setting]:
             yield {**start, name: probe.along(name, 0.85)}
 
 
-def _axes(probe: Probe, setting: Setting) -> tuple[float, float]:
-    """The least and the greatest α. GGX falls to a quarter of its peak at about that slope."""
+def _alphas(probe: Probe, setting: Setting) -> Floats:
+    """By azimuth. GGX falls to a quarter of its peak at about that slope."""
     slopes = np.geomspace(0.003, 2, 96)
     found = []
-    for azimuth in np.linspace(0, np.pi, 8, endpoint=False):
+    for azimuth in _AZIMUTHS:
         pairs = by_half_vector(1 / np.hypot(1, slopes), azimuth)
         values = probe.eval(setting, pairs) / (1 + slopes**2) ** 3
         found.append(float(slopes[np.argmax(values < values[0] / 4)]))
-    return min(found), max(found)
+    return np.array(found)
 
 
 def _cost(fit: Fit, name: str, width: float) -> tuple[float, float]:

@@ -84,6 +84,8 @@ def of_any_highlight(probe: Probe, width: Width, lobe: str) -> Scale | None:
     if not width.names:
         return None
     setting = width.at(probe, 0.45)
+    if not _asymmetry(probe, setting).nl:  # energy compensation hides it, unless the lobe is narrow
+        setting = width.at(probe, 0.15)
     powers, clue = _asymmetry(probe, setting), _whole(probe, setting)
     for name, parameter in probe.parameters.items():
         if parameter.kind != "color" or not probe.value(name, setting):
