@@ -97,6 +97,12 @@ float known_hammon(Case c) {
 // [g2; masking/kelemen; d l? v?; lobe] Kelemen's
 float known_kelemen(Case c) { return masking_kelemen(c.wi, c.wo, c.h, c.alpha); }
 
+// Hable 2014, "Optimizing GGX Shaders with dot(L,H)": both cosines are replaced by that one.
+// [g2; -; d l? v? width] Hable's
+float known_hable(Case c) {
+    return c.wi.z * c.wo.z / mix(square(case_cosine(c)), 1.0, square(0.5 * c.alpha.x));
+}
+
 // [g2; masking/v_cavity; l v h d; lobe] the V-cavity
 float known_v_cavity(Case c) { return masking_v_cavity(c.wi, c.wo, c.h, c.alpha); }
 

@@ -201,7 +201,8 @@ def test_every_language_gives_the_same_verdict(audit, name, text, line):
     assert (found.line, found.role, found.matches) == (line, "ndf", "ndf/ggx")
     assert ("ndf_scale", "error") in {(each.kind, each.severity) for each in found.findings}
     assert "incomplete" not in {each.kind for each in report.findings}
-    assert [each.role for each in report.functions[1:]] == ["brdf"] * (len(report.functions) - 1)
+    is_whole = not name.endswith(("hlsl", "slang", "wgsl"))
+    assert [each.role for each in report.functions] == ["ndf", *["brdf"] * is_whole]
 
 
 @pytest.mark.parametrize(("passed", "kinds"), [("", ["alpha_mismatch"]), ("sqrt(roughness)", [])])
@@ -214,6 +215,19 @@ def test_one_name_for_two_widths_is_suspect_unless_a_caller_converts(audit, pass
     caller = f"float h(float roughness, float c) {{ return f(roughness, c) + g({passed}, c); }}"
     found = by_name(audit(text + caller * bool(passed)))["g"]
     assert [finding.kind for finding in found.findings] == kinds
+
+
+def test_names_that_differ_by_an_underscore_stay_apart(audit):
+    text = SOUND + "float f_(float a, float b) { return f(a, b); }"
+    text += "float _f(float probe_in0, float b) { return f_(probe_in0, b); }"
+    assert [function.matches for function in audit(text).functions] == ["ndf/ggx"] * 3
+
+
+def test_a_broken_file_and_a_wrong_entry_are_refused(audit):
+    with pytest.raises(lobelab.ShaderError, match="never closed"):
+        audit("float f(float x) { return x;")
+    with pytest.raises(lobelab.ShaderError, match="no such function"):
+        audit(SOUND, entry="nowhere")
 
 
 def test_a_comment_silences_a_finding(audit):

@@ -131,14 +131,15 @@ def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_Row]) -> list
     module = file.module
     is_model = isinstance(module, ModelModule)
     if given.entry or is_model or module.own_entry:
+        entry, owner = given.entry or module.own_entry.removesuffix("()"), None
         for row in rows:
-            if is_model and (role := _HOOKS.get(row.opened.name)) and row.description == NOTHING:
-                row.role, row.description, row.skipped = role, f"the model's {role}", ""
-            elif row.opened.name == (given.entry or module.own_entry) and not row.match:
-                row.role, row.description, row.skipped = "brdf", "the entry", ""
+            name = row.opened.name
+            if role := "brdf" if name == entry else _HOOKS.get(name) if is_model else None:
+                owner = row if role == "brdf" else owner
+                if not row.match:
+                    row.description, row.skipped = f"the shader's {role}", ""
+                row.role = row.role if row.match and not is_model else role
         shader = module.shader.replace(entry=given.entry, returns=given.returns)
-        owner = next((row for row in rows if row.description.endswith(("'s brdf", "entry"))), None)
-        owner = owner or next((row for row in rows if row.opened.name in _HOOKS and is_model), None)
         return list(_share(whole.checked(shader, is_guess=False), owner, rows))
 
     by_prototype = {row.opened.place: row for row in rows if row.opened.code}

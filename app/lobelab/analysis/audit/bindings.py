@@ -91,7 +91,8 @@ def bindings(probe: Probe, live: Sequence[bool], needs: frozenset[str]) -> Bindi
 def _input(slot: Slot) -> Input:
     concepts = named_concepts(slot)
     # A cosine or a roughness that is held at 1 would turn one formula into another.
-    is_telling = len(slot.word) > 2 and not vocabulary.may_be_geometry(slot.word, slot.type)
+    is_word = bool(re.search("[A-Za-z]{3}", slot.word))
+    is_telling = is_word and not vocabulary.may_be_geometry(slot.word, slot.type)
     may_be_fixed = (is_telling and not concepts) or bool({"f90", "outer"} & set(concepts))
     return Input(slot.width, slot.is_real, concepts, may_be_fixed or not slot.is_real)
 

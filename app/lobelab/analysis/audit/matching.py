@@ -22,6 +22,7 @@ _SHARE = 0.85
 _MOST_FACTOR = 30  # a little over 8π
 _SCREEN, _SCREEN_SPREAD = slice(4), 0.1  # the cases that every binding is tried on
 _FINALISTS = 48  # bindings for each set of inputs
+_PDF = re.compile("pdf|density|probab", re.I)
 _COLOR = index_of("color")
 
 
@@ -39,6 +40,13 @@ class Match(NamedTuple):
     @property
     def is_scaled(self) -> bool:
         return bool(self.factors) or abs(self.factor - 1) > _CLOSE
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether it has a freedom that could hide a part of the function."""
+        return self.is_scaled or {"width", "width²"} <= {
+            QUANTITIES[q].concept for q in self.binding
+        }
 
     @property
     def width(self) -> tuple[int, str] | None:
@@ -77,9 +85,11 @@ def identify(probe: Probe, live: Sequence[bool], name: str) -> Match | None:
         for match in _matches(ways, values, *_families()[needs])
         if _is_credible(match) and not is_held(probe, match.binding)
     )
+    if _PDF.search(name):  # 1/π is no Lambert there
+        matches = (match for match in matches if match.known.role != "diffuse")
     ranked = sorted(matches, key=lambda match: _rank(match, probe, name))[:_FINALISTS]
     return next(
-        (m for m in ranked if not (m.is_scaled and _has_idle_input(probe, m.binding))), None
+        (m for m in ranked if not (m.is_doubtful and _has_idle_input(probe, m.binding))), None
     )
 
 
@@ -202,6 +212,9 @@ def _is_credible(match: Match) -> bool:
     labels = {QUANTITIES[q].label for q in match.binding if QUANTITIES[q].concept in WIDTHS}
     if "k" in labels and "k = α/2" not in known.title:
         return False
+    # With a cosine or a weight taken for a second α, a whole BRDF has the shape of its D.
+    if (match.is_scaled and len(labels) > 1) or (match.factors and match.fixed):
+        return False
     if "exact" in known.flags or known.fix:
         is_near = match.is_scaled and not (known.fix and factor_text(match.factor) == "π")
         return not (is_near or match.fixed) and match.error < 4 * EXACT
@@ -212,7 +225,7 @@ def _is_credible(match: Match) -> bool:
 
 def _rank(match: Match, probe: Probe, name: str) -> tuple[float, ...]:
     """The closest, and then the one that assumes least."""
-    is_pdf = bool(re.search("pdf|density|prob", name, re.I))
+    is_pdf = bool(_PDF.search(name))
     return (
         round(math.log(max(match.error, 4 * EXACT)), 1),
         match.is_scaled,

@@ -79,7 +79,13 @@ class AuditedFile:
         too_many = f"only the first {MAX_FUNCTIONS} functions of a file are run"
         found = [self._opened(f) for f in own[:MAX_FUNCTIONS]]
         found += [Opened(f.name, f.place, fault=too_many) for f in own[MAX_FUNCTIONS:]]
-        found += self._unreadable({each.place for each in found})
+        unreadable = self._unreadable({each.place for each in found})
+        if unreadable and not found and not self.module.own_entry:
+            raise unreadable[0][1]
+        found += [Opened(d.name or "?", d.place, fault=self._told(e)) for d, e in unreadable]
+        if isinstance(self.module, ParsedModule):  # Godot's light(), which only `check` runs
+            entries = self.module.unit.by_name.get(self.module.own_entry.removesuffix("()"), ())
+            found += [Opened(d.name, d.place) for d in entries if d.kind == "function"]
         found += self._left_out({each.name for each in found})
         if not found and not self.module.own_entry:
             nothing = f"there is no {self.module.language} function to audit"
@@ -123,7 +129,7 @@ class AuditedFile:
                 return True
         return False
 
-    def _unreadable(self, known: set[Place]) -> list[Opened]:
+    def _unreadable(self, known: set[Place]) -> list[tuple[Definition, ShaderError]]:
         """Those with a syntax error, which the reader does not list."""
         if not isinstance(module := self.module, ParsedModule):
             return []
@@ -134,7 +140,7 @@ class AuditedFile:
                 try:
                     module.checker(module.unit).signature(each)
                 except ShaderError as error:
-                    found.append(Opened(each.name or "?", each.place, fault=self._told(error)))
+                    found.append((each, error))
         return found
 
     def _left_out(self, listed: set[str]) -> list[Opened]:

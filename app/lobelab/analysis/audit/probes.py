@@ -82,8 +82,8 @@ class Probe:
         if is_strict:
             unit = strict(unit, pass_unit("strict"))
         unit = Unit(_with_value(definition, values) for definition in unit)
-        names = {name: f"f{number}_{name.strip('_')}" for name in unit.names}
-        names = {name: new + "x" * name.startswith("_") for name, new in names.items()}
+        # GLSL keeps two underscores in a row for itself, and the count keeps `a_` apart from `a`.
+        names = {x: f"f{number}x{i}_{x.strip('_')}" for i, x in enumerate(sorted(unit.names))}
         self.unit = (unit + wrapper).renamed(names)
 
     @property
@@ -103,13 +103,17 @@ class Probe:
             view[..., start : start + slot.width] = column[..., : slot.width]
             start += slot.width
         rows[count:] = rows[0]
-        uniforms = {"probe_texels": texels, "probe_function": self.number, "probe_output": output}
+        uniforms = {
+            "lobelab_texels": texels,
+            "lobelab_function": self.number,
+            "lobelab_output": output,
+        }
         parts = []
         for first in range(0, len(rows), _WIDTH * _HEIGHT):
             pixels = rows[first : first + _WIDTH * _HEIGHT].reshape(-1, _WIDTH * texels, 4)
             with Target(device, (_WIDTH, len(pixels))) as target, ExitStack() as stack:
                 stack.callback((texture := texture_from(device, pixels)).release)
-                program.draw(target.framebuffer, {**uniforms, "probe_rows": texture})
+                program.draw(target.framebuffer, {**uniforms, "lobelab_rows": texture})
                 parts.append(target.read().reshape(-1, 4))
         return np.concatenate(parts)[:count].reshape(*shape, 4)
 
@@ -128,21 +132,21 @@ class Probe:
             name, kind = argument.name or f"argument {index + 1}", argument.type
             is_output = "out" in argument.qualifiers
             value = self._zero(kind) if is_output else self._value(name, kind, is_argument=True)
-            lines.append(f"{kind} probe_a{index} = {value};")
+            lines.append(f"{kind} lobelab_a{index} = {value};")
             if is_output or "inout" in argument.qualifiers:
-                outputs += self._leaves(name, f"probe_a{index}", kind)
-        call = f"{function.name}({', '.join(f'probe_a{i}' for i in range(len(lines)))})"
+                outputs += self._leaves(name, f"lobelab_a{index}", kind)
+        call = f"{function.name}({', '.join(f'lobelab_a{i}' for i in range(len(lines)))})"
         if (kind := function.result.type) != "void":
-            outputs = [*self._leaves("result", "probe_value", kind), *outputs]
-            call = f"{kind} probe_value = {call}"
+            outputs = [*self._leaves("result", "lobelab_value", kind), *outputs]
+            call = f"{kind} lobelab_value = {call}"
         if not outputs:
             raise LobelabError("it gives no real number")
         lines.append(f"{call};")
         for index, (slot, code) in enumerate(outputs[:MAX_OUTPUTS]):
             self.outputs.append(slot)
             padded = code + ", 0.0" * (4 - slot.width)
-            lines.append(f"if (probe_output == {index}) {{ return vec4({padded}); }}")
-        return f"vec4 probe_run{self.number}() {{ {' '.join(lines)} return vec4(0.0); }}"
+            lines.append(f"if (lobelab_output == {index}) {{ return vec4({padded}); }}")
+        return f"vec4 lobelab_run{self.number}() {{ {' '.join(lines)} return vec4(0.0); }}"
 
     def _leaves(self, name: str, code: str, kind: str) -> Iterator[tuple[Slot, str]]:
         if kind in self._structs:
@@ -177,7 +181,7 @@ class Probe:
             self.inputs.append(Slot(name, kind, is_argument))
             if self.size > MAX_INPUTS:
                 raise LobelabError(f"it reads more than {MAX_INPUTS} numbers")
-            parts = [f"probe_in{i // 4}.{'xyzw'[i % 4]}" for i in range(start, self.size)]
+            parts = [f"lobelab_in{i // 4}.{'xyzw'[i % 4]}" for i in range(start, self.size)]
         return f"{kind}({', '.join(parts)})"
 
     def _zero(self, kind: str) -> str:
@@ -205,14 +209,15 @@ def compile_probes(device: Device, probes: Sequence[Probe], stack: ExitStack) ->
 
 def _program(device: Device, probes: Sequence[Probe]) -> Program:
     fetches = "".join(
-        f"vec4 probe_in{i} = texelFetch(probe_rows, ivec2(gl_FragCoord.xy) * ivec2(probe_texels, 1)"
-        f" + ivec2(min({i}, probe_texels - 1), 0), 0);"
+        f"vec4 lobelab_in{i} = texelFetch(lobelab_rows, ivec2(gl_FragCoord.xy) * ivec2(lobelab_texels, 1)"
+        f" + ivec2(min({i}, lobelab_texels - 1), 0), 0);"
         for i in range(math.ceil(max(probe.size for probe in probes) / 4))
     )
-    uniforms = "".join(f"uniform int probe_{name};" for name in ("texels", "function", "output"))
-    head = parse(f"uniform sampler2D probe_rows; {uniforms} {fetches}")
+    uniforms = "".join(f"uniform int lobelab_{name};" for name in ("texels", "function", "output"))
+    head = parse(f"uniform sampler2D lobelab_rows; {uniforms} {fetches}")
     calls = "".join(
-        f"if (probe_function == {p.number}) {{ result = probe_run{p.number}(); }}" for p in probes
+        f"if (lobelab_function == {p.number}) {{ result = lobelab_run{p.number}(); }}"
+        for p in probes
     )
     own = parse(f"out vec4 result; void main() {{ result = vec4(0.0); {calls} }}")
     code = head + Unit(definition for probe in probes for definition in probe.unit)

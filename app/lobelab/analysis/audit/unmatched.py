@@ -56,6 +56,16 @@ def described(probe: Probe, live: Sequence[bool], name: str) -> Guess | None:
         findings.append(Finding("ndf_scale", "warning", message, fix=fix, confidence="likely"))
         return Guess(role, "named as a D, but matches none", findings)
     values = measured(probe, binding, ordinary())
+    if (
+        role == "fresnel"
+        and "f0" in concepts
+        and concepts & {"VoH", "H", "NoV"}
+        and (values > 1.05).any()
+    ):
+        message = f"it reaches {np.nanmax(values):.3g} for an F0 below 1, where a reflectance is at most 1"
+        fix = "compare its signs and brackets with F0 + (1 − F0) (1 − cos θ)⁵"
+        findings.append(Finding("fresnel_curve", "warning", message, fix=fix, confidence="likely"))
+        return Guess(role, "named as a fresnel term, but matches none", findings)
     is_share = role == "visibility" or not (values > 1.001).any()
     if (
         role != "ndf"

@@ -41,6 +41,7 @@ def entry_for(name: str, probe: Probe, binding: Sequence[int], count: int, langu
 
 def checked(shader: Shader, is_guess: bool) -> list[Finding]:
     """An entry that `is_guess` gets an error only where that is safe."""
+    material = None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RepairWarning)
@@ -53,7 +54,10 @@ def checked(shader: Shader, is_guess: bool) -> list[Finding]:
     except GraphicsError:
         raise
     except LobelabError as error:
-        return [Finding("incomplete", "note", f"`check` could not run it: {error}")]
+        if shader.entry and not is_guess and not material:
+            raise  # the user's own entry does not open
+        message = f"`check` could not run it: {error}"
+        return [Finding("incomplete", "note" if is_guess else "warning", message)]
     findings = [finding for finding in findings if finding.kind != "suppression"]
     return [_softened(finding, is_understood) for finding in findings] if is_guess else findings
 
