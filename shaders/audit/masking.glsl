@@ -106,6 +106,10 @@ float known_hable(Case c) {
 // [g2; masking/v_cavity; l v h d; lobe] the V-cavity
 float known_v_cavity(Case c) { return masking_v_cavity(c.wi, c.wo, c.h, c.alpha); }
 
+// It cancels the BRDF's denominator. Alone, it could be any product.
+// [g2; -; l v; lobe factor] the implicit
+float known_implicit(Case c) { return c.wi.z * c.wo.z; }
+
 // Neubelt and Pettineo 2013.
 // [g2; -; l v] Neubelt's cloth
 float known_neubelt(Case c) { return c.wi.z * c.wo.z / (c.wi.z + c.wo.z - c.wi.z * c.wo.z); }

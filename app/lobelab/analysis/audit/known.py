@@ -78,8 +78,13 @@ class Formula(NamedTuple):
 
 
 class Known(NamedTuple):
-    """Its flags: `anisotropic` has such a form too; `lobe` may be a factor of a whole BRDF; `exact` is
-    too plain for a near match to mean anything; `strict` has one accepted scale and one meaning of α.
+    """One formula in one form. Its flags are:
+
+    anisotropic: it has such a form too.
+    lobe: it may be a factor of a whole BRDF. With `factor`, it is nothing else.
+    exact: it is too plain for a near match to mean anything.
+    strict: it has one accepted scale, and one meaning of α.
+    lit: it holds the light's cosine.
     """
 
     title: str
@@ -105,7 +110,7 @@ class Known(NamedTuple):
 @cache
 def catalogue() -> tuple[Known, ...]:
     terms = [known for index in range(len(_names())) for known in _forms_of(index)]
-    return (*terms, *_lobes(terms))
+    return (*(known for known in terms if "factor" not in known.flags), *_lobes(terms))
 
 
 def evaluate(knowns: Sequence[Known], cases: Cases) -> Floats:
