@@ -91,7 +91,11 @@ QUANTITIES = (
     _form("α²", "width²", "width", lambda c: c.alpha**2, "alpha * alpha", 1, 2),
     _form("smoothness", "width", "width", lambda c: 1 - c.alpha**0.5, "1.0 - roughness"),
     _form(
-        "an exponent", "width", "width", lambda c: _exponent(c.alpha), "2.0 / (alpha * alpha) - 2.0"
+        "an exponent",
+        "width",
+        "width",
+        lambda c: _exponent(c.alpha),
+        "2.0 / max(alpha * alpha, 1e-5) - 2.0",
     ),
     _form("k", "width", "width", lambda c: c.alpha / 2, "0.5 * alpha"),
     _form("1/(α tan θ)", "slope", "v width", lambda c: 1 / (c.alpha * _tangent(c.wo))),
