@@ -356,6 +356,12 @@ def test_the_text_of_an_entry_has_no_line(tmp_path):
     assert "`sqrt(NoL - 0.5)` is NaN" in finding.message
 
 
+def test_a_uniform_is_quoted_by_its_own_name(tmp_path):
+    text = "uniform float bias = 0.5;\nfloat brdf(float NoL) { return sqrt(NoL - bias); }"
+    finding = found(Material(Shader(written(tmp_path, "a.glsl", text), "brdf")), "nan")[0]
+    assert "`sqrt(NoL - bias)` is NaN" in finding.message
+
+
 def test_guards_and_the_bounds_of_a_formula_eat_no_light(tmp_path):
     body = """float r = clamp(p.roughness, 0.1, 1.0), a2 = r * r * r * r;
     float nh = saturate(h.z), nl = max(wi.z, 1e-4), nv = abs(wo.z) + 1e-5, vh = saturate(dot(wo, h));

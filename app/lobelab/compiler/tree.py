@@ -60,6 +60,7 @@ class Expr(Node):
     grouped: bool = False  # its author put it in brackets
     macro: Expansion | None = None  # the macro that it is the whole of
     precision: str = ""  # of a type, a conversion or a uniform's value, if it is stated
+    stands_for: "Expr | None" = None  # what a pass replaced with it, for quoting
 
     def of(self, kind: str) -> Self:
         """Gives a new node its type."""

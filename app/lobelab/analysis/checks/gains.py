@@ -61,10 +61,13 @@ def _head_on(given: Material, fault: Fault) -> Finding:
     if fault.bound is not None:
         return fault.finding("error", _RAISE, size)
     is_stated = where == Reach.GIVEN and is_all_declared(given)
-    if albedo <= _SLIGHT or (albedo <= TWO_LOBES and not is_stated and _is_a_sum(fault)):
-        return fault.finding("warning", _DIM.format(_above(albedo)), size)
+    is_slight = albedo <= _SLIGHT
+    is_sum = not is_slight and albedo <= TWO_LOBES and _is_a_sum(fault)
+    fix = _DIM.format(_above(albedo)) if is_slight or is_sum else _FACTOR
+    if is_slight or (is_sum and not is_stated):
+        return fault.finding("warning", fix, size)
     is_sure = where <= Reach.ORDINARY and (albedo > TWO_LOBES or not has_guesses(given))
-    return fault.finding("error" if is_sure else "warning", _FACTOR, size)
+    return fault.finding("error" if is_sure else "warning", fix, size)
 
 
 def _grazing(given: Material, fault: Fault, overall: float) -> Finding:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lobelab.analysis.findings import Finding
+from lobelab.catalog.shaders.vocabulary import P
 from lobelab.compiler import tree
 from lobelab.compiler.printers.spelling import POSTFIX, Spelling, Text
 from lobelab.compiler.tokens import Place
@@ -26,8 +27,13 @@ class _AsWritten(Spelling):
     def local(self, node: tree.Local) -> Text:
         return node.symbol.name or "...", POSTFIX
 
+    def member(self, node: tree.Member) -> Text:
+        is_uniform = isinstance(was := node.owner.stands_for, tree.Global) and was.name == P
+        return (node.name, POSTFIX) if is_uniform else super().member(node)
+
     def text(self, node: tree.Expr, floor: int = 0) -> str:
-        node = getattr(node, "stands_for", node)
+        if not isinstance(node, tree.Local):  # that of a global has the better name
+            node = node.stands_for or node
         if self._depth <= 0 and isinstance(node, tree.Binary | tree.Ternary | tree.Call):
             return f"{node.name}(...)" if isinstance(node, tree.Call) else "..."
         self._depth -= 1

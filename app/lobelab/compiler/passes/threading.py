@@ -65,7 +65,7 @@ def _reading(
 ) -> tree.Block:
     def change(node: Any) -> Any:
         if isinstance(node, tree.Global) and node.name == name:
-            return build.use(holder).but(place=node.place)
+            return build.use(holder).but(place=node.place, stands_for=node)
         if isinstance(node, tree.Call) and (new := gained.get((node.name, node.takes))):
             return node.but(arguments=(*node.arguments, build.use(holder)), takes=new)
         return node
