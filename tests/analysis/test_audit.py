@@ -217,6 +217,17 @@ def test_one_name_for_two_widths_is_suspect_unless_a_caller_converts(audit, pass
     assert [finding.kind for finding in found.findings] == kinds
 
 
+@pytest.mark.skipif(not importlib.util.find_spec("slangpy"), reason="needs the extra `slang`")
+def test_saturate_may_swallow_a_nan_in_hlsl_alone(audit):
+    text = """float f(float m, float x) {
+        float t = sqrt(m * m + x * x - 1.0), a = (x - t) / (x + t), b = (m * m * x - t) / (m * m * x + t);
+        return 1.0 - saturate(1.0 - 0.5 * (a * a + b * b));
+    }"""
+    (hlsl,) = audit(text, "a.hlsl").functions
+    assert (hlsl.matches, hlsl.findings) == ("fresnel/exact", [])
+    assert [finding.kind for finding in audit(text).findings] == ["fresnel_limit"]
+
+
 def test_names_that_differ_by_an_underscore_stay_apart(audit):
     text = SOUND + "float f_(float a, float b) { return f(a, b); }"
     text += "float _f(float probe_in0, float b) { return f_(probe_in0, b); }"

@@ -54,7 +54,9 @@ def audit(path: PathLike | Shader) -> Audit:
     shader = path if isinstance(path, Shader) else Shader(path)
     with collector_paused():
         file = AuditedFile(shader)
-        rows = [_prepared(each, number) for number, each in enumerate(file.functions())]
+        # Direct3D defines what saturate, min and max make of NaN, and shaders rely on it.
+        is_strict = file.module.language not in ("HLSL", "Slang")
+        rows = [_prepared(each, number, is_strict) for number, each in enumerate(file.functions())]
     with current_device() as device, np.errstate(all="ignore"):
         with ExitStack() as stack:
             compile_probes(device, [row.probe for row in rows if row.probe], stack)
@@ -72,9 +74,11 @@ def audit(path: PathLike | Shader) -> Audit:
     return _report(file, rows, others)
 
 
-def _prepared(opened: Opened, number: int) -> _Row:
+def _prepared(opened: Opened, number: int, is_strict: bool) -> _Row:
     try:
-        return _Row(opened, opened.code and Probe(opened.code, number), skipped=opened.fault)
+        return _Row(
+            opened, opened.code and Probe(opened.code, number, is_strict), skipped=opened.fault
+        )
     except LobelabError as error:
         return _Row(opened, skipped=str(error))
 
