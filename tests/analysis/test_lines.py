@@ -362,6 +362,15 @@ def test_a_uniform_is_quoted_by_its_own_name(tmp_path):
     assert "`sqrt(NoL - bias)` is NaN" in finding.message
 
 
+@with_slang
+@pytest.mark.parametrize(("outer", "severity"), [("saturate", "warning"), ("abs", "error")])
+def test_hlsl_may_count_on_saturate_to_stop_a_nan(tmp_path, outer, severity):
+    text = HLSL.format(f"float D = 0.1 * {outer}(sqrt(NoH - 0.5));")
+    finding = found(Material(written(tmp_path, "a.hlsl", text)), "nan")[0]
+    assert finding.severity == severity
+    assert ("Direct3D" in finding.message) == (severity == "warning")
+
+
 def test_guards_and_the_bounds_of_a_formula_eat_no_light(tmp_path):
     body = """float r = clamp(p.roughness, 0.1, 1.0), a2 = r * r * r * r;
     float nh = saturate(h.z), nl = max(wi.z, 1e-4), nv = abs(wo.z) + 1e-5, vh = saturate(dot(wo, h));

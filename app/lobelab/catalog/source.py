@@ -43,6 +43,7 @@ class Source:
     shader: Shader | None = None  # how a user's shader was opened
     code: Unit | None = None  # in place of the text, where that is in another format than a model's
     notes: tuple[str, ...] = ()  # what Lobelab chose or supplied in reading it
+    language: str = "GLSL"
 
     @property
     def name(self) -> str:

@@ -19,6 +19,7 @@ from lobelab.analysis.findings import Finding, ranked
 from lobelab.analysis.reporting.suppression import sifted
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.candidates import PART, WHOLE, candidates
+from lobelab.catalog.shaders.languages import CLAMP_NAN
 from lobelab.compiler.collector import collector_paused
 from lobelab.errors import GraphicsError, LobelabError
 from lobelab.formats.files import PathLike
@@ -54,8 +55,7 @@ def audit(path: PathLike | Shader) -> Audit:
     shader = path if isinstance(path, Shader) else Shader(path)
     with collector_paused():
         file = AuditedFile(shader)
-        # Direct3D defines what saturate, min and max make of NaN, and shaders rely on it.
-        is_strict = file.module.language not in ("HLSL", "Slang")
+        is_strict = file.module.language not in CLAMP_NAN
         rows = [_prepared(each, number, is_strict) for number, each in enumerate(file.functions())]
     with current_device() as device, np.errstate(all="ignore"):
         with ExitStack() as stack:

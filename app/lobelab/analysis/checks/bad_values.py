@@ -9,6 +9,7 @@ from lobelab.analysis.checks.cases import changed_params, flat_params
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.reach import Reach, has_guesses, reach
 from lobelab.analysis.findings import SEVERITIES, Finding, Severity
+from lobelab.catalog.shaders.languages import CLAMP_NAN
 from lobelab.gpu import batch
 from lobelab.material import Material
 
@@ -62,7 +63,16 @@ def _severity(given: Material, fault: Fault) -> Severity:
     # A guessed default easily makes a weight negative, and seldom makes a NaN.
     is_sure = (where == Reach.GIVEN and fault.kind != "negative") or not has_guesses(given)
     is_ordinary = where <= Reach.ORDINARY and not fault.degenerate
-    return "error" if is_ordinary and is_sure and not is_slight else "warning"
+    is_error = is_ordinary and is_sure and not is_slight and not _direct3d_hides(fault)
+    return "error" if is_error else "warning"
+
+
+def _direct3d_hides(fault: Fault) -> bool:
+    wi, wo = fault.directions
+    is_value = fault.kind == "nan" and fault.probe[0] == pointwise.VALUE
+    if not (is_value and wi and wo and fault.case.source.language in CLAMP_NAN):
+        return False
+    return bool(np.isfinite(batch.evaluate(fault.case.shading, "eval", wi, wo)).all())
 
 
 def _is_below(fault: Fault) -> bool:
@@ -87,5 +97,7 @@ def _finding(given: Material, fault: Fault) -> Finding:
         limit, fix = ", at the end of a parameter's range", _CLAMP
     elif fault.degenerate:
         limit = ", for a direction on the horizon or a hair too long"
+    elif _direct3d_hides(fault):
+        limit = ", which a later clamp hides on Direct3D but not on every API"
     size = 1 / (1 + where) if fault.kind != "negative" else min(fault.excess, 1)
     return fault.finding(_severity(given, fault), fix, size / (1 + fault.degenerate), limit)

@@ -14,6 +14,7 @@ from lobelab.gpu import batch
 from lobelab.material import Material
 from lobelab.values import Floats
 
+VALUE = "the value"
 NEGATIVE_TOLERANCE = 1e-6  # 1 - F can round to a hair below zero
 
 _EDGES = (0.5, 0.0, 0.25, 1 - 2.0**-24)
@@ -55,7 +56,7 @@ class Output:
 def outputs(case: Material) -> Iterator[Output]:
     shading, w = probes.strictly(case), awkward()
     wi, wo = all_pairs(probes.transmits(case))
-    yield Output("the value", batch.evaluate(shading, "eval", wi, wo), wo, wi)
+    yield Output(VALUE, batch.evaluate(shading, "eval", wi, wo), wo, wi)
     if case.has_dirac:
         radiance, _, least = probes.dirac_sums(case, w)
         yield Output("a Dirac lobe's weight", np.hstack([radiance, least]), w)

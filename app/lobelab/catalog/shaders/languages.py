@@ -69,6 +69,10 @@ _WGSL = next(each for each in LANGUAGES if each.name == "WGSL")
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.S)
 
 
+# Direct3D defines what saturate, min and max make of NaN, and shaders in these rely on it.
+CLAMP_NAN = ("HLSL", "Slang")
+
+
 def language_of(path: Path, text: str) -> Language:
     suffix = path.suffix.lower()
     by_suffix = next((each for each in LANGUAGES if suffix in each.suffixes.split()), None)

@@ -104,4 +104,5 @@ def _source(module: Module, entry: str, chosen: bool) -> Source:
         shader=shader if is_own else shader.replace(entry=entry),
         code=model.unit,
         notes=tuple(dict.fromkeys([*notes, *module.notes, *model.notes])),
+        language=module.language,
     )
