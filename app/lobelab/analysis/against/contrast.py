@@ -13,7 +13,7 @@ from lobelab.analysis.against.explanations import (
     settings,
     without_a_fit,
 )
-from lobelab.analysis.against.pairing import Pairing, by_name, fitted, with_followers
+from lobelab.analysis.against.pairing import ENDS, INSIDE, Pairing, by_name, fitted, with_followers
 from lobelab.analysis.against.ratios import Ratios, ratios
 from lobelab.analysis.checks.cases import flat_params
 from lobelab.analysis.checks.subject import Subject
@@ -24,6 +24,7 @@ from lobelab.material import Material
 
 # A mean difference above this is an error. Below it, one may be an approximation of the other.
 _ERROR = 0.02
+_MOST_LEFT_OUT = 0.5  # of the values, for two to be called equal
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Contrast:
     pairing: Pairing
     explanation: Explanation | None = None
     count: int = 1  # of the settings that were compared
+    is_at_an_end: bool = False  # of a slider, and they agree elsewhere
+    guarded: Material | None = None  # an end where they differ, but in a very sharp highlight
 
     @cached_property
     def ratios(self) -> Ratios:
@@ -50,9 +53,28 @@ def contrast(material: Material, reference: Material, sweep: bool) -> Contrast:
             given = _explained(given, may_fit=True)
         if not (sweep and given.ratios.agrees):
             return given
-        found = [given, *(Contrast(case, given.pairing) for case in given.pairing.cases(material))]
-        worst = max(found, key=lambda each: each.ratios.largest)
-        return replace(worst, count=len(found)) if worst.ratios.agrees else _explained(worst)
+        return _swept(given) if given.ratios.left_out <= _MOST_LEFT_OUT else given
+
+
+def _swept(given: Contrast) -> Contrast:
+    def at(shares: tuple[float, float]) -> list[Contrast]:
+        cases = dict.fromkeys(given.pairing.cases(given.case, shares))
+        found = (Contrast(case, given.pairing) for case in cases if case != given.case)
+        return [each for each in found if each.ratios.left_out <= _MOST_LEFT_OUT]
+
+    def worst_of(found: list[Contrast]) -> Contrast:
+        return max(found, key=lambda each: each.ratios.largest)
+
+    found = [given, *at(INSIDE)]
+    if not (worst := worst_of(found)).ratios.agrees:
+        return _explained(worst)
+    # Two sound shaders may keep a roughness from 0 in different ways.
+    ends = at(ENDS)
+    guarded = [each for each in ends if each.ratios.is_sharp and not each.ratios.agrees]
+    found += [each for each in ends if each not in guarded]
+    if not (worst := worst_of(found)).ratios.agrees:
+        return replace(worst, is_at_an_end=True)
+    return replace(worst, count=len(found), guarded=guarded[0].case if guarded else None)
 
 
 def _explained(found: Contrast, may_fit: bool = False) -> Contrast:
@@ -93,9 +115,19 @@ def diagnose(subject: Subject) -> Iterator[Finding]:
     found = contrast(subject.material, subject.against, subject.sweep)
     name = _described(subject.against, found)
     measured, why = found.ratios, found.explanation
+    if measured.agrees and measured.left_out > _MOST_LEFT_OUT:
+        message = f"it cannot be compared with {name}: one of the two is not finite"
+        fix = "check each of them on its own"
+        yield Finding(
+            "mismatch", "error", f"{message} in {measured.left_out:.0%} of the values", fix=fix
+        )
+        return
     if measured.agrees:
         scope = f"at {found.count} settings" if found.count > 1 else "at the given values"
         within = "but for rounding" if measured.largest < 1e-5 else f"within {measured.largest:.2%}"
+        if found.guarded:
+            end = settings(subject.material, found.guarded)
+            scope += f", but not at {end}, where the highlight is sharp enough for a floor or rounding to show"
         yield Finding("agreement", "note", f"it equals {name} {within}, {scope}")
         return
     row, channel = measured.worst
@@ -106,9 +138,12 @@ def diagnose(subject: Subject) -> Iterator[Finding]:
         message = f"it is {name} {why.text} ({ratio} its value)"
     elif why:
         message += f", which comes nearest {why.text}"
+    if found.is_at_an_end:
+        message += ", but only at the end of a slider"
+    is_error = (measured.mean > _ERROR and not found.is_at_an_end) or (why and why.is_exact)
     yield Finding(
         "mismatch",
-        "error" if measured.mean > _ERROR or (why and why.is_exact) else "warning",
+        "error" if is_error else "warning",
         message,
         flat_params(found.case),
         fix=why.fix if why else "",

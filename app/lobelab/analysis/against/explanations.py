@@ -20,6 +20,7 @@ class Explanation(NamedTuple):
 
 
 _FACTORS = {"π": np.pi, "2π": 2 * np.pi, "4π": 4 * np.pi, "π²": np.pi**2, "2": 2.0, "4": 4.0}
+_FACTOR_FIX = "take that factor out, or if it belongs to the engine's convention, give --returns"
 _COSINES: dict[str, Callable[[Ratios], Any]] = {
     "": lambda found: 1.0,
     " times n·l": lambda found: np.abs(found.wi[:, 2:]),
@@ -76,10 +77,8 @@ def _by_a_factor(found: Ratios) -> Iterator[Explanation]:
             way, size = ("times", factor) if factor > 1 else ("over", 1 / factor)
             named = (name for name, value in _FACTORS.items() if is_close(value, size))
             scale = "" if is_close(size, 1) else f" {way} {next(named, f'{size:.3g}')}"
-            fix = (
-                "take that factor out, or if it belongs to the engine's convention, give --returns"
-            )
-            yield Explanation((scale + words).strip(), fix)
+            if scale or words:  # else they only just fail to agree as they are
+                yield Explanation((scale + words).strip(), _FACTOR_FIX)
 
 
 def by_parameters(case: Material, best: Material, pairing: Pairing) -> Explanation:

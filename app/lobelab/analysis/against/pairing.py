@@ -20,8 +20,8 @@ _FIT_PAIRS, _FIT_STARTS = 1024, 2
 _RANDOM_CASES = 8
 _MOST_CASES = 40
 
-# The ends of a slider are left out: two sound shaders may guard a roughness of 0 in different ways.
-_SHARES = (0.2, 0.9)
+# Of the way along a slider. The ends are judged apart, since that is where shaders have their guards.
+INSIDE, ENDS = (0.2, 0.9), (0.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,19 @@ class Pairing:
             **{theirs: values[ours] for theirs, ours in self.links.items()}
         )
 
-    def cases(self, material: Material) -> Iterator[Material]:
+    def cases(self, material: Material, shares: tuple[float, float]) -> Iterator[Material]:
         """Other settings that both take: each linked parameter moved alone, and then all at random."""
         parameters = {k: p for k, p in adjustable(material).items() if k in self.links.values()}
         rng = np.random.default_rng(0)
-        settings = [{name: _value(p, share)} for share in _SHARES for name, p in parameters.items()]
+
+        def at_random(parameter: Parameter) -> Any:
+            if shares == ENDS and rng.random() < 0.5:
+                return _value(parameter, rng.choice(ENDS))
+            return _value(parameter, *rng.uniform(*INSIDE, max(parameter.width, 1)))
+
+        settings = [{name: _value(p, share)} for share in shares for name, p in parameters.items()]
         settings = settings[: _MOST_CASES - _RANDOM_CASES] + [
-            {k: _value(p, *rng.uniform(*_SHARES, max(p.width, 1))) for k, p in parameters.items()}
+            {name: at_random(p) for name, p in parameters.items()}
             for _ in range(_RANDOM_CASES * bool(parameters))
         ]
         for setting in settings:

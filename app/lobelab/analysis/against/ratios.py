@@ -1,7 +1,7 @@
 """How far one material's values are from another's, at fixed settings."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ TOLERANCE = 0.01
 FLOOR = 1e-4  # in 1/sr. Below this value of f cos, nothing would show in a picture.
 
 _NUDGE = 1e-6  # radians; what turning a direction by this much changes is allowed as rounding
+_SHARP = 100.0  # f n·l n·v, or F D G / 4: a highlight passes this below an alpha of about 0.03
 _DIRAC_VIEWS = direction([0, 30, 50, 65, 75, 82, 87])
 
 # Takes wi and wo, and gives the pair at which to evaluate the reference instead.
@@ -29,6 +30,7 @@ class Ratios:
     ours: Floats  # f cos, or the lobes' weight
     theirs: Floats
     rounding: Floats
+    left_out: float = 0.0  # the share of the values, where one of the two is not finite
 
     @property
     def ratio(self) -> Floats:
@@ -63,10 +65,14 @@ class Ratios:
     def agrees(self) -> bool:
         return self.largest <= TOLERANCE
 
+    @property
+    def is_sharp(self) -> bool:
+        return bool((np.maximum(self.ours, self.theirs) * np.abs(self.wo[:, 2:])).max() > _SHARP)
+
     def scaled(self, factor: Floats | float) -> "Ratios":
         """With the reference multiplied."""
         rounding = self.rounding * np.maximum(factor, 1)
-        return Ratios(self.wi, self.wo, self.ours, self.theirs * factor, rounding)
+        return replace(self, theirs=self.theirs * factor, rounding=rounding)
 
 
 def ratios(ours: Material, theirs: Material, move: Move = lambda wi, wo: (wi, wo)) -> Ratios:
@@ -74,7 +80,8 @@ def ratios(ours: Material, theirs: Material, move: Move = lambda wi, wo: (wi, wo
     wi, wo = ordinary_pairs(probes.transmits(ours) or probes.transmits(theirs))
     nudged = wi + _NUDGE * np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0]], np.float32)[:, None]
     both = np.array([ours.eval(nudged, wo), theirs.eval(*move(nudged, wo))]) * np.abs(wi[:, 2:])
-    both = np.where(np.isfinite(both).all((0, 1)), both, 0)
+    is_finite = np.isfinite(both).all((0, 1))
+    both = np.where(is_finite, both, 0)
     rounding = np.abs(both[:, 1:] - both[:, :1]).max(1).sum(0)
     values = both[:, 0]
     if ours.has_dirac or theirs.has_dirac:
@@ -82,4 +89,4 @@ def ratios(ours: Material, theirs: Material, move: Move = lambda wi, wo: (wi, wo
         values = np.hstack([values, sums])
         rounding = np.vstack([rounding, 0 * sums[0]])
         wi, wo = np.vstack([wi, _DIRAC_VIEWS * (-1, -1, 1)]), np.vstack([wo, _DIRAC_VIEWS])
-    return Ratios(wi, wo, values[0], values[1], rounding)
+    return Ratios(wi, wo, values[0], values[1], rounding, float(np.mean(~is_finite)))
