@@ -115,6 +115,26 @@ def test_nothing_equals_a_reference_that_is_not_finite(metal):
     assert "not finite in 100%" in finding.message
 
 
+@pytest.mark.parametrize(
+    ("share", "kinds"),
+    [("clamp(wo.z, 0.1, 0.9)", []), ("min(wo.z, 0.9)", ["pdf_mismatch"]), ("0.3", [])],
+)
+def test_a_slip_in_a_copied_sampler_is_found_but_another_design_is_no_fault(metal, share, kinds):
+    sampler = """#include "core/sampling.glsl"
+    float share(vec3 wo) { return %s; }
+    vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
+        return u.z < share(wo) ? cosine_sample(u.xy) : from_versine(u.x, unit_circle(u.y));
+    }
+    float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
+        return wi.z > 0.0 ? mix(0.5, wi.z, share(wo)) / PI : 0.0;
+    }
+    """
+    constant = "const float PI = 3.14159265;"
+    right = metal(constant, sampler % "clamp(wo.z, 0.1, 0.9)", "right")
+    report = lobelab.check(metal(constant, sampler % share), against=right, only="against")
+    assert [each.kind for each in report.findings] == [*kinds, "agreement"]
+
+
 def test_a_close_approximation_is_a_warning(metal):
     mine = metal(
         "pow(max(1.0 - dot(wi, h), 0.0), 5.0)",

@@ -64,6 +64,7 @@ KINDS = {
     "half_safe": "How far half precision is safe.",
     # Against a reference
     "mismatch": "The values differ from the reference's.",
+    "pdf_mismatch": "The pdf equals the reference's in most directions, but not in all.",
     "agreement": "The values equal the reference's.",
     # Single functions
     "wrong_formula": "A function is a known formula with a square or a root left out.",

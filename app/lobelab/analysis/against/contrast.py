@@ -15,6 +15,7 @@ from lobelab.analysis.against.explanations import (
 )
 from lobelab.analysis.against.pairing import ENDS, INSIDE, Pairing, by_name, fitted, with_followers
 from lobelab.analysis.against.ratios import Ratios, ratios
+from lobelab.analysis.against.samplers import slips
 from lobelab.analysis.checks.cases import flat_params
 from lobelab.analysis.checks.subject import Subject
 from lobelab.analysis.findings import Finding
@@ -34,7 +35,7 @@ class Contrast:
     case: Material
     pairing: Pairing
     explanation: Explanation | None = None
-    count: int = 1  # of the settings that were compared
+    swept: tuple[Material, ...] = ()  # the settings that were compared, if they agree at them all
     is_at_an_end: bool = False  # of a slider, and they agree elsewhere
     guarded: Material | None = None  # an end where they differ, but in a very sharp highlight
 
@@ -74,7 +75,8 @@ def _swept(given: Contrast) -> Contrast:
     found += [each for each in ends if each not in guarded]
     if not (worst := worst_of(found)).ratios.agrees:
         return replace(worst, is_at_an_end=True)
-    return replace(worst, count=len(found), guarded=guarded[0].case if guarded else None)
+    swept = tuple(each.case for each in found)
+    return replace(worst, swept=swept, guarded=guarded[0].case if guarded else None)
 
 
 def _explained(found: Contrast, may_fit: bool = False) -> Contrast:
@@ -123,12 +125,13 @@ def diagnose(subject: Subject) -> Iterator[Finding]:
         )
         return
     if measured.agrees:
-        scope = f"at {found.count} settings" if found.count > 1 else "at the given values"
+        scope = f"at {len(found.swept)} settings" if len(found.swept) > 1 else "at the given values"
         within = "but for rounding" if measured.largest < 1e-5 else f"within {measured.largest:.2%}"
         if found.guarded:
             end = settings(subject.material, found.guarded)
             scope += f", but not at {end}, where the highlight is sharp enough for a floor or rounding to show"
         yield Finding("agreement", "note", f"it equals {name} {within}, {scope}")
+        yield from slips(found.swept or [found.case], found.pairing, name)
         return
     row, channel = measured.worst
     ratio = f"typically {measured.typical:.3g} times"

@@ -27,7 +27,7 @@ class Ratios:
 
     wi: Floats
     wo: Floats
-    ours: Floats  # f cos, or the lobes' weight
+    ours: Floats  # f cos, the lobes' weight, or the pdf
     theirs: Floats
     rounding: Floats
     left_out: float = 0.0  # the share of the values, where one of the two is not finite
@@ -76,17 +76,36 @@ class Ratios:
 
 
 def ratios(ours: Material, theirs: Material, move: Move = lambda wi, wo: (wi, wo)) -> Ratios:
-    """A value that is not finite is left out, as `finite` reports those."""
-    wi, wo = ordinary_pairs(probes.transmits(ours) or probes.transmits(theirs))
-    nudged = wi + _NUDGE * np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0]], np.float32)[:, None]
+    wi, nudged, wo = _pairs(ours, theirs)
     both = np.array([ours.eval(nudged, wo), theirs.eval(*move(nudged, wo))]) * np.abs(wi[:, 2:])
+    found = _compared(wi, wo, both)
+    if not (ours.has_dirac or theirs.has_dirac):
+        return found
+    sums = np.nan_to_num([probes.dirac_sums(each, _DIRAC_VIEWS)[0] for each in (ours, theirs)])
+    return Ratios(
+        np.vstack([wi, _DIRAC_VIEWS * (-1, -1, 1)]),
+        np.vstack([wo, _DIRAC_VIEWS]),
+        np.vstack([found.ours, sums[0]]),
+        np.vstack([found.theirs, sums[1]]),
+        np.vstack([found.rounding, 0 * sums[0]]),
+        found.left_out,
+    )
+
+
+def pdf_ratios(ours: Material, theirs: Material) -> Ratios:
+    wi, nudged, wo = _pairs(ours, theirs)
+    return _compared(wi, wo, np.array([each.pdf(nudged, wo) for each in (ours, theirs)])[..., None])
+
+
+def _pairs(ours: Material, theirs: Material) -> tuple[Floats, Floats, Floats]:
+    """wi; wi as it is and nudged two ways; and wo."""
+    wi, wo = ordinary_pairs(probes.transmits(ours) or probes.transmits(theirs))
+    return wi, wi + _NUDGE * np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0]], np.float32)[:, None], wo
+
+
+def _compared(wi: Floats, wo: Floats, both: Floats) -> Ratios:
+    """`both` goes by material, nudge, pair and channel. `finite` reports what is left out."""
     is_finite = np.isfinite(both).all((0, 1))
     both = np.where(is_finite, both, 0)
     rounding = np.abs(both[:, 1:] - both[:, :1]).max(1).sum(0)
-    values = both[:, 0]
-    if ours.has_dirac or theirs.has_dirac:
-        sums = np.nan_to_num([probes.dirac_sums(each, _DIRAC_VIEWS)[0] for each in (ours, theirs)])
-        values = np.hstack([values, sums])
-        rounding = np.vstack([rounding, 0 * sums[0]])
-        wi, wo = np.vstack([wi, _DIRAC_VIEWS * (-1, -1, 1)]), np.vstack([wo, _DIRAC_VIEWS])
-    return Ratios(wi, wo, values[0], values[1], rounding, float(np.mean(~is_finite)))
+    return Ratios(wi, wo, both[0, 0], both[1, 0], rounding, float(np.mean(~is_finite)))
