@@ -129,7 +129,7 @@ def diagnose(subject: Subject) -> Iterator[Finding]:
         within = "but for rounding" if measured.largest < 1e-5 else f"within {measured.largest:.2%}"
         if found.guarded:
             end = settings(subject.material, found.guarded)
-            scope += f", but not at {end}, where the highlight is sharp enough for a floor or rounding to show"
+            scope += f", but not at {end}, where a floor or rounding shapes the highlight"
         yield Finding("agreement", "note", f"it equals {name} {within}, {scope}")
         yield from slips(found.swept or [found.case], found.pairing, name)
         return
