@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 
@@ -49,6 +50,7 @@ def test_a_layout_named_at_the_start_wins_and_is_then_remembered():
     scene = Scene((Entry(Material("lambert")),))
     viewer = Viewer(Session(scene), Options(layout="Fit", remember=False))
     assert not viewer.params.remember_selected_alternative_layout
+    viewer.bench = Mock()  # made with the window
     viewer.params.callbacks.before_swap()
     assert viewer.params.remember_selected_alternative_layout
 

@@ -10,8 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lobelab.compiler import tree
-from lobelab.compiler.checker import Checker
-from lobelab.compiler.constants import NotConstant
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.types import SHAPES, element_of, is_array, is_matrix, length_of, scalar_of
 from lobelab.compiler.unit import Definition, Unit
@@ -66,6 +64,9 @@ def _is_long(node: Any) -> bool:
 
 
 def _texels(node: Any, unit: Unit) -> NDArray[np.float32] | None:
+    from lobelab.compiler.checker import Checker  # slow to import, and the library never needs it
+    from lobelab.compiler.constants import NotConstant
+
     items = getattr(node.value, "arguments", ())
     try:
         values: Any = [float(item.text.rstrip("u")) for item in items]  # plain numbers, quickly
