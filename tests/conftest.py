@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -8,6 +9,9 @@ from hypothesis import settings
 
 from lobelab.cli.main import main
 from tools.virtual_display import virtual_display
+
+# The caches of a whole run hold millions of tree nodes, which each full collection walks.
+gc.set_threshold(50_000, 20, 100)
 
 settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("quick")
