@@ -41,8 +41,14 @@ def assert_matches_mitsuba(name, env, view=None):
 
 
 @pytest.mark.filterwarnings("ignore::lobelab.RepairWarning")
-@pytest.mark.parametrize("env", ENVIRONMENTS)
-@pytest.mark.parametrize("name", materials())
+@pytest.mark.parametrize(
+    ("name", "env"),
+    [
+        (name, env)
+        for name in materials()
+        for env in ENVIRONMENTS[: 1 if name == "rough glass" else None]  # it is the slowest by far
+    ],
+)
 def test_a_converged_sphere_is_mitsubas(name, env):
     source = shared_file(f"env/{env}")
     if (

@@ -6,6 +6,7 @@ Every command pays for this module's imports, so most wait until they are used.
 """
 
 import faulthandler
+import gc
 import os
 import signal
 import sys
@@ -41,9 +42,12 @@ def main() -> int:
 
 
 def _command() -> int:
+    gc.set_threshold(50_000)  # most of what a command allocates lives until it ends
     from lobelab.cli.main import main as run
 
-    return run()
+    code = run()
+    gc.freeze()  # or Python walks it all several times as it exits
+    return code
 
 
 def _forked() -> int:
