@@ -22,7 +22,7 @@ def crash_on_a_thread_of_the_drivers():
 
 def hang(in_driver):
     if in_driver:
-        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # a mask would leave it to another thread
     print(os.getpid(), flush=True)
     libc.sleep(60) if in_driver else time.sleep(60)
 
