@@ -54,9 +54,11 @@ def _forked() -> int:
     parent, (reader, writer) = os.getpid(), os.pipe()
     for end in (reader, writer):  # it is read only after the child has ended
         os.set_blocking(end, False)
+    _hold_ctrl_c(True)
     try:
         child = os.fork()
     except OSError:
+        _hold_ctrl_c(False)
         return _command()
     if not child:
         import ctypes
@@ -85,6 +87,7 @@ def _spawned() -> int:
     try:
         with os.fdopen(handle, "rb") as stream:
             env = os.environ | {_CHILD_VARIABLE: f"{os.getpid()} {path}"}
+            _hold_ctrl_c(True)
             child = subprocess.Popen([sys.executable, *sys.orig_argv[1:]], env=env, close_fds=False)
             # On Windows, Ctrl-C reaches every process of the console, and does not end a wait.
             windows = os.name == "nt"
@@ -100,6 +103,12 @@ def _spawned() -> int:
     return _outcome(child.returncode, report, relay.interrupted)
 
 
+def _hold_ctrl_c(held: bool) -> None:
+    """Until parent and child each have their handler. A child inherits the hold."""
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK if held else signal.SIG_UNBLOCK, [signal.SIGINT])
+
+
 class _Relay:
     """Passes signals on to the child, and kills it if Ctrl-C does not stop it."""
 
@@ -110,6 +119,7 @@ class _Relay:
             number = getattr(signal, name, None)
             if number and signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, self._receive)
+        _hold_ctrl_c(False)
 
     def stop(self) -> None:
         self._running = False
@@ -147,6 +157,7 @@ def _as_child(report: int) -> int:
         signal.signal(signal.SIGINT, interrupt)
     code = None
     try:
+        _hold_ctrl_c(False)
         code = _command()
     except KeyboardInterrupt:  # during the imports
         code = 128 + signal.SIGINT
