@@ -10,7 +10,7 @@ from lobelab.compiler.builtins import COMPARISONS
 from lobelab.compiler.types import SHAPES, is_matrix, scalar_of, width_of
 
 _DTYPES = {"float": np.float32, "int": np.int32, "uint": np.uint32, "bool": np.bool_}
-_OPERATORS: dict[str, Callable[..., Any]] = {
+NUMERIC_OPERATORS: dict[str, Callable[..., Any]] = {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
@@ -27,6 +27,8 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     "^": np.bitwise_xor,
     "<<": np.left_shift,
     ">>": np.right_shift,
+}
+_OPERATORS = NUMERIC_OPERATORS | {
     "&&": np.logical_and,
     "||": np.logical_or,
     "^^": np.logical_xor,

@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import NoReturn
 
 from lobelab.compiler import tree
+from lobelab.compiler.brackets import CLOSERS, close
 from lobelab.compiler.parser import Parser
 from lobelab.compiler.preprocessor import File, Preprocessor
 from lobelab.compiler.tokens import END, FAULT, NAME, Place, Token, comment_above, comments_in
 from lobelab.compiler.types import ALIASES
 from lobelab.compiler.unit import Definition, TopLevel, Unit
 from lobelab.errors import ShaderError
-
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
 @lru_cache(maxsize=256)
@@ -73,15 +72,8 @@ def _scan(tokens: Sequence[Token], start: int) -> tuple[int, list[Token], Shader
         if text in (")", "]", "}"):
             if not opened:
                 return index + 1, outer, token.place.error(f"this '{text}' closes nothing")
-            if _CLOSERS[opened[-1].text] != text:
-                blamed = token if opened[-1].text == "{" else opened[-1]
-                problem = f"syntax error: '{opened[-1].text}' is closed by '{text}'"
-                fault = fault or blamed.place.error(problem)
-                if text != "}":
-                    continue
-                while len(opened) > 1 and opened[-1].text != "{":  # braces are the better guide
-                    opened.pop()
-            opened.pop()
+            mismatch = close(opened, token)
+            fault = fault or mismatch
         if not opened:
             if outer and _starts_another(outer, token, tokens[index + 1 : index + 3]):
                 return index, outer, _unfinished(outer)
@@ -90,7 +82,7 @@ def _scan(tokens: Sequence[Token], start: int) -> tuple[int, list[Token], Shader
             is_body = text == "}" and len(outer) > 2 and outer[-3].text == ")" and not has_value
             if text == ";" or is_body:
                 return index + 1, outer, fault
-        if text in _CLOSERS:
+        if text in CLOSERS:
             opened.append(token)
     if opened:
         fault = fault or opened[-1].place.error(f"this '{opened[-1].text}' is never closed")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lobelab.compiler import build, tree
-from lobelab.compiler.constants import NotConstant
+from lobelab.compiler.constants import NUMERIC_OPERATORS, NotConstant
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.tree import Expr
 from lobelab.compiler.types import (
@@ -27,23 +27,8 @@ _RANGES = {"int": (-(2**31), 2**31 - 1), "uint": (0, 2**32 - 1)}
 _RANGES["float"] = (-(2**128) + 2**103 + 2**76, 2**128 - 2**103 - 2**76)  # what rounds to an f32
 _ONE_STEP = 1.2e-7  # between neighbouring floats, at most, as a part of their size
 
-OPERATIONS: dict[str, Callable[..., Any]] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
+OPERATIONS: dict[str, Callable[..., Any]] = NUMERIC_OPERATORS | {
     "/": lambda x, y: x / y if (x + y).dtype.kind == "f" else (x - np.fmod(x, y)) // y,
-    "%": np.fmod,
-    "&": np.bitwise_and,
-    "|": np.bitwise_or,
-    "^": np.bitwise_xor,
-    "<<": np.left_shift,
-    ">>": np.right_shift,
-    "<": np.less,
-    "<=": np.less_equal,
-    ">": np.greater,
-    ">=": np.greater_equal,
-    "==": np.equal,
-    "!=": np.not_equal,
     "min": np.minimum,
     "max": np.maximum,
     "clamp": lambda x, low, high: np.minimum(np.maximum(x, low), high),

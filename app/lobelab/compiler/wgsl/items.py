@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from lobelab.compiler.brackets import CLOSERS, close
 from lobelab.compiler.tokens import END, FAULT, NAME, Place, Token
 from lobelab.compiler.wgsl.directives import Text, imports_in
 from lobelab.compiler.wgsl.tokens import after_attributes
@@ -14,7 +15,6 @@ _KINDS |= dict.fromkeys(("const", "override", "var", "let"), "global")
 _IDLE = ("enable", "requires", "diagnostic", "const_assert", ";")
 _STARTS = ("const", "var", "override", "alias", "@")
 _STAGES = {"vertex", "fragment", "compute", "stage"}
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
 @dataclass(eq=False)
@@ -86,20 +86,13 @@ def _scan(tokens: list[Token], start: int) -> tuple[int, ShaderError | None]:
         )
         if token.kind == END or (is_next and at > start):
             break
-        if word in _CLOSERS:
+        if word in CLOSERS:
             opened.append(token)
         elif word in (")", "]", "}"):
             if not opened:
                 return at + 1, token.place.error(f"this '{word}' closes nothing")
-            if _CLOSERS[opened[-1].text] != word:
-                blamed = token if opened[-1].text == "{" else opened[-1]
-                problem = f"syntax error: '{opened[-1].text}' is closed by '{word}'"
-                fault = fault or blamed.place.error(problem)
-                if word != "}":
-                    continue
-                while len(opened) > 1 and opened[-1].text != "{":  # braces are the better guide
-                    opened.pop()
-            opened.pop()
+            mismatch = close(opened, token)
+            fault = fault or mismatch
         if not opened and (word == ";" or (has_body and word == "}")):
             return at + 1, fault
     if opened:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
+from lobelab.compiler.brackets import CLOSERS
 from lobelab.compiler.scope import Undefined
 from lobelab.compiler.tokens import FAULT, NAME, Place, Token, tokenize
 from lobelab.compiler.tree import MAX_NESTING
@@ -15,7 +16,6 @@ TYPES = ("struct", "class", "interface", "extension")
 _SCOPES = (*TYPES, "namespace", "cbuffer", "tbuffer")
 _IMPORTS = ("import", "__import", "__include")
 _IGNORED = ("module", "implementing", "technique", "technique10", "technique11")
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 # Members that are used without their names.
 _UNNAMED = ("__init", "__subscript", "operator", "property", "associatedtype", "using")
 _WITH_BRACKETS = ("layout", "register", "packoffset", "__init", "__subscript", "operator")
@@ -93,7 +93,7 @@ def texts(tokens: Tokens) -> list[str]:
 def closing(tokens: Tokens, start: int) -> int:
     """The index of the bracket that closes the one at `start`, or the length if none does."""
     opener = tokens[start].text
-    closer, depth = _CLOSERS.get(opener, ">"), 0
+    closer, depth = CLOSERS.get(opener, ">"), 0
     for index in range(start, len(tokens)):
         text = tokens[index].text
         depth += (text == opener) - (text == closer) - 2 * (closer == ">" and text == ">>")
@@ -111,7 +111,7 @@ def outermost(tokens: Tokens) -> Iterator[int]:
         is_operator = index and tokens[index - 1].text == "operator"
         in_value = (text == "=" and not is_operator) or (in_value and text != ",")
         if (
-            text in _CLOSERS
+            text in CLOSERS
             or (text == "<" and not is_operator and not in_value)
             or (text == "<" and in_value and tokens[index - 1].text in ("vector", "matrix"))
         ):
@@ -176,7 +176,7 @@ def _next(tokens: Tokens, start: int) -> tuple[list[Token], int]:
             continue
         if text in ("(", "["):  # one that is never closed ends at the next brace of a body
             end = min(closing(tokens, index) + 1, len(tokens))
-            if end == len(tokens) and tokens[-1].text != _CLOSERS[text]:
+            if end == len(tokens) and tokens[-1].text != CLOSERS[text]:
                 end = index + 1
         elif text == "{":
             end = closing(tokens, index) + 1
@@ -252,7 +252,7 @@ def _fault(tokens: Tokens, words: Sequence[str]) -> ShaderError | None:
     if words[-1] == "}":
         return tokens[-1].place.error("this '}' closes nothing")
     for index in outermost(tokens):
-        if tokens[index].text in _CLOSERS and closing(tokens, index) == len(tokens):
+        if tokens[index].text in CLOSERS and closing(tokens, index) == len(tokens):
             return tokens[index].place.error(f"this '{tokens[index].text}' is never closed")
     return None
 
