@@ -1,7 +1,10 @@
 // @title Ashikhmin-Shirley
+// @category Classic highlights
+// @keywords anisotropic Phong, brushed, FresnelBlend
 // @about An anisotropic Phong highlight with Schlick's Fresnel, over a base that dims towards
 //   grazing angles by as much as the highlight can gain there.
 // @cite Ashikhmin and Shirley 2000, "An Anisotropic Phong BRDF Model"
+// @means specular as f0, exponent as blinn_exponent
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base.
 // @param color specular = 0.05 [0, 1]: The fraction that the highlight reflects at normal incidence.
 // @param pair exponent = 30, 300 [0, 100000] hard [0, 1000000] log: Along the tangent and across it;

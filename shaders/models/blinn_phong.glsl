@@ -1,7 +1,10 @@
 // @title Blinn-Phong
+// @category Classic highlights
+// @keywords half vector, shininess, OpenGL, fixed function
 // @about Phong's highlight measured at the half vector, so that it stretches at grazing angles. Four
 //   times Phong's exponent gives about the same size. Not physical, on purpose.
 // @cite Blinn 1977, "Models of Light Reflection for Computer Synthesized Pictures"
+// @means specular as peak_brightness, exponent as blinn_exponent
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base.
 // @param color specular = 0.5 [0, 1]: The brightness of the highlight's centre.
 // @param float exponent = 160 [0, 100000] hard [0, 1000000] log: Higher is a smaller highlight.

@@ -1,4 +1,6 @@
 // @title Coated diffuse
+// @category Layers, cloth and skin
+// @keywords clear coat, glaze, varnish, lacquer, smooth plastic, ceramic
 // @about A Lambertian base under a smooth, clear coat, like glazed pottery. Light that the coat
 //   reflects back down meets the base again, which deepens the colour; a white base loses nothing.
 // @cite Saunderson 1942, "Calculation of the Color of Pigmented Plastics"

@@ -1,9 +1,12 @@
 // @title Distribution-based BRDF
+// @category Microfacet and wave optics
+// @keywords GGX, satin, fabric
 // @about Any distribution of half vectors, times Fresnel, over ci + co - ci co. That smooth
 //   denominator stands in for masking, so the distribution can be read off a measurement of
 //   backscatter. The paper tabulates it; here it is a quarter of the chosen D, which makes a smooth
 //   surface of scale 1 reflect `specular` head on.
 // @cite Ashikhmin and Premoze 2007, "Distribution-based BRDFs"
+// @means specular as f0
 // @param color albedo = 0.3, 0.03, 0.06 [0, 1]: The colour of the diffuse base.
 // @param color specular = 0.06 [0, 1]: The Fresnel reflectance at normal incidence.
 // @param rgb scale = 1 [0, 4]: The paper's constant c, which scales the highlight at every angle.

@@ -1,21 +1,28 @@
 // @title Disney principled
+// @category Engines and film
+// @keywords Burley, PBR, principled, uber shader, GGX, GTR, clear coat, metalness, Blender
 // @about One material for artists, with every control between 0 and 1: a diffuse base with
 //   retro-reflection and sheen, a GGX highlight and a clear coat. It follows the version in
 //   Disney's BRDF Explorer, whose masking uses the highlight's own alpha. Here the base colour is
 //   linear, and alpha stops at 0.0001 rather than 0.001.
 // @cite Burley 2012, "Physically-Based Shading at Disney"
+// @means base_color as albedo, specular as specular_level
+// @heading Base
 // @param color base_color = 0.65, 0.35, 0.03 [0, 1]: The diffuse colour of a dielectric, or the
 //   reflectance of a metal at normal incidence.
 // @param float metallic = 0 [0, 1]: 0 is a dielectric and 1 a metal.
 // @param float roughness = 0.4 [0, 1]: Perceptual roughness; alpha is its square. It also brightens
 //   the base towards the light.
+// @heading Highlight
 // @param float anisotropic = 0 [0, 1]: Stretches the highlight along the tangent, by up to 10 to 1.
 // @param float specular = 0.5 [0, 1] hard [0, 12.5]: A dielectric's reflectance at normal incidence,
 //   over 0.08; 0.5 is an index of 1.5, and diamond is 2.15.
 // @param float specular_tint = 0 [0, 1]: Gives that reflectance the hue of the base.
+// @heading Softness
 // @param float subsurface = 0 [0, 1]: Flattens the base, as scattering under the surface would.
 // @param float sheen = 0 [0, 1]: Extra light at grazing angles, for cloth.
 // @param float sheen_tint = 0.5 [0, 1]: Gives the sheen the hue of the base.
+// @heading Clear coat
 // @param float clearcoat = 0 [0, 1]: The strength of a second, colourless highlight.
 // @param float clearcoat_gloss = 1 [0, 1]: 0 is a satin coat and 1 a glossy one.
 // @claims reciprocal, conserving

@@ -1,8 +1,11 @@
 // @title Energy-preserving Oren-Nayar
+// @category Diffuse
+// @keywords rough diffuse, matte, OpenPBR, clay
 // @about A rough matte surface that loses no light: Fujii's form of Oren-Nayar, plus a lobe that
 //   returns what would bounce between the facets. White stays white at any roughness, and colours
 //   deepen. It uses the paper's exact albedo, not its polynomial fit.
 // @cite Portsmouth, Kutz and Hill 2024, "EON: A Practical Energy-Preserving Rough Diffuse BRDF"
+// @means roughness as diffuse_roughness
 // @param color albedo = 0.7, 0.45, 0.3 [0, 1]: The fraction of the light that one bounce reflects.
 // @param float roughness = 0.7 [0, 1]: The paper's r, which is not squared; 0 is Lambert.
 // @claims reciprocal, conserving

@@ -1,4 +1,7 @@
 // @title Glass
+// @category Mirrors and glass
+// @keywords dielectric, refraction, transparent, transmission, BTDF, dispersion, GGX, frosted,
+//   liquid
 // @about The boundary of a transparent solid or liquid, from either side. At roughness 0 it reflects
 //   and refracts sharply; above that, each microfacet does. Light that meets a second facet is lost,
 //   so very rough glass is too dark. Radiance changes by the squared ratio of the indices. An index
@@ -14,6 +17,7 @@
 //   dispersion off.
 // @param rgb absorption = 0 [0, 20] hard [0, 10000] log: The absorption coefficient inside, per unit
 //   length; the sphere's radius is 1.
+// @heading Terms
 // @param term ndf = ndf/ggx: D, the distribution of the facets' normals.
 // @param term masking = masking/smith: G, the share of facets that are both seen and lit.
 // @claims reciprocal, conserving

@@ -1,7 +1,10 @@
 // @title glTF metallic-roughness
+// @category Engines and film
+// @keywords PBR, metalness, Cook-Torrance, GGX, Unreal, Unity, three.js, real time
 // @about The core material of glTF 2.0: GGX with height-correlated Smith masking and Schlick's
 //   Fresnel, blended between a metal and a dielectric of index 1.5 over a Lambertian base.
 // @cite Khronos Group, "glTF 2.0 Specification", appendix B
+// @means base_color as albedo
 // @param color base_color = 0.6, 0.12, 0.04 [0, 1]: The diffuse colour of a dielectric, or the
 //   reflectance of a metal at normal incidence.
 // @param float metallic = 0 [0, 1]: 0 is a dielectric and 1 a metal.

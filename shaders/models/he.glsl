@@ -1,4 +1,6 @@
 // @title He-Torrance
+// @category Microfacet and wave optics
+// @keywords HTSG, diffraction, physical optics, Kirchhoff
 // @about Wave optics on a surface of Gaussian heights, for unpolarised light: a mirror reflection
 //   that fades as the heights approach the wavelength, a lobe of diffracted light, and a diffuse
 //   base. Much rougher than the wavelength, it becomes Beckmann's microfacets. Red, green and blue
@@ -7,6 +9,7 @@
 //   units require.
 // @cite He, Torrance, Sillion and Greenberg 1991, "A Comprehensive Physical Model for Light
 //   Reflection"
+// @means sigma as height_deviation
 // @param float sigma = 0.2 [0, 3] hard [0, 10] log in micrometres: The standard deviation of the
 //   heights.
 // @param float tau = 2.5 [0.5, 200] hard [0.5, 1000] log in micrometres: The distance over which

@@ -1,4 +1,6 @@
 // @title Lafortune
+// @category Classic highlights
+// @keywords cosine lobes, retro-reflection, off-specular
 // @about Three generalised cosine lobes, max(0, Cx wi.x wo.x + Cy wi.y wo.y + Cz wi.z wo.z)^n, made
 //   for fitting measurements. -Cx = -Cy = Cz = Cs^(1/n) is Phong's lobe of height Cs. A smaller Cz
 //   moves the peak towards grazing, positive Cx and Cy turn it back to the light, and unequal ones
@@ -7,16 +9,19 @@
 // @cite Lafortune, Foo, Torrance and Greenberg 1997, "Non-Linear Approximation of Reflectance
 //   Functions"
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base.
+// @heading First lobe
 // @param rgb cx1 = -1.005 [-1.5, 1.5] hard [-10, 10]: The first lobe's weight along the tangent.
 // @param rgb cy1 = -1.005 [-1.5, 1.5] hard [-10, 10]: The first lobe's weight across the tangent.
 // @param rgb cz1 = 0.985 [-1.5, 1.5] hard [-10, 10]: The first lobe's weight along the normal.
 // @param rgb n1 = 80 [0, 100000] hard [0, 1000000] log: The first lobe's exponent; higher is
 //   narrower.
+// @heading Second lobe
 // @param rgb cx2 = 0 [-1.5, 1.5] hard [-10, 10]: The second lobe's weight along the tangent. Three
 //   weights of 0 turn a lobe off.
 // @param rgb cy2 = 0 [-1.5, 1.5] hard [-10, 10]: The second lobe's weight across the tangent.
 // @param rgb cz2 = 0 [-1.5, 1.5] hard [-10, 10]: The second lobe's weight along the normal.
 // @param rgb n2 = 10 [0, 100000] hard [0, 1000000] log: The second lobe's exponent.
+// @heading Third lobe
 // @param rgb cx3 = 0 [-1.5, 1.5] hard [-10, 10]: The third lobe's weight along the tangent.
 // @param rgb cy3 = 0 [-1.5, 1.5] hard [-10, 10]: The third lobe's weight across the tangent.
 // @param rgb cz3 = 0 [-1.5, 1.5] hard [-10, 10]: The third lobe's weight along the normal.

@@ -1,4 +1,6 @@
 // @title Lambert
+// @category Diffuse
+// @keywords Lambertian, matte, flat
 // @about The ideal matte surface: equally bright from every direction.
 // @cite Lambert 1760, "Photometria"
 // @param color albedo = 0.5 [0, 1]: The fraction of the light that is reflected.

@@ -1,4 +1,6 @@
 // @title Lambert spheres
+// @category Diffuse
+// @keywords dust, powder, regolith, porous, back-scattering, matte
 // @about A deep, sparse cloud of matte spheres, like dust or a porous powder: bright towards the
 //   light, and dark when lit from behind. The first bounce is exact and the rest is the paper's
 //   formula, with the constants of its azimuthal mean fitted anew to a numerical solution. That

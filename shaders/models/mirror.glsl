@@ -1,4 +1,6 @@
 // @title Mirror
+// @category Mirrors and glass
+// @keywords smooth conductor, perfect specular, polished metal, chrome
 // @about A perfectly smooth, opaque surface: one sharp reflection, weighted by the Fresnel term.
 //   The defaults are close to aluminum; with fresnel=none it reflects everything.
 // @cite Born and Wolf, "Principles of Optics"

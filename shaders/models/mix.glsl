@@ -1,4 +1,6 @@
 // @title Mix
+// @category Layers, cloth and skin
+// @keywords blend, lerp, combine
 // @about A weighted sum of any two materials, as if they covered the surface in fine patches.
 // @param float weight = 0.5 [0, 1]: The share of the second material.
 // @param material a = gold: The first material.

@@ -1,6 +1,9 @@
 // @title Modified Phong
+// @category Classic highlights
+// @keywords normalised Phong, shininess
 // @about Phong's lobe made physical: reciprocal, and scaled so that a smaller highlight is brighter.
 // @cite Lafortune and Willems 1994, "Using the Modified Phong Reflectance Model"
+// @means specular as f0, exponent as phong_exponent
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base.
 // @param color specular = 0.05 [0, 1]: The fraction that the highlight reflects at normal incidence.
 // @param float exponent = 40 [0, 100000] hard [0, 1000000] log: Higher is a smaller highlight.

@@ -1,4 +1,6 @@
 // @title Oren-Nayar
+// @category Diffuse
+// @keywords rough diffuse, matte, moon, clay
 // @about A rough matte surface of Lambertian grooves. It is flatter than Lambert and brighter towards
 //   the light, like clay or the full moon. The full variant is clamped at 0: above a sigma of 0.68
 //   the published formula turns negative, where light and viewer graze from opposite sides.

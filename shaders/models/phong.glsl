@@ -1,7 +1,10 @@
 // @title Phong
+// @category Classic highlights
+// @keywords shininess, reflection vector
 // @about The classic highlight around the mirror direction, written as a BRDF. It is here to be
 //   compared with: it is not physical, on purpose.
 // @cite Phong 1975, "Illumination for Computer Generated Pictures"
+// @means specular as peak_brightness, exponent as phong_exponent
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base.
 // @param color specular = 0.5 [0, 1]: The brightness of the highlight's centre.
 // @param float exponent = 40 [0, 100000] hard [0, 1000000] log: Higher is a smaller highlight.

@@ -1,14 +1,18 @@
 // @title Schlick
+// @category Classic highlights
+// @keywords rational, two layers, anisotropic
 // @about Rational fractions in place of every microfacet term. One number, r, moves a layer from a
 //   mirror through glossy to Lambert, in the paper's automatic proportions: 4 r (1 - r) is glossy,
 //   and the rest is a mirror below r = 0.5 and diffuse above. A second layer takes what the coat's
 //   Fresnel term leaves.
 // @cite Schlick 1994, "An Inexpensive BRDF Model for Physically-based Rendering"
+// @means reflectance as albedo
 // @param color reflectance = 0.08, 0.2, 0.5 [0, 1]: The material's colour at normal incidence.
 // @param float r = 0.99 [0, 1]: Schlick's roughness: 0 is a mirror and 1 is diffuse. The glossy part
 //   is GGX with alpha^2 = r.
 // @param float isotropy = 1 [0.01, 1]: 1 is isotropic; less draws the highlight out across the
 //   tangent.
+// @heading Layers
 // @param choice layers = two [one, two]: One for a uniform material such as a metal, two for one
 //   under a clear coat.
 // @param color coat_reflectance = 0.05 [0, 1] if layers == two: The coat's colour at normal

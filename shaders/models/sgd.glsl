@@ -1,4 +1,6 @@
 // @title Shifted gamma
+// @category Microfacet and wave optics
+// @keywords SGD, Bagher, MERL, haze
 // @about Microfacets whose squared slopes follow a shifted gamma distribution: a peak sharper than
 //   GGX's that falls as a power and ends like Beckmann's, with a shape of its own in each colour
 //   channel. It was made to fit the MERL measurements, and takes the paper's fitted values. The
@@ -9,13 +11,16 @@
 //   at 0, which the fits of blue-fabric, white-fabric2 and white-paint pass.
 // @cite Bagher, Soler and Holzschuch 2012, "Accurate Fitting of Measured Reflectances Using a
 //   Shifted Gamma Micro-facet Distribution"
+// @means specular as specular_scale, alpha as peak_width, f0 as scaled_f0
 // @param color albedo = 0.05, 0.12, 0.3 [0, 1]: The colour of the diffuse base.
+// @heading Highlight
 // @param rgb specular = 0.5 [0, 10] log: The scale of the highlight. The model divides by pi where
 //   others divide by 4, so 0.785 is a plain microfacet lobe.
 // @param rgb alpha = 0.08 [0.00001, 1] log: The width of the peak, as a slope. The tail ends at
 //   about its square root.
 // @param rgb shape = 1 [0, 2]: The paper's p, the power by which the peak falls. 0 is Beckmann's
 //   distribution with a width of sqrt(alpha).
+// @heading Fresnel
 // @param rgb f0 = 0.12 [0, 10] log: Schlick's reflectance at normal incidence.
 // @param rgb f1 = 0 [-1, 10]: Times the cosine, this is taken off the Fresnel term, down to 0.
 // @claims reciprocal, conserving

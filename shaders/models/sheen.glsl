@@ -1,10 +1,13 @@
 // @title Sheen
+// @category Layers, cloth and skin
+// @keywords velvet, cloth, fabric, fuzz, Charlie
 // @about Upright fibres that catch the light at the rim, as on velvet, over a Lambertian base that
 //   gets what they leave. The paper's r is alpha here, as in glTF, and the fibres have no Fresnel
 //   term. A fit stands in for the paper's table of their albedo, and is capped at 1 so that the base
 //   is never negative. The paper's optional softening of the terminator, which is not reciprocal, is
 //   left out.
 // @cite Estevez and Kulla 2017, "Production Friendly Microfacet Sheen BRDF"
+// @means roughness as sheen_roughness
 // @param color sheen_color = 0.6, 0.65, 0.9 [0, 1]: The reflectance of the fibres.
 // @param float roughness = 0.55 [0, 1]: How far the fibres lean; alpha is its square. Low values
 //   keep the sheen to the rim.

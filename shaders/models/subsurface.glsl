@@ -1,8 +1,11 @@
 // @title Subsurface scattering
+// @category Layers, cloth and skin
+// @keywords SSS, BSSRDF, random walk, translucent, skin, wax, marble
 // @about A cloudy medium under a smooth surface, like wax, skin or marble: light leaves away from
 //   where it entered. The sphere and the slab show a random walk through it. Everything else (the
 //   plane, meshes, plots and eval) sees its BRDF approximation, which is coated_diffuse.
 // @cite Kulla and Conty 2017, "Revisiting Physically Based Shading at Imageworks"
+// @means anisotropy as mean_cosine
 // @param color albedo = 0.93, 0.76, 0.62 [0, 1]: The colour of a thick piece, under its surface.
 // @param rgb radius = 0.2, 0.13, 0.1 [0.005, 10] log: The mean free path, per channel; the sphere's
 //   radius is 1.

@@ -1,4 +1,6 @@
 // @title Thin glass
+// @category Mirrors and glass
+// @keywords thin dielectric, window, pane, transparent, bubble
 // @about A window pane or a bubble's wall: two smooth, parallel faces, too close together to shift
 //   the image and too far apart to interfere. What it does not reflect passes straight through.
 // @cite Stokes 1862, "On the Intensity of the Light Reflected from or Transmitted through a Pile of

@@ -15,6 +15,7 @@ CLAIMS = ("reciprocal", "conserving", "normalized", "projected_area", "dielectri
 TRAITS = ("transmits", "stochastic", "dispersive")
 TAKEN = ("dirac", "transmission", "interior")  # what a model may take from a material inside it
 _KEYS = ("title", "about", "cite", "alias", "param", "claims", "breaks", "trait", "takes")
+_LISTING_KEYS = ("category", "keywords", "heading", "means")  # a slip in one is only a comment
 
 _DIRECTIVE = re.compile(r"\s*//\s*@(\w+)\s*(.*)")
 _CONTINUATION = re.compile(r"\s*//(?: {3,}|\t)(\S.*)")
@@ -72,6 +73,10 @@ class Declaration:
     breaks: tuple[Conditional, ...] = ()
     traits: tuple[Conditional, ...] = ()
     takes: tuple[Takes, ...] = ()
+    category: str = ""  # what the browser lists it under
+    keywords: tuple[str, ...] = ()  # further words that a search finds it by
+    headings: tuple[tuple[int, str], ...] = ()  # over the parameters below each, with its line
+    meanings: tuple[tuple[str, str], ...] = ()  # a parameter, and its name among models
 
 
 def split_declaration(path: Path, text: str) -> tuple[Declaration, str]:
@@ -110,6 +115,8 @@ def _is_doxygen(lines: list[str], index: int) -> bool:
     match = _DIRECTIVE.fullmatch(lines[index])
     assert match is not None
     key, words = match[1].lower(), match[2].partition(":")[0].split()
+    if key in _LISTING_KEYS:
+        return key == "means" and " as " not in match[2]
     if key != "param":
         return key not in _KEYS and (key in _DOXYGEN or not nearest(key, _KEYS, cutoff=0.75))
     if _STARTS_A_PARAMETER.match(match[2]):
@@ -131,6 +138,15 @@ def _with_directive(so_far: Declaration, key: str, body: str, line: int) -> Decl
             return replace(so_far, citations=(*so_far.citations, body))
         case "alias":
             return replace(so_far, aliases=(*so_far.aliases, body))
+        case "category":
+            return replace(so_far, category=body)
+        case "keywords":
+            words = filter(None, map(str.strip, body.split(",")))
+            return replace(so_far, keywords=(*so_far.keywords, *words))
+        case "heading":
+            return replace(so_far, headings=(*so_far.headings, (line, body)))
+        case "means":
+            return replace(so_far, meanings=(*so_far.meanings, *map(_meaning, body.split(","))))
         case "claims":
             claims = [values.one_of("claim", name, CLAIMS) for name in body.split(",")]
             return replace(so_far, claims=(*so_far.claims, *claims))
@@ -153,6 +169,12 @@ def _split(body: str) -> tuple[str, str, str]:
     rest, _, text = body.partition(":")
     head, _, condition = rest.partition(" if ")
     return head.strip(), condition.strip(), text.strip()
+
+
+def _meaning(text: str) -> tuple[str, str]:
+    if not (match := re.fullmatch(r"(\w+) as (\w+)", text.strip())):
+        raise LobelabError("write it like `@means base_color as albedo, specular as f0`")
+    return match[1], match[2]
 
 
 def _conditional(body: str, names: tuple[str, ...], line: int) -> Conditional:
