@@ -22,6 +22,9 @@ METALS = {
 HEADER = """\
 # Written by tools/metals.py from the refractiveindex.info database (Polyanskiy, CC0).
 # docs/conventions.md gives the method.
+category = "Metals"
+order = 1
+keywords = ["conductor", "measured"]
 """
 
 

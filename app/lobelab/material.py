@@ -18,7 +18,7 @@ from lobelab.catalog.link import link
 from lobelab.catalog.maps import FRAME_MAPS, Map, checked_maps, map_name
 from lobelab.catalog.measured import read_as_told
 from lobelab.catalog.parameters import CHOICE_KINDS, Parameter
-from lobelab.catalog.presets import all_presets
+from lobelab.catalog.presets import find_preset
 from lobelab.catalog.recipe import Recipe, check_nesting, is_users_shader
 from lobelab.catalog.saved import format_of, open_recipe, recipe_table
 from lobelab.catalog.source import Source
@@ -464,7 +464,7 @@ def _checked(source: Source, values: dict[str, Any], given: Mapping[str, Any]) -
     values = dict(values)
     for parameter in source.declaration.parameters:
         if parameter.kind == "material" and parameter.name not in values:
-            if parameter.default not in (*library.models(), *all_presets()):
+            if not (parameter.default in library.models() or find_preset(parameter.default)):
                 problem = "a material's default must be one of the library's models or presets"
                 raise ShaderError(source.path, parameter.line, problem)
             values[parameter.name] = Material(parameter.default)

@@ -1,7 +1,7 @@
 """How long findings take, and that the library gets no error.
 
 python -m tests.benchmarks.check [MODEL...]; with --variants, every option of every choice too.
-With --presets it checks every preset instead, and with --times it only times a user's shader.
+With --presets it checks the main presets instead, and with --times it only times a user's shader.
 """
 
 import statistics
@@ -14,6 +14,7 @@ import lobelab
 from lobelab import check
 from lobelab.analysis.diagnosis import first_reports
 from lobelab.analysis.reporting.text import tally
+from lobelab.catalog.presets import main_presets
 from lobelab.viewer.checker import Checker
 from tests.benchmarks.support import print_table, timed
 from tests.support.cases import label, variants_of
@@ -77,7 +78,7 @@ def main(arguments=()):
             print_table(headings, times(folder))
     if "--times" in arguments:
         return
-    models = named or (lobelab.presets() if "--presets" in arguments else lobelab.models())
+    models = named or (list(main_presets()) if "--presets" in arguments else lobelab.models())
     rows = (
         row(model, choices)
         for model in models

@@ -12,6 +12,7 @@ import pytest
 
 import lobelab
 from lobelab import Material
+from lobelab.catalog.presets import main_presets
 from lobelab.formats import images
 from lobelab.gpu.device import current_device
 
@@ -22,8 +23,10 @@ linux_only = pytest.mark.skipif(
 
 def test_list_names_every_model_preset_and_term(cli):
     words = set(cli("list").out.replace(",", " ").split())
-    assert {*lobelab.models(), *lobelab.presets(), "ggx", "studio"} <= words
-    assert {*lobelab.models(), *lobelab.terms()} <= set(cli("list --names").out.split())
+    assert {*lobelab.models(), *main_presets(), "ggx", "studio"} <= words
+    assert {*lobelab.models(), *lobelab.presets(), *lobelab.terms()} <= set(
+        cli("list --names").out.split()
+    )
 
 
 def test_info_gives_values_ranges_sources_and_faults(cli):

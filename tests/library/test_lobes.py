@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-import lobelab
 from lobelab import Material
+from lobelab.catalog.presets import main_presets
 from tests.reference import he
 from tests.reference.lobes import schlick_shares
 from tests.reference.registry import values_of
@@ -15,7 +15,7 @@ from tests.support.directions import MIRROR, direction, pairs, polar_rule, refle
 NORMAL = np.array([0.0, 0.0, 1.0])
 VIEWS = direction([0, 30, 60, 80, 88], [0, 20, 90, 200, 45])
 MODELS = ("ashikhmin_shirley", "lafortune", "schlick", "he", "d_brdf", "sgd")
-PRESETS = [name for name in lobelab.presets() if Material(name).model in MODELS] + ["hazy_steel"]
+PRESETS = [name for name in main_presets() if Material(name).model in MODELS] + ["hazy_steel"]
 
 
 def assert_same(first, second, rtol=1e-3):

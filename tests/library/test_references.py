@@ -8,6 +8,7 @@ import pytest
 import lobelab
 from lobelab import Material
 from lobelab.catalog.library import names_in_folder
+from lobelab.catalog.presets import main_presets
 from tests import reference
 from tests.reference.registry import dot, rgb, unit, values_of
 from tests.support.cases import every_variant, randomized, rng_for, with_values
@@ -42,7 +43,7 @@ def test_the_shader_computes_the_formula(material):
         assert_matches_reference(case, wi, wo)
 
 
-@pytest.mark.parametrize("name", lobelab.presets())
+@pytest.mark.parametrize("name", main_presets())
 def test_each_preset_computes_its_formula(name):
     material = Material(name)
     if "stochastic" in material.traits:

@@ -9,7 +9,7 @@ from typing import Any
 from lobelab.catalog import library
 from lobelab.catalog.maps import Map
 from lobelab.catalog.measured import Measurement, given_options, read_measurement
-from lobelab.catalog.presets import all_presets
+from lobelab.catalog.presets import all_presets, find_preset
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.source import Source, is_in_library, read_source
 from lobelab.compiler.collector import collector_paused
@@ -94,7 +94,7 @@ def _named(text: str) -> Recipe | None:
     for model in library.models():
         if _folded(model) == name:
             return Recipe(library.library_source(f"models/{model}"), model)
-    if preset := all_presets().get(name):
+    if preset := find_preset(name):
         return Recipe(library.library_source(f"models/{preset.model}"), name, preset.params)
     if is_database_name(text):
         return recipe_of_indices(lookup(text))

@@ -4,7 +4,7 @@ import threading
 from contextlib import suppress
 
 from lobelab.catalog.link import link
-from lobelab.catalog.presets import all_presets
+from lobelab.catalog.presets import main_presets
 from lobelab.errors import LobelabError
 from lobelab.render import environment_map
 from lobelab.render.camera import Camera
@@ -35,7 +35,7 @@ def prepare(scene: Scene) -> None:
 def _fill_caches(scene: Scene) -> None:
     for name in FIRST_PANELS:
         panels.class_of(name)
-    all_presets()
+    main_presets()
     for view in scene.views:
         Camera.of(view, (1, 1))
     with suppress(LobelabError):  # the window meets the fault again, and shows it

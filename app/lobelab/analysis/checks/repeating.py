@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lobelab.catalog.parameters import format_value
-from lobelab.catalog.presets import all_presets
+from lobelab.catalog.presets import find_preset
 from lobelab.material import Material, parameters_in
 
 
@@ -43,7 +43,7 @@ def source_word(material: Material) -> str:
 
 def reference_word(material: Material) -> str:
     """`--set` does not reach a reference, so a preset goes by its own name."""
-    is_preset = material.source.in_library and material.name in all_presets()
+    is_preset = material.source.in_library and find_preset(material.name)
     return material.name if is_preset else source_word(material)
 
 

@@ -13,7 +13,7 @@ from lobelab.analysis.fitting.search import Problem, best_point
 from lobelab.analysis.fitting.unknowns import Unknowns
 from lobelab.catalog import library
 from lobelab.catalog.parameters import format_value
-from lobelab.catalog.presets import all_presets
+from lobelab.catalog.presets import main_presets
 from lobelab.errors import LobelabError, brief, unknown
 from lobelab.formats.files import PathLike
 from lobelab.material import Material, as_material, parameters_in
@@ -114,7 +114,7 @@ def rank(
 
 def candidates() -> list[str]:
     """The library's opaque models, and the classics that are presets of one."""
-    classics = [name for name, preset in all_presets().items() if preset.group == "classics"]
+    classics = [name for name, preset in main_presets().items() if preset.group == "classics"]
     return [name for name in (*library.models(), *classics) if _is_candidate(Material(name))]
 
 

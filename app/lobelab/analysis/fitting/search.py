@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from lobelab.analysis.fitting.observations import Observations
 from lobelab.analysis.fitting.unknowns import Unknowns
-from lobelab.catalog.presets import all_presets
+from lobelab.catalog.presets import main_presets
 from lobelab.material import Material
 from lobelab.spectra import Doubles
 
@@ -81,7 +81,7 @@ def _starts(problem: Problem, count: int, rng: np.random.Generator) -> list[Doub
     unknowns = problem.unknowns
     model = unknowns.material
     names = [
-        n for n, p in all_presets().items() if p.model == model.model and model.source.in_library
+        n for n, p in main_presets().items() if p.model == model.model and model.source.in_library
     ]
     presets = sorted((unknowns.point_of(Material(name)) for name in names), key=problem.error)
     chosen = [unknowns.point_of(model), *presets[: count // 3]]
