@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lobelab.catalog import library
 from lobelab.catalog.parameters import format_value
-from lobelab.catalog.presets import all_presets
+from lobelab.catalog.presets import collection, collections, main_presets
 from lobelab.catalog.source import Source
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "models.md"
@@ -69,7 +69,11 @@ def text() -> str:
         for name in library.names_in_folder(folder):
             parts += _entry(f"{folder}/{name}", library.library_source(f"{folder}/{name}"))
     parts.append("## Presets\n\n| preset | model | what it is |\n| --- | --- | --- |")
-    parts += [f"| `{p.name}` | `{p.model}` | {_cell(p.about)} |" for p in all_presets().values()]
+    parts += [f"| `{p.name}` | `{p.model}` | {_cell(p.about)} |" for p in main_presets().values()]
+    for name in collections():
+        first, count = next(iter(collection(name).values())), len(collection(name))
+        about = f"{count} presets, which `lobelab list {name}` lists. Each is {first.about}"
+        parts.append(f"| `{name}_*` | `{first.model}` | {_cell(about)} |")
     return "\n".join(parts) + "\n"
 
 
