@@ -93,15 +93,19 @@ vec3 from_sources(Vertex v, vec3 u) {
     return sum;
 }
 
+// The environment's light at a place that the BSDF drew with a density.
+vec3 from_environment(vec2 uv, float pdf) {
+    vec3 light = env_at(uv);
+    return env_intensity * light * share(pdf, environment_pdf(env_density(light), env_rank(uv)));
+}
+
 // The light along a direction that the BSDF drew with a density. A Dirac lobe's is given as 0.
 vec3 from_direction(Vertex v, vec3 wi, float pdf) {
     vec3 direction = v.frame * wi;
     vec3 sum = vec3(0.0);
 #if environment
     // A lookup whose result goes unused should at least not miss the cache.
-    vec2 uv = escapes(wi) ? env_place(direction) : vec2(0.5);
-    vec3 light = env_at(uv);
-    sum += env_intensity * light * share(pdf, environment_pdf(env_density(light), env_rank(uv)));
+    sum += from_environment(escapes(wi) ? env_place(direction) : vec2(0.5), pdf);
 #endif
 #if lights && sized_lights
     for (int i = 0; i < light_count; i++) {

@@ -56,20 +56,33 @@ Emergence random_walk(brdf_Medium medium, Ray start, float u, uvec4 key) {
     return Emergence(ray.origin + distance_to_exit(ray) * ray.direction, weight * likelihood);
 }
 
+// Where the light under a vertex comes from outside, and how much of it arrives.
+struct Exit {
+    Vertex vertex;
+    vec3 weight;
+};
+
+// The walk under a path's vertex of that number, without the transmittance of its surface.
+Exit walked(Vertex entry, Stream stream, int vertex) {
+    brdf_Medium medium = brdf_medium(entry.params);
+    Ray ray = Ray(entry.position, normalize(refracted(entry.frame * entry.wo, entry.frame[2], medium.ior)));
+    uvec4 key = hashed(stream.key + uint(first_sample + stream.index) + uvec4(0, vertex, 0, 0));
+    Emergence walk = random_walk(medium, ray, numbers_for(stream, vertex).w, key);
+    Surface boundary = surface_at(walk.position, true);
+    Vertex exit = vertex_at(boundary, boundary.normal, 0.0);
+    exit.emerging = true;
+    return Exit(exit, walk.weight);
+}
+
+vec3 light_at(Exit exit, Stream stream) {
+    return exit.weight * smooth_light(exit.vertex, draw_at(exit.vertex, numbers_for(stream, 0).xyz), stream, 0);
+}
+
 vec3 radiance(Surface surface, vec3 to_viewer, Stream stream) {
     Vertex entry = vertex_at(surface, to_viewer, 0.0);
     vec3 sum = dirac_light(entry);
 #if component != specular
-    brdf_Medium medium = brdf_medium(entry.params);
-    vec4 u = numbers_for(stream, 0);
-    Ray ray = Ray(entry.position, normalize(refracted(to_viewer, entry.frame[2], medium.ior)));
-    uvec4 key = hashed(stream.key + uint(first_sample + stream.index));
-    Emergence walk = random_walk(medium, ray, u.w, key);
-    Surface boundary = surface_at(walk.position, true);
-    Vertex exit = vertex_at(boundary, boundary.normal, 0.0);
-    exit.emerging = true;
-    vec3 light = smooth_light(exit, draw_at(exit, u.xyz), stream, 0);
-    sum += (1.0 - brdf_dirac(entry.params, entry.wo, 0).weight) * walk.weight * light;
+    sum += (1.0 - brdf_dirac(entry.params, entry.wo, 0).weight) * light_at(walked(entry, stream, 0), stream);
 #endif
     return sum;
 }
