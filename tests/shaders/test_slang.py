@@ -14,11 +14,11 @@ import pytest
 from PIL import Image
 
 from lobelab import Material, Shader
-from lobelab.catalog.shaders.languages import language_of
 from lobelab.catalog.shaders.slang import compiler
 from lobelab.catalog.shaders.slang.reader import HlslModule, SlangModule
 from lobelab.compiler import tree
 from lobelab.errors import EntryError, LobelabError, RepairWarning, ShaderError
+from lobelab.formats.languages import language_of
 from tests.export.needs import assert_agrees
 
 pytestmark = pytest.mark.filterwarnings("error::lobelab.errors.RepairWarning")

@@ -11,12 +11,12 @@ from PIL import Image
 import lobelab
 from lobelab import Material, Shader
 from lobelab.analysis.verify.runners import packed, run_wgsl
-from lobelab.catalog.shaders.languages import language_of
 from lobelab.catalog.shaders.wgsl import WgslModule
 from lobelab.compiler import tree
 from lobelab.compiler.checker import typed
 from lobelab.compiler.printers.glsl import Glsl
 from lobelab.errors import RepairWarning, ShaderError
+from lobelab.formats.languages import language_of
 from tests.export.needs import LANGUAGES, assert_agrees, with_tools
 from tests.shaders.wgsl_programs import PROGRAMS, probe
 

@@ -45,19 +45,24 @@ def given_options(params: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def read_measurement(path: Path, params: Mapping[str, Any]) -> Measurement | Indices | None:
-    """None if the file holds no data. Until it changes, a file gives the very same value."""
+    """None for a shader. Until it changes, a file gives the very same value."""
+    from lobelab.formats import registry
     from lobelab.formats.indices import Indices
-    from lobelab.formats.measured.detect import is_shader, read_data
+    from lobelab.formats.sniffing import Contents
 
     known, given = reader_options(), given_options(params)
     options = {name: parameter.default for name, parameter in known.items()}
-    if given and is_shader(path):  # whose own parameters may have the same names
+    if given and registry.kind_of(path) == "shader":  # whose own parameters may have the same names
         return None
     options |= {name: known[name].checked(value) for name, value in given.items()}
     key = (resolved(path), stamp(path), *options.values())
     if key not in _recent:
-        if (data := read_data(path, options)) is None:
+        found_format = registry.format_of(file := Contents(path))
+        if found_format.kind == "shader":
             return None
+        if found_format.kind != "data":
+            raise registry.misplaced(path, found_format, "material")
+        data = found_format.read(file, options)
         _recent[key] = data if isinstance(data, Indices) else _source(key[0], data, options)
     found = _recent[key] = _recent.pop(key)
     if len(_recent) > _KEPT:

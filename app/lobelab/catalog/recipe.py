@@ -17,6 +17,7 @@ from lobelab.errors import LobelabError, brief, unknown
 from lobelab.formats.files import as_path, is_file
 from lobelab.formats.indices import Indices, model_and_values
 from lobelab.formats.indices_database import PREFIX, is_database_name, lookup
+from lobelab.formats.registry import expect, kind_of
 
 MAX_NESTING = 4
 
@@ -54,7 +55,7 @@ def recipe_of(source: object, settings: Mapping[str, Any]) -> Recipe:
         return named
     path = as_path(source)
     shader = source if isinstance(source, Shader) else Shader(path)
-    is_shader = shader.has_options or is_in_library(shader.path)
+    is_shader = is_in_library(shader.path) or (shader.has_options and _may_be_shader(path))
     data = None if is_shader else read_measurement(path, settings)
     if isinstance(data, Indices):
         unit = str(given_options(settings).get("wavelengths", "auto")).strip().lower()
@@ -69,6 +70,12 @@ def recipe_of_indices(indices: Indices) -> Recipe:
     return Recipe(library.library_source(f"models/{model}"), name, values)
 
 
+def is_named(source: object) -> bool:
+    """Whether it is a model or a preset, which comes before a file of the same name."""
+    names = {*map(_folded, library.models()), *all_presets()}
+    return isinstance(source, str) and _folded(source) in names
+
+
 def is_users_shader(source: Source) -> bool:
     """Whether its parameters can change between saving a material and opening it."""
     return not (source.in_library or isinstance(source, Measurement))
@@ -77,6 +84,11 @@ def is_users_shader(source: Source) -> bool:
 def check_nesting(depth: int) -> None:
     if depth > MAX_NESTING:
         raise LobelabError(f"mixes may nest {MAX_NESTING} deep at most")
+
+
+def _may_be_shader(path: Path) -> bool:
+    """A chunk for an entry to use may hold too little to be recognised."""
+    return kind_of(path) is None or bool(expect(path, "shader", "shader"))
 
 
 @collector_paused()

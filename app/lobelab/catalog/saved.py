@@ -15,6 +15,7 @@ from lobelab.errors import LobelabError
 from lobelab.formats import documents
 from lobelab.formats.files import as_path, relative_to_file, resolved
 from lobelab.formats.indices_database import is_database_name
+from lobelab.formats.registry import suffixes_of
 from lobelab.values import whole
 
 MATERIAL_KEYS = ("name", "model", "params", "maps", "unused_maps", "shader")
@@ -133,7 +134,7 @@ def _images(source: Source, params: documents.Table) -> dict[str, str]:
 
 
 def _is_image(file: str) -> bool:
-    return Path(file).suffix.lower() in (".png", ".jpg", ".jpeg", ".exr", ".hdr", ".tif", ".tiff")
+    return Path(file).suffix.lower() in suffixes_of("image", "environment")
 
 
 def _selected(scene: documents.Table) -> documents.Table:

@@ -3,7 +3,6 @@
 import argparse
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lobelab.catalog.library import possible_parameters
@@ -12,6 +11,7 @@ from lobelab.catalog.shader import RETURNS, Shader
 from lobelab.cli.console import say
 from lobelab.errors import LobelabError, brief
 from lobelab.formats.files import as_path, is_file
+from lobelab.formats.registry import kind_of
 from lobelab.material import Material
 from lobelab.material_files import open_material
 
@@ -21,9 +21,6 @@ if TYPE_CHECKING:
 # shtab reads an argument's `complete`: the name of a function in each shell. completion.py has these.
 SOURCES = dict.fromkeys(("bash", "zsh"), "_lobelab_sources")
 FILES = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}
-
-_NOT_SHADERS = {".toml", ".binary", ".bsdf", ".astm", ".csv", ".tsv", ".dat", ".yml", ".yaml"}
-_NOT_SHADERS |= {".hdr", ".exr", ".png", ".jpg", ".jpeg", ".obj", ".gltf", ".glb", ".ply"}
 
 
 def add_source(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
@@ -68,8 +65,9 @@ def _with_shader_options(sources: Sequence[str], args: argparse.Namespace) -> No
     shaders: list[Shader] = []
 
     def opened(source: str) -> str | Shader:
-        suffix = Path(source).suffix.lower()
-        if suffix in _NOT_SHADERS or not (suffix or is_file(as_path(source))) or ":" in source[2:]:
+        path = as_path(source)
+        is_name = not (path.suffix or is_file(path)) or ":" in source[2:]
+        if is_name or kind_of(path) not in ("shader", "foreign", None):
             return source
         shaders.append(Shader(source, *given))
         return shaders[-1]

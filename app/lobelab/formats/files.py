@@ -120,7 +120,7 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
 
 def decoded(path: Path, data: bytes) -> str:
     """What `read_text` makes of a file's bytes."""
-    encoding = _encoding(data)
+    encoding = text_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
@@ -130,7 +130,7 @@ def decoded(path: Path, data: bytes) -> str:
     return re.sub(r"\r+\n|\r", "\n", text).strip("\ufeff\x1a").replace("\xa0", " ")
 
 
-def _encoding(data: bytes) -> str:
+def text_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

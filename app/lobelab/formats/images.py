@@ -4,7 +4,7 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -54,6 +54,11 @@ def read_stored(path: Path) -> Floats:
     if start.startswith(b"#?"):
         return rgbe.decode(path, read_bytes(path, MAX_FILE_BYTES), check_size)
     return _read_with_pillow(path)
+
+
+def describe(path: Path, options: Mapping[str, str]) -> dict[str, str]:
+    height, width, _ = read_stored(path).shape
+    return {"size": f"{width}x{height}", "colour space": "linear" if is_linear(path) else "sRGB"}
 
 
 def as_rgb(array: Any, name: str, copy: bool = True) -> Floats:

@@ -4,6 +4,7 @@ import io
 import json
 import logging
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -64,6 +65,10 @@ def read_mesh(path: Path) -> Mesh:
     latitude = np.dstack([np.cross([0, 1, 0], normals), np.ones(normals.shape[:2])])
     tangents = np.where(mapped, _tangents(positions, normals, uvs), latitude)
     return Mesh(*(a.reshape(-1, a.shape[-1]) for a in (positions, normals, tangents, uvs)))
+
+
+def describe(path: Path, options: Mapping[str, str]) -> dict[str, str]:
+    return {"triangles": f"{len(read_mesh(path).positions) // 3:,}"}
 
 
 def mesh_files(path: Path) -> tuple[Path, ...]:

@@ -79,7 +79,7 @@ def another_entry(
 ) -> EntryChoice:
     """For a material that is open. It keeps the values that were changed, and its maps."""
     from lobelab.catalog.shaders.candidates import candidates
-    from lobelab.catalog.shaders.languages import open_module
+    from lobelab.catalog.shaders.readers import open_module
 
     entries: list[str] = []
     with suppress(LobelabError):  # the dialog meets the fault again, and shows it

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from lobelab.catalog.shader import Shader
 from lobelab.errors import EntryError, LobelabError, RepairWarning, ShaderError
-from lobelab.formats import meshes
 from lobelab.formats.files import PathLike, as_path, resolved
+from lobelab.formats.registry import kind_of
 from lobelab.material import Material
 from lobelab.material_files import open_material
 from lobelab.render.examples import EXAMPLE_PREFIX
@@ -26,8 +26,6 @@ from lobelab.viewer.questions import Question
 from lobelab.viewer.recent import KeptSession
 from lobelab.viewer.reloading import Reloader, Watcher, files_to_mend, trial_run
 
-ENVIRONMENT_SUFFIXES = (".hdr", ".exr")
-
 Action = Callable[[], object]
 
 
@@ -42,7 +40,7 @@ class Unopened:
 
 def is_asset(source: PathLike) -> bool:
     """Whether it is an environment or a mesh, which holds no material."""
-    return Path(source).suffix.lower() in (*ENVIRONMENT_SUFFIXES, *meshes.SUFFIXES)
+    return kind_of(Path(source)) in ("environment", "mesh")
 
 
 class Session(Editing):
@@ -127,15 +125,16 @@ class Session(Editing):
         input it raises, and the scene is as it was.
         """
         path, scene = as_path(source), self.scene
-        if path.suffix.lower() in ENVIRONMENT_SUFFIXES:
+        kind = kind_of(path)
+        if kind == "environment":
             assets.environment_asset(resolved(path)).load(self.can_compile)
             environment = replace(scene.environment or Environment(), source=path, visible=True)
             self.scene = replace(scene, environment=environment)
             return False
-        if path.suffix.lower() in meshes.SUFFIXES:
+        if kind == "mesh":
             self._load_mesh(0, path)
             return False
-        is_saved = path.suffix.lower() == ".toml"
+        is_saved = kind == "saved"
         digest = digest_of(path) if is_saved else ""
         if (opened := scene_at(source, (ShaderError,))) is None:
             self._place(self._material(source, beside, settings), beside, is_saved)

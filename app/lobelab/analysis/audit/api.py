@@ -19,10 +19,10 @@ from lobelab.analysis.findings import Finding, ranked
 from lobelab.analysis.reporting.suppression import sifted
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.candidates import PART, WHOLE, candidates
-from lobelab.catalog.shaders.languages import CLAMP_NAN
 from lobelab.compiler.collector import collector_paused
 from lobelab.errors import GraphicsError, LobelabError
 from lobelab.formats.files import PathLike
+from lobelab.formats.languages import CLAMP_NAN
 from lobelab.gpu.device import current_device
 
 # What a model's own functions are, by its contract.

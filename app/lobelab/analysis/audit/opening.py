@@ -10,10 +10,9 @@ from lobelab.catalog.link import link
 from lobelab.catalog.names import CONTRACT
 from lobelab.catalog.shader import Shader, short_path
 from lobelab.catalog.shaders.explorer import is_explorer
-from lobelab.catalog.shaders.languages import open_module
 from lobelab.catalog.shaders.module import Module, ParsedModule, Program, Prototype
 from lobelab.catalog.shaders.opening import is_model, open_shader
-from lobelab.catalog.shaders.scripts import glsl_in
+from lobelab.catalog.shaders.readers import open_module
 from lobelab.catalog.variant import choose
 from lobelab.compiler import tree
 from lobelab.compiler.preprocessor import File
@@ -22,6 +21,8 @@ from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import LobelabError, ShaderError
 from lobelab.formats.files import read_text
+from lobelab.formats.registry import expect
+from lobelab.formats.scripts import glsl_in
 
 MAX_FUNCTIONS = 300
 
@@ -57,6 +58,7 @@ class AuditedFile:
     """A file nearby that defines a missing name is read first, as `--with` would have it."""
 
     def __init__(self, shader: Shader) -> None:
+        expect(shader.path, "shader", "shader")
         text, shader = read_text(shader.path), shader.replace(entry=None, returns=None)
         is_whole = is_explorer(shader.path, text) or is_model(shader, text)
         self.module: Module = ModelModule(shader) if is_whole else open_module(shader, text)

@@ -9,7 +9,7 @@ from lobelab.analysis.checks.cases import changed_params, flat_params
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.reach import Reach, has_guesses, reach
 from lobelab.analysis.findings import SEVERITIES, Finding, Severity
-from lobelab.catalog.shaders.languages import CLAMP_NAN
+from lobelab.formats.languages import CLAMP_NAN
 from lobelab.gpu import batch
 from lobelab.material import Material
 

@@ -10,8 +10,8 @@ from lobelab.catalog.names import SIGNATURE
 from lobelab.catalog.shader import Shader, short_path
 from lobelab.catalog.shaders.candidates import MADE, PART, Candidate
 from lobelab.catalog.shaders.entries import model_of
-from lobelab.catalog.shaders.languages import open_module
 from lobelab.catalog.shaders.module import ENTRY, Module, ParsedModule, Prototype
+from lobelab.catalog.shaders.readers import open_module
 from lobelab.compiler.scope import Undefined
 from lobelab.errors import EntryError, ShaderError, brief
 

@@ -9,7 +9,6 @@ from typing import ClassVar
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.module import ENTRY, ParsedModule
 from lobelab.catalog.shaders.neighbours import neighbours
-from lobelab.catalog.shaders.scripts import glsl_in
 from lobelab.compiler import tree
 from lobelab.compiler.definitions import definitions
 from lobelab.compiler.expressions import ExpressionParser
@@ -18,6 +17,7 @@ from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import LobelabError
 from lobelab.formats.files import read_text
+from lobelab.formats.scripts import glsl_in
 
 _REQUIRE = re.compile(r"""glslify ?: ?(\w+) ?= ?require ?\( ?['"]?([^'",) ]+)""")
 _EXPORT = re.compile(r"#\s*pragma\s+glslify\s*:\s*export\s*\(\s*(\w+)")

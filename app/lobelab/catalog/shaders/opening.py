@@ -14,13 +14,14 @@ from lobelab.catalog.shaders.candidates import candidates, obvious
 from lobelab.catalog.shaders.completion import uniforms_in
 from lobelab.catalog.shaders.entries import model_of
 from lobelab.catalog.shaders.explorer import explorer_source, is_explorer
-from lobelab.catalog.shaders.languages import language_of, open_module
 from lobelab.catalog.shaders.module import Module
+from lobelab.catalog.shaders.readers import open_module
 from lobelab.catalog.source import Source, is_in_library, with_includes
 from lobelab.catalog.variant import choose
 from lobelab.compiler.unit import Unit
 from lobelab.errors import LobelabError, RepairWarning, ShaderError
 from lobelab.formats.files import read_text
+from lobelab.formats.languages import language_of
 
 _MODEL_SIGN = re.compile(
     r"\(\s*Params\s+\w+\s*,\s*vec3\s+wi\b|^\s*//\s*@param\s+\w+\s+\w+\s*=", re.M

@@ -12,7 +12,6 @@ from lobelab.catalog.loader import later_built_ins, supplied
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.module import ENTRY, ParsedModule, Program, Prototype
 from lobelab.catalog.shaders.neighbours import neighbours
-from lobelab.catalog.shaders.scripts import wgsl_in
 from lobelab.catalog.shaders.wgsl_files import ModuleFinder
 from lobelab.compiler import build, tree
 from lobelab.compiler.checker import Checker, typed
@@ -26,6 +25,7 @@ from lobelab.compiler.wgsl.linker import Linker
 from lobelab.compiler.wgsl.tokens import tokenize
 from lobelab.errors import LobelabError, ShaderError
 from lobelab.formats.files import read_text
+from lobelab.formats.scripts import wgsl_in
 
 _LIBRARY = ("core/engine", "core/glsl4", "core/wgsl")
 _MOST_NEIGHBOURS = 500

@@ -18,9 +18,10 @@ from lobelab.formats.files import as_path, is_file
 from lobelab.formats.indices import Indices
 from lobelab.formats.indices_database import is_database_name, search
 from lobelab.formats.indices_plot import write_plot
+from lobelab.formats.registry import suffixes_of
 from lobelab.material_files import material_of_indices, open_indices
 
-_FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".yml", ".yaml")
+_FILE_SUFFIXES = (".txt", *suffixes_of("data"))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,7 +1,12 @@
-"""Describe a model, preset, file or term: its source, its claims and its parameters."""
+"""Describe a model, preset or term, or say what any file is and how it is read.
+
+A material has its source, claims and parameters. A file has its format too, and what was made of
+it: columns and units, projection and colour space, or the language and the entry.
+"""
 
 import argparse
 import math
+import os
 import textwrap
 from typing import Any
 
@@ -11,7 +16,10 @@ from lobelab.catalog.presets import all_presets
 from lobelab.catalog.source import Source
 from lobelab.cli import options
 from lobelab.cli.console import say
+from lobelab.formats.files import PathLike
+from lobelab.formats.registry import Facts, Format
 from lobelab.material import Material, parameters_in, warn_of_returns_in
+from lobelab.render.file_facts import file_facts, file_format
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,10 +31,27 @@ def run(args: argparse.Namespace) -> int:
         if args.set:
             say("warning: --set has no effect on the description of a term")
         _term(library.find_term(args.source))
-    else:
-        _material(material := options.load_material(args.source, args.set))
-        warn_of_returns_in(material)
+        return 0
+    found = file_format(args.source)
+    facts = found and file_facts(args.source, found, options.assignments(args.set))
+    if found and found.describer:
+        _file(args.source, found, facts or {})
+        return 0
+    material = options.load_material(args.source, args.set)
+    if found:
+        _file(args.source, found, facts or {})
+        print()
+    _material(material)
+    warn_of_returns_in(material)
     return 0
+
+
+def _file(source: PathLike, found: Format, facts: Facts) -> None:
+    print(f"{os.fspath(source)} is {found.name}")
+    width = max(map(len, facts), default=0) + 1
+    for topic, text in facts.items():
+        start = f"  {topic + ':':<{width}} "
+        print(textwrap.fill(text, 100, initial_indent=start, subsequent_indent=" " * len(start)))
 
 
 def _material(material: Material) -> None:

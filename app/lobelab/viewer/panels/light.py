@@ -6,10 +6,10 @@ from pathlib import Path
 from imgui_bundle import imgui
 
 from lobelab.errors import LobelabError
+from lobelab.formats.registry import suffixes_of
 from lobelab.render.environments import BUILT_IN
 from lobelab.render.scene import DEFAULT_LIGHT_SIZE, LIGHT_KINDS, MAX_LIGHTS, Environment, Light
 from lobelab.viewer import widgets
-from lobelab.viewer.session import ENVIRONMENT_SUFFIXES
 from lobelab.viewer.workbench import Panel
 
 _A_FILE = "a file..."
@@ -94,7 +94,9 @@ class LightPanel(Panel):
         current = source.name if isinstance(source, Path) else str(source)
         chosen = widgets.combo("image", current, ["none", *BUILT_IN, _A_FILE])
         if chosen == _A_FILE:
-            self.bench.files.ask_open("Open an environment", ENVIRONMENT_SUFFIXES, session.open)
+            self.bench.files.ask_open(
+                "Open an environment", suffixes_of("environment"), session.open
+            )
         elif chosen:
             session.set(environment=None if chosen == "none" else Environment(chosen))
         if environment is None or chosen:

@@ -1,21 +1,17 @@
-"""Tells which language a shader file is in, and opens it with that language's reader."""
+"""Tells which language a shader file is in."""
 
-import importlib
 import re
 from pathlib import Path
 from typing import NamedTuple
 
-from lobelab.catalog.shader import Shader
-from lobelab.catalog.shaders import scripts
-from lobelab.catalog.shaders.module import Module
-from lobelab.errors import ShaderError
+from lobelab.formats import scripts
 
 
 class Language(NamedTuple):
     name: str
     suffixes: str
     sign: str = ""  # a pattern that only its code has
-    reader: str = ""  # a Module in this folder, as "file.Class"; none if it cannot be read
+    reader: str = ""  # a Module in catalog/shaders, as "file.Class"; none if it cannot be read
     advice: str = "port its BRDF to GLSL, HLSL, Slang, WGSL or Godot's language"
 
 
@@ -87,13 +83,3 @@ def language_of(path: Path, text: str) -> Language:
     is_glsl = may_be_glsl and re.search(r"\bvec[234]\s+\w", code) and "shader_type" not in code
     signed = (each for each in LANGUAGES if each.sign and re.search(each.sign, code, re.M))
     return _GLSL if is_glsl else next(signed, by_suffix or _GLSL)
-
-
-def open_module(shader: Shader, text: str) -> Module:
-    language = language_of(shader.path, text)
-    if not language.reader:
-        problem = f"this is {language.name}, which Lobelab does not read; {language.advice}"
-        raise ShaderError(shader.path, 1, problem)
-    file, _, name = language.reader.rpartition(".")
-    module: Module = getattr(importlib.import_module(f"{__package__}.{file}"), name)(shader)
-    return module

@@ -1,0 +1,261 @@
+"""The table of file formats. Every command and the viewer ask it what a file is."""
+
+import importlib
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from lobelab.errors import LobelabError
+from lobelab.formats.files import is_file
+from lobelab.formats.languages import LANGUAGES
+from lobelab.formats.sniffing import Contents, Recogniser, by_suffix, in_start, magic
+
+# "data" is a measurement or optical constants. An "environment" is an image that can hold radiance.
+Kind = Literal["data", "shader", "saved", "environment", "image", "mesh", "foreign"]
+
+Facts = Mapping[str, str]  # how a file was read, by topic: columns, units, colour space...
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str  # as it follows "it is"
+    kind: Kind
+    suffixes: str
+    recognises: Recogniser | str  # text is "module.function" in this package, imported when needed
+    reader: str = ""  # of data: (contents, options) -> Measured or Indices
+    describer: str = ""  # of an image or a mesh: (path, options) -> Facts
+    advice: str = ""  # what to do with a foreign file, or how a file of this suffix should look
+
+    def matches(self, file: Contents) -> bool:
+        test = _imported(self.recognises) if isinstance(self.recognises, str) else self.recognises
+        return bool(test(file))
+
+    def read(self, file: Contents, options: Mapping[str, str]) -> Any:
+        return _imported(self.reader)(file, options)
+
+    def describe(self, path: Path, options: Mapping[str, str]) -> Facts:
+        facts: Facts = _imported(self.describer)(path, options)
+        return facts
+
+
+def _imported(name: str) -> Any:
+    module, _, function = name.rpartition(".")
+    return getattr(importlib.import_module(f"{__package__}.{module}"), function)
+
+
+def _foreign(name: str, suffixes: str, recognises: Recogniser, advice: str = "") -> Format:
+    return Format(name, "foreign", suffixes, recognises, advice=advice)
+
+
+def _image(name: str, kind: Kind, suffixes: str, recognises: Recogniser) -> Format:
+    return Format(name, kind, suffixes, recognises, describer="images.describe")
+
+
+def _mesh(name: str, suffixes: str, recognises: Recogniser) -> Format:
+    return Format(name, "mesh", suffixes, recognises, describer="meshes.describe")
+
+
+def _xml(root: str) -> Recogniser:
+    return in_start(rf"\A\s*(?:<[?!][^<]*)*<(?:\w+:)?{root}\b")
+
+
+def _json(key: str) -> Recogniser:
+    return in_start(rf'\A\s*\{{(?=\s*")[\s\S]*?"{key}"\s*:')
+
+
+# The last two are a function's head and a macro, which tell a shader that is mostly a table of numbers.
+_SHADER = re.compile(
+    r"bsdf_eval|::begin|^[ \t]*#[ \t]*include|^[ \t]*//[ \t]*@param|^[ \t]*shader_type\b"
+    r"|\)\s{0,80}(?:(?:->|:)[^{\n]{1,80})?\{|^[ \t]*#(?:define|ifndef|pragma)\b",
+    re.M | re.I,
+)
+_SHADER_SUFFIXES = " ".join([".brdf .h .inc", *(language.suffixes for language in LANGUAGES)])
+
+_AS_CSV = "save the table as CSV"
+_AS_GLTF = "export it as glTF"
+_AS_PNG = "save it as PNG or EXR"
+_BY_HAND = "give its values to a model such as gltf or disney, with --set and --map"
+
+# The first whose recogniser matches counts, so signatures come before what only looks right.
+FORMATS = (
+    Format("a Lobelab material or scene", "saved", ".toml", lambda file: file.suffix == ".toml"),
+    _foreign(
+        "a Git LFS pointer", "", magic(b"version https://git-lfs"), "fetch it with `git lfs pull`"
+    ),
+    # Binary
+    Format(
+        "an RGL file",
+        "data",
+        ".bsdf",
+        magic(b"tensor_file\0"),
+        "measured.readers.read_rgl",
+        advice="starts with `tensor_file`",
+    ),
+    Format(
+        "a MERL table", "data", ".binary", "measured.readers.is_merl", "measured.readers.read_merl"
+    ),
+    _image("an OpenEXR image", "environment", ".exr", magic(b"v/1\x01")),
+    _image("a Radiance image", "environment", ".hdr .rgbe .pic", magic(b"#?RADIANCE", b"#?RGBE")),
+    _image("a PFM image", "environment", ".pfm", lambda f: re.match(rb"P[Ff]\s+\d+\s+\d", f.head)),
+    _image("a TIFF image", "environment", ".tif .tiff", magic(b"II*\0", b"MM\0*", b"II+\0")),
+    _image("a PNG image", "image", ".png", magic(b"\x89PNG")),
+    _image("a JPEG image", "image", ".jpg .jpeg", magic(b"\xff\xd8\xff")),
+    _image("a WebP image", "image", ".webp", lambda f: re.match(rb"RIFF[\s\S]{4}WEBP", f.head)),
+    _image("a BMP image", "image", ".bmp", lambda f: re.match(rb"BM[\s\S]{4}\0{4}", f.head)),
+    _image("a Targa image", "image", ".tga", lambda f: f.suffix == ".tga" and not f.is_text),
+    _mesh("a binary glTF file", ".glb", magic(b"glTF")),
+    _mesh("a PLY mesh", ".ply", magic(b"ply\n", b"ply\r")),
+    _foreign("a PDF document", ".pdf", magic(b"%PDF")),
+    _foreign("a USDZ archive", ".usdz", lambda file: file.suffix == ".usdz", _AS_GLTF),
+    _foreign(
+        "a ZIP archive or a spreadsheet",
+        ".zip .xlsx .ods",
+        magic(b"PK\x03\x04"),
+        "unpack it, or save it as CSV",
+    ),
+    _foreign("an old Excel or Office file", ".xls", magic(b"\xd0\xcf\x11\xe0"), _AS_CSV),
+    _foreign(
+        "a compressed archive",
+        ".gz .7z .xz .bz2 .zst .rar",
+        magic(b"\x1f\x8b", b"7z\xbc\xaf", b"\xfd7zXZ", b"BZh91AY", b"\x28\xb5\x2f\xfd", b"Rar!"),
+        "unpack it",
+    ),
+    _foreign("a MATLAB file", "", magic(b"MATLAB 5.0", b"MATLAB 7.3"), _AS_CSV),
+    _foreign("an HDF5 or NetCDF file", ".h5 .nc", magic(b"\x89HDF", b"CDF\1", b"CDF\2"), _AS_CSV),
+    _foreign("a NumPy array", ".npy", magic(b"\x93NUMPY"), _AS_CSV),
+    _foreign("a Fourier BSDF from layerlab", "", magic(b"SCATFUN")),
+    _foreign("a Blender file", ".blend", magic(b"BLENDER"), _AS_GLTF),
+    _foreign("an FBX file", ".fbx", magic(b"Kaydara FBX", b"; FBX"), _AS_GLTF),
+    _foreign("a USD file", ".usd .usda .usdc", magic(b"PXR-USDC", b"#usda"), _AS_GLTF),
+    _foreign("an Unreal asset", ".uasset", magic(b"\xc1\x83\x2a\x9e"), _BY_HAND),
+    _foreign("a DDS texture", ".dds", magic(b"DDS |"), _AS_PNG),
+    _foreign("a KTX texture", ".ktx .ktx2", magic(b"\xabKTX"), _AS_PNG),
+    _foreign("a Photoshop document", ".psd", magic(b"8BPS"), _AS_PNG),
+    _foreign("a GIF image", ".gif", magic(b"GIF87a", b"GIF89a"), _AS_PNG),
+    _foreign(
+        "an AVIF or HEIF image",
+        ".avif .heic",
+        lambda file: file.head[4:12] in (b"ftypavif", b"ftypheic", b"ftypmif1"),
+        _AS_PNG,
+    ),
+    _foreign("compiled SPIR-V", "", magic(b"\x03\x02\x23\x07"), "open its source"),
+    _foreign("a compiled Direct3D shader", ".cso .dxil", magic(b"DXBC"), "open its source"),
+    Format(
+        "an MIT CSAIL table",
+        "data",
+        ".dat",
+        "measured.readers.is_csail",
+        "measured.readers.read_csail",
+    ),
+    # Text with a signature
+    _mesh("a glTF file", ".gltf", _json("(?:asset|accessors|bufferViews)")),
+    _mesh("an OBJ mesh", ".obj", lambda file: file.suffix == ".obj" and file.is_text),
+    _foreign("a MaterialX document", ".mtlx", _xml("materialx"), _BY_HAND),
+    _foreign("a Wavefront material", ".mtl", in_start(r"^[ \t]*newmtl[ \t]"), _BY_HAND),
+    _foreign("a Unity material", ".mat", in_start(r"\A%YAML.*\n%TAG !u!"), _BY_HAND),
+    _foreign("a Godot resource", ".tres .tscn", in_start(r"\A\[gd_(?:resource|scene)"), _BY_HAND),
+    _foreign("a Mitsuba scene", "", _xml("(?:scene|bsdf)"), _BY_HAND),
+    _foreign("a Radiance or WINDOW XML BSDF", "", _xml("WindowElement")),
+    _foreign(
+        "a web page", ".html", in_start(r"\A\s*<(?:!doctype )?html"), "download the file itself"
+    ),
+    _foreign("an XML document", ".xml", in_start(r"\A\s*<\?xml\b")),
+    _foreign("a JSON document", ".json", in_start(r'\A\s*\[?\s*\{\s*"[^"\n]*"\s*:'), _BY_HAND),
+    # Text that is told by what it holds
+    Format("a shader", "shader", _SHADER_SUFFIXES, lambda file: _SHADER.search(file.text)),
+    _foreign("a Zemax BSDF", "", in_start(r"^[ \t]*(?:ScatterType|SpectralContent)\b")),
+    _foreign("a LightTools BSDF", "", in_start(r"^[ \t]*(?:DataBegin|ScatterAzimuth)\b")),
+    Format(
+        "a refractiveindex.info file",
+        "data",
+        ".yml .yaml",
+        "measured.readers.is_yaml",
+        "measured.readers.read_yaml",
+        advice="has a DATA list",
+    ),
+    Format(
+        "an ASTM E1392 table",
+        "data",
+        ".astm",
+        "measured.readers.is_astm",
+        "measured.readers.read_table",
+        advice="has a VARS line and rows of numbers",
+    ),
+    Format(
+        "a table of optical constants",
+        "data",
+        ".nk",
+        "measured.readers.is_indices",
+        "measured.readers.read_indices",
+    ),
+    Format(
+        "a table of numbers",
+        "data",
+        ".csv .tsv .dat",
+        "measured.readers.is_table",
+        "measured.readers.read_table",
+    ),
+    _foreign("a pbrt scene", ".pbrt", by_suffix, _BY_HAND),
+    _foreign("a Substance file", ".sbs .sbsar .spp", by_suffix, "export its maps as images"),
+    _foreign("an X-Rite AxF file", ".axf", by_suffix),
+)
+
+_WHAT_OPENS = "Lobelab opens shaders, its own .toml files, measured BRDFs and optical constants"
+_USES = {
+    "environment": "use it with --env or --map",
+    "image": "use it with --map or --env",
+    "mesh": "use it with --shape",
+}
+
+
+def format_of(file: Contents) -> Format:
+    """By content. A damaged file that only has the suffix is left to its reader, if that can tell why."""
+    if found := next((each for each in FORMATS if each.matches(file)), None):
+        return found
+    expected = _with_suffix(file.suffix)
+    if expected and expected[0].kind != "data" and (file.size or expected[0].kind != "foreign"):
+        return expected[0]
+    if not (expected := [each for each in expected if each.kind == "data"]):
+        what = "text" if file.is_text else "binary data"
+        problem = f"{what} of no format that Lobelab knows" if file.size else "empty"
+    else:
+        names = (each.name + f", which {each.advice}" * bool(each.advice) for each in expected)
+        problem = f"{'empty, ' * (not file.size)}not {', nor '.join(names)}"
+    raise LobelabError(f"{file.path} is {problem}; {_WHAT_OPENS}")
+
+
+def kind_of(path: Path) -> Kind | None:
+    """Never raises. A file that cannot be read goes by its suffix, and its reader will say why."""
+    try:
+        if is_file(path):
+            return format_of(Contents(path)).kind
+    except LobelabError:
+        pass
+    return next((each.kind for each in _with_suffix(path.suffix.lower())), None)
+
+
+def suffixes_of(*kinds: Kind) -> tuple[str, ...]:
+    found = (suffix for each in FORMATS if each.kind in kinds for suffix in each.suffixes.split())
+    return tuple(dict.fromkeys(found))
+
+
+def misplaced(path: Path, found: Format, wanted: str) -> LobelabError:
+    """The error for a file of another kind than is wanted, which is a noun such as "material"."""
+    if found.kind == "foreign":
+        advice = found.advice or _WHAT_OPENS
+        return LobelabError(f"{path} is {found.name}, which Lobelab does not read; {advice}")
+    use = _USES.get(found.kind, "give it as the SOURCE")
+    return LobelabError(f"{path} is no {wanted}: it is {found.name}; {use}")
+
+
+def expect(path: Path, wanted: str, *kinds: Kind) -> Format:
+    """The file's format, which must be of one of the kinds."""
+    if (found := format_of(Contents(path))).kind not in kinds:
+        raise misplaced(path, found, wanted)
+    return found
+
+
+def _with_suffix(suffix: str) -> list[Format]:
+    return [each for each in FORMATS if suffix in each.suffixes.split()]

@@ -1,0 +1,49 @@
+"""What any file is, and how it is read."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from lobelab.catalog.measured import read_measurement
+from lobelab.catalog.recipe import is_named
+from lobelab.formats import registry
+from lobelab.formats.files import PathLike, as_path, is_file, read_text
+from lobelab.formats.languages import language_of
+from lobelab.formats.registry import Facts, Format
+from lobelab.formats.sniffing import Contents
+
+
+def file_format(source: PathLike) -> Format | None:
+    """None for the name of a model, a preset or an example, and where there is no such file."""
+    if is_named(source) or not is_file(path := as_path(source)):
+        return None
+    if (found := registry.format_of(Contents(path))).kind == "foreign":
+        raise registry.misplaced(path, found, "material")
+    return found
+
+
+def file_facts(source: PathLike, found: Format, settings: Mapping[str, str]) -> Facts:
+    """The settings are the options of its reader."""
+    path = as_path(source)
+    if found.describer:
+        return found.describe(path, settings)
+    if found.kind == "shader":
+        return {"language": language_of(path, read_text(path)).name}
+    if found.kind == "saved":
+        return _saved_facts(path)
+    data = read_measurement(path, settings)
+    return getattr(data, "facts", {})
+
+
+def _saved_facts(path: Path) -> Facts:
+    from lobelab.render.scene_file import scene_at
+
+    if not (scene := scene_at(path)):
+        return {"holds": "one material"}
+    environment = scene.environment.source if scene.environment else "none"
+    return {
+        "holds": "a scene; its selected material is described below",
+        "materials": ", ".join(entry.material.name for entry in scene.materials),
+        "shapes": ", ".join(Path(view.shape).name for view in scene.views),
+        "lights": ", ".join(light.kind for light in scene.lights) or "none",
+        "environment": Path(str(environment)).name,
+    }
