@@ -82,5 +82,6 @@ def compare(expected: Any, actual: Any, threshold: float = THRESHOLD) -> Differe
 def _loaded(source: Any) -> tuple[Floats, bool]:
     """Linear pixels, and whether the source could hold values above 1."""
     if isinstance(source, str | Path):
-        return images.read_linear(as_path(source)), images.is_linear(as_path(source))
+        raster = images.read_raster(path := as_path(source))
+        return images.linear_pixels(path, raster), raster.is_float
     return images.as_linear(source, "a picture"), not images.is_encoded(source)

@@ -1,35 +1,91 @@
 """A material's images, as values and as TOML. render/maps.py draws with them."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from lobelab import values
-from lobelab.errors import LobelabError, unknown
+from lobelab.errors import LobelabError, brief, unknown
 from lobelab.formats import documents
-from lobelab.formats.files import as_path, relative_to_file, resolved
+from lobelab.formats.files import as_path, is_file, relative_to_file, resolved
 
 # What a map can drive besides a parameter. A surface has one shading frame, even under a mix.
 FRAME_MAPS = ("normal", "rotation")
 
+CONVENTIONS = ("opengl", "directx")  # of a normal map: green is up, or down
+COLOR_SPACES = ("srgb", "linear")
+
+FORMAT_1_KEYS = ("file", "repeat", "range")
+
+_CHANNELS = re.compile("[rgba]{1,3}")
+# A Windows drive is one letter, and a path after it has separators, so neither matches.
+_FILE_AND_OPTIONS = re.compile(r"(..+?):([^/\\]+)")
+
 
 @dataclass(frozen=True)
 class Map:
-    """An image that drives a parameter, the normal or the tangent's rotation."""
+    """An image that drives a parameter, the normal or the tangent's rotation.
+
+    channel: "r", "g", "b" or "a" of a packed image; or two or three of them, for a pair or a normal.
+    strength: scales a normal map's slopes.
+    convention: "opengl" if a normal map's green points up, or "directx" if down.
+    layer: of an EXR, or a TIFF's page.
+    color_space: "srgb" or "linear", in place of what the file says or its kind implies.
+    """
 
     file: Path
     repeat: float = 1.0
     range: tuple[float, float] = (0.0, 1.0)  # the values that black and white stand for
+    channel: str | None = None
+    strength: float = 1.0
+    convention: str | None = None
+    layer: str | None = None
+    color_space: str | None = None
 
     def __post_init__(self) -> None:
         checked = {
             "file": resolved(as_path(self.file)),
             "repeat": values.number("a map's repeat", self.repeat, 0.001, 1000),
             "range": values.numbers("a map's range", self.range, [2]),
+            "strength": values.number("a map's strength", self.strength, 0, 100),
         }
+        if self.channel is not None:
+            checked["channel"] = channel = str(self.channel).strip().lower()
+            if not _CHANNELS.fullmatch(channel):
+                allowed = "r, g, b or a, or up to three of them like rg"
+                raise LobelabError(f"a map's channel is {allowed}, not {brief(self.channel)}")
+        if self.convention is not None:
+            checked["convention"] = values.one_of("convention", self.convention, CONVENTIONS)
+        if self.color_space is not None:
+            checked["color_space"] = values.one_of("colour space", self.color_space, COLOR_SPACES)
+        if self.layer is not None:
+            checked["layer"] = str(self.layer)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+
+def parse_map(text: str) -> Map:
+    """From `FILE` or `FILE:OPTION,...`, like `orm.png:g` or `dents.png:directx,strength=0.5`."""
+    parts = _FILE_AND_OPTIONS.fullmatch(text)
+    if not parts or is_file(as_path(text)):
+        return Map(as_path(text))
+    options: dict[str, Any] = {}
+    names = [field.name for field in fields(Map)[1:]]
+    for option in re.split(r",(?![-+.\d\s]+(?:,|$))", parts[2]):  # not the comma of range=0,1
+        name, equals, value = (word.strip() for word in option.partition("="))
+        name = name.lower()
+        if not equals:
+            kinds = dict.fromkeys(CONVENTIONS, "convention")
+            kinds |= dict.fromkeys(COLOR_SPACES, "color_space")
+            if name not in kinds and not _CHANNELS.fullmatch(name):
+                raise unknown("map option", name, [*"rgba", *kinds, *(f"{n}=" for n in names)])
+            name, value = kinds.get(name, "channel"), name
+        if name not in names:
+            raise unknown("map option", name, names)
+        options[name] = value
+    return Map(as_path(parts[1]), **options)
 
 
 def checked_maps(maps: Any) -> dict[str, Map | None]:
@@ -38,10 +94,11 @@ def checked_maps(maps: Any) -> dict[str, Map | None]:
         pairs = dict(maps)
     except (TypeError, ValueError):
         raise LobelabError('maps takes names and files, like {"roughness": "worn.png"}') from None
-    return {
-        str(name): image if image is None or isinstance(image, Map) else Map(image)
-        for name, image in pairs.items()
-    }
+    return {str(name): None if image is None else _as_map(image) for name, image in pairs.items()}
+
+
+def _as_map(image: Any) -> Map:
+    return image if isinstance(image, Map) else parse_map(str(as_path(image)))
 
 
 def map_name(model: str, name: str, known: Collection[str]) -> str:
@@ -53,9 +110,10 @@ def map_name(model: str, name: str, known: Collection[str]) -> str:
 
 
 def maps_table(maps: Mapping[str, Map], file: Path) -> documents.Table:
-    """The maps as they are saved in a file."""
+    """The maps as they are saved in a file. What format 1 lacks is written only where it is set."""
     return {
-        name: vars(image) | {"file": relative_to_file(image.file, file)}
+        name: {k: v for k, v in vars(image).items() if k in FORMAT_1_KEYS or v != getattr(Map, k)}
+        | {"file": relative_to_file(image.file, file)}
         for name, image in maps.items()
     }
 

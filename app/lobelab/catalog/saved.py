@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from lobelab.catalog.maps import FORMAT_1_KEYS as FORMAT_1_MAP_KEYS
 from lobelab.catalog.maps import maps_from_table, maps_table
 from lobelab.catalog.recipe import Recipe, check_nesting, is_users_shader, recipe_of
 from lobelab.catalog.shader import shader_from_table, shader_table
@@ -59,6 +60,8 @@ def recipe_table(recipe: Recipe, file: Path) -> documents.Table:
 def format_of(table: documents.Table, also: Collection[str] = ()) -> int:
     """The lowest format that holds a material's table, where format 1 `also` has some keys."""
     own = 1 if table.keys() <= {*_FORMAT_1_KEYS, *also} else 2
+    if any(image.keys() - FORMAT_1_MAP_KEYS for image in table.get("maps", {}).values()):
+        own = 2
     return max([own, *(format_of(v) for v in table["params"].values() if isinstance(v, dict))])
 
 

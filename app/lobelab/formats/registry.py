@@ -24,7 +24,7 @@ class Format:
     kind: Kind
     suffixes: str
     recognises: Recogniser | str  # text is "module.function" in this package, imported when needed
-    reader: str = ""  # of data: (contents, options) -> Measured or Indices
+    reader: str = ""  # (contents, options) -> Measured, Indices, Raster or Triangles
     describer: str = ""  # of an image or a mesh: (path, options) -> Facts
     advice: str = ""  # what to do with a foreign file, or how a file of this suffix should look
 
@@ -49,8 +49,10 @@ def _foreign(name: str, suffixes: str, recognises: Recogniser, advice: str = "")
     return Format(name, "foreign", suffixes, recognises, advice=advice)
 
 
-def _image(name: str, kind: Kind, suffixes: str, recognises: Recogniser) -> Format:
-    return Format(name, kind, suffixes, recognises, describer="images.describe")
+def _image(
+    name: str, kind: Kind, suffixes: str, recognises: Recogniser, reader: str = "common.read_common"
+) -> Format:
+    return Format(name, kind, suffixes, recognises, f"rasters.{reader}", "environments.describe")
 
 
 def _mesh(name: str, suffixes: str, recognises: Recogniser) -> Format:
@@ -96,10 +98,22 @@ FORMATS = (
     Format(
         "a MERL table", "data", ".binary", "measured.readers.is_merl", "measured.readers.read_merl"
     ),
-    _image("an OpenEXR image", "environment", ".exr", magic(b"v/1\x01")),
-    _image("a Radiance image", "environment", ".hdr .rgbe .pic", magic(b"#?RADIANCE", b"#?RGBE")),
-    _image("a PFM image", "environment", ".pfm", lambda f: re.match(rb"P[Ff]\s+\d+\s+\d", f.head)),
-    _image("a TIFF image", "environment", ".tif .tiff", magic(b"II*\0", b"MM\0*", b"II+\0")),
+    _image("an OpenEXR image", "environment", ".exr", magic(b"v/1\x01"), "exr.read_exr"),
+    _image("a Radiance image", "environment", ".hdr .rgbe .pic", magic(b"#?"), "rgbe.read_rgbe"),
+    _image(
+        "a PFM image",
+        "environment",
+        ".pfm",
+        lambda f: re.match(rb"P(?:F4|F|f)\s+(?:#|\d+\s+\d)", f.head),
+        "pfm.read_pfm",
+    ),
+    _image(
+        "a TIFF image",
+        "environment",
+        ".tif .tiff",
+        magic(b"II*\0", b"MM\0*", b"II+\0"),
+        "tiff.read_tiff",
+    ),
     _image("a PNG image", "image", ".png", magic(b"\x89PNG")),
     _image("a JPEG image", "image", ".jpg .jpeg", magic(b"\xff\xd8\xff")),
     _image("a WebP image", "image", ".webp", lambda f: re.match(rb"RIFF[\s\S]{4}WEBP", f.head)),

@@ -4,16 +4,14 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from lobelab.catalog.maps import FRAME_MAPS, Map
+from lobelab.catalog.maps import FRAME_MAPS
 from lobelab.catalog.parameters import Parameter
 from lobelab.errors import LobelabError, RepairWarning
-from lobelab.formats import images
 from lobelab.formats.files import stamp
 from lobelab.gpu.device import Device
 from lobelab.gpu.target import texture_from
 from lobelab.material import Material
+from lobelab.render.map_pixels import green_points_down, map_pixels
 from lobelab.render.scene import Shot
 from lobelab.values import Floats
 
@@ -42,7 +40,9 @@ def map_code(shot: Shot, assignments: Sequence[str] = ()) -> str:
             low, high = parameter.limits
             assignments.append(f"p.{name} = clamp({channels}, {low!r}, {high!r});")
         elif name == "normal":
-            normal = f"vec3(2.0 * {value}.xy - 1.0, max(2.0 * {value}.z - 1.0, 0.01))"
+            lines.append("uniform vec2 normal_strength;")
+            tilt = f"normal_strength * (2.0 * {value}.xy - 1.0)"
+            normal = f"vec3({tilt}, max(2.0 * {value}.z - 1.0, 0.01))"
         else:
             rotation = f"{value}.x"
     return "\n".join(
@@ -61,6 +61,9 @@ def map_uniforms(device: Device, shot: Shot) -> dict[str, Any]:
         texture = map_texture(device, shot.material, name)
         low, high = image.range
         uniforms |= {f"map{index}": texture, f"map{index}_scale": (low, high - low, image.repeat)}
+        if name == "normal":
+            upwards = -1 if green_points_down(image) else 1
+            uniforms["normal_strength"] = (image.strength, upwards * image.strength)
     return uniforms
 
 
@@ -74,25 +77,25 @@ def warn_of_parts_frames(material: Material) -> None:
             warnings.warn(message, RepairWarning, stacklevel=2)
 
 
-def map_pixels(image: Map, is_color: bool = False) -> Floats:
-    pixels = images.read_linear(image.file) if is_color else images.read_stored(image.file)
-    if not np.isfinite(pixels).all():
-        raise LobelabError(f"{image.file} has NaN or infinite pixels; a map cannot use those")
-    return pixels
+def pixels_of(material: Material, name: str) -> Floats:
+    parameter = _parameter(material, name)
+    width = parameter.width if parameter else 1 if name == "rotation" else 3
+    is_color = parameter is not None and parameter.kind == "color"
+    return map_pixels(material.maps[name], name, width, is_color)
 
 
 def map_texture(device: Device, material: Material, name: str) -> "moderngl.Texture":
     image, parameter = material.active_maps[name], _parameter(material, name)
-    is_color = parameter is not None and parameter.kind == "color"
     # Blending angles across the seam between 0 and 1 would sweep through all the others.
     smooth = parameter is not None or name == "normal"
 
     def load() -> "moderngl.Texture":
-        texture = texture_from(device, map_pixels(image, is_color), smooth)
+        texture = texture_from(device, pixels_of(material, name), smooth)
         texture.repeat_x = texture.repeat_y = True
         return texture
 
-    key = (image.file, stamp(image.file), is_color, smooth)
+    reading = image.channel, image.layer, image.color_space, name == "normal" and image.range
+    key = (image.file, stamp(image.file), *reading, name, parameter and parameter.kind)
     return device.cached(key, load, shelf="maps", most=4 * MAX_MAPS)
 
 

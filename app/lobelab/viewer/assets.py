@@ -11,7 +11,7 @@ from lobelab.gpu.device import Device, current_device
 from lobelab.material import Material
 from lobelab.render.environment_map import environment_map
 from lobelab.render.environments import radiance_of
-from lobelab.render.maps import map_pixels, map_texture
+from lobelab.render.maps import map_texture, pixels_of
 from lobelab.render.meshes import mesh_buffers
 from lobelab.render.read_ahead import read_ahead
 from lobelab.render.scene import Environment, Scene
@@ -23,6 +23,7 @@ class Asset:
     path: Path
     read: Callable[[], object] = field(compare=False)
     upload: Callable[[Device], object] = field(compare=False)
+    options: object = None  # of its reader
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -50,7 +51,8 @@ def mesh_asset(path: Path) -> Asset:
 
 def map_asset(material: Material, name: str) -> Asset:
     image, upload = material.maps[name], partial(map_texture, material=material, name=name)
-    return Asset("map", image.file, partial(map_pixels, image), upload)
+    options = name, image.channel, image.layer, image.color_space
+    return Asset("map", image.file, partial(pixels_of, material, name), upload, options)
 
 
 def assets_of(scene: Scene) -> Iterator[Asset]:
@@ -98,7 +100,7 @@ class Assets:
             return scene
         for index, entry in enumerate(scene.materials):
             maps = entry.material.active_maps
-            gone = dict.fromkeys(name for name in maps if ("map", maps[name].file) in broken)
+            gone = dict.fromkeys(n for n in maps if self._errors[map_asset(entry.material, n)])
             scene = scene.with_entry(entry.with_material(entry.material.replace(maps=gone)), index)
         if scene.environment and ("environment", scene.environment.source) in broken:
             scene = replace(scene, environment=None)

@@ -1,0 +1,121 @@
+"""A map's texels: which channels of its file it takes, and what a normal map's colours mean."""
+
+import re
+import warnings
+
+import numpy as np
+
+from lobelab.catalog.maps import Map
+from lobelab.errors import LobelabError, RepairWarning
+from lobelab.formats import images
+from lobelab.values import Floats
+
+# Words in a file's name that state its packing: the channels of roughness and of metallic.
+_PACKINGS = {
+    r"orm|arm|(occlusion)?[ ]?roughness ?metal(lic|ness)?|metal(lic|ness)? ?rough(ness)?": "gb",
+    r"rma|rmo": "rg",
+    r"mrao?|mro": "gr",
+}
+_PACKED = ("roughness", "metallic")
+_GREY = 0.02  # lossy compression tints a grey image by less than this
+_CLEAR_CURL = 0.3  # a correlation that noise does not reach; see _green_agreement
+
+
+def map_pixels(image: Map, name: str, width: int = 3, is_color: bool = False) -> Floats:
+    """(height, width, 3), for a target of that name which takes `width` numbers."""
+    raster = images.read_raster(image.file, image.layer)
+    pixels = raster.pixels
+    if is_color or image.color_space:
+        pixels = images.linear_pixels(image.file, raster, image.color_space)
+    channel = image.channel
+    if channel is None and width < 3 and not _is_grey(pixels):
+        channel = _assumed_channel(image, name, width)
+    if channel is not None:
+        pixels = _picked(image, name, width, channel, pixels, raster.alpha)
+    if not np.isfinite(pixels).all():
+        raise LobelabError(f"{image.file} has NaN or infinite pixels; a map cannot use those")
+    return _normals(image, pixels) if name == "normal" else pixels
+
+
+def green_points_down(image: Map) -> bool:
+    return image.convention == "directx" if image.convention else _is_named(image, "dx|direct ?x")
+
+
+def _is_named(image: Map, pattern: str) -> bool:
+    """Whether the pattern is among the words of a name like Bricks_NormalDX or bricks_nor_dx_4k."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", image.file.stem).lower()
+    return bool(re.search(rf"\b(?:{pattern})\b", words))
+
+
+def _warn(image: Map, text: str) -> None:
+    warnings.warn(f"{image.file} {text}", RepairWarning, stacklevel=3)
+
+
+def _is_grey(pixels: Floats) -> bool:
+    strips = (pixels[start : start + 256] for start in range(0, len(pixels), 256))
+    with np.errstate(invalid="ignore"):
+        return not any((np.abs(strip[..., 1:] - strip[..., :1]) > _GREY).any() for strip in strips)
+
+
+def _assumed_channel(image: Map, name: str, width: int) -> str:
+    target = name.rpartition(".")[2].lower()
+    packing = next((c for pattern, c in _PACKINGS.items() if _is_named(image, pattern)), None)
+    if packing and target in _PACKED:
+        channel, reason = packing[_PACKED.index(target)], "is packed, by its name"
+    else:
+        channel, reason = "rg"[:width], "is in colour"
+    fix = f'`{image.file.name}:{channel}` or Map(file, channel="{channel}")'
+    _warn(image, f"{reason}; {name} takes its channel {channel}. Name the channel, as in {fix}")
+    return channel
+
+
+def _picked(
+    image: Map, name: str, width: int, channel: str, pixels: Floats, alpha: Floats | None
+) -> Floats:
+    counts = (2, 3) if name == "normal" else sorted({1, width})
+    if len(channel) not in counts:
+        taken = f"{' or '.join(map(str, counts))} of its channels"
+        raise LobelabError(f"{image.file}: {name} takes {taken}, not `{channel}`")
+    planes = dict(zip("rgb", np.moveaxis(pixels, -1, 0), strict=True))
+    if alpha is not None:
+        planes["a"] = alpha
+    elif "a" in channel:
+        raise LobelabError(f"{image.file} has no alpha channel; choose r, g or b")
+    result = np.zeros_like(pixels)
+    for index, letter in enumerate(channel * 3 if len(channel) == 1 else channel):
+        result[..., index] = planes[letter]
+    return result
+
+
+def _normals(image: Map, pixels: Floats) -> Floats:
+    if image.range == (0, 1) and pixels[..., :2].min() < -_GREY:  # floats from -1 to 1
+        pixels[..., : 3 if pixels[..., 2].any() else 2] += 1
+        pixels /= 2
+    if not pixels[..., 2].any():  # two channels, as BC5 keeps
+        flat = np.square(2 * pixels[..., :2] - 1).sum(-1)
+        pixels[..., 2] = 0.5 + 0.5 * np.sqrt(np.maximum(1 - flat, 0))
+    elif _is_grey(pixels) and np.ptp(pixels) > _GREY:
+        _warn(image, "is grey, like a height map, but is read as normals; convert it to those")
+        return pixels
+    if image.convention is None:
+        fix = f'`{image.file.name}:directx` or `:opengl`, or Map(file, convention="directx")'
+        if green_points_down(image):
+            _warn(image, f"is read with green down, by its name; settle that with {fix}")
+        elif _green_agreement(pixels) < -_CLEAR_CURL:
+            _warn(
+                image, f"is read with green up, but its slopes suggest down; settle that with {fix}"
+            )
+    return pixels
+
+
+def _green_agreement(pixels: Floats) -> float:
+    """Near 1 if green is up and near -1 if down, since the slopes of a height field have no curl."""
+    top, left = (max(side - 512, 0) // 2 for side in pixels.shape[:2])
+    normals = 2 * pixels[top : top + 512, left : left + 512].astype(np.float64) - 1
+    if min(normals.shape[:2]) < 16:
+        return 0.0
+    slopes = normals[..., :2] / np.maximum(normals[..., 2:], 0.2)
+    x_upwards = slopes[:-2, 1:-1, 0] - slopes[2:, 1:-1, 0]
+    y_rightwards = slopes[1:-1, 2:, 1] - slopes[1:-1, :-2, 1]
+    size = np.linalg.norm(x_upwards) * np.linalg.norm(y_rightwards)
+    return float((x_upwards * y_rightwards).sum() / size) if size else 0.0
