@@ -4,6 +4,13 @@
 // @cite Born and Wolf, "Principles of Optics"
 // @param choice polarization = both [both, s, p]: The light's polarisation at each microfacet;
 //   both is unpolarised.
+// @formula $F(c) = \frac{R_s + R_p}{2}$ if polarization == both
+// @formula $F(c) = R_s$ if polarization == s
+// @formula $F(c) = R_p$ if polarization == p
+// @formula $R_s = \left|\frac{c - g}{c + g}\right|^2$
+// @formula $R_p = \left|\frac{N^2 c - g}{N^2 c + g}\right|^2$
+// @formula $g = \sqrt{N^2 - 1 + c^2}$
+// @formula $N = \eta + i k$
 
 #include "core/optics.glsl"
 

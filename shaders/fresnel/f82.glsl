@@ -6,6 +6,11 @@
 // @cite Kutz, Hasan and Edmondson 2021, "Novel Aspects of the Adobe Standard Material"
 // @param color edge_tint = 0.85 [0, 1]: The reflectance at 82 degrees, as a fraction of Schlick's;
 //   white is Schlick's curve.
+// @symbols $t$ edge_tint
+// @formula $F(c) = \max\left(0, S(c) - b \, c \, (1 - c)^6\right)$
+// @formula $S(c) = F_0 + (1 - F_0)(1 - c)^5$
+// @formula $b = \frac{(1 - t) \, S(1 / 7)}{(1 / 7)(6 / 7)^6}$: 1/7 is the cosine of 82°.
+// @formula $F_0 = \frac{(\eta - 1)^2 + k^2}{(\eta + 1)^2 + k^2}$
 
 #include "fresnel/schlick.glsl"
 

@@ -3,6 +3,8 @@
 //   at an index of 1.5, still reflects at grazing angles at an index of 1, and knows nothing of
 //   total internal reflection.
 // @cite Schlick 1994, "An Inexpensive BRDF Model for Physically-based Rendering"
+// @formula $F(c) = F_0 + (1 - F_0)(1 - c)^5$
+// @formula $F_0 = \frac{(\eta - 1)^2 + k^2}{(\eta + 1)^2 + k^2}$
 
 #include "core/optics.glsl"
 

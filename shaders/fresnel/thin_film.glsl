@@ -12,6 +12,16 @@
 //   50 to 600.
 // @param float film_ior = 1.33 [1, 3] hard [1, 5]: The film's index: 1.33 for soapy water, 1.45 for
 //   oil, 2.4 for titanium oxide.
+// @symbols $d$ film_thickness, $\eta_f$ film_ior
+// @formula $F(c) = \mathrm{rgb}\left(\frac{R(1, 1) + R(\eta_f^2, N^2)}{2}\right)$: Polarised s and
+//   p. The spectrum's colour is found approximately, in closed form.
+// @formula $R(x, y) = \left|\frac{r_1 + r_2 \exp(i \psi)}{1 + r_1 r_2 \exp(i \psi)}\right|^2$
+// @formula $r_1 = \frac{c - g_1 / x}{c + g_1 / x}$
+// @formula $r_2 = \frac{g_1 / x - g_2 / y}{g_1 / x + g_2 / y}$
+// @formula $\psi = 4 \pi d \, g_1 / \lambda$: The delay in the film, at the wavelength λ.
+// @formula $g_1 = \sqrt{\eta_f^2 - 1 + c^2}$
+// @formula $g_2 = \sqrt{N^2 - 1 + c^2}$
+// @formula $N = \eta + i k$
 
 #include "core/geometry.glsl"
 

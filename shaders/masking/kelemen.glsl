@@ -1,6 +1,7 @@
 // @title Kelemen
 // @about A smooth, cheap stand-in for the V-cavity term, whose cosines cancel the BRDF's.
 // @cite Kelemen and Szirmay-Kalos 2001, "A Microfacet Based Coupled Specular-Matte BRDF Model"
+// @formula $G = \frac{(n \cdot l)(n \cdot v)}{(v \cdot h)^2}$
 
 #include "core/geometry.glsl"
 

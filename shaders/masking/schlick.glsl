@@ -2,6 +2,8 @@
 // @about A rational approximation of the separable Smith term, common in real-time shaders.
 // @cite Schlick 1994, "An Inexpensive BRDF Model for Physically-based Rendering"
 // @param term ndf = ndf/ggx: The distribution that sets the constant kappa.
+// @formula $G = G_1(l) \, G_1(v)$
+// @formula $G_1(w) = \frac{|n \cdot w|}{|n \cdot w| \, (1 - \kappa(w)) + \kappa(w)}$
 
 float schlick_g1(float cosine, float kappa) { return cosine / (cosine * (1.0 - kappa) + kappa); }
 

@@ -10,6 +10,15 @@
 // @param pair exponent = 30, 300 [0, 100000] hard [0, 1000000] log: Along the tangent and across it;
 //   higher is a narrower highlight.
 // @claims reciprocal, conserving
+// @symbols $\rho$ albedo, $F_0$ specular, $s$ exponent
+// @factor $\frac{1}{4 \, (v \cdot h) \max(n \cdot l, n \cdot v)}$
+// @formula $f = \frac{D \, F}{4 \, (v \cdot h) \max(n \cdot l, n \cdot v)} + f_d$
+// @formula $D = \frac{s + 1}{2 \pi} (n \cdot h)^s$ if isotropic
+// @formula $D = \frac{\sqrt{(s_x + 1)(s_y + 1)}}{2 \pi} (n \cdot h)^p$ if !isotropic
+// @formula $p = s_x \cos^2\phi_h + s_y \sin^2\phi_h$ if !isotropic
+// @formula $F = F_0 + (1 - F_0)(1 - v \cdot h)^5$
+// @formula $f_d = \frac{28 \rho}{23 \pi} (1 - F_0) \, T(l) \, T(v)$
+// @formula $T(w) = 1 - \left(1 - \frac{n \cdot w}{2}\right)^5$
 
 #include "core/sampling.glsl"
 #include "core/schlick_reflectance.glsl"
@@ -46,6 +55,10 @@ vec3 bsdf_d(Params p, vec3 wi, vec3 wo) {
 
 vec3 bsdf_f(Params p, vec3 wi, vec3 wo) {
     return above_surface(wi, wo) ? schlick_reflectance(p.specular, half_cosine(wi, wo)) : vec3(0.0);
+}
+
+vec3 bsdf_factor(Params p, vec3 wi, vec3 wo) {
+    return vec3(0.25 / (half_cosine(wi, wo) * max(wi.z, wo.z)));
 }
 
 float highlight_chance(Params p, vec3 wo) {

@@ -11,6 +11,12 @@
 // @param choice power = exact [exact, schlick]: x^n, or Schlick's cheaper x / (n - n x + x).
 // @breaks reciprocal: The highlight is divided by the light's cosine alone.
 // @breaks conserving: The highlight does not dim as the light sinks, and is added to the base.
+// @symbols $\rho$ albedo, $k_s$ specular, $s$ exponent
+// @formula $f = \frac{\rho}{\pi} + \frac{k_s \, (n \cdot h)^s}{\pi \, (n \cdot l)}$ if power ==
+//   exact
+// @formula $f = \frac{\rho}{\pi} + \frac{k_s}{\pi \, (n \cdot l)} \, \frac{x}{s - s x + x}$ if
+//   power == schlick
+// @formula $x = n \cdot h$ if power == schlick
 
 #include "core/lambert_base.glsl"
 #include "core/phong_lobe.glsl"

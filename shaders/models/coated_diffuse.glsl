@@ -8,6 +8,17 @@
 // @param rgb ior = 1.5 [0.01, 10] hard [0.01, 100] log: The coat's index of refraction, inside over
 //   outside.
 // @claims reciprocal, conserving
+// @symbols $\rho$ albedo, $\eta$ ior
+// @formula $f = F(n \cdot v) \frac{\delta(l - m)}{n \cdot l} + f_d$
+// @formula $f_d = \frac{\rho}{\pi} \, \frac{(1 - F(n \cdot l))(1 - F(n \cdot v))}{\eta^2 (1 - \rho
+//   R)}$
+// @formula $R = 1 - \frac{2}{\eta^2} \int_0^1 (1 - F(c)) \, c \, \mathrm{d}c$: The share of the
+//   base's light that the coat sends back down.
+// @formula $F(c) = \frac{1}{2} \left|\frac{c - b}{c + b}\right|^2 + \frac{1}{2} \left|\frac{\eta^2
+//   c - b}{\eta^2 c + b}\right|^2$
+// @formula $b = \sqrt{\eta^2 - 1 + c^2}$
+// @formula $m = 2 \, (n \cdot v) \, n - v$: The mirror direction. δ is Dirac's, a perfectly sharp
+//   lobe.
 
 #include "core/dielectric.glsl"
 #include "core/dirac.glsl"

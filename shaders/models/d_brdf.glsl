@@ -15,6 +15,14 @@
 // @param term ndf = ndf/ggx: The distribution of half vectors. It shapes the highlight.
 // @claims reciprocal, conserving
 // @breaks conserving if albedo + scale > 1: The base and the highlight are simply added.
+// @symbols $\rho$ albedo, $F_0$ specular, $C$ scale, $r$ roughness
+// @factor $\frac{C}{4 \, (n \cdot l)(n \cdot v)}$
+// @formula $f = \frac{\rho}{\pi} + \frac{C \, D \, G \, F}{4 \, (n \cdot l)(n \cdot v)}$
+// @formula $G = \frac{(n \cdot l)(n \cdot v)}{n \cdot l + n \cdot v - (n \cdot l)(n \cdot v)}$
+// @formula $F = F_0 + (1 - F_0)(1 - v \cdot h)^5$
+// @formula $\alpha = r^2$ if isotropic
+// @formula $\alpha_x = r_x^2$ if !isotropic
+// @formula $\alpha_y = r_y^2$ if !isotropic
 
 #include "core/lambert_base.glsl"
 #include "core/schlick_reflectance.glsl"
@@ -45,6 +53,8 @@ vec3 bsdf_g(Params p, vec3 wi, vec3 wo) {
 vec3 bsdf_f(Params p, vec3 wi, vec3 wo) {
     return above_surface(wi, wo) ? schlick_reflectance(p.specular, half_cosine(wi, wo)) : vec3(0.0);
 }
+
+vec3 bsdf_factor(Params p, vec3 wi, vec3 wo) { return p.scale / (4.0 * wi.z * wo.z); }
 
 // That masking term is cos / (2 - cos) in the mirror direction.
 float highlight_chance(Params p, vec3 wo) {

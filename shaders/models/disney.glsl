@@ -28,6 +28,32 @@
 // @claims reciprocal, conserving
 // @breaks conserving if metallic < 1 || clearcoat > 0: The base, the sheen and both highlights are
 //   simply added.
+// @symbols $C$ base_color, $m$ metallic, $r$ roughness, $a$ anisotropic, $k_s$ specular, $t_s$
+//   specular_tint, $k_u$ subsurface, $k_f$ sheen, $t_f$ sheen_tint, $k_c$ clearcoat, $g$
+//   clearcoat_gloss
+// @formula $f = \frac{D \, G \, F + k_c D_c G_c F_c / 4}{4 \, (n \cdot l)(n \cdot v)} + (1 - m)(f_d
+//   + f_f)$: The highlight and the coat, then the base and its sheen.
+// @formula $D = \frac{1}{\pi \alpha_x \alpha_y \left(h_x^2 / \alpha_x^2 + h_y^2 / \alpha_y^2 +
+//   h_z^2\right)^2}$
+// @formula $G = G_1(l, \alpha_x, \alpha_y) \, G_1(v, \alpha_x, \alpha_y)$
+// @formula $F = F_0 + (1 - F_0) \, S(v \cdot h)$
+// @formula $F_0 = 0.08 \, (1 - m) \, k_s T(t_s) + m \, C$
+// @formula $\alpha_x = r^2 / \sqrt{1 - 0.9 a}$
+// @formula $\alpha_y = r^2 \sqrt{1 - 0.9 a}$
+// @formula $f_d = \frac{C}{\pi} \left((1 - k_u) R(0.5 + 2 b) + k_u U\right)$
+// @formula $U = 1.25 \left(R(b) \left(\frac{1}{n \cdot l + n \cdot v} - 0.5\right) + 0.5\right)$
+// @formula $R(x) = (1 + (x - 1) S(n \cdot l)) \, (1 + (x - 1) S(n \cdot v))$
+// @formula $b = r \, (v \cdot h)^2$
+// @formula $f_f = k_f \, T(t_f) \, S(v \cdot h)$
+// @formula $D_c = \frac{\beta^2 - 1}{\pi \ln(\beta^2) \left((n \cdot h)^2 (\beta^2 - 1) +
+//   1\right)}$
+// @formula $\beta = 0.1 - 0.099 g$
+// @formula $G_c = G_1(l, 0.25, 0.25) \, G_1(v, 0.25, 0.25)$
+// @formula $F_c = 0.04 + 0.96 \, S(v \cdot h)$
+// @formula $G_1(w, x, y) = \frac{2}{1 + \sqrt{1 + (x^2 w_x^2 + y^2 w_y^2) / w_z^2}}$
+// @formula $S(c) = (1 - c)^5$
+// @formula $T(t) = 1 - t + \frac{t \, C}{0.3 C_r + 0.6 C_g + 0.1 C_b}$: A tint, from white to the
+//   base's hue.
 
 #include "ndf/ggx.glsl"
 

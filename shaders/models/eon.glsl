@@ -9,6 +9,21 @@
 // @param color albedo = 0.7, 0.45, 0.3 [0, 1]: The fraction of the light that one bounce reflects.
 // @param float roughness = 0.7 [0, 1]: The paper's r, which is not squared; 0 is Lambert.
 // @claims reciprocal, conserving
+// @symbols $\rho$ albedo, $r$ roughness
+// @formula $f = f_1 + f_m$: The first bounce, and the later ones.
+// @formula $f_1 = \frac{\rho}{\pi} A \left(1 + r \frac{s}{t}\right)$
+// @formula $f_m = \frac{\rho_m}{\pi} \, \frac{(1 - E(\theta_l))(1 - E(\theta_v))}{1 - \bar{E}}$ if
+//   roughness > 0
+// @formula $f_m = 0$ if roughness == 0
+// @formula $s = l \cdot v - (n \cdot l)(n \cdot v)$
+// @formula $t = [s > 0] \max(n \cdot l, n \cdot v) + [s \leq 0]$: A bracket is 1 where it holds, or
+//   else 0.
+// @formula $A = \frac{1}{1 + \left(\frac{1}{2} - \frac{2}{3 \pi}\right) r}$
+// @formula $\rho_m = \frac{\rho^2 \bar{E}}{1 - \rho \, (1 - \bar{E})}$
+// @formula $E(x) = A \left(1 + r \, g(x) / \pi\right)$: The albedo of one bounce off white.
+// @formula $g(x) = \sin x \, (x - \sin x \cos x) + \frac{2}{3} \left(\tan x \, (1 - \sin^3 x) -
+//   \sin x\right)$
+// @formula $\bar{E} = A \left(1 + \left(\frac{2}{3} - \frac{28}{15 \pi}\right) r\right)$
 
 #include "core/broad_lobes.glsl"
 

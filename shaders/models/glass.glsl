@@ -23,6 +23,32 @@
 // @claims reciprocal, conserving
 // @trait transmits
 // @trait dispersive if abbe > 0
+// @symbols $\eta$ ior, $r$ roughness, $V$ abbe, $\sigma_a$ absorption
+// @formula $f = \frac{F(n \cdot v) \, \delta(l - m)}{n \cdot l} + \frac{(1 - F(n \cdot v)) \,
+//   \delta(l - t)}{\eta^2 \, |n \cdot l|}$ if !(roughness > 0): Seen from outside. From inside, n
+//   is reversed and η is 1/η.
+// @formula $m = 2 \, (n \cdot v) \, n - v$ if !(roughness > 0): The mirror direction. δ is Dirac's,
+//   a perfectly sharp lobe.
+// @formula $t = \frac{(n \cdot v) \, n - v}{\eta} - n \sqrt{1 - \frac{1 - (n \cdot v)^2}{\eta^2}}$
+//   if !(roughness > 0): The refracted direction.
+// @formula $f = [n \cdot l > 0] \, f_r + [n \cdot l < 0] \, f_t$ if roughness > 0: Reflection or
+//   refraction, by the side that l is on. Seen from inside, n is reversed and η is 1/η.
+// @formula $f_r = \frac{D \, G \, F(v \cdot h)}{4 \, (n \cdot l)(n \cdot v)}$ if roughness > 0
+// @formula $f_t = \frac{|l \cdot h| \, (v \cdot h)}{|n \cdot l| \, (n \cdot v)} \, \frac{D \, G \,
+//   (1 - F(v \cdot h))}{(v \cdot h + \eta \, (l \cdot h))^2}$ if roughness > 0: Here h is along v +
+//   η l, on the side of n. It is 0 unless v is in front of that facet and l behind it. Under
+//   kelemen masking, G is the V-cavity's.
+// @formula $F(c) = \frac{1}{2} \left|\frac{c - b}{c + b}\right|^2 + \frac{1}{2} \left|\frac{\eta^2
+//   c - b}{\eta^2 c + b}\right|^2$
+// @formula $b = \sqrt{\eta^2 - 1 + c^2}$
+// @formula $\alpha = r^2$ if roughness > 0 && isotropic
+// @formula $\alpha_x = r_x^2$ if roughness > 0 && !isotropic
+// @formula $\alpha_y = r_y^2$ if roughness > 0 && !isotropic
+// @formula $\eta_\lambda = \eta + \frac{\eta - 1}{V} \, \frac{\lambda^{-2} -
+//   587.56^{-2}}{486.13^{-2} - 656.27^{-2}}$ if abbe > 0: It takes the place of an η above 1, at
+//   the wavelength λ in nm.
+// @formula $T = \exp(-\sigma_a x)$ if absorption > 0: The share that is left after a distance x
+//   inside.
 
 #include "core/dielectric.glsl"
 #include "core/dirac.glsl"

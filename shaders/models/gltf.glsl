@@ -12,6 +12,15 @@
 // @claims reciprocal, conserving
 // @breaks conserving if metallic < 1: The base is dimmed by the Fresnel term of the half vector,
 //   which is far less than the highlight takes at grazing angles.
+// @symbols $C$ base_color, $m$ metallic, $r$ roughness
+// @formula $f = \frac{D \, G \, F}{4 \, (n \cdot l)(n \cdot v)} + f_d$
+// @formula $f_d = (1 - m)(1 - S(0.04)) \, \frac{C}{\pi}$
+// @formula $D = \frac{\alpha^2}{\pi \left((n \cdot h)^2 (\alpha^2 - 1) + 1\right)^2}$
+// @formula $G = \frac{1}{1 + \Lambda(l) + \Lambda(v)}$
+// @formula $\Lambda(w) = \frac{\sqrt{1 + \alpha^2 \tan^2\theta_w} - 1}{2}$
+// @formula $F = (1 - m) \, S(0.04) + m \, S(C)$
+// @formula $S(F_0) = F_0 + (1 - F_0)(1 - v \cdot h)^5$
+// @formula $\alpha = r^2$
 
 #include "ndf/ggx.glsl"
 

@@ -24,6 +24,26 @@
 // @breaks conserving if albedo > 0: The base and the surface's reflection are simply added.
 // @breaks conserving if k > 0 || ior < 1: The mirror and the lobe see different effective heights at
 //   grazing angles, where a surface that absorbs nothing gains up to 5%.
+// @symbols $\sigma$ sigma, $\tau$ tau, $\eta$ ior, $k$ k, $\rho$ albedo
+// @formula $f = F(v \cdot h) \, S(l) \, S(v) \, (f_c + f_s) + \frac{\rho}{\pi}$
+// @formula $f_c = \exp(-g) \frac{\delta(l - m)}{n \cdot l}$: The coherent reflection.
+// @formula $f_s = \frac{(u \cdot u)^2}{u_z^2} \, \frac{\pi \tau^2 Q}{4 \lambda^2 (n \cdot l)(n
+//   \cdot v)}$: The diffracted lobe, at the wavelength λ.
+// @formula $u = l + v$
+// @formula $Q = \sum_{j=1}^{\infty} \frac{g^j \exp(-g - b / j)}{j! \, j}$
+// @formula $b = \left(\frac{\pi \tau}{\lambda}\right)^2 (u_x^2 + u_y^2)$
+// @formula $g = \frac{(2 \pi \sigma u_z / \lambda)^2}{1 + W\left((K(l) + K(v))^2 / (8
+//   \pi)\right)}$: The variance of the phase. W is Lambert's function.
+// @formula $K(w) = \tan\theta_w \, \mathrm{erfc}(a)$
+// @formula $S(w) = \frac{1 - \mathrm{erfc}(a) / 2}{1 + \Lambda(w)}$
+// @formula $\Lambda(w) = \frac{\exp(-a^2)}{2 a \sqrt{\pi}} - \frac{\mathrm{erfc}(a)}{2}$
+// @formula $a = \frac{\tau}{2 \sigma \tan\theta_w}$
+// @formula $F(c) = \frac{1}{2} \left|\frac{c - q}{c + q}\right|^2 + \frac{1}{2} \left|\frac{N^2 c -
+//   q}{N^2 c + q}\right|^2$
+// @formula $q = \sqrt{N^2 - 1 + c^2}$
+// @formula $N = \eta + i k$
+// @formula $m = 2 \, (n \cdot v) \, n - v$: The mirror direction. δ is Dirac's, a perfectly sharp
+//   lobe.
 
 #include "core/channels.glsl"
 #include "core/lambert_base.glsl"

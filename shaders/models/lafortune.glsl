@@ -28,6 +28,10 @@
 // @param rgb n3 = 10 [0, 100000] hard [0, 1000000] log: The third lobe's exponent.
 // @claims reciprocal
 // @breaks conserving: Nothing normalises the lobes: their albedo is whatever the weights make it.
+// @symbols $\rho$ albedo, $X_1$ cx1, $Y_1$ cy1, $Z_1$ cz1, $s_1$ n1, $X_2$ cx2, $Y_2$ cy2, $Z_2$
+//   cz2, $s_2$ n2, $X_3$ cx3, $Y_3$ cy3, $Z_3$ cz3, $s_3$ n3
+// @formula $f = \frac{\rho}{\pi} + \sum_{j=1}^{3} \max(0, u)^{s_j}$
+// @formula $u = X_j \, l_x v_x + Y_j \, l_y v_y + Z_j \, l_z v_z$
 
 #include "core/channels.glsl"
 #include "core/lambert_base.glsl"

@@ -5,6 +5,8 @@
 // @cite Lambert 1760, "Photometria"
 // @param color albedo = 0.5 [0, 1]: The fraction of the light that is reflected.
 // @claims reciprocal, conserving
+// @symbols $\rho$ albedo
+// @formula $f = \frac{\rho}{\pi}$
 
 #include "core/sampling.glsl"
 

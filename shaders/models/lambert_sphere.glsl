@@ -11,6 +11,14 @@
 // @param color albedo = 0.92, 0.8, 0.62 [0, 1]: The fraction of the light that one sphere reflects.
 //   The surface is much darker: 0.9 gives about 0.55.
 // @claims reciprocal, conserving
+// @symbols $\rho$ albedo
+// @formula $f = \frac{\rho \, \max(0, p + M)}{n \cdot l + n \cdot v}$
+// @formula $p = \frac{2 \, (\sin\Theta - \Theta \cos\Theta)}{3 \pi^2}$: The phase function of one
+//   sphere, which gives the first bounce.
+// @formula $\Theta = \arccos(-l \cdot v)$
+// @formula $M = \frac{M_0 + M_1 \, (l_x v_x + l_y v_y)}{2 \pi}$: The later bounces.
+// @formula $M_0$: A fit in ρ, n·l and n·v, with Chandrasekhar's H function.
+// @formula $M_1$: Another such fit.
 
 #include "core/broad_lobes.glsl"
 

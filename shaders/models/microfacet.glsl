@@ -31,6 +31,27 @@
 // @breaks conserving if multiscatter == compensated && ndf == ggx && masking == v_cavity: The fit
 //   of the lost light is up to 0.015 off for this pair of terms.
 // @trait stochastic if multiscatter == walk
+// @symbols $r$ roughness, $\eta$ ior, $k$ k, $\rho$ albedo
+// @formula $f = \frac{D \, G \, F(v \cdot h)}{4 \, (n \cdot l)(n \cdot v)} + f_d$ if multiscatter
+//   == none
+// @formula $f = \frac{D \, G \, F(v \cdot h)}{4 \, (n \cdot l)(n \cdot v)} + f_m + f_d$ if
+//   multiscatter != none
+// @formula $f_d = \frac{\rho}{\pi} \, T(n \cdot l) \, T(n \cdot v)$: The base gets the light that
+//   the surface lets through.
+// @formula $T(c) = 1 - F(c)$ if !(ior < 1)
+// @formula $T(c) = (1 - F(c)) \, \max\left(0, 1 - \frac{\max(0, 1 - \eta^2)}{c^2}\right)$ if ior <
+//   1
+// @formula $f_m = \frac{\bar{F}^2 \bar{E}}{1 - \bar{F} (1 - \bar{E})} \, \frac{(1 - E(l))(1 -
+//   E(v))}{\pi \, (1 - \bar{E})}$ if multiscatter == compensated: The later bounces.
+// @formula $\bar{F} = 2 \int_0^1 F(c) \, c \, \mathrm{d}c$ if multiscatter == compensated
+// @formula $E(w)$ if multiscatter == compensated: The albedo of one bounce with F = 1, from a fit.
+// @formula $\bar{E}$ if multiscatter == compensated: Its cosine-weighted mean.
+// @formula $f_m$ if multiscatter == walk: The later bounces, estimated by a random walk over the
+//   facets.
+// @formula $G = \frac{1}{1 + \Lambda(l) + \Lambda(v)}$ if multiscatter == walk
+// @formula $\alpha = r^2$ if isotropic
+// @formula $\alpha_x = r_x^2$ if !isotropic
+// @formula $\alpha_y = r_y^2$ if !isotropic
 
 #include "core/sampling.glsl"
 #if multiscatter == compensated

@@ -10,6 +10,10 @@
 //   dielectric, 2 to 8 for a metal.
 // @param term fresnel = fresnel/exact: F, the reflectance at each angle.
 // @claims reciprocal, conserving
+// @symbols $\eta$ ior, $k$ k
+// @formula $f = F(n \cdot v) \frac{\delta(l - m)}{n \cdot l}$
+// @formula $m = 2 \, (n \cdot v) \, n - v$: The mirror direction. δ is Dirac's, a perfectly sharp
+//   lobe.
 
 #include "core/dirac.glsl"
 

@@ -7,6 +7,8 @@
 // @param material b = lambert: The second material.
 // @takes dirac, transmission, interior from a, b
 // @claims reciprocal, conserving
+// @symbols $w$ weight, $f_a$ a, $f_b$ b
+// @formula $f = (1 - w) \, f_a + w \, f_b$
 
 #include "core/sampling.glsl"
 

@@ -9,6 +9,9 @@
 // @param float exponent = 40 [0, 100000] hard [0, 1000000] log: Higher is a smaller highlight.
 // @claims reciprocal, conserving
 // @breaks conserving if albedo + specular > 1: The base and the highlight are simply added.
+// @symbols $\rho$ albedo, $k_s$ specular, $s$ exponent
+// @formula $f = \frac{\rho}{\pi} + k_s \frac{s + 2}{2 \pi} \max(0, m \cdot l)^s$
+// @formula $m = 2 \, (n \cdot v) \, n - v$: The mirror direction.
 
 #include "core/lambert_base.glsl"
 

@@ -12,6 +12,23 @@
 //   one with light bouncing between facets.
 // @claims reciprocal, conserving
 // @breaks conserving if albedo > 0.95: The fit gains a few percent at grazing angles.
+// @symbols $\rho$ albedo, $\sigma$ sigma
+// @formula $f = \frac{\rho}{\pi} \left(A + B \max(0, u) \sin a \tan b\right)$ if variant ==
+//   qualitative
+// @formula $f = \frac{\rho}{\pi} \max(0, L_1 + \rho L_2)$ if variant == full: One bounce, and two.
+// @formula $L_1 = A + u \, C_2 \tan b + (1 - |u|) \, C_3 \tan\left(\frac{a + b}{2}\right)$ if
+//   variant == full
+// @formula $L_2 = \frac{0.17 \sigma^2}{\sigma^2 + 0.13} \left(1 - u \left(\frac{2
+//   b}{\pi}\right)^2\right)$ if variant == full
+// @formula $A = 1 - \frac{0.5 \sigma^2}{\sigma^2 + 0.33}$
+// @formula $B = \frac{0.45 \sigma^2}{\sigma^2 + 0.09}$
+// @formula $C_2 = B \left(\sin a - [u < 0] \left(\frac{2 b}{\pi}\right)^3\right)$ if variant ==
+//   full: [u < 0] is 1 where that holds, or else 0.
+// @formula $C_3 = \frac{0.125 \sigma^2}{\sigma^2 + 0.09} \left(\frac{4 a b}{\pi^2}\right)^2$ if
+//   variant == full
+// @formula $u = \cos(\phi_l - \phi_v)$
+// @formula $a = \max(\theta_l, \theta_v)$
+// @formula $b = \min(\theta_l, \theta_v)$
 
 #include "core/sampling.glsl"
 

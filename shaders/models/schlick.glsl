@@ -26,6 +26,24 @@
 //   which has no bound at grazing angles.
 // @breaks conserving if !reemission: At grazing angles G hides too little of a smooth layer, and the
 //   base is not dimmed by as much as the coat reflects.
+// @symbols $C$ reflectance, $r$ r, $p$ isotropy, $C_c$ coat_reflectance, $r_c$ coat_r, $p_c$
+//   coat_isotropy
+// @formula $f = S(C) \, L(r, p)$ if layers == one
+// @formula $f = S(C_c) \, L(r_c, p_c) + (1 - S(C_c)) \, S(C) \, L(r, p)$ if layers == two: The
+//   coat, and the layer under it.
+// @formula $S(x) = x + (1 - x)(1 - v \cdot h)^5$
+// @formula $L(r, p) = \frac{a}{\pi} + \frac{b \, B}{4 \pi \, (n \cdot l)(n \cdot v)} + c
+//   \frac{\delta(l - m)}{n \cdot l}$: One layer's diffuse, glossy and mirror parts.
+// @formula $a = \max(0, 2 r - 1)^2$
+// @formula $b = 4 r \, (1 - r)$
+// @formula $c = \max(0, 1 - 2 r)^2$
+// @formula $B = G(l) \, G(v) \, Z A + 1 - G(l) \, G(v)$ if reemission
+// @formula $B = G(l) \, G(v) \, Z A$ if !reemission
+// @formula $Z = \frac{r}{\left(1 + (r - 1)(n \cdot h)^2\right)^2}$
+// @formula $A = \sqrt{\frac{p}{\cos^2\phi_h + p^2 \sin^2\phi_h}}$
+// @formula $G(w) = \frac{n \cdot w}{r + (1 - r)(n \cdot w)}$
+// @formula $m = 2 \, (n \cdot v) \, n - v$: The mirror direction. δ is Dirac's, a perfectly sharp
+//   lobe.
 
 #include "core/schlick_reflectance.glsl"
 #include "core/subinterval.glsl"

@@ -26,6 +26,18 @@
 // @claims reciprocal, conserving
 // @breaks conserving if albedo + 1.273 * specular > 1 || f0 > 1 || f0 - f1 > 1: The scales are free
 //   parameters of a fit, and the base and the highlight are simply added.
+// @symbols $\rho$ albedo, $k_s$ specular, $\alpha$ alpha, $p$ shape, $F_0$ f0, $F_1$ f1
+// @factor $\frac{k_s}{\pi \, (n \cdot l)(n \cdot v)}$
+// @formula $f = \frac{\rho}{\pi} + \frac{k_s \, D \, G \, F(v \cdot h)}{\pi \, (n \cdot l)(n \cdot
+//   v)}$
+// @formula $D = \frac{P(\alpha + \tan^2\theta_h / \alpha)}{\pi \alpha \cos^4\theta_h}$
+// @formula $P(t) = \frac{t^{-p} \exp(-t)}{\Gamma(1 - p, \alpha)}$: Γ is the upper incomplete gamma
+//   function.
+// @formula $G = \frac{1}{(1 + \Lambda(l))(1 + \Lambda(v))}$
+// @formula $\Lambda(w) = \int_0^\infty P(t_0 + z) \frac{s - \arctan s}{\pi} \, \mathrm{d}z$
+// @formula $t_0 = \alpha + \frac{1}{\alpha \tan^2\theta_w}$
+// @formula $s = \sqrt{\alpha z} \, \tan\theta_w$
+// @formula $F(c) = \max\left(0, F_0 + (1 - F_0)(1 - c)^5 - F_1 c\right)$
 
 #include "core/channels.glsl"
 #include "core/lambert_base.glsl"
@@ -130,6 +142,8 @@ vec3 fitted_fresnel(Params p, float c) {
 vec3 bsdf_f(Params p, vec3 wi, vec3 wo) {
     return above_surface(wi, wo) ? fitted_fresnel(p, half_cosine(wi, wo)) : vec3(0.0);
 }
+
+vec3 bsdf_factor(Params p, vec3 wi, vec3 wo) { return p.specular / (PI * wi.z * wo.z); }
 
 vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return vec3(0.0); }

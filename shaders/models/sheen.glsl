@@ -15,6 +15,19 @@
 //   lobe.
 // @claims reciprocal, conserving
 // @breaks conserving if roughness < 0.27: The fitted masking is too weak at grazing angles.
+// @symbols $C$ sheen_color, $r$ roughness, $\rho$ albedo
+// @factor $\frac{C}{4 \, (n \cdot l)(n \cdot v)}$
+// @formula $f = \frac{C \, D \, G}{4 \, (n \cdot l)(n \cdot v)} + f_d$
+// @formula $D = \frac{2 + 1 / \alpha}{2 \pi} (\sin\theta_h)^{1 / \alpha}$
+// @formula $G = \frac{1}{1 + \Lambda(n \cdot l) + \Lambda(n \cdot v)}$
+// @formula $\Lambda(c) = \exp(L(\min(c, 0.5)) + L(0.5) - L(\min(1 - c, 0.5)))$
+// @formula $L(c) = \frac{M(21.5473, 25.3245)}{1 + M(3.82987, 3.32435) \, c^p} - M(1.9776, 1.27393)
+//   \, c - M(4.32054, 4.85967)$
+// @formula $p = M(0.19823, 0.16801)$
+// @formula $M(x, y) = x + (y - x)(1 - \alpha)^2$
+// @formula $f_d = \frac{\rho}{\pi} \left(1 - \max(C_r, C_g, C_b) \max(E(l), E(v))\right)$
+// @formula $E(w)$: The albedo of white fibres, from a fit.
+// @formula $\alpha = r^2$
 
 #include "core/broad_lobes.glsl"
 #include "tables/sheen_albedo.glsl"
@@ -55,6 +68,8 @@ vec3 bsdf_g(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return vec3(0.0); }
     return vec3(1.0 / (1.0 + sheen_lambda(wi, sheen_alpha(p)) + sheen_lambda(wo, sheen_alpha(p))));
 }
+
+vec3 bsdf_factor(Params p, vec3 wi, vec3 wo) { return p.sheen_color / (4.0 * wi.z * wo.z); }
 
 vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return vec3(0.0); }

@@ -13,6 +13,23 @@
 // @param rgb ior = 1.4 [1, 3]: The index of refraction. The walk uses the mean of the three.
 // @param choice transport = walk [walk, brdf]: Walk through the medium, or use the BRDF everywhere.
 // @claims reciprocal, conserving
+// @symbols $\rho$ albedo, $d$ radius, $g$ anisotropy, $\eta$ ior
+// @formula $f = F(n \cdot v) \frac{\delta(l - m)}{n \cdot l} + f_d$: The BRDF that stands in where
+//   there is no walk.
+// @formula $f_d = \frac{\rho}{\pi} \, \frac{(1 - F(n \cdot l))(1 - F(n \cdot v))}{\eta^2 (1 - \rho
+//   R)}$
+// @formula $R = 1 - \frac{2}{\eta^2} \int_0^1 (1 - F(c)) \, c \, \mathrm{d}c$: The share of the
+//   base's light that the coat sends back down.
+// @formula $F(c) = \frac{1}{2} \left|\frac{c - b}{c + b}\right|^2 + \frac{1}{2} \left|\frac{\eta^2
+//   c - b}{\eta^2 c + b}\right|^2$
+// @formula $b = \sqrt{\eta^2 - 1 + c^2}$
+// @formula $m = 2 \, (n \cdot v) \, n - v$: The mirror direction. δ is Dirac's, a perfectly sharp
+//   lobe.
+// @formula $\sigma_t = 1 / d$ if transport == walk: The walk's extinction coefficient.
+// @formula $\rho_1 = \frac{1 - s^2}{1 - g s^2}$ if transport == walk: The albedo of one scattering,
+//   which is Henyey and Greenstein's with the mean cosine g.
+// @formula $s = 4.09712 + 4.20863 \rho - \sqrt{9.59217 + 41.6808 \rho + 17.7126 \rho^2}$ if
+//   transport == walk
 
 #include "models/coated_diffuse.glsl"
 

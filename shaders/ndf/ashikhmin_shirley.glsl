@@ -5,6 +5,17 @@
 // @breaks conserving if roughness > 0.4 && (masking == smith || masking == smith_separable): The
 //   borrowed Lambda hides too few of its steep facets.
 // @breaks projected_area: It borrows Beckmann's Lambda.
+// @formula $D = \frac{(n \cdot h)^{2 / \alpha^2 - 2}}{\pi \alpha^2}$ if isotropic
+// @formula $D = \frac{(n \cdot h)^s}{\pi \alpha_x \alpha_y}$ if !isotropic
+// @formula $s = \frac{2 \cos^2\phi_h}{\alpha_x^2} + \frac{2 \sin^2\phi_h}{\alpha_y^2} - 2$ if
+//   !isotropic
+// @formula $\Lambda(w) = \frac{\exp(-a^2)}{2 a \sqrt{\pi}} - \frac{\mathrm{erfc}(a)}{2}$: Borrowed
+//   from Beckmann's distribution.
+// @formula $a = \frac{1}{\alpha \, |\tan\theta_w|}$ if isotropic
+// @formula $a = \frac{1}{\alpha_w |\tan\theta_w|}$ if !isotropic
+// @formula $\kappa(w) = \sqrt{2 / \pi} \, \alpha$ if isotropic
+// @formula $\kappa(w) = \sqrt{2 / \pi} \, \alpha_w$ if !isotropic
+// @formula $\alpha_w = \sqrt{\alpha_x^2 \cos^2\phi_w + \alpha_y^2 \sin^2\phi_w}$ if !isotropic
 
 #include "ndf/beckmann.glsl"
 

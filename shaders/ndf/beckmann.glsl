@@ -2,6 +2,15 @@
 // @about Gaussian slopes: a soft peak with a short tail. Anisotropic. Draws visible normals.
 // @cite Beckmann and Spizzichino 1963, "The Scattering of Electromagnetic Waves from Rough Surfaces"
 // @claims normalized, projected_area
+// @formula $D = \frac{\exp(-\tan^2\theta_h / \alpha^2)}{\pi \alpha^2 \cos^4\theta_h}$ if isotropic
+// @formula $D = \frac{\exp(-q)}{\pi \alpha_x \alpha_y \cos^4\theta_h}$ if !isotropic
+// @formula $q = \frac{h_x^2 / \alpha_x^2 + h_y^2 / \alpha_y^2}{h_z^2}$ if !isotropic
+// @formula $\Lambda(w) = \frac{\exp(-a^2)}{2 a \sqrt{\pi}} - \frac{\mathrm{erfc}(a)}{2}$
+// @formula $a = \frac{1}{\alpha \, |\tan\theta_w|}$ if isotropic
+// @formula $a = \frac{1}{\alpha_w |\tan\theta_w|}$ if !isotropic
+// @formula $\kappa(w) = \sqrt{2 / \pi} \, \alpha$ if isotropic
+// @formula $\kappa(w) = \sqrt{2 / \pi} \, \alpha_w$ if !isotropic
+// @formula $\alpha_w = \sqrt{\alpha_x^2 \cos^2\phi_w + \alpha_y^2 \sin^2\phi_w}$ if !isotropic
 
 #include "core/sampling.glsl"
 

@@ -8,6 +8,26 @@
 // @param triple weights = 0.6, 0.3, 0.1 [0, 1]: The area of each part. They are scaled to sum to 1, and
 //   count as equal if all are 0.
 // @claims normalized, projected_area
+// @symbols $s$ scales, $p$ weights
+// @formula $D = \sum_{j=1}^{3} \frac{p_j}{P} B(s_j)$
+// @formula $P = p_1 + p_2 + p_3$
+// @formula $B(t) = \frac{\exp(-u / (t^2 h_z^2))}{\pi t^2 \alpha_x \alpha_y h_z^4}$ if base ==
+//   beckmann: Beckmann's, t times as wide.
+// @formula $B(t) = \frac{1}{\pi t^2 \alpha_x \alpha_y (u / t^2 + h_z^2)^2}$ if base == ggx: GGX, t
+//   times as wide.
+// @formula $u = h_x^2 / \alpha_x^2 + h_y^2 / \alpha_y^2$
+// @formula $\Lambda(w) = \sum_{j=1}^{3} \frac{p_j}{P} L\left(\frac{1}{s_j \alpha_w
+//   |\tan\theta_w|}\right)$
+// @formula $L(a) = \frac{\exp(-a^2)}{2 a \sqrt{\pi}} - \frac{\mathrm{erfc}(a)}{2}$ if base ==
+//   beckmann
+// @formula $L(a) = \frac{\sqrt{1 + 1 / a^2} - 1}{2}$ if base == ggx
+// @formula $\kappa(w) = \sqrt{2 / \pi} \, \alpha_w \sum_{j=1}^{3} \frac{p_j}{P} s_j$ if base ==
+//   beckmann
+// @formula $\kappa(w) = \frac{\alpha_w}{2} \sum_{j=1}^{3} \frac{p_j}{P} s_j$ if base == ggx
+// @formula $\alpha_w = \sqrt{\alpha_x^2 \cos^2\phi_w + \alpha_y^2 \sin^2\phi_w}$ if !isotropic
+// @formula $\alpha_w = \alpha$ if isotropic
+// @formula $\alpha_x = \alpha$ if isotropic
+// @formula $\alpha_y = \alpha$ if isotropic
 
 #include "core/sampling.glsl"
 #include "core/subinterval.glsl"

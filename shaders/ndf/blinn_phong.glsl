@@ -6,6 +6,13 @@
 // @breaks conserving if roughness > 0.4 && (masking == smith || masking == smith_separable): The
 //   borrowed Lambda hides too few of its steep facets.
 // @breaks projected_area: It borrows Beckmann's Lambda.
+// @formula $D = \frac{s + 2}{2 \pi} (n \cdot h)^s$
+// @formula $s = 2 / \alpha^2 - 2$
+// @formula $\Lambda(w) = \frac{\exp(-a^2)}{2 a \sqrt{\pi}} - \frac{\mathrm{erfc}(a)}{2}$: Borrowed
+//   from Beckmann's distribution.
+// @formula $a = \frac{1}{\alpha \, |\tan\theta_w|}$
+// @formula $\kappa(w) = \sqrt{2 / \pi} \, \alpha$
+// @formula $\alpha = \sqrt{\alpha_x \alpha_y}$ if !isotropic
 
 #include "ndf/beckmann.glsl"
 

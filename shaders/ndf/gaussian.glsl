@@ -13,6 +13,17 @@
 // @breaks conserving if normalize && !cosine_factor && roughness > 0.55 && masking == smith: The
 //   borrowed Lambda hides too few of its steep facets, and up to 6% is gained.
 // @breaks projected_area: It borrows Beckmann's Lambda.
+// @formula $D = B(\theta_h)$ if !normalize
+// @formula $D = \frac{B(\theta_h)}{A}$ if normalize
+// @formula $B(t) = \cos t \, \exp(-t^2 / \alpha^2)$ if cosine_factor
+// @formula $B(t) = \exp(-t^2 / \alpha^2)$ if !cosine_factor
+// @formula $A = 2 \pi \int_0^{\pi / 2} B(t) \cos t \sin t \, \mathrm{d}t$ if normalize: The
+//   projected area.
+// @formula $\Lambda(w) = \frac{\exp(-a^2)}{2 a \sqrt{\pi}} - \frac{\mathrm{erfc}(a)}{2}$: Borrowed
+//   from Beckmann's distribution.
+// @formula $a = \frac{1}{\alpha \, |\tan\theta_w|}$
+// @formula $\kappa(w) = \sqrt{2 / \pi} \, \alpha$
+// @formula $\alpha = \sqrt{\alpha_x \alpha_y}$ if !isotropic
 
 #include "ndf/beckmann.glsl"
 

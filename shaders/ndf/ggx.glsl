@@ -4,6 +4,14 @@
 //   normals.
 // @cite Walter et al. 2007, "Microfacet Models for Refraction through Rough Surfaces"
 // @claims normalized, projected_area
+// @formula $D = \frac{\alpha^2}{\pi \left((n \cdot h)^2 (\alpha^2 - 1) + 1\right)^2}$ if isotropic
+// @formula $D = \frac{1}{\pi \alpha_x \alpha_y \left(h_x^2 / \alpha_x^2 + h_y^2 / \alpha_y^2 +
+//   h_z^2\right)^2}$ if !isotropic
+// @formula $\Lambda(w) = \frac{\sqrt{1 + \alpha^2 \tan^2\theta_w} - 1}{2}$ if isotropic
+// @formula $\Lambda(w) = \frac{\sqrt{1 + \alpha_w^2 \tan^2\theta_w} - 1}{2}$ if !isotropic
+// @formula $\kappa(w) = \alpha / 2$ if isotropic
+// @formula $\kappa(w) = \alpha_w / 2$ if !isotropic
+// @formula $\alpha_w = \sqrt{\alpha_x^2 \cos^2\phi_w + \alpha_y^2 \sin^2\phi_w}$ if !isotropic
 
 #include "core/sampling.glsl"
 

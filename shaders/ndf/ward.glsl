@@ -6,6 +6,22 @@
 // @claims normalized
 // @breaks normalized if !normalize: The historical form drops a factor that matters when rough.
 // @breaks projected_area: It borrows Beckmann's Lambda.
+// @formula $D = \frac{\exp(-\tan^2\theta_h / \alpha^2)}{\pi \alpha^2}$ if isotropic && !normalize
+// @formula $D = \frac{\exp(-q)}{\pi \alpha_x \alpha_y}$ if !isotropic && !normalize
+// @formula $D = \frac{\exp(-\tan^2\theta_h / \alpha^2)}{\pi \alpha^2 A}$ if isotropic && normalize
+// @formula $D = \frac{\exp(-q)}{\pi \alpha_x \alpha_y A}$ if !isotropic && normalize
+// @formula $q = \frac{h_x^2 / \alpha_x^2 + h_y^2 / \alpha_y^2}{h_z^2}$ if !isotropic
+// @formula $A = \int_0^\infty \frac{t \exp(-t)}{1 + t \alpha^2} \, \mathrm{d}t$ if isotropic &&
+//   normalize: The projected area.
+// @formula $A = \int_0^\infty \frac{t \exp(-t)}{\sqrt{(1 + t \alpha_x^2)(1 + t \alpha_y^2)}} \,
+//   \mathrm{d}t$ if !isotropic && normalize: The projected area.
+// @formula $\Lambda(w) = \frac{\exp(-a^2)}{2 a \sqrt{\pi}} - \frac{\mathrm{erfc}(a)}{2}$: Borrowed
+//   from Beckmann's distribution.
+// @formula $a = \frac{1}{\alpha \, |\tan\theta_w|}$ if isotropic
+// @formula $a = \frac{1}{\alpha_w |\tan\theta_w|}$ if !isotropic
+// @formula $\kappa(w) = \sqrt{2 / \pi} \, \alpha$ if isotropic
+// @formula $\kappa(w) = \sqrt{2 / \pi} \, \alpha_w$ if !isotropic
+// @formula $\alpha_w = \sqrt{\alpha_x^2 \cos^2\phi_w + \alpha_y^2 \sin^2\phi_w}$ if !isotropic
 
 #include "ndf/beckmann.glsl"
 

@@ -16,6 +16,7 @@ TRAITS = ("transmits", "stochastic", "dispersive")
 TAKEN = ("dirac", "transmission", "interior")  # what a model may take from a material inside it
 _KEYS = ("title", "about", "cite", "alias", "param", "claims", "breaks", "trait", "takes")
 _LISTING_KEYS = ("category", "keywords", "heading", "means")  # a slip in one is only a comment
+_MATHEMATICS_KEYS = ("formula", "factor", "symbols")  # analysis/formulas reads these
 
 _DIRECTIVE = re.compile(r"\s*//\s*@(\w+)\s*(.*)")
 _CONTINUATION = re.compile(r"\s*//(?: {3,}|\t)(\S.*)")
@@ -77,6 +78,7 @@ class Declaration:
     keywords: tuple[str, ...] = ()  # further words that a search finds it by
     headings: tuple[tuple[int, str], ...] = ()  # over the parameters below each, with its line
     meanings: tuple[tuple[str, str], ...] = ()  # a parameter, and its name among models
+    mathematics: tuple[tuple[str, str, int], ...] = ()  # the key, text and line of each
 
 
 def split_declaration(path: Path, text: str) -> tuple[Declaration, str]:
@@ -115,6 +117,8 @@ def _is_doxygen(lines: list[str], index: int) -> bool:
     match = _DIRECTIVE.fullmatch(lines[index])
     assert match is not None
     key, words = match[1].lower(), match[2].partition(":")[0].split()
+    if key in _MATHEMATICS_KEYS:
+        return False
     if key in _LISTING_KEYS:
         return key == "means" and " as " not in match[2]
     if key != "param":
@@ -147,6 +151,8 @@ def _with_directive(so_far: Declaration, key: str, body: str, line: int) -> Decl
             return replace(so_far, headings=(*so_far.headings, (line, body)))
         case "means":
             return replace(so_far, meanings=(*so_far.meanings, *map(_meaning, body.split(","))))
+        case _ if key in _MATHEMATICS_KEYS:
+            return replace(so_far, mathematics=(*so_far.mathematics, (key, body, line)))
         case "claims":
             claims = [values.one_of("claim", name, CLAIMS) for name in body.split(",")]
             return replace(so_far, claims=(*so_far.claims, *claims))

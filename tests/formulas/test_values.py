@@ -1,0 +1,132 @@
+"""Each formula that the library prints, computed from its TeX, is what the model computes."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import lobelab
+from lobelab import Material
+from lobelab.catalog.library import names_in_folder
+from lobelab.spectra import WAVELENGTHS, rgb_weights
+from tests import reference
+from tests.formulas.evaluator import Evaluator, Vector
+from tests.reference import engines, lambert_sphere, microfacet
+from tests.reference.registry import unit, values_of
+from tests.support.cases import numeric, rng_for, variants_of
+from tests.support.directions import MIRROR, random_directions
+
+
+def in_words(material, wi, wo):
+    """The symbols that the formulas leave to their notes, which are fits and tables."""
+    p = values_of(material)
+    match material.model:
+        case "he":
+            return {r"\lambda": np.array([0.61, 0.55, 0.465])}
+        case "mix":
+            return {f"f_{k}": reference.evaluate(v, wi, wo) for k, v in material.children.items()}
+        case "sheen":
+            albedo = engines.sheen_albedo
+            return {"E": lambda w: albedo(np.arccos(w.z[:, 0]), p.roughness**2)[:, None]}
+        case "lambert_sphere":
+            mi, mo = wi[:, 2:], wo[:, 2:]
+            modes = (lambert_sphere.zeroth_mode, lambert_sphere.first_mode)
+            scale = 2 * np.pi * (mi + mo) / p.albedo
+            return {f"M_{n}": scale * mode(p.albedo, mi, mo) for n, mode in enumerate(modes)}
+        case "microfacet" if p.multiscatter == "compensated":
+
+            def albedo(w):
+                return next(microfacet.fitted_albedos(p, np.hstack(w)))[:, None]
+
+            return {"E": albedo, r"\bar{E}": next(microfacet.fitted_albedos(p))}
+        case "glass":
+            half = unit(wo + np.where(wi[:, 2:] < 0, p.ior[0], 1) * wi)
+            return {"h": Vector.of(half * np.sign(half[:, 2:]))}
+    return {}
+
+
+def varied(material, rng):
+    """Itself, and with other numbers: grey and isotropic, and then each component on its own."""
+    yield material
+    for apart in (False, True):
+        values = {}
+        for p in numeric(material):
+            default = np.array(p.widened(p.default))
+            low, high = (0.05, 0.1) if p.name == "sigma" and p.log else (0.3, 0.9)
+            drawn = rng.uniform(low, high, p.width if apart else 1)
+            scaled = default[: len(drawn)] * (0.4 + drawn) if p.log else p.low + (p.high - p.low) * drawn
+            values[p.name] = np.clip(scaled + 0.5 * (p.name == "k"), p.low, p.high)
+        if material.model == "glass":  # the note on h is for one index
+            values |= {"abbe": 0, "ior": 1.4}
+        yield material.replace(**values)
+
+
+def assert_is_its_formula(material, rng):
+    wo = random_directions(rng, 24, 80)
+    wi = np.concatenate([random_directions(rng, 16, 80), unit(wo[16:] * MIRROR + 0.03)])
+    if material.model == "glass":
+        wi[::2] = unit(wo[::2] * [-1, -1, -1.6] + 0.05)
+    computed = Evaluator(material, wi, wo, in_words(material, wi, wo))("f")
+    expected = reference.evaluate(material, wi, wo)
+    # The shader and its reference take the mean of F from four points.
+    tolerance = 3e-3 if material.params.get("multiscatter") == "compensated" else 2e-4
+    np.testing.assert_allclose(computed + 0 * expected, expected, tolerance, 1e-8, err_msg=repr(material))
+
+
+def has_closed_form(choices):
+    return choices.get("multiscatter") != "walk" and choices.get("fresnel") != "thin_film"
+
+
+@pytest.mark.parametrize("model", lobelab.models())
+def test_a_models_formula_gives_its_value_under_every_choice(model):
+    for choices in filter(has_closed_form, variants_of(model)):
+        if model == "glass" and choices.get("masking") == "kelemen":
+            continue  # its note says what a refraction gets
+        rng = rng_for(material := Material(model, **choices))
+        for case in varied(material, rng):
+            assert_is_its_formula(case, rng)
+
+
+@pytest.mark.parametrize("ndf", names_in_folder("ndf"))
+def test_the_terms_symbols_do_not_get_in_each_others_way(ndf):
+    fresnels = [name for name in names_in_folder("fresnel") if name != "thin_film"]
+    for masking, fresnel in itertools.product(("smith", "schlick"), fresnels):
+        for roughness in (0.5, (0.3, 0.6)):
+            choices = {"ndf": ndf, "masking": masking, "fresnel": fresnel}
+            material = Material("microfacet", roughness=roughness, k=(0, 1, 3), **choices)
+            assert_is_its_formula(material, rng_for(material))
+
+
+def test_the_base_is_cut_off_past_the_critical_angle():
+    material = Material("microfacet", ior=(0.7, 0.9, 1.3), fresnel="schlick")
+    assert_is_its_formula(material, rng_for(material))
+
+
+@pytest.mark.parametrize("preset", ["gold", "water"])
+def test_a_thin_films_formula_gives_its_colour_as_nearly_as_its_text_says(preset):
+    index = {"gold": {"ior": 2.7, "k": 3.8, "film_ior": 2.4}, "water": {"ior": 1.33, "k": 0}}[preset]
+    material = Material("mirror", fresnel="thin_film", film_thickness=120, **{"film_ior": 1.45} | index)
+    wo = random_directions(rng_for(material), 20, 75)
+    spectral = {r"\lambda": WAVELENGTHS, r"\eta": index["ior"], "k": index["k"]}
+    spectral[r"\mathrm{rgb}"] = lambda spectrum: spectrum @ rgb_weights()
+    computed = Evaluator(material, wo * MIRROR, wo, spectral)(r"F(n \cdot v)")
+    np.testing.assert_allclose(material.albedo(wo), computed, atol=0.04 if index["k"] else 0.005)
+
+
+@pytest.mark.parametrize(
+    "material",
+    [Material(model) for model in lobelab.models() if model != "mix" and Material(model).has_dirac],
+    ids=str,
+)
+def test_a_delta_in_a_formula_has_the_weight_of_the_shaders_sharp_lobe(material):
+    if material.model == "he":
+        material = material.replace(sigma=0.03)
+    rng = rng_for(material)
+    wo = random_directions(rng, 400, 80)
+    drawn = material.sample(wo, rng.random((400, 3)))
+    wi, wo = drawn.wi[drawn.delta], wo[drawn.delta]
+    given = in_words(material, wi, wo) if material.model == "he" else {}
+    sharp, smooth = (Evaluator(material, wi, wo, given, sharp)("f") for sharp in (True, False))
+    weight = (drawn.weight * drawn.pdf[:, None])[drawn.delta]
+    assert len(wi) > 10
+    np.testing.assert_allclose((sharp - smooth) * abs(wi[:, 2:]) + 0 * weight, weight, 1e-3)
