@@ -1,8 +1,12 @@
 """Writes docs/models.md from the declarations in the shader library and the presets."""
 
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
+from lobelab.analysis.formulas import tex
+from lobelab.analysis.formulas.declared import Formula, declared_in
+from lobelab.analysis.formulas.sheet import NOTATION
 from lobelab.catalog import library
 from lobelab.catalog.parameters import format_value
 from lobelab.catalog.presets import collection, collections, main_presets
@@ -10,7 +14,7 @@ from lobelab.catalog.source import Source
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "models.md"
 
-_INTRODUCTION = """\
+_INTRODUCTION = f"""\
 # Model reference
 
 Generated from the declarations in `shaders/` by `./run regenerate model_reference`. `lobelab info NAME`
@@ -20,12 +24,33 @@ claims, and show that it does break what it says it breaks.
 
 Each entry names any clamp that changes its published formula. Two hold throughout: alpha is at least
 0.0001, and a cosine of 1e-7 or less counts as the horizon.
+
+{textwrap.fill(NOTATION, 110)}
+f is the BRDF, without the cosine. Formulas hold for each colour channel, and `isotropic` means that a pair
+such as `roughness` has one value. The tests compute each model's formula from its TeX, and compare.
 """
 _TERM_HEADINGS = {"ndf": "Distributions", "masking": "Masking terms", "fresnel": "Fresnel terms"}
 
 
 def _cell(text: str) -> str:
     return text.replace("|", "\\|")
+
+
+def _formulas(source: Source) -> Iterator[str]:
+    """A block for each condition, in the order in which they first come."""
+    groups: dict[str, list[Formula]] = {}
+    for each in declared_in(source).formulas:
+        groups.setdefault(each.condition, []).append(each)
+    for condition, formulas in groups.items():
+        if condition or len(groups) > 1:
+            yield f"If `{condition}`:\n" if condition else "In every case:\n"
+        if lines := [f"& {each.tex}" for each in formulas if "=" in each.row]:
+            body = " \\\\\n".join(lines)
+            yield f"```math\n\\begin{{aligned}}\n{body}\n\\end{{aligned}}\n```\n"
+        if notes := [
+            f"- $`{tex.written(each.row[:1])}`$: {each.note}\n" for each in formulas if each.note
+        ]:
+            yield "".join(notes)
 
 
 def _entry(name: str, source: Source) -> Iterator[str]:
@@ -38,6 +63,7 @@ def _entry(name: str, source: Source) -> Iterator[str]:
             + "\n"
         )
     yield f"{declared.about}\n"
+    yield from _formulas(source)
     facts = [f"Source: {citation}" for citation in declared.citations]
     facts += [f"Also called `{alias}`" for alias in declared.aliases]
     facts += [f"Claims: {', '.join(declared.claims)}"] if declared.claims else []
@@ -47,11 +73,13 @@ def _entry(name: str, source: Source) -> Iterator[str]:
     if facts:
         yield "".join(f"- {fact}\n" for fact in facts)
     if declared.parameters:
-        rows = ["| parameter | default | values | meaning |", "| --- | --- | --- | --- |"]
+        symbols = {s.parameter: f"$`{tex.written(s.row)}`$" for s in declared_in(source).symbols}
+        rows = ["| parameter | symbol | default | values | meaning |", "| --- " * 5 + "|"]
         for p in declared.parameters:
             meaning = p.help + (f" Only with `{p.condition}`." if p.condition else "")
             cells = (
                 f"`{p.name}`",
+                symbols.get(p.name, ""),
                 format_value(p.default),
                 library.accepted_values(p),
                 _cell(meaning),

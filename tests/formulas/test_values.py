@@ -54,7 +54,9 @@ def varied(material, rng):
             default = np.array(p.widened(p.default))
             low, high = (0.05, 0.1) if p.name == "sigma" and p.log else (0.3, 0.9)
             drawn = rng.uniform(low, high, p.width if apart else 1)
-            scaled = default[: len(drawn)] * (0.4 + drawn) if p.log else p.low + (p.high - p.low) * drawn
+            scaled = (
+                default[: len(drawn)] * (0.4 + drawn) if p.log else p.low + (p.high - p.low) * drawn
+            )
             values[p.name] = np.clip(scaled + 0.5 * (p.name == "k"), p.low, p.high)
         if material.model == "glass":  # the note on h is for one index
             values |= {"abbe": 0, "ior": 1.4}
@@ -70,7 +72,9 @@ def assert_is_its_formula(material, rng):
     expected = reference.evaluate(material, wi, wo)
     # The shader and its reference take the mean of F from four points.
     tolerance = 3e-3 if material.params.get("multiscatter") == "compensated" else 2e-4
-    np.testing.assert_allclose(computed + 0 * expected, expected, tolerance, 1e-8, err_msg=repr(material))
+    np.testing.assert_allclose(
+        computed + 0 * expected, expected, tolerance, 1e-8, err_msg=repr(material)
+    )
 
 
 def has_closed_form(choices):
@@ -104,8 +108,12 @@ def test_the_base_is_cut_off_past_the_critical_angle():
 
 @pytest.mark.parametrize("preset", ["gold", "water"])
 def test_a_thin_films_formula_gives_its_colour_as_nearly_as_its_text_says(preset):
-    index = {"gold": {"ior": 2.7, "k": 3.8, "film_ior": 2.4}, "water": {"ior": 1.33, "k": 0}}[preset]
-    material = Material("mirror", fresnel="thin_film", film_thickness=120, **{"film_ior": 1.45} | index)
+    index = {"gold": {"ior": 2.7, "k": 3.8, "film_ior": 2.4}, "water": {"ior": 1.33, "k": 0}}[
+        preset
+    ]
+    material = Material(
+        "mirror", fresnel="thin_film", film_thickness=120, **{"film_ior": 1.45} | index
+    )
     wo = random_directions(rng_for(material), 20, 75)
     spectral = {r"\lambda": WAVELENGTHS, r"\eta": index["ior"], "k": index["k"]}
     spectral[r"\mathrm{rgb}"] = lambda spectrum: spectrum @ rgb_weights()

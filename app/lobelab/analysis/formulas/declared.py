@@ -67,7 +67,9 @@ def declared_in(source: Source) -> Declared:
                 found[key].append(_formula(source, key, body, line))
         except LobelabError as error:
             problems.append(ShaderError(source.path, line, f"cannot show this @{key}: {error}"))
-    return Declared(tuple(found["formula"]), tuple(found["factor"]), tuple(symbols), tuple(problems))
+    return Declared(
+        tuple(found["formula"]), tuple(found["factor"]), tuple(symbols), tuple(problems)
+    )
 
 
 def _formula(source: Source, key: str, body: str, line: int) -> Formula:
@@ -76,7 +78,12 @@ def _formula(source: Source, key: str, body: str, line: int) -> Formula:
         raise LobelabError(f"write it like `@{key} ${example}$ if CONDITION: A note.`")
     condition = match["condition"] or ""
     parameters = [parameter for parameter, _ in possible_parameters(source)]
-    known = ["isotropic", "true", "false", *(n for p in parameters for n in (p.name, *options_of(p)))]
+    known = [
+        "isotropic",
+        "true",
+        "false",
+        *(n for p in parameters for n in (p.name, *options_of(p))),
+    ]
     for name in sorted(names_in(condition)):
         if name not in known and name.lower() not in known:
             raise unknown("name in the condition", name, dict.fromkeys(known))

@@ -15,7 +15,9 @@ def plain(row: Sequence[Node]) -> str:
     text, before = "", None
     for index, node in enumerate(row):
         part, follower = _plain(node), row[index + 1] if index + 1 < len(row) else None
-        if _is_fraction(node) and (_starts_factor(follower) or follower in (r"\,", "/")):
+        if _is_fraction(node) and (
+            before == "/" or _starts_factor(follower) or follower in (r"\,", "/")
+        ):
             part = f"({part})"
         if node in tex.RELATIONS or (node in tex.SIGNS and _ends_factor(before)):
             part = f" {part} "

@@ -1,5 +1,6 @@
 """The formulas that apply to a material: its model's, and those of its terms and its parts."""
 
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -44,7 +45,8 @@ class Sheet:
         return [formula.tex for section in self.sections for formula in section.formulas]
 
     def __str__(self) -> str:
-        return "\n".join(line for section in self.sections for line in plain_lines(section))
+        titled = len(self.sections) > 1
+        return "\n".join(line for each in self.sections for line in _plain_lines(each, titled))
 
     def _repr_markdown_(self) -> str:
         return "\n\n".join(f"$${text}$$" for text in self.tex)
@@ -64,14 +66,29 @@ def factor_of(material: Material) -> Formula | None:
     return next(iter(found), None)
 
 
-def plain_lines(section: Section, conditions: bool = False) -> Iterator[str]:
-    yield section.title
+def whole_sheet(source: Source) -> Sheet:
+    """All that one file declares, whatever the conditions, which are added to the notes."""
+    declared = declared_in(source)
+    formulas = tuple(
+        replace(each, note=f"If {each.condition}. {each.note}".strip()) if each.condition else each
+        for each in declared.formulas
+    )
+    section = Section(source.title, source, formulas, declared.symbols)
+    return Sheet((section,), tuple(map(str, declared.problems)))
+
+
+def _plain_lines(section: Section, titled: bool) -> Iterator[str]:
+    def wrapped(text: str, indent: int) -> list[str]:
+        return textwrap.wrap(text, 100, initial_indent=" " * indent, subsequent_indent=" " * 8)
+
+    if titled:
+        yield f"  {section.title}"
     for each in section.formulas:
-        where = f"   if {each.condition}" * bool(conditions and each.condition)
-        yield f"  {plain(each.row)}{where}" + f"   ({each.note.rstrip('.')})" * bool(each.note)
+        yield from wrapped(plain(each.row), 4)
+        yield from wrapped(each.note, 8)
     if section.symbols:
         ties = (f"{plain(s.row)} is {section.scope}{s.parameter}" for s in section.symbols)
-        yield f"  where {', '.join(ties)}"
+        yield from wrapped(f"where {', '.join(ties)}", 4)
 
 
 def _sheet(material: Material, scope: str) -> Sheet:

@@ -143,11 +143,13 @@ def _node(token: str, tokens: list[str], depth: int) -> Node:
     if token == r"\sqrt" and tokens[-1:] == ["["]:
         raise LobelabError(r"write a higher root as a power, like x^{1/3}")
     if token in _ARGUMENTS:
-        return Command(token, tuple(_argument(token, tokens, depth) for _ in range(_ARGUMENTS[token])))
+        return Command(
+            token, tuple(_argument(token, tokens, depth) for _ in range(_ARGUMENTS[token]))
+        )
     if token == r"\left":
         left = _delimiter(token, tokens)
         return Fenced(left, _row(tokens, r"\right", depth + 1), _delimiter(r"\right", tokens))
-    if token.startswith(r"\text") and not token[1:].isalpha() or token == r"\text":
+    if (token.startswith(r"\text") and not token[1:].isalpha()) or token == r"\text":
         if not _WORDS.fullmatch(words := token.partition("{")[2][:-1]):
             raise LobelabError(r"\text takes plain words, like \text{ if }")
         return Words(words)
@@ -156,7 +158,9 @@ def _node(token: str, tokens: list[str], depth: int) -> Node:
     known = [name for name in (*SPELLING, *_ARGUMENTS) if name[1:].isalpha()]
     close = nearest(token, known, cutoff=0.75)
     hint = f"did you mean {close}?" if close else "docs/writing-models.md lists what it may hold"
-    raise LobelabError(f"a formula cannot hold {token if token.isprintable() else ascii(token)}; {hint}")
+    raise LobelabError(
+        f"a formula cannot hold {token if token.isprintable() else ascii(token)}; {hint}"
+    )
 
 
 def _delimiter(owner: str, tokens: list[str]) -> str:

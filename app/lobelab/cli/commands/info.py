@@ -1,6 +1,6 @@
 """Describe a model, preset or term, or say what any file is and how it is read.
 
-A material has its source, claims and parameters. A file has its format too, and what was made of
+A material has its source, formula, claims and parameters. A file has its format too, and what was made of
 it: columns and units, projection and colour space, or the language and the entry.
 """
 
@@ -10,6 +10,7 @@ import os
 import textwrap
 from typing import Any
 
+from lobelab.analysis.formulas.sheet import Sheet, formula, whole_sheet
 from lobelab.catalog import library
 from lobelab.catalog.parameters import Parameter, format_value
 from lobelab.catalog.presets import all_presets
@@ -63,6 +64,7 @@ def _material(material: Material) -> None:
     for _, term in material.variant.terms:
         for citation in term.declaration.citations:
             _wrap(f"{term.title}: {citation}", "  ")
+    _formula(formula(material))
     print(f"\nClaims: {', '.join(sorted(material.claims)) or 'none'}")
     for name, reason in material.violations.items():
         bound = material.violation_bounds[name]
@@ -74,6 +76,7 @@ def _material(material: Material) -> None:
 
 def _term(source: Source) -> None:
     _heading(source)
+    _formula(whole_sheet(source))
     if source.declaration.claims:
         print(f"\nClaims: {', '.join(source.declaration.claims)}")
     for entry in source.declaration.breaks:
@@ -88,6 +91,15 @@ def _heading(source: Source) -> None:
     print(f"{source.title} ({source.name})")
     for text in (source.declaration.about, *source.declaration.citations):
         _wrap(text, "  ")
+
+
+def _formula(sheet: Sheet) -> None:
+    if sheet.tex:
+        print(
+            f"\nFormula, with the normal n, l to the light, v to the viewer and h halfway\n{sheet}"
+        )
+    for problem in sheet.problems:
+        say(f"warning: {problem}")
 
 
 def _parameter(name: str, parameter: Parameter, value: Any) -> None:
