@@ -45,6 +45,7 @@ def materials():
             {"type": "diffuse", "reflectance": rgb(color)},
         ),
         "rough gold": _conductor("gold", 0.5),
+        "polished gold": _conductor("gold", 0.08),
         "anisotropic metal": _conductor("aluminum", (0.2, 0.6)),
         "coated diffuse": (
             Material("coated_diffuse", albedo=color),
@@ -58,8 +59,13 @@ def materials():
     }
 
 
-def mitsuba_scene(mi, bsdf, env, size, samples, view=None, medium=None):
-    """`env` is a file or a built-in's name. Mitsuba gets the pixels as we have repaired them."""
+def mitsuba_scene(mi, bsdf, env, size, samples, view=None, medium=None, settings=None):
+    """`env` is a file or a built-in's name. Mitsuba gets the pixels as we have repaired them.
+
+    `settings` has properties for the "integrator", the "sampler" and the "light".
+    """
+    settings = {"integrator": {}, "sampler": {}, "light": {}} | (settings or {})
+    bitmap = mi.Bitmap(radiance_of(env).pixels)
     view = view or View()
     camera, transform = Camera.of(view, (size, size)), mi.ScalarTransform4f
     shape = {"type": "sphere", "to_world": transform().rotate([1, 0, 0], -90)}  # its poles on y
@@ -71,7 +77,7 @@ def mitsuba_scene(mi, bsdf, env, size, samples, view=None, medium=None):
     return mi.load_dict(
         {
             "type": "scene",
-            "integrator": {"type": integrator},
+            "integrator": {"type": integrator} | settings["integrator"],
             "sensor": {
                 "type": "perspective",
                 "fov": 2 * math.degrees(math.atan(camera.half_extent[0])),
@@ -82,9 +88,9 @@ def mitsuba_scene(mi, bsdf, env, size, samples, view=None, medium=None):
                     "height": size,
                     "rfilter": {"type": "box"},
                 },
-                "sampler": {"type": "multijitter", "sample_count": samples},
+                "sampler": {"type": "multijitter", "sample_count": samples} | settings["sampler"],
             },
-            "light": {"type": "envmap", "bitmap": mi.Bitmap(radiance_of(env).pixels)},
+            "light": {"type": "envmap", "bitmap": bitmap} | settings["light"],
             "object": {**shape, "bsdf": bsdf},
         }
     )
