@@ -28,12 +28,6 @@ vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
     vec3 to_light = light_extent[0].x * light_axis[0] - v.position;
     return value_at(v, normalize(light_extent[0].x > 0.0 ? to_light : light_axis[0]) * v.frame);
 }
-#elif transport == subsurface
-#include "passes/subsurface.glsl"
-
-vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
-    return radiance(surface, to_viewer, stream);
-}
 #elif transport == surface
 vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
     vec4 u = numbers_for(stream, 0);
@@ -45,6 +39,8 @@ vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
 
 #if transport == interior
 #include "passes/interior.glsl"
+#elif transport == subsurface
+#include "passes/walks.glsl"
 #else
 Tally sampled(int count, uvec4 key) {
     Tally tally = Tally(vec4(0.0), 0);

@@ -149,3 +149,28 @@ def test_branching_the_paths_in_rough_glass_changes_only_the_noise():
             return film.read().mean()
 
     assert mean(sketch=False) == pytest.approx(mean(sketch=True), rel=0.01)
+
+
+@pytest.mark.parametrize(("shape", "light"), [("sphere", (110, 0)), ("slab", (40, -40))])
+def test_steering_a_walk_towards_the_surface_changes_only_the_noise(shape, light):
+    """The least anisotropy turns the steering off. Light from behind has to cross the medium."""
+    plain = Material("subsurface", albedo=(0.7, 0.5, 0.4), radius=(0.15, 0.2, 0.3), anisotropy=1e-4)
+    pictures = (
+        render(material, shape, 24, light, samples=768)
+        for material in (plain, plain.replace(anisotropy=0))
+    )
+    expected, steered = (picture.mean((0, 1)) for picture in pictures)
+    assert steered == pytest.approx(expected, rel=0.015)
+
+
+def test_walks_give_the_same_picture_one_at_a_time_as_in_a_batch():
+    shot = shot_of(Material("skin"))
+
+    def picture(step):
+        with current_device() as device, Film(device, shot, (16, 16), 16) as film:
+            assert film.batch == 16
+            while film.samples < 16:
+                film.add(step)
+            return film.read()
+
+    assert picture(1) == pytest.approx(picture(16), abs=1e-4)

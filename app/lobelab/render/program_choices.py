@@ -65,9 +65,12 @@ def pass_choices(shot: Shot, interiors: Interiors, tailored: bool) -> dict[str, 
 
 def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
     """Few enough that llvmpipe cuts no loop short, and a power of two."""
-    if choices["transport"] == "subsurface" or choices["media"] or choices["shape"] == "mesh":
-        return 1
     material = shot.material
+    # Only passes/walks.glsl shares the loops' turns among several walks, and it leaves the model few.
+    lone_walk = choices.get("staged") or material.children or _has_long_loops(material)
+    walks = choices["transport"] == "subsurface"
+    if (walks and lone_walk) or choices["media"] or choices["shape"] == "mesh":
+        return 1
     directions = 1 + len(shot.lights) + (_ENVIRONMENT_SAMPLES if choices["environment"] else 0)
     calls = _CALLS_WITH_LONG_LOOPS if _has_long_loops(material) else _CALLS
     affordable = max(calls // (directions * _models_in(material)), 1)
