@@ -13,6 +13,7 @@ from lobelab.viewer import widgets
 _TERM_LETTERS = {"ndf": "D", "masking": "G", "fresnel": "F"}
 _LETTERS = {"pair": "xy", "triple": ("1:", "2:", "3:"), "rgb": "RGB"}
 _CHANNEL_TINTS = ((0.3, 0.17, 0.19, 1), (0.16, 0.26, 0.19, 1), (0.17, 0.2, 0.33, 1))
+_CHANNEL_FILLS = ((0.75, 0.28, 0.28, 1.0), (0.25, 0.58, 0.3, 1.0), (0.28, 0.38, 0.8, 1.0))
 
 
 def parameter_row(material: Material, parameter: Parameter) -> Any:
@@ -70,11 +71,12 @@ def _component(parameter: Parameter, value: Any, index: int) -> Any:
     remark = f"(α {max(number**2, 1e-4):.3g})" if shows_alpha(parameter) else ""
     if tinted := apart and parameter.kind == "rgb":
         imgui.push_style_color(imgui.Col_.frame_bg, _CHANNEL_TINTS[index])
+        imgui.push_style_color(imgui.Col_.slider_grab, _CHANNEL_FILLS[index])
     bounds = (parameter.low, parameter.high, parameter.log)
     new = widgets.slider(
         letter or "value", number, *bounds, unit=parameter.unit + remark, letter=letter
     )
-    imgui.pop_style_color(tinted)
+    imgui.pop_style_color(2 * tinted)
     return (*value[:index], new, *value[index + 1 :]) if apart and new is not None else new
 
 

@@ -1,5 +1,7 @@
 """The rows that panels are made of. A function that edits returns the new value, or None."""
 
+import math
+import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +18,16 @@ SHOWN, HIDDEN, SOLO, REMOVE, ADD = "\uf06e", "\uf070", "\uf140", "\uf00d", "\uf0
 YES, CAUTION, FOLDER, FILE, COPY = "\uf00c", "\uf071", "\uf07b", "\uf15b", "\uf0c5"
 SAVE, OPTIONS, MENU = "\uf0c7", "\uf1de", "\uf0d7"
 
+_QUIET_SECONDS = 5  # before the tooltip of a widget that was just used comes back
+_CLEAR = ImVec4(0, 0, 0, 0)
+_SLIDER_LOOK = (
+    imgui.Col_.frame_bg,
+    imgui.Col_.frame_bg_hovered,
+    imgui.Col_.frame_bg_active,
+    imgui.Col_.slider_grab,
+    imgui.Col_.slider_grab_active,
+)
+
 
 def em(count: float = 1) -> float:
     """A length in font heights, which follows the screen's scale."""
@@ -23,12 +35,20 @@ def em(count: float = 1) -> float:
 
 
 def tooltip(text: str) -> None:
-    """For the last item."""
-    if text and imgui.begin_item_tooltip():
+    """For the last item. There is none during a drag or just after it, when the picture matters."""
+    if text and imgui.is_item_hovered(imgui.HoveredFlags_.for_tooltip) and _may_interrupt():
+        if not imgui.begin_tooltip():
+            return
         imgui.push_text_wrap_pos(em(24))
         line(text, theme.TEXT)
         imgui.pop_text_wrap_pos()
         imgui.end_tooltip()
+
+
+def _may_interrupt() -> bool:
+    was_used = imgui.get_item_id() == imgui.get_current_context().last_active_id != 0
+    rested = imgui.get_time() - float(imgui.get_io().mouse_released_time[0]) > _QUIET_SECONDS
+    return not imgui.is_any_mouse_down() and (rested or not was_used)
 
 
 def line(text: str, color: ImVec4 = theme.MUTED) -> None:
@@ -119,14 +139,69 @@ def slider(
     unit: str = "",
     letter: str = "",
 ) -> float | None:
-    """`text` is a whole format for the value. A number typed after Ctrl-click is not clamped."""
+    """A bar that fills behind its digits, where ImGui's own handle would cover them.
+
+    `text` is a whole format for the value. A number typed after Ctrl-click is not clamped.
+    """
     span = high - low
     decimals = 1 if span > 100 else 2 if span > 15 else 3 if span > 0.1 else 6
     text = text or f"{letter}  %.{decimals}f {unit.replace('%', '%%')}".strip()
     flags = imgui.SliderFlags_.logarithmic if log else imgui.SliderFlags_.none
+    layers = imgui.ImDrawListSplitter()
+    layers.split(canvas := imgui.get_window_draw_list(), 2)
+    layers.set_current_channel(canvas, 1)
+    for slot in _SLIDER_LOOK:
+        imgui.push_style_color(slot, _CLEAR)
+    imgui.push_style_var(imgui.StyleVar_.grab_min_size, 1.0)  # so the bar ends under the mouse
     changed, new = imgui.slider_float(f"##{name}", value, low, high, text, flags)
+    imgui.pop_style_var()
+    imgui.pop_style_color(len(_SLIDER_LOOK))
+    layers.set_current_channel(canvas, 0)
+    if imgui.is_item_visible():
+        shown = re.search(r"%\+?\.(\d)f", text)
+        finest = 0.1 ** int(shown[1] if shown else 3) if log else None
+        _draw_bar(slider_share(0, low, high, finest), slider_share(new, low, high, finest))
+    layers.merge(canvas)
     # A float32 0.3 would be saved and exported as 0.30000001.
     return float(str(np.float32(new))) if changed else None
+
+
+def slider_share(value: float, low: float, high: float, finest: float | None = None) -> float:
+    """How far along a slider a value lies, as ImGui maps it. A logarithmic one stops `finest` from 0."""
+    if high <= low:
+        return 0.0
+    value = min(max(value, low), high)
+    if finest is None:
+        return (value - low) / (high - low)
+    if low < 0 < high:
+        zero = -low / (high - low)
+        if value < 0:
+            return zero * slider_share(value, low, 0, finest)
+        return zero + (1 - zero) * slider_share(value, 0, high, finest)
+    first, at, last = (math.log(max(abs(number), finest)) for number in (low, value, high))
+    return (at - first) / (last - first) if last != first else 0.0
+
+
+def _draw_bar(start: float, end: float) -> None:
+    """The last slider's frame, filled between two shares of it, with ticks clear of the digits."""
+    canvas, col = imgui.get_window_draw_list(), imgui.Col_
+    low, high = imgui.get_item_rect_min(), imgui.get_item_rect_max()
+    active, rounding = imgui.is_item_active(), imgui.get_style().frame_rounding
+    frame = col.frame_bg_hovered if active or imgui.is_item_hovered() else col.frame_bg
+    canvas.add_rect_filled(low, high, imgui.get_color_u32(frame), rounding)
+    if imgui.internal.temp_input_is_active(imgui.get_item_id()):
+        return
+    left, right = (low.x + share * (high.x - low.x) for share in sorted((start, end)))
+    if right - left >= 1:
+        canvas.push_clip_rect((left, low.y), (right, high.y), True)
+        fill = imgui.get_color_u32(col.slider_grab, 0.75 if active else 0.5)
+        canvas.add_rect_filled(low, high, fill, rounding)
+        canvas.pop_clip_rect()
+    half, tall = em(0.07), em(0.2)
+    x = min(max(low.x + end * (high.x - low.x), low.x + rounding), high.x - rounding)
+    for top in (low.y, high.y - tall):
+        ink = imgui.get_color_u32(col.slider_grab_active)
+        canvas.add_rect_filled((x - half, top), (x + half, top + tall), ink)
 
 
 def slider_row(

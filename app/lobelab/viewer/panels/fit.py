@@ -160,7 +160,10 @@ class FitPanel(JobPanel):
 
     def _options(self) -> None:
         imgui.set_next_item_width(em(9))
-        self.starts = max(imgui.slider_int("Starts", self.starts, 1, 32)[1], 1)
+        if (starts := widgets.slider("Starts", self.starts, 1, 32, text="%.0f")) is not None:
+            self.starts = max(round(starts), 1)
+        imgui.same_line(0, imgui.get_style().item_inner_spacing.x)
+        imgui.text_unformatted("Starts")
         imgui.set_next_item_width(em(9))
         self.seed = max(imgui.input_int("Seed", self.seed)[1], 0)
         if model := self._starting_material():
