@@ -17,7 +17,6 @@
 //   dispersion off.
 // @param rgb absorption = 0 [0, 20] hard [0, 10000] log: The absorption coefficient inside, per unit
 //   length; the sphere's radius is 1.
-// @heading Terms
 // @param term ndf = ndf/ggx: D, the distribution of the facets' normals.
 // @param term masking = masking/smith: G, the share of facets that are both seen and lit.
 // @claims reciprocal, conserving

@@ -5,7 +5,6 @@
 // @about A surface of tiny mirrors, F D G / (4 cos cos), with any distribution D, masking G and Fresnel
 //   term F, over a diffuse base. With k above 0 and a black base it is a metal.
 // @cite Cook and Torrance 1982, "A Reflectance Model for Computer Graphics"
-// @heading Surface
 // @param pair roughness = 0.4 [0, 1]: Perceptual roughness along the tangent and across it; alpha
 //   is its square.
 // @param rgb ior = 1.5 [0.01, 10] hard [0.01, 100] log: The index of refraction, inside over
@@ -13,7 +12,6 @@
 // @param rgb k = 0 [0, 20] hard [0, 100] log: The extinction coefficient: 0 for a dielectric, 2 to 8
 //   for a metal.
 // @param color albedo = 0.08, 0.2, 0.5 [0, 1]: The colour of the diffuse base; 0 leaves the bare lobe.
-// @heading Terms
 // @param term ndf = ndf/ggx: D, the distribution of the facets' normals. It shapes the highlight.
 // @param term masking = masking/smith if multiscatter != walk: G, the share of facets that are both
 //   seen and lit.

@@ -89,8 +89,14 @@ class Hands:
         self.ui.item_input_value(f"//{path}", str(value))
 
     def choose(self, path, option):
+        """From the list or the browser that a widget opens."""
         self.click(path)
-        self.ui.item_click(f"//$FOCUSED/{option}")
+        if self.viewer.bench.browser.dialog:
+            self.ui.yield_(3)
+            self.ui.key_chars(option)
+            self.press(imgui.Key.enter)
+        else:
+            self.ui.item_click(f"//$FOCUSED/{option}")
 
     def press(self, chord):
         self.ui.key_press(int(chord))
@@ -191,8 +197,8 @@ def _attach(scenario, viewer):
 
 
 if __name__ == "__main__":
-    from tests.viewer import entries, lost_work, scenarios
+    from tests.viewer import browsing, entries, lost_work, scenarios
 
     name, *line = sys.argv[1:]
-    chosen = (vars(scenarios) | vars(lost_work) | vars(entries))[name]
+    chosen = (vars(scenarios) | vars(lost_work) | vars(entries) | vars(browsing))[name]
     sys.exit(0 if (drive_command(chosen, line) if line else drive(chosen)) else 1)

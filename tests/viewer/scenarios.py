@@ -219,7 +219,7 @@ def typed_text_is_kept_as_typed_and_quitting_asks_about_it(hands):
 
 def keys_close_a_list_and_do_not_wait_for_refining(hands):
     for key in (KEY.escape, KEY._3):
-        hands.click("Material/##model")
+        hands.click("Material/ndf/##value")
         hands.press(key)
         assert not imgui.is_popup_open("", imgui.PopupFlags_.any_popup)
     assert hands.session.scene.component == "specular"

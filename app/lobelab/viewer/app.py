@@ -146,6 +146,7 @@ class Viewer:
     def _stop(self) -> None:
         for panel in self.bench.panels.values():
             panel.release()
+        self.bench.browser.release()
         self._resources.close()
 
     def _draw_panel(self, name: str) -> None:
@@ -170,6 +171,7 @@ class Viewer:
         session.follow_files(before=partial(self._note_work, True))
         for panel in self.bench.panels.values():
             panel.poll()
+        self.bench.browser.poll()
 
         if session.wanted_panel:
             self._to_front.append(session.wanted_panel)

@@ -1,6 +1,7 @@
 """Dialogs inside the window, since Linux has no native ones that are sure to be installed."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,7 +63,7 @@ def draw_question(session: Session) -> None:
 class _Request:
     title: str
     suffixes: Sequence[str]
-    then: Callable[[Path], object]
+    then: Callable[[list[Path]], object]
     folder: Path
     saving: bool = False
     suggested: str = ""
@@ -71,6 +72,15 @@ class _Request:
     problem: str = ""
     confirmed: Path | None = None  # the file that the user has been asked about replacing
     fresh: bool = True
+    several: bool = False
+    anchor: int = 0  # the entry from which Shift extends the selection
+
+    @property
+    def names(self) -> list[str]:
+        """Several are each in quotes."""
+        if self.several and re.fullmatch(r'\s*("[^"]+"\s*){2,}', self.name):
+            return re.findall(r'"([^"]+)"', self.name)
+        return [self.name] if self.name else []
 
 
 class FileChooser:
@@ -90,7 +100,10 @@ class FileChooser:
 
     def ask_open(self, title: str, suffixes: Sequence[str], then: Callable[[Path], object]) -> None:
         """No suffixes lists every file."""
-        self._request = _Request(title, suffixes, then, self._opened_in)
+        self._request = _Request(title, suffixes, lambda paths: then(paths[0]), self._opened_in)
+
+    def ask_open_several(self, title: str, then: Callable[[list[Path]], object]) -> None:
+        self._request = _Request(title, (), then, self._opened_in, several=True)
 
     def ask_save(
         self, title: str, file: str | Path, suffixes: Sequence[str], then: Callable[[Path], object]
@@ -99,7 +112,9 @@ class FileChooser:
         folder, name = (
             (file.parent, file.name) if isinstance(file, Path) else (self._saved_in, file)
         )
-        self._request = _Request(title, suffixes, then, folder, True, name, name)
+        self._request = _Request(
+            title, suffixes, lambda paths: then(paths[0]), folder, True, name, name
+        )
 
     def draw(self) -> None:
         if (request := self._request) is None:
@@ -124,36 +139,40 @@ class FileChooser:
         imgui.same_line()
         cancelled = imgui.button("Cancel", (em(6), 0)) or imgui.is_key_pressed(imgui.Key.escape)
         imgui.same_line()
-        widgets.paragraph(request.problem, theme.WARNING)
-        path = self._accepted(request) if accepted and request.name.strip() else None
-        if path or cancelled:
+        if request.several and not request.problem:
+            widgets.line(widgets.elided("Ctrl-click or Shift-click selects several."))
+        else:
+            widgets.paragraph(request.problem, theme.WARNING)
+        paths = self._all_accepted(request) if accepted and request.name.strip() else []
+        if paths or cancelled:
             imgui.close_current_popup()
             self._request = None
         imgui.end_popup()
-        if path:
-            self._opened_in = path.parent
+        if paths:
+            self._opened_in = paths[0].parent
             if request.saving:
-                self._saved_in = path.parent
-            request.then(path)
+                self._saved_in = paths[0].parent
+            request.then(paths)
 
     def _listing(self, request: _Request) -> bool:
         """Returns whether an entry was chosen outright."""
         if request.entries is None:
             request.entries = [(False, ".."), *self._entries(request)]
-        chosen, folder = False, None
+        chosen, folder, selected = False, None, request.names
         imgui.begin_child(
             "entries", (0, -2 * imgui.get_frame_height_with_spacing()), imgui.ChildFlags_.borders
         )
         clipper = imgui.ListClipper()
         clipper.begin(len(request.entries))
         while clipper.step():
-            for file, name in request.entries[clipper.display_start : clipper.display_end]:
+            for index in range(clipper.display_start, clipper.display_end):
+                file, name = request.entries[index]
                 text = f"{widgets.FILE if file else widgets.FOLDER}  {name}"
                 if imgui.selectable(
-                    text, name == request.name, imgui.SelectableFlags_.allow_double_click
+                    text, name in selected, imgui.SelectableFlags_.allow_double_click
                 )[0]:
                     if file:
-                        request.name, chosen = name, imgui.is_mouse_double_clicked(0)
+                        chosen = _select(request, request.entries, index)
                     elif not imgui.is_mouse_double_clicked(0):
                         folder = request.folder / name
         imgui.end_child()
@@ -182,7 +201,15 @@ class FileChooser:
 
     def _enter(self, request: _Request, folder: Path) -> None:
         request.folder, request.entries, request.problem = folder.resolve(), None, ""
-        request.confirmed = None
+        request.confirmed, request.anchor = None, 0
+
+    def _all_accepted(self, request: _Request) -> list[Path]:
+        if len(request.names) < 2:
+            return [path] if (path := self._accepted(request)) else []
+        paths = [request.folder / name for name in request.names]
+        if missing := [path.name for path in paths if not is_file(path)]:
+            request.problem, request.fresh = f"There is no file {missing[0]}.", True
+        return [] if missing else paths
 
     def _accepted(self, request: _Request) -> Path | None:
         path = request.folder / os.path.expanduser(request.name.strip().strip("\"'"))  # noqa: PTH111
@@ -201,3 +228,20 @@ class FileChooser:
                 return path
             request.confirmed, request.problem = path, f"{path.name} exists. Replace it?"
         return None
+
+
+def _select(request: _Request, entries: list[tuple[bool, str]], index: int) -> bool:
+    """For a click on a file. Returns whether that chose it outright."""
+    io, name = imgui.get_io(), entries[index][1]
+    request.problem = "" if request.several else request.problem
+    if request.several and io.key_shift:
+        low, high = sorted((request.anchor or index, index))
+        names = [each for file, each in entries[low : high + 1] if file]
+    elif request.several and io.key_ctrl:
+        wanted = set(request.names) ^ {name}
+        names, request.anchor = [each for file, each in entries if file and each in wanted], index
+    else:
+        request.name, request.anchor = name, index
+        return imgui.is_mouse_double_clicked(0)
+    request.name = " ".join(f'"{each}"' for each in names) if len(names) > 1 else "".join(names)
+    return False

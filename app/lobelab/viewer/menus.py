@@ -42,11 +42,12 @@ class Menus:
         self._help_open = False
         self._recent: list[recent.KeptSession] | None = None  # while their menu is open
         self._shortcuts = Shortcuts()
-        session, ask_open = bench.session, partial(bench.files.ask_open, "Open", ())
-        beside = partial(session.open, beside=True)
+        session, ask_open = bench.session, partial(bench.files.ask_open_several, "Open")
+        beside = partial(session.open_all, beside=True)
         save, save_label = partial(saving.save, bench), partial(saving.save_label, bench)
         self._actions = [
-            Action("File", "Open...", "Ctrl+O", partial(ask_open, session.open)),
+            Action("File", "Browse materials...", "Ctrl+B", bench.browser.open),
+            Action("File", "Open...", "Ctrl+O", partial(ask_open, session.open_all)),
             Action("File", "Open to compare...", "Ctrl+Shift+O", partial(ask_open, beside)),
             Action(
                 "File", "Save the edited shader, or the scene", "Ctrl+S", save, label=save_label
@@ -110,7 +111,10 @@ class Menus:
         """Also acts on the shortcuts."""
         self._shortcuts.update()
         session = self._bench.session
-        if not (session.question or session.entry_choices or self._bench.files.is_open):
+        covered = bool(session.question or session.entry_choices or self._bench.files.is_open)
+        browsing = self._bench.browser.dialog is not None
+        self._bench.browser.draw(covered)
+        if not (covered or browsing):
             if imgui.is_key_pressed(imgui.Key.escape) and not imgui.get_io().want_text_input:
                 imgui.internal.close_popups_except_modals()  # lists and menus
             for action in self._actions:
@@ -120,7 +124,7 @@ class Menus:
         if then := session.wanted_save:
             session.wanted_save = None
             saving.save_scene_as(self._bench, then)
-        asking = session.question is not None
+        asking = session.question is not None or (browsing and not covered)
         draw_question(session)
         if not asking:  # or the Esc that closed the question would close the chooser too
             if session.entry_choices and not self._bench.files.is_open:

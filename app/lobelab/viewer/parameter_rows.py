@@ -4,9 +4,9 @@ from typing import Any
 
 from imgui_bundle import imgui
 
+from lobelab.analysis.switching import initial_value
 from lobelab.catalog import library
 from lobelab.catalog.parameters import Parameter, format_value
-from lobelab.catalog.presets import all_presets
 from lobelab.material import Material
 from lobelab.viewer import widgets
 
@@ -18,7 +18,7 @@ _CHANNEL_FILLS = ((0.75, 0.28, 0.28, 1.0), (0.25, 0.58, 0.3, 1.0), (0.28, 0.38, 
 
 def parameter_row(material: Material, parameter: Parameter) -> Any:
     """Draws it, and returns its new value or None."""
-    value, default = material.params[parameter.name], _default(material, parameter)
+    value, default = material.params[parameter.name], initial_value(material, parameter)
     help_text = f"{parameter.help}\n\n{library.accepted_values(parameter)}".strip()
     if parameter.width:
         help_text += ". Ctrl-click to type a value."
@@ -78,14 +78,6 @@ def _component(parameter: Parameter, value: Any, index: int) -> Any:
     )
     imgui.pop_style_color(2 * tinted)
     return (*value[:index], new, *value[index + 1 :]) if apart and new is not None else new
-
-
-def _default(material: Material, parameter: Parameter) -> Any:
-    """The preset's value, if the material came from one, or else the model's."""
-    preset = all_presets().get(material.name)
-    if preset and preset.model == material.model and parameter.name in preset.params:
-        return library.checked_value(parameter, preset.params[parameter.name])
-    return parameter.default
 
 
 def _about_term(parameter: Parameter, name: str) -> str:

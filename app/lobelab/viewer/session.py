@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lobelab.catalog.shader import Shader
 from lobelab.errors import EntryError, LobelabError, RepairWarning, ShaderError
-from lobelab.formats.files import PathLike, as_path, resolved
+from lobelab.formats.files import PathLike, as_path, is_file, resolved
 from lobelab.formats.registry import kind_of
 from lobelab.material import Material
 from lobelab.material_files import open_material
@@ -53,6 +53,7 @@ class Session(Editing):
         self.wanted_save: Action | None = None  # set to ask where to save, and to go on with this
         self.can_compile = False  # once there is a window, whose context does the compiling
         self.is_kept = False  # the scene is being written to the recent sessions
+        self.opened: list[str] = []  # names and whole paths, until the browser has noted them
         self._reloader = Reloader()
 
     @property
@@ -148,6 +149,7 @@ class Session(Editing):
             )
             self.file.mark_saved(opened)
         self.unopened = None
+        self.opened.append(str(resolved(path)) if is_file(path) else str(source))
         return True
 
     def open(
@@ -159,19 +161,22 @@ class Session(Editing):
             return False
         return self._open(source, beside, settings)
 
-    def open_all(self, sources: Sequence[PathLike]) -> None:
+    def open_all(self, sources: Sequence[PathLike], beside: bool = False) -> None:
         """Several materials are compared. One that opens does not hide that another failed."""
         sources = sorted(sources, key=is_asset)  # or a scene would drop the environment before it
 
         def open_them() -> None:
-            beside, failure = False, ""
+            joining, failures = beside, []
             for source in sources:
-                beside |= self._open(source, beside)
-                failure = failure or (self.message if self.message_is_error else "")
-            if failure:
-                self.tell(failure, error=True)
+                joining |= self._open(source, joining)
+                failures += [(source, self.message)] * self.message_is_error
+            if failures and len(sources) > 1:
+                names = ", ".join(Path(source).name for source, _ in failures)
+                self.tell(f"{failures[0][1]} (not opened: {names})", error=True)
+            elif len(sources) > 1 and not (self.message_is_warning or self.entry_choices):
+                self.tell(f"Opened {', '.join(Path(source).name for source in sources)}.")
 
-        if self.modified and any(map(_is_scene, sources)):
+        if not beside and self.modified and any(map(_is_scene, sources)):
             self._ask_to_save(open_them)
         else:
             open_them()
@@ -353,6 +358,7 @@ class Session(Editing):
         def place(material: Material) -> None:
             self._place(material, beside)
             self.unopened = None
+            self.opened.append(str(shader.path))
             self.tell(f"Opened {shader.path.name}.")
 
         self.entry_choices.append(choice_for(shader, error, place))

@@ -21,6 +21,18 @@ def settings_folder() -> Path:
     return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "lobelab"
 
 
+def cache_folder() -> Path:
+    """For what can be made again, which backups and roaming profiles should leave out."""
+    if os.environ.get(FOLDER_VARIABLE):
+        return settings_folder() / "cache"
+    platform: str = sys.platform
+    if platform == "win32":
+        return Path(os.environ.get("LOCALAPPDATA") or Path.home()) / "Lobelab" / "cache"
+    if platform == "darwin":
+        return Path.home() / "Library" / "Caches" / "Lobelab"
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lobelab"
+
+
 def layout_file() -> Path | None:
     try:
         make_folder(settings_folder())

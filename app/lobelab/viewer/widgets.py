@@ -65,13 +65,16 @@ def paragraph(text: str, color: ImVec4 = theme.MUTED) -> None:
     imgui.pop_text_wrap_pos()
 
 
-def elided(text: str) -> str:
-    """On one line, and cut to fit a widget that fills the row."""
-    text, room = " ".join(text.split()), imgui.get_content_region_avail().x - em(0.6)
+def elided(text: str, width: float | None = None) -> str:
+    """On one line, and cut to a width, or else to fit a widget that fills the row."""
+    text = " ".join(text.split())
+    room = imgui.get_content_region_avail().x - em(0.6) if width is None else width
+    if imgui.calc_text_size(text).x <= room:
+        return text
     fits = bisect_right(
         range(len(text)), room, key=lambda n: imgui.calc_text_size(text[:n] + "...").x
     )
-    return text if imgui.calc_text_size(text).x <= room else f"{text[: max(fits - 1, 0)]}..."
+    return f"{text[: max(fits - 1, 0)]}..."
 
 
 def caution(text: str) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lobelab.catalog.stand_in import StandIn
 from lobelab.gpu.device import Device
+from lobelab.viewer.browser.browser import Browser
 from lobelab.viewer.checker import Checker
 from lobelab.viewer.dialogs import FileChooser
 from lobelab.viewer.session import Session
@@ -18,6 +19,9 @@ class Workbench:
     panels: dict[str, "Panel"] = field(default_factory=dict)  # those that have been shown, by name
     checker: Checker = field(default_factory=Checker)
     wanted_line: tuple[Path, int] | None = None  # set to show it in the editor
+
+    def __post_init__(self) -> None:
+        self.browser = Browser(self.session, self.device)
 
     def follow_shader(self) -> None:
         """For the panels that show findings, in each frame."""

@@ -7,26 +7,26 @@ from pathlib import Path
 
 from imgui_bundle import ImVec4, imgui
 
-from lobelab.catalog import library
+from lobelab.analysis.switching import changes, with_initial_values
 from lobelab.catalog.maps import Map
 from lobelab.catalog.parameters import format_value
-from lobelab.catalog.presets import all_presets
+from lobelab.catalog.presets import find_preset
 from lobelab.catalog.stand_in import StandIn
 from lobelab.material import Material
 from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Scene
 from lobelab.viewer import theme, widgets
+from lobelab.viewer.browser.picking import Change, Place
 from lobelab.viewer.entries import another_entry
 from lobelab.viewer.parameter_rows import parameter_row
 from lobelab.viewer.reloading import trial_run
 from lobelab.viewer.widgets import em
 from lobelab.viewer.workbench import Panel
 
-Change = Callable[[Material], Material]
-
 _CLAIMS = {
     "reciprocal": ("Reciprocal", "Not reciprocal", "Light and viewer can change places."),
     "conserving": ("Conserves energy", "May gain energy", "It reflects no more than it receives."),
 }
+_BROWSE = "\uf00a"
 _IMAGES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".tga", ".bmp", ".webp", ".exr", ".hdr")
 
 
@@ -36,11 +36,8 @@ class MaterialPanel(Panel):
         if len(session.scene.materials) > 1:
             self._list()
             imgui.separator()
-        self._material(
-            session.scene.material,
-            lambda change: session.edit(lambda scene: scene.with_material(change(scene.material))),
-            session.scene.material.active_maps,
-        )
+        material = session.scene.material
+        self._material(material, Place(session.scene.selected), material.active_maps)
         self._maps()
         imgui.begin_disabled(len(session.scene.materials) >= MAX_MATERIALS)
         if imgui.button(f"{widgets.ADD}  Compare with a copy###compare", (-0.01, 0)):
@@ -81,28 +78,27 @@ class MaterialPanel(Panel):
         if mode := widgets.combo("comparison", scene.comparison.replace("_", " "), names):
             session.set(comparison=mode.replace(" ", "_"))
 
-    def _material(
-        self, material: Material, apply: Callable[[Change], None], maps: Collection[str]
-    ) -> None:
-        declaration = material.source.declaration
-        widgets.label("Model", "Another model keeps the values that the two have in common.")
-        if model := widgets.combo("model", material.model, library.models(), _about_model):
-            apply(lambda old: old.with_model(model))
-        widgets.tooltip("\n\n".join(filter(None, [declaration.about, *declaration.citations])))
-        presets = all_presets()
-        widgets.label("Preset", "A model with a full set of values.")
-        shown = material.name if material.name in presets else "choose..."
-        if preset := widgets.combo(
-            "preset", shown, list(presets), lambda n: presets[n].about, lambda n: presets[n].group
-        ):
-            apply(lambda old: Material(preset).with_maps_of(old))
+    def _material(self, material: Material, place: Place, maps: Collection[str]) -> None:
+        def apply(change: Change) -> None:
+            self.session.edit(lambda scene: place.change(scene, change))
+
+        self._choosers(material, place, apply)
+        self._match(place)
         self._entry(material, apply)
         self._claims(material)
         self._kept(material, apply)
 
-        imgui.separator()
+        headings = _headings(material)
+        if not (material.parameters and material.parameters[0].name in headings):
+            imgui.separator()
         for parameter in material.parameters:
             name = parameter.name
+            if name in headings:
+                imgui.push_style_color(imgui.Col_.text, theme.MUTED)
+                imgui.push_style_var(imgui.StyleVar_.separator_text_padding, (em(0.6), 0.0))
+                imgui.separator_text(headings[name])
+                imgui.pop_style_var()
+                imgui.pop_style_color()
             with widgets.scoped(name):
                 if parameter.kind == "image":
                     self._image(name, Path(material.params[name]), parameter.help, apply)
@@ -119,10 +115,45 @@ class MaterialPanel(Panel):
                 ):
                     imgui.indent(em(0.4))
                     inner = [k.removeprefix(f"{name}.") for k in maps if k.startswith(f"{name}.")]
-                    self._material(child, _inside(name, apply), inner)
+                    self._material(child, place.inside(name), inner)
                     imgui.unindent(em(0.4))
         if not (material.parameters or isinstance(material.source, StandIn)):
             widgets.paragraph("It has no parameters.")
+
+    def _choosers(self, material: Material, place: Place, apply: Callable[[Change], None]) -> None:
+        source, browser = material.source, self.bench.browser
+        widgets.label("Model", "Another model keeps what you changed, where it means the same.")
+        if _chooser("model", source.title):
+            browser.open("Models", place)
+        declared = source.declaration
+        widgets.tooltip("\n\n".join(filter(None, [declared.about, *declared.citations])))
+        preset = find_preset(material.name) if source.in_library else None
+        changed = _is_changed(material)
+        widgets.label("Preset", "A model with a full set of values.", buttons=1)
+        if _chooser("preset", preset.title + ", changed" * changed if preset else "Browse..."):
+            browser.open("Presets", place)
+        widgets.tooltip(preset.about if preset else "Presets, models and your own files (Ctrl+B)")
+        hint = f"Reset all values to those of {preset.title if preset else source.title}"
+        if widgets.icon_button(widgets.RESET, "reset all", hint, changed):
+            apply(with_initial_values)
+
+    def _match(self, place: Place) -> None:
+        picker = self.bench.browser.picker
+        if (look := picker.look_to_match(place)) is None:
+            return
+        if picker.job:
+            if imgui.button("Cancel###match"):
+                picker.cancel()
+                return
+            imgui.same_line()
+            imgui.progress_bar(
+                picker.job.progress, (-0.01, 0), f"Matching: {picker.job.progress:.0%}"
+            )
+            return
+        text = widgets.elided(f"Match the look of {look.name.replace('#', '')}")
+        if imgui.button(f"{text}###match", (-0.01, 0)):
+            picker.match(place)
+        widgets.tooltip("Fits this model's values to the material that you had before it.")
 
     def _entry(self, material: Material, apply: Callable[[Change], None]) -> None:
         """For an engine's shader: its entry, and what Lobelab chose or supplied in reading it."""
@@ -184,7 +215,11 @@ class MaterialPanel(Panel):
             return
         for name, image in maps.items():
             with widgets.scoped(f"map {name}"):
+                self.bench.browser.thumbnails.draw_map(image, em(2.4))
+                imgui.same_line()
+                imgui.begin_group()
                 self._map(name, image)
+                imgui.end_group()
                 if name not in material.mappable:
                     widgets.paragraph(f"Kept, but {material.model} does not use it.")
         widgets.label(
@@ -225,11 +260,28 @@ def badge(material: Material, claim: str) -> tuple[str, ImVec4]:
     return f"{widgets.YES} {holds}", theme.GOOD
 
 
-def _inside(name: str, apply: Callable[[Change], None]) -> Callable[[Change], None]:
-    """Applies a change to one of a mix's materials."""
-    return lambda change: apply(lambda outer: outer.replace(**{name: change(outer.children[name])}))
+def _chooser(name: str, text: str) -> bool:
+    """A button that looks like a list, and opens the browser."""
+    corner, width = imgui.get_cursor_screen_pos(), imgui.calc_item_width()
+    imgui.push_style_color(imgui.Col_.button, imgui.get_style_color_vec4(imgui.Col_.frame_bg))
+    clicked = imgui.button(f"##{name}", (width, 0))
+    imgui.pop_style_color()
+    canvas, color = imgui.get_window_draw_list(), imgui.get_color_u32(theme.TEXT)
+    start = corner + imgui.get_style().frame_padding
+    canvas.add_text(start, color, widgets.elided(text, width - em(2.2)))
+    canvas.add_text((corner.x + width - em(1.3), start.y), color, _BROWSE)
+    return clicked
 
 
-def _about_model(name: str) -> str:
-    source = library.library_source(f"models/{name}")
-    return f"{source.title}. {source.declaration.about}"
+def _is_changed(material: Material) -> bool:
+    return bool(changes(material)) or any(map(_is_changed, material.children.values()))
+
+
+def _headings(material: Material) -> dict[str, str]:
+    """By the name of the first parameter under each. A term's parameters go with the term."""
+    declared, shown = material.source.declaration, {p.name for p in material.parameters}
+    found = {}
+    for line, heading in declared.headings:
+        below = (p.name for p in declared.parameters if p.line > line and p.name in shown)
+        found[next(below, "")] = heading
+    return found

@@ -1,0 +1,1 @@
+"""Finding materials: the browser, its thumbnails, and changing the model."""
