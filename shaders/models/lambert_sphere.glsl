@@ -8,6 +8,7 @@
 //   white, and lose 2% of the light. It is clamped at 0, which the fit passes where light and
 //   viewer graze from opposite sides.
 // @cite d'Eon 2021, "An Analytic BRDF for Materials with Spherical Lambertian Scatterers"
+// @means albedo as particle_albedo
 // @param color albedo = 0.92, 0.8, 0.62 [0, 1]: The fraction of the light that one sphere reflects.
 //   The surface is much darker: 0.9 gives about 0.55.
 // @claims reciprocal, conserving

@@ -15,7 +15,9 @@ from lobelab.material import Material, as_material
 _USUAL_MEANINGS = {"base_color": "albedo"}  # for engines' shaders, which declare none
 
 # An albedo below these says that there is no base, and is no colour. Fits leave a metal a little.
-_NO_BASE, _NO_BASE_UNDER_METAL = 0.005, 0.05
+_NO_BASE, _NO_BASE_UNDER_METAL = 0.02, 0.05
+
+_METALLIC_K = 0.2  # below it, the index is a dielectric's that absorbs a little
 
 
 def initial_value(material: Material, parameter: Parameter) -> Any:
@@ -91,4 +93,4 @@ def _is_number(value: Any) -> bool:
 
 def _is_metal(material: Material) -> bool:
     values = material.params
-    return "ior" in values and _is_number(values.get("k")) and bool(np.max(values["k"]) > 0)
+    return "ior" in values and _is_number(values.get("k")) and bool(np.max(values["k"]) > _METALLIC_K)
