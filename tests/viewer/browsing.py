@@ -23,7 +23,7 @@ def _wait(hands, condition):
     deadline = time.monotonic() + 100
     while not condition():
         assert time.monotonic() < deadline
-        time.sleep(0.2)
+        time.sleep(0.5)
         hands.ui.yield_()
 
 

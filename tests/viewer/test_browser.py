@@ -59,7 +59,7 @@ def test_the_cache_drops_what_was_used_longest_ago(tmp_path, monkeypatch):
 
 
 def test_a_painter_that_hangs_or_dies_costs_only_its_own_thumbnail(monkeypatch):
-    Image.fromarray(np.uint8([[0, 255]])).save("ramp.png")
+    Image.fromarray(np.uint8([[[9, 0, 9], [9, 255, 9]]])).save("ramp.png")
     maker = studio.Studio(wake=tuple)
 
     def result_of(subject, meanwhile=tuple):
@@ -75,7 +75,9 @@ def test_a_painter_that_hangs_or_dies_costs_only_its_own_thumbnail(monkeypatch):
         patch.setattr(studio, "PATIENCE", 0)
         assert result_of("skin") == studio.TOO_SLOW
     assert result_of("jade", lambda: (p := maker._process) and p.kill()) == studio.STOPPED
-    assert result_of(Map("ramp.png"))[0, :, 0].tolist() == [0, 0, 255, 255]
+    assert result_of(studio.Texels(Map("ramp.png", channel="g"), "roughness", 1))[
+        0, :, 0
+    ].tolist() == [0, 0, 255, 255]
 
 
 def test_own_files_are_the_materials_here_and_beside_recent_ones(tmp_path):

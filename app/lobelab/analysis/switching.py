@@ -93,4 +93,6 @@ def _is_number(value: Any) -> bool:
 
 def _is_metal(material: Material) -> bool:
     values = material.params
-    return "ior" in values and _is_number(values.get("k")) and bool(np.max(values["k"]) > _METALLIC_K)
+    return (
+        "ior" in values and _is_number(values.get("k")) and bool(np.max(values["k"]) > _METALLIC_K)
+    )

@@ -6,6 +6,7 @@ import signal
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,14 +16,18 @@ from numpy.typing import NDArray
 from PIL import Image
 
 import lobelab
-from lobelab.catalog.maps import Map
 from lobelab.errors import EntryError, LobelabError
 from lobelab.formats import images
 from lobelab.formats.files import is_file, make_folder, write_atomic
 from lobelab.material import Material
 from lobelab.paths import SHADERS
 from lobelab.render.api import picture
-from lobelab.render.scene import Display, Environment, Light, Shot, View
+from lobelab.render.examples import EXAMPLE_PREFIX
+from lobelab.render.interiors import has_medium
+from lobelab.render.map_pixels import map_pixels
+from lobelab.render.scene import Entry, Scene
+from lobelab.render.scene_file import load_scene
+from lobelab.viewer.browser.studio import Texels
 from lobelab.viewer.reloading import user_files
 from lobelab.viewer.settings import cache_folder
 
@@ -42,9 +47,9 @@ def serve(pipe: Any) -> None:
             pipe.send(answer(*pipe.recv()))
 
 
-def answer(subject: str | Map, size: int, only_cached: bool) -> Pixels | str | None:
+def answer(subject: str | Texels, size: int, only_cached: bool) -> Pixels | str | None:
     try:
-        if isinstance(subject, Map):
+        if isinstance(subject, Texels):
             return _of_map(subject, size)
         return _of_material(subject, size, only_cached)
     except EntryError:
@@ -75,19 +80,37 @@ def _of_material(source: str, size: int, only_cached: bool) -> Pixels | None:
             return pixels
     if only_cached:
         return None
-    shot = Shot(material, View(), (Light(),), Environment("studio", intensity=0.8))
-    # Not tailored, so that the presets of one model share a program.
-    pixels = picture([shot], size, _SAMPLES, Display(tonemap="neutral"), tailored=False)
+    pixels = _rendered(material, size)
     with suppress(LobelabError):  # a read-only disk only makes the next time slower
         make_folder(_folder())
         write_atomic(file, images.png_bytes(pixels))
     return pixels
 
 
-def _of_map(image: Map, size: int) -> Pixels:
-    stored = np.nan_to_num(images.read_stored(image.file))
-    step = max(min(stored.shape[:2]) // (4 * size), 1)
-    whole = Image.fromarray((stored[::step, ::step].clip(0, 1) * 255).round().astype(np.uint8))
+@cache
+def _stage() -> Scene:
+    """The scene that the viewer starts with, so that a pick looks like its thumbnail."""
+    return load_scene(EXAMPLE_PREFIX + "welcome")
+
+
+def _rendered(material: Material, size: int) -> Pixels:
+    scene, transmits = _stage(), "transmits" in material.traits
+    shot = scene.shot(Entry(material), replace(scene.views[0], zoom=1))
+    if transmits:  # a small light seen through glass is all fireflies at these few samples
+        shot = replace(shot, lights=())
+    # Averaging after the tone map also tames what fireflies are left.
+    scale = 2 if transmits or has_medium(material) else 1
+    # Not tailored, so that the presets of one model share a program.
+    pixels = picture([shot], scale * size, _SAMPLES, scene.display, tailored=False)
+    return np.asarray(Image.fromarray(pixels).reduce(scale))
+
+
+def _of_map(texels: Texels, size: int) -> Pixels:
+    read = map_pixels(texels.image, texels.name, texels.width, texels.is_color)
+    step = max(min(read.shape[:2]) // (4 * size), 1)
+    shown = read[::step, ::step].clip(0, 1)
+    shown = images.linear_to_srgb(shown) if texels.is_color else shown
+    whole = Image.fromarray((shown * 255).round().astype(np.uint8))
     return np.asarray(whole.resize((size, size), Image.Resampling.BOX))
 
 
@@ -102,7 +125,7 @@ def _key(source: str, material: Material, size: int) -> str:
 def _renderer() -> str:
     code = Path(lobelab.__file__).parent / "render"
     files = [Path(__file__), *sorted(SHADERS.rglob("*.glsl")), *sorted(code.rglob("*.py"))]
-    return lobelab.__version__ + _digest(files)
+    return lobelab.__version__ + repr(_stage()) + _digest(files)
 
 
 def _digest(files: Iterable[Path]) -> str:

@@ -18,8 +18,18 @@ _GLANCE = 0.05  # seconds between looks at whether to stop
 
 
 @dataclass(frozen=True)
+class Texels:
+    """A map as its parameter reads it."""
+
+    image: Map
+    name: str
+    width: int = 3
+    is_color: bool = False
+
+
+@dataclass(frozen=True)
 class Order:
-    subject: str | Map  # a library name, a material's file or an image
+    subject: str | Texels  # a library name, a material's file or an image
     size: int
     is_file: bool = False
     version: object = None  # changes with the file

@@ -1,6 +1,7 @@
 """Thumbnails as textures. One is drawn if it is there, and ordered if not."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,9 @@ from lobelab.catalog.maps import Map
 from lobelab.catalog.search import Item
 from lobelab.formats.files import stamp
 from lobelab.gpu.device import Device
+from lobelab.material import Material, parameters_in
 from lobelab.viewer import theme, widgets
-from lobelab.viewer.browser.studio import STOPPED, TOO_SLOW, Order, Studio
+from lobelab.viewer.browser.studio import STOPPED, TOO_SLOW, Order, Studio, Texels
 from lobelab.viewer.display import glfw
 from lobelab.viewer.widgets import em
 
@@ -51,9 +53,13 @@ class Thumbnails:
         place = (corner + end - imgui.calc_text_size(sign)) / 2
         canvas.add_text(place, imgui.get_color_u32(color), sign)
 
-    def draw_map(self, image: Map, side: float) -> None:
+    def draw_map(self, material: Material, name: str, image: Map, side: float) -> None:
         """As a widget, which is larger under the pointer."""
-        order = Order(image, _pixels(em(_ZOOMED)), True, stamp(image.file))
+        found = next((p for full, p, _ in parameters_in(material) if full == name), None)
+        width = (found and found.width) or (1 if name == "rotation" else 3)
+        plain = replace(image, repeat=1, range=(0, 1), strength=1)  # so that a drag orders nothing
+        texels = Texels(plain, name, width, bool(found and found.kind == "color"))
+        order = Order(texels, _pixels(em(_ZOOMED)), True, stamp(image.file))
         self.draw(order, imgui.get_cursor_screen_pos(), side)
         imgui.invisible_button("thumbnail", (side, side))
         if imgui.begin_item_tooltip():
@@ -76,7 +82,7 @@ class Thumbnails:
             if not isinstance(made, str):
                 made = self._device.context.texture(made.shape[1::-1], 3, made.tobytes())
                 made.repeat_x = made.repeat_y = False
-                if isinstance(order.subject, Map):  # shown at two sizes
+                if isinstance(order.subject, Texels):  # shown at two sizes
                     made.build_mipmaps()
             self._made[order] = made
         for order in list(self._made)[:-_MOST_TEXTURES]:

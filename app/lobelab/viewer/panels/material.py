@@ -101,7 +101,7 @@ class MaterialPanel(Panel):
                 imgui.pop_style_color()
             with widgets.scoped(name):
                 if parameter.kind == "image":
-                    self._image(name, Path(material.params[name]), parameter.help, apply)
+                    self._image(material, name, parameter.help, apply)
                     continue
                 if parameter.kind != "material":
                     if (value := parameter_row(material, parameter)) is not None:
@@ -172,13 +172,17 @@ class MaterialPanel(Panel):
             imgui.tree_pop()
 
     def _image(
-        self, name: str, file: Path, help_text: str, apply: Callable[[Change], None]
+        self, material: Material, name: str, help_text: str, apply: Callable[[Change], None]
     ) -> None:
         def chosen(path: Path) -> None:
             apply(lambda old: trial_run(old.replace(**{name: path})))
             self.session.catch_up()  # the last image may have left an error
 
         widgets.label(name, help_text)
+        if (file := Path(material.params[name])).name:
+            side = imgui.get_frame_height()
+            self.bench.browser.thumbnails.draw_map(material, name, Map(file), side)
+            imgui.same_line()
         if imgui.button(f"{file.name or 'choose...'}###image", (-0.01, 0)):
             self.bench.files.ask_open(f"An image for {name}", _IMAGES, chosen)
 
@@ -215,7 +219,7 @@ class MaterialPanel(Panel):
             return
         for name, image in maps.items():
             with widgets.scoped(f"map {name}"):
-                self.bench.browser.thumbnails.draw_map(image, em(2.4))
+                self.bench.browser.thumbnails.draw_map(material, name, image, em(2.4))
                 imgui.same_line()
                 imgui.begin_group()
                 self._map(name, image)
