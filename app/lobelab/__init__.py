@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from lobelab.analysis.diagnosis import check as check
     from lobelab.analysis.fitting import fit as fit
     from lobelab.analysis.fitting import rank as rank
+    from lobelab.analysis.fitting.look import match_look as match_look
     from lobelab.analysis.plots.api import plot as plot
+    from lobelab.analysis.switching import switch_model as switch_model
     from lobelab.analysis.verify import verify as verify
     from lobelab.catalog.library import models as models
     from lobelab.catalog.library import terms as terms
@@ -41,6 +43,8 @@ _HOMES = {
     "plot": "analysis.plots.api",
     "verify": "analysis.verify",
     **dict.fromkeys(("fit", "rank"), "analysis.fitting"),
+    "match_look": "analysis.fitting.look",
+    "switch_model": "analysis.switching",
     "presets": "catalog.presets",
     "Shader": "catalog.shader",
     "EntryError": "errors",

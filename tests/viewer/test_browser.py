@@ -11,6 +11,7 @@ from lobelab.catalog.search import library_items, search
 from lobelab.render.scene import Entry, Scene
 from lobelab.viewer.browser import files, painter, studio
 from lobelab.viewer.browser.grid import arranged, moved
+from lobelab.viewer.browser.orders import Order, Texels
 from lobelab.viewer.browser.picking import Picker, Place
 from lobelab.viewer.session import Session
 from tests.viewer.driver import IMPORT_PATH
@@ -63,7 +64,7 @@ def test_a_painter_that_hangs_or_dies_costs_only_its_own_thumbnail(monkeypatch):
     maker = studio.Studio(wake=tuple)
 
     def result_of(subject, meanwhile=tuple):
-        maker.want([studio.Order(subject, 4, is_file=True)])
+        maker.want([Order(subject, 4, is_file=True)])
         deadline = time.monotonic() + 60
         while not maker.finished and time.monotonic() < deadline:
             time.sleep(0.01)
@@ -75,9 +76,12 @@ def test_a_painter_that_hangs_or_dies_costs_only_its_own_thumbnail(monkeypatch):
         patch.setattr(studio, "PATIENCE", 0)
         assert result_of("skin") == studio.TOO_SLOW
     assert result_of("jade", lambda: (p := maker._process) and p.kill()) == studio.STOPPED
-    assert result_of(studio.Texels(Map("ramp.png", channel="g"), "roughness", 1))[
-        0, :, 0
-    ].tolist() == [0, 0, 255, 255]
+    assert result_of(Texels(Map("ramp.png", channel="g"), "roughness", 1))[0, :, 0].tolist() == [
+        0,
+        0,
+        255,
+        255,
+    ]
 
 
 def test_own_files_are_the_materials_here_and_beside_recent_ones(tmp_path):

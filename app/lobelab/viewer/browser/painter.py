@@ -27,7 +27,7 @@ from lobelab.render.interiors import has_medium
 from lobelab.render.map_pixels import map_pixels
 from lobelab.render.scene import Entry, Scene
 from lobelab.render.scene_file import load_scene
-from lobelab.viewer.browser.studio import Texels
+from lobelab.viewer.browser.orders import Texels
 from lobelab.viewer.reloading import user_files
 from lobelab.viewer.settings import cache_folder
 

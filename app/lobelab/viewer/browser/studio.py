@@ -5,34 +5,15 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from lobelab.catalog.maps import Map
+from lobelab.viewer.browser.orders import Order
 
 PATIENCE = 30.0  # seconds for one thumbnail
 TOO_SLOW = "Its thumbnail took too long, and was given up."
 STOPPED = "Its thumbnail stopped unexpectedly; `lobelab check` may show why."
 
 _GLANCE = 0.05  # seconds between looks at whether to stop
-
-
-@dataclass(frozen=True)
-class Texels:
-    """A map as its parameter reads it."""
-
-    image: Map
-    name: str
-    width: int = 3
-    is_color: bool = False
-
-
-@dataclass(frozen=True)
-class Order:
-    subject: str | Texels  # a library name, a material's file or an image
-    size: int
-    is_file: bool = False
-    version: object = None  # changes with the file
 
 
 class Studio:

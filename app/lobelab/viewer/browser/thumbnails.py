@@ -13,7 +13,8 @@ from lobelab.formats.files import stamp
 from lobelab.gpu.device import Device
 from lobelab.material import Material, parameters_in
 from lobelab.viewer import theme, widgets
-from lobelab.viewer.browser.studio import STOPPED, TOO_SLOW, Order, Studio, Texels
+from lobelab.viewer.browser.orders import Order, Texels
+from lobelab.viewer.browser.studio import STOPPED, TOO_SLOW, Studio
 from lobelab.viewer.display import glfw
 from lobelab.viewer.widgets import em
 
