@@ -1,8 +1,8 @@
 """The errors that a user can cause, each with its exit code."""
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 
@@ -41,20 +41,64 @@ class EntryError(ShaderError):
         self.candidates, self.suggestion = tuple(candidates), suggestion
 
 
-class UnitError(LobelabError):
-    """A table that may be read once its unit is given: one of `units`, for the reader's `option`."""
+class OptionError(LobelabError):
+    """A table that may be read once the reader's `option` is given one of the `choices`."""
+
+    assumed = ""  # the value for a saved material from before the reader asked, if there is one
+    _verb = "choose"
 
     def __init__(
-        self, path: Path, problem: str, option: str, units: Sequence[str], otherwise: str = ""
+        self, path: object, problem: str, option: str, choices: Sequence[str], otherwise: str = ""
     ) -> None:
-        super().__init__(path, problem, option, units, otherwise)
-        self.path, self.problem, self.option, self.units = path, problem, option, units
+        super().__init__(path, problem, option, choices, otherwise)
+        self.path, self.problem, self.option, self.choices = path, problem, option, choices
         self.otherwise = otherwise  # another fix, as the end of the sentence
 
     def __str__(self) -> str:
-        settings = " or ".join(f"--set {self.option}={unit}" for unit in self.units)
-        fixes = filter(None, [f"give the unit with {settings}", self.otherwise])
+        settings = [f"--set {_quoted(f'{self.option}={each}')}" for each in self.choices[:8]]
+        more = [f"one of {len(self.choices) - 8} more"] * (len(self.choices) > 8)
+        fixes = filter(None, [f"{self._verb} with {' or '.join(settings + more)}", self.otherwise])
         return f"{self.path}: {self.problem}; {', or '.join(fixes)}"
+
+
+class UnitError(OptionError):
+    """Its choices are units."""
+
+    _verb = "give the unit"
+
+    @property
+    def units(self) -> Sequence[str]:
+        return self.choices
+
+
+class ColumnsError(OptionError):
+    """A table whose columns need names. `guess` has one for each, and `preview` the first rows."""
+
+    def __init__(
+        self,
+        path: object,
+        problem: str,
+        header: Sequence[str],
+        preview: Sequence[Sequence[str]],
+        guess: Sequence[str],
+    ) -> None:
+        super().__init__(path, problem, "columns", ())
+        self.args = (path, problem, header, preview, guess)
+        self.header, self.preview, self.guess = header, preview, guess
+
+    def __str__(self) -> str:
+        names = ",".join(self.guess)
+        if len(names) > 160:  # name only those that change
+            changed = zip(self.header, self.guess, strict=False)
+            names = ",".join([f"{old}:{new}" for old, new in changed if old != new][:8])
+        example = _quoted(f"columns={names or 'theta_i,phi_i,theta_o,phi_o,...'}")
+        return f"{self.path}: {self.problem}; name the columns, like --set {example}"
+
+
+def _quoted(text: str) -> str:
+    """For any shell."""
+    text = " ".join(text.split())
+    return text if re.fullmatch(r"[\w=,.:/+-]*", text) else f'"{text}"'
 
 
 class GraphicsError(LobelabError):

@@ -306,7 +306,7 @@ class Material:
                 tables |= {f"{parameter.name}_{k}": v for k, v in value.shading.tables.items()}
             elif parameter.kind == "image":
                 tables[parameter.name] = image_table(self._source, parameter, value)
-            elif parameter.kind not in CHOICE_KINDS:
+            elif parameter.kind not in (*CHOICE_KINDS, "option"):
                 fields[parameter.name] = parameter.widened(value) if parameter.width > 1 else value
         return Shading(self._variant, fields, tables)
 

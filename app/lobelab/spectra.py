@@ -12,9 +12,12 @@ Doubles = NDArray[np.float64]
 WAVELENGTHS = np.arange(380.0, 781.0, 5.0)  # nm
 
 # As IEC 61966-2-1 rounds it.
-_XYZ_TO_RGB = np.array(
+XYZ_TO_RGB = np.array(
     [[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]]
 )
+
+# For X, Y and Z that are each a share of the light's own, so that equal ones are a grey.
+RELATIVE_XYZ_TO_RGB = XYZ_TO_RGB * np.linalg.solve(XYZ_TO_RGB, np.ones(3))
 
 # Just inside the gamut, where a metal's colour is not: a reflectance must stay below 1.
 _MOST_REFLECTIVE = 0.985
@@ -25,7 +28,7 @@ def rgb_weights() -> Doubles:
     """(wavelengths, 3): a reflectance's colour under D65 is `reflectance @ rgb_weights()`."""
     table = np.loadtxt(ASSETS / "cie.csv", delimiter=",", encoding="utf-8")
     observer, daylight = table[:, 1:4], table[:, 4:]
-    weights = (observer * daylight) @ _XYZ_TO_RGB.T
+    weights = (observer * daylight) @ XYZ_TO_RGB.T
     return np.asarray(weights / weights.sum(0))
 
 

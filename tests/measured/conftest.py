@@ -2,6 +2,7 @@ import pytest
 
 from lobelab import Material
 from lobelab.analysis.fitting import write_merl
+from lobelab.formats.measured import scattered
 from tests.measured.files import as_text, goniometer_rows
 
 
@@ -21,3 +22,24 @@ def radians_table(tmp_path):
     path = tmp_path / "points.csv"
     path.write_text(as_text("theta_i,phi_i,theta_o,phi_o,r,g,b", rows))
     return path
+
+
+@pytest.fixture
+def write(tmp_path):
+    def written(text, name="table.csv"):
+        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+        return tmp_path / name
+
+    return written
+
+
+@pytest.fixture
+def read(write, monkeypatch):
+    """The points in some text. The grid is not looked at, so it is made small."""
+    monkeypatch.setattr(scattered, "_ISOTROPIC_GRID", (2, 2, 2, 1))
+    monkeypatch.setattr(scattered, "_ANISOTROPIC_GRID", (2, 2, 2, 2))
+
+    def points(text, name="table.csv", **options):
+        return Material(write(text, name), **options).source.points
+
+    return points

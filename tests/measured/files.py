@@ -126,3 +126,54 @@ RESAVINGS = {
     "trailing commas": lambda text: text.replace("\n", ",\n").encode(),
     "commented header": lambda text: f"# {text}".encode(),
 }
+
+
+def zemax_text(
+    values, rotations=(0,), incidence=(20, 50), azimuths=(0, 90, 180), radii=(0, 15, 60)
+):
+    """`values` is (channels, rotations, incidence, azimuths, radii). No TIS is stated."""
+    names = ["Monochrome"] if len(values) == 1 else [f"Tristimulus{c}" for c in "XYZ"]
+    lines = ["# generated", "Source Measured", "Symmetry Asymmetrical4D"]
+    lines += [f"SpectralContent {'XYZ' if names[1:] else names[0]}", "ScatterType BRDF"]
+    keys = ("SampleRotation", "AngleOfIncidence", "ScatterAzimuth", "ScatterRadial")
+    for key, angles in zip(keys, (rotations, incidence, azimuths, radii), strict=True):
+        lines += [f"{key} {len(angles)}", "\t".join(map(str, angles))]
+    for name, channel in zip(names, values, strict=True):
+        lines += ["", name, "DataBegin"]
+        for block in channel.reshape(-1, len(azimuths), len(radii)):
+            lines += ["TIS 0", *("\t".join(f"{x:.6e}" for x in row) for row in block)]
+        lines.append("DataEnd")
+    return "\n".join(lines) + "\n"
+
+
+def klems_text(blocks, structure="Columns", rings=((30, 1), (90, 4))):
+    """`blocks` has a matrix for each (wavelength, direction)."""
+    basis = "".join(
+        f"<AngleBasisBlock><nPhis>{count}</nPhis><ThetaBounds><UpperTheta>{edge}</UpperTheta>"
+        "</ThetaBounds></AngleBasisBlock>\n"
+        for edge, count in rings
+    )
+    data = "".join(
+        f"<WavelengthData><Wavelength>{band}</Wavelength><WavelengthDataBlock>\n"
+        f"<WavelengthDataDirection>{way}</WavelengthDataDirection>\n"
+        "<ColumnAngleBasis>own</ColumnAngleBasis><RowAngleBasis>own</RowAngleBasis>\n"
+        f"<ScatteringData>{as_text('', matrix)}</ScatteringData>"
+        "</WavelengthDataBlock></WavelengthData>\n"
+        for (band, way), matrix in blocks.items()
+    )
+    return (
+        '<?xml version="1.0"?>\n<WindowElement xmlns="http://windows.lbl.gov"><Optical><Layer>\n'
+        f"<DataDefinition><IncidentDataStructure>{structure}</IncidentDataStructure>\n"
+        f"<AngleBasis><AngleBasisName>own</AngleBasisName>{basis}</AngleBasis></DataDefinition>\n"
+        f"{data}</Layer></Optical></WindowElement>\n"
+    )
+
+
+def alta_text(name, rows, outputs=1, kind="INV_STERADIAN"):
+    header = f"#DIM {len(rows[0]) - outputs} {outputs}\n#PARAM_IN {name}\n#PARAM_OUT {kind}"
+    return as_text(header, rows).replace(",", " ")
+
+
+def cornell_text(bands, rows):
+    header = f"# generated\n{len(bands)}\n# wavelengths\n{' '.join(map(str, bands))}\n"
+    return as_text(header, rows).replace(",", " ")

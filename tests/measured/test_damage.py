@@ -50,7 +50,7 @@ def write_sparse(path, start, size):
         ("x.bsdf", rgl_header(1000, 1000, 1000, 1000), 5000, "RGL file: the field 'vndf' ends at"),
         ("x.bsdf", rgl_header(2, 2), 30, "RGL file: it is cut short"),
         ("x.bsdf", rgl_header(2, 2), 500, "no RGL material"),
-        ("x.bsdf", b"Source Measured\nScatterType BRDF\n0 10 20\n", 41, "a Zemax BSDF"),
+        ("x.bsdf", b"Source Measured\nScatterType BRDF\n", 33, "no DataBegin"),
         ("x.bsdf", b"AOI 0\nScatterAzimuth 3\n0 10 20\n", 31, "a LightTools BSDF"),
         ("x.csv", b"PK\3\4", 500, "a ZIP archive or a spreadsheet"),
         ("x.astm", b"LAB_NAME nobody\n", 16, "not an ASTM E1392 table"),
@@ -83,6 +83,18 @@ def originals(folder):
         "rgb.bsdf": files.write_tensors(folder / "a", files.rgl_arrays(0.5)).read_bytes(),
         "spectral.bsdf": files.write_tensors(folder / "a", spectral).read_bytes(),
         "points.csv": files.as_text("theta_i,phi_i,theta_o,phi_o,450nm,550nm,650nm", rows).encode(),
+        "long.astm": b"THETA_I 30\nVARS sample,theta_s,wl (nm),brf\n"
+        + b"".join(b"a,%d,%d,0.5\n" % (t, w) for t in (-40, 10, 30, 60) for w in (450, 650)),
+        "x.alta": files.alta_text("STARK_3D", np.c_[rows[:, :3] / 200, rows[:, 4]]).encode(),
+        "binary.alta": b"#DIM 2 1\n#PARAM_IN RUSIN_TH_TD\n#PARAM_OUT RGB_COLOR\n#FORMAT binary\n"
+        b"#VERSION 0\n#PRECISION ieee754-double\n#SAMPLE_COUNT 6\n#ENDIAN little\n#BEGIN_STREAM\n"
+        + (rows[:, :3] / 200).astype("<f8").tobytes(),
+        "x.brdf": files.cornell_text([450, 550, 650], rows / 100).encode(),
+        "zemax.bsdf": files.zemax_text(np.ones((1, 1, 2, 3, 3))).encode(),
+        "klems.xml": files.klems_text({("Visible", "Reflection Back"): np.eye(5)}).encode(),
+        "two.nk": b"; Energy (eV) e1_a e2_a e1_b e2_b\n1.5 -9 1 2 0\n2.2 -5 2 3 0\n3.1 -1 5 4 0\n",
+        "bare.txt": b"400 1.5 -2\n500 1 -2\n600 0.3 -3\n700 0.1 -4\n",
+        "x.eta.spd": b"400 1.5\n550 0.5\n700 0.2\n",
         "nk.csv": b"wl,n\n0.4,1.5\n0.7,1.4\nwl,k\n0.4,2\n0.7,3\n",
         "nk.yml": b"DATA:\n- type: formula 4\n  range: 0.3 1\n  coefficients: 2 1 2 0.1 2\n"
         b"- type: tabulated k\n  data: |\n    0.4 1\n    0.7 2\n",
@@ -112,7 +124,7 @@ def assert_read_or_refused(path):
             warnings.simplefilter("ignore", RepairWarning)
             material = Material(path)
     except LobelabError as error:
-        assert path.name in str(error) and "\n" not in str(error)
+        assert path.name.partition(".")[0] in str(error) and "\n" not in str(error)
     else:
         assert all(np.isfinite(table.values).all() for table in material.source.tables.values())
     finally:
@@ -120,17 +132,25 @@ def assert_read_or_refused(path):
 
 
 @pytest.mark.parametrize(
-    "name", ["made.dat", "rgb.bsdf", "spectral.bsdf", "points.csv", "nk.csv", "nk.yml"]
+    "name",
+    [
+        *("made.dat", "rgb.bsdf", "spectral.bsdf", "points.csv", "nk.csv", "nk.yml", "long.astm"),
+        *("x.alta", "binary.alta", "x.brdf", "zemax.bsdf", "klems.xml"),
+        *("two.nk", "bare.txt", "x.eta.spd"),
+    ],
 )
 @settings(max_examples=100)
 @given(data=st.data())
 def test_a_mutated_file_is_read_or_refused(folder, originals, name, data):
     content = mutated(data, originals[name], 400)
+    number = next(_numbers)
+    if name == "x.eta.spd":
+        (folder / f"{number}x.k.spd").write_text("400 2\n700 4\n")
     length = data.draw(st.sampled_from([len(content)] * 3) | st.integers(0, len(content) + 9))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scattered, "_ISOTROPIC_GRID", (2, 2, 2, 1))
         patch.setattr(scattered, "_ANISOTROPIC_GRID", (2, 2, 2, 2))
-        assert_read_or_refused(write_sparse(folder / f"{next(_numbers)}{name}", content, length))
+        assert_read_or_refused(write_sparse(folder / f"{number}{name}", content, length))
 
 
 @settings(max_examples=40)

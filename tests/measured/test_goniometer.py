@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from lobelab import LobelabError, Material, RepairWarning
-from lobelab.formats.measured import scattered
 from tests.measured import files
 from tests.support.checks import assert_close
 from tests.support.directions import direction
@@ -16,18 +15,6 @@ ROWS = np.array(
     [[10 + 5 * n, 0, 70.5 - 6 * n, 36 * n, 0.5, 0.25 + n / 64, 0.125] for n in range(10)]
 )
 RADIANS = ROWS * ([np.pi / 180] * 4 + [1] * 3)
-
-
-@pytest.fixture
-def read(tmp_path, monkeypatch):
-    """The points in some text. The grid is not looked at, so it is made small."""
-    monkeypatch.setattr(scattered, "_ISOTROPIC_GRID", (2, 2, 2, 1))
-
-    def points(text, name="table.csv", **options):
-        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-        return Material(tmp_path / name, **options).source.points
-
-    return points
 
 
 def assert_rows(points, rows=ROWS):

@@ -27,15 +27,6 @@ DATA:
 """
 
 
-@pytest.fixture
-def write(tmp_path):
-    def written(text, name="nk.csv"):
-        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-        return tmp_path / name
-
-    return written
-
-
 def assert_stacked(indices):
     assert_close(indices.at(np.array([550.0, 725.0])), [[0.6, 0.2375], [2.4, 3.95]], 1e-9, 0)
 

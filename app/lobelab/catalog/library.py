@@ -63,6 +63,8 @@ def accepted_values(parameter: Parameter) -> str:
         return span + slider + shape
     if parameter.kind == "material":
         return "a model, a preset or a file"
+    if parameter.kind == "option" and not parameter.options:
+        return ", ".join(parameter.suggestions[:12]) or "text"
     if parameter.kind == "image":
         return "an image file"
     return ", ".join(options_of(parameter) or ("true", "false"))

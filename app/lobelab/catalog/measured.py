@@ -25,6 +25,7 @@ class Measurement(Source):
     isotropic: bool = True
     points: Points | None = None  # of a gonioreflectometer
     options: Mapping[str, str] = field(default_factory=dict)  # those that it was read with
+    facts: Mapping[str, str] = field(default_factory=dict)  # how it was read, by topic
 
 
 # As many as a scene has materials: pickling one to a job and back must not read it again.
@@ -32,9 +33,37 @@ _KEPT = 8
 _recent: dict[tuple[Any, ...], Measurement | Indices] = {}
 
 
+def _option(name: str, about: str, *choices: str) -> Parameter:
+    return Parameter(name, "option", "auto", about, options=("auto", *choices) if choices else ())
+
+
+# These came with format 2, so they are saved only where they are set.
+LATER_OPTIONS = {
+    option.name: option
+    for option in (
+        _option("columns", "What each column holds, like theta_i,theta_o,phi_rel,brf."),
+        _option("sample", "Which of the file's samples to read."),
+        _option(
+            "quantity",
+            "What the values are: the BRDF or a reflectance factor, and with which cosine.",
+            *("brdf", "brf", "brf_percent", "brdf_cos_i", "brdf_cos_o", "brf_cos_i"),
+        ),
+        _option(
+            "azimuth",
+            "Where the mirror direction is, from the light's azimuth. A scan in the plane of "
+            "incidence has its positive angles at 0.",
+            *("mirror_at_0", "mirror_at_180"),
+        ),
+    )
+}
+_SPECTRAL_UNITS = ("auto", "nm", "um", "angstrom", "m", "ev", "per_cm")  # of optical constants
+
+
 def reader_options() -> dict[str, Parameter]:
     """The parameters that settle how a text table is read."""
-    return {p.name: p for p in library_source("measured/scattered").declaration.parameters}
+    found = {p.name: p for p in library_source("measured/scattered").declaration.parameters}
+    found["wavelengths"] = replace(found["wavelengths"], options=_SPECTRAL_UNITS)
+    return found | LATER_OPTIONS
 
 
 def given_options(params: Mapping[str, Any]) -> dict[str, Any]:
@@ -63,6 +92,8 @@ def read_measurement(path: Path, params: Mapping[str, Any]) -> Measurement | Ind
         if found_format.kind != "data":
             raise registry.misplaced(path, found_format, "material")
         data = found_format.read(file, options)
+        if file.suffix == ".spd" and isinstance(data, Indices):  # its partner may change alone
+            return data
         _recent[key] = data if isinstance(data, Indices) else _source(key[0], data, options)
     found = _recent[key] = _recent.pop(key)
     if len(_recent) > _KEPT:
@@ -87,15 +118,19 @@ def _source(path: Path, data: Measured, options: dict[str, str]) -> Measurement:
     shader = library_source(f"measured/{data.shader}")
     constants = {"ROW_BITS": ROW_BITS} | data.constants
     lines = [_constant(name, value) for name, value in constants.items()]
+    later = [LATER_OPTIONS[name] for name in data.options]
+    later = [replace(p, suggestions=data.samples) if p.name == "sample" else p for p in later]
+    parameters = (*shader.declaration.parameters, *later)
     return Measurement(
         path,
-        replace(shader.declaration, about=data.about),
+        replace(shader.declaration, about=data.about, parameters=parameters),
         "\n".join([*lines, f'#include "{shader.name}"']),
         {shader.name: shader},
         tables={"cells": Table(data.cells.reshape(-1, 1 << ROW_BITS, data.cells.shape[1]))},
         isotropic=data.isotropic,
         points=data.points,
-        options=options if data.points else {},
+        options={p.name: options[p.name] for p in parameters if p.name in options},
+        facts=data.facts,
     )
 
 

@@ -38,6 +38,7 @@ class Parameter:
     log: bool = False  # its slider is logarithmic
     unit: str = ""
     options: tuple[str, ...] = ()  # for a term, empty means every file in the folder
+    suggestions: tuple[str, ...] = ()  # for a reader's option that takes any text
     folder: str = ""  # where a term's files are
     condition: str = ""  # on the choices; where false, the parameter has no effect
     line: int = 0
@@ -62,7 +63,10 @@ class Parameter:
             return values.truth(self.name, value)
         if self.kind == "image":  # a sampler's, which a declaration cannot have
             return str(resolved(as_path(value))) if value != "" else ""
-        if self.kind == "choice":
+        if self.kind == "option" and not self.options:  # a reader's, which no shader sees
+            text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+            return "auto" if text.strip().lower() in ("", "auto") else text.strip()
+        if self.kind in ("choice", "option"):
             return values.one_of(self.name, value, self.options)
         result = values.numbers(self.name, value, sorted({1, self.width}), *self.limits)
         return result[0] if len(result) == 1 else result

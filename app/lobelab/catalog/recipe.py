@@ -58,8 +58,9 @@ def recipe_of(source: object, settings: Mapping[str, Any]) -> Recipe:
     is_shader = is_in_library(shader.path) or (shader.has_options and _may_be_shader(path))
     data = None if is_shader else read_measurement(path, settings)
     if isinstance(data, Indices):
-        unit = str(given_options(settings).get("wavelengths", "auto")).strip().lower()
-        return replace(recipe_of_indices(data), spent={"wavelengths": unit})
+        given = {"wavelengths": "auto"} | given_options(settings)
+        spent = {name: str(value).strip().lower() for name, value in given.items()}
+        return replace(recipe_of_indices(data), spent=spent)
     return replace(recipe_of(data or _opened(shader), {}), is_new_file=True)
 
 

@@ -1,6 +1,7 @@
 """Recipes as TOML. docs/files.md describes the format."""
 
 import os
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,11 +9,12 @@ from typing import Any
 
 from lobelab.catalog.maps import FORMAT_1_KEYS as FORMAT_1_MAP_KEYS
 from lobelab.catalog.maps import maps_from_table, maps_table
+from lobelab.catalog.measured import LATER_OPTIONS, Measurement
 from lobelab.catalog.recipe import Recipe, check_nesting, is_users_shader, recipe_of
-from lobelab.catalog.shader import shader_from_table, shader_table
+from lobelab.catalog.shader import Shader, shader_from_table, shader_table
 from lobelab.catalog.source import Source
 from lobelab.catalog.stand_in import stand_in
-from lobelab.errors import LobelabError
+from lobelab.errors import LobelabError, OptionError, RepairWarning
 from lobelab.formats import documents
 from lobelab.formats.files import as_path, relative_to_file, resolved
 from lobelab.formats.indices_database import is_database_name
@@ -46,6 +48,7 @@ def recipe_table(recipe: Recipe, file: Path) -> documents.Table:
     params = {
         name: recipe_table(value, file) if isinstance(value, Recipe) else value
         for name, value in recipe.values.items()
+        if not (isinstance(source, Measurement) and name in LATER_OPTIONS and value == "auto")
     }
     params |= {
         name: relative_to_file(Path(image), file) for name, image in _images(source, params).items()
@@ -61,6 +64,8 @@ def format_of(table: documents.Table, also: Collection[str] = ()) -> int:
     """The lowest format that holds a material's table, where format 1 `also` has some keys."""
     own = 1 if table.keys() <= {*_FORMAT_1_KEYS, *also} else 2
     if any(image.keys() - FORMAT_1_MAP_KEYS for image in table.get("maps", {}).values()):
+        own = 2
+    if any(isinstance(table["params"].get(name), str) for name in LATER_OPTIONS):
         own = 2
     return max([own, *(format_of(v) for v in table["params"].values() if isinstance(v, dict))])
 
@@ -120,9 +125,21 @@ def _model_recipe(
         return recipe_of(model, given)
     shader = shader_from_table(folder / as_path(model), options or {}, folder)
     try:
-        return recipe_of(shader, given)
+        return _as_when_saved(shader, given)
     except tolerated as error:
         return Recipe(stand_in(shader.path, error, shader), shader.path.stem)
+
+
+def _as_when_saved(shader: Shader, given: documents.Table) -> Recipe:
+    """Format 1 was saved by readers that assumed what they now ask about."""
+    try:
+        return recipe_of(shader, given)
+    except OptionError as error:
+        if not error.assumed or error.option in given or "symmetry" not in given:
+            raise
+        assumption = f"reading it as when it was saved, with {error.option}={error.assumed}"
+        warnings.warn(f"{error.path}: {error.problem}; {assumption}", RepairWarning, stacklevel=2)
+        return _as_when_saved(shader, given | {error.option: error.assumed})
 
 
 def _images(source: Source, params: documents.Table) -> dict[str, str]:

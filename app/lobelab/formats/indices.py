@@ -1,7 +1,8 @@
 """Optical constants: n and k over wavelength, and the material that they make."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,7 @@ class Indices:
     k: Tabulated | None
     about: str = ""
     references: str = ""
+    facts: Mapping[str, str] = field(default_factory=dict)  # how its file was read, by topic
 
     @property
     def span(self) -> tuple[float, float]:

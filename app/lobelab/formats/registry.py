@@ -67,6 +67,12 @@ def _json(key: str) -> Recogniser:
     return in_start(rf'\A\s*\{{(?=\s*")[\s\S]*?"{key}"\s*:')
 
 
+def _is_alta(file: Contents) -> object:
+    """Its header is text even where its numbers are not."""
+    start = file.start or file.head.decode("latin-1")
+    return re.search(r'^[ \t"]*#(?:PARAM_IN\b|DIM[ \t,;]+\d+[ \t,;]+\d)', start, re.M | re.I)
+
+
 # The last two are a function's head and a macro, which tell a shader that is mostly a table of numbers.
 _SHADER = re.compile(
     r"bsdf_eval|::begin|^[ \t]*#[ \t]*include|^[ \t]*//[ \t]*@param|^[ \t]*shader_type\b"
@@ -163,6 +169,7 @@ FORMATS = (
         "measured.readers.is_csail",
         "measured.readers.read_csail",
     ),
+    Format("an ALTA file", "data", ".alta", _is_alta, "measured.alta.read", advice="has #DIM"),
     # Text with a signature
     _mesh("a glTF file", ".gltf", _json("(?:asset|accessors|bufferViews)")),
     _mesh("an OBJ mesh", ".obj", lambda file: file.suffix == ".obj" and file.is_text),
@@ -171,7 +178,7 @@ FORMATS = (
     _foreign("a Unity material", ".mat", in_start(r"\A%YAML.*\n%TAG !u!"), _BY_HAND),
     _foreign("a Godot resource", ".tres .tscn", in_start(r"\A\[gd_(?:resource|scene)"), _BY_HAND),
     _foreign("a Mitsuba scene", "", _xml("(?:scene|bsdf)"), _BY_HAND),
-    _foreign("a Radiance or WINDOW XML BSDF", "", _xml("WindowElement")),
+    Format("a Klems BSDF", "data", "", _xml("WindowElement"), "measured.klems.read"),
     _foreign(
         "a web page", ".html", in_start(r"\A\s*<(?:!doctype )?html"), "download the file itself"
     ),
@@ -179,8 +186,29 @@ FORMATS = (
     _foreign("a JSON document", ".json", in_start(r'\A\s*\[?\s*\{\s*"[^"\n]*"\s*:'), _BY_HAND),
     # Text that is told by what it holds
     Format("a shader", "shader", _SHADER_SUFFIXES, lambda file: _SHADER.search(file.text)),
-    _foreign("a Zemax BSDF", "", in_start(r"^[ \t]*(?:ScatterType|SpectralContent)\b")),
-    _foreign("a LightTools BSDF", "", in_start(r"^[ \t]*(?:DataBegin|ScatterAzimuth)\b")),
+    _foreign(
+        "a LightTools BSDF", "", in_start(r"^[ \t]*(?:AOI|POI)[ \t]+\d(?=[\s\S]*Scatter[AT])")
+    ),
+    Format(
+        "a Zemax BSDF",
+        "data",
+        ".bsdf",
+        in_start(r'^[ \t"]*(?:ScatterType|SpectralContent|ScatterAzimuth)\b'),
+        "measured.zemax.read",
+        advice="has a ScatterType line",
+    ),
+    _foreign("a Speos BSDF", "", in_start(r"\AOPTIS - "), "export it for Zemax"),
+    _foreign("a FRED scatter table", "", in_start(r"^type bsdf_data\b"), "export it for Zemax"),
+    Format(
+        "a pbrt measurement", "data", "", "measured.cornell.recognises", "measured.cornell.read"
+    ),
+    Format(
+        "one of pbrt's two spectra of optical constants",
+        "data",
+        "",
+        "measured.readers.is_spectrum_pair",
+        "measured.readers.read_spectrum_pair",
+    ),
     Format(
         "a refractiveindex.info file",
         "data",
@@ -202,7 +230,7 @@ FORMATS = (
         "data",
         ".nk",
         "measured.readers.is_indices",
-        "measured.readers.read_indices",
+        "measured.readers.read_table",
     ),
     Format(
         "a table of numbers",

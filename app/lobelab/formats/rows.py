@@ -1,5 +1,6 @@
 """Tables of numbers in text, however a person or a spreadsheet saved them."""
 
+import array
 import csv
 import math
 import re
@@ -18,6 +19,11 @@ MAX_TABLE_BYTES = 32 << 20
 # Each unit, and the words for it. Folded text has "u" for the micro sign.
 ANGLE_UNITS = {"degrees": r"deg(?:rees?|s)?|°", "radians": r"rad(?:ians?|s)?"}
 WAVELENGTH_UNITS = {"nm": r"nm|nanomet(?:er|re)s?", "um": r"um|microns?|micromet(?:er|re)s?"}
+SPECTRAL_UNITS = WAVELENGTH_UNITS | {
+    "angstrom": r"[aå]ngstr(?:o|ö|oe)ms?|ang|å",
+    "ev": r"ev|electron[ _-]?volts?",
+    "per_cm": r"cm\^?\(?-1|cm⁻¹|1/cm|per_cm",
+}
 NANOMETRES = {"nm": 1, "um": 1000}  # in each unit
 
 _SEPARATORS = (";", "\t", "|", ",", " ")
@@ -26,6 +32,9 @@ _ABSENT = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—", "?
 _COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|//|!)+\s*")
 # Between spaces, a unit in brackets stays with the name before it.
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^\s"]+(?:\s+[(\[][^)\]]{0,20}[)\]])?)')
+_PROSE = re.compile(
+    r"(?<!\S)(?:the|of|on|by|at|for|with|from|and|is|are|was|to|in(?= \w{3}))(?!\S)"
+)
 _LOOKALIKES = str.maketrans({"−": "-", "\u202f": " ", "\u200b": None, "\ufeff": None})
 _SPELT_OUT = str.maketrans(
     {
@@ -37,6 +46,13 @@ _SPELT_OUT = str.maketrans(
         "µ": "u",
         "μ": "u",
         "º": "°",
+        "κ": "kappa",
+        "ε": "eps",
+        "η": "eta",
+        "δ": "delta",
+        "∆": "delta",
+        "β": "beta",
+        "π": "pi",
     }
 )
 
@@ -62,11 +78,35 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
+def number(cell: str) -> float:
+    """Of a cell that `is_number`."""
+    return float(cell.replace(",", "."))
+
+
+def is_prose(text: str) -> bool:
+    """Whether it has the small words of a sentence, which a row of names seldom does."""
+    return _PROSE.search(text.lower()) is not None
+
+
+def stream(path: Path, text: str, first_line: int) -> Doubles:
+    """The numbers between white space, in a format where the ends of lines mean nothing."""
+    found = array.array("d")
+    for line, words in enumerate(text.translate(_LOOKALIKES).split("\n"), first_line):
+        for word in words.split():
+            try:
+                found.append(float(word))
+            except ValueError:
+                problem = f"{brief(word)} is not a number; correct it"
+                raise LobelabError(f"{path}:{line}: {problem}") from None
+    numbers = np.array(found)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
 def split_rows(text: str) -> list[Row]:
     """The lines that hold anything, cut at the separator that gives the most numbers."""
     lines = [
-        (number, line)
-        for number, line in enumerate(text.translate(_LOOKALIKES).split("\n"), 1)
+        (place, line)
+        for place, line in enumerate(text.translate(_LOOKALIKES).split("\n"), 1)
         if line.strip()
     ]
     trial = [line for _, line in lines[:: len(lines) // 200 + 1]]
@@ -79,10 +119,10 @@ def split_rows(text: str) -> list[Row]:
 
     separator = max(_SEPARATORS, key=score)
     rows = []
-    for number, line in lines:
+    for place, line in lines:
         comment = _COMMENT.match(line)
         if cells := _cells(line[comment.end() :] if comment else line, separator):
-            rows.append(Row(number, cells, bool(comment), not comment and _mostly_numbers(cells)))
+            rows.append(Row(place, cells, bool(comment), not comment and _mostly_numbers(cells)))
     return rows
 
 
@@ -108,7 +148,7 @@ def numbers_in(path: Path, rows: Sequence[Row], columns: Sequence[int]) -> Doubl
     for values, row in zip(result, rows, strict=True):
         for index, column in enumerate(columns):
             cell = row.cells[column] if column < len(row.cells) else ""
-            if is_number(cell) and math.isfinite(value := float(cell.replace(",", "."))):
+            if is_number(cell) and math.isfinite(value := number(cell)):
                 values[index] = value
                 if mark := "," if "," in cell else "." if "." in cell else "":
                     marks.setdefault(mark, (row.line, cell))

@@ -10,6 +10,7 @@ from imgui_bundle import ImVec2, imgui
 
 from lobelab.formats.files import is_file
 from lobelab.viewer import theme, widgets
+from lobelab.viewer.columns.table import draw_columns
 from lobelab.viewer.session import Session
 from lobelab.viewer.widgets import em
 
@@ -37,10 +38,12 @@ def draw_question(session: Session) -> None:
             imgui.close_current_popup()
             imgui.end_popup()
         return
-    if not begin_dialog(f"{question.title}###Question", em(28)):
+    if not begin_dialog(f"{question.title}###Question", em(48 if question.form else 28)):
         return
     widgets.paragraph(question.text, theme.TEXT)
     imgui.spacing()
+    if question.form:
+        draw_columns(question.form)
     if question.progress:
         fraction, caption = question.progress()
         imgui.progress_bar(fraction, (-0.01, 0), caption)

@@ -12,7 +12,7 @@ from lobelab.formats.files import PathLike
 from lobelab.render.scene import Scene, replaced_item
 from lobelab.viewer.history import History
 from lobelab.viewer.on_disk import SceneFile
-from lobelab.viewer.questions import Question, about_units
+from lobelab.viewer.questions import Question, about_table
 
 
 class Editing:
@@ -65,11 +65,11 @@ class Editing:
     def asking_units(
         self, source: PathLike, settings: dict[str, str], retry: Callable[[dict[str, str]], object]
     ) -> Iterator[None]:
-        """A table whose units are in doubt becomes a question, whose answer goes to `retry`."""
+        """A table whose units or columns are in doubt becomes a question, whose answer goes to `retry`."""
         try:
             yield
         except LobelabError as error:
-            question = about_units(error, Path(source), settings, retry)
+            question = about_table(error, Path(source), settings, retry)
             if question is None or self.question:
                 raise
             self.question = question

@@ -34,7 +34,9 @@ def parameter_row(material: Material, parameter: Parameter) -> Any:
         new = not value if imgui.checkbox("##value", value)[0] else None
         imgui.same_line(left + width - widgets.em(), 0)
         imgui.dummy((widgets.em(), 0))
-    elif parameter.kind in ("choice", "term"):
+    elif parameter.kind == "option" and not parameter.options:
+        new = _text_option(parameter, value)
+    elif parameter.kind in ("choice", "term", "option"):
         describe = (lambda name: _about_term(parameter, name)) if parameter.kind == "term" else None
         new = widgets.combo("value", value, library.options_of(parameter), describe)
     elif parameter.kind == "color":
@@ -62,6 +64,14 @@ def parameter_row(material: Material, parameter: Parameter) -> Any:
 def shows_alpha(parameter: Parameter) -> bool:
     """Only the parameter's own description tells whether the shader squares it."""
     return bool(parameter.width) and "alpha is its square" in parameter.help.lower()
+
+
+def _text_option(parameter: Parameter, value: str) -> str | None:
+    """Each change reads the file again, so typed text counts only once it is entered."""
+    if parameter.suggestions:
+        return widgets.combo("value", value, parameter.suggestions)
+    entered, text = imgui.input_text("##value", value, imgui.InputTextFlags_.enter_returns_true)
+    return text if entered else None
 
 
 def _component(parameter: Parameter, value: Any, index: int) -> Any:

@@ -5,7 +5,25 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from lobelab.errors import LobelabError, UnitError
+from lobelab.errors import ColumnsError, LobelabError, OptionError
+from lobelab.viewer.columns.form import ColumnsForm
+
+_MOST_ANSWERS = 40
+_ASKING = {
+    "sample": ("Choose the sample", "Read"),
+    "quantity": ("Choose the quantity", "They are"),
+    "azimuth": ("Choose the azimuths' origin", "The mirror direction is at"),
+}
+_LABELS = {
+    "quantity=brdf": "the BRDF",
+    "quantity=brf": "a reflectance factor",
+    "quantity=brf_percent": "a reflectance factor in %",
+    "quantity=brdf_cos_i": "BRDF × the light's cosine",
+    "quantity=brdf_cos_o": "BRDF × the view's cosine",
+    "quantity=brf_cos_i": "a radiance factor (I/F)",
+    "azimuth=mirror_at_0": "0°, or positive angles",
+    "azimuth=mirror_at_180": "180°, or negative angles",
+}
 
 
 @dataclass(frozen=True)
@@ -15,16 +33,28 @@ class Question:
     answers: Mapping[str, Callable[[], object]]  # by the button's label
     cancel: str = "Cancel"  # the label of the button that does nothing, as Esc does
     progress: Callable[[], tuple[float, str]] | None = None  # of what it waits for, and a caption
+    form: ColumnsForm | None = None  # to fill in before answering
 
 
-def about_units(
+def about_table(
     error: LobelabError,
     path: Path,
     settings: Mapping[str, str],
     retry: Callable[[dict[str, str]], object],
 ) -> Question | None:
-    """The choice of unit that a table's reader asks for, unless it has been made."""
-    if not isinstance(error, UnitError) or error.option in settings:
+    """What a table's reader asks for, unless that has been answered. Columns may be tried again."""
+    if isinstance(error, ColumnsError):
+        form = ColumnsForm(error, settings.get("columns", ""))
+        answer = {"Open": lambda: retry({**settings, "columns": form.option})}
+        return Question("Name the columns", f"{path.name}: {error.problem}.", answer, form=form)
+    if not isinstance(error, OptionError) or error.option in settings:
         return None
-    answers = {unit: partial(retry, {**settings, error.option: unit}) for unit in error.units}
-    return Question("Choose the unit", f"{path.name}: {error.problem}. Read them as:", answers)
+    title, lead = _ASKING.get(error.option, ("Choose the unit", "Read them as"))
+    answers = {
+        _LABELS.get(f"{error.option}={choice}", choice.replace("##", "#")): partial(
+            retry, {**settings, error.option: choice}
+        )
+        for choice in error.choices[:_MOST_ANSWERS]
+    }
+    more = " (the Material panel will list them all)" * (len(error.choices) > _MOST_ANSWERS)
+    return Question(title, f"{path.name}: {error.problem}. {lead}{more}:", answers)

@@ -37,6 +37,7 @@ class Fit:
     error: float  # the root mean square difference of ln(f cos + 0.01)
     at_bounds: tuple[str, ...]  # such as "k = 0" or "albedo.r = 1"
     samples: int  # the pairs of directions that were compared
+    max_angle: float = 90.0  # in degrees; none of them was further from the normal
 
     @property
     def settings(self) -> dict[str, str]:
@@ -59,6 +60,7 @@ def fit(
     starts: int = STARTS,
     samples: int = SAMPLES,
     seed: int = 0,
+    max_angle: float | None = None,
     progress: Progress | None = None,
 ) -> Fit:
     """The values of a model's numbers that match a measurement, or any other material, best.
@@ -66,9 +68,18 @@ def fit(
     model: a model, a preset, a file or a material. Its choices stay, and its values are one start.
     fixed: the names of parameters to keep, or a mapping from names to the values to hold them at.
     samples: how many pairs of directions to compare. progress: called with the fraction done.
+    max_angle: leave out pairs with a direction more degrees than this from the normal. By default
+    it is 90 for single points, less what their instrument is known to fill in, and otherwise 80.
     """
     (result,) = rank(
-        measured, [model], fixed=fixed, starts=starts, samples=samples, seed=seed, progress=progress
+        measured,
+        [model],
+        fixed=fixed,
+        starts=starts,
+        samples=samples,
+        seed=seed,
+        max_angle=max_angle,
+        progress=progress,
     )
     if result.warning:
         warnings.warn(result.warning, BoundWarning, stacklevel=2)
@@ -83,6 +94,7 @@ def rank(
     starts: int = STARTS,
     samples: int = SAMPLES,
     seed: int = 0,
+    max_angle: float | None = None,
     progress: Progress | None = None,
 ) -> list[Fit]:
     """Fits of several models to the same pairs, best first; by default, of `candidates()`.
@@ -94,13 +106,15 @@ def rank(
         values.whole("seed", seed, 0, 2**32 - 1),
     )
     samples = values.whole("samples", samples, MIN_SAMPLES, MAX_SAMPLES)
+    if max_angle is not None:
+        (max_angle,) = values.numbers("max_angle", max_angle, [1], 1, 90)
     if models is not None and (not isinstance(models, list | tuple) or not models):
         raise LobelabError(f"models takes a list of models, not {brief(models)}")
     if any(isinstance(model, str) and model.lower() == "all" for model in models or ()):
         raise LobelabError("'all' is not one model; `rank(measured)` fits them all")
     target, overall = as_material(measured), values.reporter(progress)
     problems = _holding([as_material(model) for model in models or candidates()], fixed)
-    observations = observe(target, samples, seed)
+    observations = observe(target, samples, seed, max_angle)
     fits = []
     for index, unknowns in enumerate(problems):
 
@@ -168,7 +182,9 @@ def _fitted(
         )
     error = observations.error(material.shading)
     named = material.named(f"{model.name.removesuffix(' fit')} fit")
-    return Fit(model.name, named, error, tuple(at_bounds), len(observations.wi))
+    return Fit(
+        model.name, named, error, tuple(at_bounds), len(observations.wi), observations.max_angle
+    )
 
 
 def _at_bounds(unknowns: Unknowns, point: Doubles) -> list[str]:

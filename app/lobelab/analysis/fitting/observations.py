@@ -1,8 +1,9 @@
 """The values that a fit is measured against, and its error."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lobelab.analysis.checks.symmetry import is_isotropic
 from lobelab.analysis.geometry import turned
@@ -23,6 +24,7 @@ STEEPEST = 80.0
 
 _CROWDED_TRIES = 0.58  # more of these are too steep, which leaves about half
 _FEWEST = 4
+_ROUNDING = 1e-3  # degrees; a point at the very limit counts
 _WORST = 1e12  # stands for a value that is not finite
 
 
@@ -34,9 +36,10 @@ class Observations:
     wo: Floats
     levels: Doubles  # see `levels_of`
     isotropic: bool
+    max_angle: float = 90.0  # in degrees from the normal
 
     def first(self, count: int) -> "Observations":
-        return Observations(self.wi[:count], self.wo[:count], self.levels[:count], self.isotropic)
+        return replace(self, wi=self.wi[:count], wo=self.wo[:count], levels=self.levels[:count])
 
     def residuals(self, shading: Shading) -> Doubles:
         """Scaled so that their norm is the error."""
@@ -53,28 +56,40 @@ def levels_of(values: Floats, wi: Floats) -> Doubles:
     return np.asarray(np.log(bounded * wi[:, 2:] + FLOOR))
 
 
-def observe(measured: Material, count: int, seed: int) -> Observations:
+def usual_max_angle(measured: Material) -> float:
+    points = getattr(measured.source, "points", None)
+    return STEEPEST if points is None else float(points.steepest)
+
+
+def observe(
+    measured: Material, count: int, seed: int, max_angle: float | None = None
+) -> Observations:
     """A gonioreflectometer's own points, or else `count` pairs of directions that were measured."""
     rng = np.random.default_rng(seed)
-    isotropic = is_isotropic(measured)
+    isotropic, limit = is_isotropic(measured), max_angle or usual_max_angle(measured)
     if (points := getattr(measured.source, "points", None)) is None:
-        wi, wo = _measured_pairs(measured, count, rng)
+        wi, wo = _measured_pairs(measured, count, limit, rng)
         values = measured.eval(wi, wo)
         if not np.isfinite(values).all():
             raise LobelabError(
                 f"{measured.name} is not finite everywhere; `lobelab check` shows where"
             )
     else:
-        chosen = rng.permutation(len(points.wi))[:count]
+        chosen = rng.permutation(len(points.wi))
+        chosen = chosen[_are_within(points.wi, points.wo, limit + _ROUNDING)[chosen]][:count]
         wi, wo, values = points.wi[chosen], points.wo[chosen], points.values[chosen]
         if isotropic:  # or a model could be anything at the azimuths that the instrument skipped
             turns = 360 * rng.random(len(wi))
             wi, wo = (turned(w, turns).astype(np.float32) for w in (wi, wo))
+    if len(wi) < _FEWEST and max_angle:
+        raise LobelabError(
+            f"{measured.name} has too few values within {limit:g}° of the normal; raise max_angle"
+        )
     if len(wi) < _FEWEST or not values.any():
         raise LobelabError(
             f"{measured.name} has nothing to fit: it is black, unmeasured or a mirror"
         )
-    return Observations(wi, wo, levels_of(values, wi), isotropic)
+    return Observations(wi, wo, levels_of(values, wi), isotropic, limit)
 
 
 def coverage(material: Material, wi: Floats, wo: Floats) -> Floats:
@@ -85,19 +100,23 @@ def coverage(material: Material, wi: Floats, wo: Floats) -> Floats:
     return np.asarray(np.min([np.ones(len(wi), np.float32), *shares], axis=0))
 
 
+def _are_within(wi: Floats | Doubles, wo: Floats | Doubles, degrees: float) -> NDArray[np.bool_]:
+    return np.asarray(np.minimum(wi[:, 2], wo[:, 2]) >= np.cos(np.radians(degrees)))
+
+
 def _measured_pairs(
-    material: Material, count: int, rng: np.random.Generator
+    material: Material, count: int, limit: float, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     kept = np.empty((2, 0, 3), np.float32)
     for _ in range(16):  # enough unless a table is nearly empty
-        wi, wo = _pairs(2 * count, rng)
+        wi, wo = _pairs(2 * count, limit, rng)
         kept = np.hstack([kept, np.stack([wi, wo])[:, coverage(material, wi, wo) > 0.999]])
         if kept.shape[1] >= count:
             break
     return kept[0, :count], kept[1, :count]
 
 
-def _pairs(tries: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def _pairs(tries: int, limit: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Half spread like MERL's cells, which crowd around the highlight, and half by the cosines.
 
     Each is at the centre of one of those cells, where a table needs no interpolation.
@@ -110,5 +129,5 @@ def _pairs(tries: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     )
     places[:, :3] = (np.floor(places[:, :3] * merl.SHAPE[:3]) + 0.5) / merl.SHAPE[:3]
     wi, wo = halfway.directions_at(places)
-    high = np.minimum(wi[:, 2], wo[:, 2]) >= np.cos(np.radians(STEEPEST))
+    high = _are_within(wi, wo, limit)
     return wi[high].astype(np.float32), wo[high].astype(np.float32)

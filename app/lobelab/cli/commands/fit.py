@@ -52,6 +52,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--starts", metavar="N", help="how many places to start from (default 6)")
     parser.add_argument("--samples", metavar="N", help="pairs of directions (default 4096)")
     parser.add_argument("--seed", metavar="N", help="for the pairs and the starts (default 0)")
+    parser.add_argument(
+        "--max-angle",
+        metavar="DEG",
+        help="leave out directions further from the normal (default: 80 for a grid; for points "
+        "90, or 75 from a Mini-Diff)",
+    )
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
     options.add_shader_options(parser, "file", "model")
 
@@ -78,7 +84,8 @@ def run(args: argparse.Namespace) -> int:
         [Material(name) for name in dict.fromkeys(names)], [f"{k}={v}" for k, v in held.items()]
     )
     fixed = [*held, *(n.strip() for text in args.fix if "=" not in text for n in text.split(","))]
-    effort = {k: v for k in ("starts", "samples", "seed") if (v := getattr(args, k)) is not None}
+    search = ("starts", "samples", "seed", "max_angle")
+    effort = {k: v for k in search if (v := getattr(args, k)) is not None}
     with progress("fitting") as report:
         fits = rank(measured, models, fixed=fixed, progress=report, **effort)
 
@@ -124,7 +131,9 @@ def _as_text(fits: "list[Fit]") -> str:
         ]
         lines.append("")
     best = fits[0]
-    lines.append(f"{best.model}: error {best.error:.4f} over {best.samples:,} pairs of directions")
+    pairs = f"{best.samples:,} pairs of directions"
+    pairs += f" within {best.max_angle:g}° of the normal" if best.max_angle < 90 else ""
+    lines.append(f"{best.model}: error {best.error:.4f} over {pairs}")
     return "\n".join([*lines, *(f"  {name} = {value}" for name, value in best.settings.items())])
 
 
@@ -137,6 +146,7 @@ def _as_json(fits: "list[Fit]") -> str:
             "model": result.model,
             "error": result.error,
             "samples": result.samples,
+            "max_angle": result.max_angle,
             "at_bounds": result.at_bounds,
             "params": result.material.params,
         }

@@ -36,14 +36,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--all-wavelengths", action="store_true", help="list and plot beyond visible light too"
     )
-    options.add_set(parser, "nm or um, for a file that does not say", "wavelengths=UNIT")
+    options.add_set(
+        parser, "what a file does not say: wavelengths=UNIT, columns=NAMES or sample=NAME"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     settings = options.assignments(args.set)
     for name in settings:
         if name.lower() not in reader_options():
-            raise unknown("reader option", name, ["wavelengths"])
+            raise unknown("reader option", name, ["wavelengths", "columns", "sample"])
     query = " ".join(args.words)
     is_path = bool(query) and (is_file(as_path(query)) or query.lower().endswith(_FILE_SUFFIXES))
     if not (is_path or is_database_name(query)):

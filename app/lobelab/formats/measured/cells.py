@@ -1,8 +1,8 @@
 """What the readers produce: a list of cells, and the constants with which a shader finds them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
@@ -26,6 +26,7 @@ class Points:
     wi: Floats
     wo: Floats
     values: Floats
+    steepest: float = 90.0  # in degrees from the normal; the instrument made up what is beyond
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,9 @@ class Measured:
     constants: dict[str, Constant]
     isotropic: bool
     points: Points | None = None
+    facts: Mapping[str, str] = field(default_factory=dict)  # how it was read, by topic
+    options: tuple[str, ...] = ()  # of its reader, besides the parameters of its shader
+    samples: tuple[str, ...] = ()  # the values that the option `sample` may have
 
 
 def new_cells(count: int, channels: int) -> Floats:

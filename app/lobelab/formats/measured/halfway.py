@@ -25,7 +25,12 @@ def angles_at(places: Doubles) -> Doubles:
 
 def directions_at(places: Doubles) -> tuple[Doubles, Doubles]:
     """wi and wo, which may be below the surface."""
-    theta_h, theta_d, phi_d, phi_h = angles_at(places)[..., None]
+    return directions_of(angles_at(places))
+
+
+def directions_of(angles: Doubles) -> tuple[Doubles, Doubles]:
+    """The same, from the four angles."""
+    theta_h, theta_d, phi_d, phi_h = angles[..., None]
     h, down, side = _frame(theta_h, phi_h)
     gap = np.sin(theta_d) * (np.cos(phi_d) * down + np.sin(phi_d) * side)
     middle = np.cos(theta_d) * h

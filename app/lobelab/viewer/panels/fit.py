@@ -8,6 +8,7 @@ from imgui_bundle import imgui
 
 from lobelab.analysis.fitting import Fit, comparison_sheet, rank
 from lobelab.analysis.fitting.api import STARTS, candidates
+from lobelab.analysis.fitting.observations import STEEPEST, usual_max_angle
 from lobelab.catalog.measured import Measurement
 from lobelab.catalog.parameters import format_value
 from lobelab.formats import images
@@ -24,7 +25,7 @@ ALL, SELECTED = "all models", "the selected material"
 
 _INTRODUCTION = (
     "Open a measurement to find the model that matches it best: a MERL .binary, an RGL .bsdf, an "
-    "MIT .dat, or a gonioreflectometer's ASTM or CSV table.\n\n"
+    "MIT .dat, a Zemax, ALTA, pbrt or Klems file, or an ASTM or CSV table.\n\n"
     "To make one to try, run: lobelab tabulate gold -o gold.binary"
 )
 
@@ -35,6 +36,7 @@ class FitPanel(JobPanel):
         self.model = "microfacet"
         self.fixed: set[str] = set()
         self.starts, self.seed = STARTS, 0
+        self.max_angle: float | None = None  # None leaves it to the measurement
         self.fits: list[Fit] = []
         self._chosen: Material | None = None  # the measurement to fit, if there are several
         self._fitted: Material | None = None  # the measurement that the fits are of
@@ -62,7 +64,8 @@ class FitPanel(JobPanel):
                 self.show(best)
 
         options = {"fixed": self._held(), "starts": self.starts, "seed": self.seed}
-        self.run("Fitting", Job(rank, measured, model and [model], **options), finish)
+        job = Job(rank, measured, model and [model], max_angle=self.max_angle, **options)
+        self.run("Fitting", job, finish)
 
     def save_sheet(self, path: Path) -> None:
         def finish(job: Job) -> None:
@@ -148,17 +151,23 @@ class FitPanel(JobPanel):
             widgets.combo("model", self.model, (ALL, SELECTED, *_candidates())) or self.model
         )
         widgets.tooltip("The selected material can be your own shader, and starts from its values.")
-        if widgets.icon_button(widgets.OPTIONS, "options", "Fixed parameters, starts and seed"):
+        if widgets.icon_button(
+            widgets.OPTIONS, "options", "Fixed parameters, angles, starts and seed"
+        ):
             imgui.open_popup("fit options")
         if imgui.begin_popup("fit options"):
-            self._options()
+            self._options(measured)
             imgui.end_popup()
         if nothing:
             widgets.paragraph("Select a material other than a measurement.", theme.WARNING)
         elif held := self._held():
             widgets.paragraph(f"Holding {', '.join(held)}.")
+        if self.max_angle or usual_max_angle(measured) < STEEPEST:
+            widgets.paragraph(
+                f"Leaving out angles past {self.max_angle or usual_max_angle(measured):g}°."
+            )
 
-    def _options(self) -> None:
+    def _options(self, measured: Material) -> None:
         imgui.set_next_item_width(em(9))
         if (starts := widgets.slider("Starts", self.starts, 1, 32, text="%.0f")) is not None:
             self.starts = max(round(starts), 1)
@@ -166,6 +175,14 @@ class FitPanel(JobPanel):
         imgui.text_unformatted("Starts")
         imgui.set_next_item_width(em(9))
         self.seed = max(imgui.input_int("Seed", self.seed)[1], 0)
+        imgui.set_next_item_width(em(9))
+        usual, flags = usual_max_angle(measured), imgui.SliderFlags_.always_clamp
+        moved, angle = imgui.slider_float(
+            "Max angle", self.max_angle or usual, 10, 90, "%.0f°", flags
+        )
+        widgets.tooltip("Directions further from the normal are left out of the fit.")
+        if moved:
+            self.max_angle = None if angle == usual else angle
         if model := self._starting_material():
             imgui.separator_text("Hold at its value")
             for name, parameter, value in parameters_in(model):

@@ -1,0 +1,1 @@
+"""The form that asks what a table's columns hold."""
