@@ -74,7 +74,7 @@ def test_info_says_what_any_file_is(tmp_path, capsys):
 
 def test_every_name_in_the_table_can_be_imported():
     for each in registry.FORMATS:
-        assert bool(each.reader) == (each.kind in ("data", "environment", "image"))
+        assert bool(each.reader) == (each.kind in ("data", "environment", "image", "mesh"))
         for name in (each.recognises, each.reader, each.describer):
             assert not name or callable(name) or callable(registry._imported(name))
 

@@ -110,7 +110,7 @@ def test_an_obj_reads_the_same_however_it_was_saved(tmp_path, encode):
             "ply\nformat binary_little_endian 1.0\nelement vertex 4000000000\nend_header\n",
             "truncated",
         ),
-        ("model.fbx", "x", "use .obj"),
+        ("model.fbx", "x", "an FBX file.*export it as glTF"),
     ],
 )
 def test_a_bad_mesh_is_named(tmp_path, name, text, message):

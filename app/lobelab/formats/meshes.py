@@ -1,26 +1,22 @@
-"""OBJ, PLY and glTF meshes through trimesh, made ready to shade."""
+"""Any mesh, by way of formats/geometry and formats/gltf, made ready to shade."""
 
-import io
-import json
-import logging
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
-from urllib.parse import unquote
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lobelab.errors import LobelabError, RepairWarning
-from lobelab.formats.files import as_path, check_readable, read_bytes, stamp
-from lobelab.formats.mesh_text import damaged, plain_obj, plain_ply
+from lobelab.errors import LobelabError, RepairWarning, unknown
+from lobelab.formats import registry
+from lobelab.formats.files import check_readable, stamp
+from lobelab.formats.geometry.triangles import MAX_FILE_BYTES, Indices, Triangles
+from lobelab.formats.sniffing import Contents
 from lobelab.spectra import Doubles
 
-SUFFIXES = (".obj", ".ply", ".gltf", ".glb")
-MAX_FILE_BYTES = 256 << 20
-MAX_TRIANGLES = 4_000_000
+Mask = NDArray[np.bool_]
 
 # Where the file has no normals, faces that meet at more than this keep a hard edge.
 _CREASE = np.cos(np.radians(60))
@@ -36,92 +32,102 @@ class Mesh:
     uvs: Doubles
 
 
-def read_mesh(path: Path) -> Mesh:
-    if path.suffix.lower() not in SUFFIXES:
-        raise LobelabError(f"{path} is not a mesh that Lobelab reads; use {', '.join(SUFFIXES)}")
+def read_triangles(path: Path) -> Triangles:
+    """Those that have an area, in the file's own units."""
     check_readable(path, MAX_FILE_BYTES)
     with np.errstate(all="ignore"):
-        corners = _load_corners(path)
-        positions = corners[..., :3]
-        area = np.linalg.norm(_face_normals(positions), axis=-1)
-    if broken := int((~np.isfinite(positions).all((1, 2))).sum()):
+        stored: Triangles = registry.expect(path, "mesh", "mesh").read(Contents(path), {})
+        area = np.linalg.norm(_face_normals(stored.positions), axis=-1)
+    if broken := int((~np.isfinite(stored.positions).all((1, 2))).sum()):
         message = f"{path}: {broken} triangles with NaN or infinite corners were left out"
         warnings.warn(message, RepairWarning, stacklevel=2)
-    corners = corners[np.isfinite(area) & (area > 0)]
-    if not len(corners):
+    if not (kept := np.isfinite(area) & (area > 0)).any():
         raise LobelabError(f"{path} has no triangles; export it as a mesh with faces")
+    if kept.all():
+        return stored
+    arrays = {name: v[kept] for name, v in vars(stored).items() if isinstance(v, np.ndarray)}
+    return replace(stored, **arrays)
 
-    positions = corners[..., :3]
-    positions = positions - (positions.min((0, 1)) + positions.max((0, 1))) / 2
-    positions /= np.linalg.norm(positions, axis=-1).max()
-    normals, uvs = corners[..., 3:6], corners[..., 6:8]
-    missing = ~(np.linalg.norm(normals, axis=-1, keepdims=True) > 1e-6)
-    if missing.any():
-        normals = np.where(missing, _smooth_normals(positions), normals)
-    normals = _unit(normals)
-    mapped = np.isfinite(uvs).all((1, 2))[:, None, None]
-    uvs = np.where(mapped, uvs, _spherical_uvs(positions))
-    # Without a texture layout, tangents follow the lines of latitude, as on the sphere.
-    latitude = np.dstack([np.cross([0, 1, 0], normals), np.ones(normals.shape[:2])])
-    tangents = np.where(mapped, _tangents(positions, normals, uvs), latitude)
+
+def read_mesh(path: Path) -> Mesh:
+    stored = read_triangles(path)
+    with np.errstate(all="ignore"):
+        positions = stored.positions
+        positions = positions - (positions.min((0, 1)) / 2 + positions.max((0, 1)) / 2)
+        positions /= np.abs(positions).max()  # first, so that the squares cannot overflow
+        positions /= np.linalg.norm(positions, axis=-1).max()
+        smooth = partial(_smooth_normals, positions, stored.smoothing)
+        normals = _unit(_completed(stored.normals, _is_direction, smooth))
+        uvs = _completed(stored.uvs, _is_layout, partial(_spherical_uvs, positions))
+
+        def derived() -> Doubles:
+            # Without a texture layout, tangents follow the lines of latitude, as on the sphere.
+            latitude = np.dstack([np.cross([0, 1, 0], normals), np.ones(normals.shape[:2])])
+            if stored.uvs is None:
+                return latitude
+            return np.where(_is_layout(stored.uvs), _tangents(positions, normals, uvs), latitude)
+
+        tangents = _completed(stored.tangents, _is_direction, derived)
     return Mesh(*(a.reshape(-1, a.shape[-1]) for a in (positions, normals, tangents, uvs)))
 
 
 def describe(path: Path, options: Mapping[str, str]) -> dict[str, str]:
-    return {"triangles": f"{len(read_mesh(path).positions) // 3:,}"}
+    if options:
+        raise unknown("option of a mesh", min(options), ())
+    stored = read_triangles(path)
+
+    def source(values: Doubles | None, otherwise: str) -> str:
+        if values is None:
+            return otherwise
+        return "the file's" + f"; where it has none, {otherwise}" * bool(np.isnan(values).any())
+
+    smoothing = "smooth up to 60 degrees" if stored.smoothing is None else "by its smoothing groups"
+    extent = stored.positions.max((0, 1)) - stored.positions.min((0, 1))
+    return {
+        "triangles": f"{len(stored.positions):,}",
+        "size": " x ".join(f"{side:.4g}" for side in extent) + ", scaled into the unit sphere",
+        **stored.facts,
+        "normals": source(stored.normals, smoothing),
+        "texture layout": source(stored.uvs, "spherical"),
+        "tangents": source(stored.tangents, "from the texture layout"),
+    }
 
 
 def mesh_files(path: Path) -> tuple[Path, ...]:
     """The file, and the buffers that a glTF file keeps beside it."""
-    return (path, *_buffers(path, stamp(path))) if path.suffix.lower() == ".gltf" else (path,)
+    is_gltf = path.suffix.lower() in (".gltf", ".glb")
+    return (path, *_buffers(path, stamp(path))) if is_gltf else (path,)
 
 
 @lru_cache(maxsize=8)
 def _buffers(path: Path, _stamp: object) -> list[Path]:
+    from lobelab.formats.gltf.document import Document
+
     try:
-        uris = [buffer["uri"] for buffer in json.loads(read_bytes(path, MAX_FILE_BYTES))["buffers"]]
-        return [path.parent / as_path(unquote(uri)) for uri in uris if not uri.startswith("data:")]
-    except (LobelabError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        document = Document(path)
+        with document.checked():
+            uris = [buffer["uri"] for buffer in document.json["buffers"] if "uri" in buffer]
+            return [file for uri in uris if (file := document.file_of(uri))]
+    except LobelabError:
         return []  # reading the mesh says what is wrong
 
 
-def _load_corners(path: Path) -> Doubles:
-    """(faces, 3, 8): position, normal and uv, with NaN for what the file does not give."""
-    import trimesh
-
-    logging.getLogger("trimesh").setLevel(logging.CRITICAL)
-    kind = path.suffix.lower()[1:]
-    source: Any = str(path)
-    if kind == "obj":
-        source = io.StringIO(plain_obj(path, MAX_FILE_BYTES))
-    elif kind == "ply":
-        source = io.BytesIO(plain_ply(path, MAX_FILE_BYTES))
-    try:
-        scene = trimesh.load_scene(
-            source, kind, process=False, skip_materials=kind in ("obj", "ply")
-        )
-        placed = [scene.graph[node] for node in scene.graph.nodes_geometry]
-        parts = [(matrix, scene.geometry[name]) for matrix, name in placed]
-        parts = [(matrix, part) for matrix, part in parts if len(getattr(part, "faces", ()))]
-        if (count := sum(len(part.faces) for _, part in parts)) > MAX_TRIANGLES:
-            raise LobelabError(f"{path} has {count:,} triangles; the limit is {MAX_TRIANGLES:,}")
-        return np.concatenate([np.empty((0, 3, 8)), *(_corners(*part) for part in parts)])
-    except LobelabError:
-        raise
-    except Exception as error:  # trimesh lets through whatever its parsers raise
-        cause = " ".join(str(error).split())[:100] or type(error).__name__
-        raise damaged(path, cause) from None
+def _completed(
+    given: Doubles | None, is_usable: Callable[[Doubles], Mask], otherwise: Callable[[], Doubles]
+) -> Doubles:
+    if given is None:
+        return otherwise()
+    usable = is_usable(given)
+    return given if usable.all() else np.where(usable, given, otherwise())
 
 
-def _corners(matrix: Doubles, part: Any) -> Doubles:
-    columns = np.full((len(part.vertices), 8), np.nan)
-    columns[:, :3] = part.vertices @ matrix[:3, :3].T + matrix[:3, 3]
-    if "vertex_normals" in part._cache:  # only the file's own; trimesh would smooth hard edges
-        columns[:, 3:6] = part.vertex_normals @ np.linalg.pinv(matrix[:3, :3])
-    uv = getattr(part.visual, "uv", None)
-    if uv is not None and len(uv) == len(columns):
-        columns[:, 6:8] = uv[:, :2]
-    return np.asarray(columns[part.faces])
+def _is_direction(vectors: Doubles) -> Mask:
+    length = np.linalg.norm(vectors[..., :3], axis=-1, keepdims=True)
+    return np.asarray((length > 1e-6) & np.isfinite(length + vectors[..., -1:]))
+
+
+def _is_layout(uvs: Doubles) -> Mask:
+    return np.asarray((np.abs(uvs) < 1e30).all((1, 2)))[:, None, None]
 
 
 def _unit(vectors: Doubles) -> Doubles:
@@ -140,12 +146,15 @@ def _summed_where_equal(keys: Doubles, per_face: Doubles) -> Doubles:
     return np.array(sums, np.float64).T[group].reshape(-1, 3, 3)
 
 
-def _smooth_normals(positions: Doubles) -> Doubles:
+def _smooth_normals(positions: Doubles, groups: Indices | None) -> Doubles:
     faces = _unit(_face_normals(positions))
-    smooth = _unit(_summed_where_equal(positions, faces))
+    group = np.broadcast_to(-1 if groups is None else groups[:, None, None], (len(faces), 3, 1))
+    keys = positions if groups is None else np.dstack([positions, group])
+    smooth = _unit(_summed_where_equal(keys, faces))
     # A corner is on a crease if some face there is far from the mean, by half the crease angle.
     agreement = (smooth * faces[:, None]).sum(-1, keepdims=True)
-    return np.where(agreement > np.sqrt((1 + _CREASE) / 2), smooth, faces[:, None])
+    least = np.where(group > 0, 0, np.sqrt((1 + _CREASE) / 2))
+    return np.where((agreement > least) & (group != 0), smooth, faces[:, None])
 
 
 def _spherical_uvs(positions: Doubles) -> Doubles:

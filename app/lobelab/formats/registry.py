@@ -55,8 +55,12 @@ def _image(
     return Format(name, kind, suffixes, recognises, f"rasters.{reader}", "environments.describe")
 
 
-def _mesh(name: str, suffixes: str, recognises: Recogniser) -> Format:
-    return Format(name, "mesh", suffixes, recognises, describer="meshes.describe")
+def _mesh(name: str, suffixes: str, recognises: Recogniser | str, reader: str) -> Format:
+    return Format(name, "mesh", suffixes, recognises, reader, "meshes.describe")
+
+
+def _is_ply(file: Contents) -> object:
+    return file.head.startswith((b"ply\n", b"ply\r")) or re.match(r"\s*ply\s+format\s", file.start)
 
 
 def _xml(root: str) -> Recogniser:
@@ -125,8 +129,9 @@ FORMATS = (
     _image("a WebP image", "image", ".webp", lambda f: re.match(rb"RIFF[\s\S]{4}WEBP", f.head)),
     _image("a BMP image", "image", ".bmp", lambda f: re.match(rb"BM[\s\S]{4}\0{4}", f.head)),
     _image("a Targa image", "image", ".tga", lambda f: f.suffix == ".tga" and not f.is_text),
-    _mesh("a binary glTF file", ".glb", magic(b"glTF")),
-    _mesh("a PLY mesh", ".ply", magic(b"ply\n", b"ply\r")),
+    _mesh("a binary glTF file", ".glb", magic(b"glTF"), "gltf.scene.read_gltf"),
+    _mesh("a PLY mesh", ".ply", _is_ply, "geometry.ply.read_ply"),
+    _mesh("an STL mesh", ".stl", "geometry.stl.is_stl", "geometry.stl.read_stl"),
     _foreign("a PDF document", ".pdf", magic(b"%PDF")),
     _foreign("a USDZ archive", ".usdz", lambda file: file.suffix == ".usdz", _AS_GLTF),
     _foreign(
@@ -171,8 +176,13 @@ FORMATS = (
     ),
     Format("an ALTA file", "data", ".alta", _is_alta, "measured.alta.read", advice="has #DIM"),
     # Text with a signature
-    _mesh("a glTF file", ".gltf", _json("(?:asset|accessors|bufferViews)")),
-    _mesh("an OBJ mesh", ".obj", lambda file: file.suffix == ".obj" and file.is_text),
+    _mesh("a glTF file", ".gltf", _json("(?:asset|accessors|bufferViews)"), "gltf.scene.read_gltf"),
+    _mesh(
+        "an OBJ mesh",
+        ".obj",
+        lambda file: file.suffix == ".obj" and file.is_text,
+        "geometry.obj.read_obj",
+    ),
     _foreign("a MaterialX document", ".mtlx", _xml("materialx"), _BY_HAND),
     _foreign("a Wavefront material", ".mtl", in_start(r"^[ \t]*newmtl[ \t]"), _BY_HAND),
     _foreign("a Unity material", ".mat", in_start(r"\A%YAML.*\n%TAG !u!"), _BY_HAND),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from imgui_bundle import ImVec2, imgui
 
-from lobelab.formats import meshes
+from lobelab.formats.registry import suffixes_of
 from lobelab.render.camera import light_through
 from lobelab.render.scene import PROJECTIONS, SHAPES, View, replaced_item
 from lobelab.viewer import widgets
@@ -77,7 +77,7 @@ def view_menu(bench: Workbench, index: int) -> None:
         if imgui.menu_item(shape, "", shape == view.shape)[0]:
             show(shape)
     if imgui.menu_item_simple("A mesh..."):
-        bench.files.ask_open("Open a mesh", meshes.SUFFIXES, partial(session.open_mesh, index))
+        bench.files.ask_open("Open a mesh", suffixes_of("mesh"), partial(session.open_mesh, index))
     imgui.separator()
     for projection in PROJECTIONS:
         if imgui.menu_item(projection, "", projection == view.projection)[0]:

@@ -53,7 +53,7 @@ def read_page(path: Path, page: int) -> Raster:
                 image.seek(page)
                 check_size(path, *image.size)
                 stored = _stored(path, image)
-                if image.format != "TIFF":  # which Pillow has turned already
+                if "exif" in image.info and image.format != "TIFF":  # Pillow turns a TIFF itself
                     stored = upright(stored, image.getexif().get(_ORIENTATION))
                 return raster_of(stored, _color_space(path, image))
     except UnidentifiedImageError:

@@ -1,11 +1,7 @@
 """OpenEXR. The library decodes the channels; their layers, windows and colours are read here."""
 
-import io
-import os
 import re
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +10,7 @@ import numpy as np
 
 from lobelab.errors import LobelabError
 from lobelab.formats.rasters import color
-from lobelab.formats.rasters.raster import MAX_PIXELS, ImageOptionError, Raster, check_size
+from lobelab.formats.rasters.raster import MAX_PIXELS, ImageOptionError, Raster, check_size, quietly
 from lobelab.formats.sniffing import Contents
 from lobelab.values import Floats
 
@@ -59,7 +55,7 @@ def read_exr(file: Contents, options: Mapping[str, str]) -> Raster:
 
     path, layer = file.path, options.get("layer")
     try:
-        with _quietly():
+        with quietly():
             headers = OpenEXR.File(str(path), header_only=True)
             layers = _layers(path, [part.header for part in headers.parts])
             name = _chosen(path, layers, layer)
@@ -212,19 +208,3 @@ def _color_space(header: Any) -> color.ColorSpace:
         is_srgb = name.startswith("srgb_rec709")
         return color.SRGB if is_srgb else color.unknown_space(f"the colorInteropID {name[:40]!r}")
     return color.LINEAR
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """OpenEXR prints its own account of a damaged file, from C and from Python."""
-    with ExitStack() as stack:
-        # A stream that Python started without, as under pythonw, has no descriptor to borrow.
-        for descriptor, stream in ((1, sys.__stdout__), (2, sys.__stderr__)):
-            if stream is not None:
-                original = os.dup(descriptor)
-                stack.callback(os.close, original)
-                stack.callback(os.dup2, original, descriptor)
-                with open(os.devnull, "wb") as sink:  # noqa: PTH123
-                    os.dup2(sink.fileno(), descriptor)
-        stack.enter_context(redirect_stdout(io.StringIO()))
-        yield

@@ -1,6 +1,10 @@
 """An image as its file stores it."""
 
-from collections.abc import Sequence
+import io
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -67,3 +71,19 @@ def upright(pixels: NDArray[Any], orientation: object) -> NDArray[Any]:
     rows = -1 if orientation in (3, 4, 7, 8) else 1
     columns = -1 if orientation in (2, 3, 6, 7) else 1
     return pixels[::rows, ::columns]
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """OpenEXR and libtiff print their own account of a damaged file, from C and from Python."""
+    with ExitStack() as stack:
+        # A stream that Python started without, as under pythonw, has no descriptor to borrow.
+        for descriptor, stream in ((1, sys.__stdout__), (2, sys.__stderr__)):
+            if stream is not None:
+                original = os.dup(descriptor)
+                stack.callback(os.close, original)
+                stack.callback(os.dup2, original, descriptor)
+                with open(os.devnull, "wb") as sink:  # noqa: PTH123
+                    os.dup2(sink.fileno(), descriptor)
+        stack.enter_context(redirect_stdout(io.StringIO()))
+        yield

@@ -24,11 +24,13 @@ from lobelab.formats.rasters.raster import (
     Raster,
     check_size,
     damaged,
+    quietly,
     upright,
 )
 from lobelab.formats.sniffing import Contents
 
 _LOSSLESS = (1, 5, 8, 32946, 32773, 34925, 50000)  # none, LZW, Deflate twice, PackBits, LZMA, Zstd
+_FAX_AND_JPEG = (2, 3, 4, 6, 7, 32771, 32809)
 _KINDS = {1: "u", 3: "f"}  # by SampleFormat
 _MAX_PAGES = 1000
 _MAX_SAMPLES = 8
@@ -40,7 +42,7 @@ def read_tiff(file: Contents, options: Mapping[str, str]) -> Raster:
     path, layer = file.path, options.get("layer")
     data = read_bytes(path, MAX_FILE_BYTES)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), quietly():
             warnings.simplefilter("ignore")  # Pillow's, of tags that it does not expect
             pages = _pages(data)
             if layer is None and len(pages) == 1:
@@ -51,7 +53,7 @@ def read_tiff(file: Contents, options: Mapping[str, str]) -> Raster:
             tags = pages[layer]
             check_size(path, tags["ImageWidth"], tags["ImageLength"])
             if max(_several(tags, "BitsPerSample", 1)) <= 8 and _kind(path, tags) == "u":
-                raster = read_page(path, int(layer) - 1)
+                raster = _shallow(path, tags, int(layer) - 1)
             else:
                 raster = _deep(path, data, tags)
     except (
@@ -106,6 +108,17 @@ def _unread(path: Path, what: str) -> LobelabError:
     return LobelabError(f"{path} is a TIFF with {what}, which is not read; save it as RGB or EXR")
 
 
+def _shallow(path: Path, tags: Tags, page: int) -> Raster:
+    bits, is_color = _several(tags, "BitsPerSample", 1)[0], tags.get("SamplesPerPixel", 1) > 1
+    if bits not in ((8,) if is_color else (1, 2, 4, 8)):
+        raise _unread(path, f"{bits} bits a sample")
+    if (compression := tags.get("Compression", 1)) not in (*_LOSSLESS, *_FAX_AND_JPEG):
+        raise _unread(path, f"Compression {compression}")
+    if "TileWidth" in tags and "TileOffsets" not in tags:
+        raise _unread(path, "tiles in the layout from before TIFF 6")
+    return read_page(path, page)
+
+
 def _deep(path: Path, data: bytes, tags: Tags) -> Raster:
     kind, bits = _kind(path, tags), set(_several(tags, "BitsPerSample", 1))
     photometric, samples = tags.get("PhotometricInterpretation", 1), tags.get("SamplesPerPixel", 1)
@@ -129,7 +142,11 @@ def _deep(path: Path, data: bytes, tags: Tags) -> Raster:
         if kind == "f" and space.curve:  # writers attach a display's profile to linear floats too
             space = color.unknown_space("floats, which are mostly linear, and a curved ICC profile")
     # Array libraries write RGB as three grey samples.
-    return raster_of(stored[..., :4], space)
+    raster = raster_of(stored[..., :4], space)
+    if kind == "u" and raster.alpha is not None and _several(tags, "ExtraSamples", 0) == (1,):
+        alpha = raster.alpha[..., None]  # premultiplied, which Pillow undoes at 8 bits
+        np.divide(raster.pixels, alpha, out=raster.pixels, where=alpha > 0)
+    return raster
 
 
 def _samples(path: Path, data: bytes, tags: Tags, dtype: np.dtype[Any], count: int) -> NDArray[Any]:

@@ -1,0 +1,1 @@
+"""A reader for each mesh format. Each gives `Triangles`, in the file's own units."""
