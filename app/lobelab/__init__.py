@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from lobelab.render.api import render as render
     from lobelab.render.api import thumbnail as thumbnail
     from lobelab.render.scene import Environment as Environment
+    from lobelab.render.scene import Ground as Ground
     from lobelab.render.scene import Light as Light
     from lobelab.render.scene import Map as Map
 
@@ -53,7 +54,7 @@ _HOMES = {
     **dict.fromkeys(("models", "terms"), "catalog.library"),
     **dict.fromkeys(("GraphicsError", "LobelabError", "RepairWarning", "ShaderError"), "errors"),
     **dict.fromkeys(("Material", "Samples"), "material"),
-    **dict.fromkeys(("Environment", "Light", "Map"), "render.scene"),
+    **dict.fromkeys(("Environment", "Ground", "Light", "Map"), "render.scene"),
 }
 
 __all__ = sorted(_HOMES)

@@ -33,6 +33,19 @@ vec3 filmic(vec3 light) {
     return x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14);
 }
 
+// Sobotka's AgX, with Wrensch's 2023 polynomial for its curve, between the Rec. 2020 primaries as in
+// Blender. Mixing the channels before the curve takes a bright colour to white without turning its hue.
+vec3 agx(vec3 light) {
+    const mat3 TO_REC2020 = mat3(0.6274, 0.0691, 0.0164, 0.3293, 0.9195, 0.0880, 0.0433, 0.0114, 0.8956);
+    const mat3 INSET = mat3(0.856627, 0.137319, 0.111898, 0.095121, 0.761242, 0.076799, 0.048252, 0.101439, 0.811302);
+    const mat3 OUTSET = mat3(1.127101, -0.141330, -0.141330, -0.110607, 1.157824, -0.110607, -0.016494, -0.016494, 1.251936);
+    const float STOPS_UNDER_GREY = 10.0, STOPS = 16.5;
+    vec3 stops = log2(max(INSET * (TO_REC2020 * light), 1e-10) / 0.18);
+    vec3 x = clamp((stops + STOPS_UNDER_GREY) / STOPS, 0.0, 1.0);
+    vec3 curve = -0.00232 + x * (0.1191 + x * (0.4298 + x * (-6.868 + x * (31.96 + x * (-40.14 + x * 15.5)))));
+    return inverse(TO_REC2020) * pow(max(OUTSET * curve, 1e-10), vec3(2.2));
+}
+
 vec3 srgb(vec3 c) { return mix(12.92 * c, 1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, c)); }
 
 void main() {
@@ -46,6 +59,7 @@ void main() {
     }
     vec3 c = clamp(gain * light.rgb, 0.0, 1e9);
     c = tonemap == 1 ? neutral(c) : tonemap == 2 ? c / (1.0 + c) : tonemap == 3 ? filmic(c) : c;
+    if (tonemap == 4) { c = max(agx(c), 0.0); }
     c += backdrop * max(1.0 - light.a, 0.0) * mix(vec3(1.0, 1.05, 1.2), vec3(0.35, 0.37, 0.42), place.y);
 
     // Magenta marks NaN and infinity, which a clamp would pass off as black or white.

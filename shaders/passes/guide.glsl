@@ -1,6 +1,6 @@
 // How much each cluster of light samples gives to each tile of the picture (a row), squared. A pixel
 // holds four clusters, which share the work of finding the surface.
-// @param choice shape = sphere [sphere, plane, slab]
+// @param choice shape = sphere [sphere, plane, slab, ball]
 // @param choice component = eval [eval, diffuse, specular]
 // @param switch dispersive = false
 // @param switch bumped = false

@@ -1,8 +1,10 @@
 // The picture: adds a batch of samples of the reflection equation to each pixel. Alpha counts the
 // samples that met the object. See docs/rendering.md.
-// @param choice shape = sphere [sphere, plane, slab, mesh]
+// @param choice shape = sphere [sphere, plane, slab, ball, mesh]
 // @param choice transport = surface [surface, interior, subsurface]
 // @param choice component = eval [eval, diffuse, specular, d, g, f]
+// @param switch staged = false: Light bounces between surfaces: there is a ground, or it is the ball.
+// @param switch ground = false
 // @param switch environment = false
 // @param switch lights = true
 // @param switch sized_lights = true
@@ -37,7 +39,9 @@ vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
 }
 #endif
 
-#if transport == interior
+#if staged
+#include "passes/stage/paths.glsl"
+#elif transport == interior
 #include "passes/interior.glsl"
 #elif transport == subsurface
 #include "passes/walks.glsl"
@@ -71,14 +75,18 @@ vec3 background(int hits) {
 
 void main() {
     // llvmpipe runs both sides of every branch, so only a loop's length can save it work.
+#if ground
+    int count = sample_count;
+#else
     int count = pixel_may_hit(camera_ray(vec2(0.5))) ? sample_count : 0;
+#endif
     uvec4 key = hashed(uvec4(uvec2(gl_FragCoord.xy), seed, 3u));
 #if media
     brdf_lobelab_walked = true;
 #endif
     Tally tally = sampled(count, key);
     total = tally.sum;
-#if media && component != specular
+#if media && component != specular && !staged
     total.rgb += walked_sum(count, key);
 #endif
 #if environment

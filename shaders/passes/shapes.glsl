@@ -89,6 +89,8 @@ Surface first_hit(Ray ray) {
     float entry = max(near.x, max(near.y, near.z));
     return surface_at(ray.origin + entry * ray.direction, entry < distance_to_exit(ray));
 }
+#elif shape == ball
+#include "passes/stage/ball.glsl"
 #elif shape == plane
 bool pixel_may_hit(Ray centre) { return true; }
 

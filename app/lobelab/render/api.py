@@ -24,6 +24,7 @@ from lobelab.render.scene import (
     MAX_SAMPLES,
     Display,
     Environment,
+    Ground,
     Light,
     Shot,
     View,
@@ -51,16 +52,19 @@ def render(
     component: str = "all",
     maps: Mapping[str, Map | PathLike | None] | None = None,
     precision: str | None = None,
+    ground: Ground | float | Sequence[float] | None = None,
     progress: Progress | None = None,
 ) -> Floats:
     """A linear picture, (height, width, 3), with row 0 at the top.
 
-    shape: "sphere", "plane", "slab" or a mesh file. size: (width, height).
+    shape: "sphere", "plane", "slab", "ball" (a shader ball) or a mesh file. size: (width, height).
     light: (azimuth, elevation) in degrees, a `Light`, several, or None.
-    view: (azimuth, elevation); (0, 0) by default, but towards the light for a plane or a slab.
+    view: (azimuth, elevation); by default (0, 0), (0, 16) for the ball, and towards the light for a
+        plane or a slab.
     env: a built-in's name, a file, an array or an `Environment`.
     maps: images by the name of a parameter, or "normal" or "rotation", over the material's own.
     precision: "half" emulates fp16 for `mediump` and the like, or for everything if there is none.
+    ground: the albedo of an endless matte floor at y = -1, grey or RGB, or a `Ground`.
     progress: called now and then with the fraction that is done.
     """
     shot = shot_of(
@@ -76,6 +80,7 @@ def render(
         component,
         maps,
         precision,
+        ground,
     )
     return radiance([shot], size, samples, progress)
 
@@ -93,6 +98,7 @@ def shot_of(
     component: str = "all",
     maps: Any = None,
     precision: str | None = None,
+    ground: Any = None,
 ) -> Shot:
     """The shot that `render`'s arguments describe."""
     material, lights = as_material(material), _lights(light)
@@ -104,7 +110,8 @@ def shot_of(
         camera = replace(camera, azimuth=azimuth, elevation=elevation)
     environment = env if env is None or isinstance(env, Environment) else Environment(env)
     component = values.one_of("component", component, material.components)
-    return Shot(material, camera, lights, environment, component, seed, precision)
+    floor = ground if ground is None or isinstance(ground, Ground) else Ground(ground)
+    return Shot(material, camera, lights, environment, component, seed, precision, floor)
 
 
 def radiance(

@@ -17,7 +17,9 @@ DISTANCE = 4.0
 SLAB_HALF_WIDTH = 1.0
 
 # The tangent of half the field of view across the frame's shorter side, at zoom 1.
-_SPREAD = {"sphere": 0.29, "plane": 0.6, "slab": 0.38}
+_SPREAD = {"sphere": 0.29, "plane": 0.6, "slab": 0.38, "ball": 0.31}
+
+_SHELL_CENTRE, _SHELL_RADIUS = (0, 0.14, 0), 0.86  # SHELL in passes/stage/ball.glsl
 
 
 def direction(azimuth: float, elevation: float) -> Vector:
@@ -97,6 +99,8 @@ def light_through(view: View, size: tuple[float, float], x: float, y: float) -> 
     origin, ray = Camera.of(view, size).ray(x, y)
     if view.shape in ("plane", "slab"):
         return angles(np.array([ray[0], abs(ray[1]), ray[2]]))
+    if view.shape == "ball":
+        origin = (origin - _SHELL_CENTRE) / _SHELL_RADIUS
     nearest = origin - (origin @ ray) * ray
     reach = min(float(np.linalg.norm(nearest)), 0.995)  # beyond the rim, the light stays behind it
     normal = (

@@ -52,6 +52,11 @@ class EnvironmentMap:
             self._drawn = wanted
         return uniforms | {"light_table": self._table.texture}
 
+    def pixels(self) -> Floats:
+        """Read back, since few pictures need them again and a file's can be large."""
+        texture = self._textures["env_radiance"]
+        return np.frombuffer(texture.read(), np.float32).reshape(texture.height, texture.width, 3)
+
     def release(self) -> None:
         self._table.release()
         for texture in self._textures.values():

@@ -26,6 +26,7 @@ from lobelab.render.program_choices import (
 )
 from lobelab.render.scene import TONEMAPS, Display, Environment, Shot
 from lobelab.render.sequences import pixel_offsets
+from lobelab.render.stage import stage_uniforms
 from lobelab.render.tiles import Tiles
 from lobelab.render.wavelengths import spectrum
 from lobelab.values import Floats
@@ -128,6 +129,7 @@ class Film:
         uniforms = (
             self._fixed
             | map_uniforms(device, shot)
+            | stage_uniforms(device, shot)
             | material_uniforms(device, shot.material.shading)
         )
         if shot.environment and self._choices["environment"]:

@@ -40,7 +40,7 @@ class Importance:
         # From radiance to density per solid angle: a threshold and a scale.
         self.density = (least, 1 / (2 * math.pi**2 * total))
 
-        y, x = _hilbert_curve(max(rows - 1, (columns - 1) // 2).bit_length())
+        y, x = hilbert_curve(max(rows - 1, (columns - 1) // 2).bit_length())
         self._order = (y * columns + x)[(y < rows) & (x < columns)]
         self._shares = np.cumsum(weights.ravel()[self._order]) / weights.sum()
         self._shares[-1] = 1
@@ -98,7 +98,7 @@ def _channel_sum(pixels: Floats) -> Any:
 
 
 @cache
-def _hilbert_curve(order: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+def hilbert_curve(order: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """The rows and columns of a walk through two squares side by side, each 2**order wide."""
     y = x = np.zeros(1, np.int32)
     for side in (1 << level for level in range(order)):

@@ -17,6 +17,7 @@ from lobelab.render.scene import Shot
 BATCH = 16  # MOST_SAMPLES in passes/stream.glsl
 _BATCH_OF_LONG_PATHS = 2  # between opaque parts, each branch of a path may take all its 128 bounces
 _ENVIRONMENT_SAMPLES = 4  # at most; see passes/light_samples.glsl
+_VERTICES_ON_STAGE = 8  # on the material, in a path that is longer than most
 
 # Evaluations of a model in one draw call. Of llvmpipe's 65,535 turns, these leave each over 500, or
 # over the 2,000 that the docs promise a user's shader.
@@ -46,6 +47,8 @@ def pass_choices(shot: Shot, interiors: Interiors, tailored: bool) -> dict[str, 
     return {
         "shape": shape,
         "transport": transport,
+        "staged": shot.is_staged,
+        "ground": shot.shows_ground,
         "media": interiors.scattering > 0,
         "several_interiors": transport == "interior" and interiors.transparent > 1,
         "two_sided": interiors.two_sided,
@@ -73,6 +76,7 @@ def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
         return 1
     directions = 1 + len(shot.lights) + (_ENVIRONMENT_SAMPLES if choices["environment"] else 0)
     calls = _CALLS_WITH_LONG_LOOPS if _has_long_loops(material) else _CALLS
+    directions *= _VERTICES_ON_STAGE if shot.is_staged and _has_long_loops(material) else 1
     affordable = max(calls // (directions * _models_in(material)), 1)
     most = _BATCH_OF_LONG_PATHS if choices["two_sided"] else BATCH
     return min(1 << affordable.bit_length() - 1, most)
@@ -80,7 +84,8 @@ def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
 
 def may_take_long(shot: Shot, choices: dict[str, Any]) -> bool:
     """Whether one pixel of one draw call may run to thousands of turns."""
-    return choices["transport"] != "surface" or choices["media"] or _has_long_loops(shot.material)
+    has_paths = choices["transport"] != "surface" or choices["media"] or choices["staged"]
+    return has_paths or _has_long_loops(shot.material)
 
 
 def _has_long_loops(material: Material) -> bool:
@@ -88,7 +93,7 @@ def _has_long_loops(material: Material) -> bool:
 
 
 def _has_inside(shot: Shot) -> bool:
-    return shot.view.shape in ("sphere", "slab") and not shot.shows_term
+    return shot.view.shape in ("sphere", "slab", "ball") and not shot.shows_term
 
 
 def _models_in(material: Material) -> int:

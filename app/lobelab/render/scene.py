@@ -12,10 +12,11 @@ from lobelab.formats.files import as_path, resolved
 from lobelab.material import COMPONENTS, Material
 from lobelab.render.environments import BUILT_IN, Radiance
 
-SHAPES = ("sphere", "plane", "slab")
+SHAPES = ("sphere", "plane", "slab", "ball")
+PATTERNS = ("none", "checks")
 PROJECTIONS = ("perspective", "orthographic")
 LIGHT_KINDS = ("directional", "point", "disc")
-TONEMAPS = ("none", "neutral", "reinhard", "filmic")
+TONEMAPS = ("none", "neutral", "reinhard", "filmic", "agx")
 COMPARISONS = ("side_by_side", "selected", "wipe", "difference")
 PRECISIONS = ("full", "half")
 
@@ -115,7 +116,7 @@ class View:
         if view.shape in ("plane", "slab"):
             elevation = 24 if view.shape == "plane" else 32
             return replace(view, azimuth=azimuth % 360 - 180, elevation=elevation)
-        return view
+        return replace(view, elevation=16) if view.shape == "ball" else view
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,22 @@ class Environment:
             rotation=values.number("the environment's rotation", self.rotation, -720, 720),
             intensity=values.number("the environment's intensity", self.intensity, 0, 1e6),
             visible=values.truth("visible", self.visible),
+        )
+
+
+@dataclass(frozen=True)
+class Ground:
+    """An endless Lambertian floor at y = -1."""
+
+    albedo: Rgb | float = 0.5  # its mean, if it has a pattern
+    pattern: str = "none"
+
+    def __post_init__(self) -> None:
+        albedo = values.numbers("the ground's albedo", self.albedo, [1, 3], 0, 1)
+        _store(
+            self,
+            albedo=albedo if len(set(albedo)) > 1 else albedo[0],
+            pattern=values.one_of("pattern of the ground", self.pattern, PATTERNS),
         )
 
 
@@ -186,6 +203,7 @@ class Shot:
     component: str = "all"
     seed: int = 0
     precision: str | None = None  # "half" emulates fp16 in the material
+    ground: Ground | None = None
 
     def __post_init__(self) -> None:
         _check_count("lights", self.lights, 0, MAX_LIGHTS)
@@ -207,6 +225,16 @@ class Shot:
         """D, G or F is shown as a value, not as reflected light."""
         return self.component in _TERMS
 
+    @property
+    def shows_ground(self) -> bool:
+        """The plane lies where the ground would."""
+        return self.ground is not None and self.view.shape != "plane" and not self.shows_term
+
+    @property
+    def is_staged(self) -> bool:
+        """Light bounces between surfaces, so that it takes the path tracer of passes/stage."""
+        return self.shows_ground or (self.view.shape == "ball" and not self.shows_term)
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -224,6 +252,7 @@ class Scene:
     samples: int = 1024  # the most that the viewer takes
     seed: int = 0
     precision: str | None = None
+    ground: Ground | None = None
 
     def __post_init__(self) -> None:
         _check_count("materials", self.materials, 1, MAX_MATERIALS)
@@ -299,6 +328,7 @@ class Scene:
             component,
             self.seed,
             self.precision,
+            self.ground,
         )
 
     def shown(self) -> list[tuple[Entry, ...]]:

@@ -11,11 +11,12 @@ from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file, 
 from lobelab.material_files import material_from_table, material_table
 from lobelab.render.environments import Radiance
 from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
-from lobelab.render.scene import PALETTE, Display, Entry, Environment, Light, Scene, View
+from lobelab.render.scene import PALETTE, Display, Entry, Environment, Ground, Light, Scene, View
 
 SESSION_KEY = "session"  # the viewer's notes on a scene that it keeps between runs
 
 _ENTRY_KEYS = ("color", "visible")
+_NAMES_OF_FORMAT_2 = {"ball", "agx", "room", "park"}
 
 
 def scene_at(source: PathLike, tolerated: Faults = ()) -> Scene | None:
@@ -60,7 +61,13 @@ def scene_bytes(scene: Scene, file: Path, session: documents.Table | None = None
     if session:
         return documents.document_bytes(table | {SESSION_KEY: session}, 2)
     version = max(format_of(entry, (*_ENTRY_KEYS, "maps")) for entry in table["materials"])
-    return documents.document_bytes(table, max(version, 2) if scene.precision else version)
+    return documents.document_bytes(table, max(version, 2) if _needs_format_2(scene) else version)
+
+
+def _needs_format_2(scene: Scene) -> bool:
+    names: set[object] = {view.shape for view in scene.views} | {scene.display.tonemap}
+    names |= {scene.environment.source} if scene.environment else set()
+    return bool(scene.precision or scene.ground or names & _NAMES_OF_FORMAT_2)
 
 
 def _scene(document: documents.Table, folder: Path, tolerated: Faults) -> Scene:
@@ -75,7 +82,7 @@ def _scene(document: documents.Table, folder: Path, tolerated: Faults) -> Scene:
             table[key] = tuple(
                 _value(kind, item, folder) for item in documents.array(key, table[key])
             )
-    for key, single in (("environment", Environment), ("display", Display)):
+    for key, single in (("environment", Environment), ("display", Display), ("ground", Ground)):
         if key in table:
             table[key] = _value(single, table[key], folder)
     return Scene(**table)

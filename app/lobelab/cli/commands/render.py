@@ -21,11 +21,13 @@ from lobelab.material_files import open_material
 from lobelab.render.environments import BUILT_IN
 from lobelab.render.scene import (
     LIGHT_KINDS,
+    PATTERNS,
     PRECISIONS,
     PROJECTIONS,
     TONEMAPS,
     Entry,
     Environment,
+    Ground,
     Light,
     Scene,
     View,
@@ -57,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("camera")
     options.add_file(
-        group, "--shape", help="sphere (default), plane, slab, or an OBJ, PLY or glTF file"
+        group, "--shape", help="sphere (default), plane, slab, ball, or an OBJ, PLY or glTF file"
     )
     group.add_argument(
         "--size", metavar="WxH", help="of each picture (default 512, or 192 in a sweep)"
@@ -88,6 +90,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--background", choices=("visible", "plain"), help="whether the environment shows"
     )
+
+    group = parser.add_argument_group("ground")
+    group.add_argument(
+        "--ground",
+        nargs="?",
+        const=str(Ground.albedo),
+        metavar="ALBEDO",
+        help="an endless matte floor, with shadows: grey (default 0.5), R,G,B or none",
+    )
+    group.add_argument("--ground-pattern", choices=PATTERNS)
 
     group = parser.add_argument_group("picture")
     group.add_argument("--samples", metavar="N", help="for each pixel (default 16)")
@@ -153,6 +165,7 @@ def _scene(args: argparse.Namespace) -> Scene:
     scene = replace(
         scene, lights=lights, views=views, environment=_environment(scene, args), display=display
     )
+    scene = replace(scene, ground=_ground(scene, args))
     changed: Scene = _changed(scene, args, "", "samples", "seed", "component", "precision")
     return changed
 
@@ -168,6 +181,19 @@ def _environment(scene: Scene, args: argparse.Namespace) -> Environment | None:
     if args.background:
         environment = replace(environment, visible=args.background == "visible")
     changed: Environment = _changed(environment, args, "env_", "rotation", "intensity")
+    return changed
+
+
+def _ground(scene: Scene, args: argparse.Namespace) -> Ground | None:
+    ground = scene.ground
+    if args.ground is not None:
+        is_removed = args.ground.lower() == "none"
+        ground = None if is_removed else replace(ground or Ground(), albedo=args.ground)
+    if ground is None:
+        if args.ground_pattern:
+            raise LobelabError("there is no ground to put a pattern on; add one with --ground")
+        return None
+    changed: Ground = _changed(ground, args, "ground_", "pattern")
     return changed
 
 

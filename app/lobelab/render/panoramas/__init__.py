@@ -1,0 +1,1 @@
+"""The built-in environments, each computed as a latitude-longitude image."""
