@@ -109,14 +109,19 @@ class View:
         )
 
     @staticmethod
-    def of(shape: str | Path, lights: tuple[Light, ...] = ()) -> "View":
-        """The usual view of a shape. That of a flat one faces the light, to catch its reflection."""
+    def of(shape: str | Path, lights: tuple[Light, ...] = (), from_above: bool = False) -> "View":
+        """The usual view of a shape. That of a flat one faces the light, to catch its reflection.
+
+        `from_above` shows the shadow of a round one on the ground.
+        """
         view = View(shape)
         azimuth = (lights[0] if lights else Light()).azimuth
         if view.shape in ("plane", "slab"):
             elevation = 24 if view.shape == "plane" else 32
             return replace(view, azimuth=azimuth % 360 - 180, elevation=elevation)
-        return replace(view, elevation=16) if view.shape == "ball" else view
+        if view.shape == "ball":
+            return replace(view, elevation=16)
+        return replace(view, elevation=20, zoom=0.9) if from_above else view
 
 
 @dataclass(frozen=True)

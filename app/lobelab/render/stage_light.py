@@ -25,7 +25,8 @@ class StageLight:
         sky = whole[: _BLURRED_ROWS // 2]
         # Over a floor, the sky's mirror image gives back what interpolation takes across the horizon.
         self._blurred = [
-            texture_from(device, image, smooth=True) for image in (whole, np.vstack([sky, sky[::-1]]))
+            texture_from(device, image, smooth=True)
+            for image in (whole, np.vstack([sky, sky[::-1]]))
         ]
         for texture in self._blurred:
             texture.repeat_x = True

@@ -85,7 +85,7 @@ class Editing:
         self.edit(lambda scene: replace(scene, **fields))
 
     def set_part(self, name: str, **fields: Any) -> None:
-        """Change fields of the scene's display or environment."""
+        """Change fields of the scene's display, environment or ground."""
         self.edit(lambda scene: replace(scene, **{name: replace(getattr(scene, name), **fields)}))
 
     def set_item(self, name: str, index: int, **fields: Any) -> None:

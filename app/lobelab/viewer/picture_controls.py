@@ -1,6 +1,5 @@
 """What the mouse does in a picture: it moves the light, the camera and the wipe, and sets the view."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -62,9 +61,8 @@ def view_menu(bench: Workbench, index: int) -> None:
     view = views[index]
 
     def show(shape: str | Path) -> None:
-        session.edit(
-            lambda s: replace(s, views=replaced_item(s.views, index, View.of(shape, s.lights)))
-        )
+        usual = View.of(shape, session.scene.lights, from_above=session.scene.ground is not None)
+        session.set(views=replaced_item(views, index, usual))
 
     name = view.shape.stem if isinstance(view.shape, Path) else view.shape
     imgui.push_style_color(imgui.Col_.button, (0.07, 0.07, 0.08, 0.6))

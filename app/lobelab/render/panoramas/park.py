@@ -82,7 +82,9 @@ def _land(azimuth: Floats, elevation: Floats) -> Floats:
     row = np.floor(z / 0.5 + 0.4)
     column = x / 0.8 + row / 2 + 0.3
     stone = np.exp(0.13 * looked_up(field, 37 * row, 53 * np.floor(column)) + 0.08 * mottle)
-    stone *= np.where(((z + 0.2) % 0.5 < 0.03) | (column % 1 < 0.02), np.float32(0.4), np.float32(1))
+    stone *= np.where(
+        ((z + 0.2) % 0.5 < 0.03) | (column % 1 < 0.02), np.float32(0.4), np.float32(1)
+    )
     is_paved = (reach < 5.5) | (abs(x + 0.3 * z) < 1.3)
     lawn = tinted(np.exp(0.25 * mottle), (0.1, 0.14, 0.035))
     pixels = np.where(is_paved[..., None], tinted(stone, (0.33, 0.29, 0.24)), lawn)

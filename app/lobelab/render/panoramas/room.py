@@ -14,7 +14,13 @@ _TRIM = (0.5, 0.46, 0.41)
 _WALNUT = (0.085, 0.04, 0.018)
 _LAMP = (1.0, 0.8, 0.55)
 _BOOKS = np.array(
-    [(0.3, 0.05, 0.03), (0.5, 0.42, 0.3), (0.03, 0.08, 0.15), (0.42, 0.22, 0.05), (0.05, 0.04, 0.04)]
+    [
+        (0.3, 0.05, 0.03),
+        (0.5, 0.42, 0.3),
+        (0.03, 0.08, 0.15),
+        (0.42, 0.22, 0.05),
+        (0.05, 0.04, 0.04),
+    ]
 )
 
 Span = tuple[float, float]
@@ -24,7 +30,8 @@ class _Face:
     """A flat image. x is 0 in its middle; y is the height on a wall, and otherwise as x."""
 
     def __init__(self, color: Color, is_wall: bool = True) -> None:
-        self._bottom, top = (0, _HEIGHT) if is_wall else (-_HALF_WIDTH, _HALF_WIDTH)
+        self._bottom: float = 0 if is_wall else -_HALF_WIDTH
+        top = _HEIGHT if is_wall else _HALF_WIDTH
         self.x, y = (
             (np.arange(round((high - low) * _TEXELS), dtype=np.float32) + 0.5) / _TEXELS + low
             for low, high in ((-_HALF_WIDTH, _HALF_WIDTH), (self._bottom, top))
@@ -39,7 +46,9 @@ class _Face:
 
     def part(self, x: Span, y: Span, margin: float = 0.0) -> Floats:
         rows, columns = (
-            slice(*(max(round((end - origin) * _TEXELS), 0) for end in (low - margin, high + margin)))
+            slice(
+                *(max(round((end - origin) * _TEXELS), 0) for end in (low - margin, high + margin))
+            )
             for (low, high), origin in ((y, self._bottom), (x, -_HALF_WIDTH))
         )
         return self.pixels[rows, columns]
@@ -67,7 +76,9 @@ class _Face:
         foliage = noise(128, 1.2, columns)[:rows, :columns]
         sky = smoothstep(0.14, 0.2, height + 0.06 * foliage)[..., None]
         trees = np.exp(0.5 * foliage)[..., None] * (0.16, 0.19, 0.1)
-        view[:] = radiance * (sky * (1 - height[..., None] * (0.24, 0.16, 0.02)) + (1 - sky) * trees)
+        view[:] = radiance * (
+            sky * (1 - height[..., None] * (0.24, 0.16, 0.02)) + (1 - sky) * trees
+        )
         for axis, count in enumerate(panes):
             for bar in np.arange(1, count) * view.shape[1 - axis] // count:
                 view.swapaxes(0, 1 - axis)[bar - 1 : bar + 2] = _WALNUT
@@ -151,8 +162,14 @@ def _floor() -> _Face:
     plank = np.floor(floor.x / 0.16)
     tones = looked_up(noise(64, 0.0, 1), floor.y / 1.3 + 0.37 * plank, plank)
     grain = looked_up(noise(128, 0.8, 2), floor.y * 4 + 9 * plank, floor.x * _TEXELS)
-    floor.pixels *= (np.exp(0.22 * tones + 0.1 * grain) * (0.5 + 0.5 * (floor.x % 0.16 > 0.02)))[..., None]
-    for margin, color in ((0.2, (0.1, 0.1, 0.11)), (0.12, (0.42, 0.38, 0.32)), (0, (0.2, 0.2, 0.21))):
+    floor.pixels *= (np.exp(0.22 * tones + 0.1 * grain) * (0.5 + 0.5 * (floor.x % 0.16 > 0.02)))[
+        ..., None
+    ]
+    for margin, color in (
+        (0.2, (0.1, 0.1, 0.11)),
+        (0.12, (0.42, 0.38, 0.32)),
+        (0, (0.2, 0.2, 0.21)),
+    ):
         floor.box((-0.7, 1.5), (-1.2, 1.2), color, margin)
     weave = (np.floor(5 * (floor.x + floor.y)) + np.floor(5 * (floor.x - floor.y))) % 2
     floor.pixels[(weave > 0) & (abs(floor.x - 0.4) < 1.1) & (abs(floor.y) < 1.2)] *= 1.9

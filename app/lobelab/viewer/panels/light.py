@@ -1,18 +1,27 @@
-"""The lights and the environment."""
+"""The lights, the environment and the ground."""
 
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 from imgui_bundle import imgui
 
 from lobelab.errors import LobelabError
 from lobelab.formats.registry import suffixes_of
 from lobelab.render.environments import BUILT_IN
-from lobelab.render.scene import DEFAULT_LIGHT_SIZE, LIGHT_KINDS, MAX_LIGHTS, Environment, Light
+from lobelab.render.scene import (
+    DEFAULT_LIGHT_SIZE,
+    LIGHT_KINDS,
+    MAX_LIGHTS,
+    Environment,
+    Ground,
+    Light,
+)
 from lobelab.viewer import widgets
 from lobelab.viewer.workbench import Panel
 
 _A_FILE = "a file..."
+_GROUNDS = {"plain": "none", "checks": "checks"}  # the pattern of each
 
 
 class LightPanel(Panel):
@@ -25,6 +34,9 @@ class LightPanel(Panel):
         imgui.separator()
         with widgets.scoped("environment"):
             self._environment()
+        imgui.separator()
+        with widgets.scoped("ground"):
+            self._ground()
 
     def _chooser(self) -> None:
         widgets.label("Editing", "Dragging in a picture moves the light chosen here.")
@@ -110,3 +122,17 @@ class LightPanel(Panel):
             session.set_part("environment", rotation=rotation)
         if (intensity := row("Intensity", environment.intensity, 0, 20, log=True)) is not None:
             session.set_part("environment", intensity=intensity)
+
+    def _ground(self) -> None:
+        session, ground = self.session, self.session.scene.ground
+        widgets.label("Ground", "A matte floor, with shadows. The plane takes its place.")
+        current = next((k for k, v in _GROUNDS.items() if ground and v == ground.pattern), "none")
+        if chosen := widgets.combo("floor", current, ["none", *_GROUNDS]):
+            albedo = (ground or Ground()).albedo
+            session.set(ground=Ground(albedo, _GROUNDS[chosen]) if chosen in _GROUNDS else None)
+        if ground is None or chosen:
+            return
+        widgets.label("Albedo", "The ground's mean colour. The ball's core is the same, in grey.")
+        color = np.broadcast_to(ground.albedo, 3).tolist()
+        if picked := widgets.color("albedo", color, imgui.calc_item_width()):
+            session.set_part("ground", albedo=picked)
