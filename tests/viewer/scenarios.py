@@ -89,6 +89,7 @@ def dragging_compiles_nothing_and_is_one_step_to_undo(hands):
 
 def the_mouse_moves_the_light_and_the_camera(hands):
     session, ui = hands.session, hands.ui
+    session.set_item("views", 0, elevation=0, zoom=1)
     assert hands.changes_both_pictures(
         lambda: ui.item_drag_with_delta("//Preview/pane0/picture", (-50, 40))
     )

@@ -7,6 +7,7 @@ import numpy as np
 from imgui_bundle import imgui
 
 from lobelab.errors import LobelabError
+from lobelab.formats.images import linear_to_srgb, srgb_to_linear
 from lobelab.formats.registry import suffixes_of
 from lobelab.render.environments import BUILT_IN
 from lobelab.render.scene import (
@@ -16,6 +17,7 @@ from lobelab.render.scene import (
     Environment,
     Ground,
     Light,
+    Rgb,
 )
 from lobelab.viewer import widgets
 from lobelab.viewer.workbench import Panel
@@ -63,21 +65,25 @@ class LightPanel(Panel):
         session, light = self.session, self.session.scene.lights[index]
         changes: dict[str, object] = {}
         row = widgets.slider_row
-        changes["azimuth"] = row(
-            "Azimuth", light.azimuth, -180, 180, "0 is in front, 90 to the right.", "°"
+        widgets.label("Direction", "Azimuth, 0 in front and 90 to the right; then elevation.")
+        gap = imgui.get_style().item_inner_spacing.x
+        half = (imgui.calc_item_width() - gap) / 2
+        imgui.set_next_item_width(half)
+        changes["azimuth"] = widgets.slider("Azimuth", light.azimuth, -180, 180, text="az %.1f°")
+        imgui.same_line(0, gap)
+        imgui.set_next_item_width(half)
+        changes["elevation"] = widgets.slider(
+            "Elevation", light.elevation, -90, 90, text="el %.1f°"
         )
-        changes["elevation"] = row("Elevation", light.elevation, -90, 90, "Above the horizon.", "°")
-        changes["intensity"] = row(
-            "Intensity", light.intensity, 0, 20, "At 1, white Lambert facing it reads 1.", log=True
-        )
+        widgets.label("Intensity", "At 1, white Lambert facing it reads 1.", buttons=1)
+        changes["intensity"] = widgets.slider("Intensity", light.intensity, 0, 20, log=True)
+        changes["color"] = _swatch("color", light.color, "The light's colour")
         if light.kind != "point":
             self._size(index, light)
         if light.kind != "directional":
             changes["distance"] = row(
                 "Distance", light.distance, 1.1, 20, "The sphere's radius is 1.", log=True
             )
-        widgets.label("Colour")
-        changes["color"] = widgets.color("color", light.color, imgui.calc_item_width())
         if changes := {name: value for name, value in changes.items() if value is not None}:
             session.set_item("lights", index, **changes)
 
@@ -125,14 +131,35 @@ class LightPanel(Panel):
 
     def _ground(self) -> None:
         session, ground = self.session, self.session.scene.ground
-        widgets.label("Ground", "A matte floor, with shadows. The plane takes its place.")
+        help_text = "A matte floor, with shadows. The plane takes its place."
+        widgets.label("Ground", help_text, buttons=int(ground is not None))
         current = next((k for k, v in _GROUNDS.items() if ground and v == ground.pattern), "none")
         if chosen := widgets.combo("floor", current, ["none", *_GROUNDS]):
             albedo = (ground or Ground()).albedo
             session.set(ground=Ground(albedo, _GROUNDS[chosen]) if chosen in _GROUNDS else None)
         if ground is None or chosen:
             return
-        widgets.label("Albedo", "The ground's mean colour. The ball's core is the same, in grey.")
-        color = np.broadcast_to(ground.albedo, 3).tolist()
-        if picked := widgets.color("albedo", color, imgui.calc_item_width()):
+        if picked := _swatch(
+            "albedo", ground.albedo, "Its albedo, which the ball's core has in grey"
+        ):
             session.set_part("ground", albedo=picked)
+
+
+def _swatch(name: str, linear: Rgb | float, help_text: str) -> tuple[float, ...] | None:
+    """At the end of a row. It opens a picker in sRGB, with the linear values under it."""
+    imgui.same_line(0, imgui.get_style().item_inner_spacing.x)
+    color = np.broadcast_to(linear, 3)
+    encoded = linear_to_srgb(color).tolist()
+    if imgui.color_button(name, (*encoded, 1), imgui.ColorEditFlags_.no_tooltip):
+        imgui.open_popup(name)
+    widgets.tooltip(help_text)
+    if not imgui.begin_popup(name):
+        return None
+    imgui.set_next_item_width(width := widgets.em(14))
+    flags = imgui.ColorEditFlags_.no_inputs | imgui.ColorEditFlags_.no_side_preview
+    picked, encoded = imgui.color_picker3(
+        "##picker", encoded, flags | imgui.ColorEditFlags_.no_small_preview
+    )
+    typed = widgets.color("linear", color.tolist(), width)
+    imgui.end_popup()
+    return tuple(round(float(c), 4) for c in srgb_to_linear(np.array(encoded))) if picked else typed
