@@ -98,7 +98,9 @@ def checked_maps(maps: Any) -> dict[str, Map | None]:
 
 
 def _as_map(image: Any) -> Map:
-    return image if isinstance(image, Map) else parse_map(str(as_path(image)))
+    if isinstance(image, Map):
+        return image
+    return parse_map(image) if isinstance(image, str) else Map(image)
 
 
 def map_name(model: str, name: str, known: Collection[str]) -> str:

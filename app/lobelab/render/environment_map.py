@@ -10,7 +10,7 @@ from lobelab.formats.files import stamp
 from lobelab.gpu.device import Device
 from lobelab.gpu.programs import program
 from lobelab.gpu.target import RGBA16F, RGBA32F, Target, texture_from
-from lobelab.render.environments import radiance_of
+from lobelab.render.environments import Reader, radiance_of
 from lobelab.render.importance import CLUSTERS, Importance
 from lobelab.render.read_ahead import take
 from lobelab.render.scene import Environment
@@ -65,10 +65,11 @@ class EnvironmentMap:
 
 def environment_map(device: Device, environment: Environment) -> EnvironmentMap:
     source = environment.source
-    key = (source, stamp(source) if isinstance(source, Path) else None)
+    reader = Reader(environment.options)
+    key = (source, reader, stamp(source) if isinstance(source, Path) else None)
 
     def made() -> EnvironmentMap:
-        radiance = take(radiance_of, source) if isinstance(source, Path) else radiance_of(source)
+        radiance = take(reader, source) if isinstance(source, Path) else radiance_of(source)
         pixels = radiance.pixels
         importance = prepared(source) if isinstance(source, str) else Importance(pixels)
         return EnvironmentMap(device, pixels, importance)

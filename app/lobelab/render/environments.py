@@ -11,6 +11,8 @@ import numpy as np
 
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats import images
+from lobelab.formats.environments import EnvironmentOptions, read_environment
+from lobelab.formats.projections import to_latlong
 from lobelab.render.panoramas import park, plain, room
 from lobelab.values import Floats
 
@@ -44,10 +46,25 @@ class Radiance:
             warnings.warn(message, RepairWarning, stacklevel=2)
         return Radiance(pixels)
 
+    def unwrapped(self, projection: str | None, name: object = "the environment") -> "Radiance":
+        """If the pixels are in fact laid out in that projection."""
+        return Radiance(to_latlong(self.pixels, projection or "latlong", name))
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Equal for equal options, so that a file that was read ahead is found again."""
+
+    options: EnvironmentOptions
+
+    def __call__(self, path: Path) -> Radiance:
+        pixels, projection = read_environment(path, self.options)
+        return Radiance.from_array(pixels, str(path), copy=False).unwrapped(projection, path)
+
 
 def radiance_of(source: str | Path | Radiance) -> Radiance:
     if isinstance(source, Path):
-        return Radiance.from_array(images.read_linear(source), str(source), copy=False)
+        return Reader(EnvironmentOptions())(source)
     if isinstance(source, Radiance):
         return source
     return _built_in(source)

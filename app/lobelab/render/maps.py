@@ -77,11 +77,16 @@ def warn_of_parts_frames(material: Material) -> None:
             warnings.warn(message, RepairWarning, stacklevel=2)
 
 
+def width_of(material: Material, name: str) -> int:
+    """How many numbers a map gives."""
+    parameter = _parameter(material, name)
+    return parameter.width if parameter else 1 if name == "rotation" else 3
+
+
 def pixels_of(material: Material, name: str) -> Floats:
     parameter = _parameter(material, name)
-    width = parameter.width if parameter else 1 if name == "rotation" else 3
     is_color = parameter is not None and parameter.kind == "color"
-    return map_pixels(material.maps[name], name, width, is_color)
+    return map_pixels(material.maps[name], name, width_of(material, name), is_color)
 
 
 def map_texture(device: Device, material: Material, name: str) -> "moderngl.Texture":
@@ -102,5 +107,5 @@ def map_texture(device: Device, material: Material, name: str) -> "moderngl.Text
 def _parameter(material: Material, name: str) -> Parameter | None:
     head, _, rest = name.partition(".")
     if rest:
-        return _parameter(material.children[head], rest)
+        return _parameter(material.children[head], rest) if head in material.children else None
     return next((p for p in material.parameters if p.name == name and p.width), None)

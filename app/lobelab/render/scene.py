@@ -8,6 +8,7 @@ from typing import Any
 from lobelab import values
 from lobelab.catalog.maps import Map as Map
 from lobelab.errors import LobelabError
+from lobelab.formats.environments import EnvironmentOptions
 from lobelab.formats.files import as_path, resolved
 from lobelab.material import COMPONENTS, Material
 from lobelab.render.environments import BUILT_IN, Radiance
@@ -126,23 +127,46 @@ class View:
 
 @dataclass(frozen=True)
 class Environment:
+    """`projection`, `layer` and `color_space` say how a file is read. None goes by the file."""
+
     source: str | Path | Radiance = "studio"  # a built-in's name, a file, or pixels
     rotation: float = 0.0  # degrees, added to the azimuth of everything in it
     intensity: float = 1.0
     visible: bool = True  # as the background
+    projection: str | None = None  # one of formats.projections.PROJECTIONS
+    layer: str | None = None
+    color_space: str | None = None
+    assumes_latlong: bool = field(
+        default=False, compare=False, repr=False
+    )  # see EnvironmentOptions
 
     def __post_init__(self) -> None:
         source: Any = self.source
+        _store(self, **vars(self.options))
         if isinstance(source, str | Path):
             source = _name_or_file("environment", source, tuple(BUILT_IN))
         elif not isinstance(source, Radiance):
-            source = Radiance.from_array(source, "the environment")
+            source = Radiance.from_array(source, "the environment").unwrapped(self.projection)
+        if isinstance(source, str) and (self.projection or self.layer or self.color_space):
+            raise LobelabError(
+                f"a projection, layer or colour space is for a file, not for {source}"
+            )
         _store(
             self,
             source=source,
             rotation=values.number("the environment's rotation", self.rotation, -720, 720),
             intensity=values.number("the environment's intensity", self.intensity, 0, 1e6),
             visible=values.truth("visible", self.visible),
+        )
+
+    @property
+    def file(self) -> Path | None:
+        return self.source if isinstance(self.source, Path) else None
+
+    @property
+    def options(self) -> EnvironmentOptions:
+        return EnvironmentOptions(
+            self.projection, self.layer, self.color_space, self.assumes_latlong
         )
 
 

@@ -65,6 +65,8 @@ def scene_bytes(scene: Scene, file: Path, session: documents.Table | None = None
 
 
 def _needs_format_2(scene: Scene) -> bool:
+    if (light := scene.environment) and (light.projection or light.layer or light.color_space):
+        return True
     names: set[object] = {view.shape for view in scene.views} | {scene.display.tonemap}
     names |= {scene.environment.source} if scene.environment else set()
     return bool(scene.precision or scene.ground or names & _NAMES_OF_FORMAT_2)
@@ -96,13 +98,19 @@ def _entry(value: Any, folder: Path, color: str, tolerated: Faults) -> Entry:
 
 def _value(kind: type, value: Any, folder: Path) -> Any:
     name = kind.__name__.lower()
-    table = dict(documents.table(name, value, [field.name for field in fields(kind)]))
+    table = dict(documents.table(name, value, _keys(kind)))
     for key in table.keys() & {"shape", "source"}:
         if not isinstance(table[key], str):
             raise LobelabError(f"the {name}'s {key} must be text in quotes")
         if Path(table[key]).suffix:
             table[key] = folder / as_path(table[key])
+    if kind is Environment:
+        table["assumes_latlong"] = True
     return kind(**table)
+
+
+def _keys(kind: Any) -> list[str]:
+    return [field.name for field in fields(kind) if field.compare]
 
 
 def _written(value: Any, file: Path) -> Any:
@@ -116,6 +124,6 @@ def _written(value: Any, file: Path) -> Any:
         shown = {"color": value.color, "visible": value.visible}
         return material_table(value.material, file) | shown
     if hasattr(value, "__dataclass_fields__"):
-        items = ((field.name, getattr(value, field.name)) for field in fields(value))
+        items = ((name, getattr(value, name)) for name in _keys(value))
         return {name: _written(item, file) for name, item in items if item is not None}
     return value

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 from lobelab.errors import LobelabError
+from lobelab.formats.files import is_file, stamp
 from lobelab.formats.meshes import mesh_files, read_mesh
+from lobelab.formats.rasters.exr import layer_names
+from lobelab.formats.registry import kind_of
 from lobelab.gpu.device import Device, current_device
 from lobelab.material import Material
 from lobelab.render.environment_map import environment_map
-from lobelab.render.environments import radiance_of
+from lobelab.render.environments import Reader
 from lobelab.render.maps import map_texture, pixels_of
 from lobelab.render.meshes import mesh_buffers
 from lobelab.render.read_ahead import read_ahead
@@ -38,9 +41,20 @@ class Asset:
             self.read()
 
 
-def environment_asset(path: Path) -> Asset:
-    upload = partial(environment_map, environment=Environment(path))
-    return Asset("environment", path, partial(read_ahead, radiance_of, path), upload)
+def environment_asset(path: Path, environment: Environment) -> Asset:
+    read = partial(read_ahead, Reader(environment.options), path)
+    upload = partial(environment_map, environment=environment)
+    return Asset("environment", path, read, upload, environment.options)
+
+
+def layers_of(path: Path) -> tuple[str, ...]:
+    """Quick enough for every frame."""
+    return _layers(path, stamp(path))
+
+
+@lru_cache(maxsize=16)
+def _layers(path: Path, _stamp: object) -> tuple[str, ...]:
+    return layer_names(path) if kind_of(path) == "environment" and is_file(path) else ()
 
 
 def mesh_asset(path: Path) -> Asset:
@@ -57,7 +71,7 @@ def map_asset(material: Material, name: str) -> Asset:
 
 def assets_of(scene: Scene) -> Iterator[Asset]:
     if scene.environment and isinstance(scene.environment.source, Path):
-        yield environment_asset(scene.environment.source)
+        yield environment_asset(scene.environment.source, scene.environment)
     yield from (mesh_asset(view.shape) for view in scene.views if isinstance(view.shape, Path))
     for entry in scene.materials:
         yield from (map_asset(entry.material, name) for name in entry.material.active_maps)

@@ -1,11 +1,14 @@
 """What the viewer asks before it can go on. dialogs.py draws it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from lobelab.errors import ColumnsError, LobelabError, OptionError
+from lobelab.formats.projections import PROJECTIONS
+from lobelab.formats.rasters.raster import ImageOptionError
 from lobelab.viewer.columns.form import ColumnsForm
 
 _MOST_ANSWERS = 40
@@ -24,6 +27,8 @@ _LABELS = {
     "azimuth=mirror_at_0": "0°, or positive angles",
     "azimuth=mirror_at_180": "180°, or negative angles",
 }
+
+_MOST_ANSWERS = 24  # the panels list the rest
 
 
 @dataclass(frozen=True)
@@ -58,3 +63,13 @@ def about_table(
     }
     more = " (the Material panel will list them all)" * (len(error.choices) > _MOST_ANSWERS)
     return Question(title, f"{path.name}: {error.problem}. {lead}{more}:", answers)
+
+
+def about_image(error: ImageOptionError, image: Any, retry: Callable[[Any], object]) -> Question:
+    """`image` is a `Map` or an `Environment`, which goes to `retry` with the answer as an option."""
+    choices, topic = error.choices[:_MOST_ANSWERS], error.option.replace("color_", "colour ")
+    answers = {name: partial(retry, replace(image, **{error.option: name})) for name in choices}
+    lines = [f"{Path(str(error.path)).name} {error.problem}. Read it as:"]
+    if error.option == "projection":
+        lines += [f"{name}: {PROJECTIONS[name]}." for name in choices]
+    return Question(f"Choose the {topic}", "\n\n".join(lines), answers)

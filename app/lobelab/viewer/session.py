@@ -6,10 +6,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+from lobelab.catalog.maps import Map
 from lobelab.catalog.shader import Shader
 from lobelab.errors import EntryError, LobelabError, RepairWarning, ShaderError
 from lobelab.formats.files import PathLike, as_path, is_file, resolved
+from lobelab.formats.rasters.raster import ImageOptionError
 from lobelab.formats.registry import kind_of
 from lobelab.material import Material
 from lobelab.material_files import open_material
@@ -22,7 +25,7 @@ from lobelab.viewer.editing import Editing
 from lobelab.viewer.entries import EntryChoice, choice_for
 from lobelab.viewer.history import History
 from lobelab.viewer.on_disk import SceneFile, digest_of
-from lobelab.viewer.questions import Question
+from lobelab.viewer.questions import Question, about_image
 from lobelab.viewer.recent import KeptSession
 from lobelab.viewer.reloading import Reloader, Watcher, files_to_mend, trial_run
 
@@ -128,9 +131,7 @@ class Session(Editing):
         path, scene = as_path(source), self.scene
         kind = kind_of(path)
         if kind == "environment":
-            assets.environment_asset(resolved(path)).load(self.can_compile)
-            environment = replace(scene.environment or Environment(), source=path, visible=True)
-            self.scene = replace(scene, environment=environment)
+            self._load_environment(self.environment_from(path))
             return False
         if kind == "mesh":
             self._load_mesh(0, path)
@@ -190,9 +191,20 @@ class Session(Editing):
         with self._opening(path.name):
             self._load_mesh(view, path)
 
-    def open_map(self, name: str, path: Path) -> None:
-        with self._opening(path.name):
-            scene = self.scene.with_material(self.scene.material.replace(maps={name: path}))
+    def environment_from(self, path: Path) -> Environment:
+        """Turned and scaled as the present one, but not read in its way."""
+        before = self.scene.environment or Environment()
+        return Environment(path, before.rotation, before.intensity)
+
+    def open_environment(self, environment: Environment) -> None:
+        with self._opening(Path(str(environment.source)).name):
+            self._load_environment(environment)
+
+    def open_map(self, name: str, source: Path | Map) -> None:
+        image = source if isinstance(source, Map) else Map(source)
+        retry = partial(self.open_map, name)
+        with self._opening(image.file.name), self._asking_options(image, retry):
+            scene = self.scene.with_material(self.scene.material.replace(maps={name: image}))
             map_code(scene.shot(scene.entry, scene.views[0]))  # raises if it is one too many
             assets.map_asset(scene.material, name).load(self.can_compile)
             self.scene = scene
@@ -362,6 +374,21 @@ class Session(Editing):
             self.tell(f"Opened {shader.path.name}.")
 
         self.entry_choices.append(choice_for(shader, error, place))
+
+    def _load_environment(self, environment: Environment) -> None:
+        with self._asking_options(environment, self.open_environment):
+            if environment.file:
+                assets.environment_asset(environment.file, environment).load(self.can_compile)
+            self.scene = replace(self.scene, environment=environment)
+
+    @contextmanager
+    def _asking_options(self, image: Any, retry: Callable[[Any], object]) -> Iterator[None]:
+        """An image that leaves a doubt becomes a question. Its error is the message meanwhile."""
+        try:
+            yield
+        except ImageOptionError as error:
+            self.question = self.question or about_image(error, image, retry)
+            raise
 
     def _load_mesh(self, view: int, path: Path) -> None:
         assets.mesh_asset(resolved(path)).load(self.can_compile)

@@ -11,10 +11,11 @@ from dataclasses import replace
 from typing import Any
 
 from lobelab import values
+from lobelab.catalog.maps import parse_map
 from lobelab.cli import options
 from lobelab.cli.console import progress, say
 from lobelab.errors import LobelabError
-from lobelab.formats import images
+from lobelab.formats import images, projections
 from lobelab.formats.files import as_path
 from lobelab.material import COMPONENTS
 from lobelab.material_files import open_material
@@ -54,12 +55,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=IMAGE",
-        help="take a parameter, `normal` or `rotation` from an image, or from none; repeatable",
+        help="take a parameter, `normal` or `rotation` from an image, or from none; repeatable. "
+        "Options follow a colon, like roughness=orm.png:g or normal=n.png:directx,strength=0.5",
     )
 
     group = parser.add_argument_group("camera")
     options.add_file(
-        group, "--shape", help="sphere (default), plane, slab, ball, or an OBJ, PLY or glTF file"
+        group,
+        "--shape",
+        help="sphere (default), plane, slab, ball, or an OBJ, PLY, STL or glTF file",
     )
     group.add_argument(
         "--size", metavar="WxH", help="of each picture (default 512, or 192 in a sweep)"
@@ -84,9 +88,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--light-intensity", metavar="X", help="irradiance over pi (default 1)")
     group.add_argument("--light-distance", metavar="X", help="of a point or a disc (default 3)")
-    options.add_file(group, "--env", help=f"{', '.join(BUILT_IN)}, an .hdr or .exr file, or none")
+    options.add_file(group, "--env", help=f"{', '.join(BUILT_IN)}, an image file, or none")
     group.add_argument("--env-rotation", metavar="DEG")
     group.add_argument("--env-intensity", metavar="X")
+    group.add_argument(
+        "--env-projection",
+        choices=projections.PROJECTIONS,
+        help="if the file's shape leaves a doubt",
+    )
+    group.add_argument("--env-layer", metavar="NAME", help="of an EXR, or a TIFF's page")
+    group.add_argument(
+        "--env-color-space", choices=images.COLOR_SPACES, help="in place of the file's"
+    )
     group.add_argument(
         "--background", choices=("visible", "plain"), help="whether the environment shows"
     )
@@ -139,7 +152,9 @@ def _scene(args: argparse.Namespace) -> Scene:
     )
     scene = options.scene_with_settings(scene, args.set)
     files = options.assignments(args.map, "--map")
-    maps = {name: None if file.lower() == "none" else as_path(file) for name, file in files.items()}
+    maps = {
+        name: None if file.lower() == "none" else parse_map(file) for name, file in files.items()
+    }
     scene = scene.with_material(scene.material.replace(maps=maps))
 
     lights = scene.lights
@@ -177,10 +192,13 @@ def _environment(scene: Scene, args: argparse.Namespace) -> Environment | None:
     if environment is None:
         if args.env_rotation or args.env_intensity:
             raise LobelabError("there is no environment to turn or scale; add one with --env")
+        if args.env_projection or args.env_layer or args.env_color_space:
+            raise LobelabError("there is no environment to read in that way; add one with --env")
         return None
     if args.background:
         environment = replace(environment, visible=args.background == "visible")
-    changed: Environment = _changed(environment, args, "env_", "rotation", "intensity")
+    names = ("rotation", "intensity", "projection", "layer", "color_space")
+    changed: Environment = _changed(environment, args, "env_", *names)
     return changed
 
 

@@ -70,6 +70,19 @@ def read_exr(file: Contents, options: Mapping[str, str]) -> Raster:
         raise LobelabError(f"{path} is a damaged or truncated EXR file; export it again") from None
 
 
+def layer_names(path: Path) -> tuple[str, ...]:
+    """From the header alone. Empty if it has but one, or is not a sound EXR."""
+    import OpenEXR
+
+    try:
+        with quietly():
+            headers = OpenEXR.File(str(path), header_only=True)
+            names = tuple(_layers(path, [part.header for part in headers.parts]))
+    except Exception:  # reading it says what is wrong
+        return ()
+    return names if len(names) > 1 else ()
+
+
 def _window(header: Any, name: str) -> tuple[int, int, int, int]:
     """Left, top, width and height."""
     (left, top), (right, bottom) = (corner.tolist() for corner in header[name])

@@ -20,6 +20,7 @@ from lobelab.render.scene import (
     Rgb,
 )
 from lobelab.viewer import widgets
+from lobelab.viewer.panels.image_options import environment_rows
 from lobelab.viewer.workbench import Panel
 
 _A_FILE = "a file..."
@@ -107,14 +108,15 @@ class LightPanel(Panel):
     def _environment(self) -> None:
         session, environment = self.session, self.session.scene.environment
         source = environment.source if environment else "none"
-        help_text = "A latitude-longitude .hdr or .exr file can also be dropped on the window."
+        help_text = (
+            "A panorama, cube map or light probe in .hdr or .exr can also be dropped on the window."
+        )
         widgets.label("Environment", help_text, buttons=int(environment is not None))
         current = source.name if isinstance(source, Path) else str(source)
         chosen = widgets.combo("image", current, ["none", *BUILT_IN, _A_FILE])
         if chosen == _A_FILE:
-            self.bench.files.ask_open(
-                "Open an environment", suffixes_of("environment"), session.open
-            )
+            suffixes = suffixes_of("environment", "image")
+            self.bench.files.ask_open("Open an environment", suffixes, self._open)
         elif chosen:
             session.set(environment=None if chosen == "none" else Environment(chosen))
         if environment is None or chosen:
@@ -128,6 +130,10 @@ class LightPanel(Panel):
             session.set_part("environment", rotation=rotation)
         if (intensity := row("Intensity", environment.intensity, 0, 20, log=True)) is not None:
             session.set_part("environment", intensity=intensity)
+        environment_rows(session, session.scene.environment or environment)
+
+    def _open(self, path: Path) -> None:
+        self.session.open_environment(self.session.environment_from(path))
 
     def _ground(self) -> None:
         session, ground = self.session, self.session.scene.ground

@@ -12,11 +12,14 @@ from lobelab.catalog.maps import Map
 from lobelab.catalog.parameters import format_value
 from lobelab.catalog.presets import find_preset
 from lobelab.catalog.stand_in import StandIn
+from lobelab.formats.registry import suffixes_of
 from lobelab.material import Material
+from lobelab.render.maps import width_of
 from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Scene
 from lobelab.viewer import theme, widgets
 from lobelab.viewer.browser.picking import Change, Place
 from lobelab.viewer.entries import another_entry
+from lobelab.viewer.panels.image_options import map_rows
 from lobelab.viewer.parameter_rows import parameter_row
 from lobelab.viewer.reloading import trial_run
 from lobelab.viewer.widgets import em
@@ -27,7 +30,7 @@ _CLAIMS = {
     "conserving": ("Conserves energy", "May gain energy", "It reflects no more than it receives."),
 }
 _BROWSE = "\uf00a"
-_IMAGES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".tga", ".bmp", ".webp", ".exr", ".hdr")
+_IMAGES = suffixes_of("image", "environment")
 
 
 class MaterialPanel(Panel):
@@ -244,14 +247,9 @@ class MaterialPanel(Panel):
                 store(maps={name: replace(image, repeat=repeat)})
         if widgets.icon_button(widgets.REMOVE, "remove", "Remove"):
             store(maps={name: None})
-        if name != "normal":
-            widgets.label("", buttons=1)
-            changed, ends = imgui.drag_float2("##range", list(image.range), 0.005)
-            widgets.tooltip("The values that black and white stand for.")
-            if changed:
-                with self.session.reporting():
-                    ranged = replace(image, range=(round(ends[0], 4), round(ends[1], 4)))
-                    store(maps={name: ranged})
+        with self.session.reporting():
+            if changed := map_rows(name, image, width_of(self.session.scene.material, name)):
+                store(maps={name: changed})
 
 
 def badge(material: Material, claim: str) -> tuple[str, ImVec4]:
