@@ -36,6 +36,8 @@ def find_switch_match_and_open_several(hands):
     _browse(hands, "glod")
     hands.press(KEY.enter)
     assert session.scene.material == Material("gold") and browser.dialog is None
+    hands.choose("Material/##model", "microfacet")  # which it has already
+    assert session.scene.material == Material("gold")
     hands.type("Material/roughness/##value", 0.6)
     hands.click("Material/reset all")
     assert session.scene.material == Material("gold")

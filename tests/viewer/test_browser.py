@@ -28,7 +28,8 @@ def _own_folders(tmp_path, monkeypatch):
 
 def test_in_the_window(process, window_env):
     scenario = "find_switch_match_and_open_several"
-    done = process("-m", "tests.viewer.driver", scenario, **window_env | IMPORT_PATH)
+    line = ["view", "--window", "700x400"]
+    done = process("-m", "tests.viewer.driver", scenario, *line, **window_env | IMPORT_PATH)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr
 
 
@@ -135,3 +136,12 @@ def test_the_look_to_match_outlasts_models_passed_through_and_belongs_to_its_par
     assert picker.job is None and "cancelled" in session.message
     picker.pick(ITEMS["jade"], part)
     assert picker.look_to_match(part) is None
+
+
+def test_a_users_shader_is_offered_the_look_before_it():
+    Path("mine.glsl").write_text("vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(0.1); }")
+    session = Session(Scene((Entry(Material("jade")),)))
+    picker = Picker(session)
+    picker.pick(*files.own_items([]), Place(0))
+    assert session.scene.material.name == "mine"
+    assert picker.look_to_match(Place(0)) == Material("jade")

@@ -49,8 +49,10 @@ class Browser:
             dialog.draw()
             if not dialog.is_open:
                 self.dialog = None
-                if dialog.picked:
-                    self.picker.pick(dialog.picked, self._place, dialog.beside)
+                item = dialog.picked
+                stays = item and item.kind == "model" and item.source == dialog.current
+                if item and (dialog.beside or not stays):
+                    self.picker.pick(item, self._place, dialog.beside)
                     self._session.end_gesture()
                 self._session.busy = True
         self.thumbnails.end_frame(linger=self.dialog is not None)

@@ -42,7 +42,7 @@ class Dialog:
         self.is_open, self.beside = True, False
         self.picked: Item | None = None
         self.query, self.section, self.category = "", section, ""
-        self._thumbnails, self._current = thumbnails, current
+        self._thumbnails, self.current = thumbnails, current
         self._sections = {RECENT: files.recent_items(recent), OWN: files.own_items(recent)}
         for item in library_items():
             name = _collection(item.source) or (MODELS if item.kind == "model" else PRESETS)
@@ -130,11 +130,11 @@ class Dialog:
                 groups.setdefault(heading, []).append(item)
         self.cells, self._shown, self._reveal = arranged(groups, columns), shown, 2
         sources = [] if self.query.strip() else [cell.item.source for cell in self.cells]
-        self.index = sources.index(self._current) if self._current in sources else 0
+        self.index = sources.index(self.current) if self.current in sources else 0
 
     def _grid(self, height: float) -> None:
         imgui.begin_child("grid", (0, height), 0, imgui.WindowFlags_.always_vertical_scrollbar)
-        width = imgui.get_content_region_avail().x - em(0.3)
+        width = imgui.get_content_region_avail().x
         columns = max(int(width / em(_TILE + _GAP)), 1)
         self._arrange(columns)
         for key, step in _KEYS.items():
@@ -148,7 +148,9 @@ class Dialog:
                 imgui.set_scroll_y(min(max(top, y + pitch.y - height), y - em(_HEADING)))
                 self._reveal -= 1
             if top - pitch.y < y < top + height + em(_HEADING):
-                imgui.set_cursor_pos((round(em(0.3) + cell.column * pitch.x), round(y)))
+                imgui.set_cursor_pos(
+                    (round((cell.column + 0.5) * pitch.x - em(_TILE) / 2), round(y))
+                )
                 self._tile(index, cell, pitch.x)
             elif top < y < top + 2 * height:
                 later.append(cell.item)
@@ -172,7 +174,7 @@ class Dialog:
     def _tile(self, index: int, cell: Cell, pitch: float) -> None:
         item, side = cell.item, round(em(_TILE))
         canvas, corner = imgui.get_window_draw_list(), imgui.get_cursor_screen_pos()
-        size, margin = ImVec2(side, side + em(_CAPTION)), ImVec2(em(0.3), em(0.25))
+        size, margin = ImVec2(side, side + em(_CAPTION)), ImVec2((pitch - side) / 2, em(0.3))
         if imgui.invisible_button(item.source.replace("#", "_"), size):
             self.picked = item
         delta = imgui.get_io().mouse_delta
@@ -186,10 +188,10 @@ class Dialog:
             canvas.add_text(corner - ImVec2(0, em(1.4)), imgui.get_color_u32(theme.ACCENT), text)
         self._thumbnails.draw(self._thumbnails.order_of(item, em(_TILE)), corner, side)
         color = imgui.get_color_u32(theme.TEXT)
-        for number, text in enumerate(_two_lines(item.title, side + em(0.5))):
+        for number, text in enumerate(_two_lines(item.title, pitch - em(0.2))):
             left = (side - imgui.calc_text_size(text).x) // 2
             canvas.add_text(corner + ImVec2(left, side + em(0.25 + 1.05 * number)), color, text)
-        if item.source == self._current:
+        if item.source == self.current:
             _tag(corner, f"{widgets.YES} in use")
         elif self.query.strip() or self.section == RECENT:
             _tag(corner, _collection(item.source) or item.kind)

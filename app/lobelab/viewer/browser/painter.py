@@ -100,8 +100,9 @@ def _rendered(material: Material, size: int) -> Pixels:
         shot = replace(shot, lights=())
     # Averaging after the tone map also tames what fireflies are left.
     scale = 2 if transmits or has_medium(material) else 1
+    samples = _SAMPLES if size <= 128 else _SAMPLES // 2  # smaller pixels hide more noise
     # Not tailored, so that the presets of one model share a program.
-    pixels = picture([shot], scale * size, _SAMPLES, scene.display, tailored=False)
+    pixels = picture([shot], scale * size, samples, scene.display, tailored=False)
     return np.asarray(Image.fromarray(pixels).reduce(scale))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from lobelab.analysis.switching import switch_model
@@ -67,6 +68,9 @@ class Picker:
         session, old = self._session, place.find(self._session.scene)
         if item.kind == "file" and (beside or not place.slots):
             session.open(item.source, beside)
+            self._offer, new = None, place.find(session.scene)
+            if old and new and new.source.shader and new.source.path == Path(item.source):
+                self._offer = Offer(place, old, new)  # a shader is a model like any other
             return
         session.tell("")
         with session.reporting():
