@@ -81,9 +81,3 @@ def test_gltf_matched_to_gold_is_a_metal_with_its_reflectance():
     assert (found["metallic"], found["roughness"]) == pytest.approx((1, 0.3), abs=0.03)
     assert match.difference < 0.02 and done == sorted(done) and done[-1] == 1
     assert list(match.material.maps) == ["normal"]
-
-
-def test_lambert_matched_to_a_mirror_takes_its_hue():
-    copper = {name: Material("copper").params[name] for name in ("ior", "k")}
-    red, green, blue = match_look(Material("mirror", **copper), "lambert").material.params["albedo"]
-    assert red > 1.15 * green > 1.15 * blue > 0.1

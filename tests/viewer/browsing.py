@@ -29,7 +29,6 @@ def _wait(hands, condition):
 
 def find_switch_match_and_open_several(hands):
     session, ui, browser = hands.session, hands.ui, hands.viewer.bench.browser
-    session.set(samples=1, environment=None)
     for name, text in {"a.glsl": PLAIN, "b.glsl": "vec3 oops(", "c.glsl": PLAIN}.items():
         Path(name).write_text(text)
 
@@ -45,21 +44,22 @@ def find_switch_match_and_open_several(hands):
     hands.choose("Material/##model", "lambert")
     assert session.scene.material == Material("lambert")
     hands.click("Material/match")
+    assert browser.picker.job
     hands.click("Material/match")  # which now cancels
     assert browser.picker.job is None and session.scene.material == Material("lambert")
-    hands.click("Material/match")
-    _wait(hands, lambda: browser.picker.job is None)
-    red, green, blue = session.scene.material.params["albedo"]
-    assert red > green > blue
-    for earlier in (Material("lambert"), Material("gold"), Material("gold", roughness=0.6)):
+    for earlier in (Material("gold"), Material("gold", roughness=0.6)):
         hands.press(CTRL | KEY.z)
         assert session.scene.material == earlier
 
     dialog = _browse(hands)
     hands.press(KEY.tab)
-    assert [cell.item.source for cell in dialog.cells] == ["lambert", "gold"]
+    assert [cell.item.source for cell in dialog.cells] == [
+        "lambert",
+        "gold",
+        str(Path("s.toml").resolve()),
+    ]
     hands.press(KEY.tab)
-    assert [cell.item.title for cell in dialog.cells] == ["a.glsl", "b.glsl", "c.glsl"]
+    assert [cell.item.title for cell in dialog.cells][:3] == ["a.glsl", "b.glsl", "c.glsl"]
     _wait(hands, lambda: not browser.thumbnails.missing)
     pixels = hands.window().astype(int)
     reds = (pixels[..., 0] > 120) & (pixels[..., 0] > 2 * pixels[..., 1])

@@ -1,6 +1,7 @@
 import os
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from PIL import Image
 from lobelab import Map, Material
 from lobelab.catalog.search import library_items, search
 from lobelab.render.scene import Entry, Scene
-from lobelab.viewer.browser import files, painter, studio
+from lobelab.viewer.browser import files, painter, picking, studio
 from lobelab.viewer.browser.grid import arranged, moved
 from lobelab.viewer.browser.orders import Order, Texels
 from lobelab.viewer.browser.picking import Picker, Place
@@ -28,7 +29,8 @@ def _own_folders(tmp_path, monkeypatch):
 
 def test_in_the_window(process, window_env):
     scenario = "find_switch_match_and_open_several"
-    line = ["view", "--window", "700x400"]
+    Path("s.toml").write_text('format = 1\nsamples = 1\nmaterials = [{ model = "lambert" }]')
+    line = ["view", "s.toml", "--window", "700x400", "--fresh"]
     done = process("-m", "tests.viewer.driver", scenario, *line, **window_env | IMPORT_PATH)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr
 
@@ -145,3 +147,20 @@ def test_a_users_shader_is_offered_the_look_before_it():
     picker.pick(*files.own_items([]), Place(0))
     assert session.scene.material.name == "mine"
     assert picker.look_to_match(Place(0)) == Material("jade")
+
+
+def test_a_match_is_applied_as_one_step_to_undo(monkeypatch):
+    def in_this_process(function, *args):
+        return SimpleNamespace(result=function(*args), error="", poll=bool)
+
+    monkeypatch.setattr(picking, "Job", in_this_process)
+    session = Session(Scene((Entry(Material("mirror", ior=(0.2, 0.9, 1.2), k=(3, 2.6, 2.3))),)))
+    picker = Picker(session)
+    picker.pick(ITEMS["lambert"], Place(0))
+    picker.match(Place(0))
+    picker.poll()
+    red, green, blue = session.scene.material.params["albedo"]
+    assert red > 1.15 * green > 1.15 * blue > 0.1  # copper's hue, from a Dirac lobe alone
+    assert picker.look_to_match(Place(0)) is None
+    session.undo()
+    assert session.scene.material == Material("lambert")
