@@ -19,6 +19,10 @@ class Browser:
         self._session, self._place = session, Place(0)
         self._recent: list[str] = []  # in this run, the latest first
 
+    @property
+    def is_filling(self) -> bool:
+        return self.dialog is not None and self.thumbnails.missing > 0
+
     def open(self, section: str = "Everything", place: Place | None = None) -> None:
         """To pick for a place, by default the selected material."""
         from lobelab.viewer.browser.dialog import MODELS, Dialog  # the first picture does without

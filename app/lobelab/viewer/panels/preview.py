@@ -79,6 +79,8 @@ class PreviewPanel(Panel):
     def _work(self) -> None:
         session = self.session
         self.pictures.want(session.drawable(), self._size, session.assets.revision)
+        if self.bench.browser.is_filling:  # it covers the pictures, and needs the processor
+            return
         with session.reporting():
             self.pictures.work(typing=keyboard.input_is_waiting())
         session.busy |= not self.pictures.done
