@@ -3,6 +3,7 @@
 import numpy as np
 
 import lobelab
+from lobelab.analysis import flip
 
 
 def assert_matches_render(pixels, material, **settings):
@@ -20,5 +21,17 @@ def difference(pixels, material, **settings):
     assert (expected.max(-1) > 8).mean() > 0.1
     rim = size / 2 / 0.29 / 15**0.5
     radius = np.hypot(*(np.indices((size, size)) + 0.5 - size / 2))
-    errors = np.abs(pixels[..., :3] - expected).max(-1)[np.abs(radius - rim) > 1.5]
-    return max(errors.mean() / 0.5, np.percentile(errors, 99) / 2)
+    levels = np.abs(pixels[..., :3] - expected).max(-1)[np.abs(radius - rim) > 1.5]
+    return max(levels.mean() / 0.5, np.percentile(levels, 99) / 2)
+
+
+def on_the_sphere(size):
+    """The pixels that it covers whole, with a margin."""
+    return np.hypot(*(np.indices((size, size)) + 0.5 - size / 2)) < size / 2 / 0.29 / 15**0.5 - 1.5
+
+
+def errors(actual, expected, where=None):
+    """Of linear pictures, over the sphere alone: the relative error of the mean, and the mean FLIP."""
+    where = on_the_sphere(len(expected)) if where is None else where
+    seen = flip.error_map(expected, np.where(where[..., None], actual, expected))
+    return float(actual[where].mean() / expected[where].mean() - 1), float(seen[where].mean())

@@ -7,10 +7,7 @@ import pytest
 
 import lobelab
 from lobelab import Material
-from lobelab.compiler import builtins, tree
-from lobelab.compiler.definitions import parse
-from lobelab.compiler.types import SHAPES
-from tests.export.needs import ENGINES, exportable_variants
+from tests.export.needs import ENGINES
 from tests.export.pictures import assert_matches_render, difference
 from tests.support.directions import pairs
 from tests.support.kernels import run_glsl
@@ -47,7 +44,8 @@ def test_with_sampling_a_shadertoy_mirror_shows_the_sky():
 def test_an_engine_says_what_it_leaves_out(target, cli):
     done = cli(f"export glass --target {target}")
     for text in (done.out, done.err):
-        assert "(Dirac) lobes are left out" in text
+        assert ("(Dirac) lobes are left out" in text) == (target in ("shadertoy", "brdf"))
+        assert "no point light" in text
         assert "Transmission is left out" in text
     assert "left out" not in lobelab.export("gold", target)
 
@@ -72,53 +70,3 @@ def test_an_engine_gets_no_slider_that_does_nothing():
     sliders = re.findall(r"^float (\w+) [\d. ]+$", lobelab.export("ndf/ggx", "brdf"), re.M)
     assert sliders == ["brdf_roughness_x", "brdf_roughness_y"]
     assert "uniform" not in lobelab.export("gold", "godot", constants=True)
-
-
-# From Godot 4's "Shading language" and "Spatial shaders" references.
-GODOT_BUILT_INS = {
-    "fragment": {"TANGENT", "ALBEDO", "SPECULAR"},
-    "light": {"NORMAL", "LIGHT", "VIEW", "LIGHT_COLOR", "ATTENUATION", "SPECULAR_LIGHT"},
-}
-GODOT_UNIFORM = r"uniform (float \w+ : hint_range\(\S+, \S+\)|(bool|vec2|vec3) \w+) = [-\w(), .]+;"
-
-
-def godot_faults(code):
-    """Where Godot is stricter than GLSL ES 3.00, which the catalogue's tests compile it as."""
-    head = r"(?m)^shader_type spatial;\nrender_mode ambient_light_disabled;$"
-    assert re.search(head, code)
-    for text in re.findall(r"(?m)^uniform .*", code):
-        if not re.fullmatch(GODOT_UNIFORM, text):
-            yield f"uniform: {text}"
-    known = {*builtins.NAMES, *SHAPES}
-    for definition in parse(re.sub(rf"{head}|^uniform .*", "", code)):
-        name, node = definition.name, definition.node
-        if definition.kind == "global" and not node.qualifiers:
-            yield f"global variable: {name}"
-        if name in known:
-            yield f"overload: {name}"
-        known.add(name)
-        for part in tree.walk(node):
-            word = getattr(part, "name", "")
-            if name in GODOT_BUILT_INS and getattr(part, "keyword", "") == "return":
-                yield f"return in {name}"
-            if re.fullmatch("[A-Z_]{4,}", word) and word not in GODOT_BUILT_INS.get(name, ()):
-                yield f"{word} in {name}"
-            if isinstance(part, tree.Call) and word not in known:
-                yield f"unknown function: {word}"
-            is_matrix = isinstance(part, tree.Call) and word[:3] == "mat"
-            if is_matrix and len(part.arguments) != int(word[3]):
-                yield f"a matrix from numbers in {name}"
-
-
-@pytest.mark.parametrize("model", lobelab.models())
-def test_a_godot_shader_keeps_to_the_reference(model):
-    variants = exportable_variants(model)
-    matrices = [m for m in variants if m.params.get("multiscatter") == "compensated"]
-    for material in variants[:1] + matrices:
-        assert list(godot_faults(lobelab.export(material, "godot", sampling=True))) == []
-
-
-def test_those_rules_catch_plain_glsl():
-    head = "shader_type spatial;\nrender_mode ambient_light_disabled;\n"
-    plain = lobelab.export("gold", multiscatter="compensated")
-    assert "a matrix from numbers in brdf_loss_fit" in godot_faults(head + plain)

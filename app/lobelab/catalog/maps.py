@@ -19,6 +19,13 @@ COLOR_SPACES = ("srgb", "linear")
 
 FORMAT_1_KEYS = ("file", "repeat", "range")
 
+# Words in a file's name that state its packing: the channels of roughness and of metallic.
+_PACKINGS = {
+    r"orm|arm|(occlusion)?[ ]?roughness ?metal(lic|ness)?|metal(lic|ness)? ?rough(ness)?": "gb",
+    r"rma|rmo": "rg",
+    r"mrao?|mro": "gr",
+}
+_PACKED = ("roughness", "metallic")
 _CHANNELS = re.compile("[rgba]{1,3}")
 # A Windows drive is one letter, and a path after it has separators, so neither matches.
 _FILE_AND_OPTIONS = re.compile(r"(..+?):([^/\\]+)")
@@ -86,6 +93,28 @@ def parse_map(text: str) -> Map:
             raise unknown("map option", name, names)
         options[name] = value
     return Map(as_path(parts[1]), **options)
+
+
+def default_channel(image: Map, name: str, width: int) -> str:
+    """What a target of that name, which takes `width` numbers, reads if the map names no channel."""
+    return (width < 3 and packed_channel(image, name)) or "rgb"[:width]
+
+
+def packed_channel(image: Map, name: str) -> str | None:
+    """The one that the file's name gives to roughness or metallic, as in Bricks_ORM."""
+    target = name.rpartition(".")[2].lower()
+    packing = next((c for pattern, c in _PACKINGS.items() if _is_named(image, pattern)), None)
+    return packing[_PACKED.index(target)] if packing and target in _PACKED else None
+
+
+def green_points_down(image: Map) -> bool:
+    return image.convention == "directx" if image.convention else _is_named(image, "dx|direct ?x")
+
+
+def _is_named(image: Map, pattern: str) -> bool:
+    """Whether the pattern is among the words of a name like Bricks_NormalDX or bricks_nor_dx_4k."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", image.file.stem).lower()
+    return bool(re.search(rf"\b(?:{pattern})\b", words))
 
 
 def checked_maps(maps: Any) -> dict[str, Map | None]:

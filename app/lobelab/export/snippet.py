@@ -21,9 +21,10 @@ from lobelab.export.fields import (
     struct_value,
     without_struct,
 )
+from lobelab.export.ibl import IBL_ENTRIES, LAMPS, LOOKUP, with_ibl
 from lobelab.export.subject import Subject
 
-PUBLIC = ("params", "eval", "shade", "sample", "pdf", "dirac", "dirac_count")
+PUBLIC = ("params", "eval", "shade", "sample", "pdf", "dirac", "dirac_count", *IBL_ENTRIES)
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Options:
     prefix: str = "brdf"
     sampling: bool = False
     constants: bool = False
+    ibl: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,13 @@ def material_snippet(
     roots: Sequence[str],
     value_of: Callable[[Field], str] | None = None,
     reserved: Collection[str] = (),
+    varying: Collection[str] = (),
 ) -> Snippet:
     """The functions named in `roots`, less `bsdf_`, and what they need.
 
     `value_of` gives a field's value where the host holds it, in a uniform or a slider; only the
-    fields that have an effect are then kept. `reserved` are the host's own names.
+    fields that have an effect are then kept. `reserved` are the host's own names. It holds the
+    fields whose paths are `varying` even when the others are constants.
     """
     material, prefix = subject.material, options.prefix
     linked = link(material.variant)
@@ -73,12 +77,14 @@ def material_snippet(
     if subject.term:
         others = Unit(d for d in unit if d.name != "bsdf_eval")
         unit = others.renamed({f"bsdf_{subject.component}": "bsdf_eval"})
+    if any(root in IBL_ENTRIES for root in roots):
+        unit = with_ibl(unit, material.has_dirac, LAMPS[0] in roots)
     unit = unit.reachable_from(f"bsdf_{root}" for root in roots)
     # A term stands for itself, not for the model that supplies its arguments.
     sources = [s for s in linked.sources if not (subject.term and s is material.source)]
     unit = _cited(unit, sources, structs)
 
-    public = {f"{prefix}_{name}" for name in PUBLIC}
+    public = {f"{prefix}_{name}" for name in (*PUBLIC, LOOKUP, *LAMPS)}
     fields = fields_of(material, prefix, public.union(reserved))
     if value_of or subject.term:
         unit, fields = _pruned(unit, fields, structs)
@@ -87,9 +93,16 @@ def material_snippet(
     unit = unit.renamed(names)
     paths = {names[struct]: path for struct, path in structs.items()}
     place = Place(material.source.path, 1)
+    hosted = [f for f in fields if value_of and (f.path in varying or not options.constants)]
+    host = generated(" ".join(f"uniform {f.type} {f.name};" for f in hosted), place)
+    supplied = {names.get(f"bsdf_{name}") for name in (LOOKUP, *LAMPS)}
+    host += Unit(d for d in unit if d.name in supplied)
+    unit = Unit(d for d in unit if d.name not in supplied)
     if options.constants:
-        unit = _with_constants(unit, paths, fields, place)
-        return Snippet(unit, tuple(fields), linked.sources, constants=frozenset(held))
+        unit = Unit(
+            d for d in _with_constants(unit, paths, fields, place) if d.name not in host.names
+        )
+        return Snippet(unit, tuple(fields), linked.sources, host, frozenset(held))
     value = struct_value(material, fields, names, value_of or (lambda field: field.literal))
     made = generated(f"{names['Params']} {prefix}_params() {{\n    return {value};\n}}", place)
     unit = (
@@ -97,8 +110,7 @@ def material_snippet(
         + made
         + Unit(d for d in unit if d.name not in paths)
     )
-    uniforms = " ".join(f"uniform {field.type} {field.name};" for field in fields if value_of)
-    return Snippet(unit, tuple(fields), linked.sources, generated(uniforms, place))
+    return Snippet(unit, tuple(fields), linked.sources, host)
 
 
 def _new_names(unit: Unit, prefix: str, taken: Collection[str]) -> dict[str, str]:

@@ -1,22 +1,14 @@
 """A map's texels: which channels of its file it takes, and what a normal map's colours mean."""
 
-import re
 import warnings
 
 import numpy as np
 
-from lobelab.catalog.maps import Map
+from lobelab.catalog.maps import Map, default_channel, green_points_down, packed_channel
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats import images
 from lobelab.values import Floats
 
-# Words in a file's name that state its packing: the channels of roughness and of metallic.
-_PACKINGS = {
-    r"orm|arm|(occlusion)?[ ]?roughness ?metal(lic|ness)?|metal(lic|ness)? ?rough(ness)?": "gb",
-    r"rma|rmo": "rg",
-    r"mrao?|mro": "gr",
-}
-_PACKED = ("roughness", "metallic")
 _GREY = 0.02  # lossy compression tints a grey image by less than this
 _CLEAR_CURL = 0.3  # a correlation that noise does not reach; see _green_agreement
 
@@ -37,16 +29,6 @@ def map_pixels(image: Map, name: str, width: int = 3, is_color: bool = False) ->
     return _normals(image, pixels) if name == "normal" else pixels
 
 
-def green_points_down(image: Map) -> bool:
-    return image.convention == "directx" if image.convention else _is_named(image, "dx|direct ?x")
-
-
-def _is_named(image: Map, pattern: str) -> bool:
-    """Whether the pattern is among the words of a name like Bricks_NormalDX or bricks_nor_dx_4k."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", image.file.stem).lower()
-    return bool(re.search(rf"\b(?:{pattern})\b", words))
-
-
 def _warn(image: Map, text: str) -> None:
     warnings.warn(f"{image.file} {text}", RepairWarning, stacklevel=3)
 
@@ -58,12 +40,8 @@ def _is_grey(pixels: Floats) -> bool:
 
 
 def _assumed_channel(image: Map, name: str, width: int) -> str:
-    target = name.rpartition(".")[2].lower()
-    packing = next((c for pattern, c in _PACKINGS.items() if _is_named(image, pattern)), None)
-    if packing and target in _PACKED:
-        channel, reason = packing[_PACKED.index(target)], "is packed, by its name"
-    else:
-        channel, reason = "rg"[:width], "is in colour"
+    channel = default_channel(image, name, width)
+    reason = "is packed, by its name" if packed_channel(image, name) else "is in colour"
     fix = f'`{image.file.name}:{channel}` or Map(file, channel="{channel}")'
     _warn(image, f"{reason}; {name} takes its channel {channel}. Name the channel, as in {fix}")
     return channel

@@ -4,14 +4,14 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from lobelab.catalog.maps import FRAME_MAPS
+from lobelab.catalog.maps import FRAME_MAPS, green_points_down
 from lobelab.catalog.parameters import Parameter
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats.files import stamp
 from lobelab.gpu.device import Device
 from lobelab.gpu.target import texture_from
 from lobelab.material import Material
-from lobelab.render.map_pixels import green_points_down, map_pixels
+from lobelab.render.map_pixels import map_pixels
 from lobelab.render.scene import Shot
 from lobelab.values import Floats
 

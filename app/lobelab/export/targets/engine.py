@@ -3,8 +3,11 @@
 import re
 from collections.abc import Sequence
 from functools import cache
+from typing import ClassVar
 
 from lobelab.export.fields import Field
+from lobelab.export.ibl import IBL_ENTRIES, LAMPS
+from lobelab.export.maps import Sampler, samplers_of
 from lobelab.export.snippet import Options, material_snippet
 from lobelab.export.subject import Subject
 from lobelab.export.targets.target import Target, heading
@@ -12,10 +15,14 @@ from lobelab.paths import ASSETS
 
 
 class Engine(Target):
-    """Its template has its name and suffix. Names there start with `brdf_`, and `{{slots}}` are filled."""
+    """Its template has its name and suffix. Names there start with `brdf_`, and `{{slots}}` are filled.
+
+    A line that starts with `{{if FLAG}}` is kept only with `sampling`, `maps`, or maps of the `frame`.
+    """
 
     engine = True
     printer = "glsl.GlslEs"
+    takes_maps: ClassVar = False
 
     def value_of(self, field: Field) -> str:
         """Where the snippet's `params()` finds a value."""
@@ -24,36 +31,62 @@ class Engine(Target):
     def slots(self, code: str, fields: Sequence[Field]) -> dict[str, str]:
         return {"code": code}
 
+    def map_slots(self, samplers: Sequence[Sampler], slots: dict[str, str]) -> dict[str, str]:
+        """The slots that change or are added for maps, in a target that `takes_maps`."""
+        return {}
+
     def text(self, subject: Subject, options: Options) -> str:
-        prefix = options.prefix
+        prefix, material = options.prefix, subject.material
         text = template(self.name + self.suffix)
-        text = re.sub(r"(?m)^\{\{if sampling\}\}(.*\n)", r"\1" if options.sampling else "", text)
         if options.constants:
             text = text.replace("brdf_params(), ", "")
         text = re.sub(r"\bbrdf_", f"{prefix}_", text)
-        called = [name for name in ("eval", "shade") if f"{prefix}_{name}(" in text]
-        roots = called + ["sample", "pdf"] * options.sampling
-        reserved = set(re.findall(rf"\bvec3 ({prefix}_\w+)", text))
-        snippet = material_snippet(subject, options, roots, self.value_of, reserved)
+        entries = ("eval", "shade", *IBL_ENTRIES, *LAMPS)
+        roots = [name for name in entries if f"{prefix}_{name}(" in text]
+        roots += ["sample", "pdf"] * options.sampling
+        reserved = set(re.findall(rf"\b(?:vec\d|mat3|float|int|samplerCube) ({prefix}_\w+)", text))
+        mapped = material.active_maps if self.takes_maps else {}
+        snippet = material_snippet(subject, options, roots, self.value_of, reserved, mapped)
+        samplers = samplers_of(material, snippet.fields, prefix) if mapped else []
 
         notes = self.omissions(subject, options)
         if subject.term:
             notes = [
                 "The term alone takes the place of the BRDF, as when the viewer shows it alone."
             ]
-        slots = self.slots(self.code(snippet, prefix), () if options.constants else snippet.fields)
-        return filled(text, {"heading": heading(subject, snippet, notes)} | slots)
+        held = [f for f in snippet.fields if not options.constants and f.path not in mapped]
+        slots = self.slots(self.code(snippet, prefix), held)
+        slots |= {"heading": heading(subject, snippet, notes)} | self.map_slots(samplers, slots)
+        flags = {
+            "sampling": options.sampling,
+            "maps": bool(samplers),
+            "frame": any(sampler.field is None for sampler in samplers),
+        }
+        text = re.sub(r"(?m)^\{\{if (\w+)\}\}(.*\n)", lambda line: line[2] * flags[line[1]], text)
+        return filled(text, slots)
 
     def omissions(self, subject: Subject, options: Options) -> list[str]:
         if subject.term:
             return []
-        notes = [self.dirac_note(options)] if subject.material.has_dirac else []
-        if "transmits" in subject.material.traits:
+        material = subject.material
+        notes = [self.dirac_note(options)] if material.has_dirac else []
+        if "transmits" in material.traits:
             notes.append("Transmission is left out: the surface is opaque, and only reflects.")
+        if material.active_maps and not self.takes_maps:
+            notes.append("Its maps are left out. --target threejs and godot have them.")
         return notes
 
     def dirac_note(self, options: Options, way: str = "--target glsl has them") -> str:
         return f"Perfectly sharp (Dirac) lobes are left out: no point light shows in them. {way}."
+
+
+class SceneEngine(Engine):
+    """One that has environments and textures."""
+
+    takes_maps = True
+
+    def dirac_note(self, options: Options, way: str = "") -> str:
+        return "Perfectly sharp (Dirac) reflections show the environment, but no point light."
 
 
 @cache

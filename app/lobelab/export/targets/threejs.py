@@ -3,13 +3,20 @@
 import json
 import re
 from collections.abc import Sequence
+from urllib.parse import quote
 
 from lobelab.compiler.printers.layout import WIDTH, comment, comment_text
 from lobelab.export.fields import Field
-from lobelab.export.targets.engine import Engine, filled, template
+from lobelab.export.ibl import LAMPS, trial_lamps, trial_lookup
+from lobelab.export.maps import Sampler, statements
+from lobelab.export.snippet import Options
+from lobelab.export.subject import Subject
+from lobelab.export.targets.engine import SceneEngine, filled, template
+
+_BROWSER_IMAGES = (".png", ".jpg", ".jpeg", ".webp", ".avif", ".bmp", ".gif")
 
 
-class Threejs(Engine):
+class Threejs(SceneEngine):
     name, about, suffix = "threejs", "a three.js material, as a module", ".js"
     how = "its functions as GLSL ES 3.00 on OpenGL, not in three.js"
 
@@ -18,7 +25,26 @@ class Threejs(Engine):
         return {
             "code": _in_template_string(f"{uniforms}\n\n{code}".strip()),
             "defaults": "\n".join(map(_entry, fields)),
+            "environment": template("threejs_environment.js").rstrip(),
         }
+
+    def map_slots(self, samplers: Sequence[Sampler], slots: dict[str, str]) -> dict[str, str]:
+        lines = [f"uniform sampler2D {sampler.name};" for sampler in samplers]
+        lines += [f"{f.type} {f.name} = {f.literal};" for s in samplers if (f := s.field)]
+        return {
+            "code": "\n".join([*lines, slots["code"]]),
+            "images": "\n".join(map(_image_entry, samplers)),
+            "mapping": statements(samplers, v_is_up=True),
+        }
+
+    def omissions(self, subject: Subject, options: Options) -> list[str]:
+        notes = super().omissions(subject, options)
+        files = dict.fromkeys(image.file for image in subject.material.active_maps.values())
+        if loadable := [f.name for f in files if f.suffix.lower() in _BROWSER_IMAGES]:
+            notes.append(f"Put its maps beside the module: {', '.join(loadable)}.")
+        if others := [f.name for f in files if f.name not in loadable]:
+            notes.append(f"A browser cannot load {', '.join(others)}: set those uniforms yourself.")
+        return notes
 
     def runnable(self, text: str) -> str:
         """The module's functions, with each uniform at the module's default."""
@@ -30,13 +56,14 @@ class Threejs(Engine):
             return f"{match[1]} {match[2]} = {match[1]}({listed});"
 
         code = re.sub(r"\\(.)", r"\1", rest.partition("\n`;")[0])
+        if called := re.search(rf"(\w+)_{LAMPS[0]}\(", code):
+            code = trial_lookup(called[1]) + trial_lamps(called[1]) + code
         return re.sub(r"(?m)^uniform (float|vec2|vec3|bool) (\w+);", initialised, code)
 
 
 def example_page(module: str = "material.js", title: str = "Material") -> str:
     """A page that shows a `threejs` module on a sphere. `module` is its path from the page."""
     import html
-    from urllib.parse import quote
 
     address = quote(module, errors="replace")
     slots = {
@@ -56,3 +83,9 @@ def _entry(field: Field) -> str:
     value = numbers[0] if len(numbers) == 1 else f"[{', '.join(numbers)}]"
     above = comment(field.help, WIDTH - 2).splitlines()
     return "\n".join(f"  {line}" for line in [*above, f"{field.name}: {value},"])
+
+
+def _image_entry(sampler: Sampler) -> str:
+    address = json.dumps(f"./{quote(sampler.image.file.name, errors='replace')}")
+    nearest = ", nearest: true" * sampler.nearest
+    return f"  {sampler.name}: {{ url: new URL({address}, import.meta.url){nearest} }},"

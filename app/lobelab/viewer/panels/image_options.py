@@ -5,9 +5,8 @@ from typing import Any
 
 from imgui_bundle import imgui
 
-from lobelab.catalog.maps import Map
+from lobelab.catalog.maps import Map, green_points_down
 from lobelab.formats.projections import PROJECTIONS
-from lobelab.render.map_pixels import green_points_down
 from lobelab.render.scene import Environment
 from lobelab.viewer import widgets
 from lobelab.viewer.assets import layers_of

@@ -1,0 +1,106 @@
+"""A material's maps as samplers, and the GLSL that reads them in an engine's fragment shader."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from lobelab.catalog.maps import FRAME_MAPS, Map, default_channel, green_points_down
+from lobelab.compiler.build import float_text
+from lobelab.errors import LobelabError
+from lobelab.export.fields import Field
+from lobelab.material import Material, parameters_in
+
+_LINEAR_FILES = (".exr", ".hdr", ".pfm")
+
+
+@dataclass(frozen=True)
+class Sampler:
+    name: str
+    target: str  # as in `Material.maps`
+    image: Map
+    field: Field | None  # None for the normal and the rotation
+
+    @property
+    def nearest(self) -> bool:
+        """Blending angles across the seam between 0 and 1 would sweep through all the others."""
+        return self.field is None and self.target == "rotation"
+
+
+def frame_maps(material: Material) -> list[str]:
+    """A parameter of the same name has first claim on a map."""
+    numbers = {name for name, parameter, _ in parameters_in(material) if parameter.width}
+    return [name for name in FRAME_MAPS if name in material.active_maps and name not in numbers]
+
+
+def samplers_of(material: Material, fields: Sequence[Field], prefix: str) -> list[Sampler]:
+    """For the maps of the frame, and of those fields."""
+    maps, taken = material.active_maps, {field.name for field in fields}
+    targets = [(field.name, field.path, field) for field in fields if field.path in maps]
+    frames = [(f"{prefix}_{name}", name, None) for name in frame_maps(material)]
+    samplers = []
+    for stem, target, field in (*targets, *frames):
+        name = f"{stem}_map"
+        while name in taken:
+            name += "_image"
+        samplers.append(Sampler(name, target, maps[target], field))
+    return samplers
+
+
+def statements(samplers: Sequence[Sampler], v_is_up: bool) -> str:
+    """They read `uv` and set the fields' variables. They turn `normal`, `tangent` and `bitangent`."""
+    lines = (line for sampler in samplers for line in _block(sampler, v_is_up))
+    return "\n".join(f"    {line}" for line in lines)
+
+
+def _block(sampler: Sampler, v_is_up: bool) -> Iterator[str]:
+    image, field = sampler.image, sampler.field
+    at = "uv" if image.repeat == 1 else f"uv * {float_text(image.repeat)}"
+    if v_is_up and image.repeat % 1:  # repeats count from the top of the image
+        at += f" + vec2(0.0, {float_text(1 - image.repeat)})"
+    lines = [f"vec4 texel = texture({sampler.name}, {at});"]
+    is_color = field is not None and field.parameter.kind == "color"
+    is_encoded = is_color and image.file.suffix.lower() not in _LINEAR_FILES
+    if image.color_space == "srgb" or (is_encoded and not image.color_space):
+        curve = "pow((texel.rgb + 0.055) / 1.055, vec3(2.4))"
+        lines.append(f"texel.rgb = mix(texel.rgb / 12.92, {curve}, step(0.04045, texel.rgb));")
+    if field:
+        low, high = (float_text(max(min(end, 3e38), -3e38)) for end in field.parameter.limits)
+        value = _value(sampler, field.parameter.width)
+        lines.append(f"{field.name} = clamp({value}, {low}, {high});")
+    else:
+        lines += [
+            "tangent = normalize(tangent - normal * dot(normal, tangent));",
+            "float side = dot(bitangent, cross(normal, tangent)) < 0.0 ? -1.0 : 1.0;",
+            "bitangent = side * cross(normal, tangent);",
+            *(_turn(sampler) if sampler.nearest else _tilt(sampler)),
+        ]
+    yield from ("{", *(f"    {line}" for line in lines), "}")
+
+
+def _turn(sampler: Sampler) -> Iterator[str]:
+    yield f"float angle = 6.2831853 * ({_value(sampler, 1)});"
+    yield "tangent = cos(angle) * tangent + sin(angle) * bitangent;"
+
+
+def _tilt(sampler: Sampler) -> Iterator[str]:
+    image = sampler.image
+    is_flat = len(image.channel or "") == 2
+    yield f"vec{3 - is_flat} stored = 2.0 * ({_value(sampler, 3 - is_flat)}) - 1.0;"
+    height = "sqrt(max(1.0 - dot(stored.xy, stored.xy), 0.0))"  # as BC5 leaves it out
+    yield f"float height = {height if is_flat else f'stored.z > -1.0 ? stored.z : {height}'};"
+    across = f"stored.x * tangent {'-' if green_points_down(image) else '+'} stored.y * bitangent"
+    if image.strength != 1:
+        across = f"{float_text(image.strength)} * ({across})"
+    yield f"normal = normalize({across} + max(height, 0.01) * normal);"
+
+
+def _value(sampler: Sampler, width: int) -> str:
+    image = sampler.image
+    channel = image.channel or default_channel(image, sampler.target, width)
+    if len(channel) == 1 and (sampler.field or sampler.nearest):
+        channel *= width
+    if len(channel) != width:
+        problem = f"{sampler.target} cannot take the channels `{channel}` of {image.file.name}"
+        raise LobelabError(f"{problem}; it takes {width}")
+    low, high = image.range
+    scaled = f"{float_text(high - low)} * " * (high - low != 1) + f"texel.{channel}"
+    return f"{float_text(low)} + " * bool(low) + scaled
