@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from lobelab.analysis.fitting import fit as fit
     from lobelab.analysis.fitting import rank as rank
     from lobelab.analysis.fitting.look import match_look as match_look
+    from lobelab.analysis.formulas.sheet import formula as formula
     from lobelab.analysis.plots.api import plot as plot
+    from lobelab.analysis.probing.reading import probe as probe
     from lobelab.analysis.switching import switch_model as switch_model
     from lobelab.analysis.verify import verify as verify
     from lobelab.catalog.library import models as models
@@ -41,6 +43,8 @@ __version__ = "0.1.0"
 _HOMES = {
     "audit": "analysis.audit.api",
     "check": "analysis.diagnosis",
+    "formula": "analysis.formulas.sheet",
+    "probe": "analysis.probing.reading",
     "plot": "analysis.plots.api",
     "verify": "analysis.verify",
     **dict.fromkeys(("fit", "rank"), "analysis.fitting"),

@@ -3,8 +3,7 @@
 // @cite Cook and Torrance 1982, "A Reflectance Model for Computer Graphics"
 // @formula $F(c) = F_0 + (1 - F_0) \frac{\max(0, R(c) - R(1))}{1 - R(1)}$
 // @formula $F_0 = \frac{(\eta - 1)^2 + k^2}{(\eta + 1)^2 + k^2}$
-// @formula $R(c) = \frac{1}{2} \left|\frac{c - g}{c + g}\right|^2 + \frac{1}{2} \left|\frac{N^2 c -
-//   g}{N^2 c + g}\right|^2$
+// @formula $R(c) = \frac{|c - g|^2}{2 \, |c + g|^2} + \frac{|N^2 c - g|^2}{2 \, |N^2 c + g|^2}$
 // @formula $g = \sqrt{N^2 - 1 + c^2}$
 // @formula $N = \langle \eta \rangle + i \langle k \rangle$: The mean of red, green and blue.
 

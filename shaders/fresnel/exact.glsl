@@ -7,8 +7,8 @@
 // @formula $F(c) = \frac{R_s + R_p}{2}$ if polarization == both
 // @formula $F(c) = R_s$ if polarization == s
 // @formula $F(c) = R_p$ if polarization == p
-// @formula $R_s = \left|\frac{c - g}{c + g}\right|^2$
-// @formula $R_p = \left|\frac{N^2 c - g}{N^2 c + g}\right|^2$
+// @formula $R_s = \frac{|c - g|^2}{|c + g|^2}$
+// @formula $R_p = \frac{|N^2 c - g|^2}{|N^2 c + g|^2}$
 // @formula $g = \sqrt{N^2 - 1 + c^2}$
 // @formula $N = \eta + i k$
 

@@ -15,7 +15,7 @@
 // @symbols $d$ film_thickness, $\eta_f$ film_ior
 // @formula $F(c) = \mathrm{rgb}\left(\frac{R(1, 1) + R(\eta_f^2, N^2)}{2}\right)$: Polarised s and
 //   p. The spectrum's colour is found approximately, in closed form.
-// @formula $R(x, y) = \left|\frac{r_1 + r_2 \exp(i \psi)}{1 + r_1 r_2 \exp(i \psi)}\right|^2$
+// @formula $R(x, y) = \frac{|r_1 + r_2 \exp(i \psi)|^2}{|1 + r_1 r_2 \exp(i \psi)|^2}$
 // @formula $r_1 = \frac{c - g_1 / x}{c + g_1 / x}$
 // @formula $r_2 = \frac{g_1 / x - g_2 / y}{g_1 / x + g_2 / y}$
 // @formula $\psi = 4 \pi d \, g_1 / \lambda$: The delay in the film, at the wavelength λ.

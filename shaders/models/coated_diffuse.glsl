@@ -14,8 +14,8 @@
 //   R)}$
 // @formula $R = 1 - \frac{2}{\eta^2} \int_0^1 (1 - F(c)) \, c \, \mathrm{d}c$: The share of the
 //   base's light that the coat sends back down.
-// @formula $F(c) = \frac{1}{2} \left|\frac{c - b}{c + b}\right|^2 + \frac{1}{2} \left|\frac{\eta^2
-//   c - b}{\eta^2 c + b}\right|^2$
+// @formula $F(c) = \frac{|c - b|^2}{2 \, |c + b|^2} + \frac{|\eta^2 c - b|^2}{2 \, |\eta^2 c +
+//   b|^2}$
 // @formula $b = \sqrt{\eta^2 - 1 + c^2}$
 // @formula $m = 2 \, (n \cdot v) \, n - v$: The mirror direction. δ is Dirac's, a perfectly sharp
 //   lobe.

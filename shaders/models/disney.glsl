@@ -32,7 +32,7 @@
 //   specular_tint, $k_u$ subsurface, $k_f$ sheen, $t_f$ sheen_tint, $k_c$ clearcoat, $g$
 //   clearcoat_gloss
 // @formula $f = \frac{D \, G \, F + k_c D_c G_c F_c / 4}{4 \, (n \cdot l)(n \cdot v)} + (1 - m)(f_d
-//   + f_f)$: The highlight and the coat, then the base and its sheen.
+//   + f_{\mathrm{sheen}})$: The highlight and the coat, then the base and its sheen.
 // @formula $D = \frac{1}{\pi \alpha_x \alpha_y \left(h_x^2 / \alpha_x^2 + h_y^2 / \alpha_y^2 +
 //   h_z^2\right)^2}$
 // @formula $G = G_1(l, \alpha_x, \alpha_y) \, G_1(v, \alpha_x, \alpha_y)$
@@ -44,7 +44,7 @@
 // @formula $U = 1.25 \left(R(b) \left(\frac{1}{n \cdot l + n \cdot v} - 0.5\right) + 0.5\right)$
 // @formula $R(x) = (1 + (x - 1) S(n \cdot l)) \, (1 + (x - 1) S(n \cdot v))$
 // @formula $b = r \, (v \cdot h)^2$
-// @formula $f_f = k_f \, T(t_f) \, S(v \cdot h)$
+// @formula $f_{\mathrm{sheen}} = k_f \, T(t_f) \, S(v \cdot h)$
 // @formula $D_c = \frac{\beta^2 - 1}{\pi \ln(\beta^2) \left((n \cdot h)^2 (\beta^2 - 1) +
 //   1\right)}$
 // @formula $\beta = 0.1 - 0.099 g$

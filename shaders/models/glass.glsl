@@ -37,8 +37,8 @@
 //   (1 - F(v \cdot h))}{(v \cdot h + \eta \, (l \cdot h))^2}$ if roughness > 0: Here h is along v +
 //   η l, on the side of n. It is 0 unless v is in front of that facet and l behind it. Under
 //   kelemen masking, G is the V-cavity's.
-// @formula $F(c) = \frac{1}{2} \left|\frac{c - b}{c + b}\right|^2 + \frac{1}{2} \left|\frac{\eta^2
-//   c - b}{\eta^2 c + b}\right|^2$
+// @formula $F(c) = \frac{|c - b|^2}{2 \, |c + b|^2} + \frac{|\eta^2 c - b|^2}{2 \, |\eta^2 c +
+//   b|^2}$
 // @formula $b = \sqrt{\eta^2 - 1 + c^2}$
 // @formula $\alpha = r^2$ if roughness > 0 && isotropic
 // @formula $\alpha_x = r_x^2$ if roughness > 0 && !isotropic

@@ -38,8 +38,7 @@
 // @formula $S(w) = \frac{1 - \mathrm{erfc}(a) / 2}{1 + \Lambda(w)}$
 // @formula $\Lambda(w) = \frac{\exp(-a^2)}{2 a \sqrt{\pi}} - \frac{\mathrm{erfc}(a)}{2}$
 // @formula $a = \frac{\tau}{2 \sigma \tan\theta_w}$
-// @formula $F(c) = \frac{1}{2} \left|\frac{c - q}{c + q}\right|^2 + \frac{1}{2} \left|\frac{N^2 c -
-//   q}{N^2 c + q}\right|^2$
+// @formula $F(c) = \frac{|c - q|^2}{2 \, |c + q|^2} + \frac{|N^2 c - q|^2}{2 \, |N^2 c + q|^2}$
 // @formula $q = \sqrt{N^2 - 1 + c^2}$
 // @formula $N = \eta + i k$
 // @formula $m = 2 \, (n \cdot v) \, n - v$: The mirror direction. δ is Dirac's, a perfectly sharp

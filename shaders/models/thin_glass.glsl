@@ -13,8 +13,8 @@
 // @formula $f = \frac{R \, \delta(l - m) + (1 - R) \, \delta(l + v)}{|n \cdot l|}$
 // @formula $R = \frac{2 F(|n \cdot v|)}{1 + F(|n \cdot v|)}$: The sum of all bounces between the
 //   two faces.
-// @formula $F(c) = \frac{1}{2} \left|\frac{c - b}{c + b}\right|^2 + \frac{1}{2} \left|\frac{\eta^2
-//   c - b}{\eta^2 c + b}\right|^2$
+// @formula $F(c) = \frac{|c - b|^2}{2 \, |c + b|^2} + \frac{|\eta^2 c - b|^2}{2 \, |\eta^2 c +
+//   b|^2}$
 // @formula $b = \sqrt{\eta^2 - 1 + c^2}$
 // @formula $m = 2 \, (n \cdot v) \, n - v$: The mirror direction. δ is Dirac's, a perfectly sharp
 //   lobe.

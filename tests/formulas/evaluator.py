@@ -39,6 +39,7 @@ def _dot(a, b):
     return a.x * b.x + a.y * b.y + a.z * b.z
 
 
+@np.errstate(all="ignore")
 def _gamma(a, x):
     """The upper incomplete one, by its recurrence where `a` is negative."""
     above = special.gamma(a + 1) * special.gammaincc(a + 1, x)
@@ -60,7 +61,7 @@ _BUILT_IN = {
 }
 _COMPARISONS = {"<": np.less, ">": np.greater, r"\leq": np.less_equal}
 _DIFFERENTIAL = Command(r"\mathrm", (("d",),))
-_TERMS_OF_A_SERIES = 90
+_TERMS_OF_A_SERIES = 60
 
 
 class Evaluator:

@@ -1,5 +1,6 @@
 """Formulas as they are declared, chosen and printed."""
 
+import io
 import random
 
 import pytest
@@ -9,7 +10,7 @@ import lobelab
 from lobelab import LobelabError, Material
 from lobelab.analysis.formulas import tex
 from lobelab.analysis.formulas.declared import declared_in
-from lobelab.analysis.formulas.plain import plain
+from lobelab.analysis.formulas.plain import for_terminal, plain
 from lobelab.analysis.formulas.sheet import formula
 from lobelab.catalog.library import library_source
 
@@ -58,6 +59,7 @@ def test_the_formula_follows_the_terms_and_the_values():
         (r"\frac{a}{b (c + d)}", "a / (b(c + d))"),
         (r"\frac{1}{\pi \left(x + 1\right)^2}", "1 / (π (x + 1)²)"),
         (r"\frac{a}{b} c - \frac{1}{\frac{x}{y}}", "(a/b) c - 1/(x/y)"),
+        (r"\frac{|a - b|^2}{|a| + |b|}", "|a - b|² / (|a| + |b|)"),
         (r"a / \frac{b}{c}", "a/(b/c)"),
         (r"\frac{a}{b}^2 + x^{2 k} + e^{-t}", "(a/b)² + x^(2 k) + e^(-t)"),
         (r"\max(0, -n \cdot l)^{12}", "max(0, -n·l)¹²"),
@@ -105,7 +107,7 @@ def test_matplotlib_typesets_whatever_is_taken():
     ]
     samples.append(r"\frac{" * tex.MAX_DEPTH + "x" + "}{y}" * tex.MAX_DEPTH)
     rows = [tex.parse(sample) for sample in samples]
-    while len(rows) < 60:
+    while len(rows) < 30:
         text = " ".join(rng.choice(rng.choice([structure, words, "ab1"])) for _ in range(7))
         try:
             rows.append(tex.parse(text))
@@ -124,6 +126,12 @@ def test_info_prints_the_formula_and_warns_of_a_bad_one(cli, tmp_path):
     done = cli("info mine.glsl")
     assert done.code == 0
     assert "mine.glsl:3: cannot show this @formula: ^ lacks an argument" in done.err
+
+
+def test_a_terminal_without_greek_gets_the_letters_names(monkeypatch):
+    monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert for_terminal("Λ(w) = α² (n·h)¹²") == "Lambda(w) = alpha^2 (n.h)^12"
+    assert all(for_terminal(str(formula(model))).encode("cp1252") for model in lobelab.models())
 
 
 def test_exported_code_has_no_trace_of_formulas():

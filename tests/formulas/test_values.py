@@ -101,16 +101,27 @@ def test_the_terms_symbols_do_not_get_in_each_others_way(ndf):
             assert_is_its_formula(material, rng_for(material))
 
 
+def test_a_blend_of_ggx_has_its_own_kappa():
+    material = Material("gold", ndf="blend", base="ggx", masking="schlick")
+    assert_is_its_formula(material, rng_for(material))
+
+
+def test_the_dispersed_index_is_the_one_that_the_shader_refracts_by():
+    material, wo = Material("glass", abbe=10), np.array([[0.8, 0, 0.6]])
+    drawn = material.sample(wo.repeat(3, 0), [[0.5, 0.5, (band + 0.9) / 3] for band in range(3)])
+    evaluate = Evaluator(material, wo, wo, {r"\lambda": np.array([611.0, 549.0, 464.0])})
+    np.testing.assert_allclose(-0.8 / drawn.wi[:, 0], evaluate(r"\eta_\lambda"), 1e-5)
+
+
 def test_the_base_is_cut_off_past_the_critical_angle():
     material = Material("microfacet", ior=(0.7, 0.9, 1.3), fresnel="schlick")
     assert_is_its_formula(material, rng_for(material))
 
 
-@pytest.mark.parametrize("preset", ["gold", "water"])
-def test_a_thin_films_formula_gives_its_colour_as_nearly_as_its_text_says(preset):
-    index = {"gold": {"ior": 2.7, "k": 3.8, "film_ior": 2.4}, "water": {"ior": 1.33, "k": 0}}[
-        preset
-    ]
+@pytest.mark.parametrize(
+    "index", [{"ior": 2.7, "k": 3.8, "film_ior": 2.4}, {"ior": 1.33, "k": 0}], ids=["oxide", "oil"]
+)
+def test_a_thin_films_formula_gives_its_colour_as_nearly_as_its_text_says(index):
     material = Material(
         "mirror", fresnel="thin_film", film_thickness=120, **{"film_ior": 1.45} | index
     )

@@ -197,8 +197,10 @@ def _attach(scenario, viewer):
 
 
 if __name__ == "__main__":
-    from tests.viewer import browsing, entries, lost_work, scenarios
+    from tests.viewer import browsing, entries, lost_work, mathematics, scenarios
 
     name, *line = sys.argv[1:]
-    chosen = (vars(scenarios) | vars(lost_work) | vars(entries) | vars(browsing))[name]
+    chosen = (
+        vars(scenarios) | vars(lost_work) | vars(entries) | vars(mathematics) | vars(browsing)
+    )[name]
     sys.exit(0 if (drive_command(chosen, line) if line else drive(chosen)) else 1)

@@ -6,10 +6,9 @@ import pytest
 
 import lobelab
 from lobelab import Material
-from lobelab.render.examples import example_scenes
 from lobelab.render.scene import Entry, Light, Scene, View
 from lobelab.render.scene_file import load_scene, save_scene
-from lobelab.viewer import examples, theme
+from lobelab.viewer import theme
 from lobelab.viewer.panels.indices import IndicesPanel
 from lobelab.viewer.panels.material import badge
 from lobelab.viewer.panels.preview import why_unlit
@@ -74,12 +73,6 @@ def test_alpha_is_shown_only_where_it_is_the_square_of_the_roughness():
     shown = {m for m in lobelab.models() if any(map(shows_alpha, Material(m).parameters))}
     assert shown >= {"microfacet", "glass", "ward", "disney", "gltf", "sheen", "d_brdf"}
     assert "eon" not in shown
-
-
-def test_every_example_says_what_it_shows(session):
-    assert all(examples.lesson(name).endswith(".") for name in example_scenes())
-    session.open("example:what_k_does")
-    assert "extinction" in session.message
 
 
 def test_the_claim_of_a_users_shader_does_not_look_like_a_passed_check(tmp_path):

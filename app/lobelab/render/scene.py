@@ -12,6 +12,7 @@ from lobelab.formats.environments import EnvironmentOptions
 from lobelab.formats.files import as_path, resolved
 from lobelab.material import COMPONENTS, Material
 from lobelab.render.environments import BUILT_IN, Radiance
+from lobelab.render.lesson import Lesson
 
 SHAPES = ("sphere", "plane", "slab", "ball")
 PATTERNS = ("none", "checks")
@@ -282,6 +283,7 @@ class Scene:
     seed: int = 0
     precision: str | None = None
     ground: Ground | None = None
+    lesson: Lesson | None = None
 
     def __post_init__(self) -> None:
         _check_count("materials", self.materials, 1, MAX_MATERIALS)

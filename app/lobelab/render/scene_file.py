@@ -11,6 +11,7 @@ from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file, 
 from lobelab.material_files import material_from_table, material_table
 from lobelab.render.environments import Radiance
 from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
+from lobelab.render.lesson import Lesson
 from lobelab.render.scene import PALETTE, Display, Entry, Environment, Ground, Light, Scene, View
 
 SESSION_KEY = "session"  # the viewer's notes on a scene that it keeps between runs
@@ -69,7 +70,7 @@ def _needs_format_2(scene: Scene) -> bool:
         return True
     names: set[object] = {view.shape for view in scene.views} | {scene.display.tonemap}
     names |= {scene.environment.source} if scene.environment else set()
-    return bool(scene.precision or scene.ground or names & _NAMES_OF_FORMAT_2)
+    return bool(scene.precision or scene.ground or scene.lesson or names & _NAMES_OF_FORMAT_2)
 
 
 def _scene(document: documents.Table, folder: Path, tolerated: Faults) -> Scene:
@@ -84,7 +85,8 @@ def _scene(document: documents.Table, folder: Path, tolerated: Faults) -> Scene:
             table[key] = tuple(
                 _value(kind, item, folder) for item in documents.array(key, table[key])
             )
-    for key, single in (("environment", Environment), ("display", Display), ("ground", Ground)):
+    singles = {"environment": Environment, "display": Display, "ground": Ground, "lesson": Lesson}
+    for key, single in singles.items():
         if key in table:
             table[key] = _value(single, table[key], folder)
     return Scene(**table)

@@ -3,7 +3,7 @@
 import multiprocessing
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -47,6 +47,9 @@ class Viewer:
         keeper: Keeper | None = None,
     ) -> None:
         """`sources` are opened once there is a window, so that a faulty shader can be mended in it."""
+        if session.wants_lesson:  # a layout that was asked for by name comes first
+            options = replace(options, layout=options.layout or layouts.LESSON_LAYOUT)
+            session.wants_lesson = False
         self.session, self.options = session, options
         self._keeper = keeper
         self._dropped = list(sources)
@@ -173,6 +176,11 @@ class Viewer:
             panel.poll()
         self.bench.browser.poll()
 
+        if session.wants_lesson and imgui.get_frame_count() > _FIRST_FRAMES:
+            if hello_imgui.current_layout_name() == layouts.LESSON_LAYOUT:
+                session.wanted_panel = "lesson"
+            hello_imgui.switch_layout(layouts.LESSON_LAYOUT)
+            session.wants_lesson = False
         if session.wanted_panel:
             self._to_front.append(session.wanted_panel)
             session.wanted_panel, self._quiet_frames = None, 0

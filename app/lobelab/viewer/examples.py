@@ -1,18 +1,20 @@
-"""What each example scene is there to show."""
+"""The Examples menu."""
 
-from functools import cache
-from itertools import takewhile
+from imgui_bundle import imgui
 
-from lobelab.formats.files import read_text
-from lobelab.render.examples import example_scenes
-
-
-def title(name: str) -> str:
-    return name.replace("_", " ").capitalize().replace("Snells", "Snell's")
+from lobelab.render.examples import EXAMPLE_PREFIX, example_lessons, example_scenes
+from lobelab.viewer import widgets
+from lobelab.viewer.session import Session
 
 
-@cache
-def lesson(name: str) -> str:
-    """The comment that its file starts with."""
-    lines = read_text(example_scenes()[name]).splitlines()
-    return " ".join(line.lstrip("# ") for line in takewhile(lambda s: s.startswith("#"), lines))
+def draw_menu(session: Session) -> None:
+    """The plain scenes, and then the lessons in their order."""
+    lessons = example_lessons()
+    for name in example_scenes():
+        if name not in lessons and imgui.menu_item_simple(name.replace("_", " ").capitalize()):
+            session.open(EXAMPLE_PREFIX + name)
+    imgui.separator_text("Lessons")
+    for name, lesson in lessons.items():
+        if imgui.menu_item_simple(lesson.title):
+            session.open(EXAMPLE_PREFIX + name)
+        widgets.tooltip(lesson.text)

@@ -20,7 +20,7 @@ LAYOUTS = {
             "left": ["material"],
             "corner": ["light"],
             _MAIN: ["preview"],
-            "side": ["plots", "code", "check"],
+            "side": ["plots", "formula", "probe", "code", "check"],
         },
     ),
     "Develop": (
@@ -45,7 +45,25 @@ LAYOUTS = {
         _BESIDE_CODE,
         {"left": ["material", "light"], _MAIN: ["preview"], "side": ["code"]},
     ),
+    "Learn": (
+        [
+            (_MAIN, "left", imgui.Dir.left, 0.22),
+            (_MAIN, "side", imgui.Dir.right, 0.36),
+            ("side", "corner", imgui.Dir.down, 0.5),
+            (_MAIN, "top", imgui.Dir.up, 0.22),
+            (_MAIN, "low", imgui.Dir.down, 0.46),
+        ],
+        {
+            "left": ["material", "light"],
+            "top": ["lesson"],
+            _MAIN: ["preview"],
+            "low": ["plots"],
+            "side": ["formula"],
+            "corner": ["probe"],
+        },
+    ),
 }
+LESSON_LAYOUT = "Learn"
 
 
 # In a small window, stacked panels would each be a strip. Here all but the pictures share one set
@@ -56,6 +74,7 @@ _COMPACT = {
     "Develop": (imgui.Dir.right, 0.62, ["editor", "check", "material", "light", "plots"]),
     "Fit": (imgui.Dir.left, 0.56, ["fit", "material", "light", "indices", "plots"]),
     "Export": (imgui.Dir.right, 0.62, ["code", "material", "light"]),
+    "Learn": (imgui.Dir.left, 0.58, ["lesson", "material", "formula", "probe", "plots"]),
 }
 
 

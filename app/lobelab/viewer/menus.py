@@ -8,7 +8,6 @@ from typing import Any
 from imgui_bundle import hello_imgui, imgui
 
 from lobelab.material import COMPONENTS
-from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
 from lobelab.viewer import examples, layouts, recent, saving, theme, widgets
 from lobelab.viewer.dialogs import draw_question
 from lobelab.viewer.keyboard import Shortcuts
@@ -20,6 +19,7 @@ _MOUSE = (
     ("Drag in a picture", "Move the light"),
     ("Right-drag or Alt-drag", "Orbit"),
     ("Wheel", "Zoom"),
+    ("P over a picture", "Pin the Probe panel's spot"),
     ("Ctrl-click a slider", "Type a value"),
     ("Drop a file", "Open it; several materials are compared"),
 )
@@ -85,10 +85,8 @@ class Menus:
                     self._recent_menu(listed)
             if menu == "View":
                 _view_menu()
-            for name in example_scenes() if menu == "Examples" else ():
-                if imgui.menu_item_simple(examples.title(name)):
-                    self._bench.session.open(EXAMPLE_PREFIX + name)
-                widgets.tooltip(examples.lesson(name))
+            if menu == "Examples":
+                examples.draw_menu(self._bench.session)
             imgui.end_menu()
         imgui.dummy((widgets.em(2), 0))
         for number, name in enumerate(LAYOUTS):

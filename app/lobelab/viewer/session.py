@@ -20,7 +20,7 @@ from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.maps import map_code
 from lobelab.render.scene import Environment, Scene, View, replaced_item
 from lobelab.render.scene_file import load_scene, save_scene, scene_at
-from lobelab.viewer import assets, examples
+from lobelab.viewer import assets
 from lobelab.viewer.editing import Editing
 from lobelab.viewer.entries import EntryChoice, choice_for
 from lobelab.viewer.history import History
@@ -54,6 +54,7 @@ class Session(Editing):
         self.watcher = Watcher()
         self.assets = assets.Assets()
         self.wanted_save: Action | None = None  # set to ask where to save, and to go on with this
+        self.wants_lesson = False  # set to go to the layout that shows the scene's lesson
         self.can_compile = False  # once there is a window, whose context does the compiling
         self.is_kept = False  # the scene is being written to the recent sessions
         self.opened: list[str] = []  # names and whole paths, until the browser has noted them
@@ -149,6 +150,7 @@ class Session(Editing):
                 SceneFile(None if is_example else path.absolute(), digest),
             )
             self.file.mark_saved(opened)
+            self.wants_lesson = opened.lesson is not None
         self.unopened = None
         self.opened.append(str(resolved(path)) if is_file(path) else str(source))
         return True
@@ -350,9 +352,7 @@ class Session(Editing):
                     raise
                 self._ask_for_entry(source, error, beside)
                 return True
-            example = str(source).removeprefix(EXAMPLE_PREFIX)
-            lesson = examples.lesson(example) if example != str(source) else ""
-            self.tell(lesson or f"Opened {as_path(source).name}.")
+            self.tell(f"Opened {as_path(source).name}.")
         if held_materials and as_path(source).suffix.lower() == ".toml":
             self.catch_up()
         return held_materials

@@ -8,6 +8,7 @@ from lobelab.gpu.device import Device
 from lobelab.viewer.browser.browser import Browser
 from lobelab.viewer.checker import Checker
 from lobelab.viewer.dialogs import FileChooser
+from lobelab.viewer.maths.overlay import Pointer
 from lobelab.viewer.session import Session
 
 
@@ -18,6 +19,7 @@ class Workbench:
     files: FileChooser = field(default_factory=FileChooser)
     panels: dict[str, "Panel"] = field(default_factory=dict)  # those that have been shown, by name
     checker: Checker = field(default_factory=Checker)
+    pointer: Pointer = field(default_factory=Pointer)  # where the probe looks
     wanted_line: tuple[Path, int] | None = None  # set to show it in the editor
 
     def __post_init__(self) -> None:

@@ -6,7 +6,7 @@ They are read only when they are shown, so a mistake in one never keeps a model 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from lobelab.analysis.formulas import tex
 from lobelab.analysis.formulas.tex import Row
@@ -28,16 +28,22 @@ class Formula:
     note: str
     line: int
 
-    @property
+    @cached_property
     def tex(self) -> str:
         return tex.written(self.row)
 
-    @property
+    @cached_property
     def name(self) -> str:
         """The symbol that it defines, or "" if its left side is more than that."""
         outside = [node for _, node in tex.outermost(self.row)]
         is_definition = len(outside) == 1 or (len(outside) > 1 and outside[1] in tex.RELATIONS)
         return tex.name_of(self.row[0]) if is_definition else ""
+
+    @cached_property
+    def uses(self) -> frozenset[str]:
+        """The symbols on its right side, less its own arguments."""
+        split = self.row.index("=") if self.name and "=" in self.row else 0
+        return frozenset(tex.names_in(self.row[split:])) - set(tex.names_in(self.row[:split]))
 
 
 @dataclass(frozen=True)

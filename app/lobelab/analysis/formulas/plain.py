@@ -1,13 +1,18 @@
 """A formula as one line of plain text, for a terminal."""
 
 import re
+import sys
 from collections.abc import Sequence
 
 from lobelab.analysis.formulas import tex
 from lobelab.analysis.formulas.tex import Command, Fenced, Node, Scripted, Words
 
-_POWERS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_BRACKETED = re.compile(r"\([^()]*\)")
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_POWERS, _DIGITS = str.maketrans("0123456789", _RAISED), str.maketrans(_RAISED, "0123456789")
+_IN_ASCII = {sign: name[1:] for name, sign in reversed((tex.SPELLING | tex.ACCENTS).items())}
+_IN_ASCII |= {sign: f"_{name[1:]}" for name, sign in tex.ACCENTS.items()}
+_IN_ASCII |= {"·": ".", "×": "*", "≤": "<=", "≥": ">=", "°": " deg", "⟨": "mean(", "⟩": ")"}
+_BRACKETED = re.compile(r"\([^()]*\)|\|[^()|]*\|")
 
 
 def plain(row: Sequence[Node]) -> str:
@@ -15,20 +20,30 @@ def plain(row: Sequence[Node]) -> str:
     text, before = "", None
     for index, node in enumerate(row):
         part, follower = _plain(node), row[index + 1] if index + 1 < len(row) else None
-        if _is_fraction(node) and (
-            before == "/" or _starts_factor(follower) or follower in (r"\,", "/")
+        if is_fraction(node) and (
+            before == "/" or starts_factor(follower) or follower in (r"\,", "/")
         ):
             part = f"({part})"
-        if node in tex.RELATIONS or (node in tex.SIGNS and _ends_factor(before)):
+        if node in tex.RELATIONS or (node in tex.SIGNS and ends_factor(before)):
             part = f" {part} "
         elif node == "/" and any(_base(other) in tex.FUNCTIONS for other in row[:index]):
             part = " / "
         elif node == ",":
             part = ", "
-        elif _ends_factor(before) and _starts_factor(node) and not _is_joined(before, node):
+        elif ends_factor(before) and starts_factor(node) and not _is_joined(before, node):
             part = f" {part}"
         text, before = text + part, node
     return re.sub(" +", " ", text).strip()
+
+
+def for_terminal(text: str) -> str:
+    """With signs spelt out, if standard output lacks them, as a file does on Windows."""
+    try:
+        text.encode(getattr(sys.stdout, "encoding", None) or "utf-8")
+    except UnicodeEncodeError:
+        text = re.sub(f"[{_RAISED}]+", lambda power: "^" + power[0].translate(_DIGITS), text)
+        return "".join(c if c.isascii() else _IN_ASCII.get(c, c) for c in text)
+    return text
 
 
 def _plain(node: Node) -> str:
@@ -49,7 +64,7 @@ def _plain(node: Node) -> str:
             opening, closing = (tex.SPELLING[side].strip(".") for side in (left, right))
             return opening + plain(inside) + closing
         case Scripted(base, sub, sup):
-            text = f"({_plain(base)})" if _is_fraction(base) else _plain(base)
+            text = f"({_plain(base)})" if is_fraction(base) else _plain(base)
             if sub:
                 text += f"_{_word(sub)}" if _word(sub).isalnum() else f"_({plain(sub)})"
             if _word(sup).isdigit() and base not in tex.LARGE:
@@ -76,7 +91,7 @@ def _base(node: Node | None) -> Node | None:
     return node.base if isinstance(node, Scripted) else node
 
 
-def _is_fraction(node: Node | None) -> bool:
+def is_fraction(node: Node | None) -> bool:
     return isinstance(node, Command) and node.name == r"\frac"
 
 
@@ -86,11 +101,11 @@ def _is_operand(node: Node | None) -> bool:
     return node is not None
 
 
-def _starts_factor(node: Node | None) -> bool:
+def starts_factor(node: Node | None) -> bool:
     return _is_operand(_base(node)) or node in tex.OPENING
 
 
-def _ends_factor(node: Node | None) -> bool:
+def ends_factor(node: Node | None) -> bool:
     return _is_operand(_base(node)) or _base(node) in tex.CLOSING or node == "|"
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from lobelab.analysis.formulas import tex
 from lobelab.analysis.formulas.declared import Formula, Symbol, declared_in
 from lobelab.analysis.formulas.plain import plain
 from lobelab.catalog.conditions import holds
@@ -150,11 +149,11 @@ def _needed(sections: Sequence[Section]) -> list[Section]:
     for section in sections:
         for each in section.formulas:
             defining.setdefault(each.name, each)
-    pending = [*model.formulas, *(defining[t.letter] for t in terms if t.letter in defining)]
+    pending = list(model.formulas) or [defining[t.letter] for t in terms if t.letter in defining]
     reached = set()
     while pending:
         if id(each := pending.pop()) not in reached:
             reached.add(id(each))
-            pending += [defining[name] for name in tex.names_in(each.row) if name in defining]
+            pending += [defining[name] for name in each.uses if name in defining]
     kept = [replace(t, formulas=tuple(f for f in t.formulas if id(f) in reached)) for t in terms]
     return [model, *(term for term in kept if term.formulas)]

@@ -196,14 +196,16 @@ def _written(node: Node, display: bool) -> str:
 
 def outermost(row: Sequence[Node]) -> Iterator[tuple[int, Node]]:
     """The nodes that are in no brackets, with their places."""
-    depth = 0
+    depth, in_bars = 0, False
     for index, node in enumerate(row):
         base = node.base if isinstance(node, Scripted) else node
         if base in OPENING:
             depth += 1
         elif base in CLOSING:
             depth -= 1
-        elif depth <= 0:
+        elif depth <= 0 and base in BARS:
+            in_bars = not in_bars
+        elif depth <= 0 and not in_bars:
             yield index, node
 
 

@@ -49,6 +49,18 @@ def picture(layout: Layout, orbit: Orbit, size: tuple[int, int], file_format: st
     return stream.getvalue()
 
 
+def annotated_chart(chart: Chart, text: str, file_format: str) -> bytes:
+    """A chart without axes, and beside it some text whose columns line up."""
+    stream = io.BytesIO()
+    with matplotlib.style.context(["default", _STYLE]):
+        figure = Figure((4, 3), 130)
+        _draw(figure.add_axes((0, 0, 1, 1)), chart, None)
+        figure.text(1.02, 0.5, text, family="monospace", fontsize=9, va="center", linespacing=1.4)
+        metadata = {"Date": None} if file_format == "svg" else None
+        figure.savefig(stream, format=file_format, metadata=metadata, bbox_inches="tight")
+    return stream.getvalue()
+
+
 def _fill(figure: Figure, layout: Layout, orbit: Orbit, size: tuple[int, int]) -> None:
     plot, count = layout.plot, len(layout.charts)
     panes = [figure.add_subplot(*layout.grid(*size), n + 1) for n in range(count)]

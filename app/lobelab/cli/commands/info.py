@@ -7,9 +7,11 @@ it: columns and units, projection and colour space, or the language and the entr
 import argparse
 import math
 import os
+import shlex
 import textwrap
 from typing import Any
 
+from lobelab.analysis.formulas.plain import for_terminal
 from lobelab.analysis.formulas.sheet import Sheet, formula, whole_sheet
 from lobelab.catalog import library
 from lobelab.catalog.parameters import Parameter, format_value
@@ -33,6 +35,7 @@ def run(args: argparse.Namespace) -> int:
             say("warning: --set has no effect on the description of a term")
         _term(library.find_term(args.source))
         return 0
+    _lesson(args.source)
     found = file_format(args.source)
     facts = found and file_facts(args.source, found, options.assignments(args.set))
     if found and found.describer:
@@ -45,6 +48,22 @@ def run(args: argparse.Namespace) -> int:
     _material(material)
     warn_of_returns_in(material)
     return 0
+
+
+def _lesson(source: PathLike) -> None:
+    """With a command for each of its plots."""
+    if not isinstance(source, str) or source.isidentifier():  # the renderer need not load
+        return
+    from lobelab.analysis.plots.settings import KINDS
+    from lobelab.render.scene_file import scene_at
+
+    if (scene := scene_at(source)) and (lesson := scene.lesson):
+        print(for_terminal(f"{lesson}\n"))
+        for kind in (kind for kind in lesson.plots if kind in KINDS):
+            has_theta = lesson.theta is not None and "theta" in KINDS[kind].options
+            theta = f" --theta {lesson.theta:g}" if has_theta else ""
+            print(f"  lobelab plot {shlex.quote(source)} --kind {kind}{theta} -o {kind}.png")
+        print(end="\n" * bool(lesson.plots))
 
 
 def _file(source: PathLike, found: Format, facts: Facts) -> None:
@@ -95,9 +114,8 @@ def _heading(source: Source) -> None:
 
 def _formula(sheet: Sheet) -> None:
     if sheet.tex:
-        print(
-            f"\nFormula, with the normal n, l to the light, v to the viewer and h halfway\n{sheet}"
-        )
+        print("\nFormula, with the normal n, l to the light, v to the viewer and h halfway")
+        print(for_terminal(str(sheet)))
     for problem in sheet.problems:
         say(f"warning: {problem}")
 

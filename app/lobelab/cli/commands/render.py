@@ -17,6 +17,7 @@ from lobelab.cli.console import progress, say
 from lobelab.errors import LobelabError
 from lobelab.formats import images, projections
 from lobelab.formats.files import as_path
+from lobelab.gpu.device import current_device
 from lobelab.material import COMPONENTS
 from lobelab.material_files import open_material
 from lobelab.render.environments import BUILT_IN
@@ -36,6 +37,7 @@ from lobelab.render.scene import (
 )
 from lobelab.render.scene_file import scene_at
 from lobelab.render.sheet import Sweep, render_sheet, scene_tiles, sweep_tiles
+from lobelab.render.term_scale import term_scale, with_scale
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,6 +52,45 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=A:B:N",
         help="a sheet of N steps from A to B (add :log for even ratios), or NAME=a,b,c; twice for a grid",
     )
+    group = add_framing_arguments(parser)
+    options.add_file(group, "--env", help=f"{', '.join(BUILT_IN)}, an image file, or none")
+    group.add_argument("--env-rotation", metavar="DEG")
+    group.add_argument("--env-intensity", metavar="X")
+    group.add_argument(
+        "--env-projection",
+        choices=projections.PROJECTIONS,
+        help="if the file's shape leaves a doubt",
+    )
+    group.add_argument("--env-layer", metavar="NAME", help="of an EXR, or a TIFF's page")
+    group.add_argument(
+        "--env-color-space", choices=images.COLOR_SPACES, help="in place of the file's"
+    )
+    group.add_argument(
+        "--background", choices=("visible", "plain"), help="whether the environment shows"
+    )
+
+    group = parser.add_argument_group("ground")
+    group.add_argument(
+        "--ground",
+        nargs="?",
+        const=str(Ground.albedo),
+        metavar="ALBEDO",
+        help="an endless matte floor, with shadows: grey (default 0.5), R,G,B or none",
+    )
+    group.add_argument("--ground-pattern", choices=PATTERNS)
+
+    group = parser.add_argument_group("picture")
+    group.add_argument("--samples", metavar="N", help="for each pixel (default 16)")
+    group.add_argument("--seed", metavar="N")
+    group.add_argument("--component", choices=COMPONENTS, help="show one part or term alone")
+    group.add_argument("--legend", action="store_true", help="add the scale of d, g or f to a PNG")
+    group.add_argument("--precision", choices=PRECISIONS, help="half emulates fp16 in the material")
+    group.add_argument("--exposure", metavar="STOPS", help="for PNG")
+    group.add_argument("--tonemap", choices=TONEMAPS, help="for PNG (default none)")
+
+
+def add_framing_arguments(parser: argparse.ArgumentParser) -> Any:
+    """Those that `framed_scene` reads. Returns the group of the lights' options."""
     parser.add_argument(
         "--map",
         action="append",
@@ -88,39 +129,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--light-intensity", metavar="X", help="irradiance over pi (default 1)")
     group.add_argument("--light-distance", metavar="X", help="of a point or a disc (default 3)")
-    options.add_file(group, "--env", help=f"{', '.join(BUILT_IN)}, an image file, or none")
-    group.add_argument("--env-rotation", metavar="DEG")
-    group.add_argument("--env-intensity", metavar="X")
-    group.add_argument(
-        "--env-projection",
-        choices=projections.PROJECTIONS,
-        help="if the file's shape leaves a doubt",
-    )
-    group.add_argument("--env-layer", metavar="NAME", help="of an EXR, or a TIFF's page")
-    group.add_argument(
-        "--env-color-space", choices=images.COLOR_SPACES, help="in place of the file's"
-    )
-    group.add_argument(
-        "--background", choices=("visible", "plain"), help="whether the environment shows"
-    )
-
-    group = parser.add_argument_group("ground")
-    group.add_argument(
-        "--ground",
-        nargs="?",
-        const=str(Ground.albedo),
-        metavar="ALBEDO",
-        help="an endless matte floor, with shadows: grey (default 0.5), R,G,B or none",
-    )
-    group.add_argument("--ground-pattern", choices=PATTERNS)
-
-    group = parser.add_argument_group("picture")
-    group.add_argument("--samples", metavar="N", help="for each pixel (default 16)")
-    group.add_argument("--seed", metavar="N")
-    group.add_argument("--component", choices=COMPONENTS, help="show one part or term alone")
-    group.add_argument("--precision", choices=PRECISIONS, help="half emulates fp16 in the material")
-    group.add_argument("--exposure", metavar="STOPS", help="for PNG")
-    group.add_argument("--tonemap", choices=TONEMAPS, help="for PNG (default none)")
+    return group
 
 
 def run(args: argparse.Namespace) -> int:
@@ -139,13 +148,21 @@ def run(args: argparse.Namespace) -> int:
     display = scene.display if output.suffix.lower() == ".png" else None
     if display is None and (args.exposure or args.tonemap):
         say("warning: --exposure and --tonemap have no effect on an EXR, which is linear")
+    if args.legend and not (
+        display and all(s.shows_term for row in rows for t in row for s in t.shots)
+    ):
+        raise LobelabError("--legend needs a PNG, a light, and --component d, g or f")
     with progress("rendering") as report:
         pixels = render_sheet(rows, size, scene.samples, display, report)
+    if args.legend:
+        with current_device() as device:
+            pixels = with_scale(pixels, term_scale(device, scene.display, scene.component))
     images.write_image(output, pixels)
     return 0
 
 
-def _scene(args: argparse.Namespace) -> Scene:
+def framed_scene(args: argparse.Namespace) -> Scene:
+    """With its materials, maps, lights and views, which `probe` takes too."""
     saved = scene_at(args.source)
     scene = saved or Scene(
         (Entry(open_material(args.source, options.assignments(args.set))),), samples=16
@@ -172,14 +189,16 @@ def _scene(args: argparse.Namespace) -> Scene:
         azimuth, elevation = values.numbers("--view", args.view, [2])
         views = tuple(replace(view, azimuth=azimuth, elevation=elevation) for view in views)
     views = tuple(_changed(view, args, "", "projection", "zoom", "thickness") for view in views)
+    return replace(scene, lights=lights, views=views)
 
+
+def _scene(args: argparse.Namespace) -> Scene:
+    scene = framed_scene(args)
     if args.component:
         # Raises if the material lacks it, whereas a scene would pass over that.
         scene.material.component_function(args.component)
     display = _changed(scene.display, args, "", "exposure", "tonemap")
-    scene = replace(
-        scene, lights=lights, views=views, environment=_environment(scene, args), display=display
-    )
+    scene = replace(scene, environment=_environment(scene, args), display=display)
     scene = replace(scene, ground=_ground(scene, args))
     changed: Scene = _changed(scene, args, "", "samples", "seed", "component", "precision")
     return changed

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_file(
         parser, "--screenshot", metavar="F", help="save the settled window as a PNG, and quit"
     )
-    parser.add_argument("--layout", choices=("explore", "develop", "fit", "export"))
+    parser.add_argument("--layout", choices=("explore", "develop", "fit", "export", "learn"))
     parser.add_argument(
         "--window", metavar="WxH", default="1400x900", help="its size, before scaling"
     )

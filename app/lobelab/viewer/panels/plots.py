@@ -12,6 +12,7 @@ from imgui_bundle import ImVec2, imgui
 from lobelab.analysis.plots import compute, files
 from lobelab.analysis.plots.data import Subject
 from lobelab.analysis.plots.settings import CHANNELS, FIXED, KINDS, PARTS, Settings
+from lobelab.render.lesson import Lesson
 from lobelab.viewer import widgets
 from lobelab.viewer.plotting.view import PlotView
 from lobelab.viewer.widgets import em
@@ -41,10 +42,12 @@ class PlotsPanel(Panel):
         self.linked = True  # the angle of incidence is the light's, from the floor's normal
         self.beside = True
         self.views = [PlotView(bench.device) for _ in range(3)]  # the chosen plot comes first
+        self._lesson: Lesson | None = None
         self._updated = [0.0] * len(self.views)
 
     def draw(self) -> None:
         subjects = compute.subjects_of(self.session.scene)
+        self._follow_lesson()
         self._follow_scene(subjects)
         self._toolbar(subjects)
 
@@ -79,13 +82,24 @@ class PlotsPanel(Panel):
     def _kinds(self) -> list[str]:
         """The chosen one, then those that may go beside it."""
         kind, term = self.settings.kind, _OF_TERM.get(self.session.scene.component)
-        kinds = dict.fromkeys([kind, term or kind, *_BESIDE.get(kind, ())])
+        taught = [each for each in self._lesson.plots if each in KINDS] if self._lesson else []
+        others = taught if kind in taught else [term or kind, *_BESIDE.get(kind, ())]
+        kinds = dict.fromkeys([kind, *others])
         return list(kinds)[: len(self.views)]
 
     def _change(self, **changes: Any) -> None:
         if any(getattr(self.settings, name) != value for name, value in changes.items()):
             with self.session.reporting():
                 self.settings = replace(self.settings, **changes)
+
+    def _follow_lesson(self) -> None:
+        """A new lesson brings its own plots, which can then be changed like any."""
+        if (lesson := self.session.scene.lesson) is self._lesson:
+            return
+        self._lesson = lesson
+        if lesson and (kind := next((each for each in lesson.plots if each in KINDS), None)):
+            self.linked, self.beside = lesson.theta is None, True
+            self.settings = Settings(kind, Settings.theta if lesson.theta is None else lesson.theta)
 
     def _follow_scene(self, subjects: tuple[Subject, ...]) -> None:
         scene = self.session.scene

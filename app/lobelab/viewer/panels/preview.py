@@ -10,6 +10,7 @@ from lobelab.material import COMPONENTS
 from lobelab.render.scene import MAX_SIDE, TONEMAPS, Entry, Scene, View
 from lobelab.render.sheet import caption_of
 from lobelab.viewer import keyboard, picture_controls, theme, widgets
+from lobelab.viewer.maths.overlay import draw_scale
 from lobelab.viewer.pictures import Pictures
 from lobelab.viewer.questions import Question
 from lobelab.viewer.widgets import em
@@ -160,6 +161,8 @@ class PreviewPanel(Panel):
         canvas, end = imgui.get_window_draw_list(), ImVec2(place.x + size.x, place.y + size.y)
         if pane.picture:
             canvas.add_image(imgui.ImTextureRef(pane.picture.texture.glo), place, end)
+        self.bench.pointer.follow(key, place, size)
+        draw_scale(self.bench.device, scene, key[1], place, end)
         if caption := caption_of(scene, entries):
             color = theme.color_of(entries[0].color) if len(entries) == 1 else theme.MUTED
             _badge(caption, ImVec2(place.x + em(0.5), end.y - em(1.6)), color, 0)

@@ -1,0 +1,1 @@
+"""What the Formula, Probe and Lesson panels are made of."""
