@@ -49,8 +49,11 @@ CosineLobe in_channel(vec3 mask, vec3 cx, vec3 cy, vec3 cz, vec3 n) {
 }
 
 // Indices 0 to 8 run over the channels of the first lobe, then the second and the third.
+// This is index % 3, of which Direct3D's FXC warns.
+vec3 channel_at(int index) { return channel_mask(index - (index < 3 ? 0 : index < 6 ? 3 : 6)); }
+
 CosineLobe lobe_at(Params p, int index) {
-    vec3 mask = channel_mask(index % 3);
+    vec3 mask = channel_at(index);
     if (index < 3) { return in_channel(mask, p.cx1, p.cy1, p.cz1, p.n1); }
     if (index < 6) { return in_channel(mask, p.cx2, p.cy2, p.cz2, p.n2); }
     return in_channel(mask, p.cx3, p.cy3, p.cz3, p.n3);
@@ -68,7 +71,7 @@ float lobe_value(CosineLobe lobe, vec3 wi, vec3 wo) {
 vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return vec3(0.0); }
     vec3 sum = vec3(0.0);
-    for (int i = 0; i < 9; i++) { sum += channel_mask(i % 3) * lobe_value(lobe_at(p, i), wi, wo); }
+    for (int i = 0; i < 9; i++) { sum += channel_at(i) * lobe_value(lobe_at(p, i), wi, wo); }
     return sum;
 }
 

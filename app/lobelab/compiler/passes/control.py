@@ -30,9 +30,7 @@ def simplified(unit: Unit) -> Unit:
         elif isinstance(node, tree.Block) and _live(node.statements) != node.statements:
             return node.but(statements=_live(node.statements))
         elif (
-            isinstance(node, tree.Function)
-            and node.result.type != "void"
-            and not _leaves(node.body)
+            isinstance(node, tree.Function) and node.result.type != "void" and not leaves(node.body)
         ):
             end = tree.Jump(node.place, "return", build.zero(node.place, node.result.type, structs))
             return node.but(body=node.body.but(statements=(*node.body.statements, end)))
@@ -46,17 +44,17 @@ def structs_of(unit: Unit) -> dict[str, tree.Struct]:
     return {node.name: node for node in found if isinstance(node, tree.Struct)}
 
 
-def _leaves(node: Stmt | None) -> bool:
+def leaves(node: Stmt | None) -> bool:
     """Whether the statement after it can never be reached."""
     if isinstance(node, tree.Block):
-        return any(map(_leaves, node.statements))
+        return any(map(leaves, node.statements))
     if isinstance(node, tree.If):
-        return _leaves(node.then) and _leaves(node.otherwise)
+        return leaves(node.then) and leaves(node.otherwise)
     return isinstance(node, tree.Jump) and node.keyword != "discard"
 
 
 def _live(statements: Sequence[Stmt]) -> tuple[Stmt, ...]:
-    ends = (index for index, each in enumerate(statements, 1) if _leaves(each))
+    ends = (index for index, each in enumerate(statements, 1) if leaves(each))
     return tuple(statements[: next(ends, len(statements))])
 
 
@@ -88,7 +86,7 @@ def _without_falling_through(node: tree.Switch) -> list[Stmt]:
     cases = [] if any(c.default for c in node.cases) else [tree.Case(node.place, (), True, rest)]
     copied = 0
     for case, body in zip(node.cases[::-1], bodies[::-1], strict=True):
-        if not any(map(_leaves, body)):
+        if not any(map(leaves, body)):
             copied += sum(1 for statement in rest for _ in tree.walk(statement))
             if copied > MAX_COPIED:
                 problem = "too much code falls through this switch's cases to be translated"

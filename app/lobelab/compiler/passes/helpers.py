@@ -29,6 +29,8 @@ _FORMULAS = {
     "asinh": "return sign(a) * log(abs(a) + sqrt(a * a + 1.0));",
     "acosh": "return log(a + sqrt(a * a - 1.0));",
     "atanh": "return 0.5 * log((1.0 + a) / (1.0 - a));",
+    "radians": "return a * 0.0174532925;",
+    "degrees": "return a * 57.2957795;",
 }
 _OF_SCALARS = {
     "dot": "return a * b;",
@@ -49,6 +51,8 @@ _OPERATIONS = {"+": "sum", "-": "difference", "/": "quotient"}
 ONLY_IN_GLSL = frozenset(
     {"mod", "modf", "inverse", "outerProduct", "matrixCompMult", "equal", "matrix_from_any"}
 ).union(_OF_SCALARS)
+_OF_SCALARS |= {"length": "return abs(a);", "distance": "return abs(a - b);"}
+NOT_IN_METAL = frozenset({"radians", "degrees", "length", "distance", "sign"})
 
 
 def with_helpers(unit: Unit, missing: Collection[str], prefix: str) -> Unit:
@@ -184,6 +188,8 @@ def _built_in(name: str, kinds: Sequence[str], result: str) -> str:
     if name in _OF_EACH_COMPONENT:
         by_number = name == "mix" and scalar_of(kinds[-1]) != "bool"
         return "" if by_number else _each(result, _OF_EACH_COMPONENT[name])
+    if name == "sign":
+        return "return clamp(a, -1, 1);" if scalar_of(result) == "int" else ""
     if name == "inverse":
         return _inverse(length_of(result))
     columns = {"outerProduct": "a * b{0}", "matrixCompMult": "a{0} * b{0}"}

@@ -20,6 +20,7 @@ class Abilities(NamedTuple):
     swizzle_writes: bool = True  # to several components at once
     argument_writes: bool = True
     do_loops: bool = True
+    by_value: bool = True  # an input keeps its value when the function writes to the same variable
 
 
 class Hoister:
@@ -245,7 +246,9 @@ class Hoister:
         ):
             direction, _, kind = taken.rpartition(" ")
             if not direction:
-                argument = self._kept(argument, changes, out)
+                argument = self._kept(
+                    argument, changes if self._has.by_value else changes | own, out
+                )
             elif (
                 not isinstance(argument, tree.Local)
                 or roots.count(argument.symbol) > 1

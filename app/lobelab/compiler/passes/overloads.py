@@ -1,5 +1,6 @@
 """Gives each overload a name of its own. For a checked unit."""
 
+from collections.abc import Callable
 from typing import Any
 
 from lobelab.compiler import tree
@@ -14,7 +15,7 @@ def takes(function: tree.Function) -> tuple[str, ...]:
     )
 
 
-def without_overloads(unit: Unit) -> Unit:
+def without_overloads(unit: Unit, spelt: Callable[[str], str] = str) -> Unit:
     """`f` becomes `f_float` and `f_vec3`, by the types in which its overloads differ."""
     names: dict[tuple[str, tuple[str, ...]], str] = {}
     taken = set(unit.names)
@@ -23,7 +24,7 @@ def without_overloads(unit: Unit) -> Unit:
         taken -= {name} if forms else set()
         for form in forms:
             own = (k for i, k in enumerate(form) if any(f[i : i + 1] != (k,) for f in forms))
-            words = [kind.split()[-1].replace("[", "_").replace("]", "") for kind in own]
+            words = [spelt(kind.split()[-1]).replace("[", "_").replace("]", "") for kind in own]
             stem = "_".join([name.rstrip("_"), *list(dict.fromkeys(words))[:2]])
             taken.add(new := unused_name(stem, taken))
             names[name, form] = new

@@ -75,7 +75,7 @@ class Glsl(Spelling):
         elif isinstance(node, tree.Struct):
             self.struct(node)
         else:
-            self.write("", f"{self.global_declaration(node)};", node.place)
+            self.global_statement(node)
         self._remark(node, start, "")
         return self._lines
 
@@ -84,6 +84,13 @@ class Glsl(Spelling):
             self._lines.append(Line(unbroken(text), place))
         else:
             self._lines += (Line(line, place) for line in fitted(indent, text))
+
+    def write_whole(self, text: str, place: Place) -> None:
+        """As one line, however long."""
+        self._lines.append(Line(text, place))
+
+    def global_statement(self, node: Declare) -> None:
+        self.write("", f"{self.global_declaration(node)};", node.place)
 
     def function(self, node: tree.Function) -> None:
         self.open_scope()

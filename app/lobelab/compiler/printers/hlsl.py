@@ -5,7 +5,9 @@ from typing import Any
 
 from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.passes import helpers
+from lobelab.compiler.passes.exits import with_one_return
 from lobelab.compiler.passes.hoisting import Abilities
+from lobelab.compiler.passes.indexing import without_indexed_writes
 from lobelab.compiler.printers.spelling import POSTFIX, UNARY, Text, words
 from lobelab.compiler.printers.translated import WithOperators
 from lobelab.compiler.types import SHAPES, is_array, is_matrix, is_vector, scalar_of, width_of
@@ -25,22 +27,19 @@ _KEYWORDS = words("""
     typename uniform union unorm unsigned using vector vertices virtual volatile atan2 mul
     case default in out inout do float int uint bool void discard noperspective
 """)
-_TYPES = {
-    f"{scalar}{rows}{columns}"
-    for scalar in ("float", "half", "double", "fixed", "real", "int", "uint", "bool")
-    for rows in "1234"
-    for columns in ("", "x1", "x2", "x3", "x4")
-}
 
 
 class Hlsl(WithOperators):
     title = "HLSL"
-    reserved = reserved_fields = _KEYWORDS.union(_TYPES, builtins.NAMES, _RENAMED.values())
+    reserved = reserved_fields = _KEYWORDS.union(
+        WithOperators.type_names, builtins.NAMES, _RENAMED.values()
+    )
     missing = helpers.ONLY_IN_GLSL | words("asinh acosh atanh mix constant_comparison")
     abilities = Abilities(array_values=False, any_ternary=False)
 
     def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:
-        unit = Unit(map(_declared_with_list, super().lowered(unit, prefix, entries)))
+        unit = without_indexed_writes(super().lowered(unit, prefix, entries), prefix)  # for FXC
+        unit = Unit(map(_declared_with_list, with_one_return(unit, _returns_from_branch)))
         nodes = (node for definition in unit for node in tree.walk(definition.node))
         built = {
             node.type for node in nodes if isinstance(node, tree.Expr) and _builds_struct(node)
@@ -55,12 +54,6 @@ class Hlsl(WithOperators):
     def can_fold(self, value: tree.Expr) -> bool:
         """glslang takes a call in a global's value for recursion, and a struct's constructor is one."""
         return super().can_fold(value) and not any(map(_builds_struct, tree.walk(_listed(value))))
-
-    def type(self, kind: str) -> str:
-        scalar, columns, rows = SHAPES.get(kind, (kind, 1, 1))
-        if columns > 1:
-            return f"float{columns}x{rows}"
-        return f"{scalar}{rows}" if rows > 1 else kind
 
     def global_declaration(self, node: tree.Declare) -> str:
         return f"static {super().global_declaration(node)}"  # or it would be a uniform
@@ -91,6 +84,9 @@ class Hlsl(WithOperators):
         return super().construct(node)
 
     def built_in(self, node: tree.Call) -> Text:
+        if node.name == "pow" and _may_be_negative(base := node.arguments[0]):  # or FXC warns
+            size = build.builtin("abs", base.type, base.but(grouped=False))
+            node = node.but(arguments=(size, node.arguments[1]))
         text = self.called(_RENAMED.get(node.name, node.name), node)
         if node.name == "sign" and scalar_of(node.type) == "float":  # HLSL's gives an int
             return f"{self.type(node.type)}({text[0]})", POSTFIX
@@ -101,6 +97,29 @@ class Hlsl(WithOperators):
         if node.operator == "*" and any(map(is_matrix, kinds)) and min(map(width_of, kinds)) > 1:
             return f"mul({self.listed([node.right, node.left])})", POSTFIX
         return super().binary(node)
+
+
+def _may_be_negative(node: tree.Expr) -> bool:
+    if isinstance(node, tree.Call) and node.role != "function":
+        signs = list(map(_may_be_negative, node.arguments))
+        known = {"abs": False, "max": all(signs), "clamp": any(signs[1:]), node.type: any(signs)}
+        return known.get(node.name, True)
+    return not isinstance(node, tree.Literal) or node.text.startswith("-")
+
+
+def _returns_from_branch(function: tree.Function) -> bool:
+    """Where it keeps such an `if` as a branch, FXC warns that the result may be uninitialised."""
+
+    def holds(node: tree.Node, kind: type) -> bool:
+        return any(isinstance(each, kind) for each in tree.walk(node))
+
+    def is_costly(branch: tree.Block) -> bool:
+        calls = (each for each in tree.walk(branch) if isinstance(each, tree.Call))
+        makes_struct = any(call.role == "function" and call.type not in SHAPES for call in calls)
+        return holds(branch, tree.Jump) and (makes_struct or holds(branch, tree.Loop))
+
+    branches = (node.then for node in tree.walk(function) if isinstance(node, tree.If))
+    return not holds(function, tree.Switch) and any(map(is_costly, branches))
 
 
 def _builds_struct(node: tree.Node) -> bool:

@@ -15,8 +15,8 @@ _TABLE_ROWS = 5
 _DEEPEST = 8  # levels of indentation within one statement
 _BRACKET = re.compile(r"[][(){}]")
 
-# Where a line may break, best first: after a comma, or before an operator.
-_BREAKS = (", ", " ? ", " : ", " || ", " && ", " + ", " - ", " / ", " * ")
+# Where a line may break, best first: after a comma or a semicolon, or before an operator.
+_BREAKS = (", ", "; ", " ? ", " : ", " || ", " && ", " + ", " - ", " / ", " * ")
 
 
 def comment_text(text: str) -> str:
@@ -94,8 +94,8 @@ def _best_break(line: str) -> int:
     start = max(WIDTH // 4, len(line) - len(line.lstrip()))
     for index, letter in enumerate(line[:WIDTH]):
         depth += (letter in "([{") - (letter in ")]}")
-        if index > start and letter in ", ":
+        if index > start and letter in ",; ":
             for rank, mark in enumerate(_BREAKS):
                 if line.startswith(mark, index):
-                    found.append((depth, rank, -index - (mark == ", ")))
+                    found.append((depth, rank, -index - (mark[0] != " ")))
     return -min(found)[2] if found else 0

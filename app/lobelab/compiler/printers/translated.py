@@ -12,7 +12,7 @@ from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.printers.glsl import Glsl
 from lobelab.compiler.printers.spelling import ASSIGNMENT, POSTFIX, UNARY, Text
 from lobelab.compiler.tree import BITWISE, Expr
-from lobelab.compiler.types import is_matrix, is_sampler, is_vector, scalar_of, with_scalar
+from lobelab.compiler.types import SHAPES, is_matrix, is_sampler, is_vector, scalar_of, with_scalar
 from lobelab.compiler.unit import Unit
 
 
@@ -81,6 +81,29 @@ class Translated(Glsl):
             )
         return node.but(left=sides[0], right=sides[1])
 
+    def with_widened_arguments(self, node: tree.Call) -> tree.Call:
+        """For a built-in that takes no scalar beside a vector."""
+        kind = node.type
+        wide = (
+            a if a.type == kind else build.construct(a.place, kind, [a]) for a in node.arguments
+        )
+        return node.but(arguments=tuple(wide))
+
+    def with_columns(self, node: tree.Call) -> tree.Call:
+        """For a matrix's constructor that takes columns, and not numbers."""
+        _, columns, rows = SHAPES[node.type]
+        if columns == 1 or len(node.arguments) == columns:
+            return node
+        parts = (node.arguments[i : i + rows] for i in range(0, columns * rows, rows))
+        made = tuple(build.construct(node.place, f"vec{rows}", part) for part in parts)
+        return node.but(arguments=made, breaks=tuple(i // rows for i in node.breaks))
+
+    def refuse_sampler(self, node: tree.Declare) -> None:
+        if is_sampler(node.type):
+            raise self.lacks(
+                node.place, "a sampler", "export GLSL, or fit a model with `lobelab fit`"
+            )
+
     def case(self, indent: str, node: tree.Case) -> None:
         *others, last = self.labels(node)
         for label in others:
@@ -94,17 +117,24 @@ class Translated(Glsl):
 
 
 class WithOperators(Translated):
-    """HLSL and WGSL, whose operators compare each component."""
+    """HLSL, Metal and WGSL, whose operators compare each component."""
+
+    type_names: ClassVar = frozenset(
+        f"{scalar}{rows}{columns}"
+        for scalar in ("float", "half", "double", "fixed", "real", "int", "uint", "bool")
+        for rows in "1234"
+        for columns in ("", "x1", "x2", "x3", "x4")
+    )
+
+    def type(self, kind: str) -> str:
+        scalar, columns, rows = SHAPES.get(kind, (kind, 1, 1))
+        if columns > 1:
+            return f"float{columns}x{rows}"
+        return f"{scalar}{rows}" if rows > 1 else kind
 
     def declaration(self, node: tree.Declare, name: str) -> str:
         self.refuse_sampler(node)
         return super().declaration(node, name)
-
-    def refuse_sampler(self, node: tree.Declare) -> None:
-        if is_sampler(node.type):
-            raise self.lacks(
-                node.place, "a sampler", "export GLSL, or fit a model with `lobelab fit`"
-            )
 
     def binary(self, node: tree.Binary) -> Text:
         text = super().binary(node)

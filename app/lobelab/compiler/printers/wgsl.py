@@ -1,6 +1,6 @@
 """WGSL. An `out` argument becomes a pointer."""
 
-from lobelab.compiler import build, tree
+from lobelab.compiler import builtins, tree
 from lobelab.compiler.builtins import BIT_CASTS
 from lobelab.compiler.passes import helpers
 from lobelab.compiler.passes.hoisting import Abilities
@@ -131,9 +131,7 @@ class Wgsl(WithOperators):
         if name == "mix" and scalar_of(arguments[-1].type) == "bool":
             return self.called("select", node)
         if name in _SAME_WIDTHS:
-            kind = node.type
-            wide = (a if a.type == kind else build.construct(a.place, kind, [a]) for a in arguments)
-            node = node.but(arguments=tuple(wide))
+            node = self.with_widened_arguments(node)
         return self.called(_RENAMED.get(name, name), node)
 
     def binary(self, node: tree.Binary) -> Text:
@@ -161,6 +159,17 @@ class Wgsl(WithOperators):
         return tree.Literal(
             variable.place, name if variable.symbol in self._pointers else f"&{name}"
         )
+
+
+class Bevy(Wgsl):
+    """A module for `#import`, which refuses a field that naga would write back under another name."""
+
+    @classmethod
+    def field(cls, name: str) -> str:
+        is_refused = name[-1] in "_0123456789" or "__" in name
+        if is_refused or name in cls.reserved_fields or name in builtins.NAMES:
+            return "_".join([*filter(None, name.split("_")), "value"])
+        return name
 
 
 def _operators(node: Expr) -> set[str]:
