@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from lobelab.errors import LobelabError as LobelabError
     from lobelab.errors import RepairWarning as RepairWarning
     from lobelab.errors import ShaderError as ShaderError
+    from lobelab.export import cost as cost
     from lobelab.export import export as export
     from lobelab.material import Material as Material
     from lobelab.material import Samples as Samples
@@ -53,7 +54,7 @@ _HOMES = {
     "presets": "catalog.presets",
     "Shader": "catalog.shader",
     "EntryError": "errors",
-    "export": "export",
+    **dict.fromkeys(("cost", "export"), "export"),
     **dict.fromkeys(("render", "thumbnail"), "render.api"),
     **dict.fromkeys(("models", "terms"), "catalog.library"),
     **dict.fromkeys(("GraphicsError", "LobelabError", "RepairWarning", "ShaderError"), "errors"),

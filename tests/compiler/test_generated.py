@@ -13,6 +13,7 @@ import pytest
 import lobelab
 from lobelab import Material
 from lobelab.analysis.verify import runners
+from lobelab.analysis.verify.report import RUNNERS
 from lobelab.analysis.verify.tools import validate
 from lobelab.catalog.library import library_source
 from lobelab.catalog.link import link_plain
@@ -20,7 +21,15 @@ from lobelab.catalog.variant import choose
 from lobelab.compiler import tree
 from lobelab.compiler.checker import typed
 from lobelab.compiler.definitions import parse
-from lobelab.compiler.passes import control, effects, helpers, loop_guard, overloads, threading
+from lobelab.compiler.passes import (
+    control,
+    effects,
+    exits,
+    helpers,
+    loop_guard,
+    overloads,
+    threading,
+)
 from lobelab.compiler.passes.global_values import with_constant_globals
 from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.passes.named_constants import with_named_constants
@@ -127,6 +136,15 @@ def _threading(unit):
     return effects.in_written_order(typed(changed), lambda _: True)
 
 
+def _exits(unit):
+    changed = exits.with_one_return(exits.without_switches(control.simplified(unit)))
+    assert not nodes(changed, tree.Switch)
+    assert sum(jump.keyword == "return" for jump in nodes(changed, tree.Jump)) <= len(
+        unit.definitions
+    )
+    return changed
+
+
 def _renaming(unit):
     """Globals take the names of locals, and of each other."""
     names = sorted(unit.names - {"bsdf_eval", "Params"})
@@ -149,6 +167,7 @@ PASSES = {
     "global values": _global_values,
     "threading": _threading,
     "named constants": with_named_constants,
+    "exits": _exits,
     "renaming": _renaming,
     "pruning": _pruning,
 }
@@ -182,14 +201,14 @@ def model(tmp_path):
 
 
 @pytest.mark.parametrize("seed", seeds(6))
-@pytest.mark.parametrize("target", ["glsl", "glsl-es", "hlsl", "wgsl", "godot"])
+@pytest.mark.parametrize("target", ["glsl", "glsl-es", "hlsl", "wgsl", "godot", "metal", "osl"])
 def test_an_export_keeps_values(target, seed, model):
     made, constants = program(seed, True, portable=target == "godot"), seed % 3 == 2
     code = lobelab.export(model(made), target, constants=constants)
     call = f"brdf_eval({'brdf_params(), ' * (not constants)}a, b)"
     rows = runners.packed([(made.wi, made.wo)])
-    if target in ("hlsl", "wgsl"):
-        values = with_tools(getattr(runners, f"run_{target}"), code, [call], rows)
+    if target in RUNNERS:
+        values = with_tools(RUNNERS[target], code, [call], rows)
     else:
         version = "330 core" if target == "glsl" else "300 es"
         shader = runners.glsl_shader(TARGETS[target].runnable(code), [call], version)

@@ -17,6 +17,8 @@ from lobelab.catalog.link import link
 from tests.support.cases import variants_of
 
 LANGUAGES = ("glsl", "glsl-es", "hlsl", "wgsl")
+OFFLINE = ("osl", "vex", "rsl")
+MORE_LANGUAGES = ("metal", "bevy", *OFFLINE)
 ENGINES = ("shadertoy", "threejs", "godot", "brdf")
 
 

@@ -1,5 +1,7 @@
 """The exported text itself, compiled and run, for every model and term."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -10,6 +12,8 @@ from lobelab.export import TARGETS
 from tests.export.needs import (
     ENGINES,
     LANGUAGES,
+    MORE_LANGUAGES,
+    OFFLINE,
     OTHER_CHOICES,
     assert_agrees,
     exportable_variants,
@@ -26,24 +30,30 @@ def at_random(material, salt):
 
 
 def test_these_tests_cover_every_target():
-    assert {*LANGUAGES, *ENGINES} == TARGETS.keys()
+    assert {*LANGUAGES, *MORE_LANGUAGES, *ENGINES} == TARGETS.keys()
 
 
-# Shadertoy's and three.js's functions are the same GLSL ES, so those two take the models in turn.
+# The targets of a group share most of their code, so they take the models in turn.
+GROUPS = [("glsl", "glsl-es"), ("hlsl",), ("wgsl", "bevy"), ("shadertoy", "threejs", "brdf")]
+GROUPS += [("godot", "metal"), OFFLINE]
+
+
 @pytest.mark.parametrize(
     ("model", "target"),
     [
         (model, target)
         for index, model in enumerate(MODELS)
-        for target in TARGETS
-        if target != ("shadertoy", "threejs")[index % 2]
+        for group in GROUPS
+        for target in group
+        if target == group[index % len(group)] or "LOBELAB_EVERY_TARGET" in os.environ
     ],
 )
 def test_every_model_computes_the_librarys_values(model, target):
     material = at_random(MODELS[model][0], list(TARGETS).index(target))
     # Samplers are slow to compile, so each model's runs in one language. Browsers validate the rest.
-    sampled_in = ("wgsl", "hlsl", "glsl", "hlsl", "glsl-es")[list(MODELS).index(model) % 5]
-    assert_agrees(material, target, sampling=target == sampled_in)
+    sampled_in = GROUPS[(2, 1, 0, 5, 5)[list(MODELS).index(model) % 5]]
+    sampling = target in (*sampled_in, "metal") or "LOBELAB_EVERY_TARGET" in os.environ
+    assert_agrees(material, target, sampling=sampling)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +65,7 @@ def test_every_other_choice_runs_as_constants_in_one_language(index, material):
     assert_agrees(at_random(material, 0), LANGUAGES[index % 4], constants=True)
 
 
-@pytest.mark.parametrize("target", ["hlsl", "wgsl", "godot"])
+@pytest.mark.parametrize("target", ["hlsl", "wgsl", "godot", "metal"])
 @pytest.mark.parametrize("multiscatter", ["compensated", "walk"])
 def test_matrices_and_hashes_mean_the_same_in_each_language(multiscatter, target):
     assert_agrees(Material("gold", roughness=(0.8, 0.5), multiscatter=multiscatter), target)
@@ -64,8 +74,9 @@ def test_matrices_and_hashes_mean_the_same_in_each_language(multiscatter, target
 @pytest.mark.parametrize("term", lobelab.terms())
 def test_every_term_alone_equals_that_part_of_microfacet(term):
     index = lobelab.terms().index(term)
-    for target in ("glsl", ("hlsl", "wgsl")[index % 2], ("glsl-es", *ENGINES)[index % 5]):
-        assert_agrees(term, target, sampling=term.startswith("ndf") and target in LANGUAGES)
+    for group in (("glsl", *OFFLINE), ("hlsl", "wgsl", "metal"), ("glsl-es", *ENGINES)):
+        target = group[index % len(group)]
+        assert_agrees(term, target, sampling=term.startswith("ndf") and target not in ENGINES)
 
 
 @pytest.mark.parametrize("target", LANGUAGES)
@@ -77,7 +88,9 @@ def test_the_sharpest_peak_survives(target):
 def test_a_nested_mix_keeps_each_materials_own_values(target):
     inner = Material("mix", a=Material("gold", ndf="beckmann"), b="phong", weight=0.3)
     material = Material("mix", a=inner, b=Material("copper", roughness=0.5), weight=0.4)
-    assert_agrees(material, target, prefix="m", constants=target in ("glsl", "wgsl", "godot"))
+    assert_agrees(
+        material, target, prefix="m", constants=target in ("glsl", "wgsl", "godot", "vex")
+    )
 
 
 @pytest.mark.parametrize("target", ["glsl", "hlsl", "wgsl"])

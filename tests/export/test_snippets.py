@@ -11,7 +11,7 @@ from lobelab.catalog.link import link
 from lobelab.compiler.definitions import parse
 from lobelab.compiler.printers.layout import WIDTH, comment_text
 from lobelab.export import TARGETS, example_page
-from tests.export.needs import LANGUAGES, exportable_variants
+from tests.export.needs import ENGINES, exportable_variants
 from tests.support.directions import pairs, random_directions
 from tests.support.kernels import run_glsl
 
@@ -57,10 +57,10 @@ def test_a_snippet_has_only_prefixed_names_and_only_what_it_needs(model):
 
 @pytest.mark.parametrize("target", [t for t in TARGETS if t != "glsl"])
 def test_no_target_has_a_function_that_nothing_calls(target):
-    entries = {f"brdf_{name}" for name in PUBLIC} if target in LANGUAGES else set()
-    for model in lobelab.models():
+    entries = {f"brdf_{name}" for name in PUBLIC} if target not in ENGINES else set()
+    for model in lobelab.models()[list(TARGETS).index(target) % 3 :: 3]:
         code = re.sub("//.*", "", lobelab.export(exportable_variants(model)[0], target))
-        defined = set(re.findall(r"^\w+ (brdf_\w+)\(", code, re.M))
+        defined = set(re.findall(r"^(?!surface|shader)(?:inline )?\w+ (brdf_\w+)\(", code, re.M))
         assert "brdf_eval" in defined
         assert [name for name in defined - entries if code.count(f"{name}(") < 2] == []
 

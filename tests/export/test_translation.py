@@ -34,7 +34,7 @@ def model_with(folder, above="", inside=""):
 
 
 @pytest.mark.parametrize("constants", [False, True])
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("target", [t for t in TARGETS if t not in ("rsl", "bevy")])
 def test_each_construct_means_the_same_in_every_target(target, constants):
     assert_agrees(Material(EVERYTHING, params=constants), target, constants=constants)
     code = lobelab.export(EVERYTHING, target, constants=constants)
@@ -102,6 +102,12 @@ CONSTRUCTS = {
         "struct L { S s; } l = L(S(wi.xy, float[](1.0, 2.0))); S t = wo.x > 0.0 ? l.s : S(wo.xy, l.s.b);"
         "v = vec3(t.a, t != l.s ^^ wi.x > 0.0);",
     ),
+    "early exits": (
+        "float first(vec3 w) { for (int i = 0; i < 3; i++) { for (int j = 0; j < 3; j++) {"
+        "if (w[i] * w[j] < -0.1) { return float(3 * i + j); } } if (w[i] > 0.8) { return -1.0; } }"
+        "if (w.x > 0.0) { if (w.y > 0.0) { return 0.5; } w.z *= 2.0; } return w.z; }",
+        "int n = int(wo.x * 9.0); v = vec3(first(wi), first(wo), float(n / 2) + float(abs(n) % 3));",
+    ),
     "other built-ins": (
         "",
         "v = asinh(v) + acosh(2.0 + wo) + atanh(0.5 * wo) + mix(wi, wo, lessThan(wi, wo)) + fma(wi, wo, wi);"
@@ -113,7 +119,7 @@ CONSTRUCTS = {
 @pytest.mark.parametrize("construct", CONSTRUCTS)
 def test_glsl_beyond_the_librarys_subset_is_translated(construct, tmp_path):
     material = model_with(tmp_path, *CONSTRUCTS[construct])
-    for target in ("glsl-es", "hlsl", "wgsl", "godot"):
+    for target in ("glsl-es", "hlsl", "wgsl", "godot", "metal", "osl", "vex", "rsl"):
         assert_agrees(material, target)
 
 
@@ -129,6 +135,14 @@ def test_a_macro_that_stands_for_a_number_keeps_its_name(tmp_path):
         ("hlsl", "", "v.x = gl_FragCoord.x;", "4: gl_FragCoord cannot be translated to HLSL"),
         ("wgsl", "uniform sampler2D lut;", "v = texture(lut, v.xy).rgb;", "1: a sampler"),
         ("godot", "", "v.xy = mat3x2(1.0) * v;", "a matrix that is not square"),
+        (
+            "rsl",
+            "",
+            "v.x = float(int(9.0 * v.x) & 3);",
+            "4: an unsigned integer or an operation on bits",
+        ),
+        ("osl", "", "v = dFdx(v);", r"4: dFdx\(\) cannot be translated to OSL"),
+        ("vex", "uniform sampler2D lut;", "v = texture(lut, v.xy).rgb;", "1: a sampler"),
         ("glsl-es", "", "float w[2][2]; w[1][1] = 1.0; v *= w[1][1];", "4: an array of arrays"),
     ],
 )

@@ -1,5 +1,6 @@
 """`--verify` and the rest of the command."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from tests.export.needs import assert_agrees, lacking
 def verified_after(target, old, new, source="gold", **options):
     asked = request(source, target, "brdf", options.get("sampling", False), False, {})
     text = exported(*asked)
+    if target == "rsl":
+        old, new = (re.sub(r"(\w+)\.z", r"zcomp(\1)", each) for each in (old, new))
     assert old in text
     result = verify_text(text.replace(old, new), *asked)
     if result.missing:

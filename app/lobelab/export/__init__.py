@@ -1,7 +1,8 @@
 """Self-contained shader snippets, cut from the code that the viewer runs. No OpenGL."""
 
 from lobelab.export.api import export
+from lobelab.export.shader_cost import cost
 from lobelab.export.targets import TARGETS
 from lobelab.export.targets.threejs import example_page
 
-__all__ = ["TARGETS", "example_page", "export"]
+__all__ = ["TARGETS", "cost", "example_page", "export"]

@@ -27,7 +27,7 @@ def export(
 ) -> str:
     """Shader code for a material, or for one term such as "ndf/ggx". See docs/export.md.
 
-    target: glsl, glsl-es, hlsl, wgsl, shadertoy, threejs, godot or brdf.
+    target: glsl, glsl-es, hlsl, wgsl, metal, osl, vex, rsl, bevy, shadertoy, threejs, godot or brdf.
     prefix: starts every name.
     sampling: add the sampler and its pdf.
     constants: the values are constants, and there is no parameter struct and no uniform.

@@ -1,14 +1,18 @@
 """Runs each target in the best way that this machine allows, and says what came of it."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lobelab.analysis.verify import runners
+from lobelab.analysis.verify.metal import run_metal
+from lobelab.analysis.verify.offline.dialects import DIALECTS
+from lobelab.analysis.verify.offline.runner import run_offline
 from lobelab.analysis.verify.probes import (
     MOST_ROUNDING,
     PEAK_TOLERANCE,
@@ -26,6 +30,13 @@ from lobelab.export.targets import TARGETS
 from lobelab.formats.files import PathLike
 from lobelab.material import Material, parameters_in
 from lobelab.values import Floats
+
+RUNNERS: dict[str, Callable[[str, Sequence[str], Floats], Floats]] = {
+    "hlsl": runners.run_hlsl,
+    "wgsl": runners.run_wgsl,
+    "metal": run_metal,
+    **{language: partial(run_offline, language) for language in DIALECTS},
+}
 
 
 @dataclass(frozen=True)
@@ -76,6 +87,7 @@ class Verification:
         if self.validated:
             lines.append(f"glslang passed it, with no warning, as {' and '.join(self.validated)}")
         lines += [*map(str, self.comparisons), *filter(None, [self.rejected]), *self.missing]
+        lines += [f"not run: {real}" for real in [TARGETS[self.target].not_run] if real]
         verdict = "FAILED" if self.failed else "agrees with the library" if self.ok else "NOT RUN"
         return "\n  ".join([f"{self.target}: {verdict}", *lines])
 
@@ -133,7 +145,7 @@ def _run(
     if runner == "file":
         return _read_back(code, TARGETS[target].suffix, *asked[0].inputs)
     if runner != "glsl":
-        return {"hlsl": runners.run_hlsl, "wgsl": runners.run_wgsl}[runner](code, expressions, rows)
+        return RUNNERS[runner](code, expressions, rows)
     try:
         for version in versions:
             validate(runners.glsl_shader(code, expressions, version), vulkan=version == "450")

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from lobelab.analysis.verify.tools import Rejected, Unavailable, hlsl_to_glsl, summary
+from lobelab.analysis.verify.tools import Rejected, Unavailable, enforce, hlsl_to_glsl, summary
 from lobelab.compiler.checker import typed
 from lobelab.compiler.definitions import parse
 from lobelab.compiler.passes.lookups import LONG
@@ -32,6 +32,19 @@ _WIDTH = 64
 _WGSL_ARRAY = re.compile(
     r"^const (\w+): array<(([fiu]32)|vec([234])[fiu]), (\d+)> = array<[^>]*>([^;]*);", re.M
 )
+_IN_FUNCTION = r"(?:(?!\n\S)[\s\S])*?"  # any text up to its end
+_HLSL_RULES = {
+    rf"\b(?:float|u?int|bool)[234](?:x[234])? (\w+)\b(?!\[){_IN_FUNCTION}\n +\1\[(?!\d+\])[^=\n]*\] \S?= ": (
+        "FXC cannot write to a vector or a matrix at an index that is not a number"
+    ),
+    r"\n( +)for \(\w+ (\w+) =(?:(?!\n(?!\1)[^\n])[\s\S])*?\n\1for \(\w+ \2 =": (
+        "Slang refuses two loops over one name in a scope"
+    ),
+}
+_BEVY_MODULE = "#define_import_path"
+_BEVY_RULES = {
+    r"\bstruct \w+ \{[^}]*?[\d_]:": "Bevy's #import refuses a field that ends in a digit or an underscore"
+}
 _LOCALS = {
     "a": "row.xyz",
     "ones": "vec3(1.0, 1.0, 1.0)",
@@ -61,7 +74,7 @@ void main() {{
     vec4 row = texelFetch(rows, at, 0);
     vec3 b = texelFetch(rows, at + ivec2(1, 0), 0).xyz;
     vec3 value = vec3(0.0);
-{_body("vec3", expressions)}
+{probe_statements("vec3", expressions)}
     result = vec4(value, 1.0);
 }}
 """
@@ -112,6 +125,7 @@ def run_fragment(shader: str, rows: Floats) -> Floats:
 
 
 def run_hlsl(code: str, expressions: Sequence[str], rows: Floats) -> Floats:
+    enforce(code, _HLSL_RULES)
     shader = f"""{code}
 #define vec2 float2
 #define vec3 float3
@@ -121,7 +135,7 @@ float4 main(float4 position : SV_Position) : SV_Target {{
     float4 row = rows.Load(at);
     float3 b = rows.Load(at + int3(1, 0, 0)).xyz;
     float3 value = float3(0.0, 0.0, 0.0);
-{_body("float3", expressions)}
+{probe_statements("float3", expressions)}
     return float4(value, 1.0);
 }}
 """
@@ -129,6 +143,8 @@ float4 main(float4 position : SV_Position) : SV_Target {{
 
 
 def run_wgsl(code: str, expressions: Sequence[str], rows: Floats) -> Floats:
+    if _BEVY_MODULE in code:
+        enforce(code := code.replace(_BEVY_MODULE, f"// {_BEVY_MODULE}"), _BEVY_RULES)
     wgpu, device = _webgpu()
     code, lookups = _with_buffer(code)
     shader = f"""{code}
@@ -139,7 +155,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {{
     let row = rows[2u * id.x];
     let b = rows[2u * id.x + 1u].xyz;
     var value = vec3f(0.0);
-{_body("let", expressions)}
+{probe_statements("let", expressions)}
     rows[2u * id.x] = vec4f(value, 1.0);
 }}
 """
@@ -213,7 +229,7 @@ def _webgpu() -> tuple[Any, Any]:
         raise Unavailable(f"wgpu found no adapter; {fix}") from None
 
 
-def _body(declare: str, expressions: Sequence[str]) -> str:
+def probe_statements(declare: str, expressions: Sequence[str]) -> str:
     lines = [f"{declare} {name} = {value};" for name, value in _LOCALS.items()]
     # A sampler is a large function, and a compiler inlines each call. So its fields share one.
     for index, text in enumerate(expressions):

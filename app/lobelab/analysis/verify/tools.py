@@ -1,8 +1,10 @@
 """The outside compilers: glslang and SPIRV-Cross."""
 
+import re
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 _SECONDS = 120
@@ -15,6 +17,14 @@ class Unavailable(Exception):
 
 class Rejected(Exception):
     """A compiler gave an error or a warning."""
+
+
+def enforce(code: str, rules: Mapping[str, str]) -> None:
+    """Each rule is a pattern that a compiler which is not at hand would refuse, and the reason."""
+    code = re.sub(r"//.*", "", code)
+    for pattern, problem in rules.items():
+        if found := re.search(pattern, code, re.M):
+            raise Rejected(f"line {code.count(chr(10), 0, found.end()) + 1}: {problem}")
 
 
 def validate(shader: str, vulkan: bool = False) -> None:
@@ -31,7 +41,9 @@ def hlsl_to_glsl(shader: str) -> str:
         _glslang(
             folder, "-D", "-V", "-Od", "-S", "frag", "-e", "main", "-o", "a.spv", "shader.hlsl"
         )
-        return _run(folder, "spirv-cross", "--version", "330", "--no-420pack-extension", "a.spv")
+        return run_tool(
+            folder, "spirv-cross", "--version", "330", "--no-420pack-extension", "a.spv"
+        )
 
 
 def summary(log: str) -> str:
@@ -42,11 +54,12 @@ def summary(log: str) -> str:
 
 
 def _glslang(folder: str, *arguments: str) -> None:
-    if "warning" in (log := _run(folder, "glslangValidator", *arguments)).lower():
+    if "warning" in (log := run_tool(folder, "glslangValidator", *arguments)).lower():
         raise Rejected(f"glslangValidator: {summary(log)}")
 
 
-def _run(folder: str, tool: str, *arguments: str) -> str:
+def run_tool(folder: str, tool: str, *arguments: str) -> str:
+    """Its output. The tool is one of those above, or one that is known to be there."""
     if not (path := shutil.which(tool)):
         raise Unavailable(
             f"{tool} is not on PATH (it is in the Vulkan SDK, and in Debian's {_PACKAGES[tool]})"
@@ -63,5 +76,5 @@ def _run(folder: str, tool: str, *arguments: str) -> str:
     except (OSError, subprocess.TimeoutExpired) as error:
         raise Unavailable(f"{tool} did not finish ({error})") from None
     if done.returncode:
-        raise Rejected(f"{tool}: {summary(done.stdout + done.stderr)}")
+        raise Rejected(f"{Path(tool).name}: {summary(done.stdout + done.stderr)}")
     return done.stdout

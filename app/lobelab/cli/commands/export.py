@@ -10,6 +10,7 @@ from lobelab.cli.console import say
 from lobelab.errors import LobelabError
 from lobelab.export import TARGETS, example_page
 from lobelab.export.api import exported, request
+from lobelab.export.shader_cost import cost_of
 from lobelab.formats.files import as_path, check_writable, relative_to_file, resolved, write_atomic
 from lobelab.material import warn_of_returns_in
 
@@ -36,6 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--verify",
         action="store_true",
         help="compile and run the result, and print its largest difference from the library",
+    )
+    parser.add_argument(
+        "--cost", action="store_true", help="print the operations that each function needs"
     )
     options.add_file(
         parser, "-o", "--output", metavar="F", help="a file; by default, standard output"
@@ -71,12 +75,15 @@ def run(args: argparse.Namespace) -> int:
     if output and page:
         title = asked[0].title
         write_atomic(page, example_page(relative_to_file(output, page), title).encode())
+    reports = sys.stdout if output else sys.stderr  # apart from the code
+    if args.cost:
+        print(cost_of(asked[0], args.sampling), file=reports)
     if not args.verify:
         return 0
     from lobelab.analysis.verify import verify_text
 
     verification = verify_text(code, *asked)
-    print(verification, file=sys.stdout if output else sys.stderr)  # apart from the code
+    print(verification, file=reports)
     return int(verification.failed)
 
 
@@ -84,4 +91,5 @@ def _implied_target(output: Path | None) -> str:
     suffix = output.suffix.lower() if output else ""
     if suffix in (".html", ".htm"):
         raise LobelabError("a page needs its module: use `-o material.js --page index.html`")
+    suffix = ".vfl" if suffix == ".vex" else suffix
     return next((name for name, target in TARGETS.items() if target.suffix == suffix), "glsl")

@@ -1,8 +1,12 @@
 """The targets that are a snippet in one language."""
 
+import zlib
+
 from lobelab.compiler.unit import Definition, Unit
-from lobelab.export.snippet import Snippet
+from lobelab.export.snippet import Options, Snippet
+from lobelab.export.subject import Subject
 from lobelab.export.targets.target import Target
+from lobelab.material import parameters_in
 
 
 class Glsl(Target):
@@ -23,11 +27,44 @@ class Hlsl(Target):
     printer = "hlsl.Hlsl"
     runner, how = "hlsl", "through glslang and SPIRV-Cross, on OpenGL"
 
+    def wrapped(self, code: str, snippet: Snippet, subject: Subject, options: Options) -> str:
+        return _guarded(code, options.prefix)
+
+
+class Metal(Target):
+    name, about, suffix = "metal", "the Metal shading language", ".metal"
+    printer = "metal.Metal"
+    runner, how = "metal", "as C++, against a stand-in for Metal's standard library"
+    not_run = "Apple's Metal compiler, or a GPU"
+
+    def wrapped(self, code: str, snippet: Snippet, subject: Subject, options: Options) -> str:
+        library = "#include <metal_stdlib>\nusing namespace metal;"
+        return _guarded(f"{library}\n\n{code}", options.prefix)
+
+
+def _guarded(code: str, prefix: str) -> str:
+    """The name is the code's own, so that another material with the same prefix is an error, not skipped."""
+    name = f"{prefix.upper()}_INCLUDED_{zlib.crc32(code.encode()):08X}"
+    return f"#ifndef {name}\n#define {name}\n\n{code}\n\n#endif"
+
 
 class Wgsl(Target):
-    name, about, suffix = "wgsl", "WGSL: WebGPU, Bevy", ".wgsl"
+    name, about, suffix = "wgsl", "WGSL: WebGPU, wgpu", ".wgsl"
     printer = "wgsl.Wgsl"
     runner, how = "wgsl", "through wgpu"
+
+    def omissions(self, subject: Subject, options: Options) -> list[str]:
+        if subject.term or options.constants:
+            return []
+        from lobelab.compiler.printers import wgsl
+
+        names = (
+            path.rpartition(".")[2] for path, p, _ in parameters_in(subject.material) if p.width
+        )
+        own = map(self.printing().field, names)
+        if refused := [name for name in own if wgsl.Bevy.field(name) != name]:
+            return [f"Bevy's #import refuses a field named {refused[0]}; use --target bevy for it."]
+        return []
 
     def prepared(self, snippet: Snippet) -> Unit:
         """With a `const` 0, a division in a branch that is never taken would fail to compile."""
@@ -35,3 +72,13 @@ class Wgsl(Target):
             Definition.of(d.node.but(qualifiers=("private",))) if d.name in snippet.constants else d
             for d in snippet.unit
         )
+
+
+class Bevy(Wgsl):
+    name, about = "bevy", "WGSL as a module for Bevy's #import"
+    printer = "wgsl.Bevy"
+    remarks = ("A field whose name would end in a digit or an underscore ends in _value instead.",)
+    not_run = "Bevy"
+
+    def wrapped(self, code: str, snippet: Snippet, subject: Subject, options: Options) -> str:
+        return f"#define_import_path lobelab::{options.prefix}\n\n{code}"

@@ -29,6 +29,7 @@ class Target:
     # For `verify`: which of its runners takes `runnable`'s text, how to say that, and as which GLSL.
     runner: ClassVar = "glsl"
     how: ClassVar[str]
+    not_run: ClassVar = ""  # the real compiler, where `how` stands in for it
     versions: ClassVar[tuple[str, ...]] = ("300 es",)
     checks: ClassVar[tuple[str, ...]] = ("eval", "shade", "sampler")
 
@@ -42,7 +43,12 @@ class Target:
             snippet = material_snippet(subject, options, roots)
             notes = _material_notes(subject.material, options.prefix)
         head = heading(subject, snippet, [*notes, *self.remarks])
-        return f"{head}\n\n{self.code(snippet, options.prefix)}\n"
+        code = self.wrapped(self.code(snippet, options.prefix), snippet, subject, options)
+        return f"{head}\n\n{code}\n"
+
+    def wrapped(self, code: str, snippet: Snippet, subject: Subject, options: Options) -> str:
+        """With whatever stands around the definitions."""
+        return code
 
     def omissions(self, subject: Subject, options: Options) -> list[str]:
         """What the user should be told that it leaves out. The file says so too."""
@@ -56,11 +62,15 @@ class Target:
         """The start of a call in `runnable`'s text, which goes on with n, t, l and v."""
         return f"{options.prefix}_shade(" + f"{options.prefix}_params(), " * (not options.constants)
 
-    def code(self, snippet: Snippet, prefix: str) -> str:
+    def printing(self) -> "type[Glsl]":
         file, _, name = self.printer.partition(".")
-        printer: Glsl = getattr(
+        printer: type[Glsl] = getattr(
             importlib.import_module(f"lobelab.compiler.printers.{file}"), name
-        )()
+        )
+        return printer
+
+    def code(self, snippet: Snippet, prefix: str) -> str:
+        printer = self.printing()()
         entries = [f"{prefix}_{name}" for name in PUBLIC]
         try:
             unit = printer.lowered(snippet.uniforms + self.prepared(snippet), prefix, entries)

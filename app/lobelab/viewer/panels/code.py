@@ -8,7 +8,7 @@ from imgui_bundle import imgui
 from imgui_bundle import imgui_color_text_edit as text_edit
 
 from lobelab.errors import LobelabError
-from lobelab.export import TARGETS, example_page, export
+from lobelab.export import TARGETS, cost, example_page, export
 from lobelab.formats.files import write_atomic
 from lobelab.viewer import theme, widgets
 from lobelab.viewer.widgets import em
@@ -22,10 +22,11 @@ _MODULE = "material"  # the file that the example page imports
 class CodePanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.code = self.error = ""
+        self.code = self.error = self.cost = ""
         self.target, self.prefix = "glsl", "brdf"
         self.sampling = self.constants = self.page = False
         self._exported: Any = None
+        self._costed: Any = None
         self._due = 0.0
         self._view = text_edit.TextEditor()
         self._view.set_read_only_enabled(True)
@@ -39,6 +40,8 @@ class CodePanel(Panel):
             widgets.paragraph(self.error, theme.ERROR)
             return
         widgets.caution(self.bench.lag())
+        widgets.paragraph(f"One evaluation: {self.cost or 'no operations'}.", theme.MUTED)
+        widgets.tooltip("Scalar operations on the longest path, before a compiler removes any.")
         with theme.code_font():
             self._view.render("snippet")
 
@@ -97,6 +100,8 @@ class CodePanel(Panel):
         self._exported = wanted
         try:
             self.code, self.error = self._text(), ""
+            if material.variant != self._costed:
+                self.cost, self._costed = str(cost(material).functions["eval"]), material.variant
         except LobelabError as error:
             self.code, self.error = "", str(error)
         else:
@@ -114,7 +119,9 @@ class CodePanel(Panel):
     def _show(self) -> None:
         languages = text_edit.TextEditor.Language
         line = self._view.get_first_visible_row()
-        self._view.set_language(languages.hlsl() if self.target == "hlsl" else languages.glsl())
+        self._view.set_language(
+            languages.hlsl() if self.target in ("hlsl", "metal") else languages.glsl()
+        )
         self._view.set_text(self.code)
         self._view.scroll_to_line(line, text_edit.TextEditor.Scroll.align_top)
 
