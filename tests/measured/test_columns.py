@@ -116,6 +116,11 @@ def test_a_note_may_say_which_quantity_it_is(read, note, factor):
         table("wi_x,wi_y,wi_z,wo_x,wo_y,wo_z,brdf", *WI.T, *(2 * WO.T), F),
         table("incidence,emission,phase,brdf", TI, TO, np.degrees(np.arccos((WI * WO).sum(1))), F),
         with_angles("brdf,brdf_err,time,gadget", F, F / 9, TI + PO, ZERO + 3),
+        with_angles("brdf,cos_theta_i", F, WI[:, 2]),
+        with_angles("fr,fg,fb", F, F, F),
+        table("to,po,ti,pi,f", TO, PO, TI, ZERO, F),
+        table("# columns: theta o phi o theta i brdf", TO, PO, TI, F).replace(",", " "),
+        "# theta_i and theta_o are from the normal\n" + with_angles("brdf", F).replace(",", " "),
         with_angles("brdf,brf", F, np.pi * F),
         table(
             "lambda,thetai,phi,thetar,phir,f_r11,f_r12/f_r11", ZERO + 0.5, TI, ZERO, TO, PO, F, TO
@@ -152,6 +157,28 @@ def test_an_unknown_column_stops_the_reading_until_it_is_named(read, header, nam
         read(text)
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
     assert_read(read(text, columns=settled))
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        (with_angles("L,a,b", ZERO + 50, ZERO, F), "columns"),
+        (with_angles("sR,sG,sB", F, F, F), "columns"),
+        ("# angles from the surface\n" + with_angles("brdf", F), "columns"),
+        ("# azimuth 0 is the specular direction\n" + with_angles("brdf", F), "azimuth"),
+        (table("", F * 20, F, F, F, F), "columns"),
+    ],
+    ids=range(5),
+)
+def test_what_only_looks_like_a_plain_table_is_asked_about(read, text, option):
+    with pytest.raises(LobelabError, match=f"--set {option}="):
+        read(text)
+
+
+def test_short_rows_under_a_wide_header_are_refused_before_they_are_filled_in(read):
+    bands = ",".join(f"{400 + n / 20}" for n in range(8000))
+    with pytest.raises(LobelabError, match="the limits are"):
+        read(f"{FOUR},{bands}\n" + "10,0,20,0,1\n" * 2100)
 
 
 def test_an_unknown_header_is_not_taken_by_position(read):

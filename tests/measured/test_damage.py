@@ -93,6 +93,7 @@ def originals(folder):
         "zemax.bsdf": files.zemax_text(np.ones((1, 1, 2, 3, 3))).encode(),
         "klems.xml": files.klems_text({("Visible", "Reflection Back"): np.eye(5)}).encode(),
         "two.nk": b"; Energy (eV) e1_a e2_a e1_b e2_b\n1.5 -9 1 2 0\n2.2 -5 2 3 0\n3.1 -1 5 4 0\n",
+        "series.csv": b"1, 1, 0, 0, 0, 0, 0, 2\n1, 1, 3, 1, 1, 1, 1, -0.4\n",
         "bare.txt": b"400 1.5 -2\n500 1 -2\n600 0.3 -3\n700 0.1 -4\n",
         "x.eta.spd": b"400 1.5\n550 0.5\n700 0.2\n",
         "nk.csv": b"wl,n\n0.4,1.5\n0.7,1.4\nwl,k\n0.4,2\n0.7,3\n",
@@ -136,7 +137,7 @@ def assert_read_or_refused(path):
     [
         *("made.dat", "rgb.bsdf", "spectral.bsdf", "points.csv", "nk.csv", "nk.yml", "long.astm"),
         *("x.alta", "binary.alta", "x.brdf", "zemax.bsdf", "klems.xml"),
-        *("two.nk", "bare.txt", "x.eta.spd"),
+        *("two.nk", "series.csv", "bare.txt", "x.eta.spd"),
     ],
 )
 @settings(max_examples=100)

@@ -163,6 +163,18 @@ def test_a_klems_file_gives_its_visible_front_unless_told(write):
         assert_close(klems_matrix(material), scale * MATRIX[..., None], 1e-5, 0)
 
 
+_SERIES = "1, 1, 0, 0, 0, 0, 0, 2\n1, 1, 1, 1, 1, 1, 0, -0.4\n1, 2, 0, 2, 0, -2, 0, 9\n"
+
+
+def test_a_zernike_series_is_the_sum_of_its_unpolarised_terms(read):
+    points = read(_SERIES + "1, 1, 2, 0, 0, 0, 0, 0.1\n")
+    (ti, pi), (to, po) = polar(points.wi.astype(float)), polar(points.wo.astype(float))
+    light, view = 1 - np.cos(ti), 1 - np.cos(to)  # the squares of the radii
+    first = np.sqrt(2 * light * view) * np.cos(po - pi)
+    second = np.sqrt(1.5) * (light + view - 1)
+    assert_close(points.values, (1 - 0.4 * first + 0.1 * second)[:, None] / np.pi, 1e-5, 0)
+
+
 _BOMB = '<!DOCTYPE a [<!ENTITY b "1 1"><!ENTITY c "&b;&b;">]>\n<WindowElement '
 _ZEMAX, _KLEMS = files.zemax_text(ZEMAX), files.klems_text(FRONT)
 _ALTA = files.alta_text("CARTESIAN", np.c_[V, L, V[:, 2]])
@@ -188,7 +200,7 @@ _ALTA = files.alta_text("CARTESIAN", np.c_[V, L, V[:, 2]])
         (_ALTA + "1 2\n", ":16: 2 numbers"),
         ("#ALTA FUNC HEADER\n#DIM 1 1\n#FUNC rational_function\n", "a function that ALTA fitted"),
         (files.cornell_text([450, 550], np.ones((5, 6))) + "1\n", "do not make rows"),
-        ("1, 1, 0, 0, 0, -2, 0, 2.05\n" * 9, "Zernike"),
+        (_SERIES + "1, 1, 999, 0, 0, 0, 0, 1\n", "limits of a Zernike series"),
     ],
     ids=lambda value: value[:24] if len(value) < 50 else "",
 )

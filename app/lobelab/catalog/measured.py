@@ -56,7 +56,8 @@ LATER_OPTIONS = {
         ),
     )
 }
-_SPECTRAL_UNITS = ("auto", "nm", "um", "angstrom", "m", "ev", "per_cm")  # of optical constants
+# Optical constants may have more of them than a BRDF's spectra.
+_SPECTRAL_UNITS = ("auto", "nm", "um", "angstrom", "mm", "m", "ev", "kev", "thz", "per_cm")
 
 
 def reader_options() -> dict[str, Parameter]:

@@ -13,6 +13,7 @@ Options = Mapping[str, str]
 
 AUTO, SKIP, ALL = "auto", "skip", "all"
 MAX_COLUMNS = 8192
+MAX_CELLS = 1 << 24  # with the empty ones that short rows stand for
 MAX_NAME = 80  # characters; anything longer is prose
 
 _PREVIEW_ROWS = 6
@@ -89,9 +90,11 @@ def named(sheet: Sheet, option: str) -> tuple[list[str], list[str]]:
     It lists a name for each column, of which `auto` keeps the header's, or renames some as OLD:NEW.
     """
     names = list(sheet.header)
-    if max(sheet.width, len(names)) > MAX_COLUMNS:
+    width = max(sheet.width, len(names))
+    if width > MAX_COLUMNS or width * len(sheet.body) > MAX_CELLS:
         raise LobelabError(
-            f"{sheet.path} has more than {MAX_COLUMNS:,} columns, which is the limit"
+            f"{sheet.path} has {len(sheet.body):,} rows of up to {width:,} cells; the limits are "
+            f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells"
         )
     if option == AUTO:
         return names, []
@@ -99,7 +102,7 @@ def named(sheet: Sheet, option: str) -> tuple[list[str], list[str]]:
     fixed = [item for item in items if "=" in item]
     renamings = [item.rpartition(":") for item in items if ":" in item and "=" not in item]
     if listed := [item for item in items if "=" not in item and ":" not in item]:
-        if not sheet.width <= len(listed) <= max(sheet.width, len(names)):
+        if not sheet.width <= len(listed) <= width:
             problem = f"it has {sheet.width} columns, but `columns` names {len(listed)}"
             raise sheet.refusal(problem, listed)
         names += ["?"] * (len(listed) - len(names))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -25,17 +25,24 @@ _INDEX = r"n|index|(?:refractive|refr)[\W_]*index(?:[\W_]+n)?|index of refractio
 _EPSILON = r"(?:e|eps|epsilon|permittivity)"
 # The first that is found in a name counts. What is left of the name tells materials apart.
 _ROLES = {
-    "wl": r"wl|wvl|wave[ _]?lengths?|lambda|lam|(?:photon[\W_]*)?energy|wave[ _]?number",
+    "wl": r"wl|wvl|wave[ _]?lengths?|lambda|lam|(?:photon[\W_]*)?energy|wave[ _]?number|freq(?:uency)?|^e$",
     "eps1": rf"{_EPSILON}[\W_]*(?:1|re|real|r|'(?!'))|re(?:al)?[\W_]*{_EPSILON}",
     "eps2": rf"{_EPSILON}[\W_]*(?:2|im|imag|i|'')|im(?:ag)?[\W_]*{_EPSILON}",
     "k": rf"im(?:ag(?:inary)?)?(?:[\W_]*part)?(?:[\W_]*(?:{_INDEX}))?|(?:{_INDEX})[\W_]*im(?:ag(?:inary)?)?"
     r"|(?:extinction(?:[\W_]*coeff?(?:icient)?)?|absorption[\W_]*index)(?:[\W_]+(?:k|kappa))?"
-    r"|kappa|k|k(?=[oexyz]$)[oexyz]",
+    r"|kappa|k|k(?=[oexyz]$)[oexyz]|^n(?:''|\"|″|_?i)$",
     "n": rf"re(?:al)?(?:[\W_]*part)?(?:[\W_]*(?:{_INDEX}))?|(?:{_INDEX})(?:[\W_]*re(?:al)?)?"
-    r"|eta|ior|ri|n(?=[oexyz]$)[oexyz]",
+    r"|eta|ior|ri|^n_?r$|n(?=[oexyz]$)[oexyz]",
     "delta": "delta",
     "beta": "beta",
 }
+_CUT_NAME = re.compile(
+    r"(?:refractive index|extinction coeff\w*|photon energy)(?: ?[(\[][^)\]]*[)\]])?"
+    r"|(?:wavelength|lambda|energy) (?:nm|um|ev)"
+)
+_OTHER_SPECTRUM = re.compile(
+    r"permittiv|dielectric [cf]|eps|e1\W*e2|psi\b|reflecta|transmitta|brdf"
+)
 _DERIVED = re.compile(r"r|t|reflect(?:ance|ivity)|transmi(?:ttance|ssion)|dn|dk")
 _WEIGHTY = re.compile(r"\d\s*[*×^]|[*×^]|(?<![a-z])(?:x\s*1|1e|log|ln)|-\s*1(?!\d)")
 
@@ -59,7 +66,9 @@ class _Series:
 
 
 def is_table(table: Sequence[Row]) -> bool:
-    return any(_is_header(row.cells) for row in table if not row.is_data)
+    return bool(_woollam_names(table)) or any(
+        _is_header(row.cells) for row in table if not row.is_data
+    )
 
 
 def is_named_by(option: str) -> bool:
@@ -73,6 +82,8 @@ def is_bare_table(table: Sequence[Row]) -> bool:
     body = [row for row in table if row.is_data and rows.is_number(row.cells[0])]
     width = len(body[0].cells) if body else 0
     if len(body) < 2 or width not in (2, 3) or _unknown_header(table, body[0]):
+        return False
+    if any(_OTHER_SPECTRUM.search(row.text) for row in table if not row.is_data):
         return False
     if not all(len(row.cells) == width and all(map(rows.is_number, row.cells)) for row in body):
         return False
@@ -101,6 +112,7 @@ def read_table(path: Path, table: Sequence[Row], options: Options) -> Indices:
     if not any(series.role == "n" and len(series.x) for series in found):
         raise LobelabError(f"{path} has no values of n; it needs rows under `wl,n,k` or `wl,n`")
     notes = [row.text for row in table if not row.is_data]
+    unit_of = cache(lambda axis: _unit(path, axis, found, notes, options["wavelengths"]))
     curves = {}
     for role in "nk":
         own = [series for series in found if series.role == role]
@@ -109,7 +121,8 @@ def read_table(path: Path, table: Sequence[Row], options: Options) -> Indices:
                 f"{path} has no values of {role}; it needs rows under `wl,n,k` or `wl,n`"
             )
         if own:
-            microns = [_microns(path, each, found, notes, options, facts) for each in own]
+            facts.setdefault("wavelengths", unit_of(own[0].axis))
+            microns = [indices_units.microns(each.x, unit_of(each.axis)) for each in own]
             values = np.concatenate([series.y for series in own])
             curves[role] = tabulated(path, np.concatenate(microns), values)
     return with_positive_k(Indices(str(path), curves["n"], curves.get("k"), facts=facts))
@@ -121,8 +134,9 @@ def read_spectra(path: Path, options: Options) -> Indices:
     curves, names = [], []
     unit = "nm" if options["wavelengths"] == AUTO else options["wavelengths"]
     for word in ("eta", "k"):
-        name = own if word == own.lower() else word.upper() if own.isupper() else word
-        names.append((file := path.with_name(f"{start}{name}{end}")).name)
+        spellings = (own, word, word.upper())[word != own.lower() :]
+        files = [path.with_name(f"{start}{w}{e}") for w in spellings for e in (end, end.lower())]
+        names.append((file := next(filter(is_file, files), files[0])).name)
         if not is_file(file):
             alone = "; for a transparent material, --set columns=wl,n" * (word == "k")
             raise LobelabError(f"{path} needs {file.name} beside it{alone}")
@@ -140,7 +154,7 @@ def read_spectra(path: Path, options: Options) -> Indices:
 
 @lru_cache(maxsize=1 << 12)
 def _column(name: str) -> _Column:
-    text = rows.folded(name).strip()
+    text = re.sub(r"(?<=[nk])\s*\((?:lambda|e|w)\)", "", rows.folded(name).strip())
     if len(text) > columns.MAX_NAME:
         return _Column("unknown")
     if columns.is_uncertainty(text):
@@ -170,8 +184,14 @@ def _names(cells: Sequence[str]) -> list[str]:
     cells = [*cells[1:]] if cells[0] == ";" else [cells[0].lstrip("; "), *cells[1:]]
     if len(cells) == 1 and len(cells[0]) < 400:
         is_listed = re.search("[,;\t]", cells[0])
-        return re.split(r"\s*[,;\t]\s*" if is_listed else r"\s+(?![\s(\[])", cells[0])
-    return cells
+        cells = re.split(r"\s*[,;\t]\s*" if is_listed else r"\s+(?![\s(\[])", cells[0])
+    names: list[str] = []
+    for cell in cells:  # a separator may have cut a name in two
+        if names and _CUT_NAME.fullmatch(rows.folded(f"{names[-1]} {cell}")):
+            names[-1] += f" {cell}"
+        else:
+            names.append(cell)
+    return names
 
 
 def _is_header(cells: Sequence[str]) -> bool:
@@ -179,13 +199,25 @@ def _is_header(cells: Sequence[str]) -> bool:
         return False
     roles = [_column(name).role for name in _names(cells)]
     known = sum(role in _ROLES for role in roles)
-    is_prose = rows.is_prose(" ".join(cells)) and roles.count("unknown") >= known
+    is_prose = rows.is_prose(_names(cells)) and roles.count("unknown") >= known
     return "wl" in roles and len({*roles} & _ROLES.keys()) > 1 and not is_prose
+
+
+def _woollam_names(table: Sequence[Row]) -> list[str]:
+    """Woollam's ellipsometers write a line for the unit, and then `nk` or `e1e2`."""
+    for unit, kind in pairwise(row.text for row in table[:4]):
+        if kind in ("nk", "e1e2") and indices_units.unit_of_name(unit):
+            return [unit, *(["n", "k"] if kind == "nk" else ["e1", "e2"])]
+    return []
 
 
 def _unknown_header(table: Sequence[Row], first: Row) -> Row | None:
     above = next((row for row in reversed(table) if row.line < first.line), None)
-    if above and len(_names(above.cells)) == len(first.cells) and not rows.is_prose(above.text):
+    if (
+        above
+        and len(_names(above.cells)) == len(first.cells)
+        and not rows.is_prose(_names(above.cells))
+    ):
         return above
     return None
 
@@ -200,10 +232,8 @@ def _sheets(path: Path, table: Sequence[Row]) -> Iterator[tuple[Sheet, str]]:
     if not starts:
         body = rows.body_of(path, table, 0)
         header = _unknown_header(table, body[0]) if body else None
-        yield (
-            Sheet(path, header.line if header else 0, _names(header.cells) if header else (), body),
-            "",
-        )
+        given = _names(header.cells) if header else _woollam_names(table)
+        yield Sheet(path, header.line if header else 0, given, body), ""
     for start, end in pairwise([*starts, len(table)]):
         header = replace(table[start], cells=tuple(_names(table[start].cells)))
         below = table[start + 1 : end]
@@ -237,6 +267,10 @@ def _is_imd_comment(row: Row) -> bool:
 def _series(sheet: Sheet, title: str, option: str, facts: dict[str, str]) -> Iterator[_Series]:
     names, fixed = columns.named(sheet, option)
     names = names or ["", "n", "k"][: sheet.width]
+    if option != AUTO:  # only in a file does `wl` imply micrometres
+        names = [
+            "wavelength" if name == "wl" and name not in sheet.header else name for name in names
+        ]
     found = [_column(name) if name or sheet.header else _Column("wl") for name in names]
     roles = [column.role for column in found]
     guess = [name if role != "unknown" else SKIP for name, role in zip(names, roles, strict=True)]
@@ -347,20 +381,12 @@ def _overlap(one: tuple[float, float], other: tuple[float, float]) -> bool:
     )
 
 
-def _microns(
-    path: Path,
-    series: _Series,
-    found: Sequence[_Series],
-    notes: Sequence[str],
-    options: Options,
-    facts: dict[str, str],
-) -> Doubles:
+def _unit(
+    path: Path, axis: str, found: Sequence[_Series], notes: Sequence[str], option: str
+) -> str:
     """A block of k that names no unit has that of n."""
-    unit = options["wavelengths"]
-    if unit == AUTO and not (unit := indices_units.unit_of_name(rows.folded(series.axis))):
-        own = [each for each in found if each.role == "n" and len(each.x)]
-        unit = indices_units.unit_of_name(rows.folded(own[0].axis))
-        x = np.concatenate([each.x for each in own])
-        unit = unit or indices_units.inferred(path, rows.folded(own[0].axis), notes, x)
-    facts.setdefault("wavelengths", unit)
-    return indices_units.microns(series.x, unit)
+    if unit := option if option != AUTO else indices_units.unit_of_name(rows.folded(axis)):
+        return unit
+    own = [each for each in found if each.role == "n" and len(each.x)]
+    name, written = rows.folded(own[0].axis), np.concatenate([each.x for each in own])
+    return indices_units.unit_of_name(name) or indices_units.inferred(path, name, notes, written)

@@ -12,8 +12,8 @@ from lobelab.formats import rows
 from lobelab.spectra import Doubles
 
 # A wavelength in micrometres is the number times the first of these, or the second over it.
-_LENGTHS = {"nm": 1e-3, "um": 1.0, "angstrom": 1e-4, "m": 1e6}
-_RECIPROCALS = {"ev": 1.239841984, "per_cm": 1e4}
+_LENGTHS = {"nm": 1e-3, "um": 1.0, "angstrom": 1e-4, "mm": 1e3, "m": 1e6}
+_RECIPROCALS = {"ev": 1.239841984, "kev": 1.239841984e-3, "thz": 299.792458, "per_cm": 1e4}
 
 _IN_BRACKETS = {"angstrom": r"[(\[,_ ]\s*a\s*[)\]]?$", "m": r"[(\[,_ ]\s*m\s*[)\]]?$"}
 _OTHER_UNIT = re.compile(
@@ -37,8 +37,13 @@ def inferred(path: Path, name: str, notes: Sequence[str], written: Doubles) -> s
     """The only unit that is sensible for a column whose name, which may be empty, gives none."""
     low, high = written.min(), written.max()
     visible = [unit for unit in (*_LENGTHS, *_RECIPROCALS) if _is_visible(written, unit)]
-    if _OTHER_UNIT.search(name):
+    if (
+        _OTHER_UNIT.search(re.sub(r"\W*(?:in )?(?:vacuum|vac|air|lambda)\W*", "", name))
+        or "freq" in name
+    ):
         raise _refusal(path, f"the unit in {name!r} is not known", visible)
+    if name == "e" and "ev" in visible:
+        return "ev"
     if "energy" in name or "number" in name:
         return "ev" if "energy" in name else "per_cm"
     possible = [*rows.NANOMETRES, "angstrom", "m", *(() if name else ["ev"])]
@@ -55,7 +60,10 @@ def inferred(path: Path, name: str, notes: Sequence[str], written: Doubles) -> s
     elif units == ["angstrom"] and not 3000 <= low <= high <= 9000:  # or the infrared
         units = ["angstrom", "nm"]
     elif name and "angstrom" in units and "nm" in units:
-        units = [*{*units} - {"angstrom"}] if low < 650 and high < 1e5 and low >= 150 else units
+        # Rows are usually densest in visible light.
+        in_nm, in_angstroms = (((written > 380 * k) & (written < 780 * k)).sum() for k in (1, 10))
+        if in_angstroms <= 1.5 * in_nm:
+            units.remove("angstrom")
     elif units == ["ev"] or (not name and units == ["nm"] and low < 100):
         units.append("um" if units == ["ev"] else "angstrom")
     # `wl` is refractiveindex.info's own name, always in micrometres, and has far-infrared data too.

@@ -197,7 +197,9 @@ FORMATS = (
     # Text that is told by what it holds
     Format("a shader", "shader", _SHADER_SUFFIXES, lambda file: _SHADER.search(file.text)),
     _foreign(
-        "a LightTools BSDF", "", in_start(r"^[ \t]*(?:AOI|POI)[ \t]+\d(?=[\s\S]*Scatter[AT])")
+        "a LightTools BSDF",
+        "",
+        lambda file: "ScatterAzimuth" in file.start and re.search(r"^AOI\s", file.start, re.M),
     ),
     Format(
         "a Zemax BSDF",
@@ -206,6 +208,13 @@ FORMATS = (
         in_start(r'^[ \t"]*(?:ScatterType|SpectralContent|ScatterAzimuth)\b'),
         "measured.zemax.read",
         advice="has a ScatterType line",
+    ),
+    Format(
+        "a Zernike series from NIST",
+        "data",
+        "",
+        in_start(r"\A\s*(?:#.*\n\s*){0,99}(?:1[,; \t]+){2}(?:0[,; \t]+){5}[\d.][\d.,eE+-]*[ \t]*$"),
+        "measured.zernike.read",
     ),
     _foreign("a Speos BSDF", "", in_start(r"\AOPTIS - "), "export it for Zemax"),
     _foreign("a FRED scatter table", "", in_start(r"^type bsdf_data\b"), "export it for Zemax"),

@@ -21,7 +21,10 @@ ANGLE_UNITS = {"degrees": r"deg(?:rees?|s)?|°", "radians": r"rad(?:ians?|s)?"}
 WAVELENGTH_UNITS = {"nm": r"nm|nanomet(?:er|re)s?", "um": r"um|microns?|micromet(?:er|re)s?"}
 SPECTRAL_UNITS = WAVELENGTH_UNITS | {
     "angstrom": r"[aå]ngstr(?:o|ö|oe)ms?|ang|å",
-    "ev": r"ev|electron[ _-]?volts?",
+    "mm": r"mm|millimet(?:er|re)s?",
+    "kev": r"kev",
+    "thz": r"thz",
+    "ev": r"e ?v|electron[ _-]?volts?",
     "per_cm": r"cm\^?\(?-1|cm⁻¹|1/cm|per_cm",
 }
 NANOMETRES = {"nm": 1, "um": 1000}  # in each unit
@@ -32,9 +35,7 @@ _ABSENT = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—", "?
 _COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|//|!)+\s*")
 # Between spaces, a unit in brackets stays with the name before it.
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^\s"]+(?:\s+[(\[][^)\]]{0,20}[)\]])?)')
-_PROSE = re.compile(
-    r"(?<!\S)(?:the|of|on|by|at|for|with|from|and|is|are|was|to|in(?= \w{3}))(?!\S)"
-)
+_SMALL_WORDS = {"the", "of", "on", "by", "at", "for", "with", "from", "and", "is", "are", "was"}
 _LOOKALIKES = str.maketrans({"−": "-", "\u202f": " ", "\u200b": None, "\ufeff": None})
 _SPELT_OUT = str.maketrans(
     {
@@ -48,6 +49,7 @@ _SPELT_OUT = str.maketrans(
         "º": "°",
         "κ": "kappa",
         "ε": "eps",
+        "ϵ": "eps",
         "η": "eta",
         "δ": "delta",
         "∆": "delta",
@@ -83,9 +85,9 @@ def number(cell: str) -> float:
     return float(cell.replace(",", "."))
 
 
-def is_prose(text: str) -> bool:
-    """Whether it has the small words of a sentence, which a row of names seldom does."""
-    return _PROSE.search(text.lower()) is not None
+def is_prose(cells: Sequence[str]) -> bool:
+    """Whether it is a sentence that was cut at its spaces, rather than a row of names."""
+    return any(cell.lower() in _SMALL_WORDS for cell in cells)
 
 
 def stream(path: Path, text: str, first_line: int) -> Doubles:
@@ -183,6 +185,11 @@ def _mostly_numbers(cells: Sequence[str]) -> bool:
     return 2 * sum(map(is_number, present)) >= max(len(present), 1)
 
 
+def _unquoted(cell: str) -> str:
+    """Quotes only at the end are primes, as in n''."""
+    return cell.strip("'") if cell.startswith("'") else cell
+
+
 def _cells(line: str, separator: str) -> tuple[str, ...]:
     if separator == " ":
         cells = [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
@@ -190,7 +197,7 @@ def _cells(line: str, separator: str) -> tuple[str, ...]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
-    cells = [cell.strip().strip("'") for cell in cells]
+    cells = [_unquoted(cell.strip()) for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return tuple(cells)

@@ -28,9 +28,12 @@ _MINI_DIFF_DEGREES = 75.0
 
 _STATED_QUANTITY = re.compile(r"(?:meas_name|quantity|values?|units?)[\s:=]+(.+)")
 _OTHER_QUANTITY = re.compile(
-    r"(?<![a-z])(?:cos(?:ine|theta)?|brf|ccbrdf|percent|log10|logarithm\w*|db)(?![a-z])"
-    r"|(?:reflectance|radiance)[ _]factor|in %|[(\[]%[)\]]|(?:multiplied|divided|scaled) by"
+    r"(?<![a-z])(?:cos(?:ine|theta)?|brf|ccbrdf|percent|log10|logarithm\w*|db|gamma)(?![a-z])"
+    r"|(?:reflectance|radiance)[ _]factor|srgb[ -]encoded|in %|[(\[]%[)\]]|(?:multiplied|divided|scaled) by"
     r"|(?:scale|scaling|multiplier)(?:[ _]factor)?[\s:=]+(?!1(?:\.0*)?(?![\d.e]))[\d.]"
+)
+_MIRROR_AT_0 = re.compile(
+    r"(?=.*(?:azimuth|phi|raa))(?=.*(?:specular|mirror|forward)).*(?<![\d.])0\b", re.S
 )
 _DENIED = re.compile(r"\b(?:without|no|not|non|excluding)\b[^.;]{0,30}")
 
@@ -64,6 +67,7 @@ def read(path: Path, table: Sequence[Row], options: Options) -> cells.Measured:
     is_standard = layout.is_astm and "phi_i" not in angles and bool(fixed.keys() & angles.keys())
     azimuth = options["azimuth"]
     if azimuth == AUTO:
+        _check_origin(layout, system)
         azimuth = MIRROR_AT_0 if system == "in-plane" or is_standard else MIRROR_AT_180
     wi, wo, facts["directions"] = geometry.directions(system, radians, azimuth)
     if system == "in-plane" and (wo[:, 2] < -0.02).mean() > 0.25:
@@ -89,9 +93,8 @@ def read(path: Path, table: Sequence[Row], options: Options) -> cells.Measured:
     if any(re.match(r"system_name\W+mini[\W_]?diff", note, re.I) for note in layout.notes):
         samples = replace(samples, steepest=_MINI_DIFF_DEGREES)
         facts["limit"] = f"a Mini-Diff fills in past {samples.steepest:g}°, which fits leave out"
-    if ignored := [
-        c.name for i, c in enumerate(found) if i not in {*places.values(), *picker.used}
-    ]:
+    used = {*places.values(), *picker.used}
+    if ignored := [column.name for index, column in enumerate(found) if index not in used]:
         facts["ignored"] = columns.listed([name or "(no name)" for name in ignored])
     own = ("columns", "sample", "quantity", "azimuth")
     measured = points.measurement(samples, options["symmetry"], channels, facts, own)
@@ -296,7 +299,8 @@ def _quantity(layout: Layout, values: Sequence[Column], option: str) -> str:
     if option != AUTO:
         return option
     path, named = layout.sheet.path, {column.quantity for column in values} - {""}
-    if DOUBTFUL in named or len(named) > 1:
+    is_lone_r = [column.channel for column in values] == ["r"] and not named  # red, or reflectance
+    if DOUBTFUL in named or len(named) > 1 or is_lone_r:
         names = columns.listed([brief(column.name) for column in values], 4)
         raise points.asking_quantity(path, f"cannot tell which quantity is in {names}")
     for note in map(rows.folded, layout.notes) if named <= {"brdf"} else ():
@@ -304,9 +308,22 @@ def _quantity(layout: Layout, values: Sequence[Column], option: str) -> str:
         quantity = vocabulary.column_named(stated[1]).quantity if stated else ""
         if quantity in points.QUANTITIES and named <= {quantity}:
             named = {quantity}
-        elif quantity or _OTHER_QUANTITY.search(_DENIED.sub("", note)):
+        elif (
+            quantity
+            or _OTHER_QUANTITY.search(_DENIED.sub("", note))
+            or (not named and re.search(r"\bbtdf", note) and "brdf" not in note)
+        ):
             raise points.asking_quantity(path, f"{brief(note)} may change what its values mean")
     return named.pop() if named else ""
+
+
+def _check_origin(layout: Layout, system: str) -> None:
+    for note in map(rows.folded, layout.notes) if system in ("spherical", "relative") else ():
+        if _MIRROR_AT_0.match(note) and "180" not in note:
+            problem = f"{brief(note)} may change where the azimuths start"
+            error = OptionError(layout.sheet.path, problem, "azimuth", [MIRROR_AT_0, MIRROR_AT_180])
+            error.assumed = MIRROR_AT_180
+            raise error
 
 
 def _doubt_azimuth(path: Path, samples: cells.Points, is_convention: bool) -> None:

@@ -12,6 +12,8 @@ from lobelab.formats.measured.vocabulary import GEOMETRY, Column, column_named
 from lobelab.formats.rows import Row
 
 _VARS = re.compile(r"vars(?:\s+|$)", re.I)
+_LEAD_IN = re.compile(r"(?:columns?|fields?|format)\s*:\s*", re.I)
+_CUT_NAME = re.compile(r"(?:theta|phi) (?:i|in|o|out|s|v)(?: [(\[][^)\]]*[)\]])?")
 _NAME = r"[^\W\d][\w ]{0,40}?(?:\s*[(\[][^)\]]{1,10}[)\]])?"
 _AMOUNT = r"([-+]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?)\s*((?:deg|rad)[a-z]*|°|[nuµμ]m)?"
 _KEYWORD = re.compile(rf"({_NAME})[\s:=]+{_AMOUNT}\W*", re.I)
@@ -44,14 +46,14 @@ class Layout:
 
 def header_of(table: Sequence[Row]) -> Row | None:
     """The line above the numbers that names most columns, if it names a direction."""
-    best, best_score = None, (False, 0)
+    best, best_score = None, 0
     for row in table:
         if _is_numbers(row) and best and not _is_header(row):
             break
         if _is_header(row):
             roles = [column_named(name).role for name in _names(row)]
-            score = (not rows.is_prose(row.text), sum(role != "unknown" for role in roles))
-            best, best_score = (row, score) if score > best_score else (best, best_score)
+            score = sum(role != "unknown" for role in roles)
+            best, best_score = (row, score) if score >= best_score else (best, best_score)
     return best
 
 
@@ -73,7 +75,12 @@ def layout_of(path: Path, table: Sequence[Row]) -> Layout:
         is_text = not rows.is_number(row.cells[0])
         if row.line == line or row.cells == units or (is_text and _names(row) == names):
             is_new_block = True
-        elif is_text and row.line > line and not row.is_comment and _is_header(row):
+        elif (
+            is_text
+            and body
+            and _is_header(row)
+            and (not row.is_comment or len(_names(row)) == len(names))
+        ):
             raise LobelabError(
                 f"{path}:{row.line}: a second, different header; split the file there"
             )
@@ -131,7 +138,7 @@ def _is_header(row: Row) -> bool:
     angles = {role for role in roles if role in GEOMETRY}
     if not angles or "=" in row.text or _KEYWORD.fullmatch(row.text[:_LONGEST_NOTE]):
         return is_astm(row) and len(names) > 1
-    if rows.is_prose(row.text) and 2 * roles.count("unknown") >= len(roles):
+    if rows.is_prose(names):
         return False
     return len(angles) > 1 or "value" in roles or is_astm(row)
 
@@ -140,7 +147,7 @@ def _unknown_header(table: Sequence[Row]) -> Row | None:
     """A line of text just above the numbers, with a word for each column."""
     first = next((index for index, row in enumerate(table) if _is_numbers(row)), 0)
     for row in table[max(first - 2, 0) : first]:
-        if len(_names(row)) == len(table[first].cells) and not rows.is_prose(row.text):
+        if len(_names(row)) == len(table[first].cells) and not rows.is_prose(_names(row)):
             return row
     return None
 
@@ -149,10 +156,16 @@ def _names(row: Row) -> list[str]:
     if rows.is_number(row.cells[0]):
         return []
     names = list(row.cells)
-    if keyword := _VARS.match(names[0]):
+    if keyword := _VARS.match(names[0]) or _LEAD_IN.match(names[0]):
         rest = names[0][keyword.end() :]
         names[:1] = [rest] if rest else []
     if len(names) == 1:  # a header may have another separator than the rows
         is_listed = re.search("[,;]", names[0])
         names = re.split(r"[,;]" if is_listed else r"(?<=\S)\s+(?![\s(\[])", names[0])
-    return [name.strip().rstrip(",;") for name in names]
+    joined: list[str] = []
+    for name in (name.strip().rstrip(",;") for name in names):
+        if joined and _CUT_NAME.fullmatch(rows.folded(f"{joined[-1]} {name}")):
+            joined[-1] += f" {name}"
+        else:
+            joined.append(name)
+    return joined

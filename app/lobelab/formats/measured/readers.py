@@ -71,7 +71,9 @@ def is_table(file: Contents) -> bool:
     """Bare numbers in a .glsl file are an unfinished table in a shader."""
     numbers = sum(row.is_data and len(row.cells) > 1 for row in file.rows)
     is_numbers = numbers > sum(not row.is_comment for row in file.rows) / 2
-    return (is_numbers and file.suffix != ".glsl") or bool(numbers and layout.header_of(file.rows))
+    return (is_numbers and file.suffix != ".glsl") or bool(
+        (numbers or file.suffix in (".csv", ".tsv")) and layout.header_of(file.rows)
+    )
 
 
 def read_table(file: Contents, options: Options) -> cells.Measured | Indices:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lobelab.errors import ColumnsError, LobelabError, brief
+from lobelab.errors import ColumnsError, brief
 from lobelab.formats import columns, rows
 from lobelab.formats.columns import AUTO, SKIP, Sheet
 from lobelab.formats.measured import geometry
@@ -16,6 +16,10 @@ from lobelab.formats.measured.vocabulary import GEOMETRY, Column, column_named, 
 _FOUR = ["theta_i", "phi_i", "theta_o", "phi_o"]
 _XYZ = ("x", "y", "z")
 _BY_POSITION = {5: [*_FOUR, "value"], 7: [*_FOUR, "r", "g", "b"]}
+
+_FROM_THE_SURFACE = re.compile(
+    r"(?:angle|theta).{0,40}from the (?:surface|horizon)(?!.{0,5} normal)"
+)
 
 # Even one value throughout would change the meaning.
 _WEIGHTY = re.compile(
@@ -34,6 +38,10 @@ def columns_of(layout: Layout, option: str) -> tuple[list[Column], list[Setting]
         raise sheet.refusal(problem, names)
     given = {setting.column.role for setting in fixed}
     settings = [*(each for each in layout.settings if each.column.role not in given), *fixed]
+    for note in map(rows.folded, layout.notes) if option == AUTO else ():
+        if _FROM_THE_SURFACE.search(note):
+            problem = f"{brief(note)} may mean elevations, whose names are like elevation_i"
+            raise sheet.refusal(problem, names or _BY_POSITION.get(sheet.width, []), assumed=True)
     names = names or _by_position(sheet)
     found = [column_named(name) for name in names]
     if sheet.width == len(names) + 1 and [c.role for c in found if c.role in GEOMETRY] == _FOUR[:3]:
@@ -49,12 +57,16 @@ def columns_of(layout: Layout, option: str) -> tuple[list[Column], list[Setting]
     stated = {setting.column.role for setting in settings}
     found = _with_values_by_sample(_with_sides(found, stated))
     _refuse_unknown(sheet, found, is_given=option != AUTO)
+    found = _without_derived(found)
     found = [replace(c, role=SKIP) if c.role == "unknown" else c for c in found]
     roles = [column.role for column in found]
     for role, count in Counter(roles).items():
         if count > 1 and role in (*GEOMETRY, "wavelength"):
             twins = [column.name for column in found if column.role == role]
-            raise _refusal(sheet, f"{brief(twins)} both mean {role}", found)
+            last = len(roles) - 1 - roles[::-1].index(role)
+            names = [SKIP if c.role == role and i != last else c.name for i, c in enumerate(found)]
+            problem = f"{brief(twins)} both mean {role}"
+            raise sheet.refusal(problem, [likeliest(n) or SKIP for n in names], option == AUTO)
     if (system := geometry.system_of([*roles, *stated])) is None:
         lacking = "theta_o" if "theta_i" in (*roles, *stated) else "theta_i"
         problem = f"no column {lacking}; if it is constant, add it to the names like {lacking}=30"
@@ -77,21 +89,22 @@ def _refusal(
 
 def _by_position(sheet: Sheet) -> list[str]:
     width = sheet.width
-    if width == 8 and all(
-        cell.lstrip("-").isdigit() for row in sheet.body for cell in row.cells[:7]
-    ):
-        raise LobelabError(
-            f"{sheet.path} holds seven indices and a number in each row, as NIST's Zernike "
-            "coefficients do, and no samples; open the measurement that they were fitted to"
-        )
     if width not in _BY_POSITION:
-        guess = {2: ["wl", "n"], 3: ["theta_i", "theta_o", "brdf"]}.get(width)
-        guess = guess or ["theta_i", "theta_o", "phi_rel", "brdf"]
+        guess = ["theta_i", "theta_o", *["phi_rel"] * (width > 3), "brdf"]
+        if width < 4 and len(set(sheet.texts(0))) == len(sheet.body):
+            guess = ["wavelength", "n", "k"]
         problem = f"it has {width} columns and no header that names them"
         raise sheet.refusal(problem, _BY_POSITION[5] if width > 5 else guess)
     polar = [cell for column in (0, 2) for cell in sheet.texts(column) if rows.is_number(cell)]
     if sum(abs(rows.number(cell)) > 90 for cell in polar) > len(polar) / 8:
         problem = "it has no header, and columns 1 and 3 are too large for polar angles"
+        raise sheet.refusal(problem, _BY_POSITION[width], assumed=True)
+    first, second = (
+        [rows.number(cell) for cell in sheet.texts(column) if rows.is_number(cell)]
+        for column in (0, 1)
+    )
+    if len(set(first)) == len(first) == len(set(second)) and sorted(first) in (first, first[::-1]):
+        problem = "it has no header, and column 1 runs like the wavelengths of a spectrum"
         raise sheet.refusal(problem, _BY_POSITION[width], assumed=True)
     return _BY_POSITION[width]
 
@@ -124,7 +137,7 @@ def _with_values_by_sample(found: Sequence[Column]) -> list[Column]:
     if any(column.role == "value" and column.channel not in _XYZ for column in found):
         # Beside a BRDF, they may be a place on the sample.
         found = [replace(c, role="unknown") if c.channel in _XYZ else c for c in found]
-    values = [column for column in found if column.role == "value" or column.sample]
+    values = dict.fromkeys(column for column in found if column.role == "value" or column.sample)
     channels = {column.channel for column in values}
     if channels >= {*"rgb"} or channels >= {*_XYZ} or any(c.band is not None for c in values):
         is_several = len({column.sample for column in values}) > 1 and all(c.sample for c in values)
@@ -139,13 +152,24 @@ def _with_values_by_sample(found: Sequence[Column]) -> list[Column]:
     ]
 
 
+def _without_derived(found: Sequence[Column]) -> list[Column]:
+    """A cosine or an elevation beside its own angle says nothing new."""
+    derived = {column for column in found if column.unit == "cosine" or column.is_elevation}
+    direct = {column.role for column in found if column not in derived}
+    return [replace(c, role=SKIP) if c in derived and c.role in direct else c for c in found]
+
+
 def _refuse_unknown(sheet: Sheet, found: Sequence[Column], is_given: bool) -> None:
+    values = [column for column in found if column.role == "value"]
+    # Without values, or with one lone channel, the rest of them are among the unknown.
+    is_partial = not values or (len(values) == 1 and values[0].channel and not values[0].quantity)
     unknown = [
         column.name
         for index, column in enumerate(found)
         if column.role == "unknown"
         and (
-            (is_given and column.name not in sheet.header)
+            is_partial
+            or (is_given and column.name not in sheet.header)
             or _WEIGHTY.search(rows.folded(column.name))
             or len(set(sheet.texts(index))) > 1
         )

@@ -25,10 +25,10 @@ def _either_order(angle: str, side: str) -> str:
 GEOMETRY = {
     "theta": f"(?:{_POLAR})(?:angle)?|angle",
     "phi": f"(?:{_AZIMUTH})(?:angle)?",
-    "theta_i": _either_order(f"{_POLAR}|angle", _LIGHT) + "|sza|szen(?:ith)?|aoi|incidence",
-    "theta_o": _either_order(f"{_POLAR}|angle", _VIEW) + "|vza|emission|emergence",
-    "phi_i": _either_order(_AZIMUTH, _LIGHT) + "|saa|saz(?:i|imuth)?",
-    "phi_o": _either_order(_AZIMUTH, _VIEW) + "|vaa",
+    "theta_i": _either_order(f"{_POLAR}|angle", _LIGHT) + "|ti|sza|szen(?:ith)?|aoi|incidence",
+    "theta_o": _either_order(f"{_POLAR}|angle", _VIEW) + "|to|vza|emission|emergence",
+    "phi_i": _either_order(_AZIMUTH, _LIGHT) + "|pi|saa|saz(?:i|imuth)?",
+    "phi_o": _either_order(_AZIMUTH, _VIEW) + "|po|vaa",
     "phi_rel": _either_order(_AZIMUTH, "d(?=phi$)|delta|diff|difference|rel|relative") + "|raa",
     "theta_h": _either_order("theta", "h|half"),
     "phi_h": _either_order("phi", "h|half"),
@@ -128,6 +128,7 @@ def likeliest(name: str) -> str:
 
 
 def _value(column: Column, text: str) -> Column | None:
+    text = re.sub(r"^(b[rs]df|brf|f)(red|green|blue|[rgb])(?![a-z])", r"\1_\2", text)
     text = _PER_STERADIAN.sub(" persr ", _UNITS.sub(" ", text))
     for phrase, word in _PHRASES.items():
         text = re.sub(phrase, f" {word} ", text)
@@ -154,7 +155,11 @@ def _value(column: Column, text: str) -> Column | None:
         sample = " ".join([*sorted(rest), *numbers[: bool(column.sample)]])
         column = replace(column, role="unknown", sample=sample, quantity=_quantity(words))
         return column if names_it else None
-    if not (words or numbers):
+    if not (words or numbers) or (
+        words
+        and words <= {"theta", "cos", "cosine", "persr"}
+        and not (numbers and "persr" in words)
+    ):
         return None
     if column.channel == "x" and words & {"cosi", "coso", "cos"}:
         column = replace(column, channel="")
