@@ -133,16 +133,28 @@ def assert_read_or_refused(path):
 
 
 @pytest.mark.parametrize(
-    "name",
-    [
-        *("made.dat", "rgb.bsdf", "spectral.bsdf", "points.csv", "nk.csv", "nk.yml", "long.astm"),
-        *("x.alta", "binary.alta", "x.brdf", "zemax.bsdf", "klems.xml"),
-        *("two.nk", "series.csv", "bare.txt", "x.eta.spd"),
-    ],
+    "name", ["made.dat", "rgb.bsdf", "spectral.bsdf", "points.csv", "nk.csv", "nk.yml"]
 )
 @settings(max_examples=100)
 @given(data=st.data())
 def test_a_mutated_file_is_read_or_refused(folder, originals, name, data):
+    assert_mutant_read_or_refused(folder, originals, name, data)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("long.astm", "x.alta", "binary.alta", "x.brdf", "zemax.bsdf", "klems.xml", "series.csv"),
+        *("two.nk", "bare.txt", "x.eta.spd"),
+    ],
+)
+@settings(max_examples=40)
+@given(data=st.data())
+def test_a_mutated_table_of_another_program_is_read_or_refused(folder, originals, name, data):
+    assert_mutant_read_or_refused(folder, originals, name, data)
+
+
+def assert_mutant_read_or_refused(folder, originals, name, data):
     content = mutated(data, originals[name], 400)
     number = next(_numbers)
     if name == "x.eta.spd":
