@@ -34,6 +34,12 @@ vec3 value_at(Vertex v, vec3 wi) {
 #endif
 }
 
+// A term alone is shown as it is, for the first light: no cosine, no intensity.
+vec3 term_at(Vertex v) {
+    vec3 to_light = light_extent[0].x * light_axis[0] - v.position;
+    return value_at(v, normalize(light_extent[0].x > 0.0 ? to_light : light_axis[0]) * v.frame);
+}
+
 brdf_Dirac dirac_at(Vertex v, int index) {
     brdf_Dirac lobe = brdf_dirac(v.params, v.wo, index);
 #if several_interiors

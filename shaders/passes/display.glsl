@@ -1,18 +1,18 @@
 // From summed radiance to sRGB, for the viewer and for PNG files alike.
+// @param choice tonemap = none [none, neutral, reinhard, filmic, agx]
+// @param choice comparison = none [none, wiped, difference]: With a second picture.
+// @param switch transparent = false: Alpha is the coverage, and the colours are not multiplied by it.
 
 #include "core/math.glsl"
 
 uniform sampler2D image;
-uniform float image_scale; // one over its number of samples
+uniform vec3 image_samples; // in each pixel; then how many of the first rows have more, and how many more
 uniform float gain;
-uniform int tonemap;       // an index into render/scene.py's TONEMAPS
-uniform float backdrop;    // how bright the plain background is; 0 is black
+uniform float backdrop;     // how bright the plain background is; 0 is black
 
-// A second picture to compare with: none (0), right of a wipe (1), or as a difference (2).
-uniform int comparison;
 uniform sampler2D other;
-uniform float other_scale;
-uniform float wipe;
+uniform vec3 other_samples;
+uniform float wipe;         // the other picture lies right of this
 
 out vec4 color;
 
@@ -48,21 +48,41 @@ vec3 agx(vec3 light) {
 
 vec3 srgb(vec3 c) { return mix(12.92 * c, 1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, c)); }
 
+vec3 tonemapped(vec3 c) {
+#if tonemap == neutral
+    return neutral(c);
+#elif tonemap == reinhard
+    return c / (1.0 + c);
+#elif tonemap == filmic
+    return filmic(c);
+#elif tonemap == agx
+    return max(agx(c), 0.0);
+#else
+    return c;
+#endif
+}
+
+vec4 mean_at(sampler2D sums, vec3 samples, vec2 place) {
+    return textureLod(sums, place, 0.0) * (1.0 / (samples.x + (gl_FragCoord.y < samples.y ? samples.z : 0.0)));
+}
+
 void main() {
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
     vec2 place = gl_FragCoord.xy / vec2(textureSize(image, 0));
-    vec4 light = texelFetch(image, pixel, 0) * image_scale;
-    if (comparison != 0) {
-        vec4 second = texelFetch(other, pixel, 0) * other_scale;
-        vec4 wiped = place.x > wipe ? second : light;
-        light = comparison == 2 ? vec4(abs(light.rgb - second.rgb), light.a) : wiped;
-    }
-    vec3 c = clamp(gain * light.rgb, 0.0, 1e9);
-    c = tonemap == 1 ? neutral(c) : tonemap == 2 ? c / (1.0 + c) : tonemap == 3 ? filmic(c) : c;
-    if (tonemap == 4) { c = max(agx(c), 0.0); }
+    vec4 light = mean_at(image, image_samples, place);
+#if comparison == wiped
+    if (place.x > wipe) { light = mean_at(other, other_samples, place); }
+#elif comparison == difference
+    light.rgb = abs(light.rgb - mean_at(other, other_samples, place).rgb);
+#endif
+#if transparent
+    float alpha = light.a;
+#else
+    float alpha = 1.0;
+#endif
+    vec3 c = tonemapped(clamp(gain / max(alpha, 1e-9) * light.rgb, 0.0, 1e9));
     c += backdrop * max(1.0 - light.a, 0.0) * mix(vec3(1.0, 1.05, 1.2), vec3(0.35, 0.37, 0.42), place.y);
 
     // Magenta marks NaN and infinity, which a clamp would pass off as black or white.
     bool broken = any(equal(floatBitsToUint(light.rgb) & 0x7f800000u, uvec3(0x7f800000u)));
-    color = vec4(broken ? vec3(1.0, 0.0, 1.0) : srgb(clamp(c, 0.0, 1.0)), 1.0);
+    color = vec4(broken ? vec3(1.0, 0.0, 1.0) : srgb(clamp(c, 0.0, 1.0)), alpha);
 }

@@ -24,11 +24,8 @@ uniform bool background_visible;
 out vec4 total;
 
 #if component == d || component == g || component == f
-// A term alone is shown as it is, for the first light: no cosine, no intensity.
 vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
-    Vertex v = vertex_at(surface, to_viewer, 0.0);
-    vec3 to_light = light_extent[0].x * light_axis[0] - v.position;
-    return value_at(v, normalize(light_extent[0].x > 0.0 ? to_light : light_axis[0]) * v.frame);
+    return term_at(vertex_at(surface, to_viewer, 0.0));
 }
 #elif transport == surface
 vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
@@ -80,7 +77,7 @@ void main() {
 #else
     int count = pixel_may_hit(camera_ray(vec2(0.5))) ? sample_count : 0;
 #endif
-    uvec4 key = hashed(uvec4(uvec2(gl_FragCoord.xy), seed, 3u));
+    uvec4 key = start_pixel();
 #if media
     brdf_lobelab_walked = true;
 #endif

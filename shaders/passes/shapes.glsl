@@ -109,12 +109,15 @@ uniform sampler2D mesh_position;
 uniform sampler2D mesh_normal;
 uniform sampler2D mesh_tangent;
 
+ivec2 mesh_shift = ivec2(0); // to look at a neighbouring pixel
+
 bool pixel_may_hit(Ray centre) { return true; }
 
 Surface first_hit(Ray ray) {
-    vec4 position = texelFetch(mesh_position, ivec2(gl_FragCoord.xy), 0);
-    vec4 normal = texelFetch(mesh_normal, ivec2(gl_FragCoord.xy), 0);
-    vec4 tangent = texelFetch(mesh_tangent, ivec2(gl_FragCoord.xy), 0);
+    ivec2 pixel = clamp(ivec2(gl_FragCoord.xy) + mesh_shift, ivec2(0), textureSize(mesh_position, 0) - 1);
+    vec4 position = texelFetch(mesh_position, pixel, 0);
+    vec4 normal = texelFetch(mesh_normal, pixel, 0);
+    vec4 tangent = texelFetch(mesh_tangent, pixel, 0);
     vec2 uv = vec2(normal.w, tangent.w);
     return Surface(position.w != 0.0, position.xyz, normal.xyz, tangent.xyz, uv, position.w);
 }

@@ -13,11 +13,34 @@ struct Stream {
     uvec4 key;
 };
 
+// In a draft, all pixels share one lattice, and each takes this many of its points, in Z order. Then
+// neighbours' errors cancel, and blurring takes out far more noise (Ahmed and Wonka 2020).
+uniform int interleaved;
+
+int pixel_start = 0;
+
+// The bits of a number below 2^10, with a zero after each.
+int spread_bits(int number) {
+    int x = (number | number << 8) & 0x00ff00ff;
+    x = (x | x << 4) & 0x0f0f0f0f;
+    x = (x | x << 2) & 0x33333333;
+    return (x | x << 1) & 0x55555555;
+}
+
+// Call first. It gives the key of the pixel's streams.
+uvec4 start_pixel() {
+    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    pixel_start = interleaved * (spread_bits(pixel.x & 1023) | spread_bits(pixel.y & 1023) << 1);
+    return hashed(uvec4(interleaved > 0 ? ivec2(0) : pixel, seed, 3u));
+}
+
+int sample_number(Stream stream) { return pixel_start + first_sample + stream.index; }
+
 // Each use of a stream has a lattice of its own, in its own order, so that no two are correlated.
 vec4 point_for(Stream stream, int use) {
     uvec4 key = (stream.key ^ uint(use) * 0x9e3779b9u) * 0x85ebca6bu;
     key = (key ^ key >> 15u) * 0xc2b2ae35u;
-    return lattice_point(shuffled(radical_inverse(first_sample + stream.index), key.x ^ key.y >> 16u), key);
+    return lattice_point(shuffled(radical_inverse(sample_number(stream)), key.x ^ key.y >> 16u), key);
 }
 
 // Three numbers for the BSDF, and a spare. Most samplers turn the first into the distance from a

@@ -16,7 +16,7 @@ Steering steering_under(Vertex entry) {
 
 Walk walk_under(Vertex entry, Steering steering, Stream stream, int vertex) {
     vec3 inwards = normalize(refracted(entry.frame * entry.wo, entry.frame[2], steering.medium.ior));
-    uvec3 key = stream.key.xyz + uvec3(first_sample + stream.index, vertex, 0);
+    uvec3 key = stream.key.xyz + uvec3(sample_number(stream), vertex, 0);
     float u = numbers_for(stream, vertex).w;
     return new_walk(steering, Ray(entry.position, inwards), entry.frame[2], vec2(u, fract(3.0 * u)), key);
 }

@@ -103,7 +103,6 @@ def dragged(source):
         if len(stamps) > FRAMES:
             found["frame"] = mean_interval(stamps)
             found["compilations"] += viewer.bench.device.compilations
-            found["pixels"] = next(iter(preview.panes.values())).picture.size
             session.set(samples=8)
             threading.Thread(target=rest).start()
 
@@ -141,7 +140,6 @@ def main():
             yield (
                 name,
                 ratio(1000 * ours["frame"], 1000 * empty["frame"]),
-                "x".join(map(str, ours["pixels"])),
                 ours["compilations"],
                 ratio(1000 * ours["first"], 1000 * empty["first"]),
                 f"{ours['idle']:.1%}",
@@ -151,7 +149,6 @@ def main():
     headings = [
         "scene",
         "frame while dragging / empty, ms",
-        "picture while dragging",
         "compilations",
     ]
     with virtual_display() as env:

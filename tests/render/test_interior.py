@@ -142,13 +142,16 @@ def test_branching_the_paths_in_rough_glass_changes_only_the_noise():
     """At this index much of the light is scattered back in by the far side, where paths branch."""
     shot = shot_of(Material("glass", ior=2.4, roughness=0.4), light=None, env="furnace", zoom=2)
 
-    def mean(sketch):
-        with current_device() as device, Film(device, shot, (16, 16), 256, sketch=sketch) as film:
+    def mean(draft_of):
+        with (
+            current_device() as device,
+            Film(device, shot, (16, 16), 256, draft_of=draft_of) as film,
+        ):
             while film.samples < 256:
                 film.add(min(film.batch, 256 - film.samples))
             return film.read().mean()
 
-    assert mean(sketch=False) == pytest.approx(mean(sketch=True), rel=0.01)
+    assert mean(draft_of=None) == pytest.approx(mean(draft_of=(16, 16)), rel=0.01)
 
 
 @pytest.mark.parametrize(("shape", "light"), [("sphere", (110, 0)), ("slab", (40, -40))])

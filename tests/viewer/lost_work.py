@@ -13,6 +13,7 @@ from lobelab import Material
 from lobelab.formats import images
 from lobelab.render.scene_file import load_scene, save_scene
 from lobelab.viewer import recent
+from lobelab.viewer.quitting import may_quit
 
 CTRL, KEY = imgui.Key.mod_ctrl, imgui.Key
 
@@ -188,27 +189,38 @@ def a_file_that_fails_leaves_the_scene_as_it_was(hands):
     )
 
 
-def a_picture_is_saved_once_it_has_converged(hands):
-    session, pictures = hands.session, hands.viewer.bench.panels["preview"].pictures
-    hands.press(CTRL | KEY.p)
-    hands.ui.yield_(3)
-    environment = load_scene("example:welcome").environment
-    session.scene = replace(session.scene, environment=environment, samples=64)
-    hands.ui.key_chars_replace_enter("a.png")
-    assert session.question.progress and not Path("a.png").exists()
-    hands.settle()
-    hands.ui.yield_(2)
-    assert session.question is None and not imgui.is_popup_open("", imgui.PopupFlags_.any_popup)
-    hands.in_frame(lambda: pictures.save(Path("finished.png")))
-    assert Path("a.png").read_bytes() == Path("finished.png").read_bytes()
+def a_picture_is_saved_with_its_options_or_not_at_all(hands):
+    session, saver = hands.session, hands.viewer.bench.picture_saver
 
+    def start(name, samples):
+        hands.press(CTRL | KEY.p)
+        hands.ui.yield_(3)
+        hands.type("###Picture/##samples", samples)
+        hands.click("###Picture/Save...")
+        hands.answer_file_chooser(name)
+
+    saver.options = replace(saver.options, size=(48, 32))
     hands.press(CTRL | KEY.p)
     hands.ui.yield_(3)
-    session.set(seed=1, samples=1024)
-    pictures.work = lambda typing: None  # so that it cannot finish before the click
-    hands.ui.key_chars_replace_enter("b.png")
+    hands.choose("###Picture/##view", "2: plane")
+    hands.click("###Picture/Transparent background")
+    hands.press(KEY.escape)
+    start("a.png", 4)
+    hands.settle()
+    assert session.question is None and not imgui.is_popup_open("", imgui.PopupFlags_.any_popup)
+    with Image.open("a.png") as saved:
+        assert (saved.size, saved.mode, saved.getpixel((0, 31))[3]) == ((48, 32), "RGBA", 255)
+
+    start("b.png", 1_000_000)
+    hands.answer("Cancel")
+    assert saver.still is None and not Path("b.png").exists() and "not written" in session.message
+
+    start("c.png", 1_000_000)
+    assert not may_quit(hands.viewer.bench, tuple) and "c.png" in session.question.text
+    hands.answer("Cancel")
     hands.answer("Save it now, with its noise")
-    assert Path("b.png").is_file() and "unfinished, at" in session.message
+    hands.settle()
+    assert Path("c.png").is_file() and "unfinished, at" in session.message
 
 
 def a_small_window_keeps_its_pictures_and_buttons(hands):

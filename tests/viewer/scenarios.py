@@ -72,10 +72,19 @@ def dragging_compiles_nothing_and_is_one_step_to_undo(hands):
     session, ui, device = hands.session, hands.ui, hands.viewer.bench.device
     first, compiled = session.scene, device.compilations
     ui.mouse_move("//Material/roughness/##value")
+
+    def shows_tooltip():
+        ui.sleep_no_skip(0.6, 0.2)
+        window = imgui.internal.find_window_by_name("##Tooltip_00")
+        return bool(window and window.was_active)
+
+    assert shows_tooltip()
     ui.mouse_down(0)
-    for step in (-200, 250, -30):  # to each end of the range
+    for step in (-200, 250, -90):  # to each end of the range
         ui.mouse_move_to_pos(imgui.get_io().mouse_pos + imgui.ImVec2(step, 0))
+    assert not shows_tooltip()
     ui.mouse_up(0)
+    assert not shows_tooltip()
     hands.settle()
     dragged = session.scene
     assert (dragged != first, device.compilations) == (True, compiled)

@@ -15,10 +15,10 @@ from lobelab.formats import images
 from lobelab.gpu.device import current_device
 from lobelab.render.scene import Entry, Environment, Scene, View
 from lobelab.render.scene_file import load_scene, save_scene
+from lobelab.render.still import Still, StillOptions
 from lobelab.viewer import recent
 from lobelab.viewer.keeper import Keeper
 from lobelab.viewer.panels.editor import EditorPanel
-from lobelab.viewer.pictures import Pictures
 from lobelab.viewer.quitting import may_quit
 from lobelab.viewer.session import Session
 from lobelab.viewer.workbench import Workbench
@@ -320,12 +320,10 @@ def test_the_command_line_refuses_a_corrupt_environment(cli):
 def drawn(session):
     session.follow_files()
     with current_device() as device:
-        pictures = Pictures(device, session.scene)
-        pictures.want(session.drawable(), (16, 16), session.assets.revision)
-        try:
-            pictures.save(Path("drawn.exr"))
-        finally:
-            pictures.release()
+        options = StillOptions((16, 16), session.scene.samples)
+        still = Still(device, session.drawable(), Path("drawn.exr"), options)
+        while not still.done:
+            still.work()
     return images.read_linear(Path("drawn.exr")).mean()
 
 

@@ -10,8 +10,8 @@ import psutil
 from lobelab import Material
 from lobelab.gpu import programs
 from lobelab.gpu.device import current_device
+from lobelab.render.live.picture import LivePicture
 from lobelab.render.scene import Display, Entry, Environment, Scene, View
-from lobelab.viewer.pane import Pane
 from lobelab.viewer.session import Session
 
 MAKERS = ("texture", "framebuffer", "depth_renderbuffer", "program", "vertex_array", "buffer")
@@ -36,7 +36,7 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
             monkeypatch.setattr(
                 device.context, name, partial(recording, getattr(device.context, name))
             )
-        pane, levels = Pane(device), []
+        pane, levels = LivePicture(device), []
         for step in range(1000):
             if step % 50 == 0:
                 shader.write_text(
@@ -52,8 +52,8 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
             session.end_gesture()
             shot = replace(session.scene.shot(session.scene.entry, View()), lights=())
             pane.want([shot], (20 + step % 37, 20 + step % 23), 1)
-            for _ in range(1 + step % 2):  # a sketch, and sometimes the picture after it
-                pane.work()
+            for _ in range(1 + step % 2):  # sometimes a draft, and sometimes what follows it
+                pane.work(step % 3 * 0.01 + 1e-6)
                 pane.show(Display(), None)
             assert not pane.error
             assert not session.message_is_error, session.message

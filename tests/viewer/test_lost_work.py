@@ -39,7 +39,7 @@ def test_edits_outlive_quitting_another_run_a_typo_and_a_crash(view, tmp_path):
     [
         ("maps_stay_with_the_material_and_follow_their_files", "900x600"),
         ("a_file_that_fails_leaves_the_scene_as_it_was", "640x420"),
-        ("a_picture_is_saved_once_it_has_converged", "640x420"),
+        ("a_picture_is_saved_with_its_options_or_not_at_all", "640x420"),
         ("a_small_window_keeps_its_pictures_and_buttons", "1400x900"),
     ],
 )

@@ -104,13 +104,18 @@ def png_bytes(pixels: NDArray[np.uint8]) -> bytes:
 
 
 def write_exr(path: Path, pixels: Floats) -> None:
+    write_atomic(path, exr_bytes(pixels))
+
+
+def exr_bytes(pixels: Floats) -> bytes:
     """As 32-bit floats, since a sharp highlight overflows 16."""
     import OpenEXR
 
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
     stream = io.BytesIO()
-    OpenEXR.File(header, {"RGB": np.ascontiguousarray(pixels, np.float32)}).write(stream)
-    write_atomic(path, stream.getvalue())
+    channels = "RGBA" if pixels.shape[-1] == 4 else "RGB"
+    OpenEXR.File(header, {channels: np.ascontiguousarray(pixels, np.float32)}).write(stream)
+    return stream.getvalue()
 
 
 def write_image(path: Path, pixels: NDArray[Any]) -> None:

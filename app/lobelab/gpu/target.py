@@ -65,10 +65,10 @@ class Target:
             texture.repeat_x = texture.repeat_y = False
         self.texture = self.textures[0]
 
-    def read(self, channels: int = 4) -> NDArray[Any]:
-        """(height, width, channels), of the first layer."""
+    def read(self, channels: int = 4, layer: int = 0) -> NDArray[Any]:
+        """(height, width, channels)."""
         pixels = np.empty((self.size[1], self.size[0], channels), _DTYPES[self._dtype])
-        self.framebuffer.read_into(pixels, components=channels, dtype=self._dtype)
+        self.framebuffer.read_into(pixels, components=channels, attachment=layer, dtype=self._dtype)
         return pixels
 
     def release(self) -> None:

@@ -135,9 +135,16 @@ def combined(pictures: Sequence[Floats], wipe: float | None) -> Floats:
     if not rest:
         return first
     if wipe is None:
-        return np.asarray(np.abs(first - rest[0]))
+        difference = np.abs(first - rest[0])
+        difference[..., 3:] = first[..., 3:]  # any alpha
+        return np.asarray(difference)
     right = (np.arange(first.shape[1]) + 0.5) / first.shape[1] > wipe
     return np.where(right[:, None], rest[0], first)
+
+
+def without_background(shot: Shot) -> Shot:
+    """For a picture with alpha. The environment still lights it."""
+    return replace(shot, environment=shot.environment and replace(shot.environment, visible=False))
 
 
 def picture(

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -24,7 +24,7 @@ from lobelab.render.program_choices import (
     pass_choices,
     samples_in_a_draw,
 )
-from lobelab.render.scene import TONEMAPS, Display, Environment, Shot
+from lobelab.render.scene import Display, Environment, Shot
 from lobelab.render.sequences import pixel_offsets
 from lobelab.render.stage import stage_uniforms
 from lobelab.render.tiles import Tiles
@@ -35,11 +35,65 @@ from lobelab.values import Floats
 _SAMPLES_PER_TABLE = 1 << 20
 
 
+class Integrator:
+    """A shot as the passes take it, for a picture with the proportions of `frame`.
+
+    With `tailored`, the programs are cut down to these very values; see render/program_choices.py.
+    """
+
+    def __init__(
+        self, device: Device, shot: Shot, frame: tuple[int, int], tailored: bool = False
+    ) -> None:
+        self.shot, self._device = shot, device
+        interiors = interiors_in(shot)
+        self._shading = replace(shot.material.shading, variant=interiors.variant)
+        if shot.precision:
+            from lobelab.gpu.half import in_half_precision  # it loads the checker
+
+            self._shading = in_half_precision(self._shading, "stochastic" in shot.material.traits)
+        self.choices = pass_choices(shot, interiors, tailored)
+        self.camera = Camera.of(shot.view, frame)
+        self._map_code = map_code(shot, known_values(shot.material.shading) if tailored else ())
+        self._fixed = light_uniforms(shot) | self.camera.uniforms()
+        self._fixed |= {
+            "seed": shot.seed,
+            "half_size": (SLAB_HALF_WIDTH, shot.view.thickness / 2, SLAB_HALF_WIDTH),
+            "transparent_parts": interiors.transparent,
+            "scattering_parts": interiors.scattering,
+            "spectrum": spectrum(),
+            "spectral": "dispersive" in shot.material.traits,
+        }
+        self.mesh = shot.view.shape if isinstance(shot.view.shape, Path) else None
+        if self.mesh:
+            mesh_buffers(device, self.mesh)
+
+    def program(self, name: str, extra: str = "", **choices: Any) -> Program:
+        code, chosen = self._map_code + extra, self.choices | choices
+        return program(self._device, name, self._shading, code, **chosen)
+
+    def uniforms(self, turn: int = 0) -> dict[str, Any]:
+        """With that turn's table of light samples.
+
+        Textures are asked for anew each time, since the device may have let them go.
+        """
+        shot, device = self.shot, self._device
+        uniforms = (
+            self._fixed
+            | map_uniforms(device, shot)
+            | stage_uniforms(device, shot)
+            | material_uniforms(device, shot.material.shading)
+        )
+        if shot.environment and self.choices["environment"]:
+            source = environment_map(device, shot.environment)
+            uniforms |= source.uniforms(shot.environment, turn, shot.seed)
+        return uniforms
+
+
 class Film:
     """The radiance of one shot at one size. `total` is the number of samples to come, if known.
 
-    With `tailored`, the program is cut down to these very values; see render/program_choices.py.
-    A `sketch` does without the guide's probes and the branches in glass, which pay over many samples.
+    A draft of a larger picture takes that one's proportions, and spreads its noise for a blur to
+    take out. It does without the guide's probes and the branches in glass, which pay over many samples.
     """
 
     def __init__(
@@ -49,60 +103,47 @@ class Film:
         size: tuple[int, int],
         total: int | None = None,
         tailored: bool = False,
-        sketch: bool = False,
+        draft_of: tuple[int, int] | None = None,
     ) -> None:
         self.shot, self.size, self.samples = shot, size, 0
-        self._device, self._total = device, total
-        interiors = interiors_in(shot)
-        self._shading = replace(shot.material.shading, variant=interiors.variant)
-        if shot.precision:
-            from lobelab.gpu.half import in_half_precision  # it loads the checker
+        self.ahead = (0, 0)  # how many of the first rows have more samples, and how many more
+        self.surface: dict[str, Any] = {}  # of a mesh, as it was last rasterised
+        self._device, self._total, self._rasterised = device, total, -1
+        self._integrator = integrator = Integrator(device, shot, draft_of or size, tailored)
+        self._fixed: dict[str, Any] = {"resolution": size, "branches": 1 if draft_of else 4}
+        self._fixed["interleaved"] = total if draft_of and total else 0
+        self.batch = samples_in_a_draw(shot, integrator.choices)
+        self._tiles = Tiles(device, size, may_take_long(shot, integrator.choices))
 
-            self._shading = in_half_precision(self._shading, "stochastic" in shot.material.traits)
-        self._choices = pass_choices(shot, interiors, tailored)
-        self._camera = Camera.of(shot.view, size)
-        self._map_code = map_code(shot, known_values(shot.material.shading) if tailored else ())
-        self._fixed = light_uniforms(shot) | self._camera.uniforms()
-        self._fixed |= {
-            "resolution": size,
-            "seed": shot.seed,
-            "half_size": (SLAB_HALF_WIDTH, shot.view.thickness / 2, SLAB_HALF_WIDTH),
-            "branches": 1 if sketch else 4,
-            "transparent_parts": interiors.transparent,
-            "scattering_parts": interiors.scattering,
-            "spectrum": spectrum(),
-            "spectral": "dispersive" in shot.material.traits,
-        }
-        self._mesh = shot.view.shape if isinstance(shot.view.shape, Path) else None
-        if self._mesh:
-            mesh_buffers(device, self._mesh)
-        self.batch = samples_in_a_draw(shot, self._choices)
-        self._tiles = Tiles(device, size, may_take_long(shot, self._choices))
-
-        self._program("preview")  # so that whatever can fail does so before there is a picture
+        integrator.program("preview")  # so that whatever can fail does so before there is a picture
         uniforms = self._uniforms(0)
         with ExitStack() as stack:
-            if shot.environment and self._choices["environment"]:
-                guide = self._guide(shot.environment, sketch, uniforms)
+            if shot.environment and integrator.choices["environment"]:
+                guide = self._guide(shot.environment, draft_of is not None, uniforms)
                 stack.callback(guide.release)
                 self._fixed |= guide.uniforms
-            if self._mesh:
+            if integrator.mesh:
                 self._surface = stack.enter_context(Target(device, size, layers=3, depth=True))
             self.target = stack.enter_context(Target(device, size))
             self.target.framebuffer.clear()
             self.release = stack.pop_all().close
 
-    def add(self, count: int) -> None:
-        """Take more samples in every pixel."""
-        end = self.samples + count
-        while self.samples < end:
-            step = min(self.batch - self.samples % self.batch, end - self.samples)
-            self._draw(self.samples, step)
-            self.samples += step
+    def add(self, count: int, rows: range | None = None) -> None:
+        """Take more samples in every pixel, or in a band of rows. The bands come in order."""
+        rows = rows or range(self.size[1])
+        first, end = self.samples, self.samples + count
+        while first < end:
+            step = min(self.batch - first % self.batch, end - first)
+            self._draw(first, step, rows)
+            first += step
+        if rows.stop < self.size[1]:
+            self.ahead = (rows.stop, count)
+        else:
+            self.samples, self.ahead = end, (0, 0)
 
-    def read(self) -> Floats:
-        """Linear radiance, (height, width, 3)."""
-        pixels = self.target.read(3)
+    def read(self, channels: int = 3) -> Floats:
+        """Linear radiance, (height, width, channels). A fourth is the share that met a surface."""
+        pixels = self.target.read(channels)
         pixels /= max(self.samples, 1)
         return pixels
 
@@ -112,49 +153,38 @@ class Film:
     def __exit__(self, *_: object) -> None:
         self.release()
 
-    def _program(self, name: str) -> Program:
-        return program(self._device, name, self._shading, self._map_code, **self._choices)
-
-    def _guide(self, environment: Environment, sketch: bool, uniforms: dict[str, Any]) -> Guide:
-        if self._choices["transport"] == "interior":  # its paths leave in every direction
+    def _guide(self, environment: Environment, is_draft: bool, uniforms: dict[str, Any]) -> Guide:
+        integrator = self._integrator
+        if integrator.choices["transport"] == "interior":  # its paths leave in every direction
             importance = environment_map(self._device, environment).importance
             return plain_guide(self._device, self.size, importance.prominence)
-        if sketch or self._mesh:
+        if is_draft or integrator.mesh:
             return plain_guide(self._device, self.size)
-        return probed_guide(self._device, self.size, self._program("guide"), uniforms)
+        return probed_guide(self._device, self.size, integrator.program("guide"), uniforms)
 
     def _uniforms(self, first: int) -> dict[str, Any]:
-        """Textures are asked for anew each time, since the device may have let them go."""
-        shot, device = self.shot, self._device
-        uniforms = (
-            self._fixed
-            | map_uniforms(device, shot)
-            | stage_uniforms(device, shot)
-            | material_uniforms(device, shot.material.shading)
-        )
-        if shot.environment and self._choices["environment"]:
-            source = environment_map(device, shot.environment)
-            turn = first // min(max(_SAMPLES_PER_TABLE // math.prod(self.size), BATCH), 128)
-            uniforms |= source.uniforms(shot.environment, turn, shot.seed)
-        return uniforms
+        turn = first // min(max(_SAMPLES_PER_TABLE // math.prod(self.size), BATCH), 128)
+        return self._integrator.uniforms(turn) | self._fixed
 
-    def _draw(self, first: int, count: int) -> None:
-        context = self._device.context
+    def _draw(self, first: int, count: int, rows: range) -> None:
+        context, integrator = self._device.context, self._integrator
         jitter = pixel_offsets(first, count, self._total, self.shot.seed)
         uniforms = self._uniforms(first) | {
             "first_sample": first,
             "sample_count": count,
             "jitter": np.resize(jitter, (BATCH, 2)).astype(np.float32),
         }
-        if self._mesh:
-            mesh = mesh_buffers(self._device, self._mesh)
-            uniforms |= mesh.rasterize(self._surface, self._camera, jitter[0])
+        if integrator.mesh and self._rasterised != first:
+            mesh = mesh_buffers(self._device, integrator.mesh)
+            self.surface = mesh.rasterize(self._surface, integrator.camera, jitter[0])
+            self._rasterised = first
+        uniforms |= self.surface
 
-        shader, framebuffer = self._program("preview"), self.target.framebuffer
+        shader, framebuffer = integrator.program("preview"), self.target.framebuffer
         context.enable_only(context.BLEND)
         context.blend_func = context.ONE, context.ONE
         try:
-            for tile in self._tiles.cover(load=count / self.batch):
+            for tile in self._tiles.cover(count / self.batch, rows):
                 framebuffer.viewport = tile
                 shader.draw(framebuffer, uniforms)
         finally:  # a user's loop may overrun
@@ -162,26 +192,40 @@ class Film:
             context.enable_only(context.NOTHING)
 
 
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Radiance from elsewhere, which `develop` takes as it does a film."""
+
+    shot: Shot | None
+    target: Target
+    samples: int = 1
+    ahead: tuple[int, int] = (0, 0)
+
+
 def develop(
     device: Device,
     picture: Target,
     display: Display,
-    film: Film,
-    other: Film | None = None,
+    film: Film | Layer,
+    other: Film | Layer | None = None,
     wipe: float | None = None,
+    alpha: bool = False,
 ) -> None:
-    """Draw a film as sRGB. With another, show that one right of the wipe, or else the difference."""
-    environment = film.shot.environment
-    plain = not (environment and environment.visible and not film.shot.shows_term)
+    """Draw a film as sRGB. With another, show that one right of the wipe, or else the difference.
+
+    With `alpha`, the film has no background, and the picture is transparent there.
+    """
+    environment = film.shot.environment if film.shot and not film.shot.shows_term else None
+    plain = not (alpha or (environment and environment.visible))
     uniforms = {
         "image": film.target.texture,
-        "image_scale": 1 / max(film.samples, 1),
+        "image_samples": (max(film.samples, 1), *film.ahead),
         "other": (other or film).target.texture,
-        "other_scale": 1 / max((other or film).samples, 1),
-        "comparison": 0 if other is None else 2 if wipe is None else 1,
+        "other_samples": (max((other or film).samples, 1), *(other or film).ahead),
         "wipe": wipe or 0.0,
         "gain": 2.0**display.exposure,
-        "tonemap": TONEMAPS.index(display.tonemap),
         "backdrop": display.backdrop if plain else 0.0,
     }
-    program(device, "display").draw(picture.framebuffer, uniforms)
+    comparison = "none" if other is None else "difference" if wipe is None else "wiped"
+    choices = {"tonemap": display.tonemap, "comparison": comparison, "transparent": alpha}
+    program(device, "display", None, "", **choices).draw(picture.framebuffer, uniforms)

@@ -35,7 +35,7 @@ def map_code(shot: Shot, assignments: Sequence[str] = ()) -> str:
         lines.append(f"uniform sampler2D map{index}; uniform vec3 map{index}_scale;")
         texel = f"textureLod(map{index}, vec2(uv.x, 1.0 - uv.y) * map{index}_scale.z, 0.0).rgb"
         value = f"(map{index}_scale.x + map{index}_scale.y * {texel})"
-        if parameter := _parameter(shot.material, name):
+        if parameter := mapped_parameter(shot.material, name):
             channels = f"{value}.{'rgb'[: parameter.width]}"
             low, high = parameter.limits
             assignments.append(f"p.{name} = clamp({channels}, {low!r}, {high!r});")
@@ -79,18 +79,18 @@ def warn_of_parts_frames(material: Material) -> None:
 
 def width_of(material: Material, name: str) -> int:
     """How many numbers a map gives."""
-    parameter = _parameter(material, name)
+    parameter = mapped_parameter(material, name)
     return parameter.width if parameter else 1 if name == "rotation" else 3
 
 
 def pixels_of(material: Material, name: str) -> Floats:
-    parameter = _parameter(material, name)
+    parameter = mapped_parameter(material, name)
     is_color = parameter is not None and parameter.kind == "color"
     return map_pixels(material.maps[name], name, width_of(material, name), is_color)
 
 
 def map_texture(device: Device, material: Material, name: str) -> "moderngl.Texture":
-    image, parameter = material.active_maps[name], _parameter(material, name)
+    image, parameter = material.active_maps[name], mapped_parameter(material, name)
     # Blending angles across the seam between 0 and 1 would sweep through all the others.
     smooth = parameter is not None or name == "normal"
 
@@ -104,8 +104,10 @@ def map_texture(device: Device, material: Material, name: str) -> "moderngl.Text
     return device.cached(key, load, shelf="maps", most=4 * MAX_MAPS)
 
 
-def _parameter(material: Material, name: str) -> Parameter | None:
+def mapped_parameter(material: Material, name: str) -> Parameter | None:
     head, _, rest = name.partition(".")
     if rest:
-        return _parameter(material.children[head], rest) if head in material.children else None
+        return (
+            mapped_parameter(material.children[head], rest) if head in material.children else None
+        )
     return next((p for p in material.parameters if p.name == name and p.width), None)

@@ -70,13 +70,13 @@ def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
     """Few enough that llvmpipe cuts no loop short, and a power of two."""
     material = shot.material
     # Only passes/walks.glsl shares the loops' turns among several walks, and it leaves the model few.
-    lone_walk = choices.get("staged") or material.children or _has_long_loops(material)
+    lone_walk = choices.get("staged") or material.children or has_long_loops(material)
     walks = choices["transport"] == "subsurface"
     if (walks and lone_walk) or choices["media"] or choices["shape"] == "mesh":
         return 1
     directions = 1 + len(shot.lights) + (_ENVIRONMENT_SAMPLES if choices["environment"] else 0)
-    calls = _CALLS_WITH_LONG_LOOPS if _has_long_loops(material) else _CALLS
-    directions *= _VERTICES_ON_STAGE if shot.is_staged and _has_long_loops(material) else 1
+    calls = _CALLS_WITH_LONG_LOOPS if has_long_loops(material) else _CALLS
+    directions *= _VERTICES_ON_STAGE if shot.is_staged and has_long_loops(material) else 1
     affordable = max(calls // (directions * _models_in(material)), 1)
     most = _BATCH_OF_LONG_PATHS if choices["two_sided"] else BATCH
     return min(1 << affordable.bit_length() - 1, most)
@@ -85,10 +85,10 @@ def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
 def may_take_long(shot: Shot, choices: dict[str, Any]) -> bool:
     """Whether one pixel of one draw call may run to thousands of turns."""
     has_paths = choices["transport"] != "surface" or choices["media"] or choices["staged"]
-    return has_paths or _has_long_loops(shot.material)
+    return has_paths or has_long_loops(shot.material)
 
 
-def _has_long_loops(material: Material) -> bool:
+def has_long_loops(material: Material) -> bool:
     return "stochastic" in material.traits or has_users_loops(material.variant)
 
 

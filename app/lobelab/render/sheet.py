@@ -21,6 +21,7 @@ MAX_SHEET_PIXELS = 1 << 26
 
 _PAPER = (24, 25, 28)
 _INK = (222, 224, 230)
+_INK_ON_ANY_PAPER = (128, 130, 136)
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,12 @@ def wrapped(tiles: Sequence[Any], most: int) -> list[list[Any]]:
     return [list(tiles[start : start + columns]) for start in range(0, len(tiles), columns)]
 
 
+def check_sheet_size(rows: Sequence[Sequence[Tile]], size: tuple[int, int]) -> None:
+    if sum(map(len, rows)) * size[0] * size[1] > MAX_SHEET_PIXELS:
+        limit = f"{MAX_SHEET_PIXELS >> 20} megapixels"
+        raise LobelabError(f"the sheet would exceed {limit}; use a smaller size or fewer pictures")
+
+
 def render_sheet(
     rows: Sequence[Sequence[Tile]],
     size: tuple[int, int],
@@ -112,9 +119,7 @@ def render_sheet(
 ) -> NDArray[Any]:
     """sRGB bytes, or without a display, linear radiance. A lone tile has no frame or caption."""
     tiles = [tile for row in rows for tile in row]
-    if len(tiles) * size[0] * size[1] > MAX_SHEET_PIXELS:
-        limit = f"{MAX_SHEET_PIXELS >> 20} megapixels"
-        raise LobelabError(f"the sheet would exceed {limit}; use a smaller size or fewer pictures")
+    check_sheet_size(rows, size)
 
     def rendered(index: int) -> NDArray[Any]:
         tile = tiles[index]
@@ -132,7 +137,7 @@ def render_sheet(
 
 
 def compose(rows: Sequence[Sequence[tuple[NDArray[Any], str]]]) -> NDArray[Any]:
-    """Pictures of one type in a grid, each over its caption."""
+    """Pictures of one type in a grid, each over its caption. With alpha, the paper is clear."""
     from PIL import Image, ImageDraw
 
     sample = rows[0][0][0]
@@ -145,9 +150,10 @@ def compose(rows: Sequence[Sequence[tuple[NDArray[Any], str]]]) -> NDArray[Any]:
     cell = max(width, *(math.ceil(font.getlength(t)) for c in captions for t in c.split("\n")))
     pitch = (cell + gap, height + band + gap * (2 if band else 1))
 
-    paper = Image.new(
-        "RGB", (max(map(len, rows)) * pitch[0] + gap, len(rows) * pitch[1] + gap), _PAPER
-    )
+    extent = (max(map(len, rows)) * pitch[0] + gap, len(rows) * pitch[1] + gap)
+    is_clear = sample.shape[-1] == 4
+    ink = _INK_ON_ANY_PAPER if is_clear else _INK
+    paper = Image.new("RGBA", extent, (*ink, 0)) if is_clear else Image.new("RGB", extent, _PAPER)
     pen = ImageDraw.Draw(paper)
     places = []
     for y, row in enumerate(rows):
@@ -156,11 +162,12 @@ def compose(rows: Sequence[Sequence[tuple[NDArray[Any], str]]]) -> NDArray[Any]:
             places.append((left + (cell - width) // 2, top, pixels))
             for number, text in enumerate(caption.splitlines()):
                 pen.text(
-                    (left + cell / 2, top + height + gap + number * line), text, _INK, font, "ma"
+                    (left + cell / 2, top + height + gap + number * line), text, ink, font, "ma"
                 )
     sheet: NDArray[Any] = np.array(paper)
     if sample.dtype != np.uint8:
-        sheet = images.srgb_to_linear(sheet / np.float32(255))
+        sheet = sheet / np.float32(255)
+        sheet[..., :3] = images.srgb_to_linear(sheet[..., :3]) * (sheet[..., 3:] if is_clear else 1)
     for left, top, pixels in places:
         sheet[top : top + pixels.shape[0], left : left + pixels.shape[1]] = pixels
     return sheet

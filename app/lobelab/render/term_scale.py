@@ -1,15 +1,13 @@
 """The legend of a picture that shows D, G or F: which brightness stands for which value."""
 
 from dataclasses import dataclass
-from types import SimpleNamespace
-from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lobelab.gpu.device import Device
 from lobelab.gpu.target import Target
-from lobelab.render.film import Film, develop
+from lobelab.render.film import Layer, develop
 from lobelab.render.scene import Display
 
 _STEPS = 65
@@ -76,8 +74,5 @@ def _developed(device: Device, display: Display, values: NDArray[np.float64]) ->
     size, ones = (len(values), 1), np.ones_like(values)
     with Target(device, size) as ramp, Target(device, size, dtype="f1") as picture:
         ramp.texture.write(np.stack([values, values, values, ones], -1, dtype=np.float32))
-        # All that `develop` asks of a film, which would need a material and a program.
-        shot = SimpleNamespace(environment=None)
-        film = SimpleNamespace(shot=shot, target=ramp, samples=1, ahead=(0, 0))
-        develop(device, picture, display, cast(Film, film))
+        develop(device, picture, display, Layer(None, ramp))
         return np.asarray(picture.read(3)[0])

@@ -25,18 +25,20 @@ class Tiles:
         self._timed = long and device.has_watchdog
         self._side = _SMALL if self._timed else _LARGE
 
-    def cover(self, load: float = 1.0) -> Iterator[Area]:
+    def cover(self, load: float = 1.0, rows: range | None = None) -> Iterator[Area]:
         """The viewports of one pass, which does the share `load` of the most work in any pass."""
         (width, height), side, slowest = self._size, self._side, 0.0
-        for y in range(0, height, side):
+        rows = rows or range(height)
+        for y in rows[::side]:
             for x in range(0, width, side):
                 start = time.perf_counter()
-                yield x, y, min(side, width - x), min(side, height - y)
+                yield x, y, min(side, width - x), min(side, rows.stop - y)
                 if self._timed:
                     # The watchdog times whatever is submitted together, so this also parts them.
                     self._device.context.finish()
                     slowest = max(slowest, time.perf_counter() - start)
-        if self._timed:
+        # A band thinner than a tile says nothing of how long a whole one takes.
+        if self._timed and len(rows) >= min(side, height):
             self._resize(slowest / load)
 
     def _resize(self, seconds: float) -> None:

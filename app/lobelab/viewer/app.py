@@ -150,6 +150,7 @@ class Viewer:
         for panel in self.bench.panels.values():
             panel.release()
         self.bench.browser.release()
+        self.bench.picture_saver.release()
         self._resources.close()
 
     def _draw_panel(self, name: str) -> None:

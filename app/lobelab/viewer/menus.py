@@ -56,7 +56,7 @@ class Menus:
                 "File", "Save scene as...", "Ctrl+Shift+S", partial(saving.save_scene_as, bench)
             ),
             Action("File", "Save material...", "", partial(saving.save_material, bench)),
-            Action("File", "Save picture...", "Ctrl+P", partial(saving.save_picture, bench)),
+            Action("File", "Save picture...", "Ctrl+P", bench.picture_saver.ask),
             Action("File", "Quit", "Ctrl+Q", self._quit),
             Action("Edit", "Undo", "Ctrl+Z", session.undo, lambda: session.history.can_undo),
             Action("Edit", "Redo", "Ctrl+Y", session.redo, lambda: session.history.can_redo),
@@ -112,6 +112,8 @@ class Menus:
         covered = bool(session.question or session.entry_choices or self._bench.files.is_open)
         browsing = self._bench.browser.dialog is not None
         self._bench.browser.draw(covered)
+        browsing |= self._bench.picture_saver.is_open
+        self._bench.picture_saver.draw(covered)
         if not (covered or browsing):
             if imgui.is_key_pressed(imgui.Key.escape) and not imgui.get_io().want_text_input:
                 imgui.internal.close_popups_except_modals()  # lists and menus

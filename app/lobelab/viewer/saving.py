@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
-from lobelab.formats import images
 from lobelab.viewer.workbench import Workbench
 
 
@@ -37,9 +35,3 @@ def save_material(bench: Workbench) -> None:
     material = bench.session.scene.material
     write = bench.session.saving(material.save)
     bench.files.ask_save("Save the material", f"{material.name}.toml", [".toml"], write)
-
-
-def save_picture(bench: Workbench) -> None:
-    preview: Any = bench.panels["preview"]
-    name = f"{bench.session.scene.material.name}.png"
-    bench.files.ask_save("Save the picture", name, images.SUFFIXES, preview.save)

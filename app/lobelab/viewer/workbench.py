@@ -8,6 +8,7 @@ from lobelab.gpu.device import Device
 from lobelab.viewer.browser.browser import Browser
 from lobelab.viewer.checker import Checker
 from lobelab.viewer.dialogs import FileChooser
+from lobelab.viewer.live.picture_saver import PictureSaver
 from lobelab.viewer.maths.overlay import Pointer
 from lobelab.viewer.session import Session
 
@@ -24,6 +25,7 @@ class Workbench:
 
     def __post_init__(self) -> None:
         self.browser = Browser(self.session, self.device)
+        self.picture_saver = PictureSaver(self.session, self.device, self.files)
 
     def follow_shader(self) -> None:
         """For the panels that show findings, in each frame."""

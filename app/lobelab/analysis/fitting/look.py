@@ -93,7 +93,7 @@ def _presets_of(model: Material) -> list[Material]:
 def _picture(material: Material, samples: int) -> Doubles:
     """Its pixels, scaled so that the norm of a difference is its root mean square, and its hue."""
     shot = Shot(material, View(zoom=1.15), (Light(size=12),), Environment("studio"))
-    with current_device() as device, Film(device, shot, _SIZE, samples, sketch=True) as film:
+    with current_device() as device, Film(device, shot, _SIZE, samples, draft_of=_SIZE) as film:
         film.add(samples)
         radiance = np.nan_to_num(film.read().ravel().astype(np.float64)).clip(0, 1e6)
     shown = np.sqrt(radiance / (1 + radiance) + 0.003)  # Reinhard, and a gamma that is finite at 0

@@ -1,18 +1,16 @@
 """The live pictures, their toolbar, and what is written over them."""
 
-from functools import partial
 from pathlib import Path
 
 from imgui_bundle import ImVec2, imgui
 
 from lobelab.errors import LobelabError, ShaderError
 from lobelab.material import COMPONENTS
+from lobelab.render.live.panes import LiveScene
 from lobelab.render.scene import MAX_SIDE, TONEMAPS, Entry, Scene, View
 from lobelab.render.sheet import caption_of
 from lobelab.viewer import keyboard, picture_controls, theme, widgets
 from lobelab.viewer.maths.overlay import draw_scale
-from lobelab.viewer.pictures import Pictures
-from lobelab.viewer.questions import Question
 from lobelab.viewer.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
@@ -33,58 +31,9 @@ _HALF = (
 class PreviewPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.pictures = Pictures(bench.device, self.session.scene)
+        self.pictures = LiveScene(bench.device, self.session.scene)
         self.panes = self.pictures.panes
         self._explained = "all"
-        self._size = (64, 64)
-        self._drawn = False  # in the last frame
-        self._waiting: tuple[Question, Path] | None = None  # for the picture to be saved
-
-    def save(self, path: Path) -> None:
-        """Once it is refined. Until then a dialog shows how far it is, and holds the scene still."""
-        self._work()
-        if self.pictures.done:
-            self._write(path)
-            return
-
-        def progress() -> tuple[float, str]:
-            samples, most = self.pictures.samples, self.session.scene.samples
-            return samples / most, f"{samples} of at most {most} samples"
-
-        text = f"{path.name} will be saved when the picture has converged."
-        answers = {"Save it now, with its noise": partial(self._write, path)}
-        self.session.question = Question("Save the picture", text, answers, progress=progress)
-        self._waiting = self.session.question, path
-
-    def poll(self) -> None:
-        drawn, self._drawn = self._drawn, False
-        if self._waiting is None or self._waiting[0] is not self.session.question:
-            self._waiting = None
-            return
-        self.session.busy = True
-        if not drawn:  # it is behind another panel's tab
-            self._work()
-        if self.pictures.done:
-            self.session.question = None
-            self._write(self._waiting[1])
-
-    def _write(self, path: Path) -> None:
-        session = self.session
-        with session.reporting():
-            self.pictures.save(path)
-            noisy = f", unfinished, at {self.pictures.samples} samples" * (not self.pictures.done)
-            session.tell(f"Saved {path}{noisy}.")
-            if session.assets.problems or session.material_errors:
-                session.warn(f"Saved {path}{noisy}, but a file of the scene does not load.")
-
-    def _work(self) -> None:
-        session = self.session
-        self.pictures.want(session.drawable(), self._size, session.assets.revision)
-        if self.bench.browser.is_filling:  # it covers the pictures, and needs the processor
-            return
-        with session.reporting():
-            self.pictures.work(typing=keyboard.input_is_waiting())
-        session.busy |= not self.pictures.done
 
     def draw(self) -> None:
         self._toolbar()
@@ -95,9 +44,7 @@ class PreviewPanel(Panel):
                 picture_controls.follow_mouse(self.session, key[0], place, size)
 
         scene, scale = self.session.scene, imgui.get_io().display_framebuffer_scale.x
-        self._size = (min(round(size.x * scale), MAX_SIDE), min(round(size.y * scale), MAX_SIDE))
-        self._drawn = True
-        self._work()
+        self._work((min(round(size.x * scale), MAX_SIDE), min(round(size.y * scale), MAX_SIDE)))
         for number, (key, place) in enumerate(places.items()):
             with widgets.scoped(f"pane{number}"):
                 self._pane(scene, key, place, size)
@@ -105,6 +52,15 @@ class PreviewPanel(Panel):
 
     def release(self) -> None:
         self.pictures.release()
+
+    def _work(self, size: tuple[int, int]) -> None:
+        session, saver = self.session, self.bench.picture_saver
+        saver.shown_size = size
+        self.pictures.want(session.drawable(), size, session.assets.revision)
+        is_needed_elsewhere = saver.still or self.bench.browser.is_filling  # the processor
+        with session.reporting():
+            self.pictures.work(may_refine=not (is_needed_elsewhere or keyboard.input_is_waiting()))
+        session.busy |= not self.pictures.done
 
     def _explain_term(self) -> None:
         """A term's picture means little on its own, and its key shows no tooltip."""
@@ -148,7 +104,7 @@ class PreviewPanel(Panel):
             session.set(precision=None if scene.precision else "half")
         if self.panes:
             count = min(pane.samples for pane in self.panes.values())
-            text = f"{count} sample{'s' * (count != 1)}"
+            text = f"{count} sample{'s' * (count != 1)}" if count else "draft"
             imgui.same_line()
             if imgui.get_content_region_avail().x > em(7):
                 widgets.line(text + ("" if self.pictures.done else "..."))
@@ -157,7 +113,6 @@ class PreviewPanel(Panel):
 
     def _pane(self, scene: Scene, key: tuple[int, int], place: ImVec2, size: ImVec2) -> None:
         pane, entries = self.panes[key], scene.shown()[key[1]]
-        pane.show(scene.display, scene.shown_wipe)
         canvas, end = imgui.get_window_draw_list(), ImVec2(place.x + size.x, place.y + size.y)
         if pane.picture:
             canvas.add_image(imgui.ImTextureRef(pane.picture.texture.glo), place, end)

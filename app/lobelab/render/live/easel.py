@@ -1,0 +1,155 @@
+"""The sRGB side of a live picture: its draft, its refined picture, and the way from one to the other."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lobelab.gpu.device import Device
+from lobelab.gpu.programs import program
+from lobelab.gpu.target import Target, texture_from
+from lobelab.render.film import Film, Layer, develop
+from lobelab.render.live import denoise
+from lobelab.render.live.draft import Draft, layer_targets
+from lobelab.render.live.outline import HALF, SMALL, Outline
+from lobelab.render.live.patches import Patches, within
+from lobelab.render.scene import Display
+from lobelab.values import Floats
+
+Look = tuple[Display, float | None]  # with the wipe
+
+_FADE_FRAMES = 4
+_TILE = 8  # of every other pixel, over which the two pictures' errors are estimated
+
+
+class Easel:
+    def __init__(self, device: Device, size: tuple[int, int]) -> None:
+        self._device, self.size = device, size
+        with ExitStack() as stack:
+            self._draft, self._refined, self._blend, self._back = (
+                stack.enter_context(Target(device, size, dtype="f1")) for _ in range(4)
+            )
+            self._fronts = layer_targets(device, size, stack, "f1")
+            self.release = stack.pop_all().close
+        for shrink in (HALF, SMALL):
+            self._fronts[shrink].texture.filter = (device.context.LINEAR,) * 2
+        self.picture = self._draft
+        self._back_key: Any = None
+        self._trust = np.zeros((1, 1), np.float32)
+        self._earlier: tuple[int, Floats] | None = None  # the refined picture, at fewer samples
+        self._fading = 0  # frames to go
+
+    @property
+    def is_fading(self) -> bool:
+        return self._fading > 0
+
+    def restart(self) -> None:
+        """The next draft is of something else, and is shown at once."""
+        self.picture, self._fading, self._earlier = self._draft, 0, None
+        self._trust = np.zeros((1, 1), np.float32)
+
+    def hold(self) -> None:
+        """Whatever is developed next fades in over the present picture."""
+        if self.picture is not self._blend:
+            self._draw_blend(1.0)
+        self._fading = _FADE_FRAMES
+
+    def cut(self) -> None:
+        """Whatever is developed next has another look, and is shown at once."""
+        self._earlier, self._fading = None, int(self.picture is self._blend)
+
+    def fade(self) -> None:
+        """Call in each frame."""
+        if self._fading:
+            self._draw_blend(1 / self._fading)
+            self._fading -= 1
+
+    def develop_drafts(
+        self, drafts: Sequence[Draft], patches: Patches, outline: Outline, look: Look
+    ) -> None:
+        backgrounds = [draft.background for draft in drafts]
+        if self._back_key != (backgrounds, look):
+            self._develop(self._back, backgrounds, look)
+            self._back_key = (backgrounds, look)
+        whole = (0, 0, *self.size)
+        for shrink, area in ((SMALL, whole), *((patches.shrink, area) for area in patches.areas)):
+            front = self._fronts[shrink]
+            with within(front, area, shrink), within(self._draft, area):
+                self._develop(front, [draft.layers[shrink] for draft in drafts], look)
+                self._compose(front, outline)
+
+    def develop_films(self, films: Sequence[Film], look: Look) -> None:
+        self._develop(self._refined, films, look)
+
+    def trust_films(self) -> None:
+        """From now on the refined picture is shown as it is."""
+        self._trust = np.ones((1, 1), np.float32)
+        if not self._fading:
+            self.picture = self._refined
+
+    def weigh_films(self, samples: int, least: float) -> None:
+        """Gives the refined picture the share, tile by tile, with which the blend errs least.
+
+        With independent errors, that is 1 less its own squared error over its squared distance from
+        the draft (James and Stein 1961). How it has moved since the last call tells its error.
+        """
+        pixels = _sparse(self._refined)
+        if self._earlier:
+            fewer, earlier = self._earlier
+            noise = _tile_means(np.square(pixels - earlier)) * (fewer / (samples - fewer))
+            distance = _tile_means(np.square(pixels - _sparse(self._draft)))
+            self._trust = np.maximum(1 - noise / np.maximum(distance, 1e-6), least)
+        self._earlier = samples, pixels
+
+    def _develop(self, target: Target, layers: Sequence[Film | Layer], look: Look) -> None:
+        other = layers[1] if len(layers) > 1 else None
+        develop(self._device, target, look[0], layers[0], other, look[1])
+
+    def _compose(self, foreground: Target, outline: Outline) -> None:
+        uniforms = {
+            "foreground": foreground.texture,
+            "background": self._back.texture,
+            "outline": outline.edges.texture,
+            "pixel_size": (1 / self.size[0], 1 / self.size[1]),
+        }
+        program(self._device, "live/compose").draw(self._draft.framebuffer, uniforms)
+
+    def _draw_blend(self, fade: float) -> None:
+        context = self._device.context
+        shader, trust = (
+            program(self._device, "live/blend"),
+            texture_from(self._device, self._trust, True),
+        )
+        uniforms = {
+            "draft": self._draft.texture,
+            "refined": self._refined.texture,
+            "trust": trust,
+            "pixel_size": (1 / self.size[0], 1 / self.size[1]),
+            "fade": fade,
+        }
+        context.enable_only(context.BLEND if fade < 1 else context.NOTHING)
+        context.blend_func = (  # type: ignore[assignment]  # its stub lacks the form with alpha
+            context.SRC_ALPHA,
+            context.ONE_MINUS_SRC_ALPHA,
+            context.ZERO,
+            context.ONE,
+        )
+        shader.draw(self._blend.framebuffer, uniforms)
+        context.enable_only(context.NOTHING)
+        trust.release()
+        self.picture = self._blend
+
+
+def _sparse(picture: Target) -> Floats:
+    return picture.read()[::2, ::2, :3].astype(np.float32)
+
+
+def _tile_means(values: NDArray[Any]) -> Floats:
+    """Over tiles that overlap, so that the shares vary smoothly."""
+    sums = values.sum(-1)
+    for axis, side in enumerate(sums.shape):
+        starts = np.linspace(0, side, max(side // _TILE, 1), endpoint=False).astype(int)
+        sums = np.add.reduceat(sums, starts, axis)
+    return np.asarray(denoise.blurred(sums[None])[0])

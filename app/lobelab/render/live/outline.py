@@ -1,0 +1,97 @@
+"""The parts of a draft that no material or light changes: the object's outline and the sky."""
+
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+
+from lobelab.gpu.device import Device
+from lobelab.gpu.programs import program
+from lobelab.gpu.target import Target
+from lobelab.render.film import Integrator, Layer
+from lobelab.render.meshes import mesh_buffers
+from lobelab.render.program_choices import BATCH
+from lobelab.render.sequences import pixel_offsets
+
+FULL, HALF, SMALL = 1, 2, 3  # how many times smaller than the picture a draft's layers are
+
+# An edge within this many pixels, along both axes, is near: the small layer's pixels reach so far.
+REACH = 2.5
+CORNERS = np.array([(-1, -1), (1, -1), (-1, 1), (1, 1)], np.float32)
+
+_SAMPLES = 8
+_MESH_SAMPLES = 4
+
+
+class Outline:
+    """Each part is drawn again only when what it depends on has changed."""
+
+    def __init__(self, device: Device, size: tuple[int, int]) -> None:
+        self._device, self._size = device, size
+        with ExitStack() as stack:
+            self.edges = stack.enter_context(Target(device, size, dtype="f1"))
+            self._sky = stack.enter_context(Target(device, size))
+            self._resources = stack.pop_all()
+        self._mesh_surface: Target | None = None
+        self.surface: dict[str, Any] = {}  # of a mesh, at the pixels' centres
+        self._covered: Any = None
+        self._shape_key: Any = None
+        self._sky_key: Any = None
+
+    @property
+    def covered(self) -> Any:
+        """Whether the object is in each pixel."""
+        if self._covered is None:
+            self._covered = self.edges.read()[..., 0] > 0
+        return self._covered
+
+    def follow(self, integrator: Integrator, revision: int) -> None:
+        shot = integrator.shot
+        if self._shape_key != (shape := (shot.view, shot.is_staged, revision)):
+            self._shape_key, self._covered, self.surface = None, None, {}
+            self._draw_edges(integrator)
+            self._shape_key = shape
+        environment = None if shot.shows_term else shot.environment
+        if self._sky_key != (sky := (shot.view, environment, revision)):
+            self._sky_key = None
+            if environment and environment.visible:
+                uniforms = integrator.uniforms() | {"resolution": self._size}
+                program(self._device, "live/sky").draw(self._sky.framebuffer, uniforms)
+            else:
+                self._sky.framebuffer.clear()
+            self.sky, self._sky_key = Layer(shot, self._sky), sky
+
+    def release(self) -> None:
+        self._resources.close()
+
+    def _draw_edges(self, integrator: Integrator) -> None:
+        device, context = self._device, self._device.context
+        choices = {name: integrator.choices[name] for name in ("shape", "staged")}
+        shader = program(device, "live/outline", **choices)
+        uniforms = integrator.uniforms() | {
+            "resolution": self._size,
+            "corners": 0.5 + REACH * CORNERS,
+            "sample_count": _SAMPLES,
+            "jitter": jitter_of(pixel_offsets(0, _SAMPLES, _SAMPLES, 0)),
+            "weight": 1.0,
+        }
+        if integrator.mesh is None:
+            shader.draw(self.edges.framebuffer, uniforms)
+            return
+        if self._mesh_surface is None:
+            surface = Target(device, self._size, layers=3, depth=True)
+            self._mesh_surface = self._resources.enter_context(surface)
+        mesh = mesh_buffers(device, integrator.mesh)
+        self.edges.framebuffer.clear()
+        uniforms |= {"sample_count": 1, "weight": 1 / _MESH_SAMPLES}
+        for offset in pixel_offsets(0, _MESH_SAMPLES, _MESH_SAMPLES, 0):
+            uniforms |= mesh.rasterize(self._mesh_surface, integrator.camera, offset)
+            context.enable_only(context.BLEND)
+            context.blend_func = context.ONE, context.ONE
+            shader.draw(self.edges.framebuffer, uniforms | {"jitter": jitter_of(offset)})
+        self.surface = mesh.rasterize(self._mesh_surface, integrator.camera, (0.5, 0.5))
+
+
+def jitter_of(offsets: Any) -> Any:
+    """Places in a pixel, as the passes' uniform `jitter`."""
+    return np.resize(offsets, (BATCH, 2)).astype(np.float32)

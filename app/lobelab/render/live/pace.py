@@ -1,0 +1,66 @@
+"""How much drawing fits in a frame, and films that are exposed a frame's worth at a time."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from lobelab.gpu.device import Device
+from lobelab.render.film import Film
+
+Clock = Callable[[], float]
+
+_FEWEST_ROWS = 4
+
+
+def frame_seconds(device: Device) -> float:
+    """The pictures' share of a frame: for 60 a second on a GPU, and about 30 without one."""
+    return 0.01 if device.has_watchdog else 0.024
+
+
+class Pace:
+    """The seconds that one sample of one pixel takes, as last measured."""
+
+    clock: Clock = staticmethod(time.perf_counter)
+
+    def __init__(self, device: Device, seconds: float = 0.02) -> None:
+        self.seconds = seconds  # that the next step may take
+        self._device = device
+        self._cost = 1e-7
+        self._is_measured = False
+
+    @property
+    def affordable(self) -> float:
+        return self.seconds / self._cost
+
+    @contextmanager
+    def timing(self, samples: int) -> Iterator[None]:
+        start, compilations = self.clock(), self._device.compilations
+        yield
+        self._device.context.finish()
+        if compilations == self._device.compilations:
+            # A driver may finish compiling in a later draw, so one slow step must not count in full.
+            cost = min((self.clock() - start) / samples, 8 * self._cost)
+            self._cost = (cost + self._cost) / 2 if self._is_measured else cost
+            self._cost, self._is_measured = max(self._cost, 1e-12), True
+
+
+def exposing(films: Sequence[Film], samples: int, pace: Pace) -> Iterator[None]:
+    """Brings films of one size up to a number of samples, and yields after each step.
+
+    A step is a band of rows where the whole would take too long. Taking fewer samples at a time
+    would cost more for each.
+    """
+    width, height = films[0].size
+    for film in films:
+        while film.samples < samples:
+            batch = min(film.batch - film.samples % film.batch, samples - film.samples)
+            batches = int(pace.affordable / (width * height * batch))
+            count = min(batch * max(batches, 1), samples - film.samples)
+            top = 0
+            while top < height:
+                rows = max(int(pace.affordable / (width * count)), _FEWEST_ROWS)
+                band = range(top, height if batches else min(top + rows, height))
+                with pace.timing(width * len(band) * count):
+                    film.add(count, band)
+                top = band.stop
+                yield

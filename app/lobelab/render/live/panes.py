@@ -1,0 +1,73 @@
+"""All of a scene's live pictures, and which are worked on in a frame."""
+
+import time
+
+import numpy as np
+
+from lobelab.gpu.device import Device
+from lobelab.render.live.pace import Pace, frame_seconds
+from lobelab.render.live.picture import LivePicture
+from lobelab.render.scene import Scene
+
+_SETTLE_SECONDS = 0.15
+
+# Times a frame's share. Past this, the panes that are still stale wait for their turn in the next.
+_SLOWEST_FRAME = 4
+
+
+class LiveScene:
+    def __init__(self, device: Device, scene: Scene) -> None:
+        self.panes: dict[tuple[int, int], LivePicture] = {}  # by view and tile; the next is first
+        self._device, self._scene = device, scene
+        self._changed = 0.0  # when the scene last did
+
+    @property
+    def done(self) -> bool:
+        return all(pane.done for pane in self.panes.values())
+
+    def want(self, scene: Scene, size: tuple[int, int], revision: int = 0) -> None:
+        """A pane of that size for each view of each tile."""
+        if scene is not self._scene and scene != self._scene:
+            self._scene, self._changed = scene, time.monotonic()
+        tiles = scene.shown()
+        keys = list(np.ndindex(len(scene.views), len(tiles)))
+        for key in self.panes.keys() - keys:
+            self.panes.pop(key).release()
+        for view, tile in keys:
+            if (view, tile) not in self.panes:
+                self.panes[view, tile] = LivePicture(self._device)
+            shots = [scene.shot(entry, scene.views[view]) for entry in tiles[tile]]
+            self.panes[view, tile].want(shots, size, scene.samples, revision)
+
+    def work(self, may_refine: bool = True) -> None:
+        """One frame's worth, after which each pane's `picture` is up to date.
+
+        None is refined while the scene is changing, which that would slow.
+        """
+        seconds, start = frame_seconds(self._device), Pace.clock()
+        stale = [key for key, pane in self.panes.items() if pane.stale]
+        if stale or not may_refine:
+            self._changed = time.monotonic()
+        for key in stale:
+            self._work_on(key, seconds / len(stale))
+            self._show(key)  # which the driver draws while the next is prepared
+            if Pace.clock() - start > _SLOWEST_FRAME * seconds:
+                break
+        while time.monotonic() - self._changed > _SETTLE_SECONDS:
+            waiting = [key for key, pane in self.panes.items() if not pane.is_refined]
+            if not waiting or Pace.clock() - start > seconds / 2:
+                break
+            self._work_on(waiting[0], seconds)
+        for key in self.panes.keys() - stale:
+            self._show(key)
+
+    def release(self) -> None:
+        for pane in self.panes.values():
+            pane.release()
+
+    def _work_on(self, key: tuple[int, int], seconds: float) -> None:
+        self.panes[key] = pane = self.panes.pop(key)
+        pane.work(seconds)
+
+    def _show(self, key: tuple[int, int]) -> None:
+        self.panes[key].show(self._scene.display, self._scene.shown_wipe)

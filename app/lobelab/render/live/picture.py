@@ -1,0 +1,214 @@
+"""One live picture: a draft while things change, then refined until it stops changing."""
+
+import math
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+
+from lobelab.errors import LobelabError
+from lobelab.gpu.device import Device
+from lobelab.gpu.target import Target
+from lobelab.render.film import Film
+from lobelab.render.live.draft import Draft
+from lobelab.render.live.easel import Easel, Look
+from lobelab.render.live.outline import Outline
+from lobelab.render.live.pace import Pace, exposing
+from lobelab.render.live.patches import Patches
+from lobelab.render.scene import Display, Shot
+
+# A driver that affords this many samples of every pixel in a frame needs no draft.
+FULL_QUALITY = 32
+
+# Of a draft's time. Large patches may overrun it, since without them maps and mirrors are blurred.
+_RESIDUAL_SHARE = 0.5
+_PATCHES_SHARE = 1.5
+
+_FIRST_MILESTONE = 4
+_FIRST_CHECKED = 16
+
+# Converged when doubling the samples moves the picture by less than this, as an RMS out of 1.
+_CONVERGED = 0.4 / 255
+
+
+class LivePicture:
+    """Of one shot, or of two to compare. Call `want`, `work` and `show` in each frame."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self.films: list[Film] = []
+        self.stale = False  # it shows something other than what is wanted
+        self.error = ""
+        self._shots: tuple[Shot, ...] = ()
+        self._size, self._most_samples, self._revision = (0, 0), 1, 0
+        self._draft_pace, self._pace = Pace(device), Pace(device)
+        self._easel: Easel | None = None
+        self._outline: Outline | None = None
+        self._drafts: list[Draft] = []
+        self._patches = Patches(device)
+        self._has_draft = False  # of the present shots
+        self._refinement: Generator[None] | None = None
+        self._look: Look = (Display(), None)
+        self._shown: tuple[Any, ...] = ()  # the look, the draft's number and the films' samples
+        self._drafted = 0  # counts the drafts
+        self._milestone = 0  # the samples at which the films were last worth showing
+        self._converged = False
+
+    @property
+    def picture(self) -> Target | None:
+        """sRGB bytes. After an error there is none, since the last would be of something else."""
+        return self._easel.picture if self._easel and self._shown else None
+
+    @property
+    def samples(self) -> int:
+        """At full size."""
+        return min((film.samples for film in self.films), default=0)
+
+    @property
+    def is_refined(self) -> bool:
+        """There is no more work, though the picture may still be fading in."""
+        enough = self._converged or self._milestone >= self._most_samples
+        return not self.stale and (bool(self.error) or enough)
+
+    @property
+    def done(self) -> bool:
+        return self.is_refined and not (self._easel and self._easel.is_fading)
+
+    def want(
+        self, shots: Sequence[Shot], size: tuple[int, int], most_samples: int, revision: int = 0
+    ) -> None:
+        """Say what it is to show, and from which revision of its files. `work` gets it there."""
+        if (tuple(shots), size, revision) != (self._shots, self._size, self._revision):
+            self._shots, self._size, self._revision, self.stale = tuple(shots), size, revision, True
+        self._most_samples = most_samples
+
+    def work(self, seconds: float) -> None:
+        """For about that long: a draft if it is stale, or else a step of refinement."""
+        self._pace.seconds = seconds
+        try:
+            if self.stale:
+                self.stale, self.error = False, ""
+                self._restart(seconds)
+            elif not self.is_refined:
+                self._refinement = self._refinement or self._refining()
+                next(self._refinement)
+        except LobelabError as error:
+            self.error = str(error)
+            self.release()
+
+    def show(self, display: Display, wipe: float | None) -> None:
+        """Bring `picture` up to date."""
+        self._look = look = (display, wipe)
+        if (easel := self._easel) is None or self._outline is None:
+            return
+        is_final = not self._has_draft or self._converged or self._milestone >= self._most_samples
+        state = (look, self._drafted, self._milestone)
+        if state != self._shown:
+            new_look, new_draft, new_samples = (
+                not self._shown or self._shown[n] != state[n] for n in range(3)
+            )
+            if new_look or not self._has_draft:
+                easel.cut()
+            else:
+                easel.hold()
+            if self._has_draft and not is_final and (new_look or new_draft):
+                easel.develop_drafts(self._drafts, self._patches, self._outline, look)
+            if self._milestone and (new_look or new_samples):
+                easel.develop_films(self.films, look)
+                if is_final:
+                    easel.trust_films()
+                elif new_samples:
+                    easel.weigh_films(self._milestone, (self._milestone / self._most_samples) ** 2)
+            self._shown = state
+        easel.fade()
+
+    def release(self) -> None:
+        self._stop_refining()
+        for resource in (self._easel, self._outline, *self._drafts):
+            if resource:
+                resource.release()
+        self._easel, self._outline, self._drafts = None, None, []
+
+    def _stop_refining(self) -> None:
+        if self._refinement:
+            self._refinement.close()
+        for film in self.films:
+            film.release()
+        self.films, self._refinement, self._milestone, self._converged = [], None, 0, False
+
+    def _restart(self, seconds: float) -> None:
+        device, shots, size = self._device, self._shots, self._size
+        self._stop_refining()
+        if not (self._easel and self._outline and self._easel.size == size):
+            self.release()
+            self._easel = Easel(device, size)
+            self._outline = Outline(device, size)
+        self._easel.restart()
+        self._shown = ()
+
+        pixels = math.prod(size) * len(shots)
+        samples = min(int(self._pace.affordable / pixels), self._most_samples)
+        self._has_draft = samples < min(FULL_QUALITY, self._most_samples)
+        if not self._has_draft:
+            with self._pace.timing(pixels * samples):
+                self._load_films()
+                for film in self.films:
+                    film.add(samples)
+            self._milestone = samples
+            return
+
+        while len(self._drafts) > len(shots):
+            self._drafts.pop().release()
+        while len(self._drafts) < len(shots):
+            self._drafts.append(Draft(device, size, self._draft_pace))
+        changed = [
+            (draft, shot)
+            for draft, shot in zip(self._drafts, shots, strict=True)
+            if draft.key != (shot, self._revision)
+        ]
+        self._draft_pace.seconds = _RESIDUAL_SHARE * seconds / max(len(changed), 1)
+        for draft, shot in changed:
+            white = 2.0 ** -self._look[0].exposure
+            draft.start(shot, self._outline, self._revision, white)
+        self._patches.mark(self._drafts, self._outline)
+        self._patches.fill(self._drafts, _PATCHES_SHARE * seconds)
+
+    def _load_films(self) -> None:
+        with ExitStack() as stack:
+            films = [stack.enter_context(Film(self._device, s, self._size)) for s in self._shots]
+            stack.pop_all()
+        self.films = films
+
+    def _refining(self) -> Generator[None]:
+        """Better drafts first, which gain more from their time than the first full-size samples."""
+        if self._has_draft and self._outline:
+            yield from self._completing_patches()
+            for draft in self._drafts:
+                for is_new in draft.improving(self._pace, self._most_samples):
+                    if is_new:
+                        draft.redraw()
+                        self._patches.mark(self._drafts, self._outline)
+                        yield from self._completing_patches()
+                    yield
+            self._load_films()
+        earlier = None
+        while True:
+            doubled = max(_FIRST_MILESTONE, 1 << self.samples.bit_length())
+            for _ in exposing(self.films, min(doubled, self._most_samples), self._pace):
+                yield
+            if self.samples == doubled >= _FIRST_CHECKED:
+                shown = self._roughly_shown()
+                moved = math.inf if earlier is None else np.sqrt(np.mean((shown - earlier) ** 2))
+                self._converged, earlier = bool(moved < _CONVERGED), shown
+            self._milestone = self.samples
+            yield
+
+    def _completing_patches(self) -> Generator[None]:
+        if not self._patches.is_complete:
+            yield from self._patches.completing(self._drafts, self._pace.seconds)
+            self._drafted += 1
+
+    def _roughly_shown(self) -> Any:
+        light = np.nan_to_num(np.stack([film.read()[::2, ::2] for film in self.films]), posinf=0)
+        return np.sqrt(np.abs(light) / (1 + np.abs(light)))

@@ -1,0 +1,179 @@
+"""Draws the light that needs no random numbers, on the object and the ground, and adds the residual."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lobelab.catalog.parameters import Parameter
+from lobelab.gpu.device import Device
+from lobelab.gpu.programs import Program, program
+from lobelab.gpu.target import Target, texture_from
+from lobelab.render.api import without_background
+from lobelab.render.film import Film, Integrator
+from lobelab.render.lighting import light_uniforms
+from lobelab.render.live.lobes import Highlight, highlight_of
+from lobelab.render.live.outline import CORNERS, REACH, SMALL, Outline, jitter_of
+from lobelab.render.maps import mapped_parameter
+from lobelab.render.scene import Shot
+from lobelab.render.sequences import pixel_offsets
+
+Uniforms = Mapping[str, Any]
+
+# Light that is divided by a mapped colour has a floor under that, since a dark surface still shines.
+_SHINE = 0.15
+
+# The radius of a lobe, as pixels of blur, up to which it is a mirror and from which it is none.
+_POLISHED_PIXELS = (1.2, 3.0)
+
+_CENTRE = {"sample_count": 1, "jitter": jitter_of(0.5)}
+_WITHIN_PIXEL = pixel_offsets(0, 4, 4, 0).astype(np.float32)
+
+
+class SharpLight:
+    """Of one shot, for a picture of one size. A `guided` one has creases or maps."""
+
+    def __init__(self, device: Device, shot: Shot, size: tuple[int, int]) -> None:
+        self._device, self._size, self.shot = device, size, shot
+        self.integrator = Integrator(device, shot, size)
+        choices = self.integrator.choices
+        self.is_guided = bool(shot.maps) or choices["shape"] not in ("sphere", "plane")
+        self._has_highlights = choices["lights"] and "stochastic" not in shot.material.traits
+        self._feature_code = _feature_code(shot)
+        self._on_object(False)  # so that whatever can fail does so before there is a picture
+
+        has_lobes = (
+            choices["transport"] != "subsurface" and "stochastic" not in shot.material.traits
+        )
+        is_lit = (choices["environment"] or choices["sized_lights"]) and not shot.shows_term
+        # A map of anything but a colour or the normal may widen the lobe from place to place.
+        self._may_be_polished = has_lobes and is_lit and not _mapped(shot, colors=False)
+        highlight = highlight_of(shot.material) if has_lobes and is_lit else Highlight()
+        blur = np.interp(highlight.reach / self._pixel_angle(), _POLISHED_PIXELS, (1, 0))
+        self.polish = float(blur) * self._may_be_polished
+        self._lobe = {
+            "peak_radius": highlight.radius,
+            "peak_to_albedo": highlight.peak_to_albedo,
+            "polish": self.polish,
+        }
+
+    def residual_shot(self) -> Shot | None:
+        """Without the lights that leave no residual, or None if there is no light besides."""
+        shot, choices = self.shot, self.integrator.choices
+        if shot.shows_term:
+            return None
+        has_paths = choices["transport"] != "surface" or choices["staged"] or choices["media"]
+        if self._has_highlights and not has_paths and not choices["dispersive"]:
+            # One whose size is given stays, or a drag from 0 would need another program.
+            lights = (s for s in shot.lights if s.size is not None or s.size_for(shot.material))
+            shot = replace(shot, lights=tuple(lights))
+        return without_background(shot) if shot.lights or shot.environment else None
+
+    def draw_object(self, target: Target, outline: Outline, residual: Uniforms) -> None:
+        """At the picture's size or a smaller one, within the target's viewport."""
+        if self.integrator.mesh:
+            near_edges = 0.5 + CORNERS
+        elif target.size == self._size:
+            near_edges = _WITHIN_PIXEL
+        else:
+            near_edges = 0.5 + np.float32(REACH / SMALL) * CORNERS
+        uniforms = {"outline": outline.edges.texture, "edge_jitter": near_edges, "probing": False}
+        self._draw(
+            self._on_object(self.polish > 0),
+            target,
+            {**_CENTRE, **uniforms, **outline.surface, **residual},
+        )
+
+    def compile_ahead(self, outline: Outline) -> None:
+        """What a drag to another roughness will need. A driver may wait for a first draw to compile."""
+        if self._may_be_polished:
+            with Target(self._device, (1, 1)) as target:
+                self._draw(self._on_object(not self.polish), target, {**_CENTRE, **outline.surface})
+
+    def draw_ground(self, target: Target, outline: Outline, residual: Uniforms) -> None:
+        uniforms = {"sky": outline.sky.target.texture, **residual}
+        self._draw(self._on_ground(probing=False), target, uniforms)
+
+    def probe_object(self, target: Target, film: Film) -> None:
+        """The sharp light alone, as the mean over those of a film's samples that met the object."""
+        self._draw(self._on_object(self.polish > 0), target, {**_places_of(film), "probing": True})
+
+    def probe_ground(self, target: Target, film: Film) -> None:
+        """The sums of the sharp light and of the albedo, over a film's samples."""
+        self._draw(self._on_ground(probing=True), target, _places_of(film))
+
+    def _draw(self, shader: Program, target: Target, uniforms: Uniforms) -> None:
+        defaults = self._device.cached("", lambda: _Blanks(self._device), "blanks", 1).uniforms
+        values = {"resolution": target.size, "white": 1.0, **self._lobe}
+        shader.draw(
+            target.framebuffer, {**self.integrator.uniforms(), **defaults, **values, **uniforms}
+        )
+
+    def _pixel_angle(self) -> float:
+        """How far a reflected ray turns from one pixel to the next, in the middle of the picture."""
+        camera = self.integrator.camera
+        # A sphere adds twice the turn of its normal, which is 3 radii from the camera.
+        is_flat = self.shot.view.shape in ("plane", "slab")
+        return (
+            (1 if is_flat else 2 if camera.orthographic else 7)
+            * 2
+            * camera.half_extent[1]
+            / self._size[1]
+        )
+
+    def _on_object(self, polished: bool) -> Program:
+        choices = {"guided": self.is_guided, "lights": self._has_highlights, "polished": polished}
+        return self.integrator.program("live/draft", self._feature_code, **choices)
+
+    def _on_ground(self, probing: bool) -> Program:
+        shape = self.integrator.choices["shape"]
+        lights = any(not light.size_for(self.shot.material) for light in self.shot.lights)
+        # A size that is given may be dragged to 0.
+        lights |= any(light.size is not None for light in self.shot.lights)
+        return program(self._device, "live/ground", shape=shape, lights=lights, probing=probing)
+
+
+class _Blanks:
+    """Black textures of the same kinds as the real ones. llvmpipe compiles anew for another kind."""
+
+    def __init__(self, device: Device) -> None:
+        self._outline = Target(device, (3, 3), dtype="f1")
+        self._outline.framebuffer.clear()
+        self._residual = texture_from(device, np.zeros((3, 3, 4)), smooth=True)
+        self._features = texture_from(device, np.zeros((3, 3, 4)))
+        self.uniforms = {
+            "outline": self._outline.texture,
+            "residual": self._residual,
+            "residual_features": self._features,
+        }
+
+    def release(self) -> None:
+        for resource in (self._outline, self._residual, self._features):
+            resource.release()
+
+
+def _places_of(film: Film) -> Uniforms:
+    places = pixel_offsets(0, film.samples, film.samples, film.shot.seed)
+    uniforms = {"sample_count": film.samples, "jitter": jitter_of(places)}
+    return light_uniforms(film.shot) | film.surface | uniforms
+
+
+def _mapped(shot: Shot, colors: bool) -> dict[str, Parameter]:
+    """The parameters that have maps: the colours, or the others."""
+    found = {name: mapped_parameter(shot.material, name) for name in shot.maps}
+    return {name: p for name, p in found.items() if p and (p.kind == "color") == colors}
+
+
+def _feature_code(shot: Shot) -> str:
+    """What the maps do to the parameters, as one colour to divide the light by and one number."""
+    colors = [f"abs(p.{name})" for name in _mapped(shot, colors=True)]
+    numbers = ["0.0"]
+    for name, parameter in _mapped(shot, colors=False).items():
+        first = f"p.{name}" + ".x" * (parameter.width > 1)
+        numbers.append(f"{first} / {float(parameter.high - parameter.low) or 1.0!r}")
+    color = f"{' + '.join(colors)} + {_SHINE}" if colors else "vec3(1.0)"
+    return (
+        f"\nvec3 mapped_color(brdf_Params p) {{ return {color}; }}"
+        f"\nfloat mapped_numbers(brdf_Params p) {{ return {' + '.join(numbers)}; }}"
+    )
