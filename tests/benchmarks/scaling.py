@@ -1,4 +1,4 @@
-"""How rendering grows with pixels, samples and the size of the environment."""
+"""How rendering grows with pixels, samples and the environment, and reading with the file."""
 
 import subprocess
 import sys
@@ -9,6 +9,7 @@ import numpy as np
 
 import lobelab
 from lobelab.formats import images
+from tests.benchmarks import readers
 from tests.benchmarks.support import best_time, print_table
 from tests.formats.test_images import rgbe
 
@@ -54,6 +55,9 @@ def main():
         print_table(
             ["gold at 512×512, 16 samples, under an environment", "result"], rows(Path(folder))
         )
+    with tempfile.TemporaryDirectory() as folder:
+        headings = ["reading 200,000 triangles or 5 megapixels, against a tenth", "time", "memory"]
+        print_table(headings, readers.rows(Path(folder)))
 
 
 if __name__ == "__main__":

@@ -228,6 +228,11 @@ def test_a_required_extension_is_refused_by_name_unless_it_shapes_nothing(gltf):
         gltf.read()
 
 
+def test_its_keys_may_come_after_much_else(gltf):
+    gltf.json = {"extras": "x" * 70_000} | gltf.json
+    assert gltf.read().positions[0] == near(TRIANGLE)
+
+
 def test_version_1_and_a_loop_of_nodes_are_named(gltf):
     gltf.node["children"] = [0]
     with pytest.raises(LobelabError, match="its own ancestor"):

@@ -66,7 +66,7 @@ def tiff(pixels, order="<", predictor=1, **tags):
         339: 3 if pixels.dtype.kind == "f" else 1,
         **{int(key[1:]): value for key, value in tags.items()},
     }
-    entries = b"".join(struct.pack(f"{order}HHIHH", k, 3, 1, v, 0) for k, v in sorted(tags.items()))
+    entries = b"".join(struct.pack(f"{order}HHII", k, 4, 1, v) for k, v in sorted(tags.items()))
     start = (b"II" if order == "<" else b"MM") + struct.pack(f"{order}HI", 42, 8 + len(data))
     return start + data + struct.pack(f"{order}H", len(tags)) + entries + bytes(4)
 
@@ -175,6 +175,11 @@ def test_primaries_are_converted_for_colour_and_not_for_data(tmp_path, header):
     path = exr(tmp_path / "a.exr", {"R": 1, "G": 0, "B": 0}, **header)
     assert images.read_linear(path)[0, 0] == near(AP1_RED, 1e-4)
     assert images.read_stored(path)[0, 0] == near([1, 0, 0])
+
+
+def test_a_tiff_states_its_primaries(tmp_path):
+    Image.new("RGB", (1, 1), "red").save(tmp_path / "a.tif", tiffinfo={318: AP1[6:], 319: AP1[:6]})
+    assert images.read_linear(tmp_path / "a.tif")[0, 0] == near(AP1_RED, 1e-4)
 
 
 def test_a_png_states_its_curve_and_primaries(saved):

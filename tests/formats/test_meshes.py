@@ -109,6 +109,12 @@ def test_a_concave_face_is_not_filled_in():
     assert areas.sum() == np.abs(areas).sum() == 3
 
 
+def test_a_bent_face_keeps_every_corner(tmp_path):
+    text = "v -1 0 1\nv 1 0 1\nv 1 0 -1\nv -1 0 -1\nv 0 1 -1\nf 1 2 3 4 5\n"
+    positions = read(tmp_path / "a.obj", text.encode()).positions
+    assert (len(positions), len(np.unique(positions, axis=0))) == (9, 5)
+
+
 @pytest.mark.parametrize("suffix", ["obj", "ply"])
 def test_stars_in_any_plane_keep_their_area_and_their_front(tmp_path, suffix):
     rng = np.random.default_rng(0)

@@ -93,12 +93,7 @@ def describe(path: Path, settings: Mapping[str, str]) -> dict[str, str]:
         return facts | {"projection": f"unknown; as an environment it needs one of {choices}"}
     if options.projection:
         to_latlong(raster.pixels, projection, path)  # raises if the shape does not fit
-    source = (
-        "as given"
-        if options.projection
-        else "as it states"
-        if raster.projection
-        else "by its shape"
-    )
-    reason = f"if used as an environment; it {doubt}" if doubt else source
+    reason = "as given" if options.projection else "as it states"
+    if not (options.projection or raster.projection):
+        reason = "if used as an environment" + f"; it {doubt}" * bool(doubt)
     return facts | {"projection": f"{projection} ({PROJECTIONS[projection]}), {reason}"}

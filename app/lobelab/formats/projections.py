@@ -67,6 +67,11 @@ def projection_of(pixels: Floats, name: object) -> tuple[str, str]:
         raise ImageOptionError(
             name, problem, "projection", _SQUARE if is_square else ("cross", "latlong")
         )
+    if (2 * width == 3 * height or 3 * width == 2 * height) and not _has_poles(small):
+        problem = f"{shape}, like a cube's faces in a grid, which must be put in a strip or a cross"
+        raise ImageOptionError(
+            name, problem + " unless it is a panorama", "projection", ["latlong"]
+        )
     return "latlong", f"{shape}, but latitude-longitude images are twice as wide as high"
 
 

@@ -59,6 +59,11 @@ def _mesh(name: str, suffixes: str, recognises: Recogniser | str, reader: str) -
     return Format(name, "mesh", suffixes, recognises, reader, "meshes.describe")
 
 
+def _is_gltf(file: Contents) -> object:
+    """Its keys come in any order, and embedded data may fill all that a recogniser sees."""
+    return _json(r"\w+" if file.suffix == ".gltf" else "(?:asset|accessors|bufferViews)")(file)
+
+
 def _is_ply(file: Contents) -> object:
     return file.head.startswith((b"ply\n", b"ply\r")) or re.match(r"\s*ply\s+format\s", file.start)
 
@@ -109,7 +114,13 @@ FORMATS = (
         "a MERL table", "data", ".binary", "measured.readers.is_merl", "measured.readers.read_merl"
     ),
     _image("an OpenEXR image", "environment", ".exr", magic(b"v/1\x01"), "exr.read_exr"),
-    _image("a Radiance image", "environment", ".hdr .rgbe .pic", magic(b"#?"), "rgbe.read_rgbe"),
+    _image(
+        "a Radiance image",
+        "environment",
+        ".hdr .rgbe .pic",
+        lambda f: re.match(rb"#\?[A-Za-z_]+\r?\n", f.head),
+        "rgbe.read_rgbe",
+    ),
     _image(
         "a PFM image",
         "environment",
@@ -153,6 +164,7 @@ FORMATS = (
     _foreign("a Fourier BSDF from layerlab", "", magic(b"SCATFUN")),
     _foreign("a Blender file", ".blend", magic(b"BLENDER"), _AS_GLTF),
     _foreign("an FBX file", ".fbx", magic(b"Kaydara FBX", b"; FBX"), _AS_GLTF),
+    _foreign("a Draco stream", ".drc", magic(b"DRACO"), _AS_GLTF),
     _foreign("a USD file", ".usd .usda .usdc", magic(b"PXR-USDC", b"#usda"), _AS_GLTF),
     _foreign("an Unreal asset", ".uasset", magic(b"\xc1\x83\x2a\x9e"), _BY_HAND),
     _foreign("a DDS texture", ".dds", magic(b"DDS |"), _AS_PNG),
@@ -176,7 +188,7 @@ FORMATS = (
     ),
     Format("an ALTA file", "data", ".alta", _is_alta, "measured.alta.read", advice="has #DIM"),
     # Text with a signature
-    _mesh("a glTF file", ".gltf", _json("(?:asset|accessors|bufferViews)"), "gltf.scene.read_gltf"),
+    _mesh("a glTF file", ".gltf", _is_gltf, "gltf.scene.read_gltf"),
     _mesh(
         "an OBJ mesh",
         ".obj",

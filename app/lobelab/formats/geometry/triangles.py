@@ -99,4 +99,14 @@ def _ears(path: Path, outline: Doubles, normal: Doubles) -> Indices:
     )
     a, b = (flat[ears[:, index]] - flat[ears[:, 0]] for index in (1, 2))
     is_reversed = (a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]).sum() < 0
-    return ears[:, ::-1] if is_reversed else ears
+    return np.vstack([ears[:, ::-1] if is_reversed else ears, _folds(outline, ears)])
+
+
+def _folds(outline: Doubles, ears: Indices) -> Indices:
+    """Earcut drops corners that lie in a line. On a bent face they only look so, from the front."""
+    kept = np.unique(ears)
+    dropped = np.setdiff1d(np.arange(len(outline)), kept)
+    before = kept[np.searchsorted(kept, dropped) - 1] if len(kept) else 0 * dropped
+    folds = np.stack([before, dropped, (dropped + 1) % len(outline)], -1)
+    areas = np.cross(outline[dropped] - outline[before], outline[folds[:, 2]] - outline[before])
+    return np.asarray(folds[np.abs(areas).sum(-1) > 1e-6 * np.ptp(outline, axis=0).max() ** 2])

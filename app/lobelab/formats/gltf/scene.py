@@ -167,7 +167,7 @@ def _instances(document: Document, node: int) -> Doubles:
 
 def _placed(document: Document, use: _Use, world: dict[int, Doubles]) -> list[Triangles]:
     drawn = [each for each in use.mesh["primitives"] if triangle_count(document, each)]
-    if not drawn:
+    if not (drawn and any(_instance_count(document, node) for node, _ in use.nodes)):
         return []
     places = np.concatenate([at @ _instances(document, node) for node, at in use.nodes])
     parts = []

@@ -53,7 +53,8 @@ def read_page(path: Path, page: int) -> Raster:
                 image.seek(page)
                 check_size(path, *image.size)
                 stored = _stored(path, image)
-                if "exif" in image.info and image.format != "TIFF":  # Pillow turns a TIFF itself
+                # Pillow turns a TIFF itself. It would also go by XMP, which other readers do not.
+                if image.format != "TIFF" and image.info.keys() & {"exif", "Raw profile type exif"}:
                     stored = upright(stored, image.getexif().get(_ORIENTATION))
                 return raster_of(stored, _color_space(path, image))
     except UnidentifiedImageError:

@@ -168,6 +168,8 @@ def _raster(part: Any, layers: dict[str, _Layer], name: str) -> Raster:
     if data != display:
         place = f"({data[0] - display[0]}, {data[1] - display[1]})"
         facts["data window"] = f"{data[2]}x{data[3]} at {place}; the rest is black"
+    if (aspect := header.get("pixelAspectRatio", 1)) != 1:
+        facts["not applied"] = f"pixelAspectRatio={aspect:g}, as an image fills what it is put on"
     envmap = str(header.get("envmap", ""))
     return Raster(
         _displayed(pixels, data, display),

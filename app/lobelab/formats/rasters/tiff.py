@@ -7,6 +7,7 @@ import io
 import struct
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,7 @@ def read_tiff(file: Contents, options: Mapping[str, str]) -> Raster:
                 raster = _shallow(path, tags, int(layer) - 1)
             else:
                 raster = _deep(path, data, tags)
+            raster = replace(raster, color_space=_color_space(tags, raster.is_float))
     except (
         OSError,
         ValueError,
@@ -68,8 +70,7 @@ def read_tiff(file: Contents, options: Mapping[str, str]) -> Raster:
         raise damaged(path, "its TIFF tags do not match its data") from None
     if len(pages) == 1:
         return raster
-    facts = raster.facts | {"layer": layer}
-    return Raster(**vars(raster) | {"layers": tuple(pages), "facts": facts})
+    return replace(raster, layers=tuple(pages), facts=raster.facts | {"layer": layer})
 
 
 def _pages(data: bytes) -> dict[str, Tags]:
@@ -108,6 +109,20 @@ def _unread(path: Path, what: str) -> LobelabError:
     return LobelabError(f"{path} is a TIFF with {what}, which is not read; save it as RGB or EXR")
 
 
+def _color_space(tags: Tags, is_float: bool) -> color.ColorSpace:
+    space = color.LINEAR if is_float else color.SRGB
+    if profile := tags.get("ICCProfile"):
+        space = color.from_icc(profile)
+        if is_float and space.curve:  # writers attach a display's profile to linear floats too
+            return color.unknown_space("floats, which are mostly linear, and a curved ICC profile")
+    elif "TransferFunction" in tags:
+        return color.unknown_space("a TransferFunction")
+    elif primaries := tags.get("PrimaryChromaticities"):
+        points = [float(value) for value in (*primaries, *tags.get("WhitePoint", color.D65))]
+        return color.with_primaries(points, space.curve, "linear" if is_float else "sRGB's curve,")
+    return space
+
+
 def _shallow(path: Path, tags: Tags, page: int) -> Raster:
     bits, is_color = _several(tags, "BitsPerSample", 1)[0], tags.get("SamplesPerPixel", 1) > 1
     if bits not in ((8,) if is_color else (1, 2, 4, 8)):
@@ -136,13 +151,8 @@ def _deep(path: Path, data: bytes, tags: Tags) -> Raster:
     stored = upright(_samples(path, data, tags, dtype, samples), tags.get("Orientation"))
     if photometric == 0:  # white is zero
         stored[..., 0] = ~stored[..., 0]
-    space = color.LINEAR if kind == "f" else color.SRGB
-    if profile := tags.get("ICCProfile"):
-        space = color.from_icc(profile)
-        if kind == "f" and space.curve:  # writers attach a display's profile to linear floats too
-            space = color.unknown_space("floats, which are mostly linear, and a curved ICC profile")
     # Array libraries write RGB as three grey samples.
-    raster = raster_of(stored[..., :4], space)
+    raster = raster_of(stored[..., :4], color.LINEAR)
     if kind == "u" and raster.alpha is not None and _several(tags, "ExtraSamples", 0) == (1,):
         alpha = raster.alpha[..., None]  # premultiplied, which Pillow undoes at 8 bits
         np.divide(raster.pixels, alpha, out=raster.pixels, where=alpha > 0)

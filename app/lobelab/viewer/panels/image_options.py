@@ -13,7 +13,7 @@ from lobelab.viewer.assets import layers_of
 from lobelab.viewer.session import Session
 
 _AUTOMATIC = "automatic"
-_GREEN = {"opengl": "up (OpenGL)", "directx": "down (DirectX)"}
+_GREEN = {"opengl": "OpenGL", "directx": "DirectX"}
 
 
 def map_rows(name: str, image: Map, width: int) -> Map | None:
@@ -24,7 +24,7 @@ def map_rows(name: str, image: Map, width: int) -> Map | None:
         if (strength := widgets.slider("strength", image.strength, 0, 4)) is not None:
             changed = replace(image, strength=min(max(strength, 0), 100))
         widgets.label(
-            "Green", "The wrong one makes dents look like bumps, from above or below.", buttons=1
+            "Green", "It points up for OpenGL, and down for DirectX and Unreal.", buttons=1
         )
         current = _GREEN["directx" if green_points_down(image) else "opengl"]
         if chosen := widgets.combo("green", current, list(_GREEN.values())):
