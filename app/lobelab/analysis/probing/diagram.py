@@ -21,7 +21,7 @@ _LABEL_GAP = 0.2  # between the centres of two labels, at least
 def diagram(probe: Probe) -> Chart:
     """Seen from the side from which l and v are furthest apart, with l on the right."""
     apart = (probe.wi - probe.wo)[:2]
-    if np.hypot(*apart) < 1e-3:
+    if np.hypot(*apart) < 1e-3 or probe.h is None:  # side on, l shows which side it is on
         apart = probe.wi[:2] if np.hypot(*probe.wi[:2]) > 1e-3 else np.array([1.0, 0.0])
     x, y = apart / np.hypot(*apart)
     sine, cosine = math.sin(_TILT), math.cos(_TILT)

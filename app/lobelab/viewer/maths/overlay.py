@@ -71,37 +71,48 @@ class Pointer:
 
 
 def draw_scale(device: Device, scene: Scene, tile: int, low: ImVec2, high: ImVec2) -> None:
-    """Up the right edge of the picture between those corners, if it is the last to show a term."""
+    """In the picture between those corners, if it is the last to show a term, clear of its middle."""
     if scene.component not in ("d", "g", "f"):
         return
     shots = [scene.shot(entries[-1], scene.views[0]) for entries in scene.shown()]
     if [number for number, shot in enumerate(shots) if shot.shows_term][-1:] != [tile]:
         return
     scale = _scale(device, scene.display, scene.component)
-    height = min(high.y - low.y - em(3.2), em(11))
-    width = max(imgui.calc_text_size(text).x for _, text in scale.ticks) + em(1.7)
-    if height < em(3) or width > (high.x - low.x) / 2:
+    room = high - low
+    label = max(imgui.calc_text_size(text).x for _, text in scale.ticks)
+    if upright := room.x > 1.25 * room.y:
+        length = min(room.y - em(3.2), em(11))
+        start = ImVec2(high.x - em(1.3), low.y + em(2.2) + length)
+        along, across = ImVec2(0, -length), ImVec2(em(0.7), 0)
+        box = start + along - ImVec2(label + em(0.7), em(1.9)), start + ImVec2(em(1), em(0.7))
+        title = start + along - ImVec2(0, em(1.7))
+    else:
+        length = min(room.x - em(1.9) - label / 2, em(14))
+        start = ImVec2(low.x + em(1.5), high.y - em(2.9))
+        along, across = ImVec2(length, 0), ImVec2(0, em(0.7))
+        box = start - ImVec2(em(1.25), em(1.5)), start + along + ImVec2(label / 2 + em(0.2), em(1))
+        title = start - ImVec2(em(1), em(0.15))
+    if length < em(3):
         return
+
     canvas, ink = imgui.get_window_draw_list(), imgui.get_color_u32(theme.TEXT)
-    right, top = high.x - em(0.6), low.y + em(2.2)
-    left, bottom = right - em(0.7), top + height
-    backing = imgui.get_color_u32((0.05, 0.05, 0.06, 0.85))
-    corners = (right - width, low.y + em(0.3)), (right + em(0.3), bottom + em(0.7))
-    canvas.add_rect_filled(*corners, backing, em(0.25))
-    canvas.add_text((left, low.y + em(0.5)), ink, scale.title)
+    canvas.add_rect_filled(*box, imgui.get_color_u32((0.05, 0.05, 0.06, 0.85)), em(0.25))
+    canvas.add_text(title, ink, scale.title)
     colors = [imgui.IM_COL32(r, g, b, 255) for r, g, b in scale.colors[::4].tolist()]
-    step = height / (len(colors) - 1)
-    for number, (under, over) in enumerate(pairwise(colors)):
-        y = bottom - number * step
-        canvas.add_rect_filled_multi_color((left, y - step), (right, y), over, over, under, under)
-    canvas.add_rect((left, top), (right, bottom), imgui.get_color_u32(theme.MUTED))
-    last = -em(9)
-    for along, text in reversed(scale.ticks):
-        if (y := bottom - along * height) - last >= em(0.85):
-            canvas.add_line((left - em(0.25), y), (left, y), ink)
-            start = left - em(0.4) - imgui.calc_text_size(text).x
-            canvas.add_text((start, y - em(0.5)), ink, text)
-            last = y
+    step = along / (len(colors) - 1)
+    for number, (first, second) in enumerate(pairwise(colors)):
+        corner = start + step * number
+        shades = (first, first, second, second) if upright else (first, second, second, first)
+        canvas.add_rect_filled_multi_color(corner, corner + step + across, *shades)
+    end = start + along
+    canvas.add_quad(start, end, end + across, start + across, imgui.get_color_u32(theme.MUTED))
+    spacing, last = em(0.85) if upright else label + em(0.2), 9.0
+    for place, text in reversed(scale.ticks):
+        if (last - place) * length >= spacing:
+            foot, size, last = start + along * place, imgui.calc_text_size(text), place
+            canvas.add_line(foot, foot - across * 0.35, ink)
+            anchor = ImVec2(1, 0.5) if upright else ImVec2(0.5, 1)
+            canvas.add_text(foot - across * 0.55 - size * anchor, ink, text)
 
 
 @lru_cache(maxsize=4)

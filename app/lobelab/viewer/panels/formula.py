@@ -10,6 +10,7 @@ from imgui_bundle import imgui
 from lobelab.analysis.formulas.declared import Formula
 from lobelab.analysis.formulas.sheet import NOTATION, Section, Sheet, formula
 from lobelab.catalog.parameters import format_value
+from lobelab.catalog.source import Source
 from lobelab.material import Material, parameters_in
 from lobelab.viewer import theme, widgets
 from lobelab.viewer.maths.colors import TERM_COLORS
@@ -18,6 +19,7 @@ from lobelab.viewer.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 _COLUMN_WIDTH = 20  # at least, in font heights
+_ONLY_MODELS = "Only a model in Lobelab's own format declares a formula; `lobelab new` starts one."
 _HOW_TO_DECLARE = (
     "This shader declares no formula. To see one here, add comments to its file such as\n"
     r"// @formula $f = \frac{\rho}{\pi}$"
@@ -47,10 +49,8 @@ class FormulaPanel(Panel):
             widgets.caution(problem)
         if self.sheet.tex:
             _in_columns(list(self._blocks(material)))
-        elif material.source.in_library or not material.source.text:
-            widgets.paragraph(f"{material.name} has no formula: its values are looked up or read.")
         else:
-            widgets.paragraph(_HOW_TO_DECLARE)
+            widgets.paragraph(_why_none(material.source))
         self.session.busy |= self.typesetter.busy
 
     def release(self) -> None:
@@ -62,7 +62,7 @@ class FormulaPanel(Panel):
             model, *terms = sections = list(group)
             yield Block(partial(_heading, model.title), 1.5, is_heading=True)
             if not model.formulas:
-                yield Block(partial(widgets.paragraph, "It declares no formula."), 1)
+                yield Block(partial(widgets.paragraph, _why_none(model.source)), 3)
             for section in sections:
                 term = section.source.name * (section is not model)
                 yield from (self._block(each, term) for each in section.formulas[:1])
@@ -115,6 +115,12 @@ class FormulaPanel(Panel):
         if imgui.button(f"{widgets.COPY}  Copy as TeX###copy"):
             imgui.set_clipboard_text("\n".join(self.sheet.tex))
             self.session.tell("Copied the formulas, one on each line.")
+
+
+def _why_none(source: Source) -> str:
+    if source.tables:
+        return "A measurement has a table, and no formula."
+    return _HOW_TO_DECLARE if source.code is None else _ONLY_MODELS
 
 
 def _heading(title: str, letter: str = "") -> None:

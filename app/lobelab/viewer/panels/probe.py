@@ -23,6 +23,7 @@ _HINT = "Point at a picture; P pins the spot."
 _MISSED = "The material is not at this spot."
 _PICTURE_FIRST_SECONDS = 0.25  # before a new program is compiled for the probe
 _SIDE_BY_SIDE = 42  # in font heights
+_THREE_COLUMNS = 19
 _ANGLES_WIDTH = 5.2
 
 
@@ -119,13 +120,14 @@ def _angles(probe: Probe) -> None:
 
 
 def _sum(probe: Probe, width: float) -> None:
-    """A grey value is written once, under green."""
-    if not imgui.begin_table("sum", 5, imgui.TableFlags_.no_pad_inner_x, (width, 0)):
+    """A grey value is written once, under green. A narrow panel stacks the three channels."""
+    columns = "RGB" if width > em(_THREE_COLUMNS) else "V"
+    if not imgui.begin_table("sum", 2 + len(columns), imgui.TableFlags_.no_pad_inner_x, (width, 0)):
         return
     fixed = imgui.TableColumnFlags_.width_fixed
     imgui.table_setup_column("sign", fixed, em(0.9))
     imgui.table_setup_column("name", imgui.TableColumnFlags_.width_stretch)
-    for channel in "RGB":
+    for channel in columns:
         imgui.table_setup_column(channel, fixed, em(4.1))
     imgui.push_style_var(imgui.StyleVar_.cell_padding, ImVec2(0, em(0.06)))
     for step in probe.steps():
@@ -137,7 +139,8 @@ def _sum(probe: Probe, width: float) -> None:
         widgets.paragraph(step.name, color)
         widgets.tooltip(step.about)
         texts = figures(step.value)
-        for column, text in enumerate(texts, 2 if len(texts) > 1 else 3):
+        cells = texts if len(columns) > 1 else ["\n".join(texts)]
+        for column, text in enumerate(cells, 2 if len(cells) == len(columns) else 3):
             imgui.table_set_column_index(column)
             widgets.line(text, color)
             widgets.tooltip("Red, green and blue." if len(texts) > 1 else "In every channel.")
