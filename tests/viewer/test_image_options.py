@@ -5,7 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from lobelab import Material
 from lobelab.formats import images
+from lobelab.render.scene import Entry, Scene, View
+from lobelab.viewer.app import Options
 from tests.render.test_projections import FILES, probe
 from tests.viewer.driver import IMPORT_PATH, drive
 
@@ -17,7 +20,6 @@ def test_the_viewer_asks_for_a_projection_and_offers_a_maps_options(process, win
 
 def choosing(hands):
     session = hands.session
-    session.set(samples=1, views=session.scene.views[:1])
     images.write_exr(Path("probe.exr"), probe(is_ball=True))
     hands.choose("Light/environment/##image", "a file...")
     hands.answer_file_chooser("probe.exr")
@@ -44,4 +46,5 @@ def choosing(hands):
 
 
 if __name__ == "__main__":
-    sys.exit(not drive(choosing))
+    scene = Scene((Entry(Material("ward")),), views=(View(),), samples=1)
+    sys.exit(not drive(choosing, Options((640, 560), remember=False), scene))
