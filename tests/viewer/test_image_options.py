@@ -8,7 +8,6 @@ import numpy as np
 from lobelab import Material
 from lobelab.formats import images
 from lobelab.render.scene import Entry, Scene, View
-from lobelab.viewer.app import Options
 from tests.render.test_projections import FILES, probe
 from tests.viewer.driver import IMPORT_PATH, drive
 
@@ -47,4 +46,4 @@ def choosing(hands):
 
 if __name__ == "__main__":
     scene = Scene((Entry(Material("ward")),), views=(View(),), samples=1)
-    sys.exit(not drive(choosing, Options((640, 560), remember=False), scene))
+    sys.exit(not drive(choosing, scene=scene))
