@@ -85,16 +85,21 @@ vec3 from_arrival(Vertex v, Arrival light) {
     return value_at(v, wi) * light.radiance_over_pdf * (abs(wi.z) * weight);
 }
 
+vec3 from_lights(Vertex v, vec2 u) {
+    vec3 sum = vec3(0.0);
+#if lights
+    for (int i = 0; i < light_count; i++) { sum += from_arrival(v, sample_light(i, v.position, u)); }
+#endif
+    return sum;
+}
+
 // The light by way of samples of its sources.
 vec3 from_sources(Vertex v, vec3 u) {
-    vec3 sum = vec3(0.0);
+    vec3 sum = from_lights(v, u.xy);
 #if environment
     for (float i = 0.0; i < ENVIRONMENT_SAMPLES; i++) {
         sum += from_arrival(v, sample_environment((i + u.z) / ENVIRONMENT_SAMPLES));
     }
-#endif
-#if lights
-    for (int i = 0; i < light_count; i++) { sum += from_arrival(v, sample_light(i, v.position, u.xy)); }
 #endif
     return sum;
 }

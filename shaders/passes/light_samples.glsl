@@ -14,22 +14,29 @@ const float ENVIRONMENT_SAMPLES = 1.0;
 const float ENVIRONMENT_SAMPLES = 4.0;
 #endif
 
-vec3 guide_at(float u) {
+int own_tile() {
     ivec2 tile = ivec2(gl_FragCoord.xy / float(tile_size));
-    float row = (float(tile.y * tiles_across + tile.x) + 0.5) / float(textureSize(guide, 0).y);
-    return textureLod(guide, vec2(u, row), 0.0).xyz;
+    return tile.y * tiles_across + tile.x;
 }
+
+float guide_row(int tile) { return (float(tile) + 0.5) / float(textureSize(guide, 0).y); }
+
+vec3 guide_at(int tile, float u) { return textureLod(guide, vec2(u, guide_row(tile)), 0.0).xyz; }
 
 // About how densely a vertex's samples lie, all together, at a direction with this density and rank
 // in the table. It only weighs the strategies against each other, so its error adds no bias.
-float environment_pdf(float density, float rank) {
-    return ENVIRONMENT_SAMPLES * density * guide_at(rank).z;
+float environment_pdf(int tile, float density, float rank) {
+    return ENVIRONMENT_SAMPLES * density * guide_at(tile, rank).z;
 }
 
+float environment_pdf(float density, float rank) { return environment_pdf(own_tile(), density, rank); }
+
 // One of a vertex's samples, with its share of the light.
-Arrival sample_environment(float u) {
-    vec2 range = guide_at(u).xy;
+Arrival sample_environment(int tile, float u) {
+    vec2 range = guide_at(tile, u).xy;
     Entry entry = table_entry(range.x + fract(u * clusters()) * range.y);
     vec3 light = entry.radiance_over_pdf * (range.y / ENVIRONMENT_SAMPLES);
-    return Arrival(entry.direction, light, environment_pdf(entry.density, entry.rank));
+    return Arrival(entry.direction, light, environment_pdf(tile, entry.density, entry.rank));
 }
+
+Arrival sample_environment(float u) { return sample_environment(own_tile(), u); }

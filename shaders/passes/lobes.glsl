@@ -3,12 +3,13 @@
 #include "passes/direct.glsl"
 #include "passes/stream.glsl"
 
+vec3 from_drawn(Vertex v, brdf_Sample drawn) {
+    if (!escapes(drawn.wi) || drawn.weight == vec3(0.0)) { return vec3(0.0); }
+    return drawn.weight * from_direction(v, drawn.wi, drawn.pdf);
+}
+
 vec3 smooth_light(Vertex v, brdf_Sample drawn, Stream stream, int vertex) {
-    vec3 sum = from_sources(v, light_numbers_for(stream, vertex));
-    if (escapes(drawn.wi) && drawn.weight != vec3(0.0)) {
-        sum += drawn.weight * from_direction(v, drawn.wi, drawn.pdf);
-    }
-    return sum;
+    return from_sources(v, light_numbers_for(stream, vertex)) + from_drawn(v, drawn);
 }
 
 // Where a path goes on inside the object: one of the lobes that point there, by what it would carry.

@@ -6,6 +6,8 @@
 // @param switch staged = false: Light bounces between surfaces: there is a ground, or it is the ball.
 // @param switch ground = false
 // @param switch environment = false
+// @param switch tile_lights = false: Each tile has environment samples of its own.
+// @param switch shared_suffixes = false: Pixels share the paths that stay inside rough glass.
 // @param switch lights = true
 // @param switch sized_lights = true
 // @param switch dirac = false
@@ -38,10 +40,14 @@ vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
 
 #if staged
 #include "passes/stage/paths.glsl"
+#elif shared_suffixes
+#include "passes/suffixes/samples.glsl"
 #elif transport == interior
 #include "passes/interior.glsl"
 #elif transport == subsurface
 #include "passes/walks.glsl"
+#elif tile_lights
+#include "passes/tile_lights/samples.glsl"
 #else
 Tally sampled(int count, uvec4 key) {
     Tally tally = Tally(vec4(0.0), 0);

@@ -23,10 +23,13 @@ from lobelab.render.program_choices import (
     may_take_long,
     pass_choices,
     samples_in_a_draw,
+    sharing_choices,
 )
 from lobelab.render.scene import Display, Environment, Shot
 from lobelab.render.sequences import pixel_offsets
 from lobelab.render.stage import stage_uniforms
+from lobelab.render.suffixes import Suffixes, is_rough_enough
+from lobelab.render.tile_lights import TileLights
 from lobelab.render.tiles import Tiles
 from lobelab.render.wavelengths import spectrum
 from lobelab.values import Floats
@@ -112,16 +115,30 @@ class Film:
         self._integrator = integrator = Integrator(device, shot, draft_of or size, tailored)
         self._fixed: dict[str, Any] = {"resolution": size, "branches": 1 if draft_of else 4}
         self._fixed["interleaved"] = total if draft_of and total else 0
+        self._shared: TileLights | Suffixes | None = None
+        if tailored and total:
+            integrator.choices |= sharing_choices(shot, integrator.choices, size, total)
+            if integrator.choices["shared_suffixes"]:
+                is_rough = is_rough_enough(device, size, integrator.program, self._uniforms(0))
+                integrator.choices["shared_suffixes"] = is_rough
         self.batch = samples_in_a_draw(shot, integrator.choices)
         self._tiles = Tiles(device, size, may_take_long(shot, integrator.choices))
 
         integrator.program("preview")  # so that whatever can fail does so before there is a picture
         uniforms = self._uniforms(0)
         with ExitStack() as stack:
-            if shot.environment and integrator.choices["environment"]:
+            if total and integrator.choices.get("tile_lights"):
+                self._shared = TileLights(device, size, total, integrator.program, uniforms)
+                self.batch = samples_in_a_draw(shot, integrator.choices, self._shared.most_samples)
+            elif shot.environment and integrator.choices["environment"]:
                 guide = self._guide(shot.environment, draft_of is not None, uniforms)
                 stack.callback(guide.release)
                 self._fixed |= guide.uniforms
+            if total and integrator.choices.get("shared_suffixes"):
+                self._shared = Suffixes(device, size, total, integrator.program)
+            if self._shared:
+                stack.callback(self._shared.release)
+                self._fixed |= self._shared.uniforms
             if integrator.mesh:
                 self._surface = stack.enter_context(Target(device, size, layers=3, depth=True))
             self.target = stack.enter_context(Target(device, size))
@@ -164,11 +181,15 @@ class Film:
 
     def _uniforms(self, first: int) -> dict[str, Any]:
         turn = first // min(max(_SAMPLES_PER_TABLE // math.prod(self.size), BATCH), 128)
-        return self._integrator.uniforms(turn) | self._fixed
+        uniforms = self._integrator.uniforms(turn) | self._fixed
+        if self._shared:
+            self._shared.refresh(turn, uniforms)
+        return uniforms
 
     def _draw(self, first: int, count: int, rows: range) -> None:
         context, integrator = self._device.context, self._integrator
-        jitter = pixel_offsets(first, count, self._total, self.shot.seed)
+        lattice = isinstance(self._shared, TileLights)
+        jitter = pixel_offsets(first, count, self._total, self.shot.seed, lattice)
         uniforms = self._uniforms(first) | {
             "first_sample": first,
             "sample_count": count,

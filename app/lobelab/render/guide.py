@@ -6,6 +6,7 @@ its lobe. The guide only changes how often each is drawn, so it adds no bias.
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from lobelab.gpu.programs import Program
 from lobelab.gpu.target import Target, texture_from
 from lobelab.render.importance import CLUSTERS
 from lobelab.values import Floats
+
+ENVIRONMENT_SAMPLES = 4  # at a vertex, at most; see passes/light_samples.glsl
 
 _TILES = 20  # along the longer side, at most
 _SMALLEST_TILE = 4
@@ -26,36 +29,64 @@ _EVEN_SHARE = 0.2
 _MOST_GAIN = 12
 
 
-class Guide:
-    """`worth` has a row for each square tile of a picture, and a column for each cluster."""
+@dataclass(frozen=True)
+class Tiling:
+    """Square tiles over a picture, numbered row by row."""
 
-    def __init__(self, device: Device, worth: Floats, tile_size: int, tiles_across: int) -> None:
-        self._texture = texture_from(device, _table(worth))
-        self.uniforms = {
-            "guide": self._texture,
-            "tile_size": tile_size,
-            "tiles_across": tiles_across,
-        }
+    side: int
+    across: int
+    count: int
+
+    @staticmethod
+    def of(size: tuple[int, int], multiple: int = 1) -> "Tiling":
+        side = multiple * math.ceil(max(max(size) / _TILES, _SMALLEST_TILE) / multiple)
+        across, down = (math.ceil(pixels / side) for pixels in size)
+        return Tiling(side, across, across * down)
+
+    @property
+    def uniforms(self) -> dict[str, Any]:
+        return {"tile_size": self.side, "tiles_across": self.across}
+
+
+class Guide:
+    """`worth` has a row for each tile, and a column for each cluster.
+
+    `counts` is how many environment samples each tile's are worth at a vertex, if not their usual number.
+    """
+
+    def __init__(
+        self, device: Device, worth: Floats, tiling: Tiling, counts: Floats | None = None
+    ) -> None:
+        table = _table(worth)
+        if counts is not None:
+            table[..., 2] *= counts[:, None] / ENVIRONMENT_SAMPLES
+        self._texture = texture_from(device, table)
+        self.uniforms = {"guide": self._texture} | tiling.uniforms
 
     def release(self) -> None:
         self._texture.release()
 
 
+def probed_worth(
+    device: Device, tiling: Tiling, probe: Program, uniforms: Mapping[str, Any]
+) -> Floats:
+    """By what each tile's surface reflects. `probe` is passes/guide.glsl."""
+    with Target(device, (CLUSTERS // 4, tiling.count)) as target:
+        probe.draw(target.framebuffer, {**uniforms, **tiling.uniforms})
+        return np.sqrt(target.read().reshape(-1, CLUSTERS))
+
+
 def probed_guide(
     device: Device, size: tuple[int, int], probe: Program, uniforms: Mapping[str, Any]
 ) -> Guide:
-    """By what each tile's surface reflects. `probe` is passes/guide.glsl."""
-    tile = max(math.ceil(max(size) / _TILES), _SMALLEST_TILE)
-    across, down = (math.ceil(side / tile) for side in size)
-    with Target(device, (CLUSTERS // 4, across * down)) as target:
-        probe.draw(target.framebuffer, {**uniforms, "tile_size": tile, "tiles_across": across})
-        return Guide(device, np.sqrt(target.read().reshape(-1, CLUSTERS)), tile, across)
+    tiling = Tiling.of(size)
+    return Guide(device, probed_worth(device, tiling, probe, uniforms), tiling)
 
 
 def plain_guide(device: Device, size: tuple[int, int], worth: Floats | None = None) -> Guide:
     """The same for the whole picture; by default, every cluster is as likely."""
     row = np.zeros(CLUSTERS, np.float32) if worth is None else worth
-    return Guide(device, row[None], max(size), 1)
+    return Guide(device, row[None], Tiling(max(size), 1, 1))
 
 
 def _table(worth: Floats) -> Floats:

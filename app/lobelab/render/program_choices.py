@@ -5,19 +5,21 @@ compiles once in any case, so it gets one tailored to its values: llvmpipe runs 
 branch, and saves time only on code that is not there.
 """
 
+import math
 from pathlib import Path
 from typing import Any
 
 from lobelab.gpu import batch
 from lobelab.gpu.loops import has_users_loops
 from lobelab.material import Material
+from lobelab.render.guide import ENVIRONMENT_SAMPLES
 from lobelab.render.interiors import Interiors, has_medium, interiors_of
 from lobelab.render.scene import Shot
 
 BATCH = 16  # MOST_SAMPLES in passes/stream.glsl
 _BATCH_OF_LONG_PATHS = 2  # between opaque parts, each branch of a path may take all its 128 bounces
-_ENVIRONMENT_SAMPLES = 4  # at most; see passes/light_samples.glsl
 _VERTICES_ON_STAGE = 8  # on the material, in a path that is longer than most
+_FEWEST_SHARING_PIXELS = 256 * 256
 
 # Evaluations of a model in one draw call. Of llvmpipe's 65,535 turns, these leave each over 500, or
 # over the 2,000 that the docs promise a user's shader.
@@ -66,15 +68,35 @@ def pass_choices(shot: Shot, interiors: Interiors, tailored: bool) -> dict[str, 
     }
 
 
-def samples_in_a_draw(shot: Shot, choices: dict[str, Any]) -> int:
+def sharing_choices(
+    shot: Shot, choices: dict[str, Any], size: tuple[int, int], samples: int
+) -> dict[str, bool]:
+    """What the pixels of a tailored picture share, if it is large enough to repay the further passes."""
+    large = math.prod(size) >= _FEWEST_SHARING_PIXELS and samples > 1
+    simple = not (choices["media"] or choices["staged"] or has_long_loops(shot.material))
+    # A suffix is joined to a pixel by `eval` alone, in one medium, at no particular wavelength.
+    joinable = not any(
+        choices[name]
+        for name in ("dirac", "dispersive", "bumped", "several_interiors", "two_sided")
+    )
+    lit = choices["environment"] and choices["shape"] != "mesh"
+    return {
+        "tile_lights": large and simple and lit and choices["transport"] == "surface",
+        "shared_suffixes": large and simple and joinable and choices["transport"] == "interior",
+    }
+
+
+def samples_in_a_draw(
+    shot: Shot, choices: dict[str, Any], of_environment: int = ENVIRONMENT_SAMPLES
+) -> int:
     """Few enough that llvmpipe cuts no loop short, and a power of two."""
     material = shot.material
     # Only passes/walks.glsl shares the loops' turns among several walks, and it leaves the model few.
-    lone_walk = choices.get("staged") or material.children or has_long_loops(material)
+    lone_walk = choices["staged"] or material.children or has_long_loops(material)
     walks = choices["transport"] == "subsurface"
     if (walks and lone_walk) or choices["media"] or choices["shape"] == "mesh":
         return 1
-    directions = 1 + len(shot.lights) + (_ENVIRONMENT_SAMPLES if choices["environment"] else 0)
+    directions = 1 + len(shot.lights) + (of_environment if choices["environment"] else 0)
     calls = _CALLS_WITH_LONG_LOOPS if has_long_loops(material) else _CALLS
     directions *= _VERTICES_ON_STAGE if shot.is_staged and has_long_loops(material) else 1
     affordable = max(calls // (directions * _models_in(material)), 1)
