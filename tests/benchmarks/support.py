@@ -4,6 +4,7 @@ import ctypes.util
 import os
 import time
 from pathlib import Path
+from typing import Any, NamedTuple
 
 # On a busy machine, processor time is the fairer measure: LOBELAB_BENCH_CLOCK=cpu.
 clock = time.process_time if os.environ.get("LOBELAB_BENCH_CLOCK") == "cpu" else time.perf_counter
@@ -13,6 +14,18 @@ def timed(function):
     start = clock()
     result = function()
     return clock() - start, result
+
+
+class Run(NamedTuple):
+    time: float
+    variance: Any
+    mean: Any
+
+
+def measured(render):
+    """The faster time, the variance and the mean of two renders with different seeds."""
+    (first_time, first), (second_time, second) = timed(lambda: render(1)), timed(lambda: render(2))
+    return Run(min(first_time, second_time), (first - second) ** 2 / 2, (first + second) / 2)
 
 
 def best_time(function, repeats=5):
