@@ -73,7 +73,7 @@ def probed_worth(
     """By what each tile's surface reflects. `probe` is passes/guide.glsl."""
     with Target(device, (CLUSTERS // 4, tiling.count)) as target:
         probe.draw(target.framebuffer, {**uniforms, **tiling.uniforms})
-        return np.sqrt(target.read().reshape(-1, CLUSTERS))
+        return np.asarray(np.sqrt(target.read().reshape(-1, CLUSTERS)))
 
 
 def probed_guide(
