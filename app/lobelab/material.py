@@ -60,7 +60,7 @@ class Material:
         maps = checked_maps(params.pop("maps")) if isinstance(params.get("maps"), Mapping) else {}
         reasons: dict[str, LobelabError] = {}
         if isinstance(source, Material):
-            recipe = Recipe(source.source, source.name, spent=source._spent)
+            recipe = Recipe(source.source, source.name, spent=source._spent, mesh=source.mesh)
             values, kept, own_maps = source.params, source._kept, source._maps
         else:
             recipe = source if isinstance(source, Recipe) else open_recipe(source, params)
@@ -71,6 +71,7 @@ class Material:
         self._kept: dict[str, Any] = {k: v for k, v in kept.items() if k.lower() not in changed}
         self._maps: dict[str, Map] = dict(own_maps)  # less those that its parts hold
         self._name: str = recipe.name
+        self._mesh = recipe.mesh
         self._spent: Mapping[str, str] = recipe.spent
         self._values = _checked(recipe.source, values, recipe.unspent(params)) if params else values
         self._source = read_as_told(recipe.source, self._values)
@@ -113,6 +114,11 @@ class Material:
     def origin(self) -> PathLike:
         """What opens its file again: the `Shader` with its options, or else the path."""
         return self._source.shader or self._source.path
+
+    @property
+    def mesh(self) -> Path | None:
+        """The mesh that its file came with, on which it is shown unless a shape is given."""
+        return self._mesh
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -474,7 +480,11 @@ def _checked(source: Source, values: dict[str, Any], given: Mapping[str, Any]) -
         name, _, inner = key.partition(".")
         parameter = library.find_parameter(source, name)
         if parameter.kind == "material":
-            child = values[parameter.name].replace(**{inner: value}) if inner else Material(value)
+            child = (
+                values[parameter.name].replace(**{inner: value})
+                if inner
+                else _part(value, name, given)
+            )
             if parameter.name in values and not (inner or isinstance(value, Material | Recipe)):
                 child = child.with_maps_of(values[parameter.name])  # as for another preset
             check_nesting(1 + _depth(child))
@@ -491,6 +501,14 @@ def _checked(source: Source, values: dict[str, Any], given: Mapping[str, Any]) -
         for name, value in values.items()
         if name in active or value != library.find_parameter(source, name).default
     }
+
+
+def _part(source: Any, slot: str, given: Mapping[str, Any]) -> Material:
+    """Its file is read with the options among the values inside it, such as `a.material`."""
+    if isinstance(source, Material | Recipe):
+        return Material(source)
+    inside = {k.partition(".")[2]: v for k, v in given.items() if k.startswith(f"{slot}.")}
+    return Material(open_recipe(source, inside))
 
 
 def _depth(material: Material) -> int:

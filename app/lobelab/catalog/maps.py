@@ -7,15 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from lobelab import values
+from lobelab.catalog.parameters import format_value
 from lobelab.errors import LobelabError, brief, unknown
 from lobelab.formats import documents
 from lobelab.formats.files import as_path, is_file, relative_to_file, resolved
+from lobelab.formats.rasters.color import COLOR_SPACES
 
 # What a map can drive besides a parameter. A surface has one shading frame, even under a mix.
 FRAME_MAPS = ("normal", "rotation")
 
 CONVENTIONS = ("opengl", "directx")  # of a normal map: green is up, or down
-COLOR_SPACES = ("srgb", "linear")
+
+# OpenGL 3.3 promises 16 textures; the environment and a mesh take 7, and a measurement some more.
+MAX_MAPS = 6
 
 FORMAT_1_KEYS = ("file", "repeat", "range")
 
@@ -39,7 +43,10 @@ class Map:
     strength: scales a normal map's slopes.
     convention: "opengl" if a normal map's green points up, or "directx" if down.
     layer: of an EXR, or a TIFF's page.
-    color_space: "srgb" or "linear", in place of what the file says or its kind implies.
+    color_space: "srgb", "linear", "acescg" and so on, in place of what the file says or implies.
+    tint: multiplies red, green and blue, after `range`.
+    transform: (a, b, c, d, e, f) reads the image at (a x + b y + c, d x + e y + f), before `repeat`.
+        x is u, and y runs down from the top of the image, as in glTF.
     """
 
     file: Path
@@ -50,6 +57,8 @@ class Map:
     convention: str | None = None
     layer: str | None = None
     color_space: str | None = None
+    tint: tuple[float, ...] = (1.0, 1.0, 1.0)
+    transform: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0)
 
     def __post_init__(self) -> None:
         checked = {
@@ -57,6 +66,8 @@ class Map:
             "repeat": values.number("a map's repeat", self.repeat, 0.001, 1000),
             "range": values.numbers("a map's range", self.range, [2]),
             "strength": values.number("a map's strength", self.strength, 0, 100),
+            "tint": values.numbers("a map's tint", self.tint, [3], -1e6, 1e6),
+            "transform": values.numbers("a map's transform", self.transform, [6], -1e6, 1e6),
         }
         if self.channel is not None:
             checked["channel"] = channel = str(self.channel).strip().lower()
@@ -72,6 +83,22 @@ class Map:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
+    def placement(self, v_is_up: bool, image_is_up: bool) -> tuple[float, ...]:
+        """`transform` and `repeat` as one, from a mesh's uv to a texture's, either way up."""
+        a, b, c, d, e, f = (self.repeat * number for number in self.transform)
+        if v_is_up:
+            b, c, e, f = -b, c + b, -e, f + e
+        if image_is_up:
+            d, e, f = -d, -e, 1 - f
+        return tuple(number + 0.0 for number in (a, b, c, d, e, f))  # without negative zeros
+
+
+def map_text(image: Map, beside: Path) -> str:
+    """As `parse_map` takes it, from the folder of another file."""
+    given = ((k, v) for k, v in vars(image).items() if k != "file" and v != getattr(Map, k))
+    options = ",".join(f"{name}={format_value(value)}" for name, value in given)
+    return relative_to_file(image.file, beside) + f":{options}" * bool(options)
+
 
 def parse_map(text: str) -> Map:
     """From `FILE` or `FILE:OPTION,...`, like `orm.png:g` or `dents.png:directx,strength=0.5`."""
@@ -80,7 +107,9 @@ def parse_map(text: str) -> Map:
         return Map(as_path(text))
     options: dict[str, Any] = {}
     names = [field.name for field in fields(Map)[1:]]
-    for option in re.split(r",(?![-+.\d\s]+(?:,|$))", parts[2]):  # not the comma of range=0,1
+    for option in re.split(
+        r",(?![-+.\d\s]+(?:e[-+]?\d+)?(?:,|$))", parts[2]
+    ):  # not the comma of range=0,1
         name, equals, value = (word.strip() for word in option.partition("="))
         name = name.lower()
         if not equals:

@@ -1,10 +1,11 @@
 """What a name or a file says that a material is. `Material` checks the values and builds it."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lobelab.catalog import library
 from lobelab.catalog.maps import Map
@@ -12,12 +13,17 @@ from lobelab.catalog.measured import Measurement, given_options, read_measuremen
 from lobelab.catalog.presets import all_presets, find_preset
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.source import Source, is_in_library, read_source
+from lobelab.catalog.stored import read_stored
 from lobelab.compiler.collector import collector_paused
-from lobelab.errors import LobelabError, brief, unknown
+from lobelab.errors import LobelabError, RepairWarning, brief, unknown
+from lobelab.formats import documents
 from lobelab.formats.files import as_path, is_file
 from lobelab.formats.indices import Indices, model_and_values
 from lobelab.formats.indices_database import PREFIX, is_database_name, lookup
 from lobelab.formats.registry import expect, kind_of
+
+if TYPE_CHECKING:
+    from lobelab.formats.materials.stored import StoredMaterial
 
 MAX_NESTING = 4
 
@@ -27,12 +33,13 @@ class Recipe:
     source: Source
     name: str
     values: Mapping[str, Any] = field(default_factory=dict)  # a part of a mix may be a Recipe
-    spent: Mapping[str, str] = field(default_factory=dict)  # what optical constants were read with
+    spent: Mapping[str, str] = field(default_factory=dict)  # the options that a file was read with
     is_new_file: bool = False  # so it may prove to be no model
     saved_in: Path | None = None  # the file to blame for a wrong value
     maps: Mapping[str, Map] = field(default_factory=dict)  # by full name, like "a.roughness"
     unused_maps: Mapping[str, Map] = field(default_factory=dict)  # for what the model lacks
     is_saved: bool = False  # so the shader may have changed since the values were written
+    mesh: Path | None = None  # that an artist's material was made for
 
     def unspent(self, params: Mapping[str, Any]) -> dict[str, Any]:
         """The parameters, less the reader's options that have had their effect."""
@@ -56,6 +63,8 @@ def recipe_of(source: object, settings: Mapping[str, Any]) -> Recipe:
     path = as_path(source)
     shader = source if isinstance(source, Shader) else Shader(path)
     is_shader = is_in_library(shader.path) or (shader.has_options and _may_be_shader(path))
+    if not is_shader and (stored := read_stored(path, settings)):
+        return _recipe_of_stored(path, stored)
     data = None if is_shader else read_measurement(path, settings)
     if isinstance(data, Indices):
         given = {"wavelengths": "auto"} | given_options(settings)
@@ -69,6 +78,18 @@ def recipe_of_indices(indices: Indices) -> Recipe:
     in_database = indices.name.startswith(PREFIX)
     name = indices.name.partition("/")[2] if in_database else Path(indices.name).stem
     return Recipe(library.library_source(f"models/{model}"), name, values)
+
+
+def _recipe_of_stored(path: Path, stored: "StoredMaterial") -> Recipe:
+    for warning in stored.warnings:
+        warnings.warn(f"{path.name}: {warning}", RepairWarning, stacklevel=2)
+    with documents.blaming(path):
+        maps = {name: Map(**arguments) for name, arguments in stored.maps.items()}
+    source = library.library_source(f"models/{stored.model}")
+    spent = {"material": stored.name.strip().lower()}
+    return Recipe(
+        source, stored.name, stored.values, spent, saved_in=path, maps=maps, mesh=stored.mesh
+    )
 
 
 def is_named(source: object) -> bool:

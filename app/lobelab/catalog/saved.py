@@ -102,15 +102,17 @@ def recipe_from_table(table: Any, folder: Path, tolerated: Faults = (), depth: i
     params: dict[str, Any] = {}
     for name, value in base.unspent(given).items():
         params |= _dotted(name, value) if name.lower() in slots else {name: value}
-    for name, value in params.items():
-        if name.lower() in slots or ("." in name and _is_part(value)):
+    for name, value in list(params.items()):
+        if name in params and (name.lower() in slots or ("." in name and _is_part(value))):
             part = value if isinstance(value, dict) else {"model": value}
+            if (option := f"{name}.material") in params and not isinstance(value, dict):
+                part["params"] = {"material": params.pop(option)}
             params[name] = recipe_from_table(part, folder, tolerated, depth + 1)
     return replace(
         base,
         name=str(table.get("name", base.name)),
         values={**base.values, **params},
-        maps=maps_from_table("maps", table.get("maps", {}), folder),
+        maps={**base.maps, **maps_from_table("maps", table.get("maps", {}), folder)},
         unused_maps=maps_from_table("unused_maps", table.get("unused_maps", {}), folder),
         is_saved=True,
     )

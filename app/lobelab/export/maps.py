@@ -56,6 +56,12 @@ def _block(sampler: Sampler, v_is_up: bool) -> Iterator[str]:
     at = "uv" if image.repeat == 1 else f"uv * {float_text(image.repeat)}"
     if v_is_up and image.repeat % 1:  # repeats count from the top of the image
         at += f" + vec2(0.0, {float_text(1 - image.repeat)})"
+    if image.transform != Map.transform:
+        a, b, c, d, e, f = map(float_text, image.placement(v_is_up, v_is_up))
+        at = f"vec2(dot(uv, vec2({a}, {b})) + {c}, dot(uv, vec2({d}, {e})) + {f})"
+    if image.color_space not in (None, "srgb", "linear"):
+        problem = f"an exported shader reads sRGB or linear images, and {image.file.name} is"
+        raise LobelabError(f"{problem} {image.color_space}; convert it, or leave that map out")
     lines = [f"vec4 texel = texture({sampler.name}, {at});"]
     is_color = field is not None and field.parameter.kind == "color"
     is_encoded = is_color and image.file.suffix.lower() not in _LINEAR_FILES
@@ -103,4 +109,8 @@ def _value(sampler: Sampler, width: int) -> str:
         raise LobelabError(f"{problem}; it takes {width}")
     low, high = image.range
     scaled = f"{float_text(high - low)} * " * (high - low != 1) + f"texel.{channel}"
-    return f"{float_text(low)} + " * bool(low) + scaled
+    value = f"{float_text(low)} + " * bool(low) + scaled
+    if image.tint == Map.tint:
+        return value
+    tint = ", ".join(map(float_text, image.tint[:width]))
+    return f"{f'vec{width}({tint})' if width > 1 else tint} * ({value})"

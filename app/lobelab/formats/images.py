@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 from lobelab.errors import LobelabError
 from lobelab.formats import registry
 from lobelab.formats.files import check_readable, check_writable, write_atomic
-from lobelab.formats.rasters.color import LINEAR, SRGB
+from lobelab.formats.rasters.color import COLOR_SPACES as COLOR_SPACES
 from lobelab.formats.rasters.color import srgb_to_linear as srgb_to_linear
 from lobelab.formats.rasters.raster import MAX_FILE_BYTES, ImageOptionError, Raster, check_size
 from lobelab.formats.sniffing import Contents
 from lobelab.values import Floats
 
 SUFFIXES = (".png", ".exr")
-COLOR_SPACES = {"srgb": SRGB, "linear": LINEAR}
 
 
 def linear_to_srgb(linear: Floats) -> Floats:
@@ -40,7 +39,7 @@ def linear_pixels(path: Path, raster: Raster, color_space: str | None = None) ->
     space = COLOR_SPACES[color_space] if color_space else raster.color_space
     if not space.is_known:
         problem = f"has {space.name}, so its colours are in doubt"
-        raise ImageOptionError(path, problem, "color_space", list(COLOR_SPACES))
+        raise ImageOptionError(path, problem, "color_space", ["srgb", "linear"])
     return space.to_linear(raster.pixels)
 
 

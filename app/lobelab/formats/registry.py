@@ -13,7 +13,8 @@ from lobelab.formats.languages import LANGUAGES
 from lobelab.formats.sniffing import Contents, Recogniser, by_suffix, in_start, magic
 
 # "data" is a measurement or optical constants. An "environment" is an image that can hold radiance.
-Kind = Literal["data", "shader", "saved", "environment", "image", "mesh", "foreign"]
+# A "material" is an artist's file, whose values go to one of the library's models.
+Kind = Literal["data", "shader", "saved", "material", "environment", "image", "mesh", "foreign"]
 
 Facts = Mapping[str, str]  # how a file was read, by topic: columns, units, colour space...
 
@@ -27,6 +28,7 @@ class Format:
     reader: str = ""  # (contents, options) -> Measured, Indices, Raster or Triangles
     describer: str = ""  # of an image or a mesh: (path, options) -> Facts
     advice: str = ""  # what to do with a foreign file, or how a file of this suffix should look
+    material_reader: str = ""  # (path, a name or None) -> StoredMaterial; a mesh may have one too
 
     def matches(self, file: Contents) -> bool:
         test = _imported(self.recognises) if isinstance(self.recognises, str) else self.recognises
@@ -34,6 +36,9 @@ class Format:
 
     def read(self, file: Contents, options: Mapping[str, str]) -> Any:
         return _imported(self.reader)(file, options)
+
+    def read_material(self, path: Path, name: str | None) -> Any:
+        return _imported(self.material_reader)(path, name)
 
     def describe(self, path: Path, options: Mapping[str, str]) -> Facts:
         facts: Facts = _imported(self.describer)(path, options)
@@ -57,6 +62,10 @@ def _image(
 
 def _mesh(name: str, suffixes: str, recognises: Recogniser | str, reader: str) -> Format:
     return Format(name, "mesh", suffixes, recognises, reader, "meshes.describe")
+
+
+def _material(name: str, suffixes: str, recognises: Recogniser, reader: str) -> Format:
+    return Format(name, "material", suffixes, recognises, material_reader=f"materials.{reader}")
 
 
 def _is_gltf(file: Contents) -> object:
@@ -307,6 +316,15 @@ def kind_of(path: Path) -> Kind | None:
     except LobelabError:
         pass
     return next((each.kind for each in _with_suffix(path.suffix.lower())), None)
+
+
+def material_format(path: Path) -> Format | None:
+    """The format of a file that may hold artists' materials; None for any other."""
+    try:
+        found = format_of(Contents(path)) if is_file(path) else None
+    except LobelabError:  # whoever opens it will say why
+        return None
+    return found if found and found.material_reader else None
 
 
 def suffixes_of(*kinds: Kind) -> tuple[str, ...]:

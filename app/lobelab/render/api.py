@@ -38,7 +38,7 @@ Progress = Callable[[float], None]
 def render(
     material: Material | PathLike,
     /,
-    shape: str | Path = "sphere",
+    shape: str | Path | None = None,
     size: tuple[int, int] | int = (512, 512),
     light: tuple[float, float] | Light | Sequence[Light] | None = (40, 35),
     view: tuple[float, float] | None = None,
@@ -57,7 +57,9 @@ def render(
 ) -> Floats:
     """A linear picture, (height, width, 3), with row 0 at the top.
 
-    shape: "sphere", "plane", "slab", "ball" (a shader ball) or a mesh file. size: (width, height).
+    shape: "sphere", "plane", "slab", "ball" (a shader ball) or a mesh file. By default the mesh
+        that the material's file came with, or else a sphere.
+    size: (width, height).
     light: (azimuth, elevation) in degrees, a `Light`, several, or None.
     view: (azimuth, elevation); by default (0, 0), (0, 16) for the ball, and towards the light for a
         plane or a slab.
@@ -87,7 +89,7 @@ def render(
 
 def shot_of(
     material: Material | PathLike,
-    shape: str | Path = "sphere",
+    shape: str | Path | None = None,
     light: Any = (40, 35),
     view: Any = None,
     projection: str = "perspective",
@@ -104,6 +106,7 @@ def shot_of(
     material, lights = as_material(material), _lights(light)
     if maps:
         material = material.replace(maps=checked_maps(maps))
+    shape = (material.mesh or "sphere") if shape is None else shape
     camera = replace(View.of(shape, lights), projection=projection, zoom=zoom, thickness=thickness)
     if view is not None:
         azimuth, elevation = values.numbers("view", view, [2])

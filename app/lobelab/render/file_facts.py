@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from lobelab.catalog.maps import Map, map_text
 from lobelab.catalog.measured import read_measurement
 from lobelab.catalog.recipe import is_named
+from lobelab.catalog.stored import read_stored
+from lobelab.errors import OptionError
 from lobelab.formats import registry
 from lobelab.formats.files import PathLike, as_path, is_file, read_text
 from lobelab.formats.languages import language_of
@@ -28,10 +31,27 @@ def file_facts(source: PathLike, found: Format, settings: Mapping[str, str]) -> 
         return found.describe(path, settings)
     if found.kind == "shader":
         return {"language": language_of(path, read_text(path)).name}
+    if found.kind == "material":
+        return material_facts(path, settings)
     if found.kind == "saved":
         return _saved_facts(path)
     data = read_measurement(path, settings)
     return getattr(data, "facts", {})
+
+
+def material_facts(path: Path, settings: Mapping[str, str]) -> Facts:
+    """Of an artist's file. They have no topic `model` until one of several materials is named."""
+    try:
+        stored = read_stored(path, settings)
+    except OptionError as error:
+        return {"materials": ", ".join(error.choices), "choose one": "with --set material=NAME"}
+    if stored is None:
+        return {}
+    facts = {"materials": ", ".join(stored.names)} if len(stored.names) > 1 else {}
+    facts |= {"material": stored.name, "model": stored.model, **stored.facts}
+    for name, image in stored.maps.items():
+        facts[f"map of {name}"] = map_text(Map(**image), path)
+    return facts | ({"mesh": stored.mesh.name} if stored.mesh else {})
 
 
 def _saved_facts(path: Path) -> Facts:

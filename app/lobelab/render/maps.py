@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from lobelab.catalog.maps import FRAME_MAPS, green_points_down
+from lobelab.catalog.maps import FRAME_MAPS, MAX_MAPS, green_points_down
 from lobelab.catalog.parameters import Parameter
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats.files import stamp
@@ -18,9 +18,6 @@ from lobelab.values import Floats
 if TYPE_CHECKING:
     import moderngl
 
-# OpenGL 3.3 promises 16 textures; the environment and a mesh take 7, and a measurement some more.
-MAX_MAPS = 6
-
 
 def map_code(shot: Shot, assignments: Sequence[str] = ()) -> str:
     """The functions that passes/vertex.glsl calls. Only the maps' names change them.
@@ -32,9 +29,10 @@ def map_code(shot: Shot, assignments: Sequence[str] = ()) -> str:
     lines, assignments = [], list(assignments)
     normal, rotation = "vec3(0.0, 0.0, 1.0)", "0.0"
     for index, name in enumerate(shot.maps):
-        lines.append(f"uniform sampler2D map{index}; uniform vec3 map{index}_scale;")
-        texel = f"textureLod(map{index}, vec2(uv.x, 1.0 - uv.y) * map{index}_scale.z, 0.0).rgb"
-        value = f"(map{index}_scale.x + map{index}_scale.y * {texel})"
+        lines.append(f"uniform sampler2D map{index}; uniform vec3 map{index}_low, map{index}_span;")
+        lines.append(f"uniform vec3 map{index}_x, map{index}_y;")
+        at = f"vec2(dot(map{index}_x, vec3(uv, 1.0)), dot(map{index}_y, vec3(uv, 1.0)))"
+        value = f"(map{index}_low + map{index}_span * textureLod(map{index}, {at}, 0.0).rgb)"
         if parameter := mapped_parameter(shot.material, name):
             channels = f"{value}.{'rgb'[: parameter.width]}"
             low, high = parameter.limits
@@ -60,7 +58,14 @@ def map_uniforms(device: Device, shot: Shot) -> dict[str, Any]:
     for index, (name, image) in enumerate(shot.maps.items()):
         texture = map_texture(device, shot.material, name)
         low, high = image.range
-        uniforms |= {f"map{index}": texture, f"map{index}_scale": (low, high - low, image.repeat)}
+        placement = image.placement(v_is_up=True, image_is_up=False)
+        uniforms |= {
+            f"map{index}": texture,
+            f"map{index}_low": tuple(low * tint for tint in image.tint),
+            f"map{index}_span": tuple((high - low) * tint for tint in image.tint),
+            f"map{index}_x": placement[:3],
+            f"map{index}_y": placement[3:],
+        }
         if name == "normal":
             upwards = -1 if green_points_down(image) else 1
             uniforms["normal_strength"] = (image.strength, upwards * image.strength)

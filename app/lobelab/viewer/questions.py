@@ -11,9 +11,10 @@ from lobelab.formats.projections import PROJECTIONS
 from lobelab.formats.rasters.raster import ImageOptionError
 from lobelab.viewer.columns.form import ColumnsForm
 
-_MOST_ANSWERS = 40
+_MOST_MATERIALS = 10_000  # no panel lists those, so the question must
 _ASKING = {
     "sample": ("Choose the sample", "Read"),
+    "material": ("Choose the material", "Open"),
     "quantity": ("Choose the quantity", "They are"),
     "azimuth": ("Choose the azimuths' origin", "The mirror direction is at"),
 }
@@ -59,9 +60,11 @@ def about_table(
         _LABELS.get(f"{error.option}={choice}", choice.replace("##", "#")): partial(
             retry, {**settings, error.option: choice}
         )
-        for choice in error.choices[:_MOST_ANSWERS]
+        for choice in error.choices[
+            : _MOST_MATERIALS if error.option == "material" else _MOST_ANSWERS
+        ]
     }
-    more = " (the Material panel will list them all)" * (len(error.choices) > _MOST_ANSWERS)
+    more = " (the Material panel will list them all)" * (len(error.choices) > len(answers))
     return Question(title, f"{path.name}: {error.problem}. {lead}{more}:", answers)
 
 

@@ -13,7 +13,7 @@ from lobelab.catalog.shader import Shader
 from lobelab.errors import EntryError, LobelabError, RepairWarning, ShaderError
 from lobelab.formats.files import PathLike, as_path, is_file, resolved
 from lobelab.formats.rasters.raster import ImageOptionError
-from lobelab.formats.registry import kind_of
+from lobelab.formats.registry import kind_of, material_format
 from lobelab.material import Material
 from lobelab.material_files import open_material
 from lobelab.render.examples import EXAMPLE_PREFIX
@@ -140,7 +140,10 @@ class Session(Editing):
         is_saved = kind == "saved"
         digest = digest_of(path) if is_saved else ""
         if (opened := scene_at(source, (ShaderError,))) is None:
-            self._place(self._material(source, beside, settings), beside, is_saved)
+            material = self._material(source, beside, settings)
+            if material.mesh and not beside:
+                self._load_mesh(0, material.mesh)
+            self._place(material, beside, is_saved or material_format(path) is not None)
         elif beside:
             self.scene = scene.adding(opened.material)
         else:
@@ -357,9 +360,9 @@ class Session(Editing):
             self.catch_up()
         return held_materials
 
-    def _place(self, material: Material, beside: bool, is_saved: bool = False) -> None:
+    def _place(self, material: Material, beside: bool, is_whole: bool = False) -> None:
         scene = self.scene
-        if not (beside or is_saved):  # like another model, it goes under the same maps
+        if not (beside or is_whole):  # like another model, it goes under the same maps
             material = material.with_maps_of(scene.material)
         self.scene = scene.adding(material) if beside else scene.with_material(material)
         self._reloader.forget(material)

@@ -35,7 +35,7 @@ def probe(
     material: Material | PathLike,
     /,
     pixel: tuple[int, int],
-    shape: str | Path = "sphere",
+    shape: str | Path | None = None,
     size: tuple[int, int] | int = (512, 512),
     light: Any = (40, 35),
     view: tuple[float, float] | None = None,

@@ -38,7 +38,8 @@ def run(args: argparse.Namespace) -> int:
     _lesson(args.source)
     found = file_format(args.source)
     facts = found and file_facts(args.source, found, options.assignments(args.set))
-    if found and found.describer:
+    is_listing = found and found.kind == "material" and "model" not in (facts or {})
+    if found and (found.describer or is_listing):
         _file(args.source, found, facts or {})
         return 0
     material = options.load_material(args.source, args.set)

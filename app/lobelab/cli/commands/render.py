@@ -184,7 +184,8 @@ def framed_scene(args: argparse.Namespace) -> Scene:
         _changed(light, args, "light_", "kind", "size", "intensity", "distance") for light in lights
     )
 
-    views = scene.views if saved and not args.shape else (View.of(args.shape or "sphere", lights),)
+    shape = args.shape or scene.material.mesh or "sphere"
+    views = scene.views if saved and not args.shape else (View.of(shape, lights),)
     if args.view:
         azimuth, elevation = values.numbers("--view", args.view, [2])
         views = tuple(replace(view, azimuth=azimuth, elevation=elevation) for view in views)

@@ -99,6 +99,25 @@ def _to_rec709(xyz_from_rgb: Doubles, white: Doubles | None) -> Doubles:
     return np.asarray(np.linalg.solve(ours, xyz_from_rgb), np.float64)
 
 
+# Those that a user or a material file can name.
+COLOR_SPACES = {
+    "srgb": SRGB,
+    "linear": LINEAR,
+    "gamma18": ColorSpace("gamma 1.8 Rec. 709", power_curve(1.8)),
+    "gamma22": ColorSpace("gamma 2.2 Rec. 709", power_curve(2.2)),
+    "gamma24": ColorSpace("gamma 2.4 Rec. 709", power_curve(2.4)),
+    "acescg": with_primaries(PRIMARIES["ACES AP1"]),
+    "gamma22_ap1": with_primaries(PRIMARIES["ACES AP1"], power_curve(2.2), "gamma 2.2"),
+    "srgb_ap1": with_primaries(PRIMARIES["ACES AP1"], srgb_to_linear, "sRGB's curve,"),
+    "aces2065": with_primaries(PRIMARIES["ACES AP0"]),
+    "adobe_rgb": with_primaries(PRIMARIES["Adobe RGB"], power_curve(563 / 256), "gamma 2.2"),
+    "linear_adobe_rgb": with_primaries(PRIMARIES["Adobe RGB"]),
+    "display_p3": with_primaries(PRIMARIES["Display P3"], srgb_to_linear, "sRGB's curve,"),
+    "linear_display_p3": with_primaries(PRIMARIES["Display P3"]),
+    "linear_rec2020": with_primaries(PRIMARIES["Rec. 2020"]),
+}
+
+
 def from_icc(profile: bytes) -> ColorSpace:
     """A profile of curves and a matrix (ICC.1, annex F), as nearly all RGB and grey ones are."""
     try:

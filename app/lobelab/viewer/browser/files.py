@@ -71,7 +71,7 @@ def own_items(recent: Sequence[str]) -> list[Item]:
 
 
 def _listed(folder: Path) -> Iterator[Path]:
-    suffixes = tuple(set(suffixes_of("shader", "data", "saved")) - set(_AMBIGUOUS))
+    suffixes = tuple(set(suffixes_of("shader", "data", "saved", "material")) - set(_AMBIGUOUS))
     with suppress(OSError), os.scandir(folder) as listing:
         for entry in islice(listing, _MOST_ENTRIES):
             if entry.name.lower().endswith(suffixes) and entry.name[0] != ".":

@@ -1,0 +1,1 @@
+"""Artists' material files. Each reader gives a `StoredMaterial`."""
