@@ -32,7 +32,9 @@ Vertex emerging_at(vec3 point) {
 Exit walked(Vertex entry, Stream stream, int vertex) {
     Steering steering = steering_under(entry);
     Walk walk = walk_under(entry, steering, stream, vertex);
-    for (int turn = 0; turn < MOST_TURNS && !walk.ended; turn++) { take_turn(walk, steering); }
+    // A path's walks share llvmpipe's limit on loops, so each may be half as long as the one before.
+    int most_turns = MOST_TURNS >> min(vertex / 2, 6);
+    for (int turn = 0; turn < most_turns && !walk.ended; turn++) { take_turn(walk, steering); }
     return Exit(emerging_at(exit_point(walk)), walk_weight(walk, steering));
 }
 
