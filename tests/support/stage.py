@@ -17,7 +17,7 @@ CORE_CENTRE, CORE_RADIUS = CENTRE + 0.05 * AXIS, 0.54
 
 @cache
 def ball_mesh(segments):
-    """Its vertices and triangles."""
+    """Its vertices, their normals, and its triangles."""
     from manifold3d import Manifold
 
     def sphere(centre, radius):
@@ -32,8 +32,8 @@ def ball_mesh(segments):
     shell -= sphere(CENTRE + 0.12 * AXIS, 0.66) + sphere(CENTRE + 1.05 * AXIS, 0.56) + groove
     neck = Manifold.cylinder(0.3, 0.36, 0.36, segments).rotate([-90, 0, 0]).translate([0, -0.9, 0])
     plinth = between(sphere([0, -1.2, 0], 0.74), [0, 1, 0], -0.998, -0.84)
-    mesh = (shell + neck + plinth).to_mesh()
-    return mesh.vert_properties[:, :3], mesh.tri_verts
+    mesh = (shell + neck + plinth).calculate_normals(20).to_mesh()
+    return mesh.vert_properties[:, :3], mesh.vert_properties[:, 3:], mesh.tri_verts
 
 
 def stage_materials():
@@ -58,7 +58,7 @@ def stage_materials():
     return cases
 
 
-def mitsuba_picture(mi, shot, bsdf, medium, size, samples, segments=128):
+def mitsuba_picture(mi, shot, bsdf, medium, size, samples, segments=256):
     """The shot with that BSDF in place of its material. Its lights must have no size, or be discs."""
     camera, transform = Camera.of(shot.view, (size, size)), mi.ScalarTransform4f
     scene = {
@@ -104,10 +104,11 @@ def _object(mi, view, bsdf, medium, segments):
     properties = mi.Properties()
     for name, description in parts.items():
         properties[name] = mi.load_dict(description)
-    vertices, triangles = ball_mesh(segments)
-    mesh = mi.Mesh("ball", len(vertices), len(triangles), props=properties)
+    vertices, normals, triangles = ball_mesh(segments)
+    mesh = mi.Mesh("ball", len(vertices), len(triangles), props=properties, has_vertex_normals=True)
     buffers = mi.traverse(mesh)
     buffers["vertex_positions"], buffers["faces"] = vertices.ravel(), triangles.astype("u4").ravel()
+    buffers["vertex_normals"] = normals.ravel()
     buffers.update()
     return mesh
 
