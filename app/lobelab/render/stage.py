@@ -10,7 +10,7 @@ from lobelab.render.scene import Ground, Shot
 from lobelab.render.stage_light import StageLight
 
 # How far checks depart from the mean albedo, as a share of its distance from black or white.
-_CONTRAST = 0.3
+_CONTRAST = 0.4
 
 
 def stage_uniforms(device: Device, shot: Shot) -> dict[str, Any]:

@@ -11,7 +11,7 @@ uniform vec3 ground_contrast; // how far the pattern departs from that, either w
 uniform sampler2D floor_lights;
 uniform float floor_radiance; // of a white floor in the open, as the mean of its channels
 
-const float CHECK_WIDTH = 0.25;
+const float CHECK_WIDTH = 0.4;
 
 #if shape == ball
 const float FLOOR_SAMPLES = 2.0; // its shadow rays cost more than the rest of a sample
