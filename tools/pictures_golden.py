@@ -1,4 +1,4 @@
-"""Writes screenshots/golden: every model on the sphere and the plane.
+"""Writes screenshots/golden: every model on the sphere and the plane, and the ball on the ground.
 
 Run it only when you know why a picture has changed; tests/render/test_golden.py compares with these.
 """
@@ -12,6 +12,12 @@ from lobelab.testing import assert_screenshot
 FOLDER = Path(__file__).resolve().parents[1] / "screenshots" / "golden"
 SHAPES = ("sphere", "plane")
 
+_SMALL = {"size": 64, "samples": 64, "ground": lobelab.Ground(0.4, "checks"), "light": None}
+STAGED: dict[str, tuple[str, dict[str, Any]]] = {
+    "stage-room": ("copper", _SMALL | {"shape": "ball", "env": "room", "tonemap": "neutral"}),
+    "stage-park": ("copper", _SMALL | {"shape": "ball", "env": "park", "tonemap": "agx"}),
+}
+
 
 def settings(material: lobelab.Material, shape: str) -> dict[str, Any]:
     """One light, which leaves no noise. A model with sharp lobes also needs something to reflect."""
@@ -23,6 +29,8 @@ def settings(material: lobelab.Material, shape: str) -> dict[str, Any]:
 
 
 def main() -> None:
+    for name, (preset, options) in STAGED.items():
+        assert_screenshot(preset, FOLDER / f"{name}.png", update=True, **options)
     for model in lobelab.models():
         for shape in SHAPES:
             material = lobelab.Material(model)

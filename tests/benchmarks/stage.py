@@ -18,7 +18,11 @@ OUTDOORS = SUNSET if SUNSET.is_file() else "sky"
 STAGES = {
     "sphere, ground, outdoors": {"ground": 0.5, "env": OUTDOORS, "light": None, "view": (0, 20)},
     "ball, room": {"shape": "ball", "env": "room", "light": None},
-    "ball, ground, disc": {"shape": "ball", "ground": 0.5, "light": lobelab.Light(kind="disc", size=20)},
+    "ball, ground, disc": {
+        "shape": "ball",
+        "ground": 0.5,
+        "light": lobelab.Light(kind="disc", size=20),
+    },
 }
 
 
@@ -36,7 +40,14 @@ def rows(mi, only):
                 their_time, theirs = timed(lambda a=arguments: mitsuba_picture(*a))
                 worst = np.abs(blocks(ours) - blocks(theirs)).max() / theirs.mean()
                 gap = ours.mean() / theirs.mean() - 1
-                yield name, stage, f"{gap:+.2%}", f"{worst:.1%}", f"{their_time:.1f}", f"{our_time:.1f}"
+                yield (
+                    name,
+                    stage,
+                    f"{gap:+.2%}",
+                    f"{worst:.1%}",
+                    f"{their_time:.1f}",
+                    f"{our_time:.1f}",
+                )
 
 
 def main(only=()):

@@ -99,6 +99,13 @@ def test_a_disc_light_gives_the_irradiance_of_its_form_factor():
     )
 
 
+@pytest.mark.parametrize("size", [0, 10, 80])
+def test_a_sphere_light_gives_the_irradiance_of_a_point_at_any_size(size):
+    expected = 2**2 / (4 + 1 + 2 * np.sqrt(3)) * (1 + np.sqrt(3)) / np.sqrt(5 + 2 * np.sqrt(3))
+    light = Light(0, 60, "sphere", size=size, distance=2)
+    assert floor_under(light) == pytest.approx(expected, rel=3e-3)
+
+
 @pytest.mark.parametrize("size", [0, 0.5, 30, 120])
 def test_a_directional_light_gives_the_same_irradiance_at_any_size(size):
     assert floor_under(Light(0, 90, size=size)) == pytest.approx(1, rel=3e-3)

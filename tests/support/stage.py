@@ -49,7 +49,9 @@ def stage_materials():
         {"type": "homogeneous", "albedo": 0.0, "sigma_t": 1.5},
     )
     # Van de Hulst's albedo of one scattering, for 0.8 in all.
-    single = 1 - (4.09712 + 4.20863 * 0.8 - math.sqrt(9.59217 + 41.6808 * 0.8 + 17.7126 * 0.64)) ** 2
+    single = (
+        1 - (4.09712 + 4.20863 * 0.8 - math.sqrt(9.59217 + 41.6808 * 0.8 + 17.7126 * 0.64)) ** 2
+    )
     cases["subsurface"] = (
         Material("subsurface", albedo=0.8, radius=0.1, ior=1.5),
         glass,
@@ -119,7 +121,11 @@ def _light(mi, light):
     if light.kind == "directional":
         return {"type": "directional", "direction": (-axis).tolist(), "irradiance": rgb(irradiance)}
     if light.kind == "point":
-        return {"type": "point", "position": place, "intensity": rgb(irradiance * light.distance**2)}
+        return {
+            "type": "point",
+            "position": place,
+            "intensity": rgb(irradiance * light.distance**2),
+        }
     angle = math.radians(light.size / 2)
     facing = mi.ScalarTransform4f().look_at(place, [0, 0, 0], [0, 1, 0])
     return {

@@ -17,7 +17,7 @@ from lobelab.render.lesson import Lesson
 SHAPES = ("sphere", "plane", "slab", "ball")
 PATTERNS = ("none", "checks")
 PROJECTIONS = ("perspective", "orthographic")
-LIGHT_KINDS = ("directional", "point", "disc")
+LIGHT_KINDS = ("directional", "point", "disc", "sphere")
 TONEMAPS = ("none", "neutral", "reinhard", "filmic", "agx")
 COMPARISONS = ("side_by_side", "selected", "wipe", "difference")
 PRECISIONS = ("full", "half")
@@ -64,7 +64,7 @@ class Light:
     intensity: float = 1.0  # its irradiance at the origin, over pi
     color: Rgb = (1.0, 1.0, 1.0)
     size: float | None = None  # its angular diameter from the origin, in degrees; None is automatic
-    distance: float = 3.0  # of a point or a disc
+    distance: float = 3.0  # unless it is directional
 
     def __post_init__(self) -> None:
         color = values.numbers("the light's color", self.color, [1, 3], 0, 1)

@@ -70,7 +70,14 @@ def _needs_format_2(scene: Scene) -> bool:
         return True
     names: set[object] = {view.shape for view in scene.views} | {scene.display.tonemap}
     names |= {scene.environment.source} if scene.environment else set()
-    return bool(scene.precision or scene.ground or scene.lesson or names & _NAMES_OF_FORMAT_2)
+    has_sphere_light = any(light.kind == "sphere" for light in scene.lights)
+    return bool(
+        scene.precision
+        or scene.ground
+        or has_sphere_light
+        or scene.lesson
+        or names & _NAMES_OF_FORMAT_2
+    )
 
 
 def _scene(document: documents.Table, folder: Path, tolerated: Faults) -> Scene:

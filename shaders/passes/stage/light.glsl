@@ -24,12 +24,12 @@ float blurred_part(Shaded at, float pdf) {
     return !at.diffused ? 0.0 : pdf > 0.0 ? pdf / (pdf + SHARP_PDF) : 1.0;
 }
 
-// Along a ray that points at the light.
+// Along a ray that points at the light. A sphere counts from its centre.
 float distance_to_light(int i, Ray ray) {
     float range = light_extent[i].x;
     vec3 offset = range * light_axis[i] - ray.origin;
     float to_disc = dot(offset, light_axis[i]) / max(dot(ray.direction, light_axis[i]), 1e-6);
-    return range == 0.0 ? FAR : light_extent[i].y > 0.0 ? to_disc : length(offset);
+    return range == 0.0 ? FAR : light_extent[i].y > 0.0 && !fills_cone(i) ? to_disc : length(offset);
 }
 
 // A normal map can send a ray that leaves the object under its true surface. That is mirrored back.

@@ -72,6 +72,14 @@ void follow_dirac_lobes(inout Gathered sum, Shaded at, vec3 throughput, vec2 u) 
 #endif
 }
 
+// Most of rough glass's noise comes from the few paths that its far side reflects, which the lowest
+// numbers choose. This draws those more often: it gives the number, and the weight that undoes it.
+vec2 favouring_reflection(float u) {
+    const float LOWEST = 0.08, SHARE = 0.35;
+    float weight = u < SHARE ? LOWEST / SHARE : (1.0 - LOWEST) / (1.0 - SHARE);
+    return vec2(clamp(LOWEST + (u - SHARE) * weight, 0.0, 0.99999994), weight);
+}
+
 // Every Dirac lobe is followed, so that sharp reflections have no noise. But their sum with a draw
 // that may have no weight is random, and over a long path the product's variance has no bound.
 void gather_surface(inout Gathered sum, Shaded at, Path path, vec3 u, vec3 light_u) {
@@ -80,11 +88,13 @@ void gather_surface(inout Gathered sum, Shaded at, Path path, vec3 u, vec3 light
 #else
     bool summed = path.depth < SUMMED_VERTICES;
 #endif
-    brdf_Sample any_lobe = brdf_sample(at.v.params, at.v.wo, u);
-    brdf_Sample drawn = non_delta(at.v, any_lobe);
 #if two_sided && several_interiors && component == eval
     summed = path.depth < SUMMED_VERTICES || !path.inside;
 #endif
+    vec2 choice = path.inside && path.depth == 1 ? favouring_reflection(u.z) : vec2(u.z, 1.0);
+    brdf_Sample any_lobe = brdf_sample(at.v.params, at.v.wo, vec3(u.xy, choice.x));
+    brdf_Sample drawn = non_delta(at.v, any_lobe);
+    drawn.weight *= choice.y;
     if (!summed && any_lobe.delta) {
         drawn = brdf_Sample(any_lobe.wi, any_lobe.weight, 0.0, true);
 #if several_interiors

@@ -128,7 +128,7 @@ def add_framing_arguments(parser: argparse.ArgumentParser) -> Any:
         "--light-size", metavar="DEG", help="its diameter (default 0, or 8 for mirror-like models)"
     )
     group.add_argument("--light-intensity", metavar="X", help="irradiance over pi (default 1)")
-    group.add_argument("--light-distance", metavar="X", help="of a point or a disc (default 3)")
+    group.add_argument("--light-distance", metavar="X", help="unless directional (default 3)")
     return group
 
 

@@ -9,7 +9,7 @@ _HALF_WIDTH = 3.2  # it is square, with the eye in the middle
 _EYE, _HEIGHT = 1.1, 3.3
 _TEXELS = 50  # in a metre, which is about a pixel of the panorama at the walls
 
-_PLASTER = (0.36, 0.29, 0.225)
+_PLASTER = (0.44, 0.35, 0.26)
 _TRIM = (0.5, 0.46, 0.41)
 _WALNUT = (0.085, 0.04, 0.018)
 _LAMP = (1.0, 0.8, 0.55)
@@ -131,10 +131,11 @@ def _walls() -> list[_Face]:
     right.box((1.1, 2.1), (0, 2.3), _TRIM, 0.1)
     right.box((1.1, 2.1), (0, 2.3), (0.03, 0.024, 0.02))
 
-    back.window((-2.5, -1.3), (0.5, 2.8), (2, 4), 6.0)
+    # Glass shows what is behind it, so that is where light and dark lie side by side.
+    back.window((-0.3, 2.0), (0.4, 2.9), (3, 4), 2.0)
     back.glow(2.8, 1.8, 1.8, (0.6, 0.62, 0.7))
-    back.picture((-0.35, 0.35), (1.55, 2.3), (0.1, 0.16, 0.2))
-    back.shelves((1.2, 2.7), 2.1)
+    back.shelves((-2.3, -0.6), 2.7)
+    back.picture((2.4, 2.9), (1.55, 2.3), (0.1, 0.16, 0.2))
 
     left.pixels *= 0.55  # it gets no light from its own windows
     for start in (-1.5, 0.9):
@@ -144,7 +145,7 @@ def _walls() -> list[_Face]:
 
 
 def _ceiling() -> _Face:
-    ceiling = _Face((0.17, 0.135, 0.11), is_wall=False)
+    ceiling = _Face((0.2, 0.155, 0.12), is_wall=False)
     ceiling.glow(-2.6, 0.8, 2.0, (2.2, 2.6, 3.0))
     ceiling.box((-0.8, 0.8), (-0.5, 0.5), _WALNUT, 0.08)
     for x in (-0.8, -0.24, 0.32):  # a skylight
@@ -168,11 +169,12 @@ def _floor() -> _Face:
     for margin, color in (
         (0.2, (0.1, 0.1, 0.11)),
         (0.12, (0.42, 0.38, 0.32)),
-        (0, (0.2, 0.2, 0.21)),
+        (0, (0.15, 0.16, 0.18)),
     ):
         floor.box((-0.7, 1.5), (-1.2, 1.2), color, margin)
-    weave = (np.floor(5 * (floor.x + floor.y)) + np.floor(5 * (floor.x - floor.y))) % 2
-    floor.pixels[(weave > 0) & (abs(floor.x - 0.4) < 1.1) & (abs(floor.y) < 1.2)] *= 1.9
+    weave = smoothstep(-0.3, 0.3, np.cos(20 * floor.x) + np.cos(20 * floor.y))
+    on_rug = (abs(floor.x - 0.4) < 1.1) & (abs(floor.y) < 1.2)
+    floor.pixels *= 1 + (weave * on_rug)[..., None] * np.array((1.9, 1.5, 0.9), np.float32)
     floor.glow(-2.2, 0.6, 1.6, (0.9, 1.0, 1.15))
     return floor
 
