@@ -1,4 +1,7 @@
-"""The ground and the ball beside Mitsuba 3's path tracer. Arguments choose rows by their words."""
+"""The ground and the ball beside Mitsuba 3's path tracer, and in the furnace.
+
+Arguments choose rows by their words.
+"""
 
 import sys
 import warnings
@@ -50,10 +53,34 @@ def rows(mi, only):
                 )
 
 
+def furnace_rows(only):
+    material = lobelab.Material
+    white, cloud = material("lambert", albedo=1), material("subsurface", albedo=1, radius=0.1)
+    lossless = {
+        "diffuse": white,
+        "mirror": material("mirror", fresnel="none"),
+        "coated diffuse": material("coated_diffuse", albedo=1),
+        "smooth glass": material("glass"),
+        "subsurface": cloud,
+        "mix of glass and diffuse": material("mix", a="glass", b=white),
+        "mix of two glasses": material("mix", a="glass", b="water"),
+        "mix of glass and subsurface": material("mix", a="glass", b=cloud),
+    }
+    for name, each in lossless.items():
+        if all(word in f"{name} furnace" for word in only):
+            pictures = (
+                lobelab.render(each, shape, 16, None, env="furnace", samples=SAMPLES, ground=ground)
+                for shape, ground in (("sphere", 1), ("ball", None), ("ball", 1))
+            )
+            yield name, *(f"{p.mean():.4f} ({np.abs(p - 1).max():.2f})" for p in pictures)
+
+
 def main(only=()):
     warnings.simplefilter("ignore", lobelab.RepairWarning)
     headings = ["material", "stage", "mean, against Mitsuba's", "worst of 16 blocks, over the mean"]
     print_table([*headings, "Mitsuba, s", "Lobelab, s"], rows(vectorized_mitsuba(), only))
+    stages = ["sphere, ground", "ball", "ball, ground"]
+    print_table(["white furnace: mean (worst pixel's error)", *stages], furnace_rows(only))
 
 
 if __name__ == "__main__":
