@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -147,7 +148,12 @@ def combined(pictures: Sequence[Floats], wipe: float | None) -> Floats:
 
 def without_background(shot: Shot) -> Shot:
     """For a picture with alpha. The environment still lights it."""
-    return replace(shot, environment=shot.environment and replace(shot.environment, visible=False))
+    return replace(shot, environment=shot.environment and _hidden(shot.environment))
+
+
+@lru_cache(maxsize=2)  # the viewer asks in every frame, and an environment resolves its path
+def _hidden(environment: Environment) -> Environment:
+    return replace(environment, visible=False)
 
 
 def picture(

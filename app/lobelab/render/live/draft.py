@@ -37,7 +37,7 @@ class Draft:
     def __init__(self, device: Device, size: tuple[int, int], pace: Pace) -> None:
         self._device, self._size, self._pace = device, size, pace
         with ExitStack() as stack:
-            self._targets = layer_targets(device, size, stack, "f4")
+            self._targets = layer_targets(device, size, stack)
             self._resources = stack.pop_all()
         self._ground: Target | None = None
         self.key: object = None  # of what it shows
@@ -127,8 +127,9 @@ class Draft:
 
 
 def layer_targets(
-    device: Device, size: tuple[int, int], stack: ExitStack, dtype: str
+    device: Device, size: tuple[int, int], stack: ExitStack, full_dtype: str = "f4"
 ) -> dict[int, Target]:
     """One for each of the sizes at which an object is drawn."""
     sizes = {n: (math.ceil(size[0] / n), math.ceil(size[1] / n)) for n in (FULL, HALF, SMALL)}
-    return {n: stack.enter_context(Target(device, sizes[n], dtype)) for n in sizes}
+    dtypes = {FULL: full_dtype, HALF: "f4", SMALL: "f4"}
+    return {n: stack.enter_context(Target(device, sizes[n], dtypes[n])) for n in sizes}

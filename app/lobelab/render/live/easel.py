@@ -31,7 +31,8 @@ class Easel:
             self._draft, self._refined, self._blend, self._back = (
                 stack.enter_context(Target(device, size, dtype="f1")) for _ in range(4)
             )
-            self._fronts = layer_targets(device, size, stack, "f1")
+            # Rounded to bytes before they are enlarged, the smaller ones would show bands.
+            self._fronts = layer_targets(device, size, stack, full_dtype="f1")
             self.release = stack.pop_all().close
         for shrink in (HALF, SMALL):
             self._fronts[shrink].texture.filter = (device.context.LINEAR,) * 2
