@@ -15,7 +15,7 @@
 // @param switch media = false
 // @param switch several_interiors = false
 // @param switch two_sided = false
-// @param switch polished = false: The brightest lobe is nearly a mirror.
+// @param switch polished = false: The brightest lobe is narrow.
 // @param switch guided = false: The residual has edges and textures, and is enlarged along them.
 
 #include "passes/live/residual.glsl"
@@ -60,7 +60,7 @@ void main() {
     vec2 place = gl_FragCoord.xy / resolution;
     bool near_edge = textureLod(outline, place, 0.0).g > 0.0;
     int count = near_edge ? 4 : sample_count;
-    Sharp sum = Sharp(vec3(0.0), vec4(0.0), vec3(0.0));
+    Sharp sum = Sharp(vec3(0.0), vec3(0.0), vec4(0.0), vec3(0.0));
     float hits = 0.0;
     for (int i = 0; i < count; i++) {
         vec2 offset = near_edge ? edge_jitter[i & 3] : jitter[i];
@@ -74,7 +74,10 @@ void main() {
         sharp.light += sharp.albedo * expanded(compressed_residual(place, sharp.features));
 #endif
         if (seen.kind != NOTHING) {
-            sum = Sharp(sum.light + sharp.light, sum.features + sharp.features, sum.albedo + sharp.albedo);
+            sum.light += sharp.light;
+            sum.blurred += sharp.blurred;
+            sum.features += sharp.features;
+            sum.albedo += sharp.albedo;
             hits++;
         }
     }
@@ -85,7 +88,7 @@ void main() {
     albedo = vec4(hits > 0.0 ? scale * sum.albedo : vec3(1.0), 1.0);
 #else
     vec3 rest = residual_at(place);
-    float slope = fwidth(min(mean(radiance.rgb), 4.0 * white));
+    float slope = fwidth(min(mean(radiance.rgb - (1.0 - mirrors_lights) * scale * sum.blurred), 4.0 * white));
     radiance.rgb += rest;
     // sRGB is about a square root, so a step shows by its size over twice the root.
     float shown = slope * inversesqrt(white * (abs(mean(radiance.rgb)) + 0.2 * white)) / 2.0;

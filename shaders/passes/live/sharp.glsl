@@ -10,7 +10,8 @@
 // The material's brightest lobe; see render/live/lobes.py.
 uniform float peak_radius;
 uniform float peak_to_albedo;
-uniform float polish; // how far it counts as a mirror, from 0 to 1
+uniform float polish;         // how far its reflection counts as sharp light, from 0 to 1
+uniform float mirrors_lights; // how far it shows the lights' own outlines
 
 // The radiance of a white floor in the open.
 vec3 open_floor(vec3 position) {
@@ -37,7 +38,7 @@ Arrival as_point(int i, Vertex v) {
     vec3 to_mirror = v.frame * vec3(-v.wo.xy, v.wo.z) - light.direction;
     vec3 direction = normalize(light.direction + to_mirror * min(shift / (length(to_mirror) + 1e-9), 1.0));
     float volume = square(peak_radius) + square(shift) + 0.5 * PI * shift * peak_radius;
-    float scale = square(peak_radius) / volume * (1.0 - smoothstep(0.12, 0.25, peak_radius)) * (1.0 - polish);
+    float scale = square(peak_radius) / volume * (1.0 - smoothstep(0.12, 0.25, peak_radius)) * (1.0 - mirrors_lights);
     if (radius > 0.0) { light = Arrival(direction, scale * light.radiance_over_pdf, 0.0); }
 #endif
     return light;
@@ -111,24 +112,69 @@ vec3 mirrored_light(Vertex v) {
 }
 #endif
 
-// A lobe too narrow to blur anything is taken for a mirror. Its peak times the squared cosine is its
-// albedo but for a constant, as D(n) F G / 4 is.
+#if polished
+uniform sampler2D env_prefiltered; // see render/live/prefiltered.py
+uniform float first_radius;        // of the lobe in its first level
+uniform float pixel_blur;          // that a pixel adds to a lobe on a curved surface, seen head on
+
+const float MOST_STRETCH = 2.5; // that three lookups span without showing three images
+
+// A lobe is as long in the plane of incidence as it is head on, and narrower across by the cosine.
+vec3 blurred_environment(vec3 direction, vec3 normal) {
+    float cosine = dot(direction, normal);
+    float wide = length(vec2(peak_radius, pixel_blur / max(cosine, 0.05)));
+    float narrow = wide * max(cosine, 1.0 / MOST_STRETCH);
+    float spacing = sqrt(max(square(wide) - square(narrow), 0.0) * 1.5); // half the weight is off centre
+    vec2 uv = env_place(direction);
+    vec2 gap = env_place(direction + spacing * normalize(normal - cosine * direction + 1e-9)) - uv;
+    gap.x -= round(gap.x);
+    float level = log2(max(narrow / first_radius, 1.0));
+    vec3 sides = textureLod(env_prefiltered, uv + gap, level).rgb + textureLod(env_prefiltered, uv - gap, level).rgb;
+    vec3 blurred = 0.5 * textureLod(env_prefiltered, uv, level).rgb + 0.25 * sides;
+    return env_intensity * mix(env_at(uv), blurred, min(narrow / first_radius, 1.0));
+}
+
+// A narrow lobe by the split sum (Karis 2013). Its peak times the squared cosine is its albedo but
+// for a constant, as D(n) F G / 4 is.
 vec3 polished_light(Vertex v) {
     vec3 wi = vec3(-v.wo.xy, v.wo.z);
-    vec3 albedo = min(value_at(v, wi) * square(wi.z) * peak_to_albedo, 1.0);
-    return polish * albedo * seen_along(v, wi);
+    Ray ray = Ray(v.position, normalize(v.frame * wi));
+    vec3 light = vec3(0.0);
+#if environment
+    light = blurred_environment(ray.direction, v.frame[2]);
+#endif
+#if lights && sized_lights
+    for (int i = 0; i < light_count; i++) {
+        if (light_pdf(i, ray.origin, ray.direction) > 0.0) { light += mirrors_lights * light_radiance(i); }
+    }
+#endif
+#if ground
+    float descent = max(-ray.direction.y, 1e-3);
+    float range = (ray.origin.y + 1.0) / descent;
+    vec3 point = ray.origin + range * ray.direction;
+    vec2 footprint = vec2(0.01 * square(1.0 + range) + 2.5 * peak_radius * range / sqrt(descent));
+    // The share of a GGX lobe that lies below the horizon.
+    float below = 0.5 - 0.5 * ray.direction.y / length(vec2(ray.direction.y, peak_radius));
+    light = mix(light, open_floor(point) * floor_albedo(point.xz, footprint), below);
+#endif
+#if staged && shape == ball
+    if (object_hit(ray).kind != NOTHING) { light = vec3(0.0); }
+#endif
+    return polish * min(value_at(v, wi) * square(wi.z) * peak_to_albedo, 1.0) * light;
 }
+#endif
 
 // The sharp light at a point, and what tells its residual from its neighbours'.
 struct Sharp {
     vec3 light;
+    vec3 blurred;  // the part of it that a lobe has blurred
     vec4 features; // the shading normal, and a number for the kind of surface and its other maps
     vec3 albedo;   // as far as a map varies it
 };
 
 Sharp sharp_at(Seen seen) {
     Shaded at = Shaded(vertex_at(seen.surface, -seen.ray.direction, 0.0), false, false);
-    Sharp sharp = Sharp(vec3(0.0), vec4(at.v.frame[2], mapped_numbers(at.v.params)), mapped_color(at.v.params));
+    Sharp sharp = Sharp(vec3(0.0), vec3(0.0), vec4(at.v.frame[2], mapped_numbers(at.v.params)), mapped_color(at.v.params));
 #if component == d || component == g || component == f
     sharp.light = term_at(at.v);
 #else
@@ -138,12 +184,13 @@ Sharp sharp_at(Seen seen) {
         at.v.position = seen.ray.origin;
         at.v.frame = mat3(around(n, vec3(1.0, 0.0, 0.0)), around(n, vec3(0.0, 1.0, 0.0)), n);
         at.on_core = true;
-        sharp = Sharp(vec3(0.0), vec4(n, -1.0), vec3(1.0));
+        sharp = Sharp(vec3(0.0), vec3(0.0), vec4(n, -1.0), vec3(1.0));
     }
 #endif
     sharp.light = highlights(at);
 #if polished
-    if (seen.kind == OBJECT) { sharp.light += polished_light(at.v); }
+    if (seen.kind == OBJECT) { sharp.blurred = polished_light(at.v); }
+    sharp.light += sharp.blurred;
 #endif
 #if dirac && component != diffuse
     if (seen.kind == OBJECT) { sharp.light += mirrored_light(at.v); }

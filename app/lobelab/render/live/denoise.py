@@ -17,6 +17,7 @@ from lobelab.values import Floats
 WHITE_NOISE = (1.6, 0.3, 0.08, 0.02)
 BLUE_NOISE = (1.3, 0.06, 0.003)
 
+_RIM_NOISE = 5
 _STRIDES = (1, 2, 4)
 _FEATURE_SHARPNESS = 8.0  # a difference of 0.35 halves a weight, four times over
 
@@ -57,15 +58,15 @@ def sharpened(colors: Floats, blur: Floats, amount: float, limit: float) -> Floa
 def _shrunk(colors: Floats, coverage: Floats, noise: Floats, bands: tuple[float, ...]) -> Floats:
     if not bands:
         return colors
-    sums = _reduced(np.concatenate([colors * coverage, coverage]))
+    sums = reduced(np.concatenate([colors * coverage, coverage]))
     # This keeps the curvature of a smooth picture out of the band, which may be dropped.
     coarse = sharpened(_normalized(sums), _normalized(blurred(sums)), _PYRAMID_BLUR, 0.5)
-    band = colors - _enlarged(coarse, coverage.shape)
+    band = colors - enlarged(coarse, coverage.shape)
 
-    energy = _reduced(coverage * np.square(band.sum(0, keepdims=True)))
+    energy = reduced(coverage * np.square(band.sum(0, keepdims=True)))
     gain = np.maximum(1 - _normalized(blurred(np.concatenate([bands[0] * noise, energy]))), 0)
-    coarse = _shrunk(coarse, sums[3:], _reduced(noise), bands[1:])
-    fine = _enlarged(np.concatenate([coarse, gain]), coverage.shape)
+    coarse = _shrunk(coarse, sums[3:], reduced(noise), bands[1:])
+    fine = enlarged(np.concatenate([coarse, gain]), coverage.shape)
     return np.asarray(fine[:3] + band * (fine[3:] * np.minimum(4 * coverage, 1)))
 
 
@@ -82,16 +83,18 @@ def _noise(colors: Floats, coverage: Floats) -> Floats:
     """
     inside = (blurred(coverage) > 0.99).astype(np.float32)
     residue = _separably(lambda p: p[:, :-2] + p[:, 2:] - 2 * p[:, 1:-1], colors.sum(0)[None])
-    sums = _reduced(np.concatenate([np.square(residue) * inside / 36, inside, coverage]))
+    sums = reduced(np.concatenate([np.square(residue) * inside / 36, inside, coverage]))
     # A lone bright sample is noise in full, so pooling may only raise the estimate.
-    return np.maximum(_normalized(sums[:2]), _normalized(blurred(blurred(sums[:2])))) * sums[2:]
+    variance = np.maximum(_normalized(sums[:2]), _normalized(blurred(blurred(sums[:2]))))
+    # At a rim, where it cannot be measured, grazing light is far noisier than next to it.
+    return np.asarray(variance * sums[2:] * (1 + _RIM_NOISE * (1 - sums[1:2])))
 
 
 def blurred(planes: Floats) -> Floats:
     return _separably(lambda p: (p[:, :-2] + p[:, 2:]) * 0.25 + p[:, 1:-1] * 0.5, planes)
 
 
-def _reduced(planes: Floats) -> Floats:
+def reduced(planes: Floats) -> Floats:
     """To half the size, rounded up."""
 
     def halved(p: Floats) -> Floats:
@@ -102,7 +105,7 @@ def _reduced(planes: Floats) -> Floats:
     return _separably(halved, planes)
 
 
-def _enlarged(planes: Floats, shape: tuple[int, ...]) -> Floats:
+def enlarged(planes: Floats, shape: tuple[int, ...]) -> Floats:
     """Bilinearly to twice the size, or one less."""
 
     def doubled(p: Floats) -> Floats:

@@ -24,7 +24,7 @@ Denoiser = Callable[[Floats, Floats], Floats]
 _MOST_PIXELS = 64_000  # that NumPy denoises
 
 # How many pixels resolve a shape's reflections well enough. More samples in fewer pixels are quicker.
-_PIXELS = {"plane": 3_000, "sphere": 11_000}
+_PIXELS = {"plane": 4_000, "sphere": 11_000}
 _PIXELS_GUIDED = 40_000  # so that one sample keeps each on one side of an edge
 
 _KNEE = 2.0  # times white. Brighter light is denoised as its logarithm, or its noise would spread.

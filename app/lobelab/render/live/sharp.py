@@ -15,6 +15,7 @@ from lobelab.render.film import Film, Integrator
 from lobelab.render.lighting import light_uniforms
 from lobelab.render.live.lobes import Highlight, highlight_of
 from lobelab.render.live.outline import CORNERS, REACH, SMALL, Outline, jitter_of
+from lobelab.render.live.prefiltered import prefiltered
 from lobelab.render.maps import mapped_parameter
 from lobelab.render.scene import Shot
 from lobelab.render.sequences import pixel_offsets
@@ -24,8 +25,12 @@ Uniforms = Mapping[str, Any]
 # Light that is divided by a mapped colour has a floor under that, since a dark surface still shines.
 _SHINE = 0.15
 
-# The radius of a lobe, as pixels of blur, up to which it is a mirror and from which it is none.
-_POLISHED_PIXELS = (1.2, 3.0)
+# Each property of a lobe holds up to the first number, and is gone at the second.
+_MIRROR_PIXELS = (1.0, 2.0)  # of blur
+_NARROW = (0.11, 0.15)  # radians
+_ROUND = (1.7, 2.5)  # its reach over its radius
+
+_PIXEL_BLUR = 0.5  # as a lobe's radius, in pixels
 
 _CENTRE = {"sample_count": 1, "jitter": jitter_of(0.5)}
 _WITHIN_PIXEL = pixel_offsets(0, 4, 4, 0).astype(np.float32)
@@ -40,6 +45,7 @@ class SharpLight:
         choices = self.integrator.choices
         self.is_guided = bool(shot.maps) or choices["shape"] not in ("sphere", "plane")
         self._has_highlights = choices["lights"] and "stochastic" not in shot.material.traits
+        self._is_flat = shot.view.shape in ("plane", "slab")
         self._feature_code = _feature_code(shot)
         self._on_object(False)  # so that whatever can fail does so before there is a picture
 
@@ -50,12 +56,21 @@ class SharpLight:
         # A map of anything but a colour or the normal may widen the lobe from place to place.
         self._may_be_polished = has_lobes and is_lit and not _mapped(shot, colors=False)
         highlight = highlight_of(shot.material) if has_lobes and is_lit else Highlight()
-        blur = np.interp(highlight.reach / self._pixel_angle(), _POLISHED_PIXELS, (1, 0))
-        self.polish = float(blur) * self._may_be_polished
+        as_mirror = _falling(highlight.reach / self._pixel_angle(), _MIRROR_PIXELS)
+        is_round = _falling(highlight.reach / highlight.radius, _ROUND)
+        # The ball hides part of what it reflects, which would show as a hard edge in a wider lobe.
+        is_narrow = (
+            _falling(highlight.reach, _NARROW)
+            * (shot.view.shape != "ball")
+            * choices["environment"]
+        )
+        self.polish = max(as_mirror, is_round * is_narrow) * self._may_be_polished
         self._lobe = {
             "peak_radius": highlight.radius,
             "peak_to_albedo": highlight.peak_to_albedo,
             "polish": self.polish,
+            "pixel_blur": 0 if self._is_flat else self._pixel_angle() * _PIXEL_BLUR,
+            "mirrors_lights": as_mirror * self._may_be_polished,
         }
 
     def residual_shot(self) -> Shot | None:
@@ -79,8 +94,8 @@ class SharpLight:
         else:
             near_edges = 0.5 + np.float32(REACH / SMALL) * CORNERS
         uniforms = {"outline": outline.edges.texture, "edge_jitter": near_edges, "probing": False}
-        self._draw(
-            self._on_object(self.polish > 0),
+        self._draw_on_object(
+            self.polish > 0,
             target,
             {**_CENTRE, **uniforms, **outline.surface, **residual},
         )
@@ -89,7 +104,7 @@ class SharpLight:
         """What a drag to another roughness will need. A driver may wait for a first draw to compile."""
         if self._may_be_polished:
             with Target(self._device, (1, 1)) as target:
-                self._draw(self._on_object(not self.polish), target, {**_CENTRE, **outline.surface})
+                self._draw_on_object(not self.polish, target, {**_CENTRE, **outline.surface})
 
     def draw_ground(self, target: Target, outline: Outline, residual: Uniforms) -> None:
         uniforms = {"sky": outline.sky.target.texture, **residual}
@@ -97,11 +112,16 @@ class SharpLight:
 
     def probe_object(self, target: Target, film: Film) -> None:
         """The sharp light alone, as the mean over those of a film's samples that met the object."""
-        self._draw(self._on_object(self.polish > 0), target, {**_places_of(film), "probing": True})
+        self._draw_on_object(self.polish > 0, target, {**_places_of(film), "probing": True})
 
     def probe_ground(self, target: Target, film: Film) -> None:
         """The sums of the sharp light and of the albedo, over a film's samples."""
         self._draw(self._on_ground(probing=True), target, _places_of(film))
+
+    def _draw_on_object(self, polished: bool, target: Target, uniforms: Uniforms) -> None:
+        if polished and self.shot.environment:
+            uniforms = {**uniforms, **prefiltered(self._device, self.shot.environment).uniforms}
+        self._draw(self._on_object(polished), target, uniforms)
 
     def _draw(self, shader: Program, target: Target, uniforms: Uniforms) -> None:
         defaults = self._device.cached("", lambda: _Blanks(self._device), "blanks", 1).uniforms
@@ -114,9 +134,8 @@ class SharpLight:
         """How far a reflected ray turns from one pixel to the next, in the middle of the picture."""
         camera = self.integrator.camera
         # A sphere adds twice the turn of its normal, which is 3 radii from the camera.
-        is_flat = self.shot.view.shape in ("plane", "slab")
         return (
-            (1 if is_flat else 2 if camera.orthographic else 7)
+            (1 if self._is_flat else 2 if camera.orthographic else 7)
             * 2
             * camera.half_extent[1]
             / self._size[1]
@@ -151,6 +170,10 @@ class _Blanks:
     def release(self) -> None:
         for resource in (self._outline, self._residual, self._features):
             resource.release()
+
+
+def _falling(value: float, between: tuple[float, float]) -> float:
+    return float(np.interp(value, between, (1, 0)))
 
 
 def _places_of(film: Film) -> Uniforms:
