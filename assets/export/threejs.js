@@ -100,7 +100,7 @@ mat3 brdf_ibl_to_map;
 
 // Lookups smear a lamp over their width, and lamps show as dots in a highlight narrower than their spacing.
 float brdf_ibl_lamp_share(float roughness) {
-    return smoothstep(0.22, 0.7, roughness * roughness / max(brdf_ibl_spacing, 1e-6));
+    return smoothstep(0.13, 0.5, roughness * roughness / max(brdf_ibl_spacing, 1e-6));
 }
 
 #ifdef USE_ENVMAP
@@ -125,7 +125,8 @@ vec3 brdf_ibl_radiance(vec3 direction, float roughness) {
     float level = log2(110.0 * roughness * roughness + 1e-6); // where a texel is about as large as the tap
     vec3 seen = roughness < 1.0 ? textureLod(brdf_ibl_dim, d, level).rgb : shGetIrradianceAt(d, brdf_ibl_harmonics) / PI;
     float share = brdf_ibl_lamp_share(roughness);
-    if (share < 1.0) { seen += (1.0 - share) * textureLod(brdf_ibl_bright, d, level).rgb; }
+    // A little more blur keeps the taps from showing a sun as blots.
+    if (share < 1.0) { seen += (1.0 - share) * textureLod(brdf_ibl_bright, d, level + 0.45).rgb; }
     sum += coarse * envMapIntensity * seen;
 #endif
     return sum;
@@ -166,11 +167,15 @@ export default class LobelabMaterial extends THREE.MeshStandardMaterial {
   // Resolves once the images of its maps have loaded, if it has any.
   loaded = Promise.resolve();
   // Set this to false for an environment that you draw again in place. It is then used as three prefilters it.
-  splitEnvironment = true;
+  splitEnvironment;
+  // Scales the directions that are summed for indirect light, and so its cost. Set needsUpdate after a change.
+  quality;
   #lighting = Object.entries(unsplit).map(([key, value]) => [key, { value }]);
 
   constructor(parameters) {
-    super(parameters);
+    const { quality = 1, splitEnvironment = true, ...rest } = parameters ?? {};
+    super(rest);
+    Object.assign(this, { quality, splitEnvironment });
     this.defaultAttributeValues = { tangent: [0, 0, 0, 1] };
     this.uniforms = {};
     for (const [name, value] of Object.entries(structuredClone(defaults))) this.uniforms[name] = { value };
@@ -183,14 +188,19 @@ export default class LobelabMaterial extends THREE.MeshStandardMaterial {
       const value = source.uniforms?.[name]?.value ?? uniform.value;
       uniform.value = value?.isTexture ? value : (value?.clone?.() ?? structuredClone(value));
     }
-    this.splitEnvironment = source.splitEnvironment ?? true;
+    Object.assign(this, { quality: source.quality ?? 1, splitEnvironment: source.splitEnvironment ?? true });
     return super.copy(source);
+  }
+
+  #scaled(count) {
+    return Math.max(Math.round(count * this.quality), 4);
   }
 
   onBeforeRender(renderer, scene, camera) {
     const environment = this.splitEnvironment && (this.envMap ?? scene.environment);
     const parts = environment ? splitOnce(renderer, environment, camera) : unsplit;
-    for (const [key, uniform] of this.#lighting) uniform.value = parts[key];
+    const lamps = parts.cuts?.[Math.min(this.#scaled(MAX_LAMPS), parts.cuts.length - 1)];
+    for (const [key, uniform] of this.#lighting) uniform.value = lamps?.[key] ?? parts[key];
   }
 
   onBeforeCompile(shader) {
@@ -198,13 +208,14 @@ export default class LobelabMaterial extends THREE.MeshStandardMaterial {
     Object.assign(shader.uniforms, this.uniforms);
     for (const [key, uniform] of this.#lighting) shader.uniforms[`brdf_ibl_${key}`] = uniform;
     shader.vertexShader = vertexHead + after(shader.vertexShader, 'defaultnormal_vertex', vertexBody);
-    const fragment = after(shader.fragmentShader, 'lights_physical_pars_fragment', surroundings + functions + lighting);
+    const model = functions.replace(/(_IBL_\w+_TAPS = )(\d+)/g, (_, start, count) => start + this.#scaled(count));
+    const fragment = after(shader.fragmentShader, 'lights_physical_pars_fragment', surroundings + model + lighting);
     shader.fragmentShader = after(fragment, 'normal_fragment_maps', fragmentBody);
   }
 
   // Without this, two exported materials would share the program of whichever was drawn first.
   customProgramCacheKey() {
-    return functions + fragmentBody;
+    return functions + fragmentBody + this.quality;
   }
 }
 {{if maps}}

@@ -51,19 +51,23 @@ function split(renderer, environment) {
     harmonics.coefficients.forEach((sum, i) => sum.addScaledVector(texel.dim, basis[i] * texel.area));
   }
 
-  // The lamp whose light is most spread out is cut in two, until there are enough.
+  // The lamp whose light is most spread out is cut in two, until there are enough. Each stage is kept, by its count.
   const bright = texels.filter((texel) => texel.power > 0), lamps = bright.length ? [lampOf(bright)] : [];
+  const cuts = [uniformsOf([]), uniformsOf(lamps)];
   while (lamps.length < MAX_LAMPS && lamps[0]?.spread > 1e-9 * lamps[0]?.power) {
     const { members, axis, direction } = lamps.shift(), isLow = (texel) => texel.direction[axis] < direction[axis];
     lamps.push(lampOf(members.filter(isLow)), lampOf(members.filter((texel) => !isLow(texel))));
-    lamps.sort((a, b) => b.spread - a.spread);
+    cuts.push(uniformsOf(lamps.sort((a, b) => b.spread - a.spread)));
   }
+  return { cuts, harmonics: harmonics.coefficients, cubes: ['dim', 'bright'].map((key) => cubeOf(renderer, texels, key)) };
+}
+
+function uniformsOf(lamps) {
   const packed = new Float32Array(6 * MAX_LAMPS), total = (key) => lamps.reduce((sum, lamp) => sum + lamp[key], 0);
-  packed.set(lamps.flatMap(({ direction, color }) => [...direction.normalize(), ...color]));
+  packed.set(lamps.flatMap(({ direction, color }) => [...direction.clone().normalize(), ...color]));
   // A square of side s has a variance of s^2 / 6.
   const spacing = Math.max(Math.sqrt((6 * total('spread')) / total('power')) || 0, Math.PI / HEIGHT);
-  const cubes = ['dim', 'bright'].map((key) => cubeOf(renderer, texels, key));
-  return { lamps: packed, count: lamps.length, spacing, harmonics: harmonics.coefficients, cubes };
+  return { lamps: packed, count: lamps.length, spacing };
 }
 
 // Texels as one lamp, with the power-weighted variance of their directions and its longest axis.

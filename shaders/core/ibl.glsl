@@ -24,6 +24,7 @@ const int IBL_BROAD_TAPS = 16;
 struct IblHighlight {
     vec2 alpha;
     float power; // its slopes are raised to this, to span lobes of several widths
+    int taps;    // twice as many for a streak, which round lookups cover badly
     bool retro;  // light also returns towards the viewer, which takes a second, mirrored set of taps
 };
 
@@ -52,9 +53,10 @@ IblHighlight ibl_highlight(Params p) {
         float slope = exp(log_slope);
         vec2 f = vec2(ibl_profile(p, vec2(slope, 0.0)), ibl_profile(p, vec2(0.0, slope)));
         // The lower of the widest two is the base. The small step makes a flat model's highlight wide.
-        if (ring == 0) { outer = vec2(min(f.x, f.y) * 0.9999 - 1e-8); }
+        if (ring == 0) { outer = vec2(min(f.x, f.y) * 0.9998 - 1e-8); }
         // The root of the energy in the step up from the last ring, so that a faint coat counts too.
-        vec2 weight = sqrt(max(f - outer, 0.0)) * slope + 1e-12;
+        // A step as small as rounding does not count.
+        vec2 weight = sqrt(max(f - 1.0001 * outer, 0.0)) * slope + 1e-12;
         total += weight;
         first += weight * log_slope;
         second += weight * log_slope * log_slope;
@@ -67,7 +69,8 @@ IblHighlight ibl_highlight(Params p) {
     bool retro = back > 2.0 * mean(bsdf_eval(p, vec3(0.0, 0.0, 1.0), oblique)) + 1e-4;
     // The two factors minimise the error in the presets' albedos. Too wide costs less than too narrow.
     float power = max(1.1 * sqrt(0.5 * (variance.x + variance.y)), 1.0);
-    return IblHighlight(1.4 * exp(centre), power, retro);
+    int taps = IBL_HIGHLIGHT_TAPS * (abs(centre.x - centre.y) > 1.0 ? 2 : 1);
+    return IblHighlight(1.4 * exp(centre), power, taps, retro);
 }
 
 // The highlight's taps per steradian at wi.
@@ -80,7 +83,7 @@ float ibl_density(IblHighlight highlight, vec3 wi, vec3 wo) {
     float visible = 2.0 * max(dot(view.xy, slope) + view.z, 0.0) / (1.0 + view.z);
     float per_slope = visible * square(shrink / (1.0 + dot(slope, slope)))
         / (PI * highlight.power * highlight.alpha.x * highlight.alpha.y);
-    return float(IBL_HIGHLIGHT_TAPS) * per_slope / max(4.0 * dot(wo, h) * h.z * h.z * h.z, 1e-9);
+    return float(highlight.taps) * per_slope / max(4.0 * dot(wo, h) * h.z * h.z * h.z, 1e-9);
 }
 
 vec3 ibl_densities(IblHighlight highlight, vec3 wi, vec3 wo) {
@@ -95,7 +98,7 @@ float ibl_roughness(vec3 densities) {
 }
 
 int ibl_tap_count(IblHighlight highlight) {
-    return IBL_BROAD_TAPS + IBL_HIGHLIGHT_TAPS * (highlight.retro ? 2 : 1);
+    return IBL_BROAD_TAPS + highlight.taps * (highlight.retro ? 2 : 1);
 }
 
 // Each set is a golden spiral, whose azimuths count from `start`. The broad one is even over the hemisphere.
@@ -103,7 +106,7 @@ IblTap ibl_tap(IblHighlight highlight, vec3 wo, vec2 start, int i) {
     vec2 turn = unit_circle(fract(0.381966 * float(i)) - 0.5);
     vec2 azimuth = turn.x * start + turn.y * vec2(-start.y, start.x);
     vec3 wi = from_versine((float(i) + 0.5) / float(IBL_BROAD_TAPS), azimuth);
-    float place = (float(i - IBL_BROAD_TAPS) + 0.5) / float(IBL_HIGHLIGHT_TAPS);
+    float place = (float(i - IBL_BROAD_TAPS) + 0.5) / float(highlight.taps);
     if (place > 0.0) {
         // Visible normals (Dupuy and Benyoub 2023).
         vec3 view = normalize(vec3(highlight.alpha * wo.xy, wo.z));

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import os
+import re
 import shutil
 import struct
 from pathlib import Path
@@ -63,7 +64,9 @@ def run(folder, shaders=(), pictures=(), skies=None, files=None, size=128):
     log = "\n".join(report["log"])
     assert "Godot Engine v4.6" in log, log[:1000]
     *parts, drawing = log.split("\n@next")[1:]
-    complaints = [part.partition("SHADER ERROR: ")[2].partition("\n")[0] for part in parts]
+    complaints = [
+        " ".join(re.findall(r"(?m)^(?:E +\d+->|SHADER ERROR:) (.*)", part)) for part in parts
+    ]
     if len(parts) < len(shaders):  # some shaders crash its compiler
         rest, drawn = run(folder, shaders[len(parts) + 1 :], pictures, skies, files, size)
         return [*complaints, "it crashed", *rest], drawn

@@ -45,8 +45,8 @@ def assert_agrees(source, target, **options):
     return result
 
 
-def sample_in_docs(language):
-    text = (Path(__file__).parents[2] / "docs/export.md").read_text(encoding="utf-8")
+def sample_in_docs(language, page="export.md"):
+    text = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
     (sample,) = re.findall(rf"(?ms)^```{language}\n(.*?)^```", text)
     return sample
 

@@ -45,7 +45,7 @@ def report(tmp_path_factory):
     (folder / "everything.js").write_text(everything)
     (folder / "cases.json").write_text(json.dumps([*CASES, "everything"]))
     (folder / "gold.js").write_text(lobelab.export("gold", "threejs"))
-    (folder / "sample.js").write_text(sample_in_docs("js"))
+    (folder / "sample.js").write_text(sample_in_docs("js", "engines.md"))
     (folder / "snippets.json").write_text(json.dumps(snippets()))
     for name in ("scenes.html", "validate.js"):
         shutil.copy(Path(__file__).with_name(name), folder)

@@ -28,6 +28,13 @@ def every_target_and_option_reaches_the_clipboard(hands):
     hands.type("Code/Prefix", "mine")
     assert copied() == lobelab.export(material, "wgsl", "mine", sampling=True, constants=True)
 
+    hands.click("Code/IBL")
+    assert "mine_ibl_shade(" in copied()
+    hands.choose("Code/##target", "osl")  # which cannot have it
+    assert copied().startswith("// ")
+    hands.choose("Code/##target", "wgsl")
+    hands.click("Code/IBL")
+
     # While a slider is held, exporting keeps to a small share of the time, and then catches up.
     panel, spent = panels["code"], []
     inner = panel._text

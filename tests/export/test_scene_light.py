@@ -152,6 +152,7 @@ def test_three_follows_the_environment_and_the_uniforms(tmp_path):
     cases = [
         *((each, "", each, sky) for each in (BRUSHED, COAT, mine, plastic)),
         (BRUSHED, turned, BRUSHED, Environment(sky, np.degrees(1), 0.5)),
+        (plastic, "material.quality = 0.5;", plastic, sky),
         (BRUSHED, f"scene.environment = null; {own}", BRUSHED, sky),
         (BRUSHED, f"scene.environment = {filtered};", BRUSHED, sky),
         (

@@ -23,6 +23,7 @@ def export(
     *,
     sampling: bool = False,
     constants: bool = False,
+    ibl: bool = False,
     **params: Any,
 ) -> str:
     """Shader code for a material, or for one term such as "ndf/ggx". See docs/export.md.
@@ -31,9 +32,10 @@ def export(
     prefix: starts every name.
     sampling: add the sampler and its pdf.
     constants: the values are constants, and there is no parameter struct and no uniform.
+    ibl: add image-based lighting, which calls your own prefiltered lookup. threejs and godot have it anyway.
     Other keywords set the material's parameters, or the term's choices.
     """
-    return exported(*request(source, target, prefix, sampling, constants, params))
+    return exported(*request(source, target, prefix, sampling, constants, params, ibl))
 
 
 def request(
@@ -43,11 +45,14 @@ def request(
     sampling: bool,
     constants: bool,
     params: Mapping[str, Any],
+    ibl: bool = False,
 ) -> tuple[Subject, str, Options]:
     """`export`'s arguments, checked."""
     target = one_of("target", target, TARGETS)
     _check_prefix(prefix)
-    options = Options(prefix, truth("sampling", sampling), truth("constants", constants))
+    options = Options(
+        prefix, truth("sampling", sampling), truth("constants", constants), truth("ibl", ibl)
+    )
     engine = TARGETS[target].engine
     subject = subject_of(source, params, engine)
     if subject.term and options.sampling and (engine or subject.component != "d"):
@@ -55,6 +60,11 @@ def request(
             "of the terms only a distribution has a sampler, and only as a plain snippet; "
             "leave out --sampling, or export microfacet"
         )
+    if options.ibl and not TARGETS[target].ibl_entry:
+        having = ", ".join(name for name, each in TARGETS.items() if each.ibl_entry)
+        raise LobelabError(f"{target} has no image-based lighting; --ibl is for {having}")
+    if options.ibl and subject.term:
+        raise LobelabError("a term alone cannot be lit; leave out --ibl, or export microfacet")
     return subject, target, options
 
 

@@ -11,6 +11,8 @@ IBL_ENTRIES = ("ibl_shade", "ibl_split")
 LOOKUP = "ibl_radiance"
 LAMPS = ("ibl_lamp_count", "ibl_lamp", "ibl_lamp_share")  # which a host may supply as well
 
+TRIAL_SKY = "0.6 + (0.5 - 0.3 * roughness) * direction"  # each argument shows in the result
+
 
 def with_ibl(model: Unit, has_dirac: bool, lamps: bool) -> Unit:
     """The library's helpers are shared, and make way for those of a user's that have their names."""
@@ -31,9 +33,8 @@ def with_ibl(model: Unit, has_dirac: bool, lamps: bool) -> Unit:
     return model + Unit(d for d in added if d.name not in shared).renamed(names)
 
 
-def trial_lookup(prefix: str) -> str:
-    """GLSL for the host's lookup when an export is verified. Every argument shows in the result."""
-    value = "0.6 + (0.5 - 0.3 * roughness) * direction"
+def trial_lookup(prefix: str, value: str = TRIAL_SKY) -> str:
+    """GLSL for the host's lookup when an export is verified."""
     return f"vec3 {prefix}_{LOOKUP}(vec3 direction, float roughness) {{ return {value}; }}\n"
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lobelab.analysis.geometry import direction
+from lobelab.analysis.verify.lighting import library_lighting
 from lobelab.analysis.verify.runners import FRAME
 from lobelab.compiler.build import float_text
 from lobelab.export.fields import fields_of
@@ -19,6 +20,7 @@ from lobelab.values import Floats
 TOLERANCE = 1e-4
 PEAK_TOLERANCE = 1e-3
 FLOOR = 1e-3  # smaller values are compared as if they were this large
+LIGHTING_FLOOR = 0.1  # the same under an environment of about 1
 
 # A peak is sharp where turning a direction by this many radians uses up the tolerance.
 _NUDGE = 1e-6
@@ -77,6 +79,12 @@ def probes(subject: Subject, target: str, options: Options, seed: int) -> list[P
         pdf = f"ones * {prefix}_pdf({start}a, b)"
         found.append(smooth("pdf", pdf, lambda i, o: material.pdf(i, o)[:, None].repeat(3, 1)))
         found += _draws(material, f"{prefix}_sample({start}a, b)", wo, rng)
+    if options.ibl and not strays:  # the last bit of each direction seeds a noisy value
+        entry = TARGETS[target].ibl_entry
+        for part in (".diffuse", ".specular") if entry == "ibl_split" else ("",):
+            lit = library_lighting(material, f"{entry}(p, n, t, v){part}")
+            probe = smooth(entry + part, f"{prefix}_{entry}({start}n, t, b){part}", lit)
+            found.append(replace(probe, inputs=(wi, wo @ FRAME), floor=LIGHTING_FLOOR))
     return found
 
 

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from lobelab.analysis.verify import runners
+from lobelab.analysis.verify.godot_rules import refusals
+from lobelab.analysis.verify.lighting import furnace_note, lookup_text
 from lobelab.analysis.verify.metal import run_metal
 from lobelab.analysis.verify.offline.dialects import DIALECTS
 from lobelab.analysis.verify.offline.runner import run_offline
@@ -72,6 +74,7 @@ class Verification:
     validated: tuple[str, ...] = ()  # the versions that glslang passed with no warning
     rejected: str = ""  # a compiler's complaint
     missing: tuple[str, ...] = ()  # what could not be done here, and why
+    notes: tuple[str, ...] = ()
 
     @property
     def failed(self) -> bool:
@@ -87,6 +90,7 @@ class Verification:
         if self.validated:
             lines.append(f"glslang passed it, with no warning, as {' and '.join(self.validated)}")
         lines += [*map(str, self.comparisons), *filter(None, [self.rejected]), *self.missing]
+        lines += self.notes
         lines += [f"not run: {real}" for real in [TARGETS[self.target].not_run] if real]
         verdict = "FAILED" if self.failed else "agrees with the library" if self.ok else "NOT RUN"
         return "\n  ".join([f"{self.target}: {verdict}", *lines])
@@ -100,10 +104,11 @@ def verify(
     *,
     sampling: bool = False,
     constants: bool = False,
+    ibl: bool = False,
     **params: Any,
 ) -> Verification:
     """Export with `lobelab.export`'s arguments, then run the result."""
-    asked = request(source, target, prefix, sampling, constants, params)
+    asked = request(source, target, prefix, sampling, constants, params, ibl)
     return verify_text(exported(*asked), *asked)
 
 
@@ -113,19 +118,33 @@ def verify_text(
     validated: list[str] = []
     missing: list[str] = []
     comparisons: tuple[Comparison, ...] = ()
-    rejected = ""
+    rejected, notes = "", []
     try:
+        if target == "godot" and (
+            refused := next(refusals(text, TARGETS[target].runnable(text)), "")
+        ):
+            raise Rejected(f"Godot refuses {refused}")
+        if options.ibl and not TARGETS[target].engine:
+            text = f"{lookup_text(target, options.prefix)}\n{text}"
         if any(p.kind == "image" for _, p, _ in parameters_in(subject.material)):
             raise Unavailable("its samplers need the engine's own textures")
         asked = probes(subject, target, options, seed)
         values = _run(text, target, asked, validated, missing)
         ends = np.cumsum([len(probe.expected) for probe in asked])
         comparisons = tuple(map(_compared, asked, np.split(values, ends[:-1])))
+        if options.ibl and "stochastic" in subject.material.traits:
+            notes.append("its image-based lighting is noisy, and was compiled but not compared")
+        elif options.ibl:
+            notes.append(furnace_note(subject.material))
+        if subject.material.active_maps:
+            notes.append("it was run at the material's values, without its maps")
     except (Unavailable, GraphicsError) as error:
         missing.append(f"could not run it: {error}")
     except Rejected as error:
         rejected = str(error)
-    return Verification(target, comparisons, tuple(validated), rejected, tuple(missing))
+    return Verification(
+        target, comparisons, tuple(validated), rejected, tuple(missing), tuple(notes)
+    )
 
 
 def _run(

@@ -34,6 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--constants", action="store_true", help="the values as constants: no struct, no uniforms"
     )
     parser.add_argument(
+        "--ibl",
+        action="store_true",
+        help="add image-based lighting, which calls your own prefiltered lookup",
+    )
+    parser.add_argument(
         "--verify",
         action="store_true",
         help="compile and run the result, and print its largest difference from the library",
@@ -63,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         source, choices = options.load_material(args.source, args.set), {}
         warn_of_returns_in(source)
-    asked = request(source, target, args.prefix, args.sampling, args.constants, choices)
+    asked = request(source, target, args.prefix, args.sampling, args.constants, choices, args.ibl)
     code = exported(*asked)
     for note in TARGETS[target].omissions(asked[0], asked[2]):
         say(f"note: {note}")

@@ -85,6 +85,14 @@ class SceneEngine(Engine):
 
     takes_maps = True
 
+    def omissions(self, subject: Subject, options: Options) -> list[str]:
+        notes = super().omissions(subject, options)
+        if "stochastic" in subject.material.traits:
+            notes.append(
+                "Its values are noisy, and so will the picture be. Try multiscatter=compensated."
+            )
+        return notes
+
     def dirac_note(self, options: Options, way: str = "") -> str:
         return "Perfectly sharp (Dirac) reflections show the environment, but no point light."
 

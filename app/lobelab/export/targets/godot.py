@@ -32,7 +32,9 @@ _MAP_BLOCK = r"(?ms)^    \{\n        vec4 texel = .*?^    \}\n"
 class Godot(SceneEngine):
     name, about, suffix = "godot", "a Godot 4 spatial shader", ".gdshader"
     printer = "godot.Godot"
-    how = "fragment() and light() as GLSL ES 3.00 on OpenGL, not in Godot"
+    how = "fragment() and light() as GLSL ES 3.00 on OpenGL, and held it to Godot 4.6's rules"
+    not_run = "Godot"
+    ibl_entry = "ibl_split"
 
     def slots(self, code: str, fields: Sequence[Field]) -> dict[str, str]:
         return {"code": code, "uniforms": "\n".join(map(_uniform, fields))}
@@ -53,6 +55,7 @@ class Godot(SceneEngine):
         `host_shade` runs fragment(), then light() for a unit light.
         """
         text = re.sub(_MAP_BLOCK, "", text)
+        text = re.sub(r"(?s)\b(\w+) (\w+)(\[\d+\]) = \{(.*?)\};", r"\1 \2\3 = \1\3(\4);", text)
         text = re.sub(r"(?m)^varying (\w+ \w+); // in place of (.*)", r"\1 = \2;", text)
         text = re.sub(r"(?m)^shader_type .*|^varying |^uniform sampler2D \w+ :.*", "", text)
         text = re.sub(r"(?m)^uniform (\w+ \w+)(?: : [^=]*)? =", r"\1 =", text)

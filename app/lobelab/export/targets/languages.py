@@ -9,20 +9,24 @@ from lobelab.export.targets.target import Target
 from lobelab.material import parameters_in
 
 
-class Glsl(Target):
+class Language(Target):
+    ibl_entry = "ibl_shade"
+
+
+class Glsl(Language):
     name, about, suffix = "glsl", "GLSL 3.30 and later, Vulkan too", ".glsl"
     printer = "glsl.Glsl"
     how, versions = "as GLSL 3.30 on OpenGL", ("330 core", "450")
 
 
-class GlslEs(Target):
+class GlslEs(Language):
     name, about, suffix = "glsl-es", "GLSL ES 3.00, WebGL 2", ".glsl"
     printer = "glsl.GlslEs"
     remarks = ('It needs "precision highp float;" and "precision highp int;" above it.',)
     how = "as GLSL ES 3.00 on OpenGL"
 
 
-class Hlsl(Target):
+class Hlsl(Language):
     name, about, suffix = "hlsl", "HLSL: Unity, Unreal, Slang", ".hlsl"
     printer = "hlsl.Hlsl"
     runner, how = "hlsl", "through glslang and SPIRV-Cross, on OpenGL"
@@ -31,7 +35,7 @@ class Hlsl(Target):
         return _guarded(code, options.prefix)
 
 
-class Metal(Target):
+class Metal(Language):
     name, about, suffix = "metal", "the Metal shading language", ".metal"
     printer = "metal.Metal"
     runner, how = "metal", "as C++, against a stand-in for Metal's standard library"
@@ -48,7 +52,7 @@ def _guarded(code: str, prefix: str) -> str:
     return f"#ifndef {name}\n#define {name}\n\n{code}\n\n#endif"
 
 
-class Wgsl(Target):
+class Wgsl(Language):
     name, about, suffix = "wgsl", "WGSL: WebGPU, wgpu", ".wgsl"
     printer = "wgsl.Wgsl"
     runner, how = "wgsl", "through wgpu"

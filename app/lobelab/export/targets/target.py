@@ -10,6 +10,7 @@ from lobelab.catalog.parameters import format_value
 from lobelab.compiler.printers.layout import comment
 from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import ShaderError
+from lobelab.export.ibl import LOOKUP
 from lobelab.export.snippet import PUBLIC, Options, Snippet, material_snippet, term_snippet
 from lobelab.export.subject import Subject
 from lobelab.material import Material
@@ -25,6 +26,7 @@ class Target:
     printer: ClassVar[str]  # in compiler/printers, as "file.Class"; it loads when it is needed
     engine: ClassVar = False  # a whole file that shades with the snippet, not the snippet alone
     remarks: ClassVar[tuple[str, ...]] = ()  # for the heading
+    ibl_entry: ClassVar = ""  # its function for image-based lighting, if it can have one
 
     # For `verify`: which of its runners takes `runnable`'s text, how to say that, and as which GLSL.
     runner: ClassVar = "glsl"
@@ -40,8 +42,8 @@ class Target:
         else:
             roots = ["eval", "shade"] + ["sample", "pdf"] * options.sampling
             roots += ["dirac", "dirac_count"] * subject.material.has_dirac
-            snippet = material_snippet(subject, options, roots)
-            notes = _material_notes(subject.material, options.prefix)
+            snippet = material_snippet(subject, options, roots + [self.ibl_entry] * options.ibl)
+            notes = _material_notes(subject.material, options)
         head = heading(subject, snippet, [*notes, *self.remarks])
         code = self.wrapped(self.code(snippet, options.prefix), snippet, subject, options)
         return f"{head}\n\n{code}\n"
@@ -108,7 +110,8 @@ def heading(subject: Subject, snippet: Snippet, notes: Iterable[str]) -> str:
     return "\n".join(map(comment, [*first, *notes]))
 
 
-def _material_notes(material: Material, prefix: str) -> Iterator[str]:
+def _material_notes(material: Material, options: Options) -> Iterator[str]:
+    prefix = options.prefix
     yield (
         f"{prefix}_eval is in 1/sr, without the cosine. "
         "z is the normal; wi points to the light, wo to the viewer."
@@ -119,6 +122,11 @@ def _material_notes(material: Material, prefix: str) -> Iterator[str]:
         yield "Transmission, with wi.z * wo.z < 0, includes the squared ratio of the indices."
     if "stochastic" in material.traits:
         yield "Its value is a noisy estimate, seeded by the two directions."
+    if options.ibl:
+        yield (
+            f"{prefix}_ibl_shade calls {prefix}_{LOOKUP}(direction, roughness), which you define above "
+            "this: your environment's RGB, prefiltered for GGX of that perceptual roughness."
+        )
 
 
 def _term_notes(subject: Subject, snippet: Snippet) -> Iterator[str]:

@@ -19,6 +19,7 @@ _BROWSER_IMAGES = (".png", ".jpg", ".jpeg", ".webp", ".avif", ".bmp", ".gif")
 class Threejs(SceneEngine):
     name, about, suffix = "threejs", "a three.js material, as a module", ".js"
     how = "its functions as GLSL ES 3.00 on OpenGL, not in three.js"
+    ibl_entry = "ibl_shade"
 
     def slots(self, code: str, fields: Sequence[Field]) -> dict[str, str]:
         uniforms = "\n".join(f"uniform {field.type} {field.name};" for field in fields)

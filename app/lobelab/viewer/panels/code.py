@@ -24,7 +24,7 @@ class CodePanel(Panel):
         super().__init__(bench)
         self.code = self.error = self.cost = ""
         self.target, self.prefix = "glsl", "brdf"
-        self.sampling = self.constants = self.page = False
+        self.sampling = self.constants = self.ibl = self.page = False
         self._exported: Any = None
         self._costed: Any = None
         self._due = 0.0
@@ -48,6 +48,11 @@ class CodePanel(Panel):
     @property
     def _shows_page(self) -> bool:
         return self.page and self.target == "threejs"
+
+    @property
+    def _offers_ibl(self) -> bool:
+        """The engines that can have it always do."""
+        return bool(TARGETS[self.target].ibl_entry) and not TARGETS[self.target].engine
 
     def _toolbar(self) -> None:
         imgui.begin_disabled(bool(self.error))
@@ -74,6 +79,9 @@ class CodePanel(Panel):
         self.constants = _option(
             "Constants", self.constants, "Fix the values: no parameter struct, and no uniforms."
         )
+        if self._offers_ibl:
+            help_text = "Add image-based lighting, which calls your own prefiltered lookup."
+            self.ibl = _option("IBL", self.ibl, help_text)
         if self.target == "threejs":
             self.page = _option("Page", self.page, f"An example page that imports {_MODULE}.js.")
 
@@ -90,7 +98,14 @@ class CodePanel(Panel):
 
     def _refresh(self) -> None:
         material = self.session.scene.material
-        settings = (self.target, self.prefix, self.sampling, self.constants, self._shows_page)
+        settings = (
+            self.target,
+            self.prefix,
+            self.sampling,
+            self.constants,
+            self.ibl,
+            self._shows_page,
+        )
         if (wanted := (material, material.name, settings)) == self._exported:
             return
         start = time.perf_counter()
@@ -113,7 +128,12 @@ class CodePanel(Panel):
         if self._shows_page:
             return example_page(f"{_MODULE}.js", material.name)
         return export(
-            material, self.target, self.prefix, sampling=self.sampling, constants=self.constants
+            material,
+            self.target,
+            self.prefix,
+            sampling=self.sampling,
+            constants=self.constants,
+            ibl=self.ibl and self._offers_ibl,
         )
 
     def _show(self) -> None:
