@@ -45,6 +45,15 @@ def test_a_tiles_light_samples_change_only_the_noise(both_ways, material, gain):
     assert_same_but_less_noisy(*both_ways(material, **options), gain, 0.005)
 
 
+@pytest.mark.parametrize("samples", [3, 20])
+def test_the_split_samples_at_the_rim_cover_each_pixel_once(both_ways, samples):
+    """Polished gold has little noise in the furnace, so a miscounted sample shows."""
+    material = Material("gold", roughness=0.1)
+    shared, alone = both_ways(material, size=32, light=None, env="furnace", samples=samples)
+    rim = np.abs(np.hypot(*np.mgrid[:32, :32] - 15.5) - 14) < 1
+    assert shared[:, rim].mean((0, 1)) == pytest.approx(alone[:, rim].mean((0, 1)), rel=0.015)
+
+
 def test_the_centre_of_a_tile_puts_no_light_where_a_map_is_black(both_ways, tmp_path):
     Image.fromarray(np.uint8([[0, 0, 0, 255]]).repeat(8, 1)).save(tmp_path / "stripes.png")
     material = Material("lambert", maps={"albedo": Map(tmp_path / "stripes.png", repeat=12)})

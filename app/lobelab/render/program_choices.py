@@ -97,6 +97,8 @@ def samples_in_a_draw(
     if (walks and lone_walk) or choices["media"] or choices["shape"] == "mesh":
         return 1
     directions = 1 + len(shot.lights) + (of_environment if choices["environment"] else 0)
+    if choices.get("tile_lights"):  # it may split a sample, and share out the environment samples
+        directions += 2 + len(shot.lights)
     calls = _CALLS_WITH_LONG_LOOPS if has_long_loops(material) else _CALLS
     directions *= _VERTICES_ON_STAGE if shot.is_staged and has_long_loops(material) else 1
     affordable = max(calls // (directions * _models_in(material)), 1)

@@ -16,12 +16,11 @@ from lobelab.gpu.device import Device
 from lobelab.gpu.programs import Program
 from lobelab.gpu.target import Target
 from lobelab.render.guide import Tiling
-from lobelab.render.tile_lights import probed_lobes
+from lobelab.render.tile_lights import SAMPLES_PER_TABLE, probed_lobes
 
 _TILES = 32  # along the longer side
 _CANDIDATES = 32  # the paths behind each suffix; see passes/suffixes/table.glsl
 _PATHS_PER_SAMPLE = 0.5  # that the tiles trace, for each one that the pixels do
-_SAMPLES_PER_TABLE = 16
 _ROW_LENGTHS = (4, 128)
 
 # The part of the light that is in broad lobes. GGX glass has this much at a roughness of about 0.13.
@@ -48,7 +47,7 @@ class Suffixes:
         self._passes, self._turn = passes, -1
         side = math.ceil(max(size) / _TILES)
         across, down = (math.ceil(pixels / side) for pixels in size)
-        paths = side**2 * min(samples, _SAMPLES_PER_TABLE) * _PATHS_PER_SAMPLE
+        paths = side**2 * min(samples, SAMPLES_PER_TABLE) * _PATHS_PER_SAMPLE
         length = int(np.clip(4 * round(paths / _CANDIDATES / 4), *_ROW_LENGTHS))
         self._table = Target(device, (length, across * down), layers=3)
         self.release = self._table.release

@@ -19,12 +19,14 @@ from lobelab.gpu.target import Target, texture_from
 from lobelab.render.guide import ENVIRONMENT_SAMPLES, Guide, Tiling, probed_worth
 from lobelab.values import Floats
 
+SAMPLES_PER_TABLE = 16  # in a picture that is large enough to share anything
+
 _MOST_SAMPLES = 10  # of the environment, at a vertex
 _PROBES = 32  # of each tile's lobes
 _BLOCK = 4  # pixels are shaded in squares of this side, which should lie in one tile
 
 # A row's own error is shared by its tile, so it has to stay well under that of a pixel's draws.
-_SHORT_ROW, _LONG_ROW, _SAMPLES_FOR_A_LONG_ROW = 512, 1024, 12
+_SHORT_ROW, _LONG_ROW, _DRAWS_FOR_A_LONG_ROW = 512, 1024, 64
 
 # How far the BSDF samples of a wholly sharp lobe are moved towards its tail, from 0 to 1.
 _TAIL_BIAS = 0.7
@@ -43,12 +45,15 @@ class TileLights:
     ) -> None:
         self._device, self._passes, self._turn = device, passes, -1
         tiling = Tiling.of(size, _BLOCK)
-        plan = _Plan.of(*probed_lobes(device, tiling, passes, uniforms))
+        lobes = probed_lobes(device, tiling, passes, uniforms)
+        # A tile whose probes all missed the object is taken to be like the rest.
+        plan = _Plan.of(*(lobes + 0.02 * lobes.mean(1, keepdims=True)))
         self.most_samples = int(plan.count.max())
         worth = probed_worth(device, tiling, passes("guide"), uniforms)
         # The weights of biased samples cancel in pairs, and an odd one out would add noise.
         tail_bias = plan.sharp_part * (0 if samples % 2 else _TAIL_BIAS)
-        length = _LONG_ROW if samples >= _SAMPLES_FOR_A_LONG_ROW else _SHORT_ROW
+        draws = min(samples, SAMPLES_PER_TABLE) * plan.count.mean()
+        length = _LONG_ROW if draws >= _DRAWS_FOR_A_LONG_ROW else _SHORT_ROW
         with ExitStack() as stack:
             guide = Guide(device, worth, tiling, plan.effective_count)
             stack.callback(guide.release)

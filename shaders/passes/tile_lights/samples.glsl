@@ -7,6 +7,8 @@ uniform sampler2D tile_radiances;  // over the density, and the part of it that 
 uniform sampler2D tile_means;
 uniform sampler2D tile_plans;
 
+const float RIM_COSINE = 0.3; // of the view; that is the outer 9% of the disc
+
 struct Plan {
     float count; // of environment samples at a vertex
     float trust; // in the centre as a control
@@ -56,18 +58,37 @@ vec3 from_bsdf(Vertex v, vec3 u, float tail_bias) {
     return mix(1.0, 2.0 * rest, tail_bias) * from_drawn(v, draw_at(v, u));
 }
 
+// The rim of the sphere squeezes much of the environment into each pixel, beside the outline. It has
+// half the noise of a polished one, so each of its samples is split in two.
+int splits() {
+#if shape == sphere
+    Ray ray = camera_ray(vec2(0.5));
+    return -dot(first_hit(ray).normal, ray.direction) < RIM_COSINE ? 2 : 1;
+#else
+    return 1;
+#endif
+}
+
+// `jitter` holds the first two dimensions of the lattice. This goes on beyond its end.
+Ray ray_for(Stream stream) {
+    uint offset = radical_inverse(sample_number(stream)) - radical_inverse(first_sample);
+    return camera_ray(fract(jitter[0] + to_unit(offset * uvec4(1u, 15827u, 0u, 0u)).xy));
+}
+
 Tally sampled(int count, uvec4 key) {
     float row = guide_row(own_tile());
     vec3 planned = textureLod(tile_plans, vec2(0.5, row), 0.0).xyz;
-    Plan plan = Plan(planned.x, planned.y, planned.z);
+    int parts = count > 0 ? splits() : 1;
+    Plan plan = Plan(ceil(planned.x / float(parts)), planned.y, planned.z);
     vec3 centre_mean = textureLod(tile_means, vec2(0.5, row), 0.0).rgb;
+    int first_index = (parts - 1) * first_sample;
     Tally tally = Tally(vec4(0.0), 0);
     vec3 shortfall = vec3(0.0); // of the centre's estimates; its expectation is 0
-    for (int i = 0; i < count; i++) {
-        Ray ray = camera_ray(jitter[i]);
+    for (int i = 0; i < parts * count; i++) {
+        Stream stream = Stream(first_index + i, key);
+        Ray ray = ray_for(stream);
         Surface surface = first_hit(ray);
         if (surface.hit) {
-            Stream stream = Stream(i, key);
             vec4 wavelength = wavelength_for(stream);
             Vertex v = vertex_at(surface, -ray.direction, wavelength.w);
             vec3 u = light_numbers_for(stream, 0);
@@ -79,9 +100,16 @@ Tally sampled(int count, uvec4 key) {
         }
     }
     if (tally.hits != 0 && plan.trust > 0.0) {
-        vec3 correction = plan.trust * control_coefficient(row, min(plan.count, 4.0), centre_mean) * shortfall;
+        vec3 correction = plan.trust * control_coefficient(row, min(planned.x, 4.0), centre_mean) * shortfall;
         // At the very edge of a shadow, it could otherwise leave a negative radiance.
         tally.sum.rgb += max(correction, -abs(tally.sum.rgb));
     }
-    return tally;
+    if (parts == 1) { return tally; }
+
+    // The caller knows nothing of split samples, so their background is added here.
+    for (int i = 0; i < parts * count && tally.sum.a < float(parts * count) && background_visible; i++) {
+        vec3 light = env_at(env_place(ray_for(Stream(first_index + i, key)).direction));
+        if ((tally.hits >> i & 1) == 0) { tally.sum.rgb += env_intensity * light; }
+    }
+    return Tally(tally.sum / float(parts), (1 << count) - 1);
 }
