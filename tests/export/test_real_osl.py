@@ -21,7 +21,7 @@ pytestmark = pytest.mark.skipif("LOBELAB_BPY" not in os.environ, reason="LOBELAB
 
 MATERIALS = [exportable_variants(model)[0] for model in lobelab.models()] + OTHER_CHOICES
 # Cycles' exp, log, pow and trigonometry are fast approximations.
-TOLERANCE = 2e-3
+TOLERANCE = 5e-4
 
 
 def probing(code, expressions):
@@ -79,5 +79,4 @@ def test_cycles_computes_the_librarys_values(ran, index):
     values = np.split(np.load(folder / f"{index}.out.npy"), len(asked[index]))
     for probe, found in zip(asked[index], values, strict=True):
         differences = relative(found, probe.expected, probe.floor)
-        print(probe.name, f"{np.quantile(differences, 1 - probe.strays):.1e}")
         assert np.mean(differences > TOLERANCE) <= probe.strays, probe.name

@@ -37,6 +37,13 @@ BROKEN = [
     ("osl", SQUARE, "{ if (x > 1e9) { return missing; } return x * x; }", "missing is not defined"),
     ("osl", SQUARE, "{ int i = x; return x * x; }", "float cannot become int"),
     ("osl", SQUARE, "{ return brdf_half_cosine(vector(x), vector(x)); }", "before it is defined"),
+    (
+        "osl",
+        "float brdf_square(float x) " + SQUARE,
+        "struct A { float x; }; struct B { A a; };\n"
+        "float brdf_square(float x) { A a = A(x); B b = B(a); return b.a.x * x; }",
+        "oslc loses a struct",
+    ),
     ("metal", "constant float brdf_PI", "const float brdf_PI", "only `constant` globals"),
     ("metal", "3.14159265358979", "acos(-1.0)", "no call in a global"),
     ("metal", "square(float x)", "square(float& x)", "address space"),

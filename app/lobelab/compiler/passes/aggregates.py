@@ -145,17 +145,18 @@ def leaves_of(kind: str, structs: build.Structs) -> Iterator[Leaf]:
                 yield (field.name, *path), leaf
 
 
-def structs_with_arrays(unit: Unit) -> build.Structs:
-    """Those that are in an array or hold one, with all that hold or are held by one of these."""
+def compound_structs(unit: Unit) -> build.Structs:
+    """Those that are in an array, or hold an array or a struct. A material's parameters may hold structs."""
     structs = structs_of(unit)
     nodes = (node for definition in unit for node in tree.walk(definition.node))
     found = {base_of(n.type) for n in nodes if isinstance(n, Declare) and is_array(n.type)}
-    found |= {name for name, s in structs.items() if any(is_array(f.type) for f in s.fields)}
-    families = [
-        {name, *(base_of(f.type) for f in s.fields)} & structs.keys() for name, s in structs.items()
-    ]
-    while more := [family for family in families if family & found and family - found]:
-        found = found.union(*more)
+    for name, struct in reversed(structs.items()):  # each comes after those that it holds
+        found.update(base_of(field.type) for field in struct.fields if name in found)
+    for name, struct in structs.items():
+        may_hold = structs.keys() - found if name.endswith("_Params") else ()
+        kinds = (field.type for field in struct.fields if field.type not in may_hold)
+        if any(is_array(kind) or kind in structs for kind in kinds):
+            found.add(name)
     return {name: struct for name, struct in structs.items() if name in found}
 
 

@@ -64,8 +64,11 @@ class Offline(Translated):
         return by_components(unit, prefix, self.types, self.has)
 
     def split_structs(self, unit: Unit) -> build.Structs:
-        """Those that become a variable for each field. oslc loses its way where structs and arrays meet."""
-        return aggregates.structs_with_arrays(unit)
+        """Those that become a variable for each field.
+
+        oslc 1.14 refuses much of an array of structs, and silently loses a struct put into another.
+        """
+        return aggregates.compound_structs(unit)
 
     def finished(self, unit: Unit, prefix: str) -> Unit:
         return aggregates.with_fields_of_variables(unit, prefix)

@@ -34,6 +34,7 @@ class Input:
 
 
 class Offline(Target):
+    library: ClassVar = ""  # the functions whose names a shader's parameter cannot have
     pair_note: ClassVar = ("A pair, such as the roughness, is a vector whose z is not read.",)
 
     def shade_call(self, options: Options) -> str:
@@ -77,7 +78,7 @@ class Offline(Target):
         if whole.is_switch:
             parts = [replace(whole, numbers=[str(int(field.value))])]
         others = {each.path.replace(".", "_") for each in fields if each is not field}
-        taken = self.printing().reserved.union(_LOCALS, others)
+        taken = self.printing().reserved.union(_LOCALS, others, self.library.split())
         for part in parts:
             yield replace(part, name=f"{part.name}_value") if part.name in taken else part
 
@@ -128,6 +129,9 @@ class Osl(Offline):
     printer, remarks = "osl.Osl", Offline.pair_note
     runner, how = "osl", "in Lobelab's interpreter of OSL, which holds it to the specification"
     not_run = "oslc, or any renderer"
+    library = """absorption background blackbody bssrdf debug diffuse emission fresnel hash holdout layer
+        luminance microfacet noise oren_nayar phong rayleigh reflection refraction rotate select sheen spline
+        subsurface transform translucent transparent ward"""
 
     def shader(self, shader: _Shader) -> Iterator[str]:
         yield comment(

@@ -1,0 +1,1 @@
+"""Lookup tables of a material, over the viewing angle and one parameter."""

@@ -1,0 +1,76 @@
+"""The bake functions."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from lobelab import values
+from lobelab.analysis.baking import files
+from lobelab.analysis.baking.kinds import KINDS
+from lobelab.analysis.baking.sweep import axis_of
+from lobelab.analysis.baking.table import Table, checked_layout
+from lobelab.formats.files import PathLike, as_path
+from lobelab.material import Material, as_material
+from lobelab.values import Floats
+
+MAX_SIZES = {"albedo": 1024, "dfg": 1024, "ltc": 256}
+
+
+def bake(
+    material: Material | PathLike,
+    /,
+    kind: str = "dfg",
+    size: int = 64,
+    *,
+    output: PathLike | None = None,
+    **options: Any,
+) -> Floats:
+    """A lookup table over the viewing angle and the roughness, (size, size, channels). See docs/baking.md.
+
+    It warns where the model does not suit the table.
+
+    material: a material, or what `Material` opens.
+    kind: "albedo", "dfg" or "ltc".
+    size: of each side.
+    output: a file to write too: .exr, .png, .ktx2, .dds, .npy or .h.
+    The other options are those of `bake_table`.
+    """
+    if output is not None:
+        files.paths_for(values.one_of("kind", kind, KINDS), as_path(output))
+    table = bake_table(material, kind, size, **options)
+    for note in table.notes:
+        warnings.warn(unsuited(table, note), stacklevel=2)
+    if output is not None:
+        files.save(table, as_path(output))
+    return table.values
+
+
+def bake_table(
+    material: Material | PathLike,
+    /,
+    kind: str = "dfg",
+    size: int = 64,
+    *,
+    parameter: str | None = None,
+    range: Sequence[float] | str | None = None,
+    layout: str = "lobelab",
+    progress: Callable[[float], object] | None = None,
+) -> Table:
+    """The same with what is known of it: `.values`, `.channels`, `.errors` and `.notes`.
+
+    material, kind, size: as for `bake`.
+    parameter: the one to vary, in place of the roughness.
+    range: its lowest and highest value, in place of its slider's.
+    layout: "lobelab", "filament", "threejs" or "unreal".
+    progress: called with the fraction done.
+    """
+    kind = values.one_of("kind", kind, KINDS)
+    size, layout = values.whole("size", size, 2, MAX_SIZES[kind]), checked_layout(kind, layout)
+    material, report = as_material(material), values.reporter(progress)
+    table = KINDS[kind](material, axis_of(material, parameter, range), size, report)
+    report(1.0)
+    return table.in_layout(layout)
+
+
+def unsuited(table: Table, note: str) -> str:
+    return f"{table.material} does not suit the {table.kind} table: {note}"
