@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from lobelab.analysis.audit.api import audit as audit
+    from lobelab.analysis.baking.api import bake as bake
+    from lobelab.analysis.baking.api import bake_table as bake_table
     from lobelab.analysis.diagnosis import check as check
     from lobelab.analysis.fitting import fit as fit
     from lobelab.analysis.fitting import rank as rank
@@ -43,6 +45,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "audit": "analysis.audit.api",
+    **dict.fromkeys(("bake", "bake_table"), "analysis.baking.api"),
     "check": "analysis.diagnosis",
     "formula": "analysis.formulas.sheet",
     "probe": "analysis.probing.reading",

@@ -63,6 +63,17 @@ def every_target_and_option_reaches_the_clipboard(hands):
     hands.click("Code/Page")
     assert copied().startswith("<!doctype html>")
 
+    hands.session.wanted_panel = "bake"
+    hands.settle()
+    hands.choose("Bake/##size", "16²")
+    hands.click("Bake/run")
+    hands.settle()
+    hands.choose("Bake/##layout", "threejs")
+    expected = lobelab.bake(moved, size=16, layout="threejs")
+    assert (panels["bake"].table.values == expected).all()
+    hands.click("Bake/copy")
+    assert "vec2(roughness, NoV)" in imgui.get_clipboard_text()
+
 
 def test_the_panel_offers_every_target_and_option(window_env):
     command = [sys.executable, "-m", "tests.export.test_panel"]

@@ -12,7 +12,9 @@ def published_ltc():
     """Heitz and Hill's, (64, 64, 8)."""
     text = (THREE / "examples/jsm/lights/RectAreaLightTexturesLib.js").read_text("utf-8")
     lists = re.findall(r"LTC_MAT_[12] = \[([^\]]*)\]", text)
-    return np.dstack([np.array(each.replace(" ", "").split(","), float).reshape(64, 64, 4) for each in lists])
+    return np.dstack(
+        [np.array(each.replace(" ", "").split(","), float).reshape(64, 64, 4) for each in lists]
+    )
 
 
 def grid(count):
@@ -29,7 +31,9 @@ def ggx(wi, wo, alpha):
     h = unit(wi + wo)
     d = 1 / (np.pi * alpha**2 * ((h[:, 0] ** 2 + h[:, 1] ** 2) / alpha**2 + h[:, 2] ** 2) ** 2)
     ci, co = np.maximum(wi[:, 2], 1e-30), wo[2]
-    spans = co * np.sqrt(alpha**2 * (1 - ci**2) + ci**2) + ci * np.sqrt(alpha**2 * (1 - co**2) + co**2)
+    spans = co * np.sqrt(alpha**2 * (1 - ci**2) + ci**2) + ci * np.sqrt(
+        alpha**2 * (1 - co**2) + co**2
+    )
     return d * ci / (2 * spans) * (wi[:, 2] > 0), d * np.maximum(h[:, 2], 0) / (4 * h @ wo)
 
 
@@ -60,7 +64,9 @@ def ltc_errors(texel, cosine, roughness, count=64):
     a, c, b, d, magnitude = texel[:5]
     inverse = np.array([[a, 0, b], [0, 1, 0], [c, 0, d]], float)
     u, v = grid(count)
-    cosines = np.stack([np.sqrt(u) * np.cos(np.pi * v), np.sqrt(u) * np.sin(np.pi * v), np.sqrt(1 - u)], -1)
+    cosines = np.stack(
+        [np.sqrt(u) * np.cos(np.pi * v), np.sqrt(u) * np.sin(np.pi * v), np.sqrt(1 - u)], -1
+    )
     theirs, share = ggx_draws(wo, alpha, count)
     wi = np.concatenate([theirs, unit(cosines @ np.linalg.inv(inverse).T)])
     p = wi @ inverse.T

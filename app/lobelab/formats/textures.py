@@ -46,7 +46,9 @@ def dds(halves: NDArray[Any]) -> bytes:
     return b"".join(
         [
             b"DDS ",
-            struct.pack("<7I44x", 124, has_size_and_pitch, height, width, 2 * channels * width, 0, 1),
+            struct.pack(
+                "<7I44x", 124, has_size_and_pitch, height, width, 2 * channels * width, 0, 1
+            ),
             struct.pack("<2I4s20x", 32, has_four_cc, b"DX10"),
             struct.pack("<I16x", is_texture),
             struct.pack("<5I", _DXGI_FORMATS[channels], is_2d, 0, 1, 0),

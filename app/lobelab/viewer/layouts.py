@@ -43,7 +43,7 @@ LAYOUTS = {
     ),
     "Export": (
         _BESIDE_CODE,
-        {"left": ["material", "light"], _MAIN: ["preview"], "side": ["code"]},
+        {"left": ["material", "light"], _MAIN: ["preview"], "side": ["code", "bake"]},
     ),
     "Learn": (
         [
@@ -73,7 +73,7 @@ _COMPACT = {
     "Explore": (imgui.Dir.left, 0.58, ["material", "light", "plots", "code", "check"]),
     "Develop": (imgui.Dir.right, 0.62, ["editor", "check", "material", "light", "plots"]),
     "Fit": (imgui.Dir.left, 0.56, ["fit", "material", "light", "indices", "plots"]),
-    "Export": (imgui.Dir.right, 0.62, ["code", "material", "light"]),
+    "Export": (imgui.Dir.right, 0.62, ["code", "bake", "material", "light"]),
     "Learn": (imgui.Dir.left, 0.58, ["lesson", "material", "formula", "probe", "plots"]),
 }
 

@@ -58,7 +58,10 @@ class Approximation:
         """By Horner's rule in x, and then in y."""
         kind = f"vec{coefficients.shape[1]}"
         texts = iter(f"{kind}({', '.join(map(float_text, row))})" for row in coefficients)
-        rows = [_nested([next(texts) for _ in range(n)], "x", " ") for n in range(self.degree + 1, 0, -1)]
+        rows = [
+            _nested([next(texts) for _ in range(n)], "x", " ")
+            for n in range(self.degree + 1, 0, -1)
+        ]
         return _nested(rows, "y", "\n")
 
 
@@ -71,7 +74,9 @@ def _nested(terms: list[str], variable: str, gap: str) -> str:
 
 def check_form(kind: str, form: str, degree: int | None) -> tuple[str, int]:
     if kind == "ltc":
-        raise LobelabError("an LTC's matrix is too steep for a short function; bake it as a texture")
+        raise LobelabError(
+            "an LTC's matrix is too steep for a short function; bake it as a texture"
+        )
     form = values.one_of("fit", form, FORMS)
     return form, FORMS[form] if degree is None else values.whole("degree", degree, 1, MAX_DEGREE)
 
@@ -85,7 +90,9 @@ def approximate(table: Table, form: str = "rational", degree: int | None = None)
     terms, some = _terms(centres(size)[chosen], degree), wanted[np.ix_(chosen, chosen)]
     fit = _rational if form == "rational" else _polynomial
     fits = [fit(terms, channel, degree) for channel in some.reshape(len(terms), -1).T]
-    numerator, denominator = (np.array(side, np.float32).T.astype(float) for side in zip(*fits, strict=True))
+    numerator, denominator = (
+        np.array(side, np.float32).T.astype(float) for side in zip(*fits, strict=True)
+    )
     terms = _terms(centres(size), degree)
     error = np.abs(terms @ numerator / (terms @ denominator) - wanted.reshape(len(terms), -1))
     below = denominator if form == "rational" else None
@@ -100,7 +107,7 @@ def _terms(grid: Doubles, degree: int) -> Doubles:
 
 
 def _polynomial(terms: Doubles, wanted: Doubles, degree: int) -> tuple[Doubles, Doubles]:
-    return np.linalg.lstsq(terms, wanted)[0], np.eye(terms.shape[1])[0]
+    return np.asarray(np.linalg.lstsq(terms, wanted)[0], float), np.eye(terms.shape[1])[0]
 
 
 def _rational(terms: Doubles, wanted: Doubles, degree: int) -> tuple[Doubles, Doubles]:

@@ -42,11 +42,15 @@ def save(table: Table, path: Path) -> Saved:
     parts = np.split(table.values, len(paths), -1)
     spans = [_span(part) if suffix == ".png" else None for part in parts]
     code = lookup_code(table, [*spans, None])
-    made = [_encoded(table, part, span, path, code) for part, span in zip(parts, spans, strict=True)]
+    made = [
+        _encoded(table, part, span, path, code) for part, span in zip(parts, spans, strict=True)
+    ]
     for target, (data, _) in zip(paths, made, strict=True):
         write_atomic(target, data)
     change = np.abs(np.dstack([stored for _, stored in made]) - table.values)
-    return Saved(paths, float((change / np.maximum(np.abs(table.values).max((0, 1)), 1)).max()), code)
+    return Saved(
+        paths, float((change / np.maximum(np.abs(table.values).max((0, 1)), 1)).max()), code
+    )
 
 
 def _span(values: Floats) -> Span | None:
@@ -66,7 +70,9 @@ def _encoded(
         return _header(table, path.stem, code).encode(), values
     if suffix in (".ktx2", ".dds"):
         halves = np.clip(values, -65504, 65504).astype(np.float16)
-        return (textures.ktx2 if suffix == ".ktx2" else textures.dds)(halves), halves.astype(np.float32)
+        return (textures.ktx2 if suffix == ".ktx2" else textures.dds)(halves), halves.astype(
+            np.float32
+        )
     padding = ((0, 0), (0, 0), (0, max(3 - values.shape[2], 0)))
     if suffix == ".exr":
         return images.exr_bytes(np.pad(values, padding)), values
@@ -86,7 +92,7 @@ def _header(table: Table, stem: str, code: str) -> str:
     for number, part in enumerate(np.split(table.values, count, -1), 1):
         array = name + f"_{number}" * (count > 1)
         lines += ["", f"static const float {array}[{size} * {size} * {part.shape[2]}] = {{"]
-        numbers = [f"{float_text(each)}f," for each in part.ravel()]
+        numbers = [f"{float_text(each)}f," for each in part.ravel().tolist()]
         lines += ("    " + " ".join(numbers[i : i + 8]) for i in range(0, len(numbers), 8))
         lines.append("};")
     return "\n".join([*lines, "", "#endif", ""])

@@ -1,12 +1,13 @@
 """Computes each kind of table, measures its error, and says where the model does not suit it."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from lobelab.analysis.baking import ltc
 from lobelab.analysis.baking.split import Split, split_of
-from lobelab.analysis.baking.sweep import TOLERANCE, Axis, Progress, Sweep
+from lobelab.analysis.baking.sweep import TOLERANCE, Axis, Progress, Sweep, part_of
 from lobelab.analysis.baking.table import Table, centres
 from lobelab.analysis.checks.symmetry import is_isotropic
 from lobelab.material import Material
@@ -14,28 +15,32 @@ from lobelab.spectra import Doubles
 
 # Beyond these, the model does not suit the table.
 _WORST_SPLIT = 0.1  # Schlick's formula for a dielectric stays below it
-_WORST_LTC = 0.15  # of the light, on average; GGX has 0.06
+_WORST_LTC = 0.15  # of the light, on average; GGX has 0.05
 
 _PROBES = (32, 16)  # rows and columns of the points between texels at which errors are measured
 
 
 def albedo_table(material: Material, axis: Axis, size: int, progress: Progress) -> Table:
     sweep, grid = Sweep(material, axis), centres(size)
-    found, noise = sweep.integrals(grid[None], grid[:, None], lambda x: progress(0.9 * x))
+    found, noise = sweep.integrals(grid[None], grid[:, None], part_of(progress, 0, 0.9))
     nodes, weights = np.polynomial.legendre.leggauss(16)
     cosines = (nodes + 1) / 2
-    average = sweep.integrals(cosines[None], grid[:, None])[0][..., :3].mean(-1) @ (cosines * weights)
+    average = sweep.integrals(cosines[None], grid[:, None])[0][..., :3].mean(-1) @ (
+        cosines * weights
+    )
     values = np.dstack([found[..., :3], np.broadcast_to(average[:, None], (size, size))])
     errors = _errors(values[..., :3], noise, lambda *at: sweep.integrals(*at)[0][..., :3])
     notes = list(_notes(material, axis, values, noise))
     if values.max() > 1 + 10 * TOLERANCE:
-        notes.append(f"its albedo reaches {values.max():.3g}, so it cannot be used to restore energy")
+        notes.append(
+            f"its albedo reaches {values.max():.3g}, so it cannot be used to restore energy"
+        )
     return Table("albedo", material.name, axis, values.astype(np.float32), errors, tuple(notes))
 
 
 def dfg_table(material: Material, axis: Axis, size: int, progress: Progress) -> Table:
     split, grid = split_of(material, axis), centres(size)
-    values, noise = split.terms(grid[None], grid[:, None], lambda x: progress(0.9 * x))
+    values, noise = split.terms(grid[None], grid[:, None], part_of(progress, 0, 0.9))
     errors = _errors(values, noise, lambda *at: split.terms(*at)[0])
     notes = [*_notes(material, axis, values, noise), *_split_notes(split, errors)]
     if np.abs(values[..., 1]).max() < 0.01:
@@ -46,16 +51,16 @@ def dfg_table(material: Material, axis: Axis, size: int, progress: Progress) -> 
 def ltc_table(material: Material, axis: Axis, size: int, progress: Progress) -> Table:
     split, grid = split_of(material, axis), np.linspace(0, 1, size)
     cosines = np.maximum(1 - grid**2, ltc.LOWEST_COSINE)
-    terms, noise = split.terms(cosines[None], grid[:, None], lambda x: progress(0.1 * x))
+    terms, noise = split.terms(cosines[None], grid[:, None], part_of(progress, 0, 0.1))
     cells = np.repeat(cosines, size), np.tile(grid, size)
-    inverse = ltc.fitted(split.white, *cells, lambda x: progress(0.1 + 0.85 * x))
+    inverse = ltc.fitted(split.white, *cells, part_of(progress, 0.1, 0.95))
     entries = inverse[:, [0, 2, 0, 2], [0, 0, 2, 2]].reshape(size, size, 4)
     more = terms.sum(-1).T, terms[..., 1].T, np.zeros((size, size)), ltc.sphere_form_factors(size)
     values = np.dstack([entries, *more]).astype(np.float32)
 
     rows, columns = (each.ravel() for each in np.broadcast_arrays(*_probes()))
     looked_up = np.tile(np.eye(3), (len(rows), 1, 1))
-    looked_up[:, [0, 2, 0, 2], [0, 0, 2, 2]] = _bilinear(values[..., :4], rows, columns, False)
+    looked_up[:, [0, 2, 0, 2], [0, 0, 2, 2]] = _bilinear(entries, rows, columns, False)
     shares = ltc.misplaced(split.white, 1 - rows**2, columns, looked_up)
     worst = shares.argmax()
     place = _place(axis, 1 - rows[worst] ** 2, columns[worst])
@@ -74,7 +79,7 @@ def ltc_table(material: Material, axis: Axis, size: int, progress: Progress) -> 
 KINDS = {"albedo": albedo_table, "dfg": dfg_table, "ltc": ltc_table}
 
 
-def _probes() -> tuple[Doubles, Doubles]:
+def _probes() -> tuple[Any, Any]:
     """Steps of the golden ratio fall anywhere within the texels of any table."""
     rows, columns = (np.arange(1, count + 1) * 0.6180339887 % 1 for count in _PROBES)
     return rows[:, None], (columns[None] + 0.7548776662 * np.arange(_PROBES[0])[:, None]) % 1
@@ -83,7 +88,9 @@ def _probes() -> tuple[Doubles, Doubles]:
 def _bilinear(values: Doubles, rows: Doubles, columns: Doubles, centred: bool = True) -> Doubles:
     """As a GPU reads it, clamped at the edges."""
     last = len(values) - 1
-    y, x = (np.clip(t * (last + 1) - 0.5, 0, last) if centred else t * last for t in (rows, columns))
+    y, x = (
+        np.clip(t * (last + 1) - 0.5, 0, last) if centred else t * last for t in (rows, columns)
+    )
     j, i = (np.minimum(t.astype(int), last - 1) for t in (y, x))
     v, u = (y - j)[..., None], (x - i)[..., None]
     above, below = ((1 - u) * values[row, i] + u * values[row, i + 1] for row in (j, j + 1))

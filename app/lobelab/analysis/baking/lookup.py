@@ -51,12 +51,14 @@ def lookup_code(table: Table, spans: Sequence[Span | None] = (None, None)) -> st
     elif table.kind == "dfg":
         about = "The highlight's albedo: multiply the prefiltered environment by it."
         head = f"vec3 baked_dfg({texture('table')}, vec3 f0, {given})"
-        scale, bias = ("(texel.y - texel.x)", "texel.x") if table.is_summed else ("texel.x", "texel.y")
+        scale, bias = (
+            ("(texel.y - texel.x)", "texel.x") if table.is_summed else ("texel.x", "texel.y")
+        )
         body = [f"return f0 * {scale} + {bias};"]
     else:
         about = (
-            "The matrix that takes a light's corners to where the lobe is a cosine, from a frame with z along "
-            "the normal and x towards the viewer. Multiply their form factor there by `color`."
+            "The matrix that takes a light's corners to where the lobe is a cosine, from a frame with z "
+            "along the normal and x towards the viewer. Multiply their form factor there by the colour."
         )
         textures = f"{texture('table')}, {texture('second')}"
         head = f"mat3 baked_ltc({textures}, vec3 f0, {given}, out vec3 color)"
@@ -69,7 +71,12 @@ def lookup_code(table: Table, spans: Sequence[Span | None] = (None, None)) -> st
         ]
     lines = [f"vec2 uv = {uv};", f"vec4 texel = {read('table', spans[0])};", *body]
     code = "\n".join([f"{head} {{", *(f"    {line}" for line in lines), "}"])
-    for ours, theirs in {"vec2": "float2", "vec3": "float3", "vec4": "float4", "mat3": "float3x3"}.items():
+    for ours, theirs in {
+        "vec2": "float2",
+        "vec3": "float3",
+        "vec4": "float4",
+        "mat3": "float3x3",
+    }.items():
         code = code.replace(ours, theirs) if is_hlsl else code
     use = "Filter it linearly, clamp it to its edges, and neither flip it nor decode it as sRGB."
     return "\n".join([*map(comment, (f"{table.title}.", use, about)), code])

@@ -14,7 +14,11 @@ from lobelab.spectra import Doubles
 LOWEST_COSINE = np.cos(1.57)  # as in the published tables
 
 _CELLS = 64  # fitted together; their arrays stay in the cache
-_STEPS = (5, 5, 6)  # of Levenberg and Marquardt's method, between which the directions are drawn anew
+_STEPS = (
+    5,
+    5,
+    6,
+)  # of Levenberg and Marquardt's method, between which the directions are drawn anew
 # The published fit lowers the 3-norm of the difference, which minds the peak. The 1-norm minds the tails.
 _POWERS = (1, 3)
 _SOFTENING = np.float32(3e-3)  # relative differences below this count by their square
@@ -48,7 +52,9 @@ def _cosine_points(rings: int, spokes: int) -> Doubles:
     """Over the half with y > 0, since the lobes are symmetric about the plane of incidence."""
     u = (np.arange(rings)[:, None] + 0.5) / rings
     phi = np.pi * (np.arange(spokes) + 0.5) / spokes
-    columns = np.broadcast_arrays(np.sqrt(u) * np.cos(phi), np.sqrt(u) * np.sin(phi), np.sqrt(1 - u))
+    columns = np.broadcast_arrays(
+        np.sqrt(u) * np.cos(phi), np.sqrt(u) * np.sin(phi), np.sqrt(1 - u)
+    )
     return np.stack(columns, -1).reshape(-1, 3)
 
 
@@ -65,7 +71,9 @@ def _cosine_density(p: Any, determinant: Any) -> Any:
 class _Samples:
     """Directions for each cell, held where its present LTC is a cosine, so that float32 is enough."""
 
-    def __init__(self, lobe: Sweep, cosines: Doubles, coordinates: Doubles, inverse: Doubles) -> None:
+    def __init__(
+        self, lobe: Sweep, cosines: Doubles, coordinates: Doubles, inverse: Doubles
+    ) -> None:
         narrowing = np.array([1 / _WIDENING, 1 / _WIDENING, 1])
         drawn = np.concatenate([_OWN, _WIDE / narrowing]) @ np.linalg.inv(inverse).mT
         wi = np.concatenate([drawn, np.broadcast_to(_BROAD, (len(drawn), *_BROAD.shape))], 1)
@@ -144,14 +152,18 @@ def _improved(samples: _Samples, steps: int) -> Doubles:
     for _ in range(steps):
         change, loss, curvature, slope = best
         level = damping * (np.trace(curvature, axis1=1, axis2=2) / 4 + 1e-20)
-        step = -np.linalg.solve(curvature + level[:, None, None] * np.eye(4), slope)[..., 0].clip(-0.5, 0.5)
+        step = -np.linalg.solve(curvature + level[:, None, None] * np.eye(4), slope)[..., 0].clip(
+            -0.5, 0.5
+        )
         further = np.tile(np.eye(3), (len(step), 1, 1))
         further[:, 0, 0], further[:, 1, 1] = np.exp(step[:, 0]), np.exp(step[:, 1])
         further[:, 0, 2], further[:, 2, 0] = step[:, 2], step[:, 3]
         tried = measured(further @ change)
         is_better = tried[1] < loss
         damping *= np.where(is_better, 0.3, 8)
-        best = tuple(np.where(is_better, new.T, old.T).T for new, old in zip(tried, best, strict=True))  # type: ignore[assignment]
+        best = tuple(
+            np.where(is_better, new.T, old.T).T for new, old in zip(tried, best, strict=True)
+        )
     return np.asarray(best[0])
 
 

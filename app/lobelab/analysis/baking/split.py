@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lobelab.analysis.baking.sweep import Axis, Progress, Sweep
+from lobelab.analysis.baking.sweep import Axis, Progress, Sweep, part_of
 from lobelab.material import Material
 from lobelab.spectra import Doubles
 
@@ -31,11 +31,11 @@ class Split:
     ) -> tuple[Doubles, float]:
         """(rows, columns, 2): the scale of F0 and the bias. Also their likely error."""
         share = 0.5 if self.dark else 1.0
-        white, error = self.white.integrals(cosines, coordinates, lambda x: progress(share * x))
+        white, error = self.white.integrals(cosines, coordinates, part_of(progress, 0, share))
         whole, bias = white[..., :3].mean(-1), white[..., 3]
         if not self.dark:
             return np.stack([whole - bias, bias], -1), error
-        dark, other = self.dark.integrals(cosines, coordinates, lambda x: progress((1 + x) / 2))
+        dark, other = self.dark.integrals(cosines, coordinates, part_of(progress, share, 1))
         scale = (whole - dark[..., :3].mean(-1)) / (self.white_f0 - _DARK)
         return np.stack([scale, whole - self.white_f0 * scale], -1), max(error, other)
 

@@ -1,7 +1,7 @@
 """A material with one parameter left free, and what the GPU computes of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,13 @@ Progress = Callable[[float], object]
 FEWEST_SAMPLES, MOST_SAMPLES = 1024, 32768
 TOLERANCE = 5e-4  # of an integral: the difference that doubling its samples may still make
 
+_ROUGHNESS = ("roughness", "specular_roughness")
 _PER_PIXEL = {False: 32, True: 2}  # in passes/bake.glsl, without and with long loops
 _PIXELS = 1 << 16  # in one draw call
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    return lambda done: progress(start + (end - start) * done)
 
 
 @dataclass(frozen=True)
@@ -46,14 +51,20 @@ class Axis:
         return self.low + (self.high - self.low) * coordinate
 
 
+def usual_parameter(material: Material) -> str | None:
+    """Its roughness, however it spells that."""
+    found = (p.name for p in material.parameters if p.width and p.name.lower() in _ROUGHNESS)
+    return next(found, None)
+
+
 def axis_of(material: Material, name: str | None, span: Any) -> Axis:
     numeric = {path: p for path, p, _ in parameters_in(material) if p.width}
     spelt = {each.lower(): path for path, p in numeric.items() for each in (*p.aliases, path)}
-    if (path := spelt.get(str(name or "roughness").lower())) is None:
+    if (path := spelt.get(str(name or usual_parameter(material)).lower())) is None:
         if name and numeric:
             raise unknown("parameter to bake", name, numeric)
-        others = f"name one of {', '.join(numeric)} with --parameter"
-        fix = others if numeric else "it has no parameter to vary, so use `lobelab plot --kind albedo`"
+        fix = f"name one of {', '.join(numeric)} with --parameter"
+        fix = fix if numeric else "nor any other parameter, so use `lobelab plot --kind albedo`"
         raise LobelabError(f"{material.name} has no roughness for a table's rows; {fix}")
     parameter = numeric[path]
     if span is None:  # a ratio needs a start above 0
@@ -73,9 +84,6 @@ class Sweep:
     axis: Axis
     component: str = "eval"
 
-    def of(self, material: Material) -> "Sweep":
-        return replace(self, material=material)
-
     def integrals(
         self, cosines: Doubles, coordinates: Doubles, progress: Progress = float
     ) -> tuple[Doubles, float]:
@@ -84,16 +92,17 @@ class Sweep:
         A row gets more samples until its values stand still.
         """
         cells = self._cells(cosines, coordinates)
-        if self._is_guided:  # the third number is the run's, so each cell holds the width there meanwhile
+        if (
+            self._is_guided
+        ):  # the third number is the run's, so each cell holds the width there meanwhile
             cells[..., 2] = self._widths(coordinates)
         per_pixel = _PER_PIXEL[has_users_loops(self.material.variant)]
         means, errors = np.zeros((*cells.shape[:2], 4)), np.full(len(cells), np.inf)
         runs = FEWEST_SAMPLES // 2 // per_pixel
-        means[:] = self._mean(cells, 0, runs, lambda done: progress(done / 4))
+        means[:] = self._mean(cells, 0, runs, part_of(progress, 0, 0.25))
         while runs * per_pixel < MOST_SAMPLES and (rows := errors > TOLERANCE).any():
-            share = runs * per_pixel / MOST_SAMPLES
-            start, step = 0.25 + 0.75 * share**0.5, 0.75 * share**0.5 * (2**0.5 - 1)
-            more = self._mean(cells[rows], runs, runs, lambda x, a=start, b=step: progress(a + b * x))  # type: ignore[misc]
+            ends = (0.25 + 0.75 * (n * runs * per_pixel / MOST_SAMPLES) ** 0.5 for n in (1, 2))
+            more = self._mean(cells[rows], runs, runs, part_of(progress, *ends))
             change = (more - means[rows]) / 2
             means[rows] += change
             errors[rows] = (np.abs(change) / np.maximum(np.abs(means[rows]), 1)).max((1, 2))
@@ -115,7 +124,9 @@ class Sweep:
     def values(self, cosines: Doubles, coordinates: Doubles, wi: Any) -> Doubles:
         """The grey of f·cos, for directions of shape (cells, count, 3)."""
         cells = _numbered(self._cells(cosines, coordinates), 0, wi.shape[1])
-        found = self._run("value", cells, wi.reshape(-1, 3).astype(np.float32))[:, :3] @ np.full(3, 1 / 3)
+        found = self._run("value", cells, wi.reshape(-1, 3).astype(np.float32))[:, :3] @ np.full(
+            3, 1 / 3
+        )
         return np.asarray(np.nan_to_num(found, nan=0, posinf=0).reshape(wi.shape[:2]))
 
     @property

@@ -20,7 +20,11 @@ _LANGUAGES = {".glsl": "glsl", ".hlsl": "hlsl", ".wgsl": "wgsl", ".metal": "meta
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_source(parser)
     parser.add_argument(
-        "--kind", choices=("albedo", "dfg", "ltc"), type=str.lower, default="dfg", help="default dfg"
+        "--kind",
+        choices=("albedo", "dfg", "ltc"),
+        type=str.lower,
+        default="dfg",
+        help="default dfg",
     )
     parser.add_argument("--size", metavar="N", default=64, help="of each side (default 64)")
     parser.add_argument("--parameter", metavar="NAME", help="to vary, in place of the roughness")
@@ -38,7 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=str.lower,
         help="write a short function in place of a texture",
     )
-    parser.add_argument("--degree", metavar="N", help="of that function (default 4, or 2 if rational)")
+    parser.add_argument(
+        "--degree", metavar="N", help="of that function (default 4, or 2 if rational)"
+    )
     about = f".exr, .png, .ktx2, .dds, .npy or .h; with --fit {', '.join(_LANGUAGES)}"
     options.add_file(parser, "-o", "--output", metavar="F", help=about)
 
@@ -80,6 +86,8 @@ def _language(output: Path | None, layout: str) -> str:
     if not output:
         return "hlsl" if layout == "unreal" else "glsl"
     if output.suffix.lower() not in _LANGUAGES:
-        raise LobelabError(f"--fit writes code, so {output.name} must end in {', '.join(_LANGUAGES)}")
+        raise LobelabError(
+            f"--fit writes code, so {output.name} must end in {', '.join(_LANGUAGES)}"
+        )
     check_writable(output)
     return _LANGUAGES[output.suffix.lower()]

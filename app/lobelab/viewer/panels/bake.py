@@ -140,7 +140,9 @@ class BakePanel(JobPanel):
             write_atomic(path, self.code.encode())
 
         is_texture = self.form == _TEXTURE
-        suffixes = files.SUFFIXES if is_texture else (".hlsl" if self.layout == "unreal" else ".glsl",)
+        suffixes = (
+            files.SUFFIXES if is_texture else (".hlsl" if self.layout == "unreal" else ".glsl",)
+        )
         then = self.session.saving(save if is_texture else save_code)
         self.bench.files.ask_save("Save the table", table.kind + suffixes[0], suffixes, then)
 

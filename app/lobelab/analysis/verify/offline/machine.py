@@ -278,7 +278,8 @@ class Machine:
         if (fields := self.program.structs.get(name)) and len(fields) == len(arguments):
             is_variable = (any(a is each for each in self.frame.names.values()) for a in arguments)
             if self.dialect is OSL and any(
-                own and isinstance(a.data, dict) for own, a in zip(is_variable, arguments, strict=True)
+                own and isinstance(a.data, dict)
+                for own, a in zip(is_variable, arguments, strict=True)
             ):
                 raise Mistake("oslc loses a struct that a constructor puts into another")
             pairs = zip(fields, arguments, strict=True)
