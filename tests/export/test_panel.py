@@ -53,7 +53,8 @@ def every_target_and_option_reaches_the_clipboard(hands):
         hands.ui.yield_()
     assert sum(spent[:-1]) < 0.1 * (time.perf_counter() - start)
     hands.ui.mouse_up(0)
-    assert (moved := hands.session.scene.material) != material
+    moved = hands.session.scene.material
+    assert moved != material
     assert copied() == lobelab.export(moved, "wgsl", "mine", sampling=True, constants=True)
 
     hands.type("Code/Prefix", "9")
@@ -69,7 +70,7 @@ def every_target_and_option_reaches_the_clipboard(hands):
     hands.click("Bake/run")
     hands.settle()
     hands.choose("Bake/##layout", "threejs")
-    expected = lobelab.bake(moved, size=16, layout="threejs")
+    expected = hands.in_frame(lambda: lobelab.bake(moved, size=16, layout="threejs"))
     assert (panels["bake"].table.values == expected).all()
     hands.click("Bake/copy")
     assert "vec2(roughness, NoV)" in imgui.get_clipboard_text()

@@ -24,7 +24,7 @@ class Operations:
     lookups: int = 0  # in textures
 
     def __str__(self) -> str:
-        pairs = zip(astuple(self), _HEADINGS, strict=True)
+        pairs = zip(astuple(self), ("arithmetic operations", *_HEADINGS[1:]), strict=True)
         return ", ".join(f"{n:,} {name.removesuffix('s' * (n == 1))}" for n, name in pairs if n)
 
 

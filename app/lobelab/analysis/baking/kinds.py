@@ -65,7 +65,7 @@ def ltc_table(material: Material, axis: Axis, size: int, progress: Progress) -> 
     worst = shares.argmax()
     place = _place(axis, 1 - rows[worst] ** 2, columns[worst])
     errors = {
-        "integration": f"{noise:.1e}",
+        "integration": f"within about {noise:.0e}",
         "light misplaced": f"{shares.mean():.1%} on average, at most {shares[worst]:.1%} {place}",
     }
     notes = [*_notes(material, axis, entries.swapaxes(0, 1), noise), *_split_notes(split, errors)]
@@ -104,7 +104,7 @@ def _errors(
     error = np.abs(_bilinear(values, coordinates, cosines) - exact(cosines, coordinates)).max(-1)
     typical = np.sqrt(np.mean(error**2))
     return {
-        "integration": f"{noise:.1e}",
+        "integration": f"within about {noise:.0e}",
         "bilinear lookup": f"{typical:.1e} rms, at most {error.max():.1e}",
     }
 

@@ -79,4 +79,4 @@ def lookup_code(table: Table, spans: Sequence[Span | None] = (None, None)) -> st
     }.items():
         code = code.replace(ours, theirs) if is_hlsl else code
     use = "Filter it linearly, clamp it to its edges, and neither flip it nor decode it as sRGB."
-    return "\n".join([*map(comment, (f"{table.title}.", use, about)), code])
+    return "\n".join([*(comment(text, 100) for text in (f"{table.title}.", use, about)), code])

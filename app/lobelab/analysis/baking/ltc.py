@@ -14,11 +14,8 @@ from lobelab.spectra import Doubles
 LOWEST_COSINE = np.cos(1.57)  # as in the published tables
 
 _CELLS = 64  # fitted together; their arrays stay in the cache
-_STEPS = (
-    5,
-    5,
-    6,
-)  # of Levenberg and Marquardt's method, between which the directions are drawn anew
+# Of Levenberg and Marquardt's method. Between them the directions are drawn anew.
+_STEPS = (8, 8, 8, 8)
 # The published fit lowers the 3-norm of the difference, which minds the peak. The 1-norm minds the tails.
 _POWERS = (1, 3)
 _SOFTENING = np.float32(3e-3)  # relative differences below this count by their square

@@ -34,7 +34,7 @@ class BakePanel(JobPanel):
         self.kind, self.size, self.layout, self.parameter = "dfg", 64, "lobelab", ""
         self.table: Table | None = None
         self.form, self.code, self.error = _TEXTURE, "", ""
-        self._baked: Material | None = None
+        self.baked: Material | None = None
         self._pictures: list[tuple[str, Any]] = []  # each channel's caption and texture
 
     def release(self) -> None:
@@ -67,13 +67,13 @@ class BakePanel(JobPanel):
 
     def _start(self, material: Material) -> None:
         def finish(job: Job) -> None:
-            self.error, self._baked, self.form = job.error, material, _TEXTURE
-            self._show(job.result)
+            self.error, self.baked, self.form = job.error, material, _TEXTURE
+            self.show(job.result)
 
         job = Job(bake_table, material, self.kind, self.size, parameter=self.parameter)
         self.run("Baking", job, finish)
 
-    def _show(self, table: Table | None) -> None:
+    def show(self, table: Table | None) -> None:
         self._drop_pictures()
         if not table:
             self.table = None
@@ -86,11 +86,13 @@ class BakePanel(JobPanel):
             self.code = approximation.approximate(table, self.form).code(language)
         for name, channel in zip(table.channels, np.moveaxis(table.values, -1, 0), strict=True):
             if name != "unused":
-                low, high = min(channel.min(), 0), max(channel.max(), 1)
+                low, high = channel.min(), channel.max() + 1e-9
                 grey = (255 * (channel[::-1] - low) / (high - low)).round().astype(np.uint8)
                 texture = self.bench.device.context.texture(grey.shape, 3, grey.repeat(3).tobytes())
                 texture.repeat_x = texture.repeat_y = False
-                self._pictures.append((f"{name}\n{low + 0:.2g} to {high:.2g}", texture))
+                self._pictures.append(
+                    (f"{name}\n{round(low, 2) + 0:.3g} to {round(high, 2) + 0:.3g}", texture)
+                )
 
     def _drop_pictures(self) -> None:
         for _, texture in self._pictures:
@@ -110,9 +112,9 @@ class BakePanel(JobPanel):
         self.layout = _choice("layout", self.layout, _layouts(table), 6.5, "An engine's layout.")
         self.form = _choice("form", self.form, forms, 7.5, "A texture, or a function in its place.")
         if before != (self.layout, self.form):
-            self._show(table)
+            self.show(table)
         imgui.begin_child("result")
-        if material != self._baked:
+        if material != self.baked:
             widgets.paragraph("The material has changed since this was baked.", theme.WARNING)
         for note in table.notes:
             widgets.paragraph(f"It does not suit this table: {note}.", theme.WARNING)
