@@ -1,6 +1,5 @@
 """glTF's geometry, against what its specification says of each feature."""
 
-import base64
 import json
 import warnings
 from pathlib import Path
@@ -12,48 +11,10 @@ import pytest
 from lobelab import LobelabError, render
 from lobelab.formats.meshes import mesh_files, read_mesh, read_triangles
 from tests.support.damage import damaged_bytes, damaged_json
+from tests.support.gltf import TRIANGLE, Builder
 
 FILES = Path(__file__).parents[1] / "fixtures"
-TRIANGLE = [[0, 0, 0], [1, 0, 0], [0, 1, 0]]
 QUARTER_TURN = [0, 0, 0.5**0.5, 0.5**0.5]  # about z
-COMPONENTS = {"int8": 5120, "uint8": 5121, "int16": 5122, "uint16": 5123, "float32": 5126}
-TYPES = {1: "SCALAR", 2: "VEC2", 3: "VEC3", 4: "VEC4", 16: "MAT4"}
-
-
-class Builder:
-    """One node with one primitive."""
-
-    def __init__(self, path):
-        self.path, self.primitive, self.node = path, {"attributes": {}}, {"mesh": 0}
-        self.json = {
-            "asset": {"version": "2.0"},
-            "scenes": [{"nodes": [0]}],
-            "nodes": [self.node],
-            "meshes": [{"primitives": [self.primitive]}],
-            **{kind: [] for kind in ("accessors", "bufferViews", "buffers")},
-        }
-        self.set("POSITION", TRIANGLE)
-
-    def view(self, data):
-        uri = "data:application/octet-stream;base64," + base64.b64encode(data).decode()
-        index = len(self.json["buffers"])
-        self.json["buffers"].append({"uri": uri, "byteLength": len(data)})
-        self.json["bufferViews"].append({"buffer": index, "byteLength": len(data)})
-        return index
-
-    def add(self, rows, dtype="float32", **more):
-        rows = np.array(rows, dtype).reshape(len(rows), -1)
-        accessor = {"componentType": COMPONENTS[dtype], "type": TYPES[rows.shape[1]]}
-        accessor |= {"bufferView": self.view(rows.tobytes()), "count": len(rows)}
-        self.json["accessors"].append(accessor | more)
-        return len(self.json["accessors"]) - 1
-
-    def set(self, name, *rows, **more):
-        self.primitive["attributes"][name] = self.add(*rows, **more)
-
-    def read(self):
-        self.path.write_text(json.dumps(self.json))
-        return read_triangles(self.path)
 
 
 @pytest.fixture

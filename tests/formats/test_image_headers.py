@@ -11,8 +11,8 @@ import pytest
 from PIL import Image, ImageCms
 
 from lobelab import LobelabError, Map
+from lobelab.catalog.map_pixels import map_pixels
 from lobelab.formats import images
-from lobelab.render.map_pixels import map_pixels
 from tests.support.damage import damaged_bytes
 
 FILES = Path(__file__).parents[1] / "fixtures/images"

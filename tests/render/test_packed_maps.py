@@ -8,9 +8,9 @@ import pytest
 from PIL import Image
 
 from lobelab import LobelabError, Map, Material, RepairWarning, render
+from lobelab.catalog.map_pixels import map_pixels
 from lobelab.catalog.maps import parse_map
 from lobelab.formats import images
-from lobelab.render.map_pixels import map_pixels
 from lobelab.render.scene import Entry, Scene
 from lobelab.render.scene_file import load_scene, save_scene
 from tests.support.checks import assert_close
@@ -86,7 +86,7 @@ def test_options_follow_a_colon_that_is_not_a_drives(text, file, options):
 
 
 @pytest.mark.parametrize(
-    "text", ["a.png:q", "a.png:channel=x", "a.png:strenght=2", "a.png:strength=-1"]
+    "text", ["a.png:q", "a.png:channel=x", "a.png:strenght=2", "a.png:strength=500"]
 )
 def test_a_wrong_option_is_named(text):
     with pytest.raises(LobelabError, match=r"option|channel|strength"):

@@ -17,6 +17,8 @@ from lobelab.formats.rasters.color import COLOR_SPACES
 FRAME_MAPS = ("normal", "rotation")
 
 CONVENTIONS = ("opengl", "directx")  # of a normal map: green is up, or down
+WRAPS = ("repeat", "clamp", "mirror")
+FILTERS = ("linear", "nearest")
 
 # OpenGL 3.3 promises 16 textures; the environment and a mesh take 7, and a measurement some more.
 MAX_MAPS = 6
@@ -40,13 +42,16 @@ class Map:
     """An image that drives a parameter, the normal or the tangent's rotation.
 
     channel: "r", "g", "b" or "a" of a packed image; or two or three of them, for a pair or a normal.
+        Two for the rotation are a direction.
     strength: scales a normal map's slopes.
     convention: "opengl" if a normal map's green points up, or "directx" if down.
-    layer: of an EXR, or a TIFF's page.
+    layer: of an EXR, a TIFF's page, or the number of an image inside a glTF file.
     color_space: "srgb", "linear", "acescg" and so on, in place of what the file says or implies.
     tint: multiplies red, green and blue, after `range`.
     transform: (a, b, c, d, e, f) reads the image at (a x + b y + c, d x + e y + f), before `repeat`.
         x is u, and y runs down from the top of the image, as in glTF.
+    wrap: "repeat", "clamp" or "mirror", beyond the image's edges; or one for each axis, "clamp+repeat".
+    filter: "linear", or "nearest" for sharp texels.
     """
 
     file: Path
@@ -59,16 +64,21 @@ class Map:
     color_space: str | None = None
     tint: tuple[float, ...] = (1.0, 1.0, 1.0)
     transform: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0)
+    wrap: str = "repeat"
+    filter: str = "linear"
 
     def __post_init__(self) -> None:
         checked = {
             "file": resolved(as_path(self.file)),
             "repeat": values.number("a map's repeat", self.repeat, 0.001, 1000),
             "range": values.numbers("a map's range", self.range, [2]),
-            "strength": values.number("a map's strength", self.strength, 0, 100),
+            "strength": values.number("a map's strength", self.strength, -100, 100),
             "tint": values.numbers("a map's tint", self.tint, [3], -1e6, 1e6),
             "transform": values.numbers("a map's transform", self.transform, [6], -1e6, 1e6),
+            "filter": values.one_of("filter", self.filter, FILTERS),
         }
+        wraps = (values.one_of("wrap", each, WRAPS) for each in str(self.wrap).split("+", 1))
+        checked["wrap"] = "+".join(dict.fromkeys(wraps))
         if self.channel is not None:
             checked["channel"] = channel = str(self.channel).strip().lower()
             if not _CHANNELS.fullmatch(channel):
@@ -91,6 +101,20 @@ class Map:
         if image_is_up:
             d, e, f = -d, -e, 1 - f
         return tuple(number + 0.0 for number in (a, b, c, d, e, f))  # without negative zeros
+
+
+def sampling_statements(image: Map, sampler: str) -> list[str]:
+    """GLSL that moves `at` so that a sampler which repeats and blends gives its wrap and filter."""
+    if (image.wrap, image.filter) == (Map.wrap, Map.filter):
+        return []
+    lines = [f"vec2 texels = vec2(textureSize({sampler}, 0));"]
+    for axis, wrap in zip("xy", image.wrap.split("+") * 2, strict=False):
+        if wrap == "mirror":
+            lines.append(f"at.{axis} = 1.0 - abs(mod(at.{axis}, 2.0) - 1.0);")
+        if wrap != "repeat":
+            edge = f"0.5 / texels.{axis}"
+            lines.append(f"at.{axis} = clamp(at.{axis}, {edge}, 1.0 - {edge});")
+    return lines + ["at = (floor(at * texels) + 0.5) / texels;"] * (image.filter == "nearest")
 
 
 def map_text(image: Map, beside: Path) -> str:

@@ -13,11 +13,11 @@ from lobelab.catalog.measured import Measurement, given_options, read_measuremen
 from lobelab.catalog.presets import all_presets, find_preset
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.source import Source, is_in_library, read_source
-from lobelab.catalog.stored import read_stored
+from lobelab.catalog.stored import read_stored, wanted_material
 from lobelab.compiler.collector import collector_paused
 from lobelab.errors import LobelabError, RepairWarning, brief, unknown
 from lobelab.formats import documents
-from lobelab.formats.files import as_path, is_file
+from lobelab.formats.files import as_path, is_file, is_folder
 from lobelab.formats.indices import Indices, model_and_values
 from lobelab.formats.indices_database import PREFIX, is_database_name, lookup
 from lobelab.formats.registry import expect, kind_of
@@ -40,6 +40,7 @@ class Recipe:
     unused_maps: Mapping[str, Map] = field(default_factory=dict)  # for what the model lacks
     is_saved: bool = False  # so the shader may have changed since the values were written
     mesh: Path | None = None  # that an artist's material was made for
+    mesh_part: str | None = None  # its name there, if other faces have other materials
 
     def unspent(self, params: Mapping[str, Any]) -> dict[str, Any]:
         """The parameters, less the reader's options that have had their effect."""
@@ -64,7 +65,7 @@ def recipe_of(source: object, settings: Mapping[str, Any]) -> Recipe:
     shader = source if isinstance(source, Shader) else Shader(path)
     is_shader = is_in_library(shader.path) or (shader.has_options and _may_be_shader(path))
     if not is_shader and (stored := read_stored(path, settings)):
-        return _recipe_of_stored(path, stored)
+        return _recipe_of_stored(path, stored, wanted_material(settings))
     data = None if is_shader else read_measurement(path, settings)
     if isinstance(data, Indices):
         given = {"wavelengths": "auto"} | given_options(settings)
@@ -80,15 +81,22 @@ def recipe_of_indices(indices: Indices) -> Recipe:
     return Recipe(library.library_source(f"models/{model}"), name, values)
 
 
-def _recipe_of_stored(path: Path, stored: "StoredMaterial") -> Recipe:
+def _recipe_of_stored(path: Path, stored: "StoredMaterial", wanted: str | None) -> Recipe:
     for warning in stored.warnings:
-        warnings.warn(f"{path.name}: {warning}", RepairWarning, stacklevel=2)
+        warnings.warn(f"{path.name or path}: {warning}", RepairWarning, stacklevel=2)
     with documents.blaming(path):
         maps = {name: Map(**arguments) for name, arguments in stored.maps.items()}
     source = library.library_source(f"models/{stored.model}")
-    spent = {"material": stored.name.strip().lower()}
+    spent = {"material": (wanted or stored.name).strip().lower()}
     return Recipe(
-        source, stored.name, stored.values, spent, saved_in=path, maps=maps, mesh=stored.mesh
+        source,
+        stored.name,
+        stored.values,
+        spent,
+        saved_in=path,
+        maps=maps,
+        mesh=stored.mesh,
+        mesh_part=stored.part,
     )
 
 
@@ -142,6 +150,8 @@ def _named(text: str) -> Recipe | None:
             raise LobelabError(
                 f"unknown model or preset {brief(text)}; did you mean {brief(file)}?"
             )
+    if text and is_folder(as_path(text)):
+        return None
     raise unknown("model or preset", text, [*library.models(), *all_presets()])
 
 

@@ -3,10 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from lobelab.catalog.maps import FRAME_MAPS, Map, default_channel, green_points_down
+from lobelab.catalog.maps import (
+    FRAME_MAPS,
+    Map,
+    default_channel,
+    green_points_down,
+    sampling_statements,
+)
 from lobelab.compiler.build import float_text
 from lobelab.errors import LobelabError
 from lobelab.export.fields import Field
+from lobelab.formats import images
 from lobelab.material import Material, parameters_in
 
 _LINEAR_FILES = (".exr", ".hdr", ".pfm")
@@ -23,6 +30,12 @@ class Sampler:
     def nearest(self) -> bool:
         """Blending angles across the seam between 0 and 1 would sweep through all the others."""
         return self.field is None and self.target == "rotation"
+
+
+def file_name(image: Map) -> str:
+    """What an exported shader calls its image. `export` writes one that is inside a glTF file."""
+    is_inside = images.is_embedded(image.file, image.layer)
+    return images.image_file(image.file, image.layer)[0] if is_inside else image.file.name
 
 
 def frame_maps(material: Material) -> list[str]:
@@ -63,6 +76,11 @@ def _block(sampler: Sampler, v_is_up: bool) -> Iterator[str]:
         problem = f"an exported shader reads sRGB or linear images, and {image.file.name} is"
         raise LobelabError(f"{problem} {image.color_space}; convert it, or leave that map out")
     lines = [f"vec4 texel = texture({sampler.name}, {at});"]
+    if moves := sampling_statements(image, sampler.name):
+        # The level of detail follows the layout, not the steps that these put in it.
+        slopes = "vec2 across = dFdx(at);", "vec2 down = dFdy(at);"
+        lookup = f"vec4 texel = textureGrad({sampler.name}, at, across, down);"
+        lines = [f"vec2 at = {at};", *slopes, *moves, lookup]
     is_color = field is not None and field.parameter.kind == "color"
     is_encoded = is_color and image.file.suffix.lower() not in _LINEAR_FILES
     if image.color_space == "srgb" or (is_encoded and not image.color_space):
@@ -83,7 +101,10 @@ def _block(sampler: Sampler, v_is_up: bool) -> Iterator[str]:
 
 
 def _turn(sampler: Sampler) -> Iterator[str]:
-    yield f"float angle = 6.2831853 * ({_value(sampler, 1)});"
+    if len(channel := sampler.image.channel or "") == 2:  # a direction
+        yield f"float angle = atan(texel.{channel[1]} - 0.5, texel.{channel[0]} - 0.5);"
+    else:
+        yield f"float angle = 6.2831853 * ({_value(sampler, 1)});"
     yield "tangent = cos(angle) * tangent + sin(angle) * bitangent;"
 
 

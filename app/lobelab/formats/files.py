@@ -57,6 +57,10 @@ def is_file(path: Path) -> bool:
     return os.path.isfile(path)  # noqa: PTH113
 
 
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112
+
+
 @contextlib.contextmanager
 def inputs_protected() -> Iterator[None]:
     """Refuse to both read and overwrite a file, even one that only a scene or an include names."""
@@ -144,9 +148,9 @@ def text_encoding(data: bytes) -> str:
 
 def check_writable(path: Path) -> None:
     """Fail now for an output that would fail after the work is done."""
-    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+    if is_folder(path):
         raise LobelabError(f"cannot write {path}: it is a folder; give a file name")
-    if not os.path.isdir(path.parent):  # noqa: PTH112
+    if not is_folder(path.parent):
         raise LobelabError(f"cannot write {path}: there is no folder {path.parent}")
     needed = [path] if os.path.exists(path) else []  # noqa: PTH110
     if is_file(path) or not needed:  # unlike a device or a pipe, it is drafted in its folder

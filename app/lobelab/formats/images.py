@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from lobelab.errors import LobelabError
 from lobelab.formats import registry
-from lobelab.formats.files import check_readable, check_writable, write_atomic
+from lobelab.formats.files import check_readable, check_writable, read_bytes, write_atomic
 from lobelab.formats.rasters.color import COLOR_SPACES as COLOR_SPACES
 from lobelab.formats.rasters.color import srgb_to_linear as srgb_to_linear
 from lobelab.formats.rasters.raster import MAX_FILE_BYTES, ImageOptionError, Raster, check_size
@@ -27,11 +27,35 @@ def linear_to_srgb(linear: Floats) -> Floats:
 
 def read_raster(path: Path, layer: str | None = None) -> Raster:
     check_readable(path, MAX_FILE_BYTES)
+    if (data := _embedded(path, layer)) is not None:
+        from lobelab.formats.rasters.common import read_page
+
+        return read_page(path, 0, data)
     found = registry.expect(path, "image", "environment", "image")
     raster: Raster = found.read(Contents(path), {} if layer is None else {"layer": layer})
     if layer is not None and "layer" not in raster.facts:
         raise LobelabError(f"{path} has no layers; leave out the option `layer`")
     return raster
+
+
+def image_file(path: Path, layer: str | None = None) -> tuple[str, bytes]:
+    """A name and the bytes for an image as a file of its own, also if it is inside a glTF file."""
+    if (data := _embedded(path, layer)) is None:
+        return path.name, read_bytes(path, MAX_FILE_BYTES)
+    suffix = {b"\xff\xd8": "jpg", b"RI": "webp"}.get(data[:2], "png")
+    return f"{path.stem}_{layer}.{suffix}", data
+
+
+def is_embedded(path: Path, layer: str | None) -> bool:
+    return layer is not None and registry.kind_of(path) == "mesh"
+
+
+def _embedded(path: Path, layer: str | None) -> bytes | None:
+    if layer is None or not is_embedded(path, layer):
+        return None
+    from lobelab.formats.gltf.embedded import embedded_image
+
+    return embedded_image(path, layer)
 
 
 def linear_pixels(path: Path, raster: Raster, color_space: str | None = None) -> Floats:

@@ -22,6 +22,10 @@ Mask = NDArray[np.bool_]
 _CREASE = np.cos(np.radians(60))
 
 
+class NoTrianglesError(LobelabError):
+    """A glTF file may hold materials alone."""
+
+
 @dataclass(frozen=True)
 class Mesh:
     """Centred and scaled to fit the unit sphere. Every array has a row for each corner of a face."""
@@ -32,25 +36,33 @@ class Mesh:
     uvs: Doubles
 
 
-def read_triangles(path: Path) -> Triangles:
-    """Those that have an area, in the file's own units."""
+def read_triangles(path: Path, part: str | None = None, raw: bool = False) -> Triangles:
+    """Those that have an area, in the file's own units.
+
+    part: the name of one of the file's materials, for its faces alone.
+    raw: the texture layout as it is stored, for maps that bring their own transform.
+    """
     check_readable(path, MAX_FILE_BYTES)
+    found = registry.expect(path, "mesh", "mesh")
+    if part and not found.material_reader:
+        raise LobelabError(f"{path} is {found.name}, which has no materials; leave out `part`")
+    options = ({"part": part} if part else {}) | ({"raw": "true"} if raw else {})
     with np.errstate(all="ignore"):
-        stored: Triangles = registry.expect(path, "mesh", "mesh").read(Contents(path), {})
+        stored: Triangles = found.read(Contents(path), options)
         area = np.linalg.norm(_face_normals(stored.positions), axis=-1)
     if broken := int((~np.isfinite(stored.positions).all((1, 2))).sum()):
         message = f"{path}: {broken} triangles with NaN or infinite corners were left out"
         warnings.warn(message, RepairWarning, stacklevel=2)
     if not (kept := np.isfinite(area) & (area > 0)).any():
-        raise LobelabError(f"{path} has no triangles; export it as a mesh with faces")
+        raise NoTrianglesError(f"{path} has no triangles; export it as a mesh with faces")
     if kept.all():
         return stored
     arrays = {name: v[kept] for name, v in vars(stored).items() if isinstance(v, np.ndarray)}
     return replace(stored, **arrays)
 
 
-def read_mesh(path: Path) -> Mesh:
-    stored = read_triangles(path)
+def read_mesh(path: Path, part: str | None = None, raw: bool = False) -> Mesh:
+    stored = read_triangles(path, part, raw)
     with np.errstate(all="ignore"):
         positions = stored.positions
         positions = positions - (positions.min((0, 1)) / 2 + positions.max((0, 1)) / 2)

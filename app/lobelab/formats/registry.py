@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from lobelab.errors import LobelabError
-from lobelab.formats.files import is_file
+from lobelab.formats.files import is_file, is_folder
 from lobelab.formats.languages import LANGUAGES
 from lobelab.formats.sniffing import Contents, Recogniser, by_suffix, in_start, magic
 
@@ -60,8 +60,13 @@ def _image(
     return Format(name, kind, suffixes, recognises, f"rasters.{reader}", "environments.describe")
 
 
-def _mesh(name: str, suffixes: str, recognises: Recogniser | str, reader: str) -> Format:
-    return Format(name, "mesh", suffixes, recognises, reader, "meshes.describe")
+def _mesh(
+    name: str, suffixes: str, recognises: Recogniser | str, reader: str, materials: str = ""
+) -> Format:
+    own = materials and f"materials.{materials}"
+    return Format(
+        name, "mesh", suffixes, recognises, reader, "meshes.describe", material_reader=own
+    )
 
 
 def _material(name: str, suffixes: str, recognises: Recogniser, reader: str) -> Format:
@@ -149,7 +154,7 @@ FORMATS = (
     _image("a WebP image", "image", ".webp", lambda f: re.match(rb"RIFF[\s\S]{4}WEBP", f.head)),
     _image("a BMP image", "image", ".bmp", lambda f: re.match(rb"BM[\s\S]{4}\0{4}", f.head)),
     _image("a Targa image", "image", ".tga", lambda f: f.suffix == ".tga" and not f.is_text),
-    _mesh("a binary glTF file", ".glb", magic(b"glTF"), "gltf.scene.read_gltf"),
+    _mesh("a binary glTF file", ".glb", magic(b"glTF"), "gltf.scene.read_gltf", "gltf.read"),
     _mesh("a PLY mesh", ".ply", _is_ply, "geometry.ply.read_ply"),
     _mesh("an STL mesh", ".stl", "geometry.stl.is_stl", "geometry.stl.read_stl"),
     _foreign("a PDF document", ".pdf", magic(b"%PDF")),
@@ -197,15 +202,16 @@ FORMATS = (
     ),
     Format("an ALTA file", "data", ".alta", _is_alta, "measured.alta.read", advice="has #DIM"),
     # Text with a signature
-    _mesh("a glTF file", ".gltf", _is_gltf, "gltf.scene.read_gltf"),
+    _mesh("a glTF file", ".gltf", _is_gltf, "gltf.scene.read_gltf", "gltf.read"),
     _mesh(
         "an OBJ mesh",
         ".obj",
         lambda file: file.suffix == ".obj" and file.is_text,
         "geometry.obj.read_obj",
+        "wavefront.read_of_obj",
     ),
     _foreign("a MaterialX document", ".mtlx", _xml("materialx"), _BY_HAND),
-    _foreign("a Wavefront material", ".mtl", in_start(r"^[ \t]*newmtl[ \t]"), _BY_HAND),
+    _material("a Wavefront material", ".mtl", in_start(r"^[ \t]*newmtl[ \t]"), "wavefront.read"),
     _foreign("a Unity material", ".mat", in_start(r"\A%YAML.*\n%TAG !u!"), _BY_HAND),
     _foreign("a Godot resource", ".tres .tscn", in_start(r"\A\[gd_(?:resource|scene)"), _BY_HAND),
     _foreign("a Mitsuba scene", "", _xml("(?:scene|bsdf)"), _BY_HAND),
@@ -284,6 +290,8 @@ FORMATS = (
     _foreign("an X-Rite AxF file", ".axf", by_suffix),
 )
 
+FOLDER = _material("a folder of maps", "", by_suffix, "folder.read")
+
 _WHAT_OPENS = "Lobelab opens shaders, its own .toml files, measured BRDFs and optical constants"
 _USES = {
     "environment": "use it with --env or --map",
@@ -310,6 +318,8 @@ def format_of(file: Contents) -> Format:
 
 def kind_of(path: Path) -> Kind | None:
     """Never raises. A file that cannot be read goes by its suffix, and its reader will say why."""
+    if is_folder(path):
+        return FOLDER.kind
     try:
         if is_file(path):
             return format_of(Contents(path)).kind
@@ -319,7 +329,9 @@ def kind_of(path: Path) -> Kind | None:
 
 
 def material_format(path: Path) -> Format | None:
-    """The format of a file that may hold artists' materials; None for any other."""
+    """The format of a file or a folder that may hold artists' materials; None for any other."""
+    if is_folder(path):
+        return FOLDER
     try:
         found = format_of(Contents(path)) if is_file(path) else None
     except LobelabError:  # whoever opens it will say why

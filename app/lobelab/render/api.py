@@ -107,8 +107,9 @@ def shot_of(
     material, lights = as_material(material), _lights(light)
     if maps:
         material = material.replace(maps=checked_maps(maps))
-    shape = (material.mesh or "sphere") if shape is None else shape
-    camera = replace(View.of(shape, lights), projection=projection, zoom=zoom, thickness=thickness)
+    camera = replace(
+        View.showing(material, shape, lights), projection=projection, zoom=zoom, thickness=thickness
+    )
     if view is not None:
         azimuth, elevation = values.numbers("view", view, [2])
         camera = replace(camera, azimuth=azimuth, elevation=elevation)

@@ -11,14 +11,18 @@ from lobelab.errors import OptionError
 from lobelab.formats import registry
 from lobelab.formats.files import PathLike, as_path, is_file, read_text
 from lobelab.formats.languages import language_of
+from lobelab.formats.materials.stored import NoMaterialError
+from lobelab.formats.meshes import NoTrianglesError
 from lobelab.formats.registry import Facts, Format
 from lobelab.formats.sniffing import Contents
 
 
 def file_format(source: PathLike) -> Format | None:
     """None for the name of a model, a preset or an example, and where there is no such file."""
-    if is_named(source) or not is_file(path := as_path(source)):
+    if is_named(source):
         return None
+    if not is_file(path := as_path(source)):
+        return registry.material_format(path)
     if (found := registry.format_of(Contents(path))).kind == "foreign":
         raise registry.misplaced(path, found, "material")
     return found
@@ -27,6 +31,8 @@ def file_format(source: PathLike) -> Format | None:
 def file_facts(source: PathLike, found: Format, settings: Mapping[str, str]) -> Facts:
     """The settings are the options of its reader."""
     path = as_path(source)
+    if found.describer and found.material_reader:
+        return _mesh_facts(path, found, settings)
     if found.describer:
         return found.describe(path, settings)
     if found.kind == "shader":
@@ -52,6 +58,19 @@ def material_facts(path: Path, settings: Mapping[str, str]) -> Facts:
     for name, image in stored.maps.items():
         facts[f"map of {name}"] = map_text(Map(**image), path)
     return facts | ({"mesh": stored.mesh.name} if stored.mesh else {})
+
+
+def _mesh_facts(path: Path, found: Format, settings: Mapping[str, str]) -> Facts:
+    """Either of the mesh and the material may be all that there is."""
+    try:
+        own = material_facts(path, settings)
+    except NoMaterialError:
+        return found.describe(path, settings)
+    try:
+        mesh = found.describe(path, {})
+    except NoTrianglesError:
+        mesh = {}
+    return {**mesh, **{topic: text for topic, text in own.items() if topic != "mesh"}}
 
 
 def _saved_facts(path: Path) -> Facts:

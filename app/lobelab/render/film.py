@@ -16,7 +16,7 @@ from lobelab.render.environment_map import environment_map
 from lobelab.render.guide import Guide, plain_guide, probed_guide
 from lobelab.render.lighting import light_uniforms
 from lobelab.render.maps import map_code, map_uniforms
-from lobelab.render.meshes import mesh_buffers
+from lobelab.render.meshes import MeshReader, mesh_buffers
 from lobelab.render.program_choices import (
     BATCH,
     interiors_in,
@@ -67,8 +67,9 @@ class Integrator:
             "spectral": "dispersive" in shot.material.traits,
         }
         self.mesh = shot.view.shape if isinstance(shot.view.shape, Path) else None
+        self.mesh_reader = MeshReader.of(shot.view, shot.material)
         if self.mesh:
-            mesh_buffers(device, self.mesh)
+            mesh_buffers(device, self.mesh, self.mesh_reader)
 
     def program(self, name: str, extra: str = "", **choices: Any) -> Program:
         code, chosen = self._map_code + extra, self.choices | choices
@@ -196,7 +197,7 @@ class Film:
             "jitter": np.resize(jitter, (BATCH, 2)).astype(np.float32),
         }
         if integrator.mesh and self._rasterised != first:
-            mesh = mesh_buffers(self._device, integrator.mesh)
+            mesh = mesh_buffers(self._device, integrator.mesh, integrator.mesh_reader)
             self.surface = mesh.rasterize(self._surface, integrator.camera, jitter[0])
             self._rasterised = first
         uniforms |= self.surface

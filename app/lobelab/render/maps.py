@@ -4,14 +4,14 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from lobelab.catalog.maps import FRAME_MAPS, MAX_MAPS, green_points_down
+from lobelab.catalog.map_pixels import map_pixels
+from lobelab.catalog.maps import FRAME_MAPS, MAX_MAPS, green_points_down, sampling_statements
 from lobelab.catalog.parameters import Parameter
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats.files import stamp
 from lobelab.gpu.device import Device
 from lobelab.gpu.target import texture_from
 from lobelab.material import Material
-from lobelab.render.map_pixels import map_pixels
 from lobelab.render.scene import Shot
 from lobelab.values import Floats
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def map_code(shot: Shot, assignments: Sequence[str] = ()) -> str:
-    """The functions that passes/vertex.glsl calls. Only the maps' names change them.
+    """The functions that passes/vertex.glsl calls. Of a map, only its name, wrap and filter count.
 
     `assignments` are statements on the parameters `p`, which the maps then override.
     """
@@ -28,10 +28,13 @@ def map_code(shot: Shot, assignments: Sequence[str] = ()) -> str:
         raise LobelabError(f"a material takes {MAX_MAPS} maps at most, not {len(shot.maps)}")
     lines, assignments = [], list(assignments)
     normal, rotation = "vec3(0.0, 0.0, 1.0)", "0.0"
-    for index, name in enumerate(shot.maps):
+    for index, (name, image) in enumerate(shot.maps.items()):
         lines.append(f"uniform sampler2D map{index}; uniform vec3 map{index}_low, map{index}_span;")
         lines.append(f"uniform vec3 map{index}_x, map{index}_y;")
         at = f"vec2(dot(map{index}_x, vec3(uv, 1.0)), dot(map{index}_y, vec3(uv, 1.0)))"
+        if moves := " ".join(sampling_statements(image, f"map{index}")):
+            lines.append(f"vec2 map{index}_at(vec2 at) {{ {moves} return at; }}")
+            at = f"map{index}_at({at})"
         value = f"(map{index}_low + map{index}_span * textureLod(map{index}, {at}, 0.0).rgb)"
         if parameter := mapped_parameter(shot.material, name):
             channels = f"{value}.{'rgb'[: parameter.width]}"

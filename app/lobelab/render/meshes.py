@@ -1,22 +1,40 @@
 """A mesh on the GPU, rasterised into the surface that each pixel sees."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lobelab.formats.files import stamp
-from lobelab.formats.meshes import mesh_files, read_mesh
+from lobelab.formats.meshes import Mesh, mesh_files, read_mesh
 from lobelab.gpu.device import Device
 from lobelab.gpu.programs import compile_pair
 from lobelab.gpu.target import Target
+from lobelab.material import Material
 from lobelab.render.camera import Camera
 from lobelab.render.read_ahead import take
+from lobelab.render.scene import Map, View
+
+
+@dataclass(frozen=True)
+class MeshReader:
+    part: str | None = None
+    raw: bool = False  # the layout without the file's own texture transform
+
+    def __call__(self, path: Path) -> Mesh:
+        return read_mesh(path, self.part, self.raw)
+
+    @staticmethod
+    def of(view: View, material: Material) -> "MeshReader":
+        """Maps that have a transform take the place of the file's, which would otherwise act twice."""
+        is_moved = any(image.transform != Map.transform for image in material.active_maps.values())
+        return MeshReader(view.part, is_moved)
 
 
 class MeshBuffers:
-    def __init__(self, device: Device, path: Path) -> None:
-        mesh = take(read_mesh, path)
+    def __init__(self, device: Device, path: Path, reader: MeshReader) -> None:
+        mesh = take(reader, path)
         self._device, context = device, device.context
         self._program = compile_pair(device, "mesh_vertex", "mesh")
         columns = np.hstack(
@@ -49,6 +67,6 @@ class MeshBuffers:
             resource.release()
 
 
-def mesh_buffers(device: Device, path: Path) -> MeshBuffers:
-    key = (path, *map(stamp, mesh_files(path)))
-    return device.cached(key, lambda: MeshBuffers(device, path), shelf="meshes", most=4)
+def mesh_buffers(device: Device, path: Path, reader: MeshReader) -> MeshBuffers:
+    key = (path, reader, *map(stamp, mesh_files(path)))
+    return device.cached(key, lambda: MeshBuffers(device, path, reader), shelf="meshes", most=8)

@@ -98,6 +98,7 @@ class View:
     zoom: float = 1.0
     projection: str = "perspective"
     thickness: float = 0.4  # of the slab
+    part: str | None = None  # one of a mesh's materials, whose faces alone are shown
 
     def __post_init__(self) -> None:
         _store(
@@ -108,7 +109,15 @@ class View:
             zoom=values.number("zoom", self.zoom, 0.1, 50),
             projection=values.one_of("projection", self.projection, PROJECTIONS),
             thickness=values.number("thickness", self.thickness, 0.001, 2),
+            part=str(self.part) if self.part and Path(self.shape).suffix else None,
         )
+
+    @staticmethod
+    def showing(material: Material, shape: str | Path | None, lights: tuple[Light, ...]) -> "View":
+        """The usual view of the shape, or without one, of the material's own mesh or a sphere."""
+        if shape is None and material.mesh:
+            return View(material.mesh)
+        return View.of("sphere" if shape is None else shape, lights)
 
     @staticmethod
     def of(shape: str | Path, lights: tuple[Light, ...] = (), from_above: bool = False) -> "View":

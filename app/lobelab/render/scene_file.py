@@ -68,6 +68,8 @@ def scene_bytes(scene: Scene, file: Path, session: documents.Table | None = None
 def _needs_format_2(scene: Scene) -> bool:
     if (light := scene.environment) and (light.projection or light.layer or light.color_space):
         return True
+    if any(view.part for view in scene.views):
+        return True
     names: set[object] = {view.shape for view in scene.views} | {scene.display.tonemap}
     names |= {scene.environment.source} if scene.environment else set()
     has_sphere_light = any(light.kind == "sphere" for light in scene.lights)

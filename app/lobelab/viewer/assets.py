@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lobelab.errors import LobelabError
 from lobelab.formats.files import is_file, stamp
-from lobelab.formats.meshes import mesh_files, read_mesh
+from lobelab.formats.meshes import mesh_files
 from lobelab.formats.rasters.exr import layer_names
 from lobelab.formats.registry import kind_of
 from lobelab.gpu.device import Device, current_device
@@ -15,7 +15,7 @@ from lobelab.material import Material
 from lobelab.render.environment_map import environment_map
 from lobelab.render.environments import Reader
 from lobelab.render.maps import map_texture, pixels_of
-from lobelab.render.meshes import mesh_buffers
+from lobelab.render.meshes import MeshReader, mesh_buffers
 from lobelab.render.read_ahead import read_ahead
 from lobelab.render.scene import Environment, Scene
 
@@ -57,10 +57,9 @@ def _layers(path: Path, _stamp: object) -> tuple[str, ...]:
     return layer_names(path) if kind_of(path) == "environment" and is_file(path) else ()
 
 
-def mesh_asset(path: Path) -> Asset:
-    return Asset(
-        "mesh", path, partial(read_ahead, read_mesh, path), partial(mesh_buffers, path=path)
-    )
+def mesh_asset(path: Path, reader: MeshReader) -> Asset:
+    upload = partial(mesh_buffers, path=path, reader=reader)
+    return Asset("mesh", path, partial(read_ahead, reader, path), upload, reader)
 
 
 def map_asset(material: Material, name: str) -> Asset:
@@ -72,7 +71,9 @@ def map_asset(material: Material, name: str) -> Asset:
 def assets_of(scene: Scene) -> Iterator[Asset]:
     if scene.environment and isinstance(scene.environment.source, Path):
         yield environment_asset(scene.environment.source, scene.environment)
-    yield from (mesh_asset(view.shape) for view in scene.views if isinstance(view.shape, Path))
+    for view in scene.views:
+        if isinstance(view.shape, Path):
+            yield mesh_asset(view.shape, MeshReader.of(view, scene.material))
     for entry in scene.materials:
         yield from (map_asset(entry.material, name) for name in entry.material.active_maps)
 

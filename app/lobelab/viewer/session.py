@@ -10,6 +10,7 @@ from typing import Any
 
 from lobelab.catalog.maps import Map
 from lobelab.catalog.shader import Shader
+from lobelab.catalog.stored import wanted_material
 from lobelab.errors import EntryError, LobelabError, RepairWarning, ShaderError
 from lobelab.formats.files import PathLike, as_path, is_file, resolved
 from lobelab.formats.rasters.raster import ImageOptionError
@@ -18,9 +19,10 @@ from lobelab.material import Material
 from lobelab.material_files import open_material
 from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.maps import map_code
+from lobelab.render.meshes import MeshReader
 from lobelab.render.scene import Environment, Scene, View, replaced_item
 from lobelab.render.scene_file import load_scene, save_scene, scene_at
-from lobelab.viewer import assets
+from lobelab.viewer import assets, own_materials
 from lobelab.viewer.editing import Editing
 from lobelab.viewer.entries import EntryChoice, choice_for
 from lobelab.viewer.history import History
@@ -126,6 +128,7 @@ class Session(Editing):
     ) -> bool:
         """A scene, material, shader, measurement, environment or mesh. Returns whether it held materials.
 
+        A mesh is a shape alone unless the settings name one of its materials.
         With `beside`, a material joins the others rather than replacing the selected one. On bad
         input it raises, and the scene is as it was.
         """
@@ -134,7 +137,7 @@ class Session(Editing):
         if kind == "environment":
             self._load_environment(self.environment_from(path))
             return False
-        if kind == "mesh":
+        if kind == "mesh" and not (wanted_material(settings or {}) and material_format(path)):
             self._load_mesh(0, path)
             return False
         is_saved = kind == "saved"
@@ -142,7 +145,7 @@ class Session(Editing):
         if (opened := scene_at(source, (ShaderError,))) is None:
             material = self._material(source, beside, settings)
             if material.mesh and not beside:
-                self._load_mesh(0, material.mesh)
+                self._load_mesh(0, material.mesh, material)
             self._place(material, beside, is_saved or material_format(path) is not None)
         elif beside:
             self.scene = scene.adding(opened.material)
@@ -176,7 +179,9 @@ class Session(Editing):
             for source in sources:
                 joining |= self._open(source, joining)
                 failures += [(source, self.message)] * self.message_is_error
-            if failures and len(sources) > 1:
+            if len(sources) == 1 and not failures:
+                self.offer_materials(as_path(sources[0]), beside)
+            elif failures and len(sources) > 1:
                 names = ", ".join(Path(source).name for source, _ in failures)
                 self.tell(f"{failures[0][1]} (not opened: {names})", error=True)
             elif len(sources) > 1 and not (self.message_is_warning or self.entry_choices):
@@ -186,6 +191,14 @@ class Session(Editing):
             self._ask_to_save(open_them)
         else:
             open_them()
+
+    def offer_materials(self, path: Path, beside: bool = False) -> None:
+        """Of a mesh that has just become the shape."""
+        if kind_of(path) == "mesh":
+            with self.reporting():
+                if names := own_materials.names_in(path):
+                    retry = partial(self._open, path, beside)
+                    self.question = self.question or own_materials.offer(path, names, retry)
 
     def dismiss(self) -> None:
         """Stop waiting for the shader that did not open."""
@@ -393,9 +406,11 @@ class Session(Editing):
             self.question = self.question or about_image(error, image, retry)
             raise
 
-    def _load_mesh(self, view: int, path: Path) -> None:
-        assets.mesh_asset(resolved(path)).load(self.can_compile)
-        self.scene = replace(self.scene, views=replaced_item(self.scene.views, view, View(path)))
+    def _load_mesh(self, index: int, path: Path, own: Material | None = None) -> None:
+        view = View(path)
+        reader = MeshReader.of(view, own or self.scene.material)
+        assets.mesh_asset(resolved(path), reader).load(self.can_compile)
+        self.scene = replace(self.scene, views=replaced_item(self.scene.views, index, view))
 
     def _material(
         self, source: PathLike, beside: bool, settings: dict[str, str] | None

@@ -20,7 +20,7 @@ from lobelab.material import Material
 from lobelab.render.api import shot_of
 from lobelab.render.camera import SLAB_HALF_WIDTH, Camera, direction
 from lobelab.render.maps import map_code, map_uniforms
-from lobelab.render.meshes import mesh_buffers
+from lobelab.render.meshes import MeshBuffers, MeshReader, mesh_buffers
 from lobelab.render.program_choices import interiors_in, pass_choices
 from lobelab.render.scene import Shot, checked_size
 
@@ -91,7 +91,8 @@ def read_probe(
     shader, width = program(device, "probe", shading, map_code(shot), **choices), len(_QUANTITIES)
     with ExitStack() as stack:
         if isinstance(shot.view.shape, Path):
-            for name, texel in _mesh_at(device, shot.view.shape, camera, size, point).items():
+            mesh = mesh_buffers(device, shot.view.shape, MeshReader.of(shot.view, shot.material))
+            for name, texel in _mesh_at(device, mesh, camera, size, point).items():
                 uniforms[name] = texture_from(device, np.tile(texel, (1, width, 1)))
                 stack.callback(uniforms[name].release)
         target = stack.enter_context(Target(device, (width, 1)))
@@ -121,7 +122,7 @@ def _light(shot: Shot, index: int) -> tuple[float, ...]:
 
 def _mesh_at(
     device: Device,
-    path: Path,
+    mesh: MeshBuffers,
     camera: Camera,
     size: tuple[float, float],
     point: tuple[float, float],
@@ -130,5 +131,5 @@ def _mesh_at(
     narrow = replace(camera, half_extent=tuple(np.divide(camera.half_extent, size)))
     offset = np.subtract(point, np.divide(size, 2)) + 0.5
     with Target(device, (1, 1), layers=3, depth=True) as target:
-        textures = mesh_buffers(device, path).rasterize(target, narrow, offset)
+        textures = mesh.rasterize(target, narrow, offset)
         return {name: np.frombuffer(t.read(), np.float32) for name, t in textures.items()}

@@ -38,8 +38,7 @@ def run(args: argparse.Namespace) -> int:
     _lesson(args.source)
     found = file_format(args.source)
     facts = found and file_facts(args.source, found, options.assignments(args.set))
-    is_listing = found and found.kind == "material" and "model" not in (facts or {})
-    if found and (found.describer or is_listing):
+    if found and (found.describer or found.material_reader) and "model" not in (facts or {}):
         _file(args.source, found, facts or {})
         return 0
     material = options.load_material(args.source, args.set)

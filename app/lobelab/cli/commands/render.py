@@ -184,8 +184,8 @@ def framed_scene(args: argparse.Namespace) -> Scene:
         _changed(light, args, "light_", "kind", "size", "intensity", "distance") for light in lights
     )
 
-    shape = args.shape or scene.material.mesh or "sphere"
-    views = scene.views if saved and not args.shape else (View.of(shape, lights),)
+    usual = View.showing(scene.material, args.shape or None, lights)
+    views = scene.views if saved and not args.shape else (usual,)
     if args.view:
         azimuth, elevation = values.numbers("--view", args.view, [2])
         views = tuple(replace(view, azimuth=azimuth, elevation=elevation) for view in views)

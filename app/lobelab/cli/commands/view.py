@@ -1,10 +1,11 @@
 """Open the viewer.
 
-SOURCE can also be a scene, an environment or a mesh. Several materials are compared. With none, the
-viewer opens as it was left.
+SOURCE can also be a scene, an environment or a mesh. Several materials are compared. A glTF or OBJ
+file brings its own material, unless another is named. With no SOURCE, the viewer opens as it was left.
 """
 
 import argparse
+import warnings
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING
 from lobelab import values
 from lobelab.cli import options
 from lobelab.cli.console import say
-from lobelab.errors import EntryError, GraphicsError, ShaderError
+from lobelab.errors import EntryError, GraphicsError, LobelabError, ShaderError
 from lobelab.formats import images
 from lobelab.formats.files import as_path, is_file
 from lobelab.render.examples import EXAMPLE_PREFIX
@@ -84,9 +85,36 @@ def _load(session: "Session", args: argparse.Namespace) -> list[str]:
             if not isinstance(error, EntryError):  # the window asks for that
                 say(f"warning: {error}")
             faulty.append(source)
+    if args.source and not (beside or faulty):
+        _use_own_material(session, args)
     edited = session.modified and not args.source  # in the session that was restored
     session.start_from(options.scene_with_settings(session.scene, args.set), edited)
     return faulty
+
+
+def _use_own_material(session: "Session", args: argparse.Namespace) -> None:
+    """Of a mesh that is named without any other material. Failing that, it stays as the shape."""
+    from lobelab.material_files import open_material
+    from lobelab.viewer.own_materials import names_in
+
+    if not isinstance(mesh := session.scene.views[0].shape, Path):
+        return
+    settings = options.assignments(args.set)
+    try:
+        names = names_in(mesh)
+        if len(names) == 1:
+            with warnings.catch_warnings(action="ignore"):  # loading it gives them
+                is_meant = all(map(open_material(mesh, {}).takes, settings))
+            if is_meant:
+                session.load(mesh, settings={"material": names[0]})
+        elif names and args.screenshot:
+            say(
+                f"warning: {mesh.name} is the shape alone; open a material with --set material=NAME"
+            )
+        elif names:
+            session.offer_materials(mesh)
+    except LobelabError as error:
+        say(f"warning: {mesh.name} is the shape alone: {error}")
 
 
 def _write_preview(scene: Scene) -> Path:

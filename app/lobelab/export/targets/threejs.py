@@ -3,12 +3,13 @@
 import json
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from urllib.parse import quote
 
 from lobelab.compiler.printers.layout import WIDTH, comment, comment_text
 from lobelab.export.fields import Field
 from lobelab.export.ibl import LAMPS, trial_lamps, trial_lookup
-from lobelab.export.maps import Sampler, statements
+from lobelab.export.maps import Sampler, file_name, statements
 from lobelab.export.snippet import Options
 from lobelab.export.subject import Subject
 from lobelab.export.targets.engine import SceneEngine, filled, template
@@ -40,7 +41,7 @@ class Threejs(SceneEngine):
 
     def omissions(self, subject: Subject, options: Options) -> list[str]:
         notes = super().omissions(subject, options)
-        files = dict.fromkeys(image.file for image in subject.material.active_maps.values())
+        files = dict.fromkeys(Path(file_name(i)) for i in subject.material.active_maps.values())
         if loadable := [f.name for f in files if f.suffix.lower() in _BROWSER_IMAGES]:
             notes.append(f"Put its maps beside the module: {', '.join(loadable)}.")
         if others := [f.name for f in files if f.name not in loadable]:
@@ -87,6 +88,6 @@ def _entry(field: Field) -> str:
 
 
 def _image_entry(sampler: Sampler) -> str:
-    address = json.dumps(f"./{quote(sampler.image.file.name, errors='replace')}")
+    address = json.dumps(f"./{quote(file_name(sampler.image), errors='replace')}")
     nearest = ", nearest: true" * sampler.nearest
     return f"  {sampler.name}: {{ url: new URL({address}, import.meta.url){nearest} }},"

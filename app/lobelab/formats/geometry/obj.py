@@ -16,6 +16,7 @@ from lobelab.formats.geometry.triangles import (
     Triangles,
     check_count,
     damaged,
+    part_index,
     triangulated,
 )
 from lobelab.formats.sniffing import Contents
@@ -37,7 +38,8 @@ _FACE = re.compile(r"^[ \t]*fo?[ \t]([^\n#]*)", re.M | re.I)
 _BLOCK = 1 << 20
 
 
-def read_obj(file: Contents, _options: Mapping[str, str]) -> Triangles:
+def read_obj(file: Contents, options: Mapping[str, str]) -> Triangles:
+    """The option `part` is the name of a material, whose faces alone are read."""
     path = file.path
     text = read_text(path, MAX_FILE_BYTES)
     if "\\" in text:
@@ -48,13 +50,32 @@ def read_obj(file: Contents, _options: Mapping[str, str]) -> Triangles:
         )
     _check_counts(path, text)
     parser = _Parser(path)
-    number = 0
+    number, used = 0, used_materials(text)
+    part = used[part_index(path, used, options["part"])] if "part" in options else None
+    is_wanted = part is None
     for block in _blocks(text):
         for line in block.split("\n"):
             number += 1
             if words := line.partition("#")[0].split():
-                parser.statement(number, words[0].lower(), words[1:])
-    return parser.triangles()
+                keyword = words[0].lower()
+                if part and keyword == "usemtl":
+                    is_wanted = material_name(line.strip()[len(keyword) :]) == part
+                if is_wanted or keyword not in ("f", "fo"):
+                    parser.statement(number, keyword, words[1:])
+    triangles = parser.triangles()
+    if used:
+        triangles.facts["materials"] = ", ".join(used)
+    return triangles
+
+
+def material_name(text: str) -> str:
+    """What follows `usemtl` or `newmtl`, less a comment. 3ds Max has names like "Material #25"."""
+    return " ".join(re.sub(r"\s#(?!\d).*", "", text).split())
+
+
+def used_materials(text: str) -> list[str]:
+    names = map(material_name, re.findall(r"(?mi)^[ \t]*usemtl([ \t].*)", text))
+    return list(dict.fromkeys(filter(None, names)))
 
 
 def _joined(statement: re.Match[str]) -> str:

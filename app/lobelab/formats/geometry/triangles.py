@@ -1,12 +1,13 @@
 """What a mesh file holds, the limits on it, and the cutting of polygons into triangles."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lobelab.errors import LobelabError
+from lobelab.errors import LobelabError, unknown
 from lobelab.spectra import Doubles
 
 MAX_FILE_BYTES = 256 << 20
@@ -39,6 +40,14 @@ def check_count(path: Path, count: int, what: str = "triangles") -> None:
         raise LobelabError(
             f"{path} has at least {count:,} {what}; the limit is {limit:,}, so decimate it"
         )
+
+
+def part_index(path: Path, names: Sequence[str], part: str) -> int:
+    """Which of a mesh's materials it names."""
+    for spellings, wanted in ((names, part), ([name.lower() for name in names], part.lower())):
+        if wanted in spellings:
+            return spellings.index(wanted)
+    raise LobelabError(f"{path}: {unknown('material', part, names[:24])}")
 
 
 def from_strip(indices: Indices) -> Indices:

@@ -1,6 +1,6 @@
 """One primitive of a glTF mesh: its vertices after Draco and morphing, and its triangles."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from lobelab.formats.geometry.triangles import Indices, check_count, from_strip
 from lobelab.formats.gltf.document import Document, Json, normalised
+from lobelab.formats.gltf.properties import layout_of, main_texture, transform_of
 from lobelab.spectra import Doubles
 
 DRACO = "KHR_draco_mesh_compression"
@@ -52,22 +53,18 @@ class Primitive:
                 values[..., :moved] += weight * offsets
         return values
 
-    def uvs(self, weights: Sequence[float]) -> Doubles | None:
-        """As the first texture of its material is laid out, with v running up the image."""
-        material = self._primitive.get("material")
-        textures = () if material is None else _textures(self._document.item("materials", material))
-        texture: Json = next(iter(textures), {})
-        transform = texture.get("extensions", {}).get("KHR_texture_transform", {})
-        name = f"TEXCOORD_{transform.get('texCoord', texture.get('texCoord', 0))}"
-        if not self.has(name):
+    def uvs(self, weights: Sequence[float], material: int | None, raw: bool) -> Doubles | None:
+        """As the main texture of a material, or else of its own, is laid out. v runs up the image.
+
+        `raw` leaves out that texture's transform.
+        """
+        index = self._primitive.get("material") if material is None else material
+        texture = {} if index is None else main_texture(self._document.item("materials", index))
+        if not self.has(name := f"TEXCOORD_{layout_of(texture)}"):
             return None
-        angle = float(transform.get("rotation", 0))
-        turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
-        scale = np.array(transform.get("scale", (1, 1)), np.float64).reshape(2)
-        offset = np.array(transform.get("offset", (0, 0)), np.float64).reshape(2)
-        return np.asarray(
-            ((self.corners(name, 2, weights) * scale) @ turn + offset) * [1, -1] + [0, 1]
-        )
+        matrix = np.reshape(transform_of({} if raw else texture), (2, 3))
+        moved = self.corners(name, 2, weights) @ matrix[:, :2].T + matrix[:, 2]
+        return np.asarray(moved * [1, -1] + [0, 1])
 
     def _stored(self, name: str) -> NDArray[Any]:
         if name in self._decoded:
@@ -128,12 +125,3 @@ def _draco_faces(data: bytes) -> int:
         shift = shift + 7 if byte & 128 else 0
         numbers += [] if shift else [0]
     return [*numbers, 0][is_edgebreaker]
-
-
-def _textures(material: Json) -> Iterator[Json]:
-    """The base colour's comes first, then the others of the core, then those of extensions."""
-    core = material.get("pbrMetallicRoughness", {})
-    if "baseColorTexture" in core:
-        yield core["baseColorTexture"]
-    for owner in (core, material, *material.get("extensions", {}).values()):
-        yield from (value for key, value in owner.items() if key.endswith("Texture"))

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from lobelab.errors import LobelabError
-from lobelab.formats.geometry.triangles import Triangles, check_count
+from lobelab.formats.geometry.triangles import Triangles, check_count, part_index
 from lobelab.formats.gltf.document import Document, Json
 from lobelab.formats.gltf.primitives import DRACO, Primitive, triangle_count
+from lobelab.formats.gltf.properties import material_names, materials_of
 from lobelab.formats.sniffing import Contents
 from lobelab.spectra import Doubles
 
@@ -36,14 +37,17 @@ class _Use:
     nodes: list[tuple[int, Doubles]] = field(default_factory=list)  # each with its world matrix
 
 
-def read_gltf(file: Contents, _options: Mapping[str, str]) -> Triangles:
+def read_gltf(file: Contents, options: Mapping[str, str]) -> Triangles:
+    """The options are `part`, a material's name, and `raw` for a layout without its transform."""
     document = Document(file.path)
     with document.checked():
         document.require(_UNDERSTOOD)
-        if not document.json.get("nodes"):  # a library of meshes
-            meshes = range(len(document.json.get("meshes", ())))
-            document.json |= {"nodes": [{"mesh": index} for index in meshes], "scenes": []}
-        uses = _uses(document)
+        uses, material = _uses(document), None
+        if part := options.get("part"):
+            material = part_index(file.path, material_names(document), part)
+            for use in uses:
+                own = [each for each in use.mesh["primitives"] if material in materials_of(each)]
+                use.mesh = use.mesh | {"primitives": own}
         # A skin's joints need not be in the scene.
         is_skinned = any(use.skin is not None for use in uses)
         world = dict(_walk(document, _roots(document), hidden=True)) if is_skinned else {}
@@ -53,8 +57,15 @@ def read_gltf(file: Contents, _options: Mapping[str, str]) -> Triangles:
             document.spend(1000 * len(use.mesh["primitives"]))
             total += count * sum(triangle_count(document, p) for p in use.mesh["primitives"])
             check_count(file.path, total)
-        parts = [part for use in uses for part in _placed(document, use, world)]
-        return _joined(parts, _facts(document, uses, sum(counts)))
+        raw = "raw" in options
+        pieces = [each for use in uses for each in _placed(document, use, world, material, raw)]
+        return _joined(pieces, _facts(document, uses, sum(counts)))
+
+
+def drawn_primitives(document: Document) -> Iterator[Json]:
+    """Those of the scene that have triangles, from the JSON alone."""
+    for use in _uses(document):
+        yield from (each for each in use.mesh["primitives"] if triangle_count(document, each))
 
 
 def _facts(document: Document, uses: list[_Use], instances: int) -> dict[str, str]:
@@ -68,6 +79,7 @@ def _facts(document: Document, uses: list[_Use], instances: int) -> dict[str, st
         "meshes": f"{len(uses):,}, in {instances:,} place{'s' * (instances != 1)}",
         "attributes": ", ".join(sorted({name for p in primitives for name in p["attributes"]})),
         "extensions": ", ".join(document.json.get("extensionsUsed", ())),
+        "materials": ", ".join(material_names(document)),
         "posed by": " and ".join(pose),
         "left out": f"{skipped:,} primitives of points or lines" * bool(skipped),
     }
@@ -125,6 +137,9 @@ def _walk(
 
 
 def _uses(document: Document) -> list[_Use]:
+    if not document.json.get("nodes"):  # a library of meshes
+        meshes = range(len(document.json.get("meshes", ())))
+        document.json |= {"nodes": [{"mesh": index} for index in meshes], "scenes": []}
     roots = _roots(document)
     if document.json.get("scenes"):
         roots = document.item("scenes", document.json.get("scene", 0)).get("nodes", [])
@@ -165,7 +180,9 @@ def _instances(document: Document, node: int) -> Doubles:
     return _composed(*parts)
 
 
-def _placed(document: Document, use: _Use, world: dict[int, Doubles]) -> list[Triangles]:
+def _placed(
+    document: Document, use: _Use, world: dict[int, Doubles], material: int | None, raw: bool
+) -> list[Triangles]:
     drawn = [each for each in use.mesh["primitives"] if triangle_count(document, each)]
     if not (drawn and any(_instance_count(document, node) for node, _ in use.nodes)):
         return []
@@ -176,7 +193,8 @@ def _placed(document: Document, use: _Use, world: dict[int, Doubles]) -> list[Tr
         matrices = places[:, None, None]
         if use.skin is not None and primitive.has("JOINTS_0"):  # its node's place does not count
             matrices = _skinning(document, primitive, use.skin, world)[None]
-        parts.append(_transformed(primitive, use.weights, matrices))
+        uvs = primitive.uvs(use.weights, material, raw)
+        parts.append(_transformed(primitive, use.weights, matrices, uvs))
     return parts
 
 
@@ -205,7 +223,9 @@ def _skinning(
     return np.where(total > 0, matrices / total, np.eye(4))
 
 
-def _transformed(primitive: Primitive, weights: tuple[float, ...], matrices: Doubles) -> Triangles:
+def _transformed(
+    primitive: Primitive, weights: tuple[float, ...], matrices: Doubles, uvs: Doubles | None
+) -> Triangles:
     """`matrices` broadcasts against (instances, triangles, corners)."""
     linear = matrices[..., :3, :3]
     # The cofactors are the inverse transpose times the determinant, and exist even if that is 0.
@@ -233,7 +253,7 @@ def _transformed(primitive: Primitive, weights: tuple[float, ...], matrices: Dou
             values = np.where(is_mirrored, values[..., [0, 2, 1], :], values)
         return values.reshape(-1, 3, values.shape[-1])
 
-    return Triangles(*map(wound, (positions, normals, primitive.uvs(weights), tangents)))
+    return Triangles(*map(wound, (positions, normals, uvs, tangents)))
 
 
 def _joined(parts: list[Triangles], facts: dict[str, str]) -> Triangles:

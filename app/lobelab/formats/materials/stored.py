@@ -32,6 +32,11 @@ class StoredMaterial:
     facts: Mapping[str, str] = field(default_factory=dict)  # how it was read, by topic
     names: Sequence[str] = ()  # of all the file's materials
     mesh: Path | None = None  # that it was made for
+    part: str | None = None  # its name there, if other faces have other materials
+
+
+class NoMaterialError(LobelabError):
+    """A mesh that is a shape alone."""
 
 
 def chosen_name(path: Path, names: Sequence[str], wanted: str | None) -> str:

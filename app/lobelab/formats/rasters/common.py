@@ -1,8 +1,10 @@
 """PNG, JPEG, WebP, BMP, TGA and 8-bit TIFF, through Pillow."""
 
+import io
 import struct
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -43,20 +45,33 @@ def read_common(file: Contents, _options: Mapping[str, str]) -> Raster:
     return read_page(file.path, 0)
 
 
-def read_page(path: Path, page: int) -> Raster:
+def read_page(path: Path, page: int, data: bytes | None = None) -> Raster:
+    """`data` is an image that the file at `path` holds among other things."""
+    with _opened(path, data) as image:
+        image.seek(page)
+        check_size(path, *image.size)
+        stored = _stored(path, image, data)
+        # Pillow turns a TIFF itself. It would also go by XMP, which other readers do not.
+        if image.format != "TIFF" and image.info.keys() & {"exif", "Raw profile type exif"}:
+            stored = upright(stored, image.getexif().get(_ORIENTATION))
+        return raster_of(stored, _color_space(path, image, data))
+
+
+def has_alpha(path: Path, data: bytes | None = None) -> bool:
+    """From the header alone."""
+    with _opened(path, data) as image:
+        return bool(image.has_transparency_data)
+
+
+@contextmanager
+def _opened(path: Path, data: bytes | None) -> Iterator[Any]:
     from PIL import Image, UnidentifiedImageError
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # its own size warning; ours is stricter
-            with Image.open(path, formats=_FORMATS) as image:
-                image.seek(page)
-                check_size(path, *image.size)
-                stored = _stored(path, image)
-                # Pillow turns a TIFF itself. It would also go by XMP, which other readers do not.
-                if image.format != "TIFF" and image.info.keys() & {"exif", "Raw profile type exif"}:
-                    stored = upright(stored, image.getexif().get(_ORIENTATION))
-                return raster_of(stored, _color_space(path, image))
+            with Image.open(path if data is None else io.BytesIO(data), formats=_FORMATS) as image:
+                yield image
     except UnidentifiedImageError:
         raise damaged(path, "it is not an image of a kind that Lobelab knows") from None
     except Image.DecompressionBombError:
@@ -77,16 +92,14 @@ def raster_of(stored: NDArray[Any], space: color.ColorSpace) -> Raster:
     return Raster(pixels, space, ("Y", "Y, A", "R, G, B", "R, G, B, A")[count - 1], depth, alpha)
 
 
-def _stored(path: Path, image: Any) -> NDArray[Any]:
-    from PIL import Image
-
+def _stored(path: Path, image: Any, data: bytes | None) -> NDArray[Any]:
     if image.mode in ("CMYK", "LAB"):
         raise LobelabError(f"{path} holds {image.mode} colours; convert it to RGB")
     if image.mode.startswith("I"):
         return np.atleast_3d(np.asarray(image).astype(np.uint16))
     if image.format == "PNG" and image.tile and image.tile[0][3] in _LOW_BYTES:
         unpacking, channels = _LOW_BYTES[image.tile[0][3]]
-        with Image.open(path, formats=["PNG"]) as again:
+        with _opened(path, data) as again:
             again.tile = [again.tile[0]._replace(args=unpacking)]
             low = np.asarray(again)[..., channels]
         return np.asarray(np.asarray(image).astype(np.uint16) << 8 | low)
@@ -94,10 +107,10 @@ def _stored(path: Path, image: Any) -> NDArray[Any]:
     return np.atleast_3d(np.asarray(image.convert(mode)))
 
 
-def _color_space(path: Path, image: Any) -> color.ColorSpace:
+def _color_space(path: Path, image: Any, data: bytes | None) -> color.ColorSpace:
     """In the order of precedence that PNG gives its chunks."""
     info = image.info
-    if image.format == "PNG" and (codes := _cicp(path)):
+    if image.format == "PNG" and (codes := _cicp(path, data)):
         if codes[0] not in _CICP_PRIMARIES or codes[1] not in _CICP_CURVES or codes[2:] != b"\0\1":
             return color.unknown_space(f"the cICP codes {list(codes)}")
         primaries = color.PRIMARIES[_CICP_PRIMARIES[codes[0]]]
@@ -116,7 +129,7 @@ def _color_space(path: Path, image: Any) -> color.ColorSpace:
     return color.SRGB if is_srgb else color.ColorSpace(f"{encoding} Rec. 709", curve)
 
 
-def _cicp(path: Path) -> bytes:
+def _cicp(path: Path, data: bytes | None) -> bytes:
     """Pillow passes over this chunk."""
-    head = read_start(path, 1 << 16, MAX_FILE_BYTES).partition(b"IDAT")[0]
+    head = (data or read_start(path, 1 << 16, MAX_FILE_BYTES)).partition(b"IDAT")[0]
     return head.partition(b"\0\0\0\4cICP")[2][:4]

@@ -81,7 +81,7 @@ class Outline:
         if self._mesh_surface is None:
             surface = Target(device, self._size, layers=3, depth=True)
             self._mesh_surface = self._resources.enter_context(surface)
-        mesh = mesh_buffers(device, integrator.mesh)
+        mesh = mesh_buffers(device, integrator.mesh, integrator.mesh_reader)
         self.edges.framebuffer.clear()
         uniforms |= {"sample_count": 1, "weight": 1 / _MESH_SAMPLES}
         for offset in pixel_offsets(0, _MESH_SAMPLES, _MESH_SAMPLES, 0):

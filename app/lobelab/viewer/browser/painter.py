@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 import lobelab
+from lobelab.catalog.map_pixels import map_pixels
 from lobelab.errors import EntryError, LobelabError
 from lobelab.formats import images
 from lobelab.formats.files import is_file, make_folder, write_atomic
@@ -24,7 +25,6 @@ from lobelab.paths import SHADERS
 from lobelab.render.api import picture
 from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.interiors import has_medium
-from lobelab.render.map_pixels import map_pixels
 from lobelab.render.scene import Entry, Scene
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.browser.orders import Texels

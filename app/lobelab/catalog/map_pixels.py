@@ -7,10 +7,10 @@ import numpy as np
 from lobelab.catalog.maps import Map, default_channel, green_points_down, packed_channel
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats import images
+from lobelab.formats.rasters.normals import CLEAR_CURL, green_agreement
 from lobelab.values import Floats
 
 _GREY = 0.02  # lossy compression tints a grey image by less than this
-_CLEAR_CURL = 0.3  # a correlation that noise does not reach; see _green_agreement
 
 
 def map_pixels(image: Map, name: str, width: int = 3, is_color: bool = False) -> Floats:
@@ -22,7 +22,10 @@ def map_pixels(image: Map, name: str, width: int = 3, is_color: bool = False) ->
     channel = image.channel
     if channel is None and width < 3 and not _is_grey(pixels):
         channel = _assumed_channel(image, name, width)
-    if channel is not None:
+    if name == "rotation" and channel and len(channel) == 2:  # a direction, as glTF stores one
+        x, y, _ = np.moveaxis(2 * _picked(image, name, 2, channel, pixels, raster.alpha) - 1, -1, 0)
+        pixels = np.repeat((np.arctan2(y, x) / np.float32(2 * np.pi) % 1)[..., None], 3, -1)
+    elif channel is not None:
         pixels = _picked(image, name, width, channel, pixels, raster.alpha)
     if not np.isfinite(pixels).all():
         raise LobelabError(f"{image.file} has NaN or infinite pixels; a map cannot use those")
@@ -79,21 +82,8 @@ def _normals(image: Map, pixels: Floats) -> Floats:
         fix = f'`{image.file.name}:directx` or `:opengl`, or Map(file, convention="directx")'
         if green_points_down(image):
             _warn(image, f"is read with green down, by its name; settle that with {fix}")
-        elif _green_agreement(pixels) < -_CLEAR_CURL:
+        elif green_agreement(pixels) < -CLEAR_CURL:
             _warn(
                 image, f"is read with green up, but its slopes suggest down; settle that with {fix}"
             )
     return pixels
-
-
-def _green_agreement(pixels: Floats) -> float:
-    """Near 1 if green is up and near -1 if down, since the slopes of a height field have no curl."""
-    top, left = (max(side - 512, 0) // 2 for side in pixels.shape[:2])
-    normals = 2 * pixels[top : top + 512, left : left + 512].astype(np.float64) - 1
-    if min(normals.shape[:2]) < 16:
-        return 0.0
-    slopes = normals[..., :2] / np.maximum(normals[..., 2:], 0.2)
-    x_upwards = slopes[:-2, 1:-1, 0] - slopes[2:, 1:-1, 0]
-    y_rightwards = slopes[1:-1, 2:, 1] - slopes[1:-1, :-2, 1]
-    size = np.linalg.norm(x_upwards) * np.linalg.norm(y_rightwards)
-    return float((x_upwards * y_rightwards).sum() / size) if size else 0.0
