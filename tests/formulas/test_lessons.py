@@ -117,3 +117,18 @@ def test_the_numbers_of_masking_and_lost_energy():
     before, after = single.albedo(UP), compensated.albedo(UP)
     assert f"red from {before[0]:.2f} to {after[0]:.2f}" in text
     assert f"from {before[2]:.2f} to {after[2]:.1f}" in text
+
+
+def test_the_opposition_lessons_gains():
+    _, hapke, plain = example("opposition")
+    gains = [
+        (each.eval(UP, UP) / each.eval(direction(25), UP))[1] / np.cos(np.radians(25))
+        for each in (hapke, plain)
+    ]
+    assert gains[0] > 1.5 and gains[1] < 1.1
+
+
+def test_the_powder_lessons_shares():
+    _, every, first = example("later_bounces")
+    assert first.replace(albedo=1).albedo(UP)[0] == pytest.approx(0.15, abs=0.005)
+    assert every.replace(albedo=0.99).albedo(UP)[0] == pytest.approx(0.75, abs=0.005)

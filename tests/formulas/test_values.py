@@ -11,7 +11,7 @@ from lobelab.catalog.library import names_in_folder
 from lobelab.spectra import WAVELENGTHS, rgb_weights
 from tests import reference
 from tests.formulas.evaluator import Evaluator, Vector
-from tests.reference import engines, lambert_sphere, microfacet
+from tests.reference import engines, lambert_sphere, microfacet, particulate
 from tests.reference.registry import unit, values_of
 from tests.support.cases import numeric, rng_for, variants_of
 from tests.support.directions import MIRROR, random_directions
@@ -33,6 +33,10 @@ def in_words(material, wi, wo):
             modes = (lambert_sphere.zeroth_mode, lambert_sphere.first_mode)
             scale = 2 * np.pi * (mi + mo) / p.albedo
             return {f"M_{n}": scale * mode(p.albedo, mi, mo) for n, mode in enumerate(modes)}
+        case "hapke":
+            with np.errstate(all="ignore"):
+                mu0, mu, s = particulate.hapke_roughness(p.slope, wi, wo)
+            return {r"\mu_a": mu0, r"\mu_b": mu, "S": s * mu0 / wi[:, 2:]}
         case "microfacet" if p.multiscatter == "compensated":
 
             def albedo(w):
