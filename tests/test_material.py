@@ -233,3 +233,10 @@ def test_a_reported_direction_keeps_its_digits_whatever_numpy_prints(tmp_path):
     with np.printoptions(legacy="1.13"):
         worst = lobelab.check(path, only="non_negative").results["non_negative"].worst
     assert Material(path).eval(worst.wi, worst.wo)[0] == worst.value
+
+
+def test_the_reflectance_is_the_mean_of_fresnel_over_the_hemisphere():
+    assert Material("mirror", ior=1.5, k=0).reflectance() == pytest.approx([0.091778] * 3, abs=1e-5)
+    assert Material("lambert", albedo=(0.1, 0.5, 1)).reflectance() == pytest.approx(
+        [0.1, 0.5, 1], 1e-4
+    )

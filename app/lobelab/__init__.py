@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from lobelab.errors import ShaderError as ShaderError
     from lobelab.export import cost as cost
     from lobelab.export import export as export
+    from lobelab.formats.indices import indices_from_edge_tint as indices_from_edge_tint
     from lobelab.material import Material as Material
     from lobelab.material import Samples as Samples
     from lobelab.render.api import render as render
@@ -54,6 +55,7 @@ _HOMES = {
     **dict.fromkeys(("fit", "rank"), "analysis.fitting"),
     "match_look": "analysis.fitting.look",
     "switch_model": "analysis.switching",
+    "indices_from_edge_tint": "formats.indices",
     "presets": "catalog.presets",
     "Shader": "catalog.shader",
     "EntryError": "errors",

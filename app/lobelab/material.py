@@ -281,6 +281,10 @@ class Material:
         """The fraction of light that is reflected, Dirac lobes included, (..., 3)."""
         return batch.albedo(self.shading, wo, transmitted=False)
 
+    def reflectance(self) -> Floats:
+        """The fraction of even light from the whole sky that is reflected, (3,)."""
+        return batch.reflectance(self.shading)
+
     def transmittance(self, wo: ArrayLike) -> Floats:
         """The fraction of the power arriving from wo that passes through, (..., 3)."""
         return batch.albedo(self.shading, wo, transmitted=True)

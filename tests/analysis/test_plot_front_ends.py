@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import lobelab
 from lobelab import Material
 from lobelab.analysis.plots.settings import KINDS
 from lobelab.render.scene import Entry, Scene
@@ -18,6 +19,7 @@ from lobelab.render.scene_file import save_scene
 TOUR = """
 import json
 from imgui_bundle import hello_imgui, imgui
+import lobelab
 from lobelab import Material
 from lobelab.analysis.plots import compute
 from lobelab.analysis.plots.settings import KINDS, Settings
@@ -150,3 +152,14 @@ def test_the_panel_follows_the_light_and_computes_only_what_is_visible_and_chang
     report = json.loads(result.stdout)
     assert report.pop("messages") == [""] * len(KINDS)
     assert report == {"title": "Polar, light at 20°", "unchanged": 0, "hidden": 0, "shown": 1}
+
+
+def test_a_sweep_gives_the_curves_of_its_materials(cli):
+    assert cli("plot gold --kind albedo --sweep roughness=0.2:0.6:3 -o family.csv").code == 0
+    materials = [lobelab.Material("gold", roughness=value) for value in (0.2, 0.4, 0.6)]
+    lobelab.plot(materials, "albedo", output="each.csv")
+    family, each = (
+        np.genfromtxt(name, delimiter=",", skip_header=1) for name in ("family.csv", "each.csv")
+    )
+    np.testing.assert_allclose(family, each, atol=1e-6)
+    assert "one material" in cli("plot gold copper --sweep roughness=0.2,0.4 -o a.csv").err

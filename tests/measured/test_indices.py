@@ -163,3 +163,14 @@ def test_a_damaged_yaml_file_says_what_is_wrong(write, old, new, problem):
 def test_a_search_by_common_name_puts_the_substance_first():
     assert search("Gold johnson")[0].name == "nk:main/Au/Johnson"
     assert search("tin")[0].name.split("/")[1].lower() in ("sn", "tin")
+
+
+def test_a_reflectivity_is_kept_and_an_edge_tint_brightens_the_edge(cli):
+    from lobelab import indices_from_edge_tint
+
+    colour, edge = (0.9, 0.6, 0.3), [np.sin(1.3), 0, np.cos(1.3)]
+    dark, bright = (Material("mirror", **indices_from_edge_tint(colour, g)) for g in (0.2, 1))
+    for metal in (dark, bright):
+        assert metal.albedo([0, 0, 1]) == pytest.approx(colour, rel=1e-4)
+    assert (bright.albedo(edge) > dark.albedo(edge) + 0.05).all()
+    assert cli("indices --reflectivity 0.04 --edge-tint 0").out.startswith("ior = 1.5")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lobelab import spectra
+from lobelab import spectra, values
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.spectra import Doubles
 
@@ -161,3 +161,18 @@ def model_and_values(indices: Indices) -> tuple[str, dict[str, Any]]:
         "ior": round(float(np.clip(middle, 0.01, 100)), 6),
         "abbe": round(float(abbe), 2),
     }
+
+
+def indices_from_edge_tint(reflectivity: Any, edge_tint: Any) -> dict[str, tuple[float, ...]]:
+    """A metal's `ior` and `k` from two colours (Gulbrandsen 2014, "Artist Friendly Metallic Fresnel").
+
+    reflectivity: its colour at normal incidence, in linear RGB up to 0.99.
+    edge_tint: the colour that it tends to towards grazing angles, before it turns white.
+    """
+    r = np.resize(values.numbers("reflectivity", reflectivity, [1, 3], 0, 0.99), 3)
+    g = np.resize(values.numbers("edge_tint", edge_tint, [1, 3], 0, 1), 3)
+    n = g * (1 - r) / (1 + r) + (1 - g) * (1 + np.sqrt(r)) / (1 - np.sqrt(r))  # eq. 12
+    k = np.sqrt(np.maximum(r * (n + 1) ** 2 - (n - 1) ** 2, 0) / (1 - r))  # eq. 2
+    if n.max() > 100 or k.max() > 100 or n.min() < 0.01:
+        raise LobelabError("no index within 0.01 to 100 has those colours; lower the reflectivity")
+    return {"ior": tuple(n.tolist()), "k": tuple(k.tolist())}

@@ -88,6 +88,18 @@ def albedo(shading: Shading, wo: ArrayLike, transmitted: bool) -> Floats:
     return result.reshape(views.shape)
 
 
+def reflectance(shading: Shading) -> Floats:
+    """The albedo's cosine-weighted mean, by Gauss's rule in the cosine and evenly in the azimuth."""
+    nodes, weights = np.polynomial.legendre.leggauss(16)
+    cosine = (nodes[:, None] + 1) / 2
+    azimuth = 2 * np.pi * (np.arange(16) + 0.5) / 16
+    sine = np.sqrt(1 - cosine**2)
+    views = np.stack(
+        np.broadcast_arrays(sine * np.cos(azimuth), sine * np.sin(azimuth), cosine), -1
+    )
+    return np.asarray((weights * cosine[:, 0]) @ albedo(shading, views, False).mean(1), np.float32)
+
+
 def directions(name: str, value: ArrayLike) -> Floats:
     """Unit vectors. Those that are unit already keep every bit, which matters in a sharp peak."""
     vectors = _triples(name, value)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
+
 from lobelab import values
 from lobelab.analysis.plots import compute, files
 from lobelab.analysis.plots.data import Plot, Subject
@@ -14,6 +16,10 @@ from lobelab.formats.files import PathLike, as_path
 from lobelab.formats.images import check_output
 from lobelab.material import Material
 from lobelab.render.scene import MAX_MATERIALS, PALETTE, labels_of
+from lobelab.render.sheet import Sweep
+
+# From blue to orange, and legible on dark and on light.
+_RAMP = ("#4a5fd9", "#3288d9", "#1ba8c4", "#2bb58a", "#7db83e", "#c4ad1f", "#e68a1e", "#e0532f")
 
 Plotted = Material | PathLike | Subject
 
@@ -26,6 +32,7 @@ def plot(
     output: PathLike | None = None,
     size: tuple[int, int] | int = files.DEFAULT_SIZE,
     view: tuple[float, float] | None = None,
+    sweep: str | tuple[str, Sequence[Any]] | None = None,
     **options: Any,
 ) -> Plot:
     """Plot one material or several, and return the numbers. See docs/plots.md.
@@ -37,6 +44,8 @@ def plot(
         output: A .png, .svg or .csv to write. By default nothing is written.
         size: Of the picture, in pixels; 960 by 600 by default.
         view: The azimuth and elevation, in degrees, from which the 3D lobe is seen.
+        sweep: A family of curves of one material: a parameter's name and its values, or text like
+            "roughness=0.1:0.9:5".
         **options: `theta`, `phi`, `theta_h`, `phi_d`, `fixed`, `cosine`, `component`, `channel`
             and `log`, as `lobelab plot` has them.
     """
@@ -48,10 +57,26 @@ def plot(
     size = files.checked_plot_size(size)
     if output is not None:
         check_output(as_path(output), files.SUFFIXES)
-    result = compute.plot(_subjects(materials), settings)
+    subjects = _subjects(materials)
+    result = compute.plot(subjects if sweep is None else family(subjects, sweep), settings)
     if output is not None:
         files.save_plot(result, as_path(output), size, orbit)
     return result
+
+
+def family(subjects: Sequence[Subject], sweep: Any) -> list[Subject]:
+    """One material at each value of a parameter, in colours that run in the same order."""
+    is_pair = isinstance(sweep, tuple | list) and len(sweep) == 2 and np.ndim(sweep[0]) == 0
+    if not (isinstance(sweep, str) or (is_pair and np.iterable(sweep[1]))):
+        raise LobelabError(f'a sweep is like ("roughness", [0.1, 0.3]), not {brief(sweep)}')
+    swept = Sweep.parse(sweep) if isinstance(sweep, str) else Sweep(str(sweep[0]), tuple(sweep[1]))
+    if len(subjects) != 1 or not 1 <= len(swept.steps) <= MAX_MATERIALS:
+        raise LobelabError(f"a sweep plots one material, at 1 to {MAX_MATERIALS} values")
+    places = np.linspace(0, len(_RAMP) - 1, len(swept.steps)).round().astype(int)
+    return [
+        Subject(subjects[0].material.replace(**{swept.name: step}), swept.label(step), _RAMP[place])
+        for step, place in zip(swept.steps, places, strict=True)
+    ]
 
 
 def _subjects(given: Any) -> list[Subject]:

@@ -2,6 +2,7 @@
 
   lobelab indices gold johnson
   lobelab indices nk:main/Au/Johnson -o gold.png
+  lobelab indices --reflectivity 0.94,0.78,0.37 --edge-tint 0.99,0.98,0.75
 
 A name that starts with nk:, or one of the site's CSV or YAML files, is also a SOURCE for any command.
 """
@@ -15,7 +16,7 @@ from lobelab.cli import options
 from lobelab.cli.console import say
 from lobelab.errors import LobelabError, brief, unknown
 from lobelab.formats.files import as_path, is_file
-from lobelab.formats.indices import Indices
+from lobelab.formats.indices import Indices, indices_from_edge_tint
 from lobelab.formats.indices_database import is_database_name, search
 from lobelab.formats.indices_plot import write_plot
 from lobelab.formats.registry import suffixes_of
@@ -33,6 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="what to look for; or one nk: name, or a file",
     )
     options.add_file(parser, "-o", "--output", metavar="F", help="a plot: .png, .svg or .csv")
+    about = "print the ior and k of a metal of this colour"
+    parser.add_argument("--reflectivity", metavar="R,G,B", help=about)
+    parser.add_argument(
+        "--edge-tint", metavar="R,G,B", help="its tint near grazing (default white)"
+    )
     parser.add_argument(
         "--all-wavelengths", action="store_true", help="list and plot beyond visible light too"
     )
@@ -42,6 +48,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.reflectivity or args.edge_tint:
+        if args.words or not args.reflectivity:
+            raise LobelabError(
+                "give --reflectivity, with or without --edge-tint, and nothing to look for"
+            )
+        for name, value in indices_from_edge_tint(args.reflectivity, args.edge_tint or 1).items():
+            print(f"{name} = {format_value(value)}")
+        return 0
     settings = options.assignments(args.set)
     for name in settings:
         if name.lower() not in reader_options():

@@ -28,6 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser, "-o", "--output", required=True, metavar="F", help="a .png, .svg or .csv"
     )
     parser.add_argument("--kind", choices=KINDS, metavar="K", help="see below (default polar)")
+    parser.add_argument(
+        "--sweep",
+        metavar="NAME=VALUES",
+        help="a curve for each, like roughness=0.1:0.9:5 or ior=1.3,2",
+    )
 
     group = parser.add_argument_group("directions")
     group.add_argument(
@@ -58,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from lobelab.analysis.plots import compute, files
+    from lobelab.analysis.plots.api import family
     from lobelab.analysis.plots.radial import Orbit
 
     output = as_path(args.output)
@@ -73,7 +79,8 @@ def run(args: argparse.Namespace) -> int:
         say(f"warning: --{name.replace('_', '-')} has no effect on the {settings.kind} plot")
 
     scene = options.scene_with_settings(_scene(args.source, args.set), args.set)
-    plot = compute.plot(compute.subjects_of(scene), settings)
+    subjects = compute.subjects_of(scene)
+    plot = compute.plot(family(subjects, args.sweep) if args.sweep else subjects, settings)
     for note in plot.notes:
         say(f"warning: {note}")
     files.save_plot(plot, output, size, orbit)
