@@ -146,6 +146,20 @@ class Film:
             self.target.framebuffer.clear()
             self.release = stack.pop_all().close
 
+    @property
+    def may_be_probed(self) -> bool:
+        """Whether probes of its surface can tell which light samples matter."""
+        choices = self._integrator.choices
+        return (
+            choices["environment"]
+            and choices["transport"] != "interior"
+            and not self._integrator.mesh
+        )
+
+    def steer(self, guide: Guide) -> None:
+        """By a guide that the caller keeps, in place of its own."""
+        self._fixed |= guide.uniforms
+
     def add(self, count: int, rows: range | None = None) -> None:
         """Take more samples in every pixel, or in a band of rows. The bands come in order."""
         rows = rows or range(self.size[1])

@@ -22,7 +22,7 @@
 #include "passes/live/sharp.glsl"
 
 const float FEATURE_SHARPNESS = 30.0; // a difference of 0.2 in the features leaves a fifth of the weight
-const float STEEP = 0.08;             // of the display's range, from one pixel to the next
+const float STEEP = 0.14;             // of the display's range, from one pixel to the next
 
 uniform int sample_count;
 uniform vec2 edge_jitter[4];
@@ -58,7 +58,7 @@ void main() {
     brdf_lobelab_walked = true;
 #endif
     vec2 place = gl_FragCoord.xy / resolution;
-    bool near_edge = textureLod(outline, place, 0.0).g > 0.0;
+    bool near_edge = textureLod(outline, place, 0.0).g > 0.0 && !probing;
     int count = near_edge ? 4 : sample_count;
     Sharp sum = Sharp(vec3(0.0), vec3(0.0), vec4(0.0), vec3(0.0));
     float hits = 0.0;

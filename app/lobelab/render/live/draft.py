@@ -14,11 +14,13 @@ from lobelab.render.live.outline import FULL, HALF, SMALL, Outline
 from lobelab.render.live.pace import Pace, exposing
 from lobelab.render.live.residual import Plan, Residual, plan_for
 from lobelab.render.live.sharp import SharpLight
+from lobelab.render.live.steering import Steering
 from lobelab.render.scene import Shot
 
 # The fewest samples for each pixel of the picture. With less it is blotchy, which is worse than slow.
 _FEWEST = {"plane": 1 / 16}
 _FEWEST_ELSEWHERE = 1 / 7
+_BROAD, _BROAD_SHARE = (0.3, 0.8), 0.6  # between these radii of its lobe, a surface needs fewer
 _USUAL_PIXELS = 1 << 18  # a larger picture needs no more
 _SLOWEST = 12  # times its share of the frame, that a residual takes for the sake of those
 _MOST_SAMPLES = 4  # for each pixel of the picture, at rest
@@ -39,6 +41,8 @@ class Draft:
         with ExitStack() as stack:
             self._targets = layer_targets(device, size, stack)
             self._resources = stack.pop_all()
+        self._steering = Steering(device)
+        self._resources.callback(self._steering.release)
         self._ground: Target | None = None
         self.key: object = None  # of what it shows
         self.steep: NDArray[np.bool_] | None = (
@@ -51,7 +55,7 @@ class Draft:
     def start(self, shot: Shot, outline: Outline, revision: int, white: float) -> None:
         """The residual takes the pace's seconds. `white` is the radiance that is shown as white."""
         self.key = None
-        self._sharp = sharp = SharpLight(self._device, shot, self._size)
+        self._sharp = sharp = SharpLight(self._device, shot, outline)
         self._outline, self._white = outline, white
         self.layers = {shrink: Layer(shot, target) for shrink, target in self._targets.items()}
         outline.follow(sharp.integrator, revision)
@@ -65,7 +69,7 @@ class Draft:
 
     def improving(self, pace: Pace, most_samples: int) -> Iterator[bool]:
         """Gives the residual more and more samples, in steps. Yields whether there is a new one."""
-        self._sharp.compile_ahead(self._outline)
+        self._sharp.compile_ahead()
         if (shot := self._sharp.residual_shot()) is None:
             return
         # Beyond this, the picture's own samples are as quick.
@@ -91,13 +95,13 @@ class Draft:
         if sharp.shot.shows_ground:
             if self._ground is None:
                 self._ground = self._resources.enter_context(Target(self._device, self._size))
-            sharp.draw_ground(self._ground, outline, residual.on_ground if residual else {})
+            sharp.draw_ground(self._ground, residual.on_ground if residual else {})
             self.background = Layer(sharp.shot, self._ground)
 
     def draw_object(self, shrink: int) -> None:
         """Within the viewport of that layer."""
         residual = self._residual.on_object if self._residual else {"white": self._white}
-        self._sharp.draw_object(self._targets[shrink], self._outline, residual)
+        self._sharp.draw_object(self._targets[shrink], residual)
 
     def release(self) -> None:
         self._resources.close()
@@ -105,6 +109,11 @@ class Draft:
 
     def _first_residual(self, shot: Shot) -> Residual:
         share = _FEWEST.get(self._sharp.integrator.choices["shape"], _FEWEST_ELSEWHERE)
+        share *= (
+            np.interp(self._sharp.highlight.radius, _BROAD, (1, _BROAD_SHARE))
+            if self._sharp.has_short_paths
+            else 1
+        )
         affordable = self._pace.affordable
         wanted = min(
             max(affordable, share * min(math.prod(self._size), _USUAL_PIXELS)),
@@ -118,7 +127,13 @@ class Draft:
             return Residual(self._device, self._sharp, film, self._white)
 
     def _film(self, shot: Shot, plan: Plan) -> Film:
-        return Film(self._device, shot, plan.size, plan.samples, draft_of=self._size)
+        with ExitStack() as stack:
+            film = stack.enter_context(
+                Film(self._device, shot, plan.size, plan.samples, draft_of=self._size)
+            )
+            self._steering.steer(film, self._sharp)
+            stack.pop_all()
+        return film
 
     def _replace_residual(self, residual: Residual | None) -> None:
         if self._residual:

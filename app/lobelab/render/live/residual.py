@@ -85,9 +85,10 @@ class Residual:
         colors, coverage = light / np.maximum(hits, 1), hits / film.samples
         if probed:
             colors -= probed[0][:3]
-        is_direct = sharp.integrator.choices["transport"] == "surface" and not shot.is_staged
         smooth: Denoiser = (
-            partial(denoise.denoised, bands=denoise.BLUE_NOISE) if is_direct else denoise.denoised
+            partial(denoise.denoised, bands=denoise.BLUE_NOISE)
+            if sharp.has_short_paths
+            else denoise.denoised
         )
         if sharp.is_guided:
             smooth = partial(denoise.denoised_along, probed[1])

@@ -39,12 +39,14 @@ _WITHIN_PIXEL = pixel_offsets(0, 4, 4, 0).astype(np.float32)
 class SharpLight:
     """Of one shot, for a picture of one size. A `guided` one has creases or maps."""
 
-    def __init__(self, device: Device, shot: Shot, size: tuple[int, int]) -> None:
-        self._device, self._size, self.shot = device, size, shot
+    def __init__(self, device: Device, shot: Shot, outline: Outline) -> None:
+        self._device, self._outline, self.shot = device, outline, shot
+        self._size = size = outline.edges.size
         self.integrator = Integrator(device, shot, size)
         choices = self.integrator.choices
         self.is_guided = bool(shot.maps) or choices["shape"] not in ("sphere", "plane")
         self._has_highlights = choices["lights"] and "stochastic" not in shot.material.traits
+        self.has_short_paths = choices["transport"] == "surface" and not choices["staged"]
         self._is_flat = shot.view.shape in ("plane", "slab")
         self._feature_code = _feature_code(shot)
         self._on_object(False)  # so that whatever can fail does so before there is a picture
@@ -55,7 +57,9 @@ class SharpLight:
         is_lit = (choices["environment"] or choices["sized_lights"]) and not shot.shows_term
         # A map of anything but a colour or the normal may widen the lobe from place to place.
         self._may_be_polished = has_lobes and is_lit and not _mapped(shot, colors=False)
-        highlight = highlight_of(shot.material) if has_lobes and is_lit else Highlight()
+        self.highlight = highlight = (
+            highlight_of(shot.material) if has_lobes and is_lit else Highlight()
+        )
         as_mirror = _falling(highlight.reach / self._pixel_angle(), _MIRROR_PIXELS)
         is_round = _falling(highlight.reach / highlight.radius, _ROUND)
         # The ball hides part of what it reflects, which would show as a hard edge in a wider lobe.
@@ -85,7 +89,7 @@ class SharpLight:
             shot = replace(shot, lights=tuple(lights))
         return without_background(shot) if shot.lights or shot.environment else None
 
-    def draw_object(self, target: Target, outline: Outline, residual: Uniforms) -> None:
+    def draw_object(self, target: Target, residual: Uniforms) -> None:
         """At the picture's size or a smaller one, within the target's viewport."""
         if self.integrator.mesh:
             near_edges = 0.5 + CORNERS
@@ -93,21 +97,21 @@ class SharpLight:
             near_edges = _WITHIN_PIXEL
         else:
             near_edges = 0.5 + np.float32(REACH / SMALL) * CORNERS
-        uniforms = {"outline": outline.edges.texture, "edge_jitter": near_edges, "probing": False}
+        uniforms = {"edge_jitter": near_edges, "probing": False}
         self._draw_on_object(
             self.polish > 0,
             target,
-            {**_CENTRE, **uniforms, **outline.surface, **residual},
+            {**_CENTRE, **uniforms, **self._outline.surface, **residual},
         )
 
-    def compile_ahead(self, outline: Outline) -> None:
+    def compile_ahead(self) -> None:
         """What a drag to another roughness will need. A driver may wait for a first draw to compile."""
         if self._may_be_polished:
             with Target(self._device, (1, 1)) as target:
-                self._draw_on_object(not self.polish, target, {**_CENTRE, **outline.surface})
+                self._draw_on_object(not self.polish, target, {**_CENTRE, **self._outline.surface})
 
-    def draw_ground(self, target: Target, outline: Outline, residual: Uniforms) -> None:
-        uniforms = {"sky": outline.sky.target.texture, **residual}
+    def draw_ground(self, target: Target, residual: Uniforms) -> None:
+        uniforms = {"sky": self._outline.sky.target.texture, **residual}
         self._draw(self._on_ground(probing=False), target, uniforms)
 
     def probe_object(self, target: Target, film: Film) -> None:
@@ -119,6 +123,7 @@ class SharpLight:
         self._draw(self._on_ground(probing=True), target, _places_of(film))
 
     def _draw_on_object(self, polished: bool, target: Target, uniforms: Uniforms) -> None:
+        uniforms = {**uniforms, "outline": self._outline.edges.texture}
         if polished and self.shot.environment:
             uniforms = {**uniforms, **prefiltered(self._device, self.shot.environment).uniforms}
         self._draw(self._on_object(polished), target, uniforms)
@@ -157,18 +162,15 @@ class _Blanks:
     """Black textures of the same kinds as the real ones. llvmpipe compiles anew for another kind."""
 
     def __init__(self, device: Device) -> None:
-        self._outline = Target(device, (3, 3), dtype="f1")
-        self._outline.framebuffer.clear()
         self._residual = texture_from(device, np.zeros((3, 3, 4)), smooth=True)
         self._features = texture_from(device, np.zeros((3, 3, 4)))
         self.uniforms = {
-            "outline": self._outline.texture,
             "residual": self._residual,
             "residual_features": self._features,
         }
 
     def release(self) -> None:
-        for resource in (self._outline, self._residual, self._features):
+        for resource in (self._residual, self._features):
             resource.release()
 
 
