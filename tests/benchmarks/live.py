@@ -28,7 +28,7 @@ vec3 shade(vec3 N, vec3 L, vec3 V) {
     float a2 = max(pow(roughness, 4.0), 1e-7), NoL = dot(N, L), NoV = dot(N, V);
     float d = dot(cross(N, H), cross(N, H)) + a2 * dot(N, H) * dot(N, H);
     float vis = 0.5 / (NoL * sqrt(NoV * NoV * (1.0 - a2) + a2) + NoV * sqrt(NoL * NoL * (1.0 - a2) + a2));
-    float F = 0.06 + 0.94 * pow(1.0 - dot(V, H), 5.0);
+    float F = 0.06 + 0.94 * pow(max(1.0 - dot(V, H), 0.0), 5.0);
     return vec3(0.5, 0.08, 0.04) / 3.14159265 + a2 / (3.14159265 * d * d) * vis * F;
 }
 """
