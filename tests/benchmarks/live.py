@@ -19,7 +19,7 @@ REAL = Path(__file__).parents[3] / "shared" / "data" / "env" / "venice_sunset_1k
 # There and back, from 0.025 to 1. The pictures are judged in the middle of each quarter of the slider.
 STEPS = [*range(1, 41), *range(39, 0, -1)]
 JUDGED = (5, 15, 25, 35)
-SETTLED_SAMPLES = int(os.environ.get("LOBELAB_BENCH_SAMPLES", "128"))
+SETTLED_SAMPLES = int(os.environ.get("LOBELAB_BENCH_SAMPLES", "64"))
 
 # As an engine would have it: no sampler, and nothing declared.
 USERS_SHADER = """uniform float roughness;
@@ -36,6 +36,7 @@ vec3 shade(vec3 N, vec3 L, vec3 V) {
 # The material, the environment, and what is on the left: the sphere alone, or a shape on the ground.
 CASES = [
     *((m, e, "sphere") for e in ("room", "real") for m in ("plastic", "gold", "shader")),
+    ("gold", "studio", "sphere"),
     ("plastic", "room", "ground"),
     ("glass", "room", "ground"),
     ("skin", "room", "ground"),
@@ -46,7 +47,7 @@ CASES = [
 def scene_of(material, environment, stage):
     """The first screen, with those."""
     from lobelab import Material, Shader
-    from lobelab.render.scene import Light, View
+    from lobelab.render.scene import Environment, Light, View
     from lobelab.render.scene_file import load_scene
 
     scene = load_scene("example:welcome")
@@ -55,9 +56,9 @@ def scene_of(material, environment, stage):
         scene = scene.with_material(Material(Shader("mine.glsl", entry="shade")))
     elif material != "plastic":
         scene = scene.with_material(Material(material))
-    if environment == "real":
-        source = REAL if REAL.exists() else "park"
-        scene = replace(scene, environment=replace(scene.environment, source=source))
+    if environment != "room":
+        source = environment if environment != "real" else REAL if REAL.exists() else "park"
+        scene = replace(scene, environment=Environment(source, intensity=0.8))
     if stage == "sphere":
         scene = replace(scene, ground=None, views=(View(), View.of("plane")), lights=(Light(),))
     if stage == "ball":
@@ -129,7 +130,7 @@ def largest_rise(scene, size):
 
     with current_device() as device:
         live, frames = LivePicture(device), []
-        live.want([scene.shot(scene.entry, scene.views[0])], size, SETTLED_SAMPLES // 4)
+        live.want([scene.shot(scene.entry, scene.views[0])], size, 16)
         while not (frames and live.done):
             live.work(frame_seconds(device) / (2 if live.stale else 1))
             live.show(scene.display, None)

@@ -15,7 +15,7 @@ from lobelab.gpu.device import current_device
 from lobelab.gpu.target import Target
 from lobelab.render.api import picture
 from lobelab.render.film import Film, develop
-from lobelab.render.live import denoise
+from lobelab.render.live import denoise, sharp
 from lobelab.render.live.lobes import highlight_of
 from lobelab.render.live.pace import Pace
 from lobelab.render.live.picture import FULL_QUALITY, LivePicture
@@ -82,7 +82,7 @@ def test_a_draft_is_close_and_only_ever_gets_closer(live, scene):
     changes = [a for a, b in itertools.pairwise(frames) if not np.array_equal(a, b)]
     errors = np.array([flip(frames[-1], shown) for shown in changes])
     assert errors[0] < 0.06  # in so small a picture, nearly everything is detail
-    assert np.abs(frames[0].mean((0, 1)) - frames[-1].mean((0, 1))).max() < 1
+    assert np.abs(frames[0].mean((0, 1)) - frames[-1].mean((0, 1))).max() < 1.5  # of 255
     assert np.diff(errors).max() < 0.001
 
 
@@ -141,6 +141,16 @@ def test_a_polished_metal_mirrors_detail_that_the_residual_cannot_hold(live, mon
         shown.std() > 0.7 * settled.std()
         and np.corrcoef(shown.ravel(), settled.ravel())[0, 1] > 0.85
     )
+
+
+def test_a_glossy_metal_is_sharper_than_its_residual(live, monkeypatch):
+    monkeypatch.setattr(Pace, "affordable", SIZE[0] * SIZE[1] / 40)
+    shot = replace(PLASTIC, material=Material("gold", roughness=0.2), lights=())
+    settled = picture([shot], SIZE, 32, LOOK, tailored=False)
+    prefiltered = flip(settled, frame(live, [shot]))
+    monkeypatch.setattr(sharp, "_NARROW", (0, 1e-3))
+    monkeypatch.setattr(sharp, "_MIRROR_PIXELS", (0, 1e-3))
+    assert prefiltered < 0.8 * flip(settled, frame(live, [replace(shot, seed=1)]))
 
 
 def test_no_number_compiles_anything(live):

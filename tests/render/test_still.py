@@ -12,7 +12,7 @@ from lobelab import LobelabError, Material
 from lobelab.gpu.device import current_device
 from lobelab.render.api import picture
 from lobelab.render.live.pace import Pace
-from lobelab.render.scene import Display, Entry, Environment, Scene
+from lobelab.render.scene import Display, Entry, Environment, Ground, Scene
 from lobelab.render.still import Still, StillOptions
 
 SCENE = Scene(
@@ -51,7 +51,10 @@ def test_one_view_is_what_render_gives_and_its_progress_is_steady():
 
 def test_alpha_is_the_coverage_straight_in_a_png_and_premultiplied_in_an_exr():
     furnace = Scene(
-        (Entry(Material("lambert", albedo=0.5)),), lights=(), environment=Environment("furnace")
+        (Entry(Material("lambert", albedo=0.5)),),
+        lights=(),
+        environment=Environment("furnace"),
+        ground=Ground(),
     )
     exr, png = (saved(name, furnace, alpha=True, samples=64) for name in ("a.exr", "a.png"))
     # The unit sphere from 4 away, in a frame whose half height has a tangent of 0.29.
@@ -60,6 +63,7 @@ def test_alpha_is_the_coverage_straight_in_a_png_and_premultiplied_in_an_exr():
     assert np.abs(png[..., 3] - 255 * exr[..., 3]).max() <= 1
     edge = (png[..., 3] > 60) & (png[..., 3] < 200)
     assert png[edge, 0].mean() == pytest.approx(188, abs=3)  # 0.5 in sRGB, with no dark fringe
+    assert saved("b.png", furnace, alpha=True, keep_ground=True, samples=1)[-1, 0, 3] == 255
 
 
 @pytest.mark.parametrize("name", ["a.png", "a.exr"])

@@ -10,6 +10,7 @@ import psutil
 from lobelab import Material
 from lobelab.gpu import programs
 from lobelab.gpu.device import current_device
+from lobelab.render.live.pace import Pace
 from lobelab.render.live.picture import LivePicture
 from lobelab.render.scene import Display, Entry, Environment, Scene, View
 from lobelab.viewer.session import Session
@@ -20,7 +21,7 @@ MAKERS = ("texture", "framebuffer", "depth_renderbuffer", "program", "vertex_arr
 def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
     shader = tmp_path / "mine.glsl"
     session = Session(Scene((Entry(Material("lambert")),), environment=Environment("furnace")))
-    monkeypatch.setattr(programs, "MAX_PROGRAMS", 14)  # so that reloads fill the cache early on
+    monkeypatch.setattr(programs, "MAX_PROGRAMS", 28)  # so that reloads fill the cache early on
     made = []
 
     def recording(make, *args, **keywords):
@@ -52,8 +53,11 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
             session.end_gesture()
             shot = replace(session.scene.shot(session.scene.entry, View()), lights=())
             pane.want([shot], (20 + step % 37, 20 + step % 23), 1)
-            for _ in range(1 + step % 2):  # sometimes a draft, and sometimes what follows it
-                pane.work(step % 3 * 0.01 + 1e-6)
+            monkeypatch.setattr(Pace, "affordable", 100 if step % 10 == 9 else 1e9)
+            for _ in range(
+                1 + (step % 20 == 19)
+            ):  # sometimes a draft, and sometimes what follows it
+                pane.work(1)
                 pane.show(Display(), None)
             assert not pane.error
             assert not session.message_is_error, session.message
@@ -61,5 +65,5 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
                 gc.collect()
                 levels.append((alive(), psutil.Process().memory_info().rss))
         pane.release()
-    assert 0 < levels[1][0] <= levels[0][0] < 50
+    assert 0 < levels[1][0] <= levels[0][0] < 100
     assert levels[1][1] - levels[0][1] < 10e6

@@ -28,18 +28,22 @@ class StillOptions:
     size: tuple[int, int] = (1024, 1024)  # of each picture
     samples: int = 128
     alpha: bool = False  # transparent where there is no surface
+    keep_ground: bool = False  # with alpha, though it would fill most of the picture
     view: int | None = None  # which of the scene's, or all
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "size", checked_size(self.size))
         object.__setattr__(self, "samples", values.whole("samples", self.samples, 1, MAX_SAMPLES))
-        object.__setattr__(self, "alpha", values.truth("alpha", self.alpha))
+        for name in ("alpha", "keep_ground"):
+            object.__setattr__(self, name, values.truth(name, getattr(self, name)))
         if self.view is not None:
             object.__setattr__(self, "view", values.whole("view", self.view, 0, MAX_VIEWS - 1))
 
     def tiles_of(self, scene: Scene) -> list[list[Tile]]:
         if self.view is not None:
             scene = replace(scene, views=(scene.views[min(self.view, len(scene.views) - 1)],))
+        if self.alpha and not self.keep_ground:
+            scene = replace(scene, ground=None)
         rows = scene_tiles(scene)
         check_sheet_size(rows, self.size)
         return rows

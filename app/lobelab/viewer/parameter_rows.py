@@ -74,17 +74,21 @@ def _text_option(parameter: Parameter, value: str) -> str | None:
     return text if entered else None
 
 
+def _alpha_remark(roughness: float) -> str:
+    return f"(α {max(roughness**2, 1e-4):.3g})"
+
+
 def _component(parameter: Parameter, value: Any, index: int) -> Any:
     """One slider, and the whole new value if it moved."""
     apart = isinstance(value, tuple)
     number, letter = (value[index], _LETTERS[parameter.kind][index]) if apart else (value, "")
-    remark = f"(α {max(number**2, 1e-4):.3g})" if shows_alpha(parameter) else ""
+    remark = _alpha_remark if shows_alpha(parameter) else None
     if tinted := apart and parameter.kind == "rgb":
         imgui.push_style_color(imgui.Col_.frame_bg, _CHANNEL_TINTS[index])
         imgui.push_style_color(imgui.Col_.slider_grab, _CHANNEL_FILLS[index])
     bounds = (parameter.low, parameter.high, parameter.log)
     new = widgets.slider(
-        letter or "value", number, *bounds, unit=parameter.unit + remark, letter=letter
+        letter or "value", number, *bounds, unit=parameter.unit, letter=letter, remark=remark
     )
     imgui.pop_style_color(2 * tinted)
     return (*value[:index], new, *value[index + 1 :]) if apart and new is not None else new

@@ -21,6 +21,7 @@ SAVE, OPTIONS, MENU = "\uf0c7", "\uf1de", "\uf0d7"
 _QUIET_SECONDS = 5  # before the tooltip of a widget that was just used comes back
 _CLEAR = ImVec4(0, 0, 0, 0)
 _SLIDER_LOOK = (
+    imgui.Col_.text,
     imgui.Col_.frame_bg,
     imgui.Col_.frame_bg_hovered,
     imgui.Col_.frame_bg_active,
@@ -141,30 +142,30 @@ def slider(
     text: str = "",
     unit: str = "",
     letter: str = "",
+    remark: Callable[[float], str] | None = None,
 ) -> float | None:
     """A bar that fills behind its digits, where ImGui's own handle would cover them.
 
-    `text` is a whole format for the value. A number typed after Ctrl-click is not clamped.
+    `text` is a whole format for the value, and a `remark` on it follows if there is room. A number
+    typed after Ctrl-click is not clamped.
     """
     span = high - low
     decimals = 1 if span > 100 else 2 if span > 15 else 3 if span > 0.1 else 6
     text = text or f"{letter}  %.{decimals}f {unit.replace('%', '%%')}".strip()
     flags = imgui.SliderFlags_.logarithmic if log else imgui.SliderFlags_.none
-    layers = imgui.ImDrawListSplitter()
-    layers.split(canvas := imgui.get_window_draw_list(), 2)
-    layers.set_current_channel(canvas, 1)
-    for slot in _SLIDER_LOOK:
+    is_typed_in = imgui.internal.temp_input_is_active(imgui.get_id(f"##{name}"))
+    hidden = () if is_typed_in else _SLIDER_LOOK
+    for slot in hidden:
         imgui.push_style_color(slot, _CLEAR)
     imgui.push_style_var(imgui.StyleVar_.grab_min_size, 1.0)  # so the bar ends under the mouse
     changed, new = imgui.slider_float(f"##{name}", value, low, high, text, flags)
     imgui.pop_style_var()
-    imgui.pop_style_color(len(_SLIDER_LOOK))
-    layers.set_current_channel(canvas, 0)
-    if imgui.is_item_visible():
+    imgui.pop_style_color(len(hidden))
+    if imgui.is_item_visible() and not is_typed_in:
         shown = re.search(r"%\+?\.(\d)f", text)
         finest = 0.1 ** int(shown[1] if shown else 3) if log else None
         _draw_bar(slider_share(0, low, high, finest), slider_share(new, low, high, finest))
-    layers.merge(canvas)
+        _draw_digits(text % new if shown else text, remark(new) if remark else "")
     # A float32 0.3 would be saved and exported as 0.30000001.
     return float(str(np.float32(new))) if changed else None
 
@@ -192,8 +193,6 @@ def _draw_bar(start: float, end: float) -> None:
     active, rounding = imgui.is_item_active(), imgui.get_style().frame_rounding
     frame = col.frame_bg_hovered if active or imgui.is_item_hovered() else col.frame_bg
     canvas.add_rect_filled(low, high, imgui.get_color_u32(frame), rounding)
-    if imgui.internal.temp_input_is_active(imgui.get_item_id()):
-        return
     left, right = (low.x + share * (high.x - low.x) for share in sorted((start, end)))
     if right - left >= 1:
         canvas.push_clip_rect((left, low.y), (right, high.y), True)
@@ -205,6 +204,14 @@ def _draw_bar(start: float, end: float) -> None:
     for top in (low.y, high.y - tall):
         ink = imgui.get_color_u32(col.slider_grab_active)
         canvas.add_rect_filled((x - half, top), (x + half, top + tall), ink)
+
+
+def _draw_digits(digits: str, remark: str) -> None:
+    low, high = imgui.get_item_rect_min(), imgui.get_item_rect_max()
+    text = f"{digits} {remark}".strip()
+    if imgui.calc_text_size(text).x > high.x - low.x:
+        text = digits
+    imgui.internal.render_text_clipped(low, high, text, imgui.calc_text_size(text), (0.5, 0.5))
 
 
 def slider_row(

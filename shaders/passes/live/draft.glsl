@@ -23,6 +23,7 @@
 
 const float FEATURE_SHARPNESS = 30.0; // a difference of 0.2 in the features leaves a fifth of the weight
 const float STEEP = 0.14;             // of the display's range, from one pixel to the next
+const float MOST_TAKEN = 0.75;        // of the sharp light, by a residual that is negative nearby
 
 uniform int sample_count;
 uniform vec2 edge_jitter[4];
@@ -53,6 +54,9 @@ vec3 compressed_residual(vec2 place, vec4 own) {
 }
 #endif
 
+// As a sum, since a driver's max may hide NaN.
+vec3 limited(vec3 rest, vec3 sharp) { return rest + max(-MOST_TAKEN * sharp - rest, 0.0); }
+
 void main() {
 #if media
     brdf_lobelab_walked = true;
@@ -71,7 +75,8 @@ void main() {
         Seen seen = seen_at(offset);
         Sharp sharp = sharp_at(seen);
 #if guided
-        sharp.light += sharp.albedo * expanded(compressed_residual(place, sharp.features));
+        vec3 rest = sharp.albedo * expanded(compressed_residual(place, sharp.features));
+        sharp.light += limited(rest, sharp.light);
 #endif
         if (seen.kind != NOTHING) {
             sum.light += sharp.light;
@@ -89,7 +94,7 @@ void main() {
 #else
     vec3 rest = residual_at(place);
     float slope = fwidth(min(mean(radiance.rgb - (1.0 - mirrors_lights) * scale * sum.blurred), 4.0 * white));
-    radiance.rgb += rest;
+    radiance.rgb += limited(rest, radiance.rgb);
     // sRGB is about a square root, so a step shows by its size over twice the root.
     float shown = slope * inversesqrt(white * (abs(mean(radiance.rgb)) + 0.2 * white)) / 2.0;
     if (shown > STEEP && !near_edge) { radiance.a = 2.0; }

@@ -84,7 +84,9 @@ class Residual:
         light, hits = sums[:3], sums[3:]
         colors, coverage = light / np.maximum(hits, 1), hits / film.samples
         if probed:
+            # Where the sharp light is far past white its error does not show, unless it is spread.
             colors -= probed[0][:3]
+            colors /= np.maximum(probed[0][:3].max(0) / (_KNEE * self._white), 1)
         smooth: Denoiser = (
             partial(denoise.denoised, bands=denoise.BLUE_NOISE)
             if sharp.has_short_paths

@@ -21,9 +21,7 @@ from lobelab.viewer.session import Session
 from lobelab.viewer.widgets import em
 
 _SIZES = ((512, 512), (1024, 1024), (2048, 2048), (1920, 1080), (3840, 2160))
-_ALPHA = (
-    "Transparent where there is no object or ground. The environment still lights and reflects."
-)
+_ALPHA = "Transparent where there is no surface. The environment still lights and reflects."
 
 
 class PictureSaver:
@@ -117,6 +115,9 @@ class PictureSaver:
         widgets.label("Alpha", _ALPHA)
         changes["alpha"] = imgui.checkbox("Transparent background", options.alpha)[1]
         widgets.tooltip(_ALPHA)
+        if options.alpha and self._session.scene.ground:
+            widgets.label("")
+            changes["keep_ground"] = imgui.checkbox("Keep the ground", options.keep_ground)[1]
         self.options = replace(options, **changes)
 
     def _work(self, still: Still) -> None:
