@@ -27,15 +27,17 @@ DECIMALS = 5
 LOWEST = 0.004  # the least cosine, over the larger alpha; the fit is constant below it
 
 HEADER = """\
-// Written by tools/multiscatter.py; core/compensation.glsl defines the inputs and outputs.
+// Written by tools/multiscatter.py; core/facet_loss.glsl defines the inputs and outputs.
 // A distribution or masking term with no fit of its own borrows Beckmann's or separable Smith's.
+// @param choice ndf = ggx [ggx, beckmann]: For a model that has no such parameter.
+// @param choice masking = smith_separable [smith, v_cavity, smith_separable]: Likewise.
 
-vec4 squashed(vec4 x) { return x * inversesqrt(1.0 + x * x); }
+#include "core/squashed.glsl"
 """
 
 
 def loss_inputs(w: Doubles, alpha: Doubles) -> Doubles:
-    """As in core/compensation.glsl. The larger alpha comes first."""
+    """As in core/facet_loss.glsl. The larger alpha comes first."""
     stretched = np.column_stack([alpha * w[:, :2], w[:, 2]])
     s = stretched / np.linalg.norm(stretched, axis=1, keepdims=True)
     spread = np.linalg.norm(stretched[:, :2], axis=1)
@@ -44,13 +46,13 @@ def loss_inputs(w: Doubles, alpha: Doubles) -> Doubles:
 
 
 def envelope(ndf: str, w: Doubles, alpha: Doubles) -> Doubles:
-    """As in core/compensation.glsl."""
+    """As in core/facet_loss.glsl."""
     x = ((alpha * w[:, :2]) ** 2).sum(1) / w[:, 2] ** 2 + alpha[:, 0] ** 2
     return np.asarray(x / (1 + x) if ndf == "ggx" else np.exp(-0.25 / x))
 
 
 def mean_inputs(alpha: Doubles) -> Doubles:
-    """As in core/compensation.glsl."""
+    """As in core/facet_loss.glsl."""
     return np.column_stack([alpha, alpha[:, 1] / alpha[:, 0], np.log(alpha[:, 0]) / 9])
 
 
@@ -102,7 +104,7 @@ def jacobian(network: Network, inputs: Doubles) -> Doubles:
     *seen, output = activations(network, inputs)
     slope, blocks = np.exp(output)[:, None], []
     for layer, x in zip(network[::-1], seen[::-1], strict=True):
-        biased = np.column_stack([x, np.ones(len(x))])
+        biased = np.column_stack([x, np.ones(len(x), x.dtype)])
         blocks.append((biased[:, :, None] * slope[:, None]).reshape(len(x), -1))
         slope = slope @ layer[:-1].T * np.abs(1 - x * x) ** 1.5
     return np.hstack(blocks[::-1])

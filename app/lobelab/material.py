@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from lobelab.catalog import library
 from lobelab.catalog.conditions import holds
 from lobelab.catalog.declaration import Conditional
+from lobelab.catalog.features import features_in_use, idle_parameters
 from lobelab.catalog.images import image_table
 from lobelab.catalog.kept import can_keep, warn_of_kept
 from lobelab.catalog.link import link
@@ -75,8 +76,7 @@ class Material:
         self._spent: Mapping[str, str] = recipe.spent
         self._values = _checked(recipe.source, values, recipe.unspent(params)) if params else values
         self._source = read_as_told(recipe.source, self._values)
-        children = {k: v.variant for k, v in self._values.items() if isinstance(v, Material)}
-        self._variant = choose(self._source, self._values, children)
+        self._variant = self._chosen()
         defaults = {p.name: p.default for p in self._variant.parameters}
         self._values = defaults | self._values
         if recipe.is_new_file:
@@ -105,6 +105,22 @@ class Material:
     def parameters(self) -> tuple[Parameter, ...]:
         """The declarations of the parameters that have an effect with the current choices."""
         return self._variant.parameters
+
+    @cached_property
+    def idle(self) -> frozenset[str]:
+        """The parameters that have no effect at these values, such as the colour of an absent coat."""
+        declared = self._source.declaration
+        return idle_parameters(declared, features_in_use(declared, self._values, self._maps))
+
+    @cached_property
+    def lean(self) -> "Material":
+        """An equal material whose code has only the lobes that these very values need."""
+        if not (self._variant.features or self.children):
+            return self
+        copy = Material(self)
+        copy._values |= {name: child.lean for name, child in self.children.items()}
+        copy._variant = copy._chosen(lean=True)
+        return copy
 
     @property
     def source(self) -> Source:
@@ -211,7 +227,7 @@ class Material:
 
     @cached_property
     def traits(self) -> frozenset[str]:
-        """Which of "transmits", "stochastic" and "dispersive" apply."""
+        """Which of "transmits", "stochastic", "dispersive" and "emits" apply."""
         return frozenset(entry.name for entry in self._declared("traits"))
 
     @cached_property
@@ -361,6 +377,10 @@ class Material:
         data = (*self._source.tables.values(), *map(stamp, self.images))
         return code, self._source.shader, values, maps, data
 
+    def _chosen(self, lean: bool = False) -> Variant:
+        children = {k: v.variant for k, v in self._values.items() if isinstance(v, Material)}
+        return choose(self._source, self._values, children, self._maps, lean)
+
     def _map_name(self, name: str) -> str:
         return name if name in self.maps else map_name(self.model, name, self.mappable)
 
@@ -388,6 +408,8 @@ class Material:
                 child._set_maps({inner: image})
             elif image:
                 self._maps[name] = image
+        if maps:  # a mapped weight turns its lobe on
+            self._variant = self._chosen()
 
     def _declared(self, what: str) -> list[Conditional]:
         """The entries that apply at these values: those of its children, and then its own."""
@@ -397,10 +419,11 @@ class Material:
             for entry in child._declared(what)
             if self._variant.inherits(entry.name, name)
         ]
+        values = self._values | dict(self._variant.features)
         for source in self._variant.sources:
             for entry in getattr(source.declaration, what):
                 try:
-                    found += [entry] * holds(entry.condition, self._values)
+                    found += [entry] * holds(entry.condition, values)
                 except ValueError as error:
                     raise ShaderError(source.path, entry.line, str(error)) from None
         return found
@@ -435,6 +458,7 @@ def _unpickled(
 ) -> Material:
     material = Material(path, **values).named(name)
     material._maps, material._kept = dict(maps or {}), dict(kept or {})
+    material._variant = material._chosen()
     return material
 
 

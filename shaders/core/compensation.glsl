@@ -1,9 +1,7 @@
 // A broad lobe that gives back the light that one bounce off the microfacets loses. The including
 // model declares `roughness`, `ior`, `k`, `ndf`, `masking` and `fresnel`.
-// @cite Kulla and Conty 2017, "Revisiting Physically Based Shading at Imageworks"
 
-#include "core/sampling.glsl"
-#include "tables/energy_loss.glsl"
+#include "core/facet_loss.glsl"
 
 // The widths of the distribution, the larger first.
 vec2 sorted_alpha(Params p) {
@@ -15,29 +13,11 @@ vec2 sorted_alpha(Params p) {
 #endif
 }
 
-// 1 - E(w), where E is the directional albedo of one bounce with F = 1. The fit is given w as the
-// surface stretched to alpha = 1 sees it, in which the rise at grazing angles has a fixed width.
 float energy_loss(Params p, vec3 w) {
-    vec2 alpha = sorted_alpha(p);
-    vec2 along = p.roughness.x >= p.roughness.y ? w.xy : w.yx;
-    float z = max(w.z, 0.004 * alpha.x); // where the fit ends
-    float spread = length(alpha * along);
-    vec3 s = normalize(vec3(alpha * along, z));
-    float slope2 = square(spread / z) + square(alpha.x);
-#if ndf == ggx
-    float envelope = slope2 / (1.0 + slope2);
-#else
-    float envelope = exp(-0.25 / slope2);
-#endif
-    vec4 stretched = vec4(s.z, length(s.xy), s.x * s.x, spread);
-    return min(envelope * loss_fit(stretched, vec4(alpha, z, along.x * along.x)), 0.9);
+    return facet_loss(p.roughness.x >= p.roughness.y ? w : w.yxz, sorted_alpha(p));
 }
 
-// The cosine-weighted mean of that loss.
-float mean_energy_loss(Params p) {
-    vec2 alpha = sorted_alpha(p);
-    return square(alpha.x) * mean_loss_fit(vec4(alpha, alpha.y / alpha.x, log(alpha.x) / 9.0));
-}
+float mean_energy_loss(Params p) { return mean_facet_loss(sorted_alpha(p)); }
 
 // The cosine-weighted mean of F, by the four-point Gauss-Jacobi rule.
 vec3 mean_fresnel(Params p) {
@@ -48,11 +28,9 @@ vec3 mean_fresnel(Params p) {
     return sum;
 }
 
-// The colour sums the second and later bounces, each of which is tinted by the mean of F.
 vec3 multiple_scattering(Params p, vec3 wi, vec3 wo) {
     float loss = mean_energy_loss(p);
-    vec3 f = mean_fresnel(p);
-    vec3 tint = f * f * (1.0 - loss) / (1.0 - f * loss);
+    vec3 tint = later_bounces_tint(mean_fresnel(p), loss);
     return tint * (energy_loss(p, wi) * energy_loss(p, wo) / (PI * loss));
 }
 
@@ -63,17 +41,9 @@ float multiple_chance(Params p, vec3 wo) {
 
 // At low roughness the lobe hugs the horizon, where drawing by the cosine would rarely find it.
 #if ndf == ggx
-// So draw in proportion to cos / (cos^2 + alpha^2).
-vec3 multiple_draw(Params p, vec3 wo, vec2 u) {
-    float a2 = square(sorted_alpha(p).x);
-    float z2 = clamp(a2 * (pow(1.0 + 1.0 / a2, u.x) - 1.0), 0.0, 1.0);
-    return vec3(sqrt(1.0 - z2) * unit_circle(u.y), sqrt(z2));
-}
+vec3 multiple_draw(Params p, vec3 wo, vec2 u) { return low_lobe_draw(sorted_alpha(p).x, u); }
 
-float multiple_pdf(Params p, vec3 wi, vec3 wo) {
-    float a2 = square(sorted_alpha(p).x);
-    return cosine_pdf(wi) / ((wi.z * wi.z + a2) * log(1.0 + 1.0 / a2));
-}
+float multiple_pdf(Params p, vec3 wi, vec3 wo) { return low_lobe_pdf(wi, sorted_alpha(p).x); }
 #else
 // So draw in proportion to cos / (cos^2 + 2 alpha^2)^2.
 vec3 multiple_draw(Params p, vec3 wo, vec2 u) {

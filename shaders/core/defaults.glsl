@@ -12,6 +12,10 @@ Dirac bsdf_dirac(Params p, vec3 wo, int lobe) { return Dirac(mirrored(wo), vec3(
 
 vec3 bsdf_absorption(Params p) { return vec3(0.0); }
 
+vec3 bsdf_emission(Params p, vec3 wo) { return vec3(0.0); }
+
+float bsdf_ballistic(Params p) { return 0.0; }
+
 Params bsdf_at_wavelength(Params p, float nm) { return p; }
 
 // The squared slope below which the generic sampler stops sharpening.

@@ -26,31 +26,10 @@
 // @formula $\bar{E} = A \left(1 + \left(\frac{2}{3} - \frac{28}{15 \pi}\right) r\right)$
 
 #include "core/broad_lobes.glsl"
-
-// A white surface's first bounce has the albedo (1 + r g) / (1 + r EON_GRAZING). These are g at the
-// horizon, and its cosine-weighted mean.
-const float EON_GRAZING = 0.5 - 2.0 / (3.0 * PI);
-const float EON_MEAN = 2.0 / 3.0 - 28.0 / (15.0 * PI);
-
-// EON_GRAZING - g, to which the lost light is proportional. The paper's tan (1 - sin^3) is
-// rearranged so as not to be 0 / 0 at the horizon.
-float eon_shortfall(vec3 w) {
-    float s = length(w.xy);
-    float tail = w.z * (1.0 + s + s * s) / (1.0 + s) - 1.0;
-    return max(EON_GRAZING - s * (polar_angle(w) - s * w.z + 2.0 / 3.0 * tail) / PI, 0.0);
-}
+#include "core/eon.glsl"
 
 vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
-    if (!above_surface(wi, wo)) { return vec3(0.0); }
-    float a = 1.0 / (1.0 + EON_GRAZING * p.roughness);
-    float s = dot(wi.xy, wo.xy);
-    float single = max(1.0 + p.roughness * (s > 0.0 ? s / max(wi.z, wo.z) : s), 0.0);
-
-    // One factor of the roughness is cancelled, so that 0 needs no special case.
-    float multiple = p.roughness * eon_shortfall(wi) * eon_shortfall(wo) / (EON_GRAZING - EON_MEAN);
-    float kept = a * (1.0 + EON_MEAN * p.roughness);
-    vec3 later_bounces = p.albedo * kept / (1.0 - p.albedo * (1.0 - kept));
-    return p.albedo / PI * a * (single + later_bounces * multiple);
+    return above_surface(wi, wo) ? eon_value(p.albedo, p.roughness, wi, wo) : vec3(0.0);
 }
 
 vec3 bsdf_diffuse(Params p, vec3 wi, vec3 wo) { return bsdf_eval(p, wi, wo); }

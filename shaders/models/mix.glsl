@@ -27,6 +27,8 @@ vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
     return weighted(p, a_specular(p.a, wi, wo), b_specular(p.b, wi, wo));
 }
 
+vec3 bsdf_emission(Params p, vec3 wo) { return mix(a_emission(p.a, wo), b_emission(p.b, wo), p.weight); }
+
 int bsdf_dirac_count(Params p) { return a_dirac_count(p.a) + b_dirac_count(p.b); }
 
 Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {

@@ -38,9 +38,18 @@ Onward considered(Onward so_far, vec3 wi, int lobe, vec3 weight) {
     return Onward(so_far.arriving, so_far.wi, so_far.lobe, so_far.leaving, total, rest);
 }
 
+vec3 emitted(Vertex v) {
+#if emissive && component == eval
+    return brdf_emission(v.params, v.wo);
+#else
+    return vec3(0.0);
+#endif
+}
+
 // Every Dirac lobe that leaves the object is followed, so that sharp reflections have no noise.
+// The vertex's own light has none either, and comes with them.
 vec3 dirac_light(Vertex v, inout Onward onward) {
-    vec3 sum = vec3(0.0);
+    vec3 sum = emitted(v);
 #if dirac && component != diffuse
     for (int i = 0; i < brdf_dirac_count(v.params); i++) {
         brdf_Dirac lobe = dirac_at(v, i);

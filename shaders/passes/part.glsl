@@ -2,6 +2,7 @@
 // The linker defines bsdf_interior_number, and keeps the part's own functions as bsdf_wrapped_NAME.
 // @param choice interior = none [none, transparent, scattering]
 // @param switch two_sided = false
+// @param switch has_surface = false: A scattering part has lobes that its walk does not replace.
 
 #include "passes/part_state.glsl"
 
@@ -26,6 +27,24 @@ float bsdf_gate() {
 #endif
 }
 
+#if interior == scattering && has_surface
+vec3 bsdf_walk_scale(Params p, vec3 wi, vec3 wo) { return vec3(1.0); }
+
+vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
+    if (!lobelab_walked) { return bsdf_wrapped_eval(p, bsdf_facing(wo) * wi, bsdf_facing(wo) * wo); }
+    // Only the walk's share changes with the isolated part, so the rest would cancel.
+    if (lobelab_isolated) { return bsdf_gate() * bsdf_through_medium(p, wi, wo); }
+    return bsdf_without_medium(p, wi, wo);
+}
+
+vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
+    return bsdf_wrapped_specular(p, bsdf_facing(wo) * wi, bsdf_facing(wo) * wo);
+}
+
+vec3 bsdf_diffuse(Params p, vec3 wi, vec3 wo) {
+    return max(bsdf_eval(p, wi, wo) - bsdf_specular(p, wi, wo), 0.0);
+}
+#else
 #if interior == scattering
 // What a walk of weight 1 amounts to: in through the surface, and out by the emergence.
 vec3 bsdf_walk_value(Params p, vec3 wi, vec3 wo) {
@@ -58,6 +77,7 @@ vec3 bsdf_diffuse(Params p, vec3 wi, vec3 wo) {
 vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
     return bsdf_gate() * bsdf_wrapped_specular(p, bsdf_facing(wo) * wi, bsdf_facing(wo) * wo);
 }
+#endif
 
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     return bsdf_wrapped_pdf(p, bsdf_facing(wo) * wi, bsdf_facing(wo) * wo);
@@ -70,7 +90,11 @@ vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
 Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     Sample drawn = bsdf_wrapped_sample(p, bsdf_facing(wo) * wo, u);
     drawn.wi *= bsdf_facing(wo);
+#if interior == scattering && has_surface
+    if (!drawn.delta) { drawn = smooth_sample(drawn.wi, bsdf_eval(p, drawn.wi, wo), drawn.pdf); }
+#else
     drawn.weight *= drawn.delta ? 1.0 : bsdf_gate();
+#endif
     return drawn;
 }
 

@@ -35,7 +35,8 @@ Exit walked(Vertex entry, Stream stream, int vertex) {
     // A path's walks share llvmpipe's limit on loops, so each may be half as long as the one before.
     int most_turns = MOST_TURNS >> min(vertex / 2, 6);
     for (int turn = 0; turn < most_turns && !walk.ended; turn++) { take_turn(walk, steering); }
-    return Exit(emerging_at(exit_point(walk)), walk_weight(walk, steering));
+    float own = walk.collisions > 0.0 ? 1.0 : 1.0 - brdf_ballistic(entry.params);
+    return Exit(emerging_at(exit_point(walk)), own * walk_weight(walk, steering));
 }
 
 vec3 light_at(Exit exit, Stream stream) {

@@ -1,7 +1,9 @@
-// Written by tools/multiscatter.py; core/compensation.glsl defines the inputs and outputs.
+// Written by tools/multiscatter.py; core/facet_loss.glsl defines the inputs and outputs.
 // A distribution or masking term with no fit of its own borrows Beckmann's or separable Smith's.
+// @param choice ndf = ggx [ggx, beckmann]: For a model that has no such parameter.
+// @param choice masking = smith_separable [smith, v_cavity, smith_separable]: Likewise.
 
-vec4 squashed(vec4 x) { return x * inversesqrt(1.0 + x * x); }
+#include "core/squashed.glsl"
 
 #if ndf == ggx
 #if masking == smith

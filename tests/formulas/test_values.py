@@ -11,7 +11,7 @@ from lobelab.catalog.library import names_in_folder
 from lobelab.spectra import WAVELENGTHS, rgb_weights
 from tests import reference
 from tests.formulas.evaluator import Evaluator, Vector
-from tests.reference import engines, lambert_sphere, microfacet, particulate
+from tests.reference import engines, lambert_sphere, microfacet, openpbr, particulate
 from tests.reference.registry import unit, values_of
 from tests.support.cases import numeric, rng_for, variants_of
 from tests.support.directions import MIRROR, random_directions
@@ -43,6 +43,8 @@ def in_words(material, wi, wo):
                 return next(microfacet.fitted_albedos(p, np.hstack(w)))[:, None]
 
             return {"E": albedo, r"\bar{E}": next(microfacet.fitted_albedos(p))}
+        case "openpbr":
+            return openpbr.symbols(p, wi, wo)
         case "glass":
             half = unit(wo + np.where(wi[:, 2:] < 0, p.ior[0], 1) * wi)
             return {"h": Vector.of(half * np.sign(half[:, 2:]))}

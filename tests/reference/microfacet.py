@@ -29,7 +29,11 @@ def kulla_conty(p, ei, eo, mean_e, nodes=4):
 def shipped_fits(ndf, masking):
     """The two networks in the generated table, as functions of (n, inputs) arrays."""
     text = (SHADERS / "tables" / "energy_loss.glsl").read_text()
-    bodies = re.findall(r"\{(.*?)\}", text.split(f"Fitted to {ndf} with {masking};")[1], re.DOTALL)
+    return networks_in(text.split(f"Fitted to {ndf} with {masking};")[1])
+
+
+def networks_in(text):
+    bodies = re.findall(r"\{(.*?)\}", text, re.DOTALL)
 
     def run(body, inputs):
         names = {f"a{i}": part for i, part in enumerate(inputs.T.reshape(-1, 4, len(inputs)))}

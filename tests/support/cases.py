@@ -8,6 +8,7 @@ import pytest
 
 import lobelab
 from lobelab import Material
+from lobelab.analysis.steady import steady_parameters
 from lobelab.catalog.library import options_of
 from lobelab.catalog.parameters import CHOICE_KINDS
 
@@ -54,7 +55,8 @@ def rng_for(material):
 
 
 def numeric(material):
-    return [parameter for parameter in material.parameters if parameter.width]
+    """Its own numbers, as far as they can go without bringing in or dropping a lobe."""
+    return [p for name, p in steady_parameters(material).items() if p.width and "." not in name]
 
 
 def with_values(material, **values):

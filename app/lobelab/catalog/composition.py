@@ -35,6 +35,7 @@ HOOKS = (
     Hook("absorption", "vec3"),
     Hook("medium", "Medium", fields=("extinction", "albedo", "anisotropy", "ior")),
     Hook("emergence", "vec3", ("vec3 wi",)),
+    Hook("ballistic", "float"),
     Hook("walk_scale", "vec3", ("vec3 wi", "vec3 wo")),  # from passes/part.glsl
 )
 

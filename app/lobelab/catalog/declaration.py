@@ -12,10 +12,11 @@ from lobelab.catalog.parameters import CHOICE_KINDS, KINDS, Parameter
 from lobelab.errors import LobelabError, ShaderError, nearest, unknown
 
 CLAIMS = ("reciprocal", "conserving", "normalized", "projected_area", "dielectric")
-TRAITS = ("transmits", "stochastic", "dispersive")
+TRAITS = ("transmits", "stochastic", "dispersive", "emits")
 TAKEN = ("dirac", "transmission", "interior")  # what a model may take from a material inside it
 _KEYS = ("title", "about", "cite", "alias", "param", "claims", "breaks", "trait", "takes")
 _LISTING_KEYS = ("category", "keywords", "heading", "means")  # a slip in one is only a comment
+_FEATURE = re.compile(r"(?P<name>[A-Za-z_]\w*)(?P<resident> resident)?", re.ASCII)
 _MATHEMATICS_KEYS = ("formula", "factor", "symbols")  # analysis/formulas reads these
 
 _DIRECTIVE = re.compile(r"\s*//\s*@(\w+)\s*(.*)")
@@ -64,6 +65,17 @@ class Takes:
 
 
 @dataclass(frozen=True)
+class Feature:
+    """A switch that is on where a condition on the values holds. See catalog/features.py."""
+
+    name: str
+    condition: str
+    parameters: tuple[str, ...]  # those that have no effect without it
+    resident: bool  # it stays in a program that has to serve other values too
+    line: int
+
+
+@dataclass(frozen=True)
 class Declaration:
     title: str = ""
     about: str = ""
@@ -74,6 +86,7 @@ class Declaration:
     breaks: tuple[Conditional, ...] = ()
     traits: tuple[Conditional, ...] = ()
     takes: tuple[Takes, ...] = ()
+    features: tuple[Feature, ...] = ()
     category: str = ""  # what the browser lists it under
     keywords: tuple[str, ...] = ()  # further words that a search finds it by
     headings: tuple[tuple[int, str], ...] = ()  # over the parameters below each, with its line
@@ -95,6 +108,11 @@ def split_declaration(path: Path, text: str) -> tuple[Declaration, str]:
             _check_takes(takes, declaration.parameters)
         except (LobelabError, ValueError) as error:
             raise ShaderError(path, takes.line, str(error)) from None
+    for index, feature in enumerate(declaration.features):
+        try:
+            _check_feature(feature, declaration.features[:index], declaration.parameters)
+        except (LobelabError, ValueError) as error:
+            raise ShaderError(path, feature.line, str(error)) from None
     return declaration, "\n".join(lines)
 
 
@@ -119,6 +137,8 @@ def _is_doxygen(lines: list[str], index: int) -> bool:
     key, words = match[1].lower(), match[2].partition(":")[0].split()
     if key in _MATHEMATICS_KEYS:
         return False
+    if key == "feature":
+        return not _FEATURE.fullmatch(_split(match[2])[0]) or " if " not in match[2]
     if key in _LISTING_KEYS:
         return key == "means" and " as " not in match[2]
     if key != "param":
@@ -162,6 +182,8 @@ def _with_directive(so_far: Declaration, key: str, body: str, line: int) -> Decl
             return replace(so_far, traits=(*so_far.traits, _conditional(body, TRAITS, line)))
         case "takes":
             return replace(so_far, takes=(*so_far.takes, _takes(body, line)))
+        case "feature":
+            return replace(so_far, features=(*so_far.features, _feature(body, line)))
         case "param":
             parameter = _parameter(body, line)
             if any(other.name == parameter.name for other in so_far.parameters):
@@ -224,6 +246,27 @@ def _check_takes(takes: Takes, parameters: tuple[Parameter, ...]) -> None:
         if parameter.kind not in CHOICE_KINDS and parameter.name in names_in(takes.condition):
             raise LobelabError(f"@takes can test only choices, and {parameter.name} is not one")
     holds(takes.condition, {})
+
+
+def _feature(body: str, line: int) -> Feature:
+    head, condition, listed = _split(body)
+    parameters = tuple(filter(None, map(str.strip, listed.split(","))))
+    name, _, resident = head.partition(" ")
+    return Feature(name, condition, parameters, bool(resident), line)
+
+
+def _check_feature(
+    feature: Feature, earlier: tuple[Feature, ...], parameters: tuple[Parameter, ...]
+) -> None:
+    known = {p.name: p.default for p in parameters} | {each.name: False for each in earlier}
+    if feature.name in known:
+        raise LobelabError(f"{feature.name} is declared twice; give the feature another name")
+    options = {option for p in parameters for option in p.options} | {"true", "false"}
+    for name in sorted(names_in(feature.condition) - options - known.keys()):
+        raise unknown("parameter or earlier feature", name, list(known))
+    for name in sorted(set(feature.parameters) - {p.name for p in parameters}):
+        raise unknown("parameter", name, [p.name for p in parameters])
+    holds(feature.condition, known)
 
 
 def _parameter(body: str, line: int) -> Parameter:

@@ -78,7 +78,11 @@ def _generated(source: Source, code: str) -> Unit:
 
 def _part_wrapper(part: Part) -> Unit:
     source = library_source("passes/part")
-    choices = {"interior": part.interior, "two_sided": part.two_sided}
+    choices = {
+        "interior": part.interior,
+        "two_sided": part.two_sided,
+        "has_surface": part.has_surface,
+    }
     number = _generated(source, f"const int bsdf_interior_number = {part.number or 0};")
     return number + link_plain(choose(source, choices)).unit
 

@@ -81,7 +81,7 @@ class Loader:
                 if p.kind in CHOICE_KINDS:
                     options = () if source.in_library else _options(p)
                     found[p.name] = Choice(p.name, chosen.get(p.name, p.default), options)
-        return found
+        return found | {name: Choice(name, on, ()) for name, on in self.variant.features}
 
     def _library_file(self, source: Source) -> None:
         if not self._is_new(source):

@@ -1,10 +1,11 @@
 """A model with all its choices made: what one compiled program serves."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from lobelab.catalog.conditions import holds
+from lobelab.catalog.features import features_in_use
 from lobelab.catalog.library import term_source
 from lobelab.catalog.parameters import CHOICE_KINDS, Parameter
 from lobelab.catalog.source import Source
@@ -17,6 +18,7 @@ class Part:
     interior: str  # none, transparent or scattering
     number: int | None  # of its interior
     two_sided: bool
+    has_surface: bool = False  # it scatters, and has lobes that the walk does not replace
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Variant:
     terms: tuple[tuple[str, Source], ...] = field(default=(), compare=False)  # by parameter name
 
     part: Part | None = None
+    features: tuple[tuple[str, bool], ...] = ()  # the switches that follow from its values
 
     @property
     def sources(self) -> list[Source]:
@@ -65,9 +68,16 @@ class Variant:
 
 
 def choose(
-    source: Source, given: Mapping[str, Any], children: Mapping[str, Variant] | None = None
+    source: Source,
+    given: Mapping[str, Any],
+    children: Mapping[str, Variant] | None = None,
+    mapped: Collection[str] = (),
+    lean: bool = False,
 ) -> Variant:
-    """The variant for the given values, which are already checked. Missing ones are defaults."""
+    """The variant for the given values, which are already checked. Missing ones are defaults.
+
+    A `lean` one serves these values alone, so it leaves out even the resident features.
+    """
     parameters: dict[str, Parameter] = {}
     terms: list[tuple[str, Source]] = []
     chosen: dict[str, Any] = {}
@@ -87,10 +97,15 @@ def choose(
                 visit(term)
 
     visit(source)
+    used = features_in_use(source.declaration, given, mapped)
+    features = (
+        (f.name, used[f.name] or (f.resident and not lean)) for f in source.declaration.features
+    )
     return Variant(
         source,
         tuple(chosen.items()),
         tuple((children or {}).items()),
         tuple(parameters.values()),
         tuple(terms),
+        features=tuple(features),
     )

@@ -86,7 +86,7 @@ def material_snippet(
 
     public = {f"{prefix}_{name}" for name in (*PUBLIC, LOOKUP, *LAMPS)}
     fields = fields_of(material, prefix, public.union(reserved))
-    if value_of or subject.term:
+    if value_of or subject.term or any(part.variant.features for _, part in scopes(material)):
         unit, fields = _pruned(unit, fields, structs)
     held = {field.name for field in fields} if value_of or options.constants else set()
     names = _new_names(unit, prefix, {f"{prefix}_params", *held, *reserved} - public | held)

@@ -42,7 +42,7 @@ def subject_of(source: Material | PathLike, params: Mapping[str, Any], engine: b
     if not library.is_term_name(source):
         material = as_material(source).replace(**params)
         _check_exportable(material)
-        return Subject(material)
+        return Subject(material.lean)
     term = library.find_term(str(source))
     folder = term.path.parent.name
     choices = [p.name for p, _ in library.possible_parameters(term) if p.kind in CHOICE_KINDS]
@@ -65,7 +65,8 @@ def _check_exportable(material: Material, path: str = "", has_interior: bool = T
             f"{name} is measured data, which has no formula to export; fit a model to it with "
             "`lobelab fit FILE --model microfacet -o fitted.toml`, and export that"
         )
-    if has_interior and "medium" in link(material.variant).provides:
+    provided = link(material.variant).provides
+    if has_interior and "medium" in provided and "without_medium" not in provided:
         raise LobelabError(
             f"{name} scatters light under its surface, which no snippet can do; export its BRDF "
             f"approximation with `--set {path}transport=brdf`"

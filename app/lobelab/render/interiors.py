@@ -26,8 +26,17 @@ def has_medium(material: Material) -> bool:
     return "medium" in link(material.variant).provides
 
 
+def is_all_medium(material: Material) -> bool:
+    """Whether a walk and one Dirac lobe are all there is to it."""
+    return has_medium(material) and not _has_surface(material)
+
+
+def _has_surface(material: Material) -> bool:
+    return "without_medium" in link(material.variant).provides
+
+
 def interiors_of(material: Material) -> Interiors:
-    if not material.children or has_medium(material):
+    if is_all_medium(material) or not (material.children or has_medium(material)):
         return Interiors(material.variant)
     kinds = _kinds(material)
     transparent = kinds.count("transparent")
@@ -48,7 +57,11 @@ def interiors_of(material: Material) -> Interiors:
             else (name, child.variant)
             for name, child in part.children.items()
         )
-        mark = Part(kind, number, has_back) if number is not None or has_back else None
+        mark = (
+            Part(kind, number, has_back, _has_surface(part))
+            if number is not None or has_back
+            else None
+        )
         return replace(variant, children=children, part=mark)
 
     variant = marked(material, enterable=True, has_back=False)

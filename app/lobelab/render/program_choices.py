@@ -13,7 +13,7 @@ from lobelab.gpu import batch
 from lobelab.gpu.loops import has_users_loops
 from lobelab.material import Material
 from lobelab.render.guide import ENVIRONMENT_SAMPLES
-from lobelab.render.interiors import Interiors, has_medium, interiors_of
+from lobelab.render.interiors import Interiors, interiors_of, is_all_medium
 from lobelab.render.scene import Shot
 
 BATCH = 16  # MOST_SAMPLES in passes/stream.glsl
@@ -38,7 +38,7 @@ def pass_choices(shot: Shot, interiors: Interiors, tailored: bool) -> dict[str, 
     component = material.component_function(shot.component)
     transport = "surface"
     if _has_inside(shot):
-        if has_medium(material):
+        if is_all_medium(material):
             transport = "subsurface"
         elif "transmits" in material.traits:
             transport = "interior"
@@ -63,6 +63,7 @@ def pass_choices(shot: Shot, interiors: Interiors, tailored: bool) -> dict[str, 
         ),
         "dirac": dirac,
         "dispersive": "dispersive" in material.traits if tailored else _can_disperse(material),
+        "emissive": "emits" in material.traits,
         "bumped": "normal" in maps and "normal" not in material.params,
         "turned": "rotation" in maps and "rotation" not in material.params,
     }
@@ -73,7 +74,8 @@ def sharing_choices(
 ) -> dict[str, bool]:
     """What the pixels of a tailored picture share, if it is large enough to repay the further passes."""
     large = math.prod(size) >= _FEWEST_SHARING_PIXELS and samples > 1
-    simple = not (choices["media"] or choices["staged"] or has_long_loops(shot.material))
+    elaborate = choices["media"] or choices["staged"] or choices["emissive"]
+    simple = not (elaborate or has_long_loops(shot.material))
     # A suffix is joined to a pixel by `eval` alone, in one medium, at no particular wavelength.
     joinable = not any(
         choices[name]

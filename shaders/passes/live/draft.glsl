@@ -10,6 +10,7 @@
 // @param switch sized_lights = true
 // @param switch dirac = false
 // @param switch dispersive = false
+// @param switch emissive = false
 // @param switch bumped = false
 // @param switch turned = false
 // @param switch media = false

@@ -164,6 +164,7 @@ vec3 object_vertex(inout Path path, Stream stream) {
     vec4 part_u = point_for(stream, -1 - path.depth);
     Way none = Way(path.ray, Hit(NOTHING, 0.0), false, 0.0, -1);
     Gathered sum = Gathered(vec3(0.0), none, InteriorReservoir(0, vec3(0.0), vec3(0.0), u.w));
+    if (!at.on_core) { sum.light = path.throughput * emitted(at.v); }
 #if transport == subsurface
     Exit exit = Exit(at.v, vec3(1.0));
     exit.vertex.emerging = true;

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lobelab.analysis.steady import steady_parameters
 from lobelab.catalog.parameters import ANY_NUMBER, Parameter
 from lobelab.material import Material, parameters_in
 
@@ -27,7 +28,9 @@ def changed_params(given: Material, case: Material) -> Setting:
 
 def adjustable(material: Material) -> dict[str, Parameter]:
     """The parameters that can change without compiling."""
-    return {name: p for name, p, _ in parameters_in(material) if p.width or p.kind == "bool"}
+    return {
+        name: p for name, p in steady_parameters(material).items() if p.width or p.kind == "bool"
+    }
 
 
 def value_at(parameter: Parameter, share: float) -> float:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lobelab.analysis.steady import steady_parameters
 from lobelab.catalog.parameters import Parameter
 from lobelab.gpu.programs import Shading
-from lobelab.material import Material, parameters_in
+from lobelab.material import Material
 from lobelab.spectra import Doubles
 
 # A logarithmic range that reaches 0 turns linear below this share of its length, or below 1.
@@ -29,9 +30,10 @@ class Unknowns:
 
     @staticmethod
     def of(material: Material, fixed: Collection[str]) -> "Unknowns":
+        """They keep to the lobes that the material has, as one program serves a whole search."""
         free = {
             name: parameter
-            for name, parameter, _ in parameters_in(material)
+            for name, parameter in steady_parameters(material).items()
             if parameter.width
             and parameter.low < parameter.high  # a BRDF Explorer file may pin one
             and not any(f"{name}.".startswith(f"{held}.") for held in fixed)

@@ -102,6 +102,8 @@ class MaterialPanel(Panel):
                 imgui.separator_text(headings[name])
                 imgui.pop_style_var()
                 imgui.pop_style_color()
+            if name in material.idle:
+                continue
             with widgets.scoped(name):
                 if parameter.kind == "image":
                     self._image(material, name, parameter.help, apply)

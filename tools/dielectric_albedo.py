@@ -1,0 +1,228 @@
+"""Writes the albedos of a rough dielectric that `openpbr` needs, into shaders/tables.
+
+dielectric_albedo.glsl has what one bounce reflects, and glass_loss.glsl what is neither reflected
+nor refracted. With anisotropy and the index each has five dimensions, so they are fitted as in
+tools/multiscatter.py. Every point has a roughness and an index of its own, so the data are sums over
+visible normals here rather than draws of a shader. It takes about five minutes.
+"""
+
+import itertools
+import sys
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lobelab.paths import SHADERS
+from tools import multiscatter
+from tools.multiscatter import LOWEST, Doubles, fitted, function, predicted
+
+FACETS = 1597  # a Fibonacci number, for the lattice
+HIGHEST_IOR = 10
+_STAGES = ((4000, 450, 0.0), (12_000, 250, 0.02), (36_000, 80, 0.08))  # points, steps, stress
+Terms = Callable[[Doubles, Doubles, Doubles], tuple[Doubles, Doubles]]
+
+
+def fresnel(c: Doubles, eta: Doubles) -> Doubles:
+    g = np.sqrt(np.maximum(eta * eta - 1 + c * c, 0))
+    rs = ((g - c) / (g + c)) ** 2
+    return np.asarray(rs / 2 * (1 + ((c * (g + c) - 1) / (c * (g - c) + 1)) ** 2))
+
+
+def amplitude(eta: Doubles) -> Doubles:
+    return (eta - 1) / (eta + 1)
+
+
+def albedo_terms(w: Doubles, alpha: Doubles, eta: Doubles) -> tuple[Doubles, Doubles]:
+    """The network's inputs, and what multiplies it. As in openpbr/facets.glsl."""
+    inputs, e = multiscatter.loss_inputs(w, alpha), amplitude(eta)
+    typical = fresnel(np.minimum(np.hypot(w[:, 2], 0.5 * inputs[:, 3]), 1), eta)
+    return np.column_stack([inputs, *np.sqrt([w[:, 2], alpha[:, 1], abs(e)]), e]), typical
+
+
+def loss_terms(w: Doubles, alpha: Doubles, eta: Doubles) -> tuple[Doubles, Doubles]:
+    """As in openpbr/solid.glsl."""
+    inputs, _ = albedo_terms(w, alpha, eta)
+    margin, spread, wide = eta * eta - 1 + w[:, 2] ** 2, inputs[:, 3], alpha[:, 0]
+    widths = spread + 0.3 * wide + 0.02, 4 * (spread + wide * wide) + 0.02
+    more = np.array([margin / widths[0], margin / widths[1], 20 * amplitude(eta), 4 * wide])
+    return np.column_stack([inputs, *(more / np.hypot(1, more))]), multiscatter.envelope(
+        "ggx", w, alpha
+    )
+
+
+def mean_inputs(alpha: Doubles, eta: Doubles) -> Doubles:
+    """As in openpbr/facets.glsl."""
+    wide, narrow = alpha.T
+    return np.column_stack([wide, narrow / wide, np.log(wide) / 9, np.sqrt(abs(amplitude(eta)))])
+
+
+def mean_fresnel(eta: Doubles) -> Doubles:
+    """Kulla and Conty's fit."""
+    return (eta - 1) / (4.08567 + 1.00071 * eta)
+
+
+def indices(rng: np.random.Generator, count: int) -> Doubles:
+    """Above 1, and mostly below 3."""
+    highest = np.where(rng.random(count) < 0.8, 0.52, 1.02 * amplitude(np.array(HIGHEST_IOR)))
+    e = np.maximum(highest * rng.random(count) ** 1.3, 1e-3)
+    return np.asarray((1 + e) / (1 - e))
+
+
+def one_bounce(w: Doubles, alpha: Doubles, eta: Doubles) -> Doubles:
+    """What is reflected and what is refracted, (2, n), under separable Smith masking."""
+    steps = np.arange(FACETS) + 0.5
+    turn = (2 * np.pi * (steps * 987 / FACETS % 1)).astype(np.float32)
+    x, y, z, ax, ay, n = np.vstack([w.T, alpha.T, eta]).astype(np.float32)[..., None]
+    size = np.sqrt((ax * x) ** 2 + (ay * y) ** 2 + z * z)
+    drop = (steps / FACETS).astype(np.float32) * (1 + z / size)
+    sine = np.sqrt(drop * (2 - drop))
+    h = np.array(
+        [
+            ax * (ax * x / size + sine * np.cos(turn)),
+            ay * (ay * y / size + sine * np.sin(turn)),
+            z / size + 1 - drop,
+        ]
+    )
+    h /= np.sqrt((h * h).sum(0))
+    view = np.array([x, y, z])
+    c = np.maximum((h * view).sum(0), 1e-7)
+    f = fresnel(c, n)
+
+    def unmasked(way: Doubles) -> Doubles:
+        up = np.maximum(way[2], 1e-12)
+        return np.asarray(
+            2 * up / (up + np.sqrt(up * up + (ax * way[0]) ** 2 + (ay * way[1]) ** 2))
+        )
+
+    beyond = np.sqrt(np.maximum(n * n - 1 + c * c, 0))
+    parts = f * unmasked(2 * c * h - view), (1 - f) * unmasked(view - (c - beyond) * h)
+    return np.array([part.mean(1, float) for part in parts])
+
+
+def measured(rng: np.random.Generator, count: int, of_glass: bool) -> list[Doubles]:
+    """Directions, alphas, indices, and the albedo or the loss at each."""
+    alpha, eta = multiscatter.roughnesses(rng, count) ** 2, indices(rng, count)
+    w = np.array([multiscatter.views(rng, each, 2)[int(rng.random() < 0.7)] for each in alpha])
+    eta = np.where(rng.random(count) < 0.55 * of_glass, 1 / eta, eta)
+    blocks = np.array_split(np.arange(count), count // 16)
+    reflected, refracted = np.hstack([one_bounce(w[i], alpha[i], eta[i]) for i in blocks])
+    return [w, alpha, eta, 1 - reflected - refracted if of_glass else reflected]
+
+
+def trained(
+    sizes: tuple[int, ...], inputs: Doubles, scale: Doubles, target: Doubles
+) -> multiscatter.Network:
+    """Like `fitted`, for more points: in float32, and on a growing share of them."""
+    centre = inputs.mean(0)
+    rows = np.column_stack([2 * (inputs - centre), scale, target]).astype(np.float32)
+    shapes = [(a + 1, b) for a, b in itertools.pairwise(sizes)]
+    ends = np.cumsum([a * b for a, b in shapes])
+
+    def network(flat: Doubles) -> multiscatter.Network:
+        return [p.reshape(s) for p, s in zip(np.split(flat, ends[:-1]), shapes, strict=True)]
+
+    def errors(flat: Doubles, part: Doubles) -> Doubles:
+        found = predicted(network(flat.astype(np.float32)), part[:, :-2])
+        return (part[:, -2] * found - part[:, -1]).astype(float)
+
+    decay, damping = 1e-5, 1.0
+    flat = np.random.default_rng(0).normal(0, 0.3, ends[-1])
+    for count, steps, stress in _STAGES:
+        part = rows[:count]
+        emphasis = np.ones(len(part), np.float32)
+        for step in range(steps):
+            error = errors(flat, part)
+            if step % 10 == 0:  # it is the worst points that count
+                emphasis *= (1 + (error / error.std()) ** 2) ** stress
+                emphasis /= np.sqrt(np.mean(emphasis**2))
+            error *= emphasis
+            slopes = multiscatter.jacobian(network(flat.astype(np.float32)), part[:, :-2])
+            slopes *= (part[:, -2] * emphasis)[:, None]
+            curvature = slopes.T @ slopes
+            gradient = error.astype(np.float32) @ slopes + decay * flat
+            cost = error @ error + decay * flat @ flat
+            for _ in range(12):
+                ridge = (damping + decay) * np.eye(len(flat))
+                trial = flat - np.linalg.solve(curvature + ridge, gradient)
+                if np.sum((errors(trial, part) * emphasis) ** 2) + decay * trial @ trial < cost:
+                    flat, damping = trial, damping / 2
+                    break
+                damping *= 3
+    first = network(flat)[0]  # a view, in which the centring is undone
+    first[:-1] *= 2
+    first[-1] -= centre @ first[:-1]
+    return network(flat.round(multiscatter.DECIMALS))
+
+
+def _is_usual(w: Doubles, _: Doubles, eta: Doubles) -> NDArray[np.bool_]:
+    return np.asarray((w[:, 2] > 0.017) & (abs(amplitude(eta)) < 0.51))
+
+
+def fit_of(terms: Terms, network: multiscatter.Network, *where: Doubles) -> Doubles:
+    inputs, scale = terms(*where)
+    return scale * predicted(network, inputs)
+
+
+def cosine_mean(terms: Terms, network: multiscatter.Network, alpha: Doubles, eta: float) -> float:
+    """Of the fit itself: only its own mean makes the lobes that use it add up."""
+    nodes, weights = np.polynomial.legendre.leggauss(96)
+    height = 1e-5 ** ((nodes + 1) / 2)
+    z, phi = (a.ravel() for a in np.meshgrid(height, (np.arange(12) + 0.5) * np.pi / 24))
+    sine = np.sqrt(1 - z * z)
+    w = np.column_stack([sine * np.cos(phi), sine * np.sin(phi), np.maximum(z, LOWEST * alpha[0])])
+    found = fit_of(terms, network, w, np.tile(alpha, (len(w), 1)), np.full(len(w), eta))
+    return float(found.reshape(12, -1).mean(0) @ (height**2 * weights) * np.log(1e5))
+
+
+def table(name: str, of_glass: bool) -> str:
+    rng = np.random.default_rng(2)
+    terms = loss_terms if of_glass else albedo_terms
+    *where, target = measured(rng, _STAGES[-1][0], of_glass)
+    inputs, scale = terms(*where)
+    layers = (16, 20, 16, 12, 1) if of_glass else (12, 12, 8, 1)
+    # The last degree above the horizon, and indices beyond the sliders', count for less.
+    weight = np.where(_is_usual(*where), 1, 0.35)
+    network = trained(layers, inputs, weight * scale, weight * target)
+    *where, target = measured(rng, 4000, of_glass)
+    errors = np.abs(fit_of(terms, network, *where) - target)[_is_usual(*where)]
+
+    alpha, eta = multiscatter.roughnesses(rng, 1200) ** 2, indices(rng, 1200)
+    pairs = list(zip(alpha, eta, strict=True))
+    means = np.array([cosine_mean(terms, network, a, n) for a, n in pairs])
+    if of_glass:  # over both sides, each by its squared index
+        inside = [cosine_mean(terms, network, a, 1 / n) for a, n in pairs]
+        means = (means + eta**2 * inside) / (1 + eta**2)
+        # A smooth surface loses too little for its mean to matter much.
+        weight = np.minimum(0.15 + 4 * alpha[:, 0], 1)
+        scale, means = weight * alpha[:, 0] ** 2 / means, weight
+    else:
+        scale = mean_fresnel(eta)
+    layers = (4, 12, 8, 1) if of_glass else (4, 8, 1)
+    overall = fitted(layers, mean_inputs(alpha, eta), scale, means, 500)
+    mean_error = np.abs(scale * predicted(overall, mean_inputs(alpha, eta)) - means).max()
+
+    quality = f"{np.quantile(errors, 0.99):.4f} of 99% of fresh data, and {errors.max():.4f} of all"
+    print(f"{name}: within {quality}; mean {mean_error:.4f}", file=sys.stderr)
+    return (
+        "// Written by tools/dielectric_albedo.py, which defines the inputs and outputs.\n\n"
+        '#include "core/squashed.glsl"\n\n'
+        f"// To 89 degrees and an index of 3, it is within\n// {quality}.\n"
+        f"{function(f'{name}_fit', network)}\n\n"
+        f"// Within {mean_error:.4f} of the mean of that fit{', as a weighted share' * of_glass}.\n"
+        f"{function(f'mean_{name}_fit', overall)}\n"
+    )
+
+
+def write(name: str) -> None:
+    text = table(name, of_glass=name == "glass_loss")
+    (SHADERS / "tables" / f"{name}.glsl").write_text(text, encoding="utf-8", newline="\n")
+
+
+def main() -> None:
+    write("dielectric_albedo")
+    write("glass_loss")
+
+
+if __name__ == "__main__":
+    main()
