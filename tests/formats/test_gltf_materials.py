@@ -151,10 +151,13 @@ def test_whatever_is_left_out_is_named(gltf):
     gltf.material |= {"emissiveFactor": [1, 0, 0], "alphaMode": "MASK"}
     gltf.material["extensions"] = {"KHR_materials_unlit": {}, "ACME_fur": {}}
     gltf.set("COLOR_0", np.ones((4, 3)))
+    pointer = {"KHR_animation_pointer": {"pointer": "/materials/0/emissiveFactor"}}
+    gltf.json["animations"] = [{"channels": [{"target": {"extensions": pointer}}]}]
     with pytest.warns(RepairWarning) as caught:
         assert list(Material(gltf.write()).maps) == ["base_color"]
     text = " ".join(str(each.message) for each in caught)
     named = "TEXCOORD_1 occlusionTexture basisu glitter emissiveFactor MASK unlit ACME_fur COLOR_0"
+    named += " animation"
     assert [word for word in named.split() if word not in text] == []
 
 

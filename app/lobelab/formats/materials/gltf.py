@@ -1,5 +1,6 @@
 """A material of a glTF 2.0 file, for the model `gltf`."""
 
+import json
 import math
 import re
 from dataclasses import replace
@@ -64,6 +65,8 @@ def read(path: Path, wanted: str | None) -> StoredMaterial:
         primitives = list(drawn_primitives(document))
         own = [each for each in primitives if index in materials_of(each)]
         reader.check_mesh(own)
+        if f'"/materials/{index}/' in json.dumps(document.json.get("animations", ())):
+            reader.warnings.append("its animation (KHR_animation_pointer) is left out")
         facts = reader.facts | _variants(document, own, index)
         if not own:
             facts["mesh"] = "no faces of its scene have this material"
