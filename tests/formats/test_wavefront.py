@@ -54,6 +54,8 @@ def test_pbr_keywords_give_gltf_and_blenders_own_meanings_count_only_in_its_file
     text = "newmtl a\nmap_Ns Maps/old oak.png"
     assert list(opened(f"# Blender 4.2 MTL File: 'None'\n{text}").maps) == ["roughness"]
     assert list(opened(text).maps) == ["exponent"]
+    blenders = opened("# Blender MTL File\nnewmtl a\nKd 0.8 0.8 0.8\nmap_Kd n.png")
+    assert blenders.maps["albedo"].tint == (1, 1, 1)
 
 
 def test_a_maps_options_stand_before_or_after_a_name_from_windows(opened):

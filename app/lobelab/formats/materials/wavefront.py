@@ -188,6 +188,8 @@ class _Reader:
     def _multiplied(self, target: str, key: str, factor: Any, default: float | None = None) -> None:
         """A value, and the map that multiplies it. `factor` is None where the file has none."""
         if image := self._image(f"map_{key}", is_color=key in ("kd", "ks", "ps")):
+            if self._is_blenders:  # it writes the value that the texture has replaced
+                factor = None
             if factor is not None and not np.any(factor):  # as Maya writes it under a texture
                 name = key.capitalize()
                 self.warnings.append(f"{name} is 0, which would hide map_{name}; it is taken as 1")
