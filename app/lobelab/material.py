@@ -61,7 +61,13 @@ class Material:
         maps = checked_maps(params.pop("maps")) if isinstance(params.get("maps"), Mapping) else {}
         reasons: dict[str, LobelabError] = {}
         if isinstance(source, Material):
-            recipe = Recipe(source.source, source.name, spent=source._spent, mesh=source.mesh)
+            recipe = Recipe(
+                source.source,
+                source.name,
+                spent=source._spent,
+                mesh=source.mesh,
+                mesh_part=source.mesh_part,
+            )
             values, kept, own_maps = source.params, source._kept, source._maps
         else:
             recipe = source if isinstance(source, Recipe) else open_recipe(source, params)
@@ -72,7 +78,7 @@ class Material:
         self._kept: dict[str, Any] = {k: v for k, v in kept.items() if k.lower() not in changed}
         self._maps: dict[str, Map] = dict(own_maps)  # less those that its parts hold
         self._name: str = recipe.name
-        self._mesh = recipe.mesh
+        self._mesh, self._mesh_part = recipe.mesh, recipe.mesh_part
         self._spent: Mapping[str, str] = recipe.spent
         self._values = _checked(recipe.source, values, recipe.unspent(params)) if params else values
         self._source = read_as_told(recipe.source, self._values)
@@ -135,6 +141,11 @@ class Material:
     def mesh(self) -> Path | None:
         """The mesh that its file came with, on which it is shown unless a shape is given."""
         return self._mesh
+
+    @property
+    def mesh_part(self) -> str | None:
+        """Its name in that mesh, if only some of the faces have it."""
+        return self._mesh_part
 
     @property
     def notes(self) -> tuple[str, ...]:

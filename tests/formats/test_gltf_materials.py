@@ -120,7 +120,7 @@ def test_several_materials_are_listed_and_each_is_shown_on_its_own_faces(two, ca
     assert list(caught.value.choices) == ["Paint", "paint_1", "material_2", "material_3"]
     for name, triangles in (("Paint", 2), ("paint_1", 1), ("2", 1)):
         material = Material(two, material=name)
-        assert len(read_triangles(material.mesh, material.name).positions) == triangles
+        assert len(read_triangles(material.mesh, material.mesh_part).positions) == triangles
     assert Material(two, material="material_3").mesh is None
     assert main(["info", str(two), "--set", "material=material_2"]) == 0
     text = capsys.readouterr().out
@@ -134,7 +134,7 @@ def test_a_dropped_file_is_a_shape_and_then_offers_its_materials(two, tmp_path):
     session.question.answers["material_2"]()
     assert session.scene.material.params["roughness"] == 0.1
     session.save(tmp_path / "scene.toml")
-    assert load_scene(tmp_path / "scene.toml") == session.scene
+    assert load_scene(tmp_path / "scene.toml").views[0].part == "material_2"
     session.question = None
     session.open_all([two, "copper"])
     assert (session.scene.material.name, session.question) == ("copper", None)

@@ -110,7 +110,7 @@ def test_an_obj_lists_the_materials_that_it_uses_and_has_faces_for_each(tmp_path
     assert list(caught.value.choices) == ["Material #1", "Material #2"]
     green = Material(path, material="material #2")
     assert green.params["albedo"] == (0, 1, 0)
-    assert len(read_triangles(green.mesh, green.name).positions) == 2
+    assert len(read_triangles(green.mesh, green.mesh_part).positions) == 2
     (tmp_path / "b.mtl").unlink()
     with pytest.raises(LobelabError, match=r"'b\.mtl' is missing"):
         Material(path)

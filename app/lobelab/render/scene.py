@@ -116,7 +116,7 @@ class View:
     def showing(material: Material, shape: str | Path | None, lights: tuple[Light, ...]) -> "View":
         """The usual view of the shape, or without one, of the material's own mesh or a sphere."""
         if shape is None and material.mesh:
-            return View(material.mesh)
+            return View(material.mesh, part=material.mesh_part)
         return View.of("sphere" if shape is None else shape, lights)
 
     @staticmethod

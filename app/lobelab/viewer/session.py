@@ -407,7 +407,7 @@ class Session(Editing):
             raise
 
     def _load_mesh(self, index: int, path: Path, own: Material | None = None) -> None:
-        view = View(path)
+        view = View(path, part=own.mesh_part if own else None)
         reader = MeshReader.of(view, own or self.scene.material)
         assets.mesh_asset(resolved(path), reader).load(self.can_compile)
         self.scene = replace(self.scene, views=replaced_item(self.scene.views, index, view))

@@ -26,7 +26,7 @@ vec3 host_shade(vec3 n, vec3 t, vec3 l, vec3 v) {
     return SPECULAR_LIGHT;
 }
 """
-_MAP_BLOCK = r"(?ms)^    \{\n        vec4 texel = .*?^    \}\n"
+_MAP_BLOCK = r"(?ms)^    \{\n        (?:vec4 texel|vec2 at) = .*?^    \}\n"
 
 
 class Godot(SceneEngine):

@@ -112,7 +112,7 @@ def transform_of(texture: Json) -> tuple[float, ...]:
     """As `Map.transform` has it: scaled, then turned, then moved."""
     given = texture.get("extensions", {}).get(TRANSFORM, {})
     angle = float(given.get("rotation", 0))
-    cos, sin = math.cos(angle), math.sin(angle)
+    cos, sin = round(math.cos(angle), 15), round(math.sin(angle), 15)  # a quarter turn is exact
     across, down = map(float, given.get("scale", (1, 1)))
     left, top = map(float, given.get("offset", (0, 0)))
     return across * cos, down * sin + 0.0, left, 0.0 - across * sin, down * cos, top
