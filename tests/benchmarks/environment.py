@@ -16,6 +16,7 @@ from tests.support.scenes import ENVIRONMENTS, SHARED_DATA, materials, mitsuba_s
 
 SIZE = 512
 MITSUBA_SAMPLES = 64
+NOISY_MEAN = 0.0015  # with a larger standard error, the means get two more seeds
 
 # A sampler, and for the `direct` integrator its emitter samples and BSDF samples. For each material,
 # the best under each of ENVIRONMENTS; where two were close, both race.
@@ -37,14 +38,14 @@ def all_settings(name):
     return [(sampler, *split) for sampler, split in product((LD, JITTER), splits)]
 
 
-def mitsuba_run(mi, bsdf, env, sampler, *split):
+def mitsuba_run(mi, bsdf, env, sampler, *split, first_seed=1):
     settings = {
         "integrator": dict(zip(("emitter_samples", "bsdf_samples"), split, strict=False)),
         "sampler": {"type": sampler},
         "light": {"mis_compensation": True},
     }
     scene = mitsuba_scene(mi, bsdf, env, SIZE, MITSUBA_SAMPLES, settings=settings)
-    return measured(lambda seed: np.array(mi.render(scene, seed=seed)))
+    return measured(lambda seed: np.array(mi.render(scene, seed=seed)), first_seed)
 
 
 class OurRuns(dict):
@@ -55,8 +56,18 @@ class OurRuns(dict):
         self.render(samples=2)
 
     def __missing__(self, samples):
-        self[samples] = measured(lambda seed: self.render(samples=samples, seed=seed))
+        self[samples] = self.run(samples)
         return self[samples]
+
+    def run(self, samples, first_seed=1):
+        return measured(lambda seed: self.render(samples=samples, seed=seed), first_seed)
+
+
+def gap_of(pairs):
+    """How far the mean of our runs is above that of theirs, and its standard error, both relative."""
+    ours, theirs = np.mean([[run.mean.mean() for run in pair] for pair in pairs], 0)
+    variance = sum(run.variance.mean() for pair in pairs for run in pair) / (2 * SIZE**2)
+    return ours / theirs - 1, np.sqrt(variance) / (len(pairs) * theirs)
 
 
 def race(ours, theirs):
@@ -87,12 +98,14 @@ def scene_row(mi, name, env, candidates):
     lead, error, our_time, our_samples = race(ours, runs[best])
 
     # Over a path's many dimensions, Mitsuba's stratified samplers lose up to 0.7% of the light.
-    truth = mitsuba_run(mi, bsdf, env, "independent") if name == "rough glass" else runs[best]
-    gap = ours[MITSUBA_SAMPLES].mean.mean() / truth.mean.mean() - 1
-    variance = (truth.variance + ours[MITSUBA_SAMPLES].variance).mean() / (2 * SIZE**2)
+    exact = ("independent",) if name == "rough glass" else best
+    pairs = [(ours[MITSUBA_SAMPLES], runs.get(exact) or mitsuba_run(mi, bsdf, env, *exact))]
+    if gap_of(pairs)[1] > NOISY_MEAN:
+        more = mitsuba_run(mi, bsdf, env, *exact, first_seed=3)
+        pairs.append((ours.run(MITSUBA_SAMPLES, first_seed=3), more))
     cells = (
         " ".join([best[0], ":".join(map(str, best[1:]))]).strip(),
-        f"{gap:+.2%} ± {np.sqrt(variance) / truth.mean.mean():.2%}",
+        "{:+.2%} ± {:.2%}".format(*gap_of(pairs)),
         f"{error:.1e}",
         f"{runs[best].time:.2f}",
         f"{our_time:.2f}",

@@ -22,9 +22,10 @@ class Run(NamedTuple):
     mean: Any
 
 
-def measured(render):
+def measured(render, first_seed=1):
     """The faster time, the variance and the mean of two renders with different seeds."""
-    (first_time, first), (second_time, second) = timed(lambda: render(1)), timed(lambda: render(2))
+    first_time, first = timed(lambda: render(first_seed))
+    second_time, second = timed(lambda: render(first_seed + 1))
     return Run(min(first_time, second_time), (first - second) ** 2 / 2, (first + second) / 2)
 
 
