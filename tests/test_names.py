@@ -13,7 +13,7 @@ from lobelab.analysis.plots.settings import Settings
 IMPORTS = [
     "import lobelab.render.scene as s; assert s.Light is lobelab.Light",
     "import lobelab.render.examples; assert lobelab.render.examples.EXAMPLE_PREFIX",
-    "import lobelab.export.api as api; assert api.export is lobelab.export",
+    "import lobelab.export.api as api; assert api.TARGETS is lobelab.export.TARGETS",
     "from lobelab.export import example_page; assert lobelab.export.example_page is example_page",
     "from lobelab import export, render; assert render.__name__ + export.__name__ == 'renderexport'",
 ]

@@ -12,7 +12,10 @@ if TYPE_CHECKING:
     from lobelab.analysis.audit.api import audit as audit
     from lobelab.analysis.baking.api import bake as bake
     from lobelab.analysis.baking.api import bake_table as bake_table
+    from lobelab.analysis.conversion import convert as convert
     from lobelab.analysis.diagnosis import check as check
+    from lobelab.analysis.exporting import export as export
+    from lobelab.analysis.exporting import export_material as export_material
     from lobelab.analysis.fitting import fit as fit
     from lobelab.analysis.fitting import rank as rank
     from lobelab.analysis.fitting.look import match_look as match_look
@@ -31,7 +34,6 @@ if TYPE_CHECKING:
     from lobelab.errors import RepairWarning as RepairWarning
     from lobelab.errors import ShaderError as ShaderError
     from lobelab.export import cost as cost
-    from lobelab.export import export as export
     from lobelab.formats.indices import indices_from_edge_tint as indices_from_edge_tint
     from lobelab.material import Material as Material
     from lobelab.material import Samples as Samples
@@ -59,7 +61,9 @@ _HOMES = {
     "presets": "catalog.presets",
     "Shader": "catalog.shader",
     "EntryError": "errors",
-    **dict.fromkeys(("cost", "export"), "export"),
+    "cost": "export",
+    "convert": "analysis.conversion",
+    **dict.fromkeys(("export", "export_material"), "analysis.exporting"),
     **dict.fromkeys(("render", "thumbnail"), "render.api"),
     **dict.fromkeys(("models", "terms"), "catalog.library"),
     **dict.fromkeys(("GraphicsError", "LobelabError", "RepairWarning", "ShaderError"), "errors"),

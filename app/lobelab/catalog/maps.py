@@ -47,7 +47,7 @@ class Map:
     convention: "opengl" if a normal map's green points up, or "directx" if down.
     layer: of an EXR, a TIFF's page, or the number of an image inside a glTF file.
     color_space: "srgb", "linear", "acescg" and so on, in place of what the file says or implies.
-    tint: multiplies red, green and blue, after `range`.
+    tint: multiplies red, green and blue, after `range`. bias: is then added to them.
     transform: (a, b, c, d, e, f) reads the image at (a x + b y + c, d x + e y + f), before `repeat`.
         x is u, and y runs down from the top of the image, as in glTF.
     wrap: "repeat", "clamp" or "mirror", beyond the image's edges; or one for each axis, "clamp+repeat".
@@ -63,6 +63,7 @@ class Map:
     layer: str | None = None
     color_space: str | None = None
     tint: tuple[float, ...] = (1.0, 1.0, 1.0)
+    bias: tuple[float, ...] = (0.0, 0.0, 0.0)
     transform: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0)
     wrap: str = "repeat"
     filter: str = "linear"
@@ -74,6 +75,7 @@ class Map:
             "range": values.numbers("a map's range", self.range, [2]),
             "strength": values.number("a map's strength", self.strength, -100, 100),
             "tint": values.numbers("a map's tint", self.tint, [3], -1e6, 1e6),
+            "bias": values.numbers("a map's bias", self.bias, [3], -1e6, 1e6),
             "transform": values.numbers("a map's transform", self.transform, [6], -1e6, 1e6),
             "filter": values.one_of("filter", self.filter, FILTERS),
         }
@@ -92,6 +94,11 @@ class Map:
             checked["layer"] = str(self.layer)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    @property
+    def black(self) -> tuple[float, ...]:
+        """The red, green and blue that a black texel gives."""
+        return tuple(self.range[0] * t + b for t, b in zip(self.tint, self.bias, strict=True))
 
     def placement(self, v_is_up: bool, image_is_up: bool) -> tuple[float, ...]:
         """`transform` and `repeat` as one, from a mesh's uv to a texture's, either way up."""

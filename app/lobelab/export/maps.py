@@ -131,7 +131,11 @@ def _value(sampler: Sampler, width: int) -> str:
     low, high = image.range
     scaled = f"{float_text(high - low)} * " * (high - low != 1) + f"texel.{channel}"
     value = f"{float_text(low)} + " * bool(low) + scaled
-    if image.tint == Map.tint:
-        return value
-    tint = ", ".join(map(float_text, image.tint[:width]))
-    return f"{f'vec{width}({tint})' if width > 1 else tint} * ({value})"
+    if image.tint != Map.tint:
+        value = f"{_constant(image.tint[:width])} * ({value})"
+    return value if image.bias == Map.bias else f"{value} + {_constant(image.bias[:width])}"
+
+
+def _constant(numbers: Sequence[float]) -> str:
+    listed = ", ".join(map(float_text, numbers))
+    return f"vec{len(numbers)}({listed})" if len(numbers) > 1 else listed

@@ -210,7 +210,7 @@ FORMATS = (
         "geometry.obj.read_obj",
         "wavefront.read_of_obj",
     ),
-    _foreign("a MaterialX document", ".mtlx", _xml("materialx"), _BY_HAND),
+    _material("a MaterialX document", ".mtlx", _xml("materialx"), "mtlx.reader.read"),
     _material("a Wavefront material", ".mtl", in_start(r"^[ \t]*newmtl[ \t]"), "wavefront.read"),
     _foreign("a Unity material", ".mat", in_start(r"\A%YAML.*\n%TAG !u!"), _BY_HAND),
     _foreign("a Godot resource", ".tres .tscn", in_start(r"\A\[gd_(?:resource|scene)"), _BY_HAND),

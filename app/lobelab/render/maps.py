@@ -64,7 +64,7 @@ def map_uniforms(device: Device, shot: Shot) -> dict[str, Any]:
         placement = image.placement(v_is_up=True, image_is_up=False)
         uniforms |= {
             f"map{index}": texture,
-            f"map{index}_low": tuple(low * tint for tint in image.tint),
+            f"map{index}_low": image.black,
             f"map{index}_span": tuple((high - low) * tint for tint in image.tint),
             f"map{index}_x": placement[:3],
             f"map{index}_y": placement[3:],

@@ -12,6 +12,7 @@ from lobelab.viewer import examples, layouts, recent, saving, theme, widgets
 from lobelab.viewer.dialogs import draw_question
 from lobelab.viewer.keyboard import Shortcuts
 from lobelab.viewer.layouts import LAYOUTS
+from lobelab.viewer.material_exporter import MaterialExporter
 from lobelab.viewer.quitting import may_quit
 from lobelab.viewer.workbench import Workbench
 
@@ -42,6 +43,7 @@ class Menus:
         self._help_open = False
         self._recent: list[recent.KeptSession] | None = None  # while their menu is open
         self._shortcuts = Shortcuts()
+        self._exporter = MaterialExporter(bench.session, bench.files)
         session, ask_open = bench.session, partial(bench.files.ask_open_several, "Open")
         beside = partial(session.open_all, beside=True)
         save, save_label = partial(saving.save, bench), partial(saving.save_label, bench)
@@ -56,6 +58,7 @@ class Menus:
                 "File", "Save scene as...", "Ctrl+Shift+S", partial(saving.save_scene_as, bench)
             ),
             Action("File", "Save material...", "", partial(saving.save_material, bench)),
+            Action("File", "Export material file...", "", self._exporter.ask),
             Action("File", "Save picture...", "Ctrl+P", bench.picture_saver.ask),
             Action("File", "Quit", "Ctrl+Q", self._quit),
             Action("Edit", "Undo", "Ctrl+Z", session.undo, lambda: session.history.can_undo),
@@ -108,6 +111,7 @@ class Menus:
     def draw_windows(self) -> None:
         """Also acts on the shortcuts."""
         self._shortcuts.update()
+        self._exporter.poll()
         session = self._bench.session
         covered = bool(session.question or session.entry_choices or self._bench.files.is_open)
         browsing = self._bench.browser.dialog is not None

@@ -4,7 +4,7 @@ A fit of values counts ratios, so it gives up a metal's highlight for its dark s
 cannot see Dirac lobes or transmission. Here it is only one start for a fit of small pictures.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -44,16 +44,21 @@ class Match:
 
 
 def match_look(
-    look: Material | PathLike, model: Material | PathLike, *, progress: Progress | None = None
+    look: Material | PathLike,
+    model: Material | PathLike,
+    *,
+    fixed: Collection[str] = (),
+    progress: Progress | None = None,
 ) -> Match:
     """The model's numbers under which it looks most like another material, on a sphere in the studio.
 
-    The model's choices, name and maps stay. Maps take no part in the comparison.
+    The model's choices, name and maps stay, and so do the `fixed` parameters.
+    Maps take no part in the comparison.
     """
     given, report = as_material(model), values.reporter(progress)
     target, start = _without_maps(as_material(look)), _without_maps(given)
     wanted = _picture(target, _CLOSE_SAMPLES)
-    unknowns = Unknowns.of(start, ())
+    unknowns = Unknowns.of(start, fixed)
 
     def residuals(point: Doubles) -> Doubles:
         return _picture(unknowns.material_at(point), _SAMPLES) - wanted
@@ -68,7 +73,7 @@ def match_look(
     if unknowns.parameters:
         starts = [start, *_presets_of(start)]
         with suppress(LobelabError):  # one of the two has only Dirac lobes
-            (fit,) = rank(target, [start], starts=2, samples=512, progress=fitting)
+            (fit,) = rank(target, [start], fixed=fixed, starts=2, samples=512, progress=fitting)
             starts.append(fit.material)
             found.append(fit.material.named(start.name))
         first = min(map(unknowns.point_of, starts), key=lambda p: np.linalg.norm(residuals(p)))
@@ -79,6 +84,12 @@ def match_look(
     material, left = min(matches, key=lambda match: np.linalg.norm(match[1]))
     report(1)
     return Match(material.with_maps_of(given), float(np.linalg.norm(left[:-3])))
+
+
+def look_difference(a: Material, b: Material) -> float:
+    """What `match_look` gives as its difference."""
+    first, second = (_picture(_without_maps(each), _CLOSE_SAMPLES) for each in (a, b))
+    return float(np.linalg.norm((first - second)[:-3]))
 
 
 def _without_maps(material: Material) -> Material:

@@ -1,15 +1,17 @@
-"""Write a material, or one term such as ndf/ggx, as shader code for your engine."""
+"""Write a material, or one term such as ndf/ggx, as shader code or as a material file."""
 
 import argparse
 import sys
 from pathlib import Path
 
+from lobelab.analysis.exporting import document_for
 from lobelab.catalog.library import is_term_name
-from lobelab.cli import options
+from lobelab.cli import material_export, options
 from lobelab.cli.console import say
 from lobelab.errors import LobelabError
 from lobelab.export import TARGETS, example_page
 from lobelab.export.api import exported, request
+from lobelab.export.documents import DOCUMENTS
 from lobelab.export.shader_cost import cost_of
 from lobelab.formats.files import as_path, check_writable, relative_to_file, resolved, write_atomic
 from lobelab.material import warn_of_returns_in
@@ -20,10 +22,11 @@ _NOT_CODE = (".png", ".exr", ".svg", ".csv", ".toml", ".binary")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_source(parser)
-    listed = "; ".join(f"{name} ({target.about})" for name, target in TARGETS.items())
+    abouts = {name: each.about for table in (TARGETS, DOCUMENTS) for name, each in table.items()}
+    listed = "; ".join(f"{name} ({about})" for name, about in abouts.items())
     parser.add_argument(
         "--target",
-        choices=TARGETS,
+        choices=abouts,
         type=str.lower,
         metavar="T",
         help=f"{listed}. By default the one that the output's suffix implies, or glsl",
@@ -55,11 +58,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     output = None if args.output in (None, "-") else as_path(args.output)
     page = None if args.page is None else as_path(args.page)
-    target = args.target or _implied_target(output)
+    target = args.target or (output and document_for(output)) or _implied_target(output)
+    if target in DOCUMENTS:
+        return material_export.run(args, target, output)
     if page and (target != "threejs" or not output or resolved(page) == resolved(output)):
         raise LobelabError("--page shows a three.js module: use `-o material.js --page index.html`")
     for path in filter(None, (output, page)):
-        if path.suffix.lower() in _NOT_CODE:
+        if path.suffix.lower() in _NOT_CODE or document_for(path):
             example = path.with_suffix(".html" if path is page else TARGETS[target].suffix)
             raise LobelabError(f"export writes code, not {path.suffix} files; try {example}")
         check_writable(path)
