@@ -58,6 +58,7 @@ const fragmentBody = /* glsl */ `
 {{if frame}}#endif
 {{mapping}}
     brdf_ibl_tangent = tangent;
+    brdf_ibl_pixel = 0.4 * max(length(dFdx(normal)), length(dFdy(normal)));
 }
 `;
 
@@ -97,6 +98,7 @@ uniform int brdf_ibl_count;
 uniform float brdf_ibl_spacing;
 uniform samplerCube brdf_ibl_dim, brdf_ibl_bright;
 mat3 brdf_ibl_to_map;
+float brdf_ibl_pixel; // the alpha of a lookup that covers the pixel's reflection, so that a small sun does not flicker
 
 // Lookups smear a lamp over their width, and lamps show as dots in a highlight narrower than their spacing.
 float brdf_ibl_lamp_share(float roughness) {
@@ -119,10 +121,11 @@ vec3 brdf_ibl_radiance(vec3 direction, float roughness) {
     vec3 sum = brdf_ibl_ambient / PI + brdf_ibl_sky(direction, roughness);
 #ifdef USE_ENVMAP
     // three's own map is finer, but its blur carries a lamp's light too far.
-    float coarse = brdf_ibl_spacing > 0.0 ? smoothstep(0.05, 0.09, roughness) : 0.0;
+    float alpha = max(roughness * roughness, brdf_ibl_pixel);
+    float coarse = brdf_ibl_spacing > 0.0 ? smoothstep(0.05, 0.09, sqrt(alpha)) : 0.0;
     if (coarse < 1.0) { sum += (1.0 - coarse) * getIBLRadiance(direction, direction, roughness); }
     vec3 d = brdf_ibl_to_map * direction;
-    float level = log2(110.0 * roughness * roughness + 1e-6); // where a texel is about as large as the tap
+    float level = log2(110.0 * alpha + 1e-6); // where a texel is about as large as the tap
     vec3 seen = roughness < 1.0 ? textureLod(brdf_ibl_dim, d, level).rgb : shGetIrradianceAt(d, brdf_ibl_harmonics) / PI;
     float share = brdf_ibl_lamp_share(roughness);
     // A little more blur keeps the taps from showing a sun as blots.

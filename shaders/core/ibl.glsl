@@ -150,6 +150,7 @@ vec3 bsdf_ibl_shade(Params p, vec3 n, vec3 t, vec3 v) {
     float projected = 0.0;
     for (int i = 0; i < ibl_tap_count(highlight); i++) {
         IblTap tap = ibl_tap(highlight, wo, start, i);
+        if (tap.solid_angle == 0.0) { continue; }
         vec3 f = bsdf_eval(p, tap.wi, wo);
         float weight = tap.solid_angle * tap.wi.z;
         vec3 light = weight * bsdf_ibl_radiance(frame * tap.wi, ibl_roughness(tap.densities));
@@ -198,6 +199,7 @@ IblSplit bsdf_ibl_split(Params p, vec3 n, vec3 t, vec3 v) {
     vec3 inverses = vec3(0.0);
     for (int i = 0; i < ibl_tap_count(highlight); i++) {
         IblTap tap = ibl_tap(highlight, wo, start, i);
+        if (tap.solid_angle == 0.0) { continue; }
         vec3 f = bsdf_eval(p, tap.wi, wo);
         float weight = tap.solid_angle * tap.wi.z;
         whole += weight * vec4(f, 1.0);

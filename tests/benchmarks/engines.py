@@ -27,6 +27,7 @@ MATERIALS = {
     "velvet": ("velvet", {}),
     "coat": ("coated_diffuse", {}),
 }
+QUALITIES = (1, 0.5, 0.25)
 SHEET = Path(tempfile.gettempdir(), "lobelab-engines.png")
 
 
@@ -63,11 +64,18 @@ def main():
         folder = Path(name)
         codes = [lobelab.export(material, "threejs") for material in materials.values()]
         pictures = [{"code": code, "sky": sky} for code in codes for sky in skies]
-        timed = [{"code": codes[0], "sky": first, "frames": 6}, {"sky": first, "frames": 6}]
+        timed = [pictures[0] | {"script": f"material.quality = {each};"} for each in QUALITIES]
+        timed = [each | {"frames": 3} for each in (*timed, {"sky": first})]
         drawn, times = three_web.run(folder, pictures + timed, skies, SIZE)
-        sheets = [compare("three.js: mean, FLIP", materials, skies, drawn[:-2], expected)]
-        ours, standard = (min(each) for each in times[-2:])
-        print(f"A frame takes {ours:.0f} ms, and {standard:.0f} ms with MeshStandardMaterial.\n")
+        count, standard = len(pictures), min(times[-1])
+        sheets = [compare("three.js: mean, FLIP", materials, skies, drawn[:count], expected)]
+        rows = (
+            (quality, f"{min(frames) / standard:.0f}", f"{errors(picture, expected[0])[1]:.3f}")
+            for quality, frames, picture in zip(
+                QUALITIES, times[count:], drawn[count:], strict=False
+            )
+        )
+        print_table(["quality", "time, over MeshStandardMaterial's", "FLIP of the first"], rows)
 
         if godot_web.is_present():
             # Its Compatibility renderer keeps nothing above 1 of a sky, and its pictures have 8 bits.

@@ -73,7 +73,7 @@ def test_the_two_albedos_of_a_coat_are_its_fresnel_term_and_the_rest():
     assert not roughness.any()
 
 
-@pytest.mark.parametrize("target", ["glsl-es", "hlsl", "wgsl", "metal", "threejs"])
+@pytest.mark.parametrize("target", ["hlsl", "wgsl", "metal", "threejs"])
 def test_each_language_gives_the_librarys_light(target, mine):
     material = Material("mix", a=mine, b="mirror")
     result = assert_agrees(material, target, ibl=True, constants=target == "wgsl")

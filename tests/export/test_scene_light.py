@@ -77,7 +77,7 @@ def on_a_plane(material):
 
 TURNED = "new THREE.Matrix4().makeRotationZ(Math.PI / 2)"
 UPRIGHT = """scene.add(sun);
-const geometry = ball.clone(), count = geometry.attributes.normal.count, normals = geometry.attributes.normal;
+const geometry = ball.clone(), count = geometry.attributes.normal.count;
 const filled = (value) => new THREE.Float32BufferAttribute(Array.from({ length: count }, value).flat(), 4);
 // Once turned, these run along the meridians.
 geometry.setAttribute('tangent', filled(() => [1, 0, 0, 1]));
@@ -90,6 +90,8 @@ SCENES = {
         scene.add(probe);""",
     "instanced": f"""{UPRIGHT} const mesh = new THREE.InstancedMesh(geometry, material, 1);
         mesh.setMatrixAt(0, {TURNED}); return mesh;""",
+    "batched": f"""{UPRIGHT} const mesh = new THREE.BatchedMesh(1, count, geometry.index.count, material);
+        mesh.setMatrixAt(mesh.addInstance(mesh.addGeometry(geometry)), {TURNED}); return mesh;""",
     "skinned": f"""{UPRIGHT} geometry.setAttribute('skinIndex', filled(() => [0, 0, 0, 0]));
         geometry.setAttribute('skinWeight', filled(() => [1, 0, 0, 0]));
         const mesh = new THREE.SkinnedMesh(geometry, material), bone = new THREE.Bone();
@@ -120,7 +122,7 @@ def test_threes_indirect_lights_are_environments(drawn, light):
     assert_close(drawn[light], under(BRUSHED, sky_from(SKIES[light])), mean=0.02, flip=0.06)
 
 
-@pytest.mark.parametrize("mesh", ["instanced", "skinned"])
+@pytest.mark.parametrize("mesh", ["instanced", "batched", "skinned"])
 def test_anisotropy_turns_with_the_mesh(drawn, mesh):
     turned = lobelab.render(BRUSHED.replace(roughness=(0.6, 0.35)), size=SIZE)
     assert_close(drawn[mesh], turned, mean=0.01, flip=0.03)
@@ -143,6 +145,7 @@ def test_three_follows_the_environment_and_the_uniforms(tmp_path):
     sky = sky_from(sunny, 256)
     (tmp_path / "mine.glsl").write_text(
         "vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {\n"
+        "    if (min(wi.z, wo.z) <= 0.0) { return vec3(0.0); }\n"
         "    return vec3(0.1, 0.05, 0.02) + pow(normalize(wi + wo).z, 60.0);\n}\n"
     )
     mine, plastic = Material(tmp_path / "mine.glsl"), Material("red_plastic")
