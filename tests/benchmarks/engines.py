@@ -81,8 +81,13 @@ def main():
             # Its Compatibility renderer keeps nothing above 1 of a sky, and its pictures have 8 bits.
             shaders = [lobelab.export(material, "godot") for material in materials.values()]
             pictures = [{"shader": shader, "sky": sky} for shader in shaders for sky in skies]
+            pictures.append({"standard": [1.0, 0.77, 0.34, 1.0, 0.3], "sky": list(skies)[-1]})
             drawn = godot_web.run(folder, (), pictures, skies, size=SIZE)[1]
-            drawn = [images.srgb_to_linear(each / 255) for each in drawn]
+            *drawn, own = (images.srgb_to_linear(each / 255) for each in drawn)
+            found = errors(own, np.minimum(expected[len(skies) - 1], 1))
+            print(
+                "Godot's own gold, against the first row's last: {:+.1%}, {:.3f}\n".format(*found)
+            )
             compare("Godot", materials, skies, drawn, np.minimum(expected, 1))
             cut = references(materials, {name: np.minimum(sky, 1) for name, sky in skies.items()})
             sheets.append(compare("Godot, against a sky cut at 1", materials, skies, drawn, cut))
