@@ -1,6 +1,7 @@
-"""The README's pictures, and the sweep in docs/rendering.md. Needs a display."""
+"""The README's pictures, and those of docs/rendering.md and docs/stage.md. Needs a display."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +10,16 @@ import numpy as np
 from lobelab import Environment, Light, Map, Material
 from lobelab.cli.main import main as lobelab
 from lobelab.formats import images
+from lobelab.material import as_material
 from lobelab.render.api import picture, shot_of
-from lobelab.render.scene import Display
+from lobelab.render.environments import radiance_of
+from lobelab.render.scene import Entry, Shot, View
 from lobelab.render.scene_file import load_scene
 from lobelab.render.sheet import compose, wrapped
 
 FOLDER = Path(__file__).resolve().parents[1] / "screenshots"
 
 _SIZE = 224
-_DISPLAY = Display(tonemap="neutral", backdrop=0.03)
 
 
 def _torus(folder: Path) -> Path:
@@ -40,37 +42,54 @@ def _hammered(folder: Path) -> Map:
 
 
 def _gallery(folder: Path) -> None:
-    studio: dict[str, Any] = {"env": Environment("studio", intensity=0.9)}
-    pattern: dict[str, Any] = {"env": "pattern", "light": None, "view": (10, 8)}
-    glitter = load_scene("example:sun_glitter")
-    back_lit: dict[str, Any] = {
-        "env": Environment("studio", intensity=0.35),
-        "light": Light(115, 25, intensity=2, size=10),
+    stage, glitter = load_scene("example:welcome"), load_scene("example:sun_glitter")
+    ball, sphere = View.of("ball"), stage.views[0]
+
+    def staged(material: Material | str, view: View) -> Shot:
+        return stage.shot(Entry(as_material(material)), view)
+
+    hammered = Material("copper", roughness=0.2, maps={"normal": _hammered(folder)})
+    outdoors: dict[str, Any] = {
+        "env": Environment("park", rotation=10),
+        "light": None,
+        "ground": 0.25,
     }
-    shots = {
-        "gold": shot_of("gold", **studio),
-        "brushed brass": shot_of("brushed_brass", **studio),
-        "hammered copper": shot_of(
-            Material("copper", roughness=0.2), maps={"normal": _hammered(folder)}, **studio
-        ),
-        "car paint, on a mesh": shot_of("car_paint", _torus(folder), view=(30, 35), **studio),
-        "velvet": shot_of("velvet", **studio),
-        "anodised titanium": shot_of("anodized_titanium", **studio),
-        "glass, with dispersion": shot_of(Material("flint_glass", abbe=14), **pattern),
-        "frosted glass": shot_of(Material("glass", roughness=0.2), **pattern),
-        "jade, by random walk": shot_of("jade", **back_lit),
-        "sun glitter": glitter.shot(glitter.entry, glitter.views[0]),
-    }
-    tiles = [
-        (picture([shot], _SIZE, 1024 if "jade" in name else 256, _DISPLAY), name)
-        for name, shot in shots.items()
+    back_lit = replace(
+        staged("jade", ball),
+        lights=(Light(125, 30, intensity=1.5, size=20),),
+        environment=Environment("room", intensity=0.35),
+    )
+    mesh = replace(staged("anodized_titanium", View(_torus(folder), 30, 35)), ground=None)
+    # The caption, the shot and its samples.
+    shots = [
+        ("gold", staged("gold", ball), 384),
+        ("car paint, in the park", shot_of("car_paint", "ball", view=(0, 8), **outdoors), 128),
+        ("green glass", staged("green_glass", ball), 384),
+        ("jade, by random walk", back_lit, 384),
+        ("velvet", staged("velvet", ball), 128),
+        ("hammered copper", staged(hammered, sphere), 256),
+        ("frosted glass", staged(Material("glass", roughness=0.14), sphere), 512),
+        ("brushed brass", staged("brushed_brass", sphere), 256),
+        ("anodised titanium, on a mesh", mesh, 64),
+        ("sun glitter", glitter.shot(glitter.entry, glitter.views[0]), 256),
     ]
+    tiles = [(picture([shot], _SIZE, count, stage.display), name) for name, shot, count in shots]
     images.write_png(FOLDER / "gallery.png", compose(wrapped(tiles, 5)))
+
+
+def _panoramas() -> None:
+    row = []
+    for name in ("room", "park"):
+        pixels = radiance_of(name).pixels.reshape(256, 2, 512, 2, 3).mean((1, 3))
+        encoded = images.linear_to_srgb(np.minimum(pixels / (1 + 0.6 * pixels), 1))
+        row.append((np.round(255 * encoded).astype(np.uint8), name))
+    images.write_png(FOLDER / "panoramas.png", compose([row]))
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         _gallery(Path(folder))
+    _panoramas()
     sweep = "--sweep roughness=0.1:0.85:6 --sweep k=0,3 --size 144"
     sweep += " --env studio --tonemap neutral --samples 128"
     assert lobelab(["render", "microfacet", *sweep.split(), "-o", str(FOLDER / "sweep.png")]) == 0

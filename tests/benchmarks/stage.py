@@ -18,11 +18,12 @@ SIZE, SAMPLES, BLOCKS = 48, 1024, 4
 
 SUNSET = SHARED_DATA / "env" / "venice_sunset_1k.hdr"
 OUTDOORS = SUNSET if SUNSET.is_file() else "sky"
+BALL = {"shape": "ball", "view": (0, 16)}
 STAGES = {
     "sphere, ground, outdoors": {"ground": 0.5, "env": OUTDOORS, "light": None, "view": (0, 20)},
-    "ball, room": {"shape": "ball", "env": "room", "light": None},
+    "ball, room": {**BALL, "env": "room", "light": None},
     "ball, ground, disc": {
-        "shape": "ball",
+        **BALL,
         "ground": 0.5,
         "light": lobelab.Light(kind="disc", size=20),
     },

@@ -62,7 +62,7 @@ def render(
         that the material's file came with, or else a sphere.
     size: (width, height).
     light: (azimuth, elevation) in degrees, a `Light`, several, or None.
-    view: (azimuth, elevation); by default (0, 0), (0, 16) for the ball, and towards the light for a
+    view: (azimuth, elevation); by default (0, 0), (0, 20) for the ball, and towards the light for a
         plane or a slab.
     env: a built-in's name, a file, an array or an `Environment`.
     maps: images by the name of a parameter, or "normal" or "rotation", over the material's own.
