@@ -2,7 +2,7 @@
 // @category Layers, cloth and skin
 // @keywords SSS, BSSRDF, random walk, translucent, skin, wax, marble
 // @about A cloudy medium under a smooth surface, like wax, skin or marble: light leaves away from
-//   where it entered. The sphere and the slab show a random walk through it. Everything else (the
+//   where it entered. The sphere, slab and ball show a random walk through it. Everything else (the
 //   plane, meshes, plots and eval) sees its BRDF approximation, which is coated_diffuse.
 // @cite Kulla and Conty 2017, "Revisiting Physically Based Shading at Imageworks"
 // @means anisotropy as mean_cosine

@@ -1,5 +1,5 @@
 // The shader ball: (shell + neck + plinth) - cavity - mouth - groove, and a matte core in the cavity.
-// Every piece is convex, so a ray meets it in one span. docs/rendering.md has a drawing.
+// Every piece is convex, so a ray meets it in one span. See docs/stage.md.
 
 #include "core/math.glsl"
 
