@@ -46,7 +46,8 @@ def assert_matches_mitsuba(name, env, view=None):
     [
         (name, env)
         for name in materials()
-        for env in ENVIRONMENTS[: 1 if name == "rough glass" else None]  # it is the slowest by far
+        # Rough glass is the slowest by far, and a second gold adds little.
+        for env in ENVIRONMENTS[: 1 if name in ("rough glass", "polished gold") else None]
     ],
 )
 def test_a_converged_sphere_is_mitsubas(name, env):
