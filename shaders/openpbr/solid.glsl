@@ -97,9 +97,8 @@ float glass_loss(vec3 w, vec2 alpha, float eta) {
     vec2 widths = vec2(view.w + 0.3 * alpha.x, 4.0 * (view.w + square(alpha.x))) + 0.02;
     vec4 more = more_inputs(z, alpha, eta);
     vec4 critical = squashed(vec4(margin / widths, 20.0 * more.w, 4.0 * alpha.x));
-    vec4 index = vec4(more.w, critical.x, squashed(10.0 * more).w, sqrt(alpha.x));
     float slope2 = square(view.w / z) + square(alpha.x);
-    float fit = glass_loss_fit(view, vec4(alpha, z, w.x * w.x), index);
+    float fit = glass_loss_fit(view, vec4(alpha, z, w.x * w.x), more, critical);
     return min(slope2 / (1.0 + slope2) * fit, 1.0);
 }
 
