@@ -56,6 +56,11 @@ def every_control_changes_the_pictures(hands):
 
 
 def the_window_shows_what_render_gives(hands):
+    hands.choose("Light/ground/##floor", "plain")
+    hands.click("Light/ground/albedo")
+    hands.ui.item_input_value("//$FOCUSED/##linear/$$0", 0.6)
+    hands.press(KEY.escape)
+    assert hands.session.scene.ground == lobelab.Ground((0.6, 0.315, 0.275))
     hands.choose("Light/environment/##image", "none")
     hands.session.set(samples=1)
     hands.type("Material/roughness/##value", 0.5)
