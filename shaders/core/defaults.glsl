@@ -23,6 +23,31 @@ const float FINEST_SLOPE2 = 1e-7;
 
 // Draws wi without knowing the model: half by the cosine, and half from microfacets whose
 // slopes are spread evenly over every scale, which suits a highlight of any width.
+#if model_transmits
+// The same is done from either side, and u.y turns half of the draws to the other.
+vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
+    vec2 place = vec2(u.x, fract(2.0 * u.y));
+    float slope2 = FINEST_SLOPE2 * (pow(1.0 + 1.0 / FINEST_SLOPE2, u.x) - 1.0);
+    vec3 h = normalize(vec3(sqrt(max(slope2, 0.0)) * unit_circle(place.y), 1.0));
+    vec3 wi = u.z < 0.5 ? cosine_sample(place) : reflect(-vec3(wo.xy, abs(wo.z)), h);
+    return vec3(wi.xy, u.y < 0.5 ? wi.z : -wi.z);
+}
+
+// A microfacet may also have sent wi across the horizon, so either side has two ways to it.
+float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
+    vec3 view = vec3(wo.xy, abs(wo.z));
+    float pdf = abs(wi.z) / PI;
+    for (int side = 0; side < 2; side++) {
+        vec3 h = view + vec3(wi.xy, side == 0 ? wi.z : -wi.z);
+        float slope2 = dot(h.xy, h.xy) / max(h.z * h.z, 1e-30);
+        float spread = (slope2 + FINEST_SLOPE2) * log(1.0 + 1.0 / FINEST_SLOPE2);
+        if (h.z > HORIZON && slope2 <= 1.0) {
+            pdf += reflected_pdf(pow(1.0 + slope2, 1.5) / (PI * spread), view, normalize(h));
+        }
+    }
+    return 0.25 * pdf;
+}
+#else
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
     if (u.z < 0.5) { return cosine_sample(u.xy); }
     float slope2 = FINEST_SLOPE2 * (pow(1.0 + 1.0 / FINEST_SLOPE2, u.x) - 1.0);
@@ -38,6 +63,7 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     float half_pdf = slope2 <= 1.0 ? 1.0 / (PI * h.z * h.z * h.z * spread) : 0.0;
     return 0.5 * (cosine_pdf(wi) + reflected_pdf(half_pdf, wo, h));
 }
+#endif
 
 // Draws wi for three random numbers in [0, 1): u.xy place it, u.z chooses the lobe.
 Sample bsdf_sample(Params p, vec3 wo, vec3 u) {

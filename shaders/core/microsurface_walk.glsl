@@ -2,25 +2,11 @@
 // The including model declares `roughness`, `ior`, `k`, `ndf` and `fresnel`.
 // @cite Heitz et al. 2016, "Multiple-Scattering Microfacet BSDFs with the Smith Model"
 
+#include "core/hash.glsl"
 #include "core/optics.glsl"
 #include "core/sampling.glsl"
 
 const int MOST_BOUNCES = 24;
-
-// One round of the PCG hash (Jarzynski and Olano 2020). GLSL ES needs `precision highp int`.
-uint scrambled(uint key) {
-    uint state = key * 747796405u + 2891336453u;
-    uint word = ((state >> ((state >> 28u) + 4u)) ^ state) * 277803737u;
-    return (word >> 22u) ^ word;
-}
-
-uint scrambled_with(uint key, vec3 w) {
-    uint first = scrambled(key ^ floatBitsToUint(w.x));
-    return scrambled(scrambled(first ^ floatBitsToUint(w.y)) ^ floatBitsToUint(w.z));
-}
-
-// A number strictly between 0 and 1 for each key.
-float random_number(uint key) { return (float(int(scrambled(key) >> 9u)) + 0.5) / 8388608.0; }
 
 // The walk needs a distribution with its true Lambda, and the normals that a rising ray meets.
 #if ndf == ggx

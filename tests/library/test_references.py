@@ -10,7 +10,7 @@ from lobelab import Material
 from lobelab.catalog.library import names_in_folder
 from lobelab.catalog.presets import main_presets
 from tests import reference
-from tests.reference.registry import dot, rgb, unit, values_of
+from tests.reference.registry import WITHIN, dot, rgb, unit, values_of
 from tests.support.cases import every_variant, randomized, rng_for, with_values
 from tests.support.checks import assert_close
 from tests.support.directions import BELOW, pairs
@@ -40,7 +40,7 @@ def test_the_shader_computes_the_formula(material):
     cases |= {with_values(material, roughness=roughness) for roughness in ROUGHNESSES}
     cases |= {with_values(material, exponent=exponent) for exponent in (1, 5000, 100000)}
     for case in cases:
-        assert_matches_reference(case, wi, wo)
+        assert_matches_reference(WITHIN[case.model](case), wi, wo)
 
 
 @pytest.mark.parametrize("name", main_presets())

@@ -4,10 +4,15 @@ import numpy as np
 
 MODELS = {}
 TERMS = {}
+WITHIN = {}
 
 
-def model(name):
-    """Registers f(p, wi, wo) -> (n, 3), or (n,) for grey. p holds the values as attributes."""
+def model(name, within=lambda material: material):
+    """Registers f(p, wi, wo) -> (n, 3), or (n,) for grey. p holds the values as attributes.
+
+    Where only some cases have a formula, `within` gives the nearest of those to any material.
+    """
+    WITHIN.setdefault(name, within)
     return lambda function: MODELS.setdefault(name, function)
 
 

@@ -87,6 +87,7 @@ class Declaration:
     traits: tuple[Conditional, ...] = ()
     takes: tuple[Takes, ...] = ()
     features: tuple[Feature, ...] = ()
+    must_transmit: tuple[Takes, ...] = ()  # the children that `@needs` names
     category: str = ""  # what the browser lists it under
     keywords: tuple[str, ...] = ()  # further words that a search finds it by
     headings: tuple[tuple[int, str], ...] = ()  # over the parameters below each, with its line
@@ -103,7 +104,8 @@ def split_declaration(path: Path, text: str) -> tuple[Declaration, str]:
             declaration = _with_directive(declaration, key.lower(), body, line)
         except (LobelabError, ValueError) as error:
             raise ShaderError(path, line, str(error)) from None
-    for takes in declaration.takes:  # last, as it may stand above the parameters that it names
+    # Last, as these may stand above the parameters that they name.
+    for takes in (*declaration.takes, *declaration.must_transmit):
         try:
             _check_takes(takes, declaration.parameters)
         except (LobelabError, ValueError) as error:
@@ -139,6 +141,8 @@ def _is_doxygen(lines: list[str], index: int) -> bool:
         return False
     if key == "feature":
         return not _FEATURE.fullmatch(_split(match[2])[0]) or " if " not in match[2]
+    if key == "needs":
+        return not match[2].startswith("transmission from ")
     if key in _LISTING_KEYS:
         return key == "means" and " as " not in match[2]
     if key != "param":
@@ -184,6 +188,8 @@ def _with_directive(so_far: Declaration, key: str, body: str, line: int) -> Decl
             return replace(so_far, takes=(*so_far.takes, _takes(body, line)))
         case "feature":
             return replace(so_far, features=(*so_far.features, _feature(body, line)))
+        case "needs":
+            return replace(so_far, must_transmit=(*so_far.must_transmit, _takes(body, line)))
         case "param":
             parameter = _parameter(body, line)
             if any(other.name == parameter.name for other in so_far.parameters):

@@ -76,6 +76,9 @@ class Loader:
     def _choices(self, source: Source) -> dict[str, Choice]:
         """A choice that is not in effect keeps its default."""
         chosen, found = dict(self.variant.choices), {}
+        if source.in_library:  # it can leave out the code for light from below
+            for name, part in (("model", self.variant), *self.variant.children):
+                found[f"{name}_transmits"] = Choice(f"{name}_transmits", part.can_transmit, ())
         for file in (*reversed(self.variant.sources), source):
             for p in file.declaration.parameters:
                 if p.kind in CHOICE_KINDS:

@@ -51,6 +51,15 @@ class Variant:
             return [self.part.number]
         return [number for _, child in self.children for number in child.interiors]
 
+    @property
+    def can_transmit(self) -> bool:
+        """Whether light passes through it at any values of its numbers."""
+        declared = (trait for file in self.sources for trait in file.declaration.traits)
+        inside = dict(self.children)
+        return any(trait.name == "transmits" for trait in declared) or any(
+            inside[name].can_transmit for name in self.taken_from("transmission") if name in inside
+        )
+
     def taken_from(self, what: str) -> list[str]:
         """The children from which it takes something. Without a `@takes`, it takes everything."""
         declared = self.source.declaration.takes

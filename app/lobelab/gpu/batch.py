@@ -76,7 +76,7 @@ def albedo(shading: Shading, wo: ArrayLike, transmitted: bool) -> Floats:
     views = directions("wo", wo)
     rows = views.reshape(-1, 3)
     result = np.empty_like(rows)
-    long_loops = has_users_loops(shading.variant)
+    long_loops = bool(shading.variant.children) or has_users_loops(shading.variant)
     pixels = _ALBEDO_PIXELS[long_loops]
     step = 32768 // pixels  # keeps each draw call short
     for start in range(0, len(rows), step):

@@ -115,7 +115,8 @@ def may_take_long(shot: Shot, choices: dict[str, Any]) -> bool:
 
 
 def has_long_loops(material: Material) -> bool:
-    return "stochastic" in material.traits or has_users_loops(material.variant)
+    is_nested = any(child.children for child in material.children.values())  # layers multiply them
+    return is_nested or "stochastic" in material.traits or has_users_loops(material.variant)
 
 
 def _has_inside(shot: Shot) -> bool:
