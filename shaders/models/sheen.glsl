@@ -29,36 +29,9 @@
 // @formula $E(w)$: The albedo of white fibres, from a fit.
 // @formula $\alpha = r^2$
 
-#include "core/broad_lobes.glsl"
-#include "tables/sheen_albedo.glsl"
+#include "core/charlie.glsl"
 
 float sheen_alpha(Params p) { return roughness_to_alpha(vec2(p.roughness)).x; }
-
-// sin^(1 / alpha), normalised. Each form of the logarithm is used where it keeps its digits.
-float sheen_ndf(vec3 h, float alpha) {
-    float log_sin2 = h.z < 0.7 ? log_one_minus(h.z * h.z) : log(max(dot(h.xy, h.xy), 1e-30));
-    return (2.0 + 1.0 / alpha) / (2.0 * PI) * exp(0.5 * log_sin2 / alpha);
-}
-
-// The paper's fit to log(Lambda), for cosines up to 0.5.
-float sheen_log_lambda(float c, float alpha) {
-    float t = square(1.0 - alpha);
-    float bend = mix(3.82987, 3.32435, t) * pow(c, mix(0.19823, 0.16801, t));
-    return mix(21.5473, 25.3245, t) / (1.0 + bend)
-        - mix(1.9776, 1.27393, t) * c - mix(4.32054, 4.85967, t);
-}
-
-float sheen_lambda(vec3 w, float alpha) {
-    // Near the normal the fit is steep in 1 - cos, which the versine has to full precision.
-    float folded = sheen_log_lambda(w.z < 0.5 ? w.z : polar_versine(w), alpha);
-    return exp(w.z < 0.5 ? folded : 2.0 * sheen_log_lambda(0.5, alpha) - folded);
-}
-
-// The albedo of white fibres. The fit errs upwards, so that the base adds no energy.
-float sheen_albedo(vec3 w, float alpha) {
-    float r = sqrt(alpha);
-    return min(exp(sheen_exposure(w.z, r)) / (r * w.z * (3.0 + sheen_lambda(w, alpha))), 1.0);
-}
 
 vec3 bsdf_d(Params p, vec3 wi, vec3 wo) {
     return vec3(above_surface(wi, wo) ? sheen_ndf(normalize(wi + wo), sheen_alpha(p)) : 0.0);
@@ -88,13 +61,6 @@ vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
     return bsdf_diffuse(p, wi, wo) + bsdf_specular(p, wi, wo);
 }
 
-// The fibres send light to a band above the horizon, mostly on the viewer's side. It is drawn as a
-// uniform lobe and one around wo, both flattened. The constants minimise the weights' variance.
-Warp sheen_warp(Params p, vec3 wo) {
-    float r = sqrt(sheen_alpha(p));
-    return Warp(vec2((1.0 + r) / (r * (2.56 - 1.11 * wo.z))), 0.0);
-}
-
 // The chance of drawing from the fibres, then the uniform lobe's share of those draws.
 vec2 sheen_chances(Params p, vec3 wo) {
     float fibres = mean(p.sheen_color) * sheen_albedo(wo, sheen_alpha(p));
@@ -106,12 +72,12 @@ vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
     vec2 chances = sheen_chances(p, wo);
     if (u.z >= chances.x) { return cosine_sample(u.xy); }
     vec3 w = u.z < chances.x * chances.y ? uniform_sample(u.xy) : leaning_sample(wo, u.xy);
-    return warped(sheen_warp(p, wo), w);
+    return warped(sheen_warp(sheen_alpha(p), wo), w);
 }
 
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     vec2 chances = sheen_chances(p, wo);
-    vec4 w = unwarped(sheen_warp(p, wo), wi);
+    vec4 w = unwarped(sheen_warp(sheen_alpha(p), wo), wi);
     return over_base_pdf(wi, mix(leaning_pdf(wo, w.xyz), UNIFORM_PDF, chances.y) * w.w, chances.x);
 }

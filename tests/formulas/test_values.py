@@ -11,8 +11,9 @@ from lobelab.catalog.library import names_in_folder
 from lobelab.spectra import WAVELENGTHS, rgb_weights
 from tests import reference
 from tests.formulas.evaluator import Evaluator, Vector
-from tests.reference import engines, lambert_sphere, microfacet, openpbr, particulate
+from tests.reference import engines, gltf, lambert_sphere, layers, microfacet, openpbr, particulate
 from tests.reference.registry import unit, values_of
+from tests.reference.terms import unpolarized
 from tests.support.cases import numeric, rng_for, variants_of
 from tests.support.directions import MIRROR, random_directions
 
@@ -25,6 +26,30 @@ def in_words(material, wi, wo):
             return {r"\lambda": np.array([0.61, 0.55, 0.465])}
         case "mix":
             return {f"f_{k}": reference.evaluate(v, wi, wo) for k, v in material.children.items()}
+        case "layer":
+            ior, albedo = values_of(p.top).ior, values_of(p.base).albedo
+            back = albedo * np.vectorize(layers.returned)(ior, p.thickness * p.absorption)
+            inside = (np.sqrt(1 - (1 - w[:, 2:] ** 2) / ior[0] ** 2) for w in (wi, wo))
+            return {
+                r"\eta": ior,
+                "T": lambda w: 1 - unpolarized(w.z[:, 0], ior),
+                "f_t": 0,
+                "f_b": albedo / np.pi,
+                "f_m": albedo / np.pi * back / (1 - back),
+            } | {name: Vector.of(c * [0, 0, 1]) for name, c in zip("ab", inside, strict=True)}
+        case "gltf" if p.iridescence:  # and so every other extension, in these tests
+            dielectric, metal = gltf.fresnels(p, np.linalg.norm(wi + wo, axis=1)[:, None] / 2)
+            fibres, *taken = gltf.sheen_parts(p, wi, wo)
+            facets = gltf.facets_of(p)
+            return {
+                "F": engines.lerp(dielectric, metal, p.metallic),
+                "M": dielectric.max(1, keepdims=True),
+                "D": facets.d(unit(wi + wo)),
+                r"\Lambda": lambda w: 1 / facets.g1(np.hstack(w)) - 1,
+                "f_c": gltf.Ggx(p.clearcoat_roughness).brdf(wi, wo),
+                "f_s": fibres,
+                "A": 1 - np.maximum(*taken),
+            }
         case "sheen":
             albedo = engines.sheen_albedo
             return {"E": lambda w: albedo(np.arccos(w.z[:, 0]), p.roughness**2)[:, None]}
@@ -84,7 +109,8 @@ def assert_is_its_formula(material, rng):
 
 
 def has_closed_form(choices):
-    return choices.get("multiscatter") != "walk" and choices.get("fresnel") != "thin_film"
+    is_walk = choices.get("multiscatter") == "walk" or choices.get("mode") == "reference"
+    return not is_walk and choices.get("fresnel") != "thin_film"
 
 
 @pytest.mark.parametrize("model", lobelab.models())
@@ -140,7 +166,7 @@ def test_a_thin_films_formula_gives_its_colour_as_nearly_as_its_text_says(index)
 
 @pytest.mark.parametrize(
     "material",
-    [Material(model) for model in lobelab.models() if model != "mix" and Material(model).has_dirac],
+    [Material(model) for model in lobelab.models() if model not in ("mix", "layer") and Material(model).has_dirac],
     ids=str,
 )
 def test_a_delta_in_a_formula_has_the_weight_of_the_shaders_sharp_lobe(material):

@@ -51,18 +51,6 @@ def disney(p, wi, wo):
     return (1 - p.metallic) * (base + sheen) + (primary + p.clearcoat / 4 * coat) / (4 * nl * nv)
 
 
-@model("gltf")
-def gltf(p, wi, wo):
-    h = unit(wi + wo)
-    nl, nv, nh, vh = columns(wi[:, 2], wo[:, 2], h[:, 2], dot(unit(wo), h))
-    a2 = max(p.roughness**2, 1e-4) ** 2
-    d = a2 / (np.pi * (nh**2 * (a2 - 1) + 1) ** 2)
-    visibility = 0.5 / (nv * np.sqrt(a2 + (1 - a2) * nl**2) + nl * np.sqrt(a2 + (1 - a2) * nv**2))
-    metal = d * visibility * lerp(p.base_color, 1, schlick_weight(vh))
-    dielectric = lerp(p.base_color / np.pi, d * visibility, lerp(0.04, 1, schlick_weight(vh)))
-    return lerp(dielectric, metal, p.metallic)
-
-
 def fujii_albedo(angle, r):
     """Of a white surface's first bounce: at the angle, and averaged over all angles."""
     a = 1 / (1 + (1 / 2 - 2 / (3 * np.pi)) * r)

@@ -15,22 +15,26 @@ def smooth_top(material):
     return material.replace(top=top, absorption=depth)
 
 
+def returned(ior, depth):
+    """The share of diffuse light that crosses the gap, is reflected, and crosses it again."""
+
+    def share(c):
+        return 2 * c * np.exp(-2 * depth / c) * unpolarized(c, 1 / ior)[0]
+
+    return integrate.quad(share, 0, 1, points=[np.sqrt(1 - 1 / ior**2)])[0]
+
+
 @model("layer", within=smooth_top)
 def smooth_glass_over_lambert(p, wi, wo):
     ior, albedo, depth = values_of(p.top).ior, values_of(p.base).albedo, p.thickness * p.absorption
 
-    def returned(n, tau):
-        def share(c):
-            return 2 * c * np.exp(-2 * tau / c) * unpolarized(c, 1 / n)[0]
-
-        return integrate.quad(share, 0, 1, points=[np.sqrt(1 - 1 / n**2)])[0]
-
     def crossing(w):
         c = unit(w)[:, 2]
-        return (1 - unpolarized(c, ior)) * np.exp(-depth / np.sqrt(1 - (1 - c[:, None] ** 2) / ior**2))
+        inside = np.sqrt(1 - (1 - c[:, None] ** 2) / ior**2)
+        return (1 - unpolarized(c, ior)) * np.exp(-depth / inside)
 
-    back = np.array([returned(n, tau) for n, tau in zip(ior, depth, strict=True)])
-    return crossing(wi) * crossing(wo) * albedo / (np.pi * ior**2 * (1 - albedo * back))
+    series = albedo / (1 - albedo * np.vectorize(returned)(ior, depth))
+    return crossing(wi) * crossing(wo) * series / (np.pi * ior**2)
 
 
 # A face turns rays that point away from it into new ones, with the share of the power that each
