@@ -37,20 +37,19 @@
 #if mode == fast
 #include "core/layer/approximation.glsl"
 
-LayerParts parts_of(Params p, vec3 wi, vec3 wo) {
+FaceParts bsdf_layer_parts(Params p, vec3 wi, vec3 wo) {
     Face face = near_face(wo);
+    Frosting frosting = frosting_of(p, face);
     Finish finish = finish_of(p, other_face(face));
-    return layer_parts(p, face, frosting_of(p, face), finish, in_frame(face, wi), in_frame(face, wo));
+    LayerParts parts = approximated(p, face, frosting, finish, in_frame(face, wi), in_frame(face, wo));
+    return FaceParts(parts.diffuse + parts.specular, parts.diffuse, parts.specular);
 }
 
-vec3 bsdf_diffuse(Params p, vec3 wi, vec3 wo) { return parts_of(p, wi, wo).diffuse; }
+vec3 bsdf_diffuse(Params p, vec3 wi, vec3 wo) { return bsdf_layer_parts(p, wi, wo).diffuse; }
 
-vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) { return parts_of(p, wi, wo).specular; }
+vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) { return bsdf_layer_parts(p, wi, wo).specular; }
 
-vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
-    LayerParts parts = parts_of(p, wi, wo);
-    return parts.diffuse + parts.specular;
-}
+vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return bsdf_layer_parts(p, wi, wo).whole; }
 #else
 #include "core/layer/walk.glsl"
 
@@ -135,7 +134,7 @@ Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     vec3 wi = mixture_draw(mixture, view, rest);
     if (!is_counted(mixture, wi, rest)) { return failed_sample(); }
 #if mode == fast
-    LayerParts parts = layer_parts(p, face, frosting, finish, wi, view);
+    LayerParts parts = approximated(p, face, frosting, finish, wi, view);
     vec3 f = parts.diffuse + parts.specular;
 #else
     vec3 f = layer_walk(p, face, wi, view);

@@ -1,5 +1,6 @@
 """Assembles one variant's GLSL from its model, includes and terms. See docs/architecture.md."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -31,7 +32,7 @@ class Linked:
 @collector_paused()
 def link(variant: Variant) -> Linked:
     """A model: its parameter struct, its own code, and defaults for what it leaves out."""
-    loader = Loader(variant)
+    loader = Loader(variant, _facts(variant))
     loader.load(variant.source)
     written = loader.unit()
     own = written.names
@@ -70,6 +71,16 @@ def link_plain(variant: Variant) -> Linked:
     loader = Loader(variant)
     loader.load(variant.source)
     return Linked(loader.unit(), frozenset(), tuple(loader.sources))
+
+
+def _facts(variant: Variant) -> Iterator[str]:
+    """Such as `base_transmits` and `top_has_dirac`, by which a model leaves out needless code."""
+    for name, part in (("model", variant), *variant.children):
+        if part.can_transmit:
+            yield f"{name}_transmits"
+    for name, child in variant.children:
+        if not child.part:  # whose wrapper must see every call
+            yield from (f"{name}_has_{function}" for function in link(child).provides)
 
 
 def _generated(source: Source, code: str) -> Unit:

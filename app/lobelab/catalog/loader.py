@@ -22,8 +22,10 @@ from lobelab.paths import SHADERS
 
 
 class Loader:
-    def __init__(self, variant: Variant) -> None:
+    def __init__(self, variant: Variant, facts: Iterable[str] = ()) -> None:
+        """`facts` are names that hold in the library's `#if`."""
         self.variant = variant
+        self._facts = tuple(facts)
         self.sources: list[Source] = []
         self._definitions: list[Definition] = []
         self._includers: dict[Path, Path] = {}
@@ -76,9 +78,8 @@ class Loader:
     def _choices(self, source: Source) -> dict[str, Choice]:
         """A choice that is not in effect keeps its default."""
         chosen, found = dict(self.variant.choices), {}
-        if source.in_library:  # it can leave out the code for light from below
-            for name, part in (("model", self.variant), *self.variant.children):
-                found[f"{name}_transmits"] = Choice(f"{name}_transmits", part.can_transmit, ())
+        if source.in_library:
+            found = {name: Choice(name, True, ()) for name in self._facts}
         for file in (*reversed(self.variant.sources), source):
             for p in file.declaration.parameters:
                 if p.kind in CHOICE_KINDS:

@@ -81,7 +81,7 @@ Cavity cavity_of(Params p, Face face, Frosting frosting, Finish finish) {
 
     // With m for `returned`, the later bounces are m(wi) m(wo) over what ends the trapped light's
     // stay: escape, or absorption. Nothing else takes it, so a lossless layer returns it all.
-    vec3 specular = finish.gloss * ggx_albedo(finish.alpha) + finish.mirror;
+    vec3 specular = finish.gloss * oblique_ggx_albedo(finish.alpha) + finish.mirror;
     vec3 absorbed = max(1.0 - finish.diffuse * (back + once) - specular * surviving, vec3(0.0));
     vec3 ending = diffuse * once + surviving * gloss + back * absorbed;
     return Cavity(lossless, diffuse, surviving, 1.0 / (PI * max(ending, vec3(1e-12))));
@@ -101,9 +101,9 @@ vec3 echo_reflectance(Cavity cavity, Crossing crossing) {
 
 // Everything that happens in the gap, between a way in and a way out.
 LayerParts gap_reflection(Params p, Face face, Finish finish, Cavity cavity, Crossing a, Crossing b) {
-    vec3 whole = face_eval(p, face, a.w, b.w);
-    vec3 diffuse = min(face_diffuse(p, face, a.w, b.w) + finish.pedestal, whole);
-    vec3 specular = whole - diffuse;
+    FaceParts parts = face_parts(p, face, a.w, b.w);
+    vec3 diffuse = min(parts.diffuse + finish.pedestal, parts.whole);
+    vec3 specular = parts.whole - diffuse;
     if (is_rough(a) || is_rough(b)) {
         // As the blur outgrows the highlight, a wider GGX takes its place. What stands well above
         // the matching GGX is another, broader lobe, and stays.
@@ -128,9 +128,8 @@ bool has_power(Crossing crossing) { return largest_of(crossing.power) > 0.0; }
 // Both directions point up, in the frame of the near face.
 LayerParts layer_reflection(Params p, Face face, Frosting frosting, Finish finish, vec3 wi, vec3 wo) {
     Cavity cavity = cavity_of(p, face, frosting, finish);
-    vec3 whole = face_eval(p, face, wi, wo);
-    vec3 diffuse = min(face_diffuse(p, face, wi, wo), whole);
-    LayerParts sum = LayerParts(diffuse, whole - diffuse);
+    FaceParts own = face_parts(p, face, wi, wo);
+    LayerParts sum = LayerParts(own.diffuse, max(own.whole - own.diffuse, vec3(0.0)));
     int count = crossing_count(p, face, frosting);
     for (int i = 0; i < count; i++) {
         Crossing a = crossing_at(p, face, frosting, wi, i);
@@ -175,7 +174,7 @@ vec3 layer_transmission(Params p, Face seen, Frosting frosting, vec3 wi, vec3 wo
 #endif
 
 // In the frame of the near face, where wo points up.
-LayerParts layer_parts(Params p, Face face, Frosting frosting, Finish finish, vec3 wi, vec3 wo) {
+LayerParts approximated(Params p, Face face, Frosting frosting, Finish finish, vec3 wi, vec3 wo) {
     if (above_surface(wi, wo)) { return layer_reflection(p, face, frosting, finish, wi, wo); }
 #if base_transmits
     if (above_surface(upside_down(wi), wo)) {

@@ -3,6 +3,9 @@
 
 #include "core/layer/probes.glsl"
 
+// A facet turns an oblique ray further than a normal one. One factor for all keeps the value reciprocal.
+const float OBLIQUE_DEFLECTION = 1.25;
+
 struct Crossing {
     vec3 w;     // from the far face back towards the near one
     vec3 power; // the share that passes
@@ -46,7 +49,8 @@ Crossing rough_crossing(Frosting frosting, vec3 w, int band) {
         float widest = max(frosting.alpha.x, frosting.alpha.y);
         passed *= slopes_in_disc(widest, sqrt(sin2) / w.z, eta / sqrt(1.0 - eta * eta));
     }
-    vec2 blur = clamp(0.5 * deflection(eta) * frosting.alpha, vec2(1e-5), vec2(1.0));
+    vec2 oblique = frosting.alpha * (is_sheet(eta) ? 1.0 : OBLIQUE_DEFLECTION);
+    vec2 blur = clamp(0.5 * deflection(eta) * oblique, vec2(1e-5), vec2(1.0));
     return Crossing(vec3(w.xy / eta, beyond), share * passed, eta, blur);
 }
 
@@ -75,7 +79,8 @@ float trapped_share(Crossing crossing, vec2 alpha) {
     float eta = max(crossing.eta, 1.0);
     float offset = length(crossing.w.xy) / (1.0 + crossing.w.z); // tangents of half the angles
     float radius = 1.0 / (eta + sqrt(eta * eta - 1.0));
-    return max(ggx_albedo(alpha) - slopes_in_disc(0.5 * (alpha.x + alpha.y), offset, radius), 0.0);
+    float albedo = mix(ggx_albedo(alpha), oblique_ggx_albedo(alpha), dot(crossing.w.xy, crossing.w.xy));
+    return max(albedo - slopes_in_disc(0.5 * (alpha.x + alpha.y), offset, radius), 0.0);
 }
 
 // The same for the finish's highlight and mirror together, as blurred on the way in and out.

@@ -30,14 +30,30 @@ vec3 face_eval(Params p, Face face, vec3 wi, vec3 wo) {
     return top_eval(p.top, in_frame(face, wi), in_frame(face, wo));
 }
 
-vec3 face_diffuse(Params p, Face face, vec3 wi, vec3 wo) {
-    if (face.is_base) { return base_diffuse(p.base, in_frame(face, wi), in_frame(face, wo)); }
-    return top_diffuse(p.top, in_frame(face, wi), in_frame(face, wo));
-}
+// The last two are 0 for a model that does not give its parts.
+struct FaceParts {
+    vec3 whole;
+    vec3 diffuse;
+    vec3 specular;
+};
 
-vec3 face_specular(Params p, Face face, vec3 wi, vec3 wo) {
-    if (face.is_base) { return base_specular(p.base, in_frame(face, wi), in_frame(face, wo)); }
-    return top_specular(p.top, in_frame(face, wi), in_frame(face, wo));
+// A layer finds all three at once, and compiling its code three times would take far longer.
+FaceParts face_parts(Params p, Face face, vec3 light, vec3 view) {
+    vec3 wi = in_frame(face, light);
+    vec3 wo = in_frame(face, view);
+    if (face.is_base) {
+#if base_has_layer_parts
+        return base_layer_parts(p.base, wi, wo);
+#else
+        return FaceParts(
+            base_eval(p.base, wi, wo), base_diffuse(p.base, wi, wo), base_specular(p.base, wi, wo));
+#endif
+    }
+#if top_has_layer_parts
+    return top_layer_parts(p.top, wi, wo);
+#else
+    return FaceParts(top_eval(p.top, wi, wo), top_diffuse(p.top, wi, wo), top_specular(p.top, wi, wo));
+#endif
 }
 
 int face_dirac_count(Params p, Face face) {

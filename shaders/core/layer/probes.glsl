@@ -130,6 +130,11 @@ struct Finish {
 // GGX's albedo for light along the normal, within 0.01.
 float ggx_albedo(vec2 alpha) { return 1.0 / (1.0 + 2.2 * pow(0.5 * dot(alpha, alpha), 1.15)); }
 
+// Its mean over the oblique directions, roughly.
+float oblique_ggx_albedo(vec2 alpha) {
+    return min(1.0 / (1.0 + 1.3 * pow(0.5 * dot(alpha, alpha), 0.7)), ggx_albedo(alpha) + 0.1);
+}
+
 // With the light behind the viewer, the half vector is the view and Fresnel's term is constant.
 // The turns look far from the highlight, at the diffuse part, at the peak, at its flanks, and at
 // its tail.
@@ -146,13 +151,14 @@ Finish finish_of(Params p, Face face) {
         slope = is_last ? min(2.5 * search.alpha, vec2(1.5)) * axis : slope;
         vec3 wi = normalize(vec3(slope, 1.0));
         vec3 wo = turn == 1 ? NORMAL_AXIS : wi;
-        vec3 whole = face_eval(p, face, wi, wo);
-        vec3 diffuse = face_diffuse(p, face, wi, wo);
+        FaceParts parts = face_parts(p, face, wi, wo);
+        vec3 whole = parts.whole;
+        vec3 diffuse = parts.diffuse;
         vec3 rest = max(whole * 0.99999 - diffuse - found.pedestal, vec3(0.0));
         float unmasked = sqrt(1.0 + square(length(search.alpha * slope)));
         float share = 4.0 * mean(rest) * square(wi.z * wi.z * wi.z) * unmasked / max(mean(peak), 1e-30);
         if (turn == 0) {
-            found.pedestal = max(rest - face_specular(p, face, wi, wo), vec3(0.0));
+            found.pedestal = max(rest - parts.specular, vec3(0.0));
         } else if (turn == 1) {
             found.pedestal = min(found.pedestal, max(whole - diffuse, vec3(0.0)));
             found.diffuse = PI * (diffuse + found.pedestal);
