@@ -18,7 +18,9 @@ STACKS = {
     "0.6 over metal 0.1": stack(glass(0.6), metal(0.1)),
     "0.4 over a mirror": stack(glass(0.4), metal(0)),
     "a pane, 0.3 on both sides": stack(glass(0.3), glass(0.3, 1 / 1.5)),
-    "0.2 over 0.4 over Lambert 0.8": stack(glass(0.2, 1.3), stack(glass(0.4, 1.3), paint(0.8)), 0.1),
+    "0.2 over 0.4 over Lambert 0.8": stack(
+        glass(0.2, 1.3), stack(glass(0.4, 1.3), paint(0.8)), 0.1
+    ),
 }
 
 

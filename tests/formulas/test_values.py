@@ -166,7 +166,11 @@ def test_a_thin_films_formula_gives_its_colour_as_nearly_as_its_text_says(index)
 
 @pytest.mark.parametrize(
     "material",
-    [Material(model) for model in lobelab.models() if model not in ("mix", "layer") and Material(model).has_dirac],
+    [
+        Material(model)
+        for model in lobelab.models()
+        if model not in ("mix", "layer") and Material(model).has_dirac
+    ],
     ids=str,
 )
 def test_a_delta_in_a_formula_has_the_weight_of_the_shaders_sharp_lobe(material):

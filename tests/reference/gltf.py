@@ -68,7 +68,9 @@ class Ggx:
         return 1 / (np.pi * self.at * self.ab * q[:, None] ** 2)
 
     def reach(self, w):
-        return np.sqrt((w @ self.t * self.at) ** 2 + (w @ self.b * self.ab) ** 2 + w[:, 2] ** 2)[:, None]
+        return np.sqrt((w @ self.t * self.at) ** 2 + (w @ self.b * self.ab) ** 2 + w[:, 2] ** 2)[
+            :, None
+        ]
 
     def g1(self, w):
         return 2 * abs(w[:, 2:]) / (abs(w[:, 2:]) + self.reach(w))
@@ -118,7 +120,9 @@ def sheen_parts(p, wi, wo):
     ti, to, th = columns(*(theta(abs(w)) for w in (wi, wo, wi + wo)))
     d = (2 + 1 / r) * np.sin(th) ** (1 / r) / (2 * np.pi)
     visibility = 1 / ((1 + sheen_lambda(ti, r) + sheen_lambda(to, r)) * 4 * np.cos(ti) * np.cos(to))
-    return p.sheen_color * d * visibility, *(p.sheen_color.max() * sheen_albedo(t, r) for t in (ti, to))
+    return p.sheen_color * d * visibility, *(
+        p.sheen_color.max() * sheen_albedo(t, r) for t in (ti, to)
+    )
 
 
 @model("gltf")

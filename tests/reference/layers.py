@@ -59,7 +59,9 @@ def visible_normals(w, alpha, rng):
     x, y, lit = radius * np.cos(angle), radius * np.sin(angle), (1 + v[:, 2]) / 2
     y = (1 - lit) * np.sqrt(1 - x**2) + lit * y
     z = np.sqrt(np.maximum(1 - x**2 - y**2, 0))
-    return unit((x[:, None] * t1 + y[:, None] * np.cross(v, t1) + z[:, None] * v) * [alpha, alpha, 1])
+    return unit(
+        (x[:, None] * t1 + y[:, None] * np.cross(v, t1) + z[:, None] * v) * [alpha, alpha, 1]
+    )
 
 
 def facets(roughness, ior, k=0):

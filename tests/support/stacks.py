@@ -36,7 +36,9 @@ def with_mode(material, mode):
 def in_cells(w, power):
     """The offsets keep the mirror directions of the tests' lights off the cells' edges."""
     band = np.minimum(BANDS * (1 - w[:, 2] ** 2), BANDS - 1).astype(int) + BANDS * (w[:, 2] < 0)
-    sector = (SECTORS * (np.arctan2(w[:, 1], w[:, 0]) / (2 * np.pi) + 1) + 0.5).astype(int) % SECTORS
+    sector = (SECTORS * (np.arctan2(w[:, 1], w[:, 0]) / (2 * np.pi) + 1) + 0.5).astype(
+        int
+    ) % SECTORS
     return np.bincount(band * SECTORS + sector, power, 2 * BANDS * SECTORS)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,6 +21,7 @@ MAX_ROWS = 200_000_000  # 2.4 GB of results
 
 _WIDTH = 256
 _CHUNK = _WIDTH * 1024
+_STACK_HEIGHT = 256
 
 # The pixels that share a direction's 8192 samples in passes/albedo.glsl, without and with long loops.
 _ALBEDO_PIXELS = {False: 256, True: 4096}
@@ -32,6 +34,41 @@ def evaluate(shading: Shading, function: str, wi: ArrayLike, wo: ArrayLike) -> F
     else:
         (values,) = _run_pass(shading, "batch", inputs, [3], operation="value", component=function)
     return _unless_flagged(values, wi, wo).reshape(*shape, 3)
+
+
+def evaluate_each(shadings: Sequence[Shading], wi: Floats, wo: Floats) -> Floats:
+    """The values of shadings that differ only in their fields, at the same unit (n, 3) directions.
+
+    For few directions the time goes to setting up a draw and waiting for it. So each shading gets
+    its own lines of one target, and sets only the uniforms that differ from those before it.
+    """
+    lines = math.ceil(len(wi) / _WIDTH)
+    together = _STACK_HEIGHT // lines
+    if together < 2 or len(shadings) == 1:
+        return np.stack([evaluate(shading, "eval", wi, wo) for shading in shadings])
+    filled = np.minimum(np.arange(lines * _WIDTH), len(wi) - 1)
+    values = np.empty((len(shadings), len(filled), 3), np.float32)
+    with current_device() as device:
+        shader = program(device, "batch", shadings[0], operation="value", component="eval")
+        make = partial(_Buffers, device, _STACK_HEIGHT)
+        buffers = device.cached(_STACK_HEIGHT, make, shelf="batch", most=4)
+        for texture, array in zip(buffers.inputs, (wi, wo), strict=True):
+            stacked = np.tile(array[filled], (min(together, len(shadings)), 1))
+            texture.write(stacked, viewport=(0, 0, _WIDTH, len(stacked) // _WIDTH))
+        framebuffer = buffers.targets[0].framebuffer
+        inputs = {"first": buffers.inputs[0], "second": buffers.inputs[1]}
+        loaded: Mapping[str, Any] = {}
+        for start in range(0, len(shadings), together):
+            group = shadings[start : start + together]
+            for index, shading in enumerate(group):
+                changed = {k: v for k, v in shading.fields.items() if loaded.get(k) != v}
+                loaded = shading.fields
+                uniforms = material_uniforms(device, replace(shading, fields=changed))
+                framebuffer.viewport = (0, index * lines, _WIDTH, lines)
+                shader.draw(framebuffer, uniforms | inputs)
+            area = (0, 0, _WIDTH, len(group) * lines)
+            framebuffer.read_into(values[start : start + together], area, components=3, dtype="f4")
+    return values[:, : len(wi)]
 
 
 def density(shading: Shading, wi: ArrayLike, wo: ArrayLike) -> Floats:

@@ -1,5 +1,6 @@
 """The values that a fit is measured against, and its error."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -43,8 +44,14 @@ class Observations:
 
     def residuals(self, shading: Shading) -> Doubles:
         """Scaled so that their norm is the error."""
-        levels = levels_of(batch.evaluate(shading, "eval", self.wi, self.wo), self.wi)
-        return np.asarray((levels - self.levels).ravel() / np.sqrt(levels.size))
+        return np.asarray(self.residuals_of_each([shading])[0])
+
+    def residuals_of_each(self, shadings: Sequence[Shading]) -> Doubles:
+        """A row for each of several settings of one variant."""
+        levels = levels_of(batch.evaluate_each(shadings, self.wi, self.wo), self.wi)
+        levels -= self.levels
+        levels /= np.sqrt(self.levels.size)
+        return levels.reshape(len(shadings), -1)
 
     def error(self, shading: Shading) -> float:
         """The root mean square of ln(f cos + FLOOR) less the measurement's, over pairs and channels."""
@@ -53,7 +60,9 @@ class Observations:
 
 def levels_of(values: Floats, wi: Floats) -> Doubles:
     bounded = np.maximum(np.fmin(values, _WORST), 0, dtype=np.float64)
-    return np.asarray(np.log(bounded * wi[:, 2:] + FLOOR))
+    bounded *= wi[:, 2:].repeat(3, 1)  # far quicker than broadcasting over three channels
+    bounded += FLOOR
+    return np.asarray(np.log(bounded, out=bounded))
 
 
 def usual_max_angle(measured: Material) -> float:

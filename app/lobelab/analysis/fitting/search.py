@@ -1,7 +1,7 @@
 """Bounded least squares from several starts: roughly on a few pairs, then closely on all."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from lobelab.spectra import Doubles
 
 _SCOUTING_PAIRS = 512
 _DRAWS_PER_START = 12
+_GROUP = 128  # starts whose residuals are held at once
 
 # The step of the finite differences, in the unit cube: well above a float32's rounding.
 _STEP = 1e-4
@@ -41,6 +42,14 @@ class Problem:
 
     def error(self, point: Doubles) -> float:
         return self.observations.error(self.unknowns.shading_at(point))
+
+    def residuals_of_each(self, points: Iterable[Doubles]) -> Doubles:
+        return self.observations.residuals_of_each([*map(self.unknowns.shading_at, points)])
+
+    def best_first(self, points: Sequence[Doubles]) -> list[Doubles]:
+        groups = (points[start : start + _GROUP] for start in range(0, len(points), _GROUP))
+        errors = [row @ row for group in groups for row in self.residuals_of_each(group)]
+        return [points[index] for index in np.argsort(errors, kind="stable")]
 
 
 def best_point(
@@ -83,11 +92,11 @@ def _starts(problem: Problem, count: int, rng: np.random.Generator) -> list[Doub
     names = [
         n for n, p in main_presets().items() if p.model == model.model and model.source.in_library
     ]
-    presets = sorted((unknowns.point_of(Material(name)) for name in names), key=problem.error)
+    presets = problem.best_first([unknowns.point_of(Material(name)) for name in names])
     chosen = [unknowns.point_of(model), *presets[: count // 3]]
     groups = unknowns.groups(("pair", "rgb", "color"))
     draws = rng.random((_DRAWS_PER_START * count, len(groups)))[:, groups]
-    return (chosen + sorted(draws, key=problem.error))[:count]
+    return (chosen + problem.best_first(list(draws)))[:count]
 
 
 def _is_grey(problem: Problem, point: Doubles) -> bool:
@@ -127,8 +136,9 @@ def _descend(
         nonlocal taken
         if progress:
             progress(min((taken := taken + 1) / steps, 1))
-        here, moves = residuals(x), np.where(x < 0.5, _STEP, -_STEP)
-        return np.array([(residuals(x + move) - here) / move.sum() for move in np.diag(moves)]).T
+        moves = np.where(x < 0.5, _STEP, -_STEP)
+        rows = problem.residuals_of_each(map(point_at, [x, *(x + np.diag(moves))]))
+        return np.asarray((rows[1:] - rows[0]) / moves[:, None]).T
 
     result = least_squares(
         residuals,
@@ -145,12 +155,10 @@ def _descend(
 
 def _idle(problem: Problem, point: Doubles) -> NDArray[np.bool_]:
     """The coordinates of the parameters that change nothing here, such as an unused lobe's."""
-    here, idle = problem.residuals(point), np.zeros(len(point), bool)
-    for name in problem.unknowns.parameters:
-        moved, where = point.copy(), problem.unknowns.where(name)
-        moved[where] += np.where(point[where] < 0.5, 0.05, -0.05)
-        idle[where] = np.abs(problem.residuals(moved) - here).max() < 1e-9
-    return idle
+    owned = np.array([*problem.unknowns.parameters])[:, None] == np.array(problem.unknowns.owners)
+    moved = point + owned * np.where(point < 0.5, 0.05, -0.05)
+    rows = problem.residuals_of_each([point, *moved])
+    return np.asarray(owned[np.abs(rows[1:] - rows[0]).max(1) < 1e-9].any(0))
 
 
 def _with_spare_lobes(problem: Problem, point: Doubles) -> Doubles:
