@@ -132,3 +132,9 @@ def test_the_powder_lessons_shares():
     _, every, first = example("later_bounces")
     assert first.replace(albedo=1).albedo(UP)[0] == pytest.approx(0.15, abs=0.005)
     assert every.replace(albedo=0.99).albedo(UP)[0] == pytest.approx(0.75, abs=0.005)
+def test_the_numbers_of_the_clear_coat():
+    text, engine, layer, *_ = example("clear_coat")
+    greens = [material.albedo(UP)[1] for material in (engine, layer)]
+    assert "paint reflects {:.2f} and the layer {:.2f}".format(*greens) in " ".join(text.split())
+    whites = engine.replace(base_color=1), layer.replace(**{"base.albedo": 1})
+    assert [material.albedo(UP)[1] for material in whites] == pytest.approx([1, 1], abs=0.005)

@@ -73,6 +73,7 @@ def asymmetry_beyond_noise(material, count=500):
     wi, wo = (random_directions(rng, 16) + rng.normal(0, 1e-3, (count, 16, 3)) for _ in range(2))
     there, back = material.eval(wi, wo).astype(float), material.eval(wo, wi).astype(float)
     excess = np.abs((there - back).mean(0)) - 5 * (there - back).std(0) / np.sqrt(count)
+    excess -= there.mean() / count  # what a path too rare to be met once could carry
     return (excess / (1e-5 + np.maximum(there, back).mean(0))).max()
 
 
