@@ -8,6 +8,7 @@ import pytest
 import lobelab
 from lobelab import LobelabError, Material
 from tests.support.directions import direction, pairs
+from tests.support.lobes import dirac_lobes
 from tests.support.stacks import glass, metal, paint, shaded_cells, stack, walked_cells, with_mode
 
 VIEWS = direction([0, 50, 80], 0)
@@ -69,9 +70,10 @@ def test_so_do_other_stacks(case, light, eta, mode, tolerance):
 def test_two_smooth_faces_are_a_pane_of_thin_glass():
     pane, thin = stack(glass(0), glass(0, 1 / 1.5))[0], Material("thin_glass")
     views = np.concatenate([VIEWS, -VIEWS])
-    assert pane.albedo(views) == pytest.approx(thin.albedo(views), abs=1e-4)
-    if "LOBELAB_EVERY_STACK" in os.environ:
-        assert pane.transmittance(views) == pytest.approx(thin.transmittance(views), abs=1e-4)
+    ours, theirs = (dirac_lobes(material, views) for material in (pane, thin))
+    for side in (1, -1):
+        sums = [(weight * (side * wi[..., 2:] > 0)).sum(1) for wi, weight, _ in (ours, theirs)]
+        assert sums[0] == pytest.approx(sums[1], abs=1e-4)
 
 
 def test_the_tops_own_absorption_is_the_gaps():

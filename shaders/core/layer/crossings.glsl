@@ -45,7 +45,9 @@ Crossing rough_crossing(Frosting frosting, vec3 w, int band) {
     bool from_rarer = eta > 1.0 || is_sheet(eta);
     float alpha = projected_alpha(w, frosting.alpha);
     float passed = rough_transmittance(from_rarer ? w.z : beyond, alpha, contrast_of(eta));
-    if (!from_rarer) { // facets beyond the critical angle reflect totally
+    if (is_sheet(eta)) { // one that diffuses, at a width of 0.5, passes as much from every direction
+        passed = mix(passed, level_transmittance(NORMAL_AXIS, 1.5), min(4.0 * alpha * alpha, 1.0));
+    } else if (!from_rarer) { // facets beyond the critical angle reflect totally
         float widest = max(frosting.alpha.x, frosting.alpha.y);
         passed *= slopes_in_disc(widest, sqrt(sin2) / w.z, eta / sqrt(1.0 - eta * eta));
     }
