@@ -87,6 +87,8 @@ class Material:
         self._values = defaults | self._values
         if recipe.is_new_file:
             link(self._variant)  # report a file that is no model now
+        with documents.blaming(recipe.saved_in):
+            self._check_children(changed, is_new=not isinstance(source, Material))
         for name, reason in reasons.items():
             warn_of_kept(self._source, f"the value of {name}", reason)
         with documents.blaming(recipe.saved_in):
@@ -387,6 +389,22 @@ class Material:
         values, maps = frozenset(self._values.items()), frozenset(self._maps.items())
         data = (*self._source.tables.values(), *map(stamp, self.images))
         return code, self._source.shader, values, maps, data
+
+    def _check_children(self, given: set[str], is_new: bool) -> None:
+        """Only a child that is put in is checked, so that its sliders can reach their ends.
+
+        A file may have been saved with one there, so its child need only be able to transmit.
+        """
+        for needs in self._source.declaration.must_transmit:
+            for name in set(needs.children) & self.children.keys():
+                child = self.children[name]
+                able = any(trait.name == "transmits" for trait in child.source.declaration.traits)
+                refused = name in given or (is_new and not (able or child.children))
+                if refused and "transmits" not in child.traits:
+                    raise LobelabError(
+                        f"{self.model}'s {name} must let light through, and {child} does not; "
+                        "use glass, or `mix` to blend opaque materials"
+                    )
 
     def _chosen(self, lean: bool = False) -> Variant:
         children = {k: v.variant for k, v in self._values.items() if isinstance(v, Material)}

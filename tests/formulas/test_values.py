@@ -37,7 +37,10 @@ def in_words(material, wi, wo):
                 "f_b": albedo / np.pi,
                 "f_m": albedo / np.pi * back / (1 - back),
             } | {name: Vector.of(c * [0, 0, 1]) for name, c in zip("ab", inside, strict=True)}
-        case "gltf" if p.iridescence:  # and so every other extension, in these tests
+        case "gltf" if p.ior != 1.5 and not p.iridescence:
+            c = np.linalg.norm(wi + wo, axis=1)[:, None] / 2
+            return {"M": gltf.fresnels(p, c)[0].max(1, keepdims=True)}
+        case "gltf" if p.iridescence:  # with every other extension
             dielectric, metal = gltf.fresnels(p, np.linalg.norm(wi + wo, axis=1)[:, None] / 2)
             fibres, *taken = gltf.sheen_parts(p, wi, wo)
             facets = gltf.facets_of(p)
@@ -131,6 +134,14 @@ def test_the_terms_symbols_do_not_get_in_each_others_way(ndf):
             choices = {"ndf": ndf, "masking": masking, "fresnel": fresnel}
             material = Material("microfacet", roughness=roughness, k=(0, 1, 3), **choices)
             assert_is_its_formula(material, rng_for(material))
+
+
+def test_gltfs_formulas_hold_with_its_extensions():
+    plain = Material("gltf", metallic=0.3, ior=1.8, specular=0.7, specular_color=(0.5, 1, 2))
+    lobes = {"clearcoat": 0.5, "sheen_color": 0.5, "iridescence": 0.5, "transmission": 0.5}
+    widths = {"clearcoat_roughness": 0.3, "sheen_roughness": 0.5, "anisotropy_strength": 0.5}
+    for material in (plain, plain.replace(**lobes, **widths)):
+        assert_is_its_formula(material, rng_for(material))
 
 
 def test_a_blend_of_ggx_has_its_own_kappa():

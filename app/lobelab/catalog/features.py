@@ -30,6 +30,16 @@ def idle_parameters(declaration: Declaration, switches: Mapping[str, Any]) -> fr
     return frozenset(listed - used)
 
 
+def untouched_parameters(declaration: Declaration, given: Mapping[str, Any]) -> frozenset[str]:
+    """Those of the features that are off, if they have their defaults. They need no mention."""
+    absent = absent_parameters(declaration, features_in_use(declaration, given))
+    return frozenset(
+        p.name
+        for p in declaration.parameters
+        if p.name in absent and given.get(p.name) == p.default
+    )
+
+
 def absent_parameters(declaration: Declaration, switches: Mapping[str, Any]) -> frozenset[str]:
     """Those whose values a compiled variant ignores: the idle ones, and what would turn them on."""
     off = [feature for feature in declaration.features if not switches[feature.name]]

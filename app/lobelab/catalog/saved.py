@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from lobelab.catalog.features import untouched_parameters
 from lobelab.catalog.maps import FORMAT_1_KEYS as FORMAT_1_MAP_KEYS
 from lobelab.catalog.maps import maps_from_table, maps_table
 from lobelab.catalog.measured import LATER_OPTIONS, Measurement
@@ -45,10 +46,13 @@ def recipe_table(recipe: Recipe, file: Path) -> documents.Table:
     model = source.name if source.in_library else relative_to_file(source.path, file)
     if not source.in_library and not _is_path(model):
         model = f"./{model}"
+    # So a file that uses none of a model's later features opens in a release that lacks them.
+    untouched = untouched_parameters(source.declaration, recipe.values) if source.in_library else ()
     params = {
         name: recipe_table(value, file) if isinstance(value, Recipe) else value
         for name, value in recipe.values.items()
-        if not (isinstance(source, Measurement) and name in LATER_OPTIONS and value == "auto")
+        if name not in untouched
+        and not (isinstance(source, Measurement) and name in LATER_OPTIONS and value == "auto")
     }
     params |= {
         name: relative_to_file(Path(image), file) for name, image in _images(source, params).items()

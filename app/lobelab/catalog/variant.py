@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from lobelab.catalog.conditions import holds
+from lobelab.catalog.conditions import holds, names_in
 from lobelab.catalog.features import features_in_use
 from lobelab.catalog.library import term_source
 from lobelab.catalog.parameters import CHOICE_KINDS, Parameter
@@ -55,8 +55,10 @@ class Variant:
     def can_transmit(self) -> bool:
         """Whether light passes through it at any values of its numbers."""
         declared = (trait for file in self.sources for trait in file.declaration.traits)
-        inside = dict(self.children)
-        return any(trait.name == "transmits" for trait in declared) or any(
+        conditions = [trait.condition for trait in declared if trait.name == "transmits"]
+        numbers = {p.name for p in self.parameters if p.kind not in CHOICE_KINDS}
+        inside, known = dict(self.children), dict((*self.choices, *self.features))
+        return any(names_in(c) & numbers or holds(c, known) for c in conditions) or any(
             inside[name].can_transmit for name in self.taken_from("transmission") if name in inside
         )
 

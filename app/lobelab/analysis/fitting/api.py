@@ -11,6 +11,7 @@ from lobelab import values
 from lobelab.analysis.fitting.observations import Observations, observe
 from lobelab.analysis.fitting.search import Problem, best_point
 from lobelab.analysis.fitting.unknowns import Unknowns
+from lobelab.analysis.steady import steady_parameters
 from lobelab.catalog import library
 from lobelab.catalog.parameters import format_value
 from lobelab.catalog.presets import main_presets
@@ -41,9 +42,9 @@ class Fit:
 
     @property
     def settings(self) -> dict[str, str]:
-        """The material's values, as `--set` takes them."""
-        found = parameters_in(self.material)
-        return {name: format_value(value) for name, _, value in found}
+        """The material's values, as `--set` takes them, less those of lobes that it lacks."""
+        found, used = parameters_in(self.material), steady_parameters(self.material)
+        return {name: format_value(v) for name, p, v in found if name in used or v != p.default}
 
     @property
     def warning(self) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from lobelab.analysis.formulas.declared import Formula, Symbol, declared_in
 from lobelab.analysis.formulas.plain import plain
 from lobelab.catalog.conditions import holds
+from lobelab.catalog.features import absent_parameters, features_in_use
 from lobelab.catalog.source import Source
 from lobelab.errors import ShaderError
 from lobelab.formats.files import PathLike
@@ -92,6 +93,7 @@ def _plain_lines(section: Section, titled: bool) -> Iterator[str]:
 
 def _sheet(material: Material, scope: str) -> Sheet:
     values, active = _values(material), {parameter.name for parameter in material.parameters}
+    active -= absent_parameters(material.source.declaration, dict(material.variant.features))
     problems: list[ShaderError] = []
     sections = []
     for slot, source in (("", material.source), *material.variant.terms):
@@ -121,7 +123,8 @@ def _values(material: Material) -> dict[str, Any]:
     values, maps = material.params, material.active_maps
     pairs = [p for p in material.parameters if p.kind == "pair"]
     isotropic = all(len({*p.widened(values[p.name])}) == 1 and p.name not in maps for p in pairs)
-    return {"isotropic": isotropic} | values
+    used = features_in_use(material.source.declaration, values, maps)
+    return {"isotropic": isotropic} | values | used
 
 
 def _applying(
