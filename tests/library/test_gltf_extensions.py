@@ -1,5 +1,6 @@
 """Each of glTF's extensions, against the specifications' pseudocode and other models."""
 
+import os
 import re
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 
 import lobelab
 from lobelab import Material
+from lobelab.export import TARGETS
+from tests.export.needs import assert_agrees
 from tests.library.test_references import assert_matches_reference
 from tests.library.test_sampling import SIGNIFICANCE, p_value, views
 from tests.support.directions import direction, pairs
@@ -79,3 +82,8 @@ def test_a_file_and_a_fit_of_the_core_material_have_only_its_three_values(tmp_pa
     assert Material(path) == fitted.material
     assert [*fitted.settings] == ["base_color", "metallic", "roughness"]
     assert "clearcoat" not in path.read_text("utf-8")
+
+
+@pytest.mark.parametrize("target", TARGETS if "LOBELAB_EVERY_TARGET" in os.environ else ["wgsl"])
+def test_an_export_with_every_extension_computes_the_same(target):
+    assert_agrees(Material("gltf", **CASES["everything"]), target)

@@ -88,6 +88,7 @@ def _formula(source: Source, key: str, body: str, line: int) -> Formula:
         "isotropic",
         "true",
         "false",
+        *(feature.name for feature in source.declaration.features),
         *(n for p in parameters for n in (p.name, *options_of(p))),
     ]
     for name in sorted(names_in(condition)):

@@ -93,7 +93,8 @@ def _plain_lines(section: Section, titled: bool) -> Iterator[str]:
 
 def _sheet(material: Material, scope: str) -> Sheet:
     values, active = _values(material), {parameter.name for parameter in material.parameters}
-    active -= absent_parameters(material.source.declaration, dict(material.variant.features))
+    if not any(on for _, on in material.variant.features):  # any other formula may name a weight
+        active -= absent_parameters(material.source.declaration, dict(material.variant.features))
     problems: list[ShaderError] = []
     sections = []
     for slot, source in (("", material.source), *material.variant.terms):
