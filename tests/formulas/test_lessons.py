@@ -132,6 +132,8 @@ def test_the_powder_lessons_shares():
     _, every, first = example("later_bounces")
     assert first.replace(albedo=1).albedo(UP)[0] == pytest.approx(0.15, abs=0.005)
     assert every.replace(albedo=0.99).albedo(UP)[0] == pytest.approx(0.75, abs=0.005)
+
+
 def test_the_numbers_of_the_clear_coat():
     text, engine, layer, *_ = example("clear_coat")
     greens = [material.albedo(UP)[1] for material in (engine, layer)]
