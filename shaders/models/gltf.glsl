@@ -57,7 +57,10 @@
 // @trait transmits if clear
 // @trait dispersive if volume && dispersion > 0
 // @symbols $C$ base_color, $m$ metallic, $r$ roughness, $\eta$ ior, $s$ specular, $K$ specular_color,
-//   $c$ clearcoat, $t$ transmission, $a$ anisotropy_strength
+//   $c$ clearcoat, $t$ transmission, $a$ anisotropy_strength, $\phi$ anisotropy_rotation,
+//   $r_c$ clearcoat_roughness, $C_s$ sheen_color, $r_s$ sheen_roughness, $w_f$ iridescence,
+//   $\eta_f$ iridescence_ior, $d_f$ iridescence_thickness, $d$ thickness, $C_a$ attenuation_color,
+//   $d_a$ attenuation_distance, $q$ dispersion
 // @formula $f = \frac{D \, G \, F}{4 \, (n \cdot l)(n \cdot v)} + f_d$ if !coat && !fibres
 // @formula $f = F_c \, f_c + (1 - F_c) \left(f_s + A \left(\frac{D \, G \, F}{4 \, (n \cdot l)(n \cdot
 //   v)} + f_d\right)\right)$ if coat || fibres
@@ -82,6 +85,8 @@
 //   thin film over it.
 // @formula $S(F_0) = F_0 + (1 - F_0)(1 - v \cdot h)^5$ if !film
 // @formula $\alpha = r^2$
+// @formula $T = C_a^{x / d_a}$ if volume && attenuation_distance > 0: The share that is left after a
+//   distance x inside.
 
 #if extended
 #include "gltf/extended.glsl"

@@ -53,7 +53,9 @@ def test_a_saved_material_comes_back_with_every_parameter(tmp_path, model):
     material.save(tmp_path / "m.toml")
     assert Material(tmp_path / "m.toml") == material
     document = tomllib.loads((tmp_path / "m.toml").read_text())
-    assert (document["format"], document["params"].keys()) == (1, material.params.keys())
+    # Without its extensions, gltf is written as it was before it had them.
+    names = {"base_color", "metallic", "roughness"} if model == "gltf" else material.params.keys()
+    assert (document["format"], document["params"].keys()) == (1, names)
 
 
 def test_a_saved_scene_comes_back_whole_after_its_folder_moves(tmp_path):

@@ -31,8 +31,9 @@ def idle_parameters(declaration: Declaration, switches: Mapping[str, Any]) -> fr
 
 
 def untouched_parameters(declaration: Declaration, given: Mapping[str, Any]) -> frozenset[str]:
-    """Those of the features that are off, if they have their defaults. They need no mention."""
-    absent = absent_parameters(declaration, features_in_use(declaration, given))
+    """Where no feature is on, those of theirs that have their defaults. They need no mention."""
+    used = features_in_use(declaration, given)
+    absent = () if any(used.values()) else absent_parameters(declaration, used)
     return frozenset(
         p.name
         for p in declaration.parameters

@@ -8,7 +8,7 @@ from typing import Any
 from lobelab.analysis.formulas.declared import Formula, Symbol, declared_in
 from lobelab.analysis.formulas.plain import plain
 from lobelab.catalog.conditions import holds
-from lobelab.catalog.features import absent_parameters, features_in_use
+from lobelab.catalog.features import features_in_use, untouched_parameters
 from lobelab.catalog.source import Source
 from lobelab.errors import ShaderError
 from lobelab.formats.files import PathLike
@@ -93,8 +93,8 @@ def _plain_lines(section: Section, titled: bool) -> Iterator[str]:
 
 def _sheet(material: Material, scope: str) -> Sheet:
     values, active = _values(material), {parameter.name for parameter in material.parameters}
-    if not any(on for _, on in material.variant.features):  # any other formula may name a weight
-        active -= absent_parameters(material.source.declaration, dict(material.variant.features))
+    if not material.active_maps:
+        active -= untouched_parameters(material.source.declaration, values)
     problems: list[ShaderError] = []
     sections = []
     for slot, source in (("", material.source), *material.variant.terms):
