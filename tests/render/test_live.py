@@ -99,6 +99,15 @@ def test_it_ends_as_the_film_itself_and_then_follows_the_exposure(live):
             assert np.abs(frame(live, [PLASTIC], 8, look) - target.read(3).astype(int)).max() <= 1
 
 
+def test_the_limit_on_samples_may_change_on_the_way(live):
+    while live.samples < 16:
+        frame(live, [PLASTIC], samples=64)
+    lowered = until_done(live, [PLASTIC], samples=8)[-1]
+    raised = until_done(live, [PLASTIC], samples=24)
+    errors = [flip(raised[-1], shown) for shown in (lowered, *raised)]
+    assert live.samples == 24 and np.diff(errors).max() <= 0
+
+
 def test_a_film_that_is_part_way_through_a_pass_shows_no_band():
     shot = Shot(Material("lambert"), View("plane", elevation=90))
     with (
@@ -175,7 +184,7 @@ def test_a_fast_driver_draws_at_full_quality_at_once(live, monkeypatch):
     monkeypatch.setattr(Pace, "affordable", SIZE[0] * SIZE[1] * FULL_QUALITY)
     shown = frame(live, [PLASTIC], samples=FULL_QUALITY)
     assert live.done and live.samples == FULL_QUALITY
-    assert flip(shown, picture([PLASTIC], SIZE, 64, LOOK, tailored=False)) < 0.025
+    assert flip(shown, picture([PLASTIC], SIZE, 16, LOOK, tailored=False)) < 0.025
 
 
 def test_nan_is_magenta_where_it_is_and_spoils_nothing_else(live):

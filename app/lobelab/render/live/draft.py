@@ -33,7 +33,7 @@ _GROWTH = 4  # of the samples, from one draft at rest to the next
 class Draft:
     """Its `layers` hold the object's radiance at each size, and `background` what lies behind it.
 
-    It draws the small layer itself, unless that would be too coarse all over. See patches.py for the others.
+    It draws the small layer itself, unless that is too coarse all over; patches.py draws the others.
     """
 
     def __init__(self, device: Device, size: tuple[int, int], pace: Pace) -> None:
@@ -45,9 +45,8 @@ class Draft:
         self._resources.callback(self._steering.release)
         self._ground: Target | None = None
         self.key: object = None  # of what it shows
-        self.steep: NDArray[np.bool_] | None = (
-            None  # where the small layer is too coarse; None is all over
-        )
+        # Where the small layer is too coarse. None is all over.
+        self.steep: NDArray[np.bool_] | None = None
         self._residual: Residual | None = None
         self._residual_key: object = None
         self._budget, self._plan = 0.0, Plan(size, 0)
@@ -109,16 +108,13 @@ class Draft:
 
     def _first_residual(self, shot: Shot) -> Residual:
         share = _FEWEST.get(self._sharp.integrator.choices["shape"], _FEWEST_ELSEWHERE)
-        share *= (
-            np.interp(self._sharp.highlight.radius, _BROAD, (1, _BROAD_SHARE))
-            if self._sharp.has_short_paths
-            else 1
+        if self._sharp.has_short_paths:
+            share *= float(np.interp(self._sharp.highlight.radius, _BROAD, (1, _BROAD_SHARE)))
+        fewest, affordable = (
+            share * min(math.prod(self._size), _USUAL_PIXELS),
+            self._pace.affordable,
         )
-        affordable = self._pace.affordable
-        wanted = min(
-            max(affordable, share * min(math.prod(self._size), _USUAL_PIXELS)),
-            _SLOWEST * affordable,
-        )
+        wanted = min(max(affordable, fewest), _SLOWEST * affordable)
         if not wanted / _STEADY < self._budget < wanted * _STEADY:
             self._budget = wanted
         self._plan = plan = plan_for(self._sharp, self._size, self._budget)

@@ -13,8 +13,8 @@ _FEWEST_ROWS = 4
 
 
 def frame_seconds(device: Device) -> float:
-    """The pictures' share of a frame: for 60 a second on a GPU, and about 30 without one."""
-    return 0.01 if device.has_watchdog else 0.024
+    """The pictures' share of a frame: for 60 a second on a GPU, and about 25 without one."""
+    return 0.012 if device.has_watchdog else 0.024
 
 
 class Pace:

@@ -19,11 +19,12 @@ from lobelab.render.live.patches import Patches
 from lobelab.render.scene import Display, Shot
 
 # A driver that affords this many samples of every pixel in a frame needs no draft.
-FULL_QUALITY = 32
+FULL_QUALITY = 16
 
 # Of a draft's time. Large patches may overrun it, since without them maps and mirrors are blurred.
 _RESIDUAL_SHARE = 0.5
 _PATCHES_SHARE = 1.5
+_FULL_QUALITY_SHARE = 2  # which is worth a slower frame
 
 _FIRST_MILESTONE = 4
 _FIRST_CHECKED = 16
@@ -68,8 +69,11 @@ class LivePicture:
     @property
     def is_refined(self) -> bool:
         """There is no more work, though the picture may still be fading in."""
-        enough = self._converged or self._milestone >= self._most_samples
-        return not self.stale and (bool(self.error) or enough)
+        return not self.stale and (bool(self.error) or self._has_enough)
+
+    @property
+    def _has_enough(self) -> bool:
+        return self._converged or self._milestone >= self._most_samples
 
     @property
     def done(self) -> bool:
@@ -102,8 +106,8 @@ class LivePicture:
         self._look = look = (display, wipe)
         if (easel := self._easel) is None or self._outline is None:
             return
-        is_final = not self._has_draft or self._converged or self._milestone >= self._most_samples
-        state = (look, self._drafted, self._milestone)
+        is_final = not self._has_draft or self._has_enough
+        state = (look, self._drafted, (self._milestone, is_final))
         if state != self._shown:
             new_look, new_draft, new_samples = (
                 not self._shown or self._shown[n] != state[n] for n in range(3)
@@ -118,6 +122,7 @@ class LivePicture:
                 easel.develop_films(self.films, look)
                 if is_final:
                     easel.trust_films()
+                    self._has_draft = False  # even if more samples are asked for later
                 elif new_samples:
                     easel.weigh_films(self._milestone, (self._milestone / self._most_samples) ** 2)
             self._shown = state
@@ -147,7 +152,7 @@ class LivePicture:
         self._easel.restart()
         self._shown = ()
 
-        pixels = math.prod(size) * len(shots)
+        pixels, self._pace.seconds = math.prod(size) * len(shots), _FULL_QUALITY_SHARE * seconds
         samples = min(int(self._pace.affordable / pixels), self._most_samples)
         self._has_draft = samples < min(FULL_QUALITY, self._most_samples)
         if not self._has_draft:

@@ -45,37 +45,19 @@ class SharpLight:
         self.integrator = Integrator(device, shot, size)
         choices = self.integrator.choices
         self.is_guided = bool(shot.maps) or choices["shape"] not in ("sphere", "plane")
-        self._has_highlights = choices["lights"] and "stochastic" not in shot.material.traits
         self.has_short_paths = choices["transport"] == "surface" and not choices["staged"]
-        self._is_flat = shot.view.shape in ("plane", "slab")
+        is_noisy = "stochastic" in shot.material.traits
+        self._has_highlights = choices["lights"] and not is_noisy
         self._feature_code = _feature_code(shot)
         self._on_object(False)  # so that whatever can fail does so before there is a picture
 
-        has_lobes = (
-            choices["transport"] != "subsurface" and "stochastic" not in shot.material.traits
-        )
-        is_lit = (choices["environment"] or choices["sized_lights"]) and not shot.shows_term
+        has_lobes = choices["transport"] != "subsurface" and not (is_noisy or shot.shows_term)
+        needs_width = has_lobes and (choices["environment"] or choices["sized_lights"])
+        self.highlight = highlight_of(shot.material) if needs_width else Highlight()
         # A map of anything but a colour or the normal may widen the lobe from place to place.
-        self._may_be_polished = has_lobes and is_lit and not _mapped(shot, colors=False)
-        self.highlight = highlight = (
-            highlight_of(shot.material) if has_lobes and is_lit else Highlight()
-        )
-        as_mirror = _falling(highlight.reach / self._pixel_angle(), _MIRROR_PIXELS)
-        is_round = _falling(highlight.reach / highlight.radius, _ROUND)
-        # The ball hides part of what it reflects, which would show as a hard edge in a wider lobe.
-        is_narrow = (
-            _falling(highlight.reach, _NARROW)
-            * (shot.view.shape != "ball")
-            * choices["environment"]
-        )
-        self.polish = max(as_mirror, is_round * is_narrow) * self._may_be_polished
-        self._lobe = {
-            "peak_radius": highlight.radius,
-            "peak_to_albedo": highlight.peak_to_albedo,
-            "polish": self.polish,
-            "pixel_blur": 0 if self._is_flat else self._pixel_angle() * _PIXEL_BLUR,
-            "mirrors_lights": as_mirror * self._may_be_polished,
-        }
+        self._may_be_polished = needs_width and not _mapped(shot, colors=False)
+        self._lobe = self._lobe_uniforms(self.highlight)
+        self.polish = self._lobe["polish"]
 
     def residual_shot(self) -> Shot | None:
         """Without the lights that leave no residual, or None if there is no light besides."""
@@ -135,16 +117,26 @@ class SharpLight:
             target.framebuffer, {**self.integrator.uniforms(), **defaults, **values, **uniforms}
         )
 
-    def _pixel_angle(self) -> float:
-        """How far a reflected ray turns from one pixel to the next, in the middle of the picture."""
-        camera = self.integrator.camera
-        # A sphere adds twice the turn of its normal, which is 3 radii from the camera.
-        return (
-            (1 if self._is_flat else 2 if camera.orthographic else 7)
-            * 2
-            * camera.half_extent[1]
-            / self._size[1]
-        )
+    def _lobe_uniforms(self, highlight: Highlight) -> dict[str, float]:
+        shape, camera = self.shot.view.shape, self.integrator.camera
+        # How far a reflected ray turns from one pixel to the next, in the middle of the picture.
+        # A sphere adds twice the turn of its normal, and is 3 radii from the camera.
+        is_flat = shape in ("plane", "slab")
+        turning = 1 if is_flat else 2 if camera.orthographic else 7
+        pixel = turning * 2 * camera.half_extent[1] / self._size[1]
+
+        as_mirror = _falling(highlight.reach / pixel, _MIRROR_PIXELS)
+        as_gloss = _falling(highlight.reach, _NARROW)
+        as_gloss *= _falling(highlight.reach / highlight.radius, _ROUND)
+        # The ball hides part of what it reflects, which would show as a hard edge in a wider lobe.
+        as_gloss *= shape != "ball" and self.shot.environment is not None
+        return {
+            "peak_radius": highlight.radius,
+            "peak_to_albedo": highlight.peak_to_albedo,
+            "polish": max(as_mirror, as_gloss) * self._may_be_polished,
+            "mirrors_lights": as_mirror * self._may_be_polished,
+            "pixel_blur": 0 if is_flat else pixel * _PIXEL_BLUR,
+        }
 
     def _on_object(self, polished: bool) -> Program:
         choices = {"guided": self.is_guided, "lights": self._has_highlights, "polished": polished}
