@@ -90,7 +90,9 @@ class Draft:
         is_fine = residual and self._plan.size[0] > _FINE * self._size[0]
         if not (sharp.is_guided or is_fine):
             self.draw_object(SMALL)
-            self.steep = self._targets[SMALL].read()[..., 3] > 1
+            self.steep = np.zeros((1, 1), bool)
+            if sharp.may_be_steep:  # reading back waits for the driver
+                self.steep = self._targets[SMALL].read()[..., 3] > 1
         if sharp.shot.shows_ground:
             if self._ground is None:
                 self._ground = self._resources.enter_context(Target(self._device, self._size))

@@ -23,6 +23,11 @@ class Highlight:
     reach: float = math.pi  # from the mirror direction, along its longer axis
 
     @property
+    def width(self) -> float:
+        """Its radius along the shorter axis."""
+        return self.radius**2 / max(self.reach, self.radius)
+
+    @property
     def peak_to_albedo(self) -> float:
         """What to multiply its peak by, with the squared cosine, as a microfacet lobe has it."""
         return math.pi * self.radius**2 / _VIEW[2]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +34,7 @@ class Patches:
     def mark(self, drafts: Sequence[Draft], outline: Outline) -> None:
         """Wherever one of a picture's drafts needs them. `fill` or `completing` draws them."""
         marks = [draft.steep for draft in drafts if draft.steep is not None]
-        marked = np.logical_or.reduce(marks) if len(marks) == len(drafts) else outline.covered
+        marked = reduce(np.logical_or, marks) if len(marks) == len(drafts) else outline.covered
         self.areas, self.is_complete = patches_over(marked, outline.edges.size), False
         self._has_one_size = bool(outline.surface)  # a mesh is rasterised at that of the picture
 

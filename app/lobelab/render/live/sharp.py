@@ -30,6 +30,7 @@ _MIRROR_PIXELS = (1.0, 2.0)  # of blur
 _NARROW = (0.11, 0.15)  # radians
 _ROUND = (1.7, 2.5)  # its reach over its radius
 
+_BROAD_PIXELS = 25  # a highlight of this radius has no detail that the small layer lacks
 _PIXEL_BLUR = 0.5  # as a lobe's radius, in pixels
 
 _CENTRE = {"sample_count": 1, "jitter": jitter_of(0.5)}
@@ -58,6 +59,8 @@ class SharpLight:
         self._may_be_polished = needs_width and not _mapped(shot, colors=False)
         self._lobe = self._lobe_uniforms(self.highlight)
         self.polish = self._lobe["polish"]
+        is_broad = needs_width and self.highlight.width > _BROAD_PIXELS * self._lobe["pixel_angle"]
+        self.may_be_steep = not (is_broad and self.has_short_paths) or choices["dirac"]
 
     def residual_shot(self) -> Shot | None:
         """Without the lights that leave no residual, or None if there is no light besides."""
@@ -135,6 +138,7 @@ class SharpLight:
             "peak_to_albedo": highlight.peak_to_albedo,
             "polish": max(as_mirror, as_gloss) * self._may_be_polished,
             "mirrors_lights": as_mirror * self._may_be_polished,
+            "pixel_angle": pixel,
             "pixel_blur": 0 if is_flat else pixel * _PIXEL_BLUR,
         }
 
