@@ -182,6 +182,7 @@ def test_moving_a_light_keeps_the_refined_residual(live, monkeypatch):
 
 def test_a_fast_driver_draws_at_full_quality_at_once(live, monkeypatch):
     monkeypatch.setattr(Pace, "affordable", SIZE[0] * SIZE[1] * FULL_QUALITY)
+    frame(live, [replace(PLASTIC, seed=1)])
     shown = frame(live, [PLASTIC], samples=FULL_QUALITY)
     assert live.done and live.samples == FULL_QUALITY
     assert flip(shown, picture([PLASTIC], SIZE, 16, LOOK, tailored=False)) < 0.025

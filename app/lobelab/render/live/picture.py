@@ -154,7 +154,9 @@ class LivePicture:
 
         pixels, self._pace.seconds = math.prod(size) * len(shots), _FULL_QUALITY_SHARE * seconds
         samples = min(int(self._pace.affordable / pixels), self._most_samples)
-        self._has_draft = samples < min(FULL_QUALITY, self._most_samples)
+        # The first is always a draft: nothing is timed yet, and a drag should find it compiled.
+        self._has_draft = samples < min(FULL_QUALITY, self._most_samples) or not self._drafted
+        self._drafted += 1
         if not self._has_draft:
             with self._pace.timing(pixels * samples):
                 self._load_films()
