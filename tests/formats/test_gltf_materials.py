@@ -191,3 +191,32 @@ def test_damage_gives_a_material_or_a_clear_error(gltf):
         except LobelabError:
             refused += 1
     assert 30 < refused < 300
+
+
+def test_specular_glossiness_reflects_its_specular_colour_in_place_of_the_fallback(gltf):
+    old = {
+        "diffuseFactor": [0, 0, 0, 1],
+        "specularFactor": [0.9, 0.5, 0.1],
+        "glossinessFactor": 0.8,
+    }
+    old["specularGlossinessTexture"] = gltf.texture([[[255, 255, 255, 128]]])
+    gltf.core["baseColorTexture"] = gltf.texture(CORNERS)
+    gltf.material["extensions"] = {"KHR_materials_pbrSpecularGlossiness": old}
+    material = Material(gltf.write())
+    np.testing.assert_allclose(material.albedo([0, 0, 1]), [0.9, 0.5, 0.1], atol=0.01)
+    assert list(material.maps) == ["roughness", "specular_color"]
+    assert material.maps["roughness"].range == pytest.approx((1, 0.2))
+
+
+def test_the_textures_of_anisotropy_and_of_a_films_thickness(gltf):
+    texture = gltf.texture([[[128, 255, 51]]])
+    film = {"iridescenceFactor": 1, "iridescenceThicknessTexture": texture}
+    gltf.material["extensions"] = {
+        "KHR_materials_anisotropy": {"anisotropyStrength": 0.5, "anisotropyTexture": texture},
+        "KHR_materials_iridescence": film,
+    }
+    material = Material(gltf.write())
+    assert pixels_of(material, "rotation")[0, 0, 0] == pytest.approx(0.25, abs=1e-3)
+    assert pixels_of(material, "anisotropy_strength")[0, 0, 0] == pytest.approx(0.2)
+    thickness = material.maps["iridescence_thickness"]
+    assert (thickness.channel, thickness.range) == ("g", (100, 400))

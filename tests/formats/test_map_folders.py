@@ -106,3 +106,10 @@ def test_a_folder_may_be_named_bare_and_one_without_maps_is_refused(opened, tmp_
     monkeypatch.chdir(tmp_path.parent)
     with warnings.catch_warnings(action="ignore"):
         assert Material(tmp_path.name).name == tmp_path.name
+
+
+def test_a_specular_map_is_f0_only_beside_gloss(opened):
+    material, _, _ = opened("a_Diffuse.png a_Specular.png a_Glossiness.png")
+    assert (material.params["ior"], "specular_color" in material.maps) == (0, True)
+    material, _, said = opened("a_Roughness.png")
+    assert (material.params["ior"], "a_Specular.png (specular)" in said) == (1.5, True)

@@ -116,3 +116,10 @@ def test_an_obj_lists_the_materials_that_it_uses_and_has_faces_for_each(tmp_path
         Material(path)
     with warnings.catch_warnings(action="error"):
         assert len(read_triangles(path).positions) == 3
+
+
+def test_the_pbr_extensions_coat_sheen_and_anisotropy(opened):
+    params = opened("newmtl a\nPc 0.5\nPcr 0.1\nPs 0.2\naniso 0.3\nanisor 0.25\nNi 1.4").params
+    expected = {"clearcoat": 0.5, "clearcoat_roughness": 0.1, "sheen_color": 0.2, "ior": 1.4}
+    expected |= {"anisotropy_strength": 0.3, "anisotropy_rotation": np.pi / 2}
+    assert {name: params[name] for name in expected} == pytest.approx(expected)

@@ -38,6 +38,12 @@ def file_name(image: Map) -> str:
     return images.image_file(image.file, image.layer)[0] if is_inside else image.file.name
 
 
+def embedded_images(material: Material) -> dict[str, bytes]:
+    """Those of its images that no engine could load from where they are, by `file_name`."""
+    places = {(image.file, image.layer) for image in material.active_maps.values()}
+    return dict(images.image_file(*place) for place in places if images.is_embedded(*place))
+
+
 def frame_maps(material: Material) -> list[str]:
     """A parameter of the same name has first claim on a map."""
     numbers = {name for name, parameter, _ in parameters_in(material) if parameter.width}

@@ -12,7 +12,9 @@ from lobelab.errors import LobelabError
 from lobelab.export import TARGETS, example_page
 from lobelab.export.api import exported, request
 from lobelab.export.documents import DOCUMENTS
+from lobelab.export.maps import embedded_images
 from lobelab.export.shader_cost import cost_of
+from lobelab.export.targets.engine import SceneEngine
 from lobelab.formats.files import as_path, check_writable, relative_to_file, resolved, write_atomic
 from lobelab.material import warn_of_returns_in
 
@@ -82,6 +84,9 @@ def run(args: argparse.Namespace) -> int:
         write_atomic(output, code.encode())
     else:
         print(code, end="", flush=True)
+    if output and isinstance(TARGETS[target], SceneEngine):
+        for name, data in embedded_images(asked[0].material).items():
+            write_atomic(output.with_name(name), data)
     if output and page:
         title = asked[0].title
         write_atomic(page, example_page(relative_to_file(output, page), title).encode())
