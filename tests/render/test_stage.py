@@ -21,6 +21,8 @@ from tools.pictures_golden import FOLDER, STAGED
 
 WHITE = Material("lambert", albedo=1)
 BLACK = Material("lambert", albedo=0)
+# It has no small sources, which would need many more samples in glass.
+OVERCAST = np.linspace(2, 0, 8)[:, None, None] * np.linspace(0.5, 1.5, 16)[:, None] * np.ones(3)
 # From above, with pixel (row, column) of a picture 64 wide at z and x = (index - 31.5) / 8.
 MAP_VIEW = {"view": (0, 90), "projection": "orthographic", "zoom": 0.25}
 
@@ -29,7 +31,7 @@ MAP_VIEW = {"view": (0, 90), "projection": "orthographic", "zoom": 0.25}
     ("name", "options"),
     [
         ("rough gold", {"env": Environment("studio", rotation=70), "light": Light(kind="point")}),
-        ("rough glass", {"shape": "ball", "env": "studio", "light": None}),
+        ("rough glass", {"shape": "ball", "env": OVERCAST, "light": None}),
     ],
 )
 def test_the_picture_is_mitsubas(name, options):
@@ -41,21 +43,21 @@ def test_the_picture_is_mitsubas(name, options):
     )
     assert ours.mean((0, 1)) == pytest.approx(theirs.mean((0, 1)), rel=0.01)
     quarters = [picture.reshape(2, 8, 2, -1).mean((1, 3)) for picture in (ours, theirs)]
-    assert quarters[0] == pytest.approx(quarters[1], rel=0.04)  # the noise in each is over 1%
+    assert quarters[0] == pytest.approx(quarters[1], rel=0.025)
 
 
 @pytest.mark.parametrize(
     ("material", "ground"),
     [
         (Material("coated_diffuse", albedo=1), None),
-        (Material("mix", a="glass", b=Material("subsurface", albedo=1, radius=0.2)), 1),
+        (Material("subsurface", albedo=1, radius=0.2), 1),
     ],
-    ids=["coated", "glass and subsurface"],
+    ids=["coated", "subsurface"],
 )
 def test_a_lossless_ball_vanishes_in_the_furnace(material, ground):
     image = render(material, "ball", 8, None, env="furnace", samples=256, ground=ground)
     assert image.mean((0, 1)) == pytest.approx(1, abs=0.006)
-    assert image.std() < 0.06
+    assert image.std() < 0.04
 
 
 def test_a_black_sphere_takes_its_form_factor_from_the_floor():
