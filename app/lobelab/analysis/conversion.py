@@ -3,7 +3,10 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from lobelab import values
 from lobelab.analysis.checks.symmetry import is_isotropic
@@ -22,7 +25,7 @@ _LOBES: dict[str, dict[str, dict[str, Any]]] = {
         "base": {"base_color": 0.5, "base_metalness": 0.1, "base_diffuse_roughness": 0.1}
         | {"specular_color": 1, "specular_roughness": 0.3, "specular_ior": 1.5},
         "anisotropy": {"specular_roughness_anisotropy": 0.5},
-        "transmission": {"transmission_weight": 0.95, "transmission_color": 1},
+        "transmission": {"transmission_weight": 1, "transmission_color": 1},
         "coat": {"coat_weight": 0.7, "coat_roughness": 0.1},
         "sheen": {"fuzz_weight": 0.4, "fuzz_color": 0.7, "fuzz_roughness": 0.5},
     },
@@ -30,7 +33,7 @@ _LOBES: dict[str, dict[str, dict[str, Any]]] = {
         "base": {"base_color": 0.5, "metallic": 0.1, "roughness": 0.3}
         | {"ior": 1.45, "specular": 0.95, "specular_color": 0.95},
         "anisotropy": {"anisotropy_strength": 0.5, "anisotropy_rotation": 0.7},
-        "transmission": {"transmission": 0.95},
+        "transmission": {"transmission": 1, "base_color": 1},
         "coat": {"clearcoat": 0.7, "clearcoat_roughness": 0.1},
         "sheen": {"sheen_color": 0.3, "sheen_roughness": 0.5},
     },
@@ -40,6 +43,8 @@ _WALLS: dict[str, tuple[dict[str, Any], ...]] = {
     "openpbr": ({"geometry_thin_walled": False}, {"geometry_thin_walled": True}),
     "gltf": ({"thickness": 1.0}, {"thickness": 0.0}),
 }
+
+_OPAQUE = ("base_metalness", "base_diffuse_roughness", "metallic", "specular", "specular_color")
 
 _WORTHWHILE = 0.85  # a further step must leave no more than this share of the error
 _CLOSE_VALUES, _CLOSE_LOOK = 0.15, 0.01  # below both, a simpler material is worth more
@@ -106,9 +111,15 @@ def _fitted(
     lobes, transmits = _LOBES[model], "transmits" in target.traits
     free = lobes["base"] | ({} if is_isotropic(target) else lobes["anisotropy"])
     free |= lobes["transmission"] if transmits else {}
+    free |= {
+        name: 0 for name in ("roughness", "specular_roughness") if name in free and target.has_dirac
+    }
+    free |= {own: value for own, value in _like_values(target, model).items() if own in free}
+    held = _OPAQUE if transmits else ()
+    free = {name: value for name, value in free.items() if name not in held}
     # Values say nothing of Dirac lobes, nor of what happens under the surface.
     hides = target.has_dirac or transmits or "medium" in link(target.variant).provides
-    by_look, steps, done = hides or observations is None, 4 + transmits, 0
+    by_look, steps, done = hides or observations is None, 4, 0
 
     def fit(start: Material, names: Mapping[str, Any], by_look: bool) -> tuple[float, Material]:
         nonlocal done
@@ -126,8 +137,12 @@ def _fitted(
         return found.error, found.material
 
     starts = [Material(model, **free, **walls) for walls in (_WALLS[model] if transmits else [{}])]
-    error, best = min((fit(start, free, by_look) for start in starts), key=lambda pair: pair[0])
-    for lobe in (lobes["coat"], lobes["sheen"]):
+    start = min(starts, key=partial(look_difference, target)) if transmits else starts[0]
+    if transmits and look_difference(target, start) < _CLOSE_LOOK:
+        return start
+    error, best = fit(start, free, by_look)
+    # Pictures of glass take long, and are too noisy to show whether a further lobe helps.
+    for lobe in () if transmits else (lobes["coat"], lobes["sheen"]):
         seen = error if by_look else look_difference(target, best)
         if seen > _CLOSE_LOOK or error > _CLOSE_VALUES:
             less, richer = fit(best.replace(**lobe), free | lobe, by_look)
@@ -142,16 +157,32 @@ def _fitted(
     return best
 
 
+def _like_names(original: Material, model: str) -> dict[str, str]:
+    """For those of its parameters that the model has too, the name there."""
+    theirs = {"base_color": "albedo"} | dict(original.source.declaration.meanings)
+    ours = {name: name for name in ("roughness", "metallic", "ior")}
+    ours |= {meaning: name for name, meaning in Material(model).source.declaration.meanings}
+    meant = {p.name: theirs.get(p.name, p.name) for p in original.parameters if p.width}
+    return {name: ours[meaning] for name, meaning in meant.items() if meaning in ours}
+
+
+def _like_values(original: Material, model: str) -> dict[str, float]:
+    """A start for the roughness and the index, which pictures find only from nearby."""
+    ranges = {"roughness": (0, 1), "ior": (1.05, 3)}
+    return {
+        own: float(np.clip(np.mean(original.params[name]), *ranges[kind]))
+        for name, own in _like_names(original, model).items()
+        if (kind := own.removeprefix("specular_")) in ranges
+    }
+
+
 def _carried(original: Material, fitted: Material) -> tuple[dict[str, Map], list[str]]:
     """The maps that go over, and what there is to say of them."""
-    theirs = {"base_color": "albedo"} | dict(original.source.declaration.meanings)
-    ours = {"roughness": "roughness", "metallic": "metallic"} if fitted.model == "gltf" else {}
-    ours |= {meaning: name for name, meaning in dict(fitted.source.declaration.meanings).items()}
-    maps, omissions = {}, []
+    names, maps, omissions = _like_names(original, fitted.model), {}, []
     for name, image in original.active_maps.items():
         if name in FRAME_MAPS and name not in original.params:
             maps[name] = image
-        elif (own := ours.get(theirs.get(name, name))) and len(image.channel or "") != 2:
+        elif (own := names.get(name)) and len(image.channel or "") != 2:
             maps[own] = image
             omissions.append(f"the map of {name} drives {own} as it is; the error is without maps")
         else:

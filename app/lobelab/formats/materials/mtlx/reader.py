@@ -1,5 +1,6 @@
 """One material of a MaterialX document."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,7 @@ from lobelab.spectra import Doubles
 PLAIN_VALUE = "lobelab_value"
 
 _MOST_WARNINGS = 40
+_SHARES = re.compile(r"\w*(roughness|metallic|metalness|opacity|base_color)")
 _ANISOTROPIES = ("specular_roughness_anisotropy", "coat_roughness_anisotropy")
 _FIRST_MAPS = (
     "base_color",
@@ -55,6 +57,9 @@ def read(path: Path, wanted: str | None) -> StoredMaterial:
     found = {
         key: np.nan_to_num(value).clip(-1e30, 1e30) for key, value in translation.values.items()
     }
+    for key, value in found.items():
+        if _SHARES.fullmatch(key) and not is_constant(value):
+            found[key] = value.clip(0, 1)  # or what a map would clamp away could rule its fit
     maps = _frame_maps(evaluator, translation.model, found)
     maps |= {
         key: _checked(evaluator, key, value_map(value, evaluator.textures), size_of(value))
