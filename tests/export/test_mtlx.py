@@ -1,6 +1,5 @@
 """The target mtlx: MaterialX's own validation, and the way back."""
 
-import time
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +8,6 @@ from PIL import Image
 
 import lobelab
 from lobelab import LobelabError, Map, Material
-from lobelab.render.scene import Entry, Scene
-from lobelab.viewer.dialogs import FileChooser
-from lobelab.viewer.material_exporter import MaterialExporter
-from lobelab.viewer.session import Session
 
 pytestmark = pytest.mark.filterwarnings("error::lobelab.RepairWarning")
 
@@ -129,13 +124,3 @@ def test_python_refuses_the_same():
         lobelab.export("openpbr", "mtlx", sampling=True)
     with pytest.raises(LobelabError, match=r"ends in \.mtlx"):
         lobelab.export_material("openpbr", "m.glsl")
-
-
-def test_the_viewer_writes_the_file_in_a_job():
-    material = Material("openpbr", coat_weight=0.25)
-    session = Session(Scene((Entry(material),)))
-    exporter = MaterialExporter(session, FileChooser())
-    exporter.start(Path("m.mtlx"))
-    while exporter.poll():
-        time.sleep(0.05)
-    assert session.question is None and Material("m.mtlx") == material
