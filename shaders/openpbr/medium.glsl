@@ -65,13 +65,15 @@ Medium bsdf_medium(Params p) {
     return Medium(extinction, min(scattering / extinction, vec3(1.0)), anisotropy, medium_ior(p));
 }
 
-vec3 bsdf_without_medium(Params p, vec3 wi, vec3 wo) {
-    Lobes lobes = lobes_with(p, wi, wo, 0.0);
+// The value, with so much of the BRDF that stands in for the walk.
+vec3 bsdf_beside_medium(Params p, vec3 wi, vec3 wo, float stand_in) {
+    Lobes lobes = lobes_with(p, wi, wo, stand_in);
     return lobes.diffuse + lobes.specular;
 }
 
+// The value for a walk of weight 1, which enters along wo and leaves along wi.
 vec3 bsdf_through_medium(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return vec3(0.0); }
     float share = presence(p) * (subsurface_share(p) + cloudy_share(p));
-    return share / PI * under_layers(p, wi, wo) * through_surface(p, wi, wo);
+    return share / PI * under_layers(p, wi, wo) * through_surface(p, wi, wo).white;
 }

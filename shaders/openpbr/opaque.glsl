@@ -7,7 +7,7 @@
 #endif
 
 #if film
-const int FILM_FACETS = 10;
+const int FILM_FACETS = 16;
 
 // What the film adds to the highlight's albedo, from a fixed spiral of the facets that wo sees.
 vec3 film_albedo_change(Params p, vec3 wo, vec2 alpha) {
@@ -28,31 +28,37 @@ vec3 film_albedo_change(Params p, vec3 wo, vec2 alpha) {
 }
 #endif
 
-// The light that passes the dielectric's surface both ways, for a body of albedo 1.
-vec3 through_surface(Params p, vec3 wi, vec3 wo) {
+// What passes the dielectric's surface both ways.
+struct Passage {
+    vec3 white;    // for a Lambertian body of albedo 1
+    float balance; // a further factor for a rough one
+};
+
+// A rough body sends a grazing viewer mostly grazing light, of which less gets in. The balance makes
+// up for that. Its constants are those that keep white nearest to 1 in a furnace.
+Passage through_surface(Params p, vec3 wi, vec3 wo) {
     vec2 alpha = base_alpha(p);
     float eta = reflection_ior(p);
     float average = mean_entering(alpha, eta);
-    float lit = entering(wi, alpha, eta);
+    float lit = entering(wi, alpha, eta) / average;
     float seen = entering(wo, alpha, eta);
-#if film
-    return lit / average * max(seen - film_albedo_change(p, wo, alpha), vec3(0.0));
+#if rough_diffuse
+    float r = p.base_diffuse_roughness;
+    float slope = 0.145 * (1.0 - 0.7 * (alpha.x - alpha.y)) * r / (1.0 + EON_GRAZING * r);
+    float balance = (1.0 - slope * (lit - 1.0)) * (1.0 - slope * (seen / average - 1.0));
 #else
-    return vec3(lit / average * seen);
+    float balance = 1.0;
+#endif
+#if film
+    return Passage(lit * max(seen - film_albedo_change(p, wo, alpha), vec3(0.0)), balance);
+#else
+    return Passage(vec3(lit * seen), balance);
 #endif
 }
 
-// A rough body sends a grazing viewer mostly grazing light, of which less gets in. This factor makes
-// up for that. Its constants are those that keep white nearest to 1 in a furnace.
 vec3 diffuse_body(Params p, vec3 color, vec3 wi, vec3 wo) {
 #if rough_diffuse
-    vec2 alpha = base_alpha(p);
-    float eta = reflection_ior(p);
-    vec2 excess = vec2(entering(wi, alpha, eta), entering(wo, alpha, eta)) / mean_entering(alpha, eta);
-    float r = p.base_diffuse_roughness;
-    float slope = 0.145 * (1.0 - 0.7 * (alpha.x - alpha.y)) * r / (1.0 + EON_GRAZING * r);
-    vec2 balance = 1.0 - slope * (excess - 1.0);
-    return eon_value(color, r, wi, wo) * (balance.x * balance.y);
+    return eon_value(color, p.base_diffuse_roughness, wi, wo);
 #else
     return color / PI;
 #endif
@@ -75,10 +81,13 @@ vec3 body_lobe(Params p, vec3 wi, vec3 wo, float stand_in) {
 #if diffuser
     float split = 0.5 - 0.5 * sign(wi.z) * p.subsurface_scatter_anisotropy;
     body += subsurface_share(p) * split * p.subsurface_color * diffuse_body(p, vec3(1.0), light, wo);
-#elif walk
+#endif
+    Passage passage = through_surface(p, light, wo);
+    body *= passage.balance;
+#if walk
     body += (wi.z > 0.0 ? stand_in * subsurface_share(p) / PI : 0.0) * p.subsurface_color;
 #endif
-    return body * through_surface(p, light, wo);
+    return body * passage.white;
 }
 
 // The metal's and the dielectric's highlights, with `wi` above the surface.

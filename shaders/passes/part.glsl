@@ -31,10 +31,10 @@ float bsdf_gate() {
 vec3 bsdf_walk_scale(Params p, vec3 wi, vec3 wo) { return vec3(1.0); }
 
 vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
-    if (!lobelab_walked) { return bsdf_wrapped_eval(p, bsdf_facing(wo) * wi, bsdf_facing(wo) * wo); }
     // Only the walk's share changes with the isolated part, so the rest would cancel.
-    if (lobelab_isolated) { return bsdf_gate() * bsdf_through_medium(p, wi, wo); }
-    return bsdf_without_medium(p, wi, wo);
+    if (lobelab_walked && lobelab_isolated) { return bsdf_gate() * bsdf_through_medium(p, wi, wo); }
+    vec3 side = bsdf_facing(wo);
+    return bsdf_beside_medium(p, side * wi, side * wo, lobelab_walked ? 0.0 : 1.0);
 }
 
 vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {

@@ -51,6 +51,9 @@ vec3 enter(Vertex v, vec3 wi, int lobe, float u) {
 #if media
 // The material's value for a walk of weight 1 through the current interior.
 vec3 walk_value(brdf_Params p, vec3 wi, vec3 wo) {
+#if own_medium
+    return brdf_through_medium(p, wi, wo);
+#else
     int number = brdf_lobelab_interior;
     brdf_lobelab_isolated = true;
     vec3 with_part = brdf_eval(p, wi, wo);
@@ -59,5 +62,6 @@ vec3 walk_value(brdf_Params p, vec3 wi, vec3 wo) {
     brdf_lobelab_interior = number;
     brdf_lobelab_isolated = false;
     return max(with_part - without, 0.0) * brdf_walk_scale(p, wi, wo);
+#endif
 }
 #endif

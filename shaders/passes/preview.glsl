@@ -16,6 +16,7 @@
 // @param switch bumped = false
 // @param switch turned = false
 // @param switch media = false: Some parts of the material scatter light under their surface.
+// @param switch own_medium = false: That part is the material itself.
 // @param switch several_interiors = false: More than one part is transparent.
 // @param switch two_sided = false: Opaque parts reflect the light inside the object.
 

@@ -23,7 +23,7 @@ from tests.support.directions import pairs
 from tests.support.furnace import CASES, GLASS, furnace_errors, white
 
 EVERY = "LOBELAB_EVERY_LOBE" in os.environ
-CHOSEN = list(CASES) if EVERY else ["thin glass and subsurface", "all at once"]
+CHOSEN = list(CASES) if EVERY else ["thin glass and subsurface", "coat and fuzz"]
 cases = pytest.mark.parametrize("case", [pytest.param(CASES[name], id=name) for name in CHOSEN])
 slow = pytest.mark.skipif(not EVERY, reason="set LOBELAB_EVERY_LOBE=1")
 SMALL = {"size": 8, "zoom": 2.5, "light": None}
@@ -65,7 +65,7 @@ def test_its_values_are_those_of_adobes_implementation():
     for case in recorded["cases"]:
         material = Material("openpbr", **case["params"])
         if EVERY or not any(
-            on for name, on in material.variant.features if name in ("fuzz", "solid")
+            on for name, on in material.variant.features if name in ("coat", "fuzz", "solid")
         ):
             found = material.eval(case["wi"], case["wo"])
             np.testing.assert_allclose(
@@ -99,7 +99,7 @@ def test_a_lobe_is_exported_only_with_a_weight(weight, word):
 
 
 def test_sliders_compile_nothing_while_the_same_lobes_are_on():
-    material = Material("openpbr", **CASES["all at once"])
+    material = Material("openpbr", **CASES["coat and fuzz"])
     rng = rng_for(material)
     material.eval([0, 0, 1], [0, 0, 1])
     with current_device() as device:

@@ -156,7 +156,7 @@ class Surface:
         later, mean = white_facets(self.alpha, wi, wo)
         return min(self.p.specular_weight, 1) * later * f**2 * mean / (1 - f * (1 - mean))
 
-    def film_albedo(self, wo, count=10):
+    def film_albedo(self, wo, count=16):
         """The same spiral of facets as the shader's."""
         view, total = unit(wo * [*self.alpha, 1]), 0
         for i in range(count if self.p.thin_film_weight else 0):

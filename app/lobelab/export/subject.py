@@ -66,7 +66,7 @@ def _check_exportable(material: Material, path: str = "", has_interior: bool = T
             "`lobelab fit FILE --model microfacet -o fitted.toml`, and export that"
         )
     provided = link(material.variant).provides
-    if has_interior and "medium" in provided and "without_medium" not in provided:
+    if has_interior and "medium" in provided and "beside_medium" not in provided:
         raise LobelabError(
             f"{name} scatters light under its surface, which no snippet can do; export its BRDF "
             f"approximation with `--set {path}transport=brdf`"

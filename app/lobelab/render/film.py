@@ -48,7 +48,7 @@ class Integrator:
         self, device: Device, shot: Shot, frame: tuple[int, int], tailored: bool = False
     ) -> None:
         self.shot, self._device = shot, device
-        interiors = interiors_in(shot)
+        interiors = interiors_in(replace(shot, material=shot.material.lean) if tailored else shot)
         self._shading = replace(shot.material.shading, variant=interiors.variant)
         if shot.precision:
             from lobelab.gpu.half import in_half_precision  # it loads the checker

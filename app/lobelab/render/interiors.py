@@ -32,7 +32,7 @@ def is_all_medium(material: Material) -> bool:
 
 
 def _has_surface(material: Material) -> bool:
-    return "without_medium" in link(material.variant).provides
+    return "beside_medium" in link(material.variant).provides
 
 
 def interiors_of(material: Material) -> Interiors:

@@ -13,7 +13,7 @@ from lobelab.gpu import batch
 from lobelab.gpu.loops import has_users_loops
 from lobelab.material import Material
 from lobelab.render.guide import ENVIRONMENT_SAMPLES
-from lobelab.render.interiors import Interiors, interiors_of, is_all_medium
+from lobelab.render.interiors import Interiors, has_medium, interiors_of, is_all_medium
 from lobelab.render.scene import Shot
 
 BATCH = 16  # MOST_SAMPLES in passes/stream.glsl
@@ -52,6 +52,7 @@ def pass_choices(shot: Shot, interiors: Interiors, tailored: bool) -> dict[str, 
         "staged": shot.is_staged,
         "ground": shot.shows_ground,
         "media": interiors.scattering > 0,
+        "own_medium": interiors.scattering > 0 and has_medium(material),
         "several_interiors": transport == "interior" and interiors.transparent > 1,
         "two_sided": interiors.two_sided,
         "component": component,

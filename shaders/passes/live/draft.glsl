@@ -14,6 +14,7 @@
 // @param switch bumped = false
 // @param switch turned = false
 // @param switch media = false
+// @param switch own_medium = false
 // @param switch several_interiors = false
 // @param switch two_sided = false
 // @param switch polished = false: The brightest lobe is narrow.
