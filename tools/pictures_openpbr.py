@@ -72,7 +72,7 @@ def _shots(folder: Path) -> dict[str, Shot]:
     }
 
 
-def main(samples: int = 256) -> None:
+def main(samples: int = 128) -> None:
     with tempfile.TemporaryDirectory() as folder:
         shots = _shots(Path(folder)).items()
         tiles = [(picture([shot], _SIZE, samples, _DISPLAY), name) for name, shot in shots]

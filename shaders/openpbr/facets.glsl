@@ -17,9 +17,18 @@ float white_highlight(vec3 wi, vec3 wo, vec2 alpha) {
     return ndf_ggx(normalize(wi + wo), alpha) * masking / (4.0 * wi.z * wo.z);
 }
 
+// The fits vary a little with the azimuth even where the surface does not. So they are given w
+// turned to the diagonal, unless the widths differ by 2% or more.
+vec3 fit_direction(vec3 w, vec2 alpha) {
+    float own = min(50.0 * (1.0 - alpha.y / alpha.x), 1.0);
+    return vec3(sqrt(mix(vec2(0.5 * dot(w.xy, w.xy)), w.xy * w.xy, own)), w.z);
+}
+
+float white_loss(vec3 w, vec2 alpha) { return facet_loss(fit_direction(w, alpha), alpha); }
+
 // Their second and later bounces.
 float white_later_bounces(vec3 wi, vec3 wo, vec2 alpha) {
-    return facet_loss(wi, alpha) * facet_loss(wo, alpha) / (PI * mean_facet_loss(alpha));
+    return white_loss(wi, alpha) * white_loss(wo, alpha) / (PI * mean_facet_loss(alpha));
 }
 
 // The zero vector if it would meet another facet.
@@ -54,7 +63,8 @@ vec4 mean_inputs(vec2 alpha, float eta) {
 
 // One less the albedo of the highlight. The fit does not cover eta < 1, where tilted facets reflect
 // totally even before the critical angle; there this is a lower bound, as in `microfacet`.
-float entering(vec3 w, vec2 alpha, float eta) {
+float entering(vec3 direction, vec2 alpha, float eta) {
+    vec3 w = fit_direction(direction, alpha);
     float z = max(w.z, 0.004 * alpha.x);
     float typical = typical_fresnel(w, alpha, eta);
     float factor = dielectric_albedo_fit(

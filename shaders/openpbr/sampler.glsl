@@ -51,7 +51,7 @@ Chances lobe_chances(Params p, vec3 view, bool inside) {
     vec2 body = vec2(0.0);
 #if metal
     float bright = under * metal_share(p) * mix(FAINTEST_HIGHLIGHT, 1.0, mean(metal_f0(p)));
-    later.x = bright * facet_loss(view, alpha) * mix(0.25, 1.0, mean(metal_f0(p)));
+    later.x = bright * white_loss(view, alpha) * mix(0.25, 1.0, mean(metal_f0(p)));
     highlight.x = bright - later.x;
 #endif
 #if opaque || sheet
@@ -77,8 +77,8 @@ Chances lobe_chances(Params p, vec3 view, bool inside) {
 #if sheet
     float reflecting = clamp(2.0 * gloss / (1.0 + gloss), FAINTEST_HIGHLIGHT, 0.9);
     vec2 sides = clear * vec2(reflecting, 1.0 - reflecting);
-    highlight += sides * (1.0 - facet_loss(view, alpha));
-    later += sides * facet_loss(view, alpha);
+    highlight += sides * (1.0 - white_loss(view, alpha));
+    later += sides * white_loss(view, alpha);
 #elif solid
     float eta = inside ? 1.0 / refraction_ior(p) : refraction_ior(p);
     float lost = clear * min(glass_loss(view, alpha, eta), 0.9);

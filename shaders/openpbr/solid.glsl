@@ -90,7 +90,8 @@ float reflection_chance(float f) {
 }
 
 // What one bounce neither reflects nor refracts. The fit is told how near the critical angle w is.
-float glass_loss(vec3 w, vec2 alpha, float eta) {
+float glass_loss(vec3 direction, vec2 alpha, float eta) {
+    vec3 w = fit_direction(direction, alpha);
     float z = max(w.z, 0.004 * alpha.x);
     vec4 view = stretched_view(w, alpha);
     float margin = (eta - 1.0) * (eta + 1.0) + z * z;

@@ -13,6 +13,7 @@ import pytest
 
 import lobelab
 from lobelab import LobelabError, Material
+from lobelab.analysis.checks.symmetry import is_isotropic
 from lobelab.analysis.fitting.unknowns import Unknowns
 from lobelab.formats import images
 from lobelab.gpu.device import current_device
@@ -56,6 +57,12 @@ def test_the_lobes_are_sampled_soundly(case):
     test_sampling.test_samples_follow_the_pdf(rough)
     test_sampling.test_the_mean_weight_is_the_integral_of_the_value(rough)
     test_edges.test_every_value_is_finite_and_not_negative(material)
+
+
+def test_it_is_isotropic_unless_it_is_given_an_anisotropy():
+    rough = Material("openpbr", specular_roughness=0.8, base_metalness=0.5)
+    assert is_isotropic(rough)
+    assert not is_isotropic(rough.replace(specular_roughness_anisotropy=0.1))
 
 
 def test_its_values_are_those_of_adobes_implementation():

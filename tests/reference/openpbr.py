@@ -52,7 +52,14 @@ def networks(name):
     return microfacet.networks_in((SHADERS / "tables" / f"{name}.glsl").read_text())
 
 
+def fit_direction(w, alpha):
+    squares = w[:, :2] ** 2
+    turned = lerp(squares.mean(1, keepdims=True), squares, min(50 * (1 - alpha[1] / alpha[0]), 1))
+    return np.column_stack([np.sqrt(turned), w[:, 2]])
+
+
 def fitted(name, terms, w, alpha, eta):
+    w = fit_direction(w, alpha)
     w = np.column_stack([w[:, :2], np.maximum(w[:, 2], LOWEST * alpha[0])])
     inputs, scale = terms(w, np.tile(alpha, (len(w), 1)), np.broadcast_to(eta, len(w)))
     return (scale * networks(name)[0](inputs))[:, None]
@@ -73,7 +80,7 @@ def entering(w, alpha, eta):
 def white_facets(alpha, wi, wo):
     """The later bounces, and the mean albedo of the first."""
     p = SimpleNamespace(ndf="ggx", masking="smith_separable", roughness=np.sqrt(alpha))
-    ei, eo, mean = microfacet.fitted_albedos(p, wi, wo)
+    ei, eo, mean = microfacet.fitted_albedos(p, fit_direction(wi, alpha), fit_direction(wo, alpha))
     return ((1 - ei) * (1 - eo) / (np.pi * (1 - mean)))[:, None], mean
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, ClassVar
 
+from lobelab.catalog.link import link
 from lobelab.catalog.parameters import format_value
 from lobelab.compiler.printers.layout import comment
 from lobelab.compiler.unit import Definition, Unit
@@ -120,6 +121,10 @@ def _material_notes(material: Material, options: Options) -> Iterator[str]:
         yield f"It leaves out perfectly sharp (Dirac) lobes: {prefix}_dirac lists those."
     if "transmits" in material.traits:
         yield "Transmission, with wi.z * wo.z < 0, includes the squared ratio of the indices."
+    if "medium" in link(material.variant).provides:
+        yield "Light that scatters under the surface is diffuse here, and a medium is left out."
+    if "emits" in material.traits:
+        yield "Its emission is left out."
     if "stochastic" in material.traits:
         yield "Its value is a noisy estimate, seeded by the two directions."
     if options.ibl:
