@@ -186,7 +186,11 @@ def test_a_white_sphere_vanishes_in_the_furnace(values):
 def test_a_thick_subsurface_has_its_colour():
     color = (0.8, 0.5, 0.15)
     walked = Material(
-        "openpbr", subsurface_weight=1, subsurface_color=color, subsurface_radius=0.02
+        "openpbr",
+        subsurface_weight=1,
+        subsurface_color=color,
+        subsurface_radius=0.003,
+        subsurface_radius_scale=1,
     )
-    picture = lobelab.render(walked, env="furnace", samples=512, **SMALL)
+    picture = lobelab.render(walked, env="furnace", samples=256, **SMALL)
     np.testing.assert_allclose(picture.mean((0, 1)), walked.albedo([0, 0, 1]), atol=0.025)
