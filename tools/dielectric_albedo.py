@@ -9,6 +9,7 @@ visible normals here rather than draws of a shader. It takes about five minutes.
 import itertools
 import sys
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -115,7 +116,7 @@ def trained(
 ) -> multiscatter.Network:
     """Like `fitted`, for more points: in float32, and on a growing share of them."""
     centre = inputs.mean(0)
-    rows = np.column_stack([2 * (inputs - centre), scale, target]).astype(np.float32)
+    rows: NDArray[Any] = np.column_stack([2 * (inputs - centre), scale, target]).astype(np.float32)
     shapes = [(a + 1, b) for a, b in itertools.pairwise(sizes)]
     ends = np.cumsum([a * b for a, b in shapes])
 
@@ -198,8 +199,8 @@ def table(name: str, of_glass: bool) -> str:
         scale, means = weight * alpha[:, 0] ** 2 / means, weight
     else:
         scale = mean_fresnel(eta)
-    layers = (4, 12, 8, 1) if of_glass else (4, 8, 1)
-    overall = fitted(layers, mean_inputs(alpha, eta), scale, means, 500)
+    sizes = (4, 12, 8, 1) if of_glass else (4, 8, 1)
+    overall = fitted(sizes, mean_inputs(alpha, eta), scale, means, 500)
     mean_error = np.abs(scale * predicted(overall, mean_inputs(alpha, eta)) - means).max()
 
     quality = f"{np.quantile(errors, 0.99):.4f} of 99% of fresh data, and {errors.max():.4f} of all"
