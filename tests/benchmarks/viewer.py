@@ -1,4 +1,4 @@
-"""The viewer's frame time, idle load, memory and start-up, beside an empty imgui-bundle window."""
+"""The viewer's idle load, memory and start-up, beside an empty imgui-bundle window."""
 
 import itertools
 import json
@@ -139,7 +139,6 @@ def main():
             empty, ours = (best_of(side) for side in zip(*runs, strict=True))
             yield (
                 name,
-                ratio(1000 * ours["frame"], 1000 * empty["frame"]),
                 ours["compilations"],
                 ratio(1000 * ours["first"], 1000 * empty["first"]),
                 f"{ours['idle']:.1%}",
@@ -148,7 +147,6 @@ def main():
 
     headings = [
         "scene",
-        "frame while dragging / empty, ms",
         "compilations",
     ]
     with virtual_display() as env:
