@@ -71,7 +71,9 @@ def _mismatch(
         values = _nudged_values(case, pairs, count, 1e-4)
         values[1] *= factors
         a, b = values.mean(axis=1)
-        noise = 6 * (values[0] - values[1]).std(axis=0) / np.sqrt(count)
+        deviation = (values[0] - values[1]).std(axis=0)
+        # A path that no estimate met shows no noise, and may be as likely as 3 in `count`.
+        noise = 6 * deviation / np.sqrt(count) + 3 * deviation.max(axis=0) / count
     else:
         a, b = case.eval(pairs[:, 0], pairs[:, 1]).astype(float)
         b = b * factors
