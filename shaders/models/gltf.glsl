@@ -53,6 +53,8 @@
 //   which is far less than the highlight takes at grazing angles.
 // @breaks conserving if sheen_color > 0 && sheen_roughness < 0.27: The sheen's fitted masking is too
 //   weak at grazing angles.
+// @breaks conserving if clearcoat > 0: The coat dims the base by the view's angle alone, so grazing
+//   light reaches it in full.
 // @breaks reciprocal if clearcoat > 0: The coat's Fresnel term depends on the view alone.
 // @trait transmits if clear
 // @trait dispersive if volume && dispersion > 0

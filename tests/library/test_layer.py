@@ -87,8 +87,9 @@ def test_a_users_sheet_without_a_sampler_gives_the_sum_of_its_bounces(tmp_path, 
     (path := tmp_path / "sheet.glsl").write_text(SHEET)
     material = Material("layer", top=path, mode=mode, **{"base.albedo": 0.8})
     expected = 0.3 + 0.6 * 0.8 * 0.6 / (1 - 0.3 * 0.8)
-    tolerance = 0.02 if mode == "reference" else 0.06
-    assert material.albedo(VIEWS) == pytest.approx(expected, abs=tolerance)
+    drawn = material.sample(VIEWS[:, None], np.random.default_rng(0).random((60_000, 3)))
+    tolerance = 0.015 if mode == "reference" else 0.06
+    assert drawn.weight.mean(1, float) == pytest.approx(expected, abs=tolerance)
 
 
 @pytest.mark.parametrize("top", ["gold", "gltf", "coated_diffuse", "layer"])
