@@ -41,7 +41,7 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
         vec3 h = view + vec3(wi.xy, side == 0 ? wi.z : -wi.z);
         float slope2 = dot(h.xy, h.xy) / max(h.z * h.z, 1e-30);
         float spread = (slope2 + FINEST_SLOPE2) * log(1.0 + 1.0 / FINEST_SLOPE2);
-        if (h.z > HORIZON && slope2 <= 1.0) {
+        if (abs(h.z) > HORIZON && slope2 <= 1.0) { // below 0 for a facet that faces away
             pdf += reflected_pdf(pow(1.0 + slope2, 1.5) / (PI * spread), view, normalize(h));
         }
     }

@@ -92,6 +92,13 @@ def test_a_users_sheet_without_a_sampler_gives_the_sum_of_its_bounces(tmp_path, 
     assert drawn.weight.mean(1, float) == pytest.approx(expected, abs=tolerance)
 
 
+def test_the_generic_sampler_covers_both_sides_of_a_sheet(tmp_path):
+    (path := tmp_path / "sheet.glsl").write_text(SHEET)
+    sheet, views = Material(path), np.concatenate([VIEWS, -VIEWS])
+    assert sheet.albedo(views) == pytest.approx(0.3, abs=0.003)
+    assert sheet.transmittance(views) == pytest.approx(0.6, abs=0.005)
+
+
 @pytest.mark.parametrize("top", ["gold", "gltf", "coated_diffuse", "layer"])
 def test_a_top_that_does_not_transmit_is_refused(top):
     with pytest.raises(LobelabError, match=f"top must let light through, and {top} does not"):
