@@ -72,8 +72,11 @@ def _shots(folder: Path) -> dict[str, Shot]:
     }
 
 
-def main(samples: int = 128) -> None:
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         shots = _shots(Path(folder)).items()
-        tiles = [(picture([shot], _SIZE, samples, _DISPLAY), name) for name, shot in shots]
+        tiles = [
+            (picture([shot], _SIZE, 512 if name == "skin" else 128, _DISPLAY), name)
+            for name, shot in shots
+        ]
     images.write_png(PATH, compose(wrapped(tiles, 5)))

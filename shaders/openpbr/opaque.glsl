@@ -7,14 +7,15 @@
 #endif
 
 #if film
-const int FILM_FACETS = 16;
+const int FILM_FACETS = 21;
 
 // What the film adds to the highlight's albedo, from a fixed spiral of the facets that wo sees.
+// Their masking is scaled to its known mean, which halves the error.
 vec3 film_albedo_change(Params p, vec3 wo, vec2 alpha) {
     vec3 view = normalize(vec3(alpha * wo.xy, wo.z));
     float sine = length(view.xy);
     vec2 along = sine > 1e-12 ? view.xy / sine : vec2(1.0, 0.0);
-    vec3 sum = vec3(0.0);
+    vec4 sum = vec4(0.0);
     for (int i = 0; i < FILM_FACETS; i++) {
         vec2 turn = unit_circle(0.618034 * float(i) + 0.1);
         vec2 azimuth = turn.x * along + turn.y * vec2(-along.y, along.x);
@@ -22,9 +23,9 @@ vec3 film_albedo_change(Params p, vec3 wo, vec2 alpha) {
         vec3 h = normalize(vec3(alpha * m.xy, m.z));
         float c = clamp(dot(wo, h), 0.0, 1.0);
         vec3 change = dielectric_fresnel(p, c) - fresnel_dielectric(c, reflection_ior(p));
-        sum += change * unmasked(reflected(wo, h), alpha);
+        sum += vec4(change, 1.0) * unmasked(reflected(wo, h), alpha);
     }
-    return sum / float(FILM_FACETS);
+    return sum.xyz * ((1.0 - white_loss(wo, alpha)) / max(sum.w, 1e-6));
 }
 #endif
 

@@ -77,9 +77,13 @@ def entering(w, alpha, eta):
     return np.maximum(1 - fitted("dielectric_albedo", fits.albedo_terms, w, alpha, eta), 0)
 
 
+def _facets(alpha):
+    return SimpleNamespace(ndf="ggx", masking="smith_separable", roughness=np.sqrt(alpha))
+
+
 def white_facets(alpha, wi, wo):
     """The later bounces, and the mean albedo of the first."""
-    p = SimpleNamespace(ndf="ggx", masking="smith_separable", roughness=np.sqrt(alpha))
+    p = _facets(alpha)
     ei, eo, mean = microfacet.fitted_albedos(p, fit_direction(wi, alpha), fit_direction(wo, alpha))
     return ((1 - ei) * (1 - eo) / (np.pi * (1 - mean)))[:, None], mean
 
@@ -163,18 +167,22 @@ class Surface:
         later, mean = white_facets(self.alpha, wi, wo)
         return min(self.p.specular_weight, 1) * later * f**2 * mean / (1 - f * (1 - mean))
 
-    def film_albedo(self, wo, count=16):
+    def film_albedo(self, wo, count=21):
         """The same spiral of facets as the shader's."""
-        view, total = unit(wo * [*self.alpha, 1]), 0
-        for i in range(count if self.p.thin_film_weight else 0):
+        if self.p.thin_film_weight == 0:
+            return 0
+        view, total, weights = unit(wo * [*self.alpha, 1]), 0, 0
+        for i in range(count):
             z = 1 - (i + 0.5) / count * (1 + view[:, 2])
             phi = np.arctan2(view[:, 1], view[:, 0]) + 2 * np.pi * (0.618034 * i + 0.1)
             sine = np.sqrt(1 - z**2)
             m = view + np.column_stack([sine * np.cos(phi), sine * np.sin(phi), z])
             c = dot(wo, h := unit(m * [*self.alpha, 1]))[:, None]
             change = self.dielectric_fresnel(c) - fresnel(c, self.eta)
-            total += change * g1(2 * c * h - wo, self.alpha) / count
-        return total
+            weight = g1(2 * c * h - wo, self.alpha)
+            total, weights = total + change * weight, weights + weight
+        white = next(microfacet.fitted_albedos(_facets(self.alpha), fit_direction(wo, self.alpha)))
+        return total / weights * white[:, None]
 
     def entering(self, w):
         return entering(w, self.alpha, self.eta)
