@@ -16,17 +16,17 @@ _CHANNEL_TINTS = ((0.3, 0.17, 0.19, 1), (0.16, 0.26, 0.19, 1), (0.17, 0.2, 0.33,
 _CHANNEL_FILLS = ((0.75, 0.28, 0.28, 1.0), (0.25, 0.58, 0.3, 1.0), (0.28, 0.38, 0.8, 1.0))
 
 
-def parameter_row(material: Material, parameter: Parameter) -> Any:
-    """Draws it, and returns its new value or None."""
+def parameter_row(material: Material, parameter: Parameter, prefix: str = "") -> Any:
+    """Draws it, and returns its new value or None. Its label leaves out the `prefix` of its name."""
     value, default = material.params[parameter.name], initial_value(material, parameter)
     help_text = f"{parameter.help}\n\n{library.accepted_values(parameter)}".strip()
     if parameter.width:
         help_text += ". Ctrl-click to type a value."
     linkable = parameter.kind in ("pair", "triple", "rgb")
     letter = _TERM_LETTERS.get(parameter.name) if parameter.kind == "term" else None
-    widgets.label(
-        f"{letter}: {parameter.name}" if letter else parameter.name, help_text, buttons=1 + linkable
-    )
+    if (label := parameter.name.removeprefix(prefix)) != parameter.name:
+        help_text = f"{parameter.name}: {help_text}"
+    widgets.label(f"{letter}: {label}" if letter else label, help_text, buttons=1 + linkable)
     left, width = imgui.get_cursor_pos_x(), imgui.calc_item_width()
 
     new: Any

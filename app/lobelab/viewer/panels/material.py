@@ -91,12 +91,15 @@ class MaterialPanel(Panel):
         self._claims(material)
         self._kept(material, apply)
 
-        headings = _headings(material)
+        headings, prefix = _headings(material), ""
         if not (material.parameters and material.parameters[0].name in headings):
             imgui.separator()
         for parameter in material.parameters:
             name = parameter.name
             if name in headings:
+                prefix = (
+                    headings[name].lower().replace(" ", "_") + "_"
+                )  # the heading says that much
                 imgui.push_style_color(imgui.Col_.text, theme.MUTED)
                 imgui.push_style_var(imgui.StyleVar_.separator_text_padding, (em(0.6), 0.0))
                 imgui.separator_text(headings[name])
@@ -109,7 +112,7 @@ class MaterialPanel(Panel):
                     self._image(material, name, parameter.help, apply)
                     continue
                 if parameter.kind != "material":
-                    if (value := parameter_row(material, parameter)) is not None:
+                    if (value := parameter_row(material, parameter, prefix)) is not None:
                         apply(lambda old: old.replace(**{name: value}))  # noqa: B023 (called at once)
                     if name in maps:
                         widgets.paragraph(f"The pictures take {name} from its map.")
