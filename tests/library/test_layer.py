@@ -33,11 +33,11 @@ def test_smooth_glass_over_lambert_is_coated_diffuse(ior):
     assert walked == pytest.approx(coated.albedo(VIEWS), abs=0.03 if np.ndim(ior) else 0.015)
 
 
-def assert_follows_the_walk(case, mode, tolerance, light=50, eta=1.0):
+def assert_follows_the_walk(case, mode, tolerance, light=50, eta=1.0, draws=40_000):
     material, faces, depths = case
     wi = direction(light, 0)
     walked = walked_cells(faces, depths, wi, 40_000)
-    shaded = shaded_cells(with_mode(material, mode), wi, 40_000, eta)
+    shaded = shaded_cells(with_mode(material, mode), wi, draws, eta)
     assert np.abs(shaded - walked).sum() < tolerance * walked.sum()
 
 
@@ -64,7 +64,9 @@ def test_a_rough_top_sends_light_where_a_float64_walk_does(roughness, mode):
     ids=["metal", "mirror", "glass", "from below", "pane", "nested base", "nested top"],
 )
 def test_so_do_other_stacks(case, light, eta, mode, tolerance):
-    assert_follows_the_walk(case, mode, tolerance, light, eta)
+    # A walk under a top that is itself a walk has rare, huge weights.
+    is_noisy = mode == "reference" and case[0].children["top"].children
+    assert_follows_the_walk(case, mode, tolerance, light, eta, 500_000 if is_noisy else 40_000)
 
 
 def test_two_smooth_faces_are_a_pane_of_thin_glass():
