@@ -100,7 +100,15 @@
 //
 // @symbols $w$ base_weight, $C$ base_color, $M$ base_metalness, $\xi$ specular_weight,
 //   $S$ specular_color, $w_t$ transmission_weight, $w_c$ coat_weight, $C_c$ coat_color,
-//   $\eta_c$ coat_ior, $w_f$ fuzz_weight, $C_f$ fuzz_color, $o$ geometry_opacity
+//   $\eta_c$ coat_ior, $w_f$ fuzz_weight, $C_f$ fuzz_color, $o$ geometry_opacity,
+//   $\sigma$ base_diffuse_roughness, $r$ specular_roughness, $a$ specular_roughness_anisotropy,
+//   $\eta$ specular_ior, $C_t$ transmission_color, $d_t$ transmission_depth, $S_t$ transmission_scatter,
+//   $g_t$ transmission_scatter_anisotropy, $k_t$ transmission_dispersion_scale,
+//   $V_t$ transmission_dispersion_abbe_number, $w_s$ subsurface_weight, $C_s$ subsurface_color,
+//   $d_s$ subsurface_radius, $k_s$ subsurface_radius_scale, $g_s$ subsurface_scatter_anisotropy,
+//   $r_c$ coat_roughness, $a_c$ coat_roughness_anisotropy, $k_c$ coat_darkening, $r_f$ fuzz_roughness,
+//   $L_e$ emission_luminance, $C_e$ emission_color, $w_i$ thin_film_weight, $d_i$ thin_film_thickness,
+//   $\eta_i$ thin_film_ior
 // @formula $f = o \, (f_f + t_f \, (f_c + t_c \, f_b))$: Fuzz, over a coat, over the base.
 // @formula $f_b = M f_m + (1 - M) (w_t f_t + (1 - w_t)(f_s + f_d))$
 // @formula $f_m = \frac{F_m D \, G}{4 \, (n \cdot l)(n \cdot v)} + f_k$: The metal.
@@ -117,13 +125,13 @@
 // @formula $t_f = 1 - w_f \, E_f$
 // @formula $E_f$: The albedo of white fuzz for the viewer, from a fit.
 // @formula $P$: The fuzz's density of directions, a linearly transformed cosine.
-// @formula $D$: The GGX distribution.
+// @formula $D$: The GGX distribution of roughness r and anisotropy a.
 // @formula $G$: Separable Smith masking.
-// @formula $F$: The dielectric's Fresnel term, with its index changed by ξ.
+// @formula $F$: The dielectric's Fresnel term, with its index η changed by ξ.
 // @formula $F_m$: ξ times the F82-tint Fresnel term, from w C head on and S at 82°.
 // @formula $f_k$: The metal's later bounces, after Kulla and Conty.
 // @formula $f_t$: Rough glass with its later bounces, or a thin sheet.
-// @formula $f_e$: Energy-preserving Oren-Nayar of the colour C, times w, mixed with the subsurface.
+// @formula $f_e$: Energy-preserving Oren-Nayar of the colour C and roughness σ, times w, mixed with the subsurface.
 // @formula $T(u)$: One less the albedo of the white highlight, from a fit.
 // @formula $\bar{T}$: Its cosine-weighted mean.
 

@@ -203,4 +203,7 @@ if __name__ == "__main__":
     chosen = (
         vars(scenarios) | vars(lost_work) | vars(entries) | vars(mathematics) | vars(browsing)
     )[name]
-    sys.exit(0 if (drive_command(chosen, line) if line else drive(chosen)) else 1)
+    first = replace(load_scene(FIRST_SCENE), samples=2)
+    if name not in scenarios.STAGED:
+        first = replace(first, ground=None, environment=None)
+    sys.exit(0 if (drive_command(chosen, line) if line else drive(chosen, scene=first)) else 1)

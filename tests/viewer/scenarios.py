@@ -1,5 +1,7 @@
 """What test_window.py does in the real window. Each runs in its own process, in an empty folder."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +17,19 @@ from lobelab.render.scene_file import load_scene
 CTRL, KEY = imgui.Key.mod_ctrl, imgui.Key
 
 
+# The others start without the first screen's ground and environment, which take most of their time.
+STAGED = (
+    "every_control_changes_the_pictures",
+    "the_window_shows_what_render_gives",
+    "dragging_compiles_nothing_and_is_one_step_to_undo",
+)
+
+
 def every_control_changes_the_pictures(hands):
     session = hands.session
     for panel in ("Material", "Light"):  # each fits in a window 720 high
         assert hands.ui.get_window_by_ref(f"//{panel}").scroll_max.y == 0
+    session.set(ground=None, environment=None)
     for path, value in [
         ("Material/roughness/##value", 0.55),
         ("Material/ior/##value", 2.5),
@@ -123,7 +134,15 @@ def scenes_pictures_and_code_leave_the_window(hands):
     hands.answer_file_chooser("mine")
     assert load_scene("mine.toml") == session.scene
     hands.settle()
-    hands.press(CTRL | KEY.p)
+    saver = hands.viewer.bench.picture_saver
+    saver.options = replace(saver.options, size=(48, 32))
+
+    def ask_to_save_a_picture():
+        hands.press(CTRL | KEY.p)
+        hands.ui.yield_(3)
+        hands.click("###Picture/Save...")
+
+    ask_to_save_a_picture()
     hands.answer_file_chooser("mine.png")
     hands.settle()
     assert images.read_stored(Path("mine.png")).std() > 0.1
@@ -136,9 +155,11 @@ def scenes_pictures_and_code_leave_the_window(hands):
     hands.answer("Discard")
     hands.settle()
     assert session.scene.material.params["ior"] == 1.8
-    for chord, saved in [(CTRL | KEY.p, "b.png"), (CTRL | KEY.mod_shift | KEY.s, "data/b.toml")]:
-        hands.press(chord)
+    save_as = partial(hands.press, CTRL | KEY.mod_shift | KEY.s)
+    for ask, saved in [(ask_to_save_a_picture, "b.png"), (save_as, "data/b.toml")]:
+        ask()
         hands.answer_file_chooser("b")
+        hands.settle()
         assert Path(saved).is_file()  # only the scene is saved beside what was opened
 
     hands.press(CTRL | KEY._4)
@@ -179,7 +200,6 @@ def materials_are_compared_and_mixed(hands):
 
 def every_models_controls_draw_in_every_layout(hands):
     """Drawing a row must not change its value, whatever its kind."""
-    hands.session.set(environment=None)
     for number in range(4):
         hands.press(CTRL | KEY._1 + number)
         hands.settle()
@@ -194,7 +214,6 @@ def every_models_controls_draw_in_every_layout(hands):
 
 def typed_text_is_kept_as_typed_and_quitting_asks_about_it(hands):
     session, params = hands.session, hands.viewer.params
-    session.set(environment=None)
     session.set_params(ndf="blend")
     session.set_item("lights", 0, elevation=-20)
     hands.settle()
@@ -255,7 +274,6 @@ def keys_close_a_list_and_do_not_wait_for_refining(hands):
 
 def a_saved_shaders_findings_are_marked_and_a_click_goes_to_one(hands):
     session, bench = hands.session, hands.viewer.bench
-    session.set(environment=None)
     text = (
         "// @param float edge = 0 [0, 0.5]\nvec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {\n"
         "    if (min(wi.z, wo.z) < 1e-7) { return vec3(0.0); }\n"

@@ -361,7 +361,7 @@ def test_a_samplers_image_is_watched_and_outlives_a_typo_in_its_shader():
 
 def test_a_picture_that_fails_is_not_saved():
     save(Path("mine.glsl"), SAMPLER)  # with no image
-    with pytest.raises(LobelabError, match="is not saved"):
+    with pytest.raises(LobelabError, match="lut is a sampler"):
         drawn(Session(scene_of("mine.glsl")))
     assert not Path("drawn.exr").exists()
 

@@ -349,8 +349,9 @@ def misplaced(path: Path, found: Format, wanted: str) -> LobelabError:
     if found.kind == "foreign":
         advice = found.advice or _WHAT_OPENS
         return LobelabError(f"{path} is {found.name}, which Lobelab does not read; {advice}")
-    use = _USES.get(found.kind, "give it as the SOURCE")
-    return LobelabError(f"{path} is no {wanted}: it is {found.name}; {use}")
+    use = f"; {_USES[found.kind]}" if found.kind in _USES else ""
+    article = "an" if wanted[0] in "aeiou" else "a"
+    return LobelabError(f"{path} is not {article} {wanted}: it is {found.name}{use}")
 
 
 def expect(path: Path, wanted: str, *kinds: Kind) -> Format:

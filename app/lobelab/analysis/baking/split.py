@@ -10,7 +10,7 @@ from lobelab.spectra import Doubles
 
 # What models call things. With a parameter for metal, the base colour is F0.
 _METAL = ("metallic", "metalness", "base_metalness")
-_F0 = ("f0", "specular", "reflectance", "sheen_color")
+_F0 = ("f0", "specular", "reflectance")
 _BASE = ("albedo", "base_color")
 
 _DARK = 0.04  # not 0, at which many shaders turn their highlight off altogether
@@ -63,6 +63,8 @@ def split_of(material: Material, axis: Axis) -> Split:
         return Split(sweep(fresnel="none", **dict.fromkeys(bases, 0)), 1, None, sweep(), f0)
     if metals and bases:
         colours, bases = colours + bases, []
+    elif not colours and "sheen_color" in own:
+        colours = ["sheen_color"]
     elif not (colours or "ior" in own or has_highlight):  # a diffuse model
         colours, bases = bases, []
     fixed = dict.fromkeys(bases, 0.0) | dict.fromkeys(metals, 1.0)

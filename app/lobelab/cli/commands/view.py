@@ -125,5 +125,5 @@ def _write_preview(scene: Scene) -> Path:
     )
     path = next(Path(name) for name in names if not is_file(Path(name)))
     images.check_output(path)
-    images.write_png(path, render_sheet(scene_tiles(scene), (480, 480), 64, scene.display))
+    images.write_png(path, render_sheet(scene_tiles(scene), (384, 384), 32, scene.display))
     return path
