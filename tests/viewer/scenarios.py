@@ -29,7 +29,7 @@ def every_control_changes_the_pictures(hands):
     session = hands.session
     for panel in ("Material", "Light"):  # each fits in a window 720 high
         assert hands.ui.get_window_by_ref(f"//{panel}").scroll_max.y == 0
-    session.set(ground=None, environment=None)
+    session.set(ground=None)
     for path, value in [
         ("Material/roughness/##value", 0.55),
         ("Material/ior/##value", 2.5),
