@@ -8,7 +8,7 @@ from lobelab.render.scene_file import load_scene
 from lobelab.viewer.app import Options, Viewer
 from lobelab.viewer.layouts import LAYOUTS
 from lobelab.viewer.panels.bake import BakePanel
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 
 PICTURE = Path(__file__).resolve().parents[1] / "screenshots" / "bake.png"
 

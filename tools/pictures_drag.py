@@ -17,10 +17,10 @@ from lobelab import Material
 from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.live.pace import Pace
 from lobelab.render.scene_file import load_scene
-from lobelab.viewer import widgets
 from lobelab.viewer.app import Options, Viewer
-from lobelab.viewer.session import Session
-from lobelab.viewer.settings import FOLDER_VARIABLE
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.state.settings import FOLDER_VARIABLE
+from lobelab.viewer.ui import widgets
 
 PICTURE = Path(__file__).resolve().parents[1] / "screenshots" / "drag.webp"
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.app import Options, Viewer
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 
 PICTURE = Path(__file__).resolve().parents[1] / "screenshots" / "learn.png"
 

@@ -64,7 +64,7 @@ def write_rankings() -> None:
 def write_window() -> None:
     """The viewer after ranking every model, with the database open beside it."""
     from lobelab.viewer.app import Options, Viewer
-    from lobelab.viewer.session import Session
+    from lobelab.viewer.state.session import Session
 
     scene = Scene((Entry(Material(DATA / FILES["garnet"])),), views=(View(),), samples=64)
     scene = replace(scene, environment=Environment(visible=False), display=Display(0, "neutral"))

@@ -25,7 +25,7 @@ from lobelab.analysis.plots import compute
 from lobelab.analysis.plots.settings import KINDS, Settings
 from lobelab.render.scene import Entry, Scene, View
 from lobelab.viewer.app import Options, Viewer
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 
 session = Session(Scene((Entry(Material("microfacet")),), views=(View(),), samples=1))
 report, calls, plot = {"messages": []}, [], compute.plot

@@ -15,7 +15,7 @@ from lobelab import check
 from lobelab.analysis.diagnosis import first_reports
 from lobelab.analysis.reporting.text import tally
 from lobelab.catalog.presets import main_presets
-from lobelab.viewer.checker import Checker
+from lobelab.viewer.workers.checker import Checker
 from tests.benchmarks.support import print_table, timed
 from tests.support.cases import label, variants_of
 

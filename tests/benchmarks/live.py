@@ -69,7 +69,7 @@ def scene_of(material, environment, stage):
 def dragged(scene):
     """The seconds of each frame, the scenes that are judged with what was shown, and the compilations."""
     from lobelab.viewer.app import Options, Viewer
-    from lobelab.viewer.session import Session
+    from lobelab.viewer.state.session import Session
 
     session = Session(scene)
     viewer = Viewer(session, Options(SIZE, remember=False))

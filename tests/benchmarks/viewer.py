@@ -60,8 +60,8 @@ def dragged(source):
     from lobelab.render.scene_file import load_scene
     from lobelab.viewer import layouts
     from lobelab.viewer.app import Options, Viewer
-    from lobelab.viewer.display import glfw
-    from lobelab.viewer.session import Session
+    from lobelab.viewer.state.session import Session
+    from lobelab.viewer.ui.display import glfw
 
     session = Session(load_scene("example:welcome"))
     if not source.startswith("example"):

@@ -14,7 +14,7 @@ from lobelab.formats.meshes import read_triangles
 from lobelab.render.maps import pixels_of
 from lobelab.render.scene import Entry, Scene
 from lobelab.render.scene_file import load_scene
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 from tests.support.damage import damaged_json
 from tests.support.gltf import TRIANGLE, Builder
 

@@ -10,7 +10,7 @@ import lobelab
 from lobelab import LobelabError, Material, RepairWarning
 from lobelab.formats.images import write_exr
 from lobelab.render.scene import Entry, Scene
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 from tests.support.mtlx import document, image, node, port, surface
 
 pytestmark = pytest.mark.filterwarnings("error::lobelab.RepairWarning")

@@ -17,8 +17,8 @@ from lobelab.cli.commands.view import FIRST_SCENE
 from lobelab.cli.main import main
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.app import Options, Viewer
-from lobelab.viewer.display import glfw
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.ui.display import glfw
 
 _ROOT = Path(__file__).parents[2]
 

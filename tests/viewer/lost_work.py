@@ -12,8 +12,8 @@ from PIL import Image
 from lobelab import Material
 from lobelab.formats import images
 from lobelab.render.scene_file import load_scene, save_scene
-from lobelab.viewer import recent
-from lobelab.viewer.quitting import may_quit
+from lobelab.viewer.menus.quitting import may_quit
+from lobelab.viewer.state import recent
 
 CTRL, KEY = imgui.Key.mod_ctrl, imgui.Key
 

@@ -14,7 +14,7 @@ from lobelab.viewer.browser import files, painter, picking, studio
 from lobelab.viewer.browser.grid import arranged, moved
 from lobelab.viewer.browser.orders import Order, Texels
 from lobelab.viewer.browser.picking import Picker, Place
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 from tests.viewer.driver import IMPORT_PATH
 
 ITEMS = {item.source: item for item in library_items()}

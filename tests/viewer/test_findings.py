@@ -14,7 +14,7 @@ from lobelab.render.camera import direction
 from lobelab.render.scene import Entry, Scene
 from lobelab.viewer.panels.check import CheckPanel
 from lobelab.viewer.panels.editor import EditorPanel
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 from lobelab.viewer.workbench import Workbench
 
 MODEL = """// @param float gain = 0.1 [0, 0.3]

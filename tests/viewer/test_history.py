@@ -2,7 +2,7 @@
 
 from lobelab import Material
 from lobelab.render.scene import Entry, Scene
-from lobelab.viewer.history import History, SceneFile
+from lobelab.viewer.state.history import History, SceneFile
 
 
 def test_an_edit_after_undoing_leaves_nothing_to_redo():

@@ -16,11 +16,11 @@ from lobelab.gpu.device import current_device
 from lobelab.render.scene import Entry, Environment, Scene, View
 from lobelab.render.scene_file import load_scene, save_scene
 from lobelab.render.still import Still, StillOptions
-from lobelab.viewer import recent
-from lobelab.viewer.keeper import Keeper
+from lobelab.viewer.menus.quitting import may_quit
 from lobelab.viewer.panels.editor import EditorPanel
-from lobelab.viewer.quitting import may_quit
-from lobelab.viewer.session import Session
+from lobelab.viewer.state import recent
+from lobelab.viewer.state.keeper import Keeper
+from lobelab.viewer.state.session import Session
 from lobelab.viewer.workbench import Workbench
 from tests.viewer.lost_work import SAMPLER, SHADER
 from tests.viewer.test_reloading import opened, save, value
@@ -226,7 +226,7 @@ def test_a_crash_is_remembered_until_a_window_has_opened_without_that_session():
 
 def test_a_viewer_that_is_killed_while_idle_opens_as_it_was(process):
     script = (
-        "import os; from lobelab.viewer.crashes import RunMarker; from pathlib import Path;"
+        "import os; from lobelab.viewer.state.crashes import RunMarker; from pathlib import Path;"
         "marker = RunMarker(Path('settings')); marker.set_working(False); os._exit(9)"
     )
     with run("gold"):

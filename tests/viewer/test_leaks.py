@@ -13,7 +13,7 @@ from lobelab.gpu.device import current_device
 from lobelab.render.live.pace import Pace
 from lobelab.render.live.picture import LivePicture
 from lobelab.render.scene import Display, Entry, Environment, Scene, View
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 
 MAKERS = ("texture", "framebuffer", "depth_renderbuffer", "program", "vertex_array", "buffer")
 

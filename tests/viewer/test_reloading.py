@@ -7,9 +7,9 @@ import pytest
 
 from lobelab import LobelabError, Material
 from lobelab.render.scene import Entry, Scene
+from lobelab.viewer.menus.quitting import may_quit
 from lobelab.viewer.panels.editor import Document, EditorPanel
-from lobelab.viewer.quitting import may_quit
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 from lobelab.viewer.workbench import Workbench
 
 MODEL = """// @param float gain = 0.1 [0, 1]

@@ -8,12 +8,12 @@ import lobelab
 from lobelab import Material
 from lobelab.render.scene import Entry, Light, Scene, View
 from lobelab.render.scene_file import load_scene, save_scene
-from lobelab.viewer import theme
 from lobelab.viewer.panels.indices import IndicesPanel
 from lobelab.viewer.panels.material import badge
 from lobelab.viewer.panels.preview import why_unlit
-from lobelab.viewer.parameter_rows import shows_alpha
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.ui import theme
+from lobelab.viewer.ui.parameter_rows import shows_alpha
 from lobelab.viewer.workbench import Workbench
 
 SMALL_ANGLES = "theta_i,phi_i,theta_o,phi_o,brdf\n" + "".join(

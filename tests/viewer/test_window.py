@@ -15,7 +15,7 @@ from lobelab.formats import images
 from lobelab.render.scene import Entry, Scene
 from lobelab.render.scene_file import load_scene, save_scene
 from lobelab.viewer.app import Options, Viewer
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 from tests.viewer import scenarios
 from tests.viewer.driver import IMPORT_PATH
 

@@ -15,11 +15,13 @@ from lobelab.errors import GraphicsError
 from lobelab.formats import images
 from lobelab.formats.files import PathLike
 from lobelab.gpu.device import window_device
-from lobelab.viewer import layouts, panels, settings, startup, theme
-from lobelab.viewer.display import glfw, window_context
-from lobelab.viewer.keeper import Keeper
-from lobelab.viewer.menus import Menus
-from lobelab.viewer.session import Session
+from lobelab.viewer import layouts, panels, startup
+from lobelab.viewer.menus.bar import Menus
+from lobelab.viewer.state import settings
+from lobelab.viewer.state.keeper import Keeper
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.ui import theme
+from lobelab.viewer.ui.display import glfw, window_context
 from lobelab.viewer.workbench import Workbench
 
 _FPS_DURING_A_JOB = 20

@@ -5,7 +5,8 @@ from typing import Any
 
 from imgui_bundle import hello_imgui, imgui
 
-from lobelab.viewer import panels, theme
+from lobelab.viewer import panels
+from lobelab.viewer.ui import theme
 
 _MAIN = "MainDockSpace"
 _LEFT = (_MAIN, "left", imgui.Dir.left, 0.25)

@@ -9,7 +9,8 @@ from lobelab.errors import LobelabError
 from lobelab.render import environment_map
 from lobelab.render.camera import Camera
 from lobelab.render.scene import Scene
-from lobelab.viewer import display, panels
+from lobelab.viewer import panels
+from lobelab.viewer.ui import display
 
 FIRST_PANELS = ("preview", "material", "light")  # the others load once there is a picture
 

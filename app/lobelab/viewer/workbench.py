@@ -6,11 +6,11 @@ from pathlib import Path
 from lobelab.catalog.stand_in import StandIn
 from lobelab.gpu.device import Device
 from lobelab.viewer.browser.browser import Browser
-from lobelab.viewer.checker import Checker
-from lobelab.viewer.dialogs import FileChooser
-from lobelab.viewer.live.picture_saver import PictureSaver
+from lobelab.viewer.dialogs.modal import FileChooser
+from lobelab.viewer.dialogs.picture_saver import PictureSaver
 from lobelab.viewer.maths.overlay import Pointer
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.workers.checker import Checker
 
 
 @dataclass

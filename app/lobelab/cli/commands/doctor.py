@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _viewer_status() -> str:
     """Tried in another process, as a broken window system can take its caller down."""
-    code = "from lobelab.viewer.display import describe; print(describe())"
+    code = "from lobelab.viewer.ui.display import describe; print(describe())"
     try:
         done = subprocess.run(
             [sys.executable, "-P", "-c", code], capture_output=True, errors="replace", timeout=30

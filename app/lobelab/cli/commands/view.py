@@ -21,7 +21,7 @@ from lobelab.render.scene import Scene, checked_size
 from lobelab.render.scene_file import load_scene
 
 if TYPE_CHECKING:
-    from lobelab.viewer.session import Session
+    from lobelab.viewer.state.session import Session
 
 FIRST_SCENE = EXAMPLE_PREFIX + "welcome"
 
@@ -40,8 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from lobelab.viewer.keeper import Keeper
-    from lobelab.viewer.session import Session
+    from lobelab.viewer.state.keeper import Keeper
+    from lobelab.viewer.state.session import Session
 
     screenshot = as_path(args.screenshot) if args.screenshot else None
     if screenshot:
@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _load(session: "Session", args: argparse.Namespace) -> list[str]:
     """Returns the shaders with a fault, which the window opens to be mended. Other bad input raises."""
-    from lobelab.viewer.session import is_asset
+    from lobelab.viewer.state.session import is_asset
 
     faulty, beside = [], False
     for source in sorted(args.source, key=is_asset):
@@ -95,7 +95,7 @@ def _load(session: "Session", args: argparse.Namespace) -> list[str]:
 def _use_own_material(session: "Session", args: argparse.Namespace) -> None:
     """Of a mesh that is named without any other material. Failing that, it stays as the shape."""
     from lobelab.material_files import open_material
-    from lobelab.viewer.own_materials import names_in
+    from lobelab.viewer.state.own_materials import names_in
 
     if not isinstance(mesh := session.scene.views[0].shape, Path):
         return

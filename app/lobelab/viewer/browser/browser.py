@@ -6,7 +6,7 @@ from lobelab.gpu.device import Device
 from lobelab.viewer.browser import files
 from lobelab.viewer.browser.picking import Picker, Place
 from lobelab.viewer.browser.thumbnails import Thumbnails
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
 
 if TYPE_CHECKING:
     from lobelab.viewer.browser.dialog import Dialog

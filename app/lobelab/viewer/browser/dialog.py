@@ -7,12 +7,12 @@ from imgui_bundle import ImVec2, imgui
 
 from lobelab.catalog.presets import collections
 from lobelab.catalog.search import Item, library_items, search
-from lobelab.viewer import theme, widgets
 from lobelab.viewer.browser import files
 from lobelab.viewer.browser.grid import Cell, arranged, moved
 from lobelab.viewer.browser.thumbnails import Thumbnails
-from lobelab.viewer.dialogs import begin_dialog
-from lobelab.viewer.widgets import em
+from lobelab.viewer.dialogs.modal import begin_dialog
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 
 ALL, RECENT, OWN, MODELS, PRESETS = "Everything", "Recent", "Your files", "Models", "Presets"
 

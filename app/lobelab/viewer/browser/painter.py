@@ -28,8 +28,8 @@ from lobelab.render.interiors import has_medium
 from lobelab.render.scene import Entry, Scene
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.browser.orders import Texels
-from lobelab.viewer.reloading import user_files
-from lobelab.viewer.settings import cache_folder
+from lobelab.viewer.state.reloading import user_files
+from lobelab.viewer.state.settings import cache_folder
 
 Pixels = NDArray[np.uint8]
 

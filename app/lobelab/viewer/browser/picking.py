@@ -9,9 +9,9 @@ from lobelab.analysis.switching import switch_model
 from lobelab.catalog.search import Item
 from lobelab.material import Material
 from lobelab.render.scene import Scene
-from lobelab.viewer.jobs import Job
-from lobelab.viewer.reloading import trial_run
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.reloading import trial_run
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.workers.jobs import Job
 
 Change = Callable[[Material], Material]
 

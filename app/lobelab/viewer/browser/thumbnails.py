@@ -12,11 +12,11 @@ from lobelab.catalog.search import Item
 from lobelab.formats.files import stamp
 from lobelab.gpu.device import Device
 from lobelab.material import Material, parameters_in
-from lobelab.viewer import theme, widgets
 from lobelab.viewer.browser.orders import Order, Texels
 from lobelab.viewer.browser.studio import STOPPED, TOO_SLOW, Studio
-from lobelab.viewer.display import glfw
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.display import glfw
+from lobelab.viewer.ui.widgets import em
 
 _MOST_TEXTURES = 400
 _ZOOMED = 14  # a map's side under the pointer, in font heights

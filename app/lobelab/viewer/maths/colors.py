@@ -1,6 +1,6 @@
 """D, G and F have the same colours in the formula and in the probe."""
 
-from lobelab.viewer import theme
+from lobelab.viewer.ui import theme
 
 TERM_COLORS = {
     "D": theme.color_of("#f0a868"),

@@ -9,8 +9,8 @@ from imgui_bundle import ImVec2, imgui
 from lobelab.gpu.device import Device
 from lobelab.render.scene import Display, Scene
 from lobelab.render.term_scale import TermScale, term_scale
-from lobelab.viewer import theme
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme
+from lobelab.viewer.ui.widgets import em
 
 PIN_KEY = imgui.Key.p
 

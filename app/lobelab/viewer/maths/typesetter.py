@@ -14,8 +14,8 @@ from lobelab.analysis.formulas.tex import Row
 from lobelab.analysis.formulas.typeset import Ink, pieces_of, typeset
 from lobelab.errors import LobelabError
 from lobelab.gpu.device import Device
-from lobelab.viewer import widgets
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import widgets
+from lobelab.viewer.ui.widgets import em
 
 _SIZE, _SMALLEST = 1.16, 0.75  # in heights of the interface's font
 _INDENT, _GAP = 1.5, 0.28  # of a continued line, and between pieces, in the same

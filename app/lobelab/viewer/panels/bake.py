@@ -13,11 +13,11 @@ from lobelab.analysis.baking.sweep import usual_parameter
 from lobelab.analysis.baking.table import LAYOUTS, Table
 from lobelab.formats.files import write_atomic
 from lobelab.material import Material, parameters_in
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.job_panel import JobPanel
-from lobelab.viewer.jobs import Job
-from lobelab.viewer.widgets import em
+from lobelab.viewer.panels.parts.job_panel import JobPanel
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Workbench
+from lobelab.viewer.workers.jobs import Job
 
 _KINDS = {
     "dfg": "The split sum's scale and bias of F0, for image-based lighting.",

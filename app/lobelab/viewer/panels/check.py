@@ -12,9 +12,9 @@ from lobelab.analysis.reporting import text
 from lobelab.material import Material
 from lobelab.render.camera import angles
 from lobelab.render.scene import Light, Scene, replaced_item
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.severities import LOOKS
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.severities import LOOKS
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 _INTRODUCTION = (

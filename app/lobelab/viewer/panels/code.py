@@ -10,8 +10,8 @@ from imgui_bundle import imgui_color_text_edit as text_edit
 from lobelab.errors import LobelabError
 from lobelab.export import TARGETS, cost, example_page, export
 from lobelab.formats.files import write_atomic
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 # While a slider is held, exporting takes at most this share of the time.

@@ -13,9 +13,9 @@ from lobelab.catalog.starter import DEFAULT_NAME, starter_text
 from lobelab.errors import LobelabError, ShaderError
 from lobelab.formats.files import MAX_TEXT_BYTES, read_bytes, read_text, stamp, write_atomic
 from lobelab.paths import SHADERS
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.severities import LOOKS
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.severities import LOOKS
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 _Editor = text_edit.TextEditor

@@ -14,12 +14,12 @@ from lobelab.catalog.parameters import format_value
 from lobelab.formats import images
 from lobelab.material import Material, parameters_in
 from lobelab.render.scene import MAX_MATERIALS, Scene
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.fit_table import fit_table
-from lobelab.viewer.job_panel import JobPanel
-from lobelab.viewer.jobs import Job
-from lobelab.viewer.widgets import em
+from lobelab.viewer.panels.parts.fit_table import fit_table
+from lobelab.viewer.panels.parts.job_panel import JobPanel
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Workbench
+from lobelab.viewer.workers.jobs import Job
 
 ALL, SELECTED = "all models", "the selected material"
 

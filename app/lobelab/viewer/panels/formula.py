@@ -12,10 +12,10 @@ from lobelab.analysis.formulas.sheet import NOTATION, Section, Sheet, formula
 from lobelab.catalog.parameters import format_value
 from lobelab.catalog.source import Source
 from lobelab.material import Material, parameters_in
-from lobelab.viewer import theme, widgets
 from lobelab.viewer.maths.colors import TERM_COLORS
 from lobelab.viewer.maths.typesetter import Typesetter
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 _COLUMN_WIDTH = 20  # at least, in font heights

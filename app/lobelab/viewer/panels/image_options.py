@@ -8,9 +8,9 @@ from imgui_bundle import imgui
 from lobelab.catalog.maps import Map, green_points_down
 from lobelab.formats.projections import PROJECTIONS
 from lobelab.render.scene import Environment
-from lobelab.viewer import widgets
-from lobelab.viewer.assets import layers_of
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.assets import layers_of
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.ui import widgets
 
 _AUTOMATIC = "automatic"
 _GREEN = {"opengl": "OpenGL", "directx": "DirectX"}

@@ -12,8 +12,8 @@ from lobelab.formats.indices_database import PREFIX, Listing, search
 from lobelab.material_files import material_of_indices, open_indices
 from lobelab.render.scene import MAX_MATERIALS
 from lobelab.spectra import Doubles
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 _INTRODUCTION = "Choose an entry to see its n, k and reflectance. From refractiveindex.info (CC0)."

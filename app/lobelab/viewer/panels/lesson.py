@@ -6,8 +6,8 @@ from lobelab.analysis.plots.settings import KINDS
 from lobelab.errors import unknown
 from lobelab.render.examples import EXAMPLE_PREFIX, example_lessons
 from lobelab.render.lesson import Lesson
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel
 
 _PREVIOUS, _NEXT = "\uf053", "\uf054"  # Font Awesome's

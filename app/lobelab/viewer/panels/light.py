@@ -19,8 +19,8 @@ from lobelab.render.scene import (
     Light,
     Rgb,
 )
-from lobelab.viewer import widgets
 from lobelab.viewer.panels.image_options import environment_rows
+from lobelab.viewer.ui import widgets
 from lobelab.viewer.workbench import Panel
 
 _A_FILE = "a file..."

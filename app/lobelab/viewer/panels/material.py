@@ -16,13 +16,13 @@ from lobelab.formats.registry import suffixes_of
 from lobelab.material import Material
 from lobelab.render.maps import width_of
 from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Scene
-from lobelab.viewer import theme, widgets
 from lobelab.viewer.browser.picking import Change, Place
-from lobelab.viewer.entries import another_entry
 from lobelab.viewer.panels.image_options import map_rows
-from lobelab.viewer.parameter_rows import parameter_row
-from lobelab.viewer.reloading import trial_run
-from lobelab.viewer.widgets import em
+from lobelab.viewer.state.entries import another_entry
+from lobelab.viewer.state.reloading import trial_run
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.parameter_rows import parameter_row
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel
 
 _CLAIMS = {

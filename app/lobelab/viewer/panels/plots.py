@@ -13,9 +13,9 @@ from lobelab.analysis.plots import compute, files
 from lobelab.analysis.plots.data import Subject
 from lobelab.analysis.plots.settings import CHANNELS, FIXED, KINDS, PARTS, Settings
 from lobelab.render.lesson import Lesson
-from lobelab.viewer import widgets
 from lobelab.viewer.plotting.view import PlotView
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 # What fills a wide dock beside each kind. All are quick to compute.

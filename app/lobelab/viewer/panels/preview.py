@@ -9,9 +9,10 @@ from lobelab.material import COMPONENTS
 from lobelab.render.live.panes import LiveScene
 from lobelab.render.scene import MAX_SIDE, TONEMAPS, Entry, Scene, View
 from lobelab.render.sheet import caption_of
-from lobelab.viewer import keyboard, picture_controls, theme, widgets
 from lobelab.viewer.maths.overlay import draw_scale
-from lobelab.viewer.widgets import em
+from lobelab.viewer.panels.parts import picture_controls
+from lobelab.viewer.ui import keyboard, theme, widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 _COMPONENTS = {

@@ -13,10 +13,10 @@ from lobelab.analysis.probing.diagram import diagram
 from lobelab.analysis.probing.reading import read_probe
 from lobelab.analysis.probing.result import ANGLES, Probe, figures
 from lobelab.errors import LobelabError
-from lobelab.viewer import theme, widgets
 from lobelab.viewer.maths.colors import TERM_COLORS
 from lobelab.viewer.plotting.pen import color_of
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
 
 _HINT = "Point at a picture; P pins the spot."

@@ -8,8 +8,8 @@ from imgui_bundle import ImVec2, imgui, implot
 from lobelab.analysis.plots.charts import heat_colors
 from lobelab.analysis.plots.scales import Scale, ticks
 from lobelab.analysis.plots.shapes import Chart
-from lobelab.viewer import theme
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme
+from lobelab.viewer.ui.widgets import em
 
 WHOLE = (0.0, 1.0)  # the span of an axis that is not zoomed
 

@@ -9,8 +9,8 @@ from imgui_bundle import ImVec2, ImVec4, imgui, implot
 
 from lobelab.analysis.plots.shapes import DASHES, GRID, INK, MUTED, Key, Label, Stroke
 from lobelab.values import Floats
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 
 _ROLES = {GRID: ImVec4(0.22, 0.23, 0.265, 1), MUTED: theme.MUTED, INK: ImVec4(0.8, 0.83, 0.9, 1)}
 _BACKING = theme.BACKGROUND * ImVec4(1, 1, 1, 0.8)

@@ -6,10 +6,10 @@ from lobelab.analysis.plots.charts import Layout
 from lobelab.analysis.plots.radial import DEFAULT_ORBIT, Orbit
 from lobelab.analysis.plots.readout import readings
 from lobelab.analysis.plots.shapes import GRID, INK, MUTED, Key
-from lobelab.viewer import theme, widgets
 from lobelab.viewer.plotting import axes, pen
 from lobelab.viewer.plotting.live import LivePlot
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 
 _FLAGS = implot.Flags_.canvas_only | implot.Flags_.no_frame
 _DEGREES_PER_EM = 7

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from imgui_bundle import imgui
 
 from lobelab.analysis.fitting import Fit
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 
 _ERROR = "The root mean square of ln(f cos + 0.01) less the measurement's: 0.1 is about 10%."
 

@@ -1,4 +1,4 @@
-"""The choice of an entry, and of the other options, for an engine's shader. entry_dialog.py draws it."""
+"""The choice of an entry, and of the other options, for an engine's shader. A dialog draws it."""
 
 import re
 import shlex
@@ -11,7 +11,7 @@ from lobelab.catalog.shader import Shader
 from lobelab.errors import EntryError, LobelabError
 from lobelab.formats.files import read_text
 from lobelab.material import Material
-from lobelab.viewer.reloading import trial_run
+from lobelab.viewer.state.reloading import trial_run
 
 
 @dataclass(eq=False)

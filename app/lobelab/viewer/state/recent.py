@@ -24,8 +24,8 @@ from lobelab.formats.files import (
 )
 from lobelab.render.scene import Scene
 from lobelab.render.scene_file import SESSION_KEY, scene_bytes
-from lobelab.viewer.on_disk import SceneFile
-from lobelab.viewer.settings import settings_folder
+from lobelab.viewer.state.on_disk import SceneFile
+from lobelab.viewer.state.settings import settings_folder
 
 # Counted apart, so that any number of quick looks pushes out no work.
 MOST_UNSAVED, MOST_SAVED = 8, 4

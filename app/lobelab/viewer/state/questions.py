@@ -1,4 +1,4 @@
-"""What the viewer asks before it can go on. dialogs.py draws it."""
+"""What the viewer asks before it can go on. dialogs/modal.py draws it."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from typing import Any
 from lobelab.errors import ColumnsError, LobelabError, OptionError
 from lobelab.formats.projections import PROJECTIONS
 from lobelab.formats.rasters.raster import ImageOptionError
-from lobelab.viewer.columns.form import ColumnsForm
+from lobelab.viewer.state.column_form import ColumnsForm
 
 _MOST_MATERIALS = 10_000  # no panel lists those, so the question must
 _ASKING = {

@@ -14,11 +14,12 @@ from lobelab.formats.files import make_folder
 from lobelab.gpu.device import Device
 from lobelab.render.scene import MAX_SAMPLES, MAX_SIDE, View
 from lobelab.render.still import Still, StillOptions
-from lobelab.viewer import settings, theme, widgets
-from lobelab.viewer.dialogs import FileChooser, begin_dialog
-from lobelab.viewer.questions import Question
-from lobelab.viewer.session import Session
-from lobelab.viewer.widgets import em
+from lobelab.viewer.dialogs.modal import FileChooser, begin_dialog
+from lobelab.viewer.state import settings
+from lobelab.viewer.state.questions import Question
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 
 _SIZES = ((512, 512), (1024, 1024), (2048, 2048), (1920, 1080), (3840, 2160))
 _ALPHA = "Transparent where there is no surface. The environment still lights and reflects."

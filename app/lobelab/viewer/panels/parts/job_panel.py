@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from imgui_bundle import imgui
 
-from lobelab.viewer.jobs import Job
-from lobelab.viewer.widgets import em
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel
+from lobelab.viewer.workers.jobs import Job
 
 
 class JobPanel(Panel):

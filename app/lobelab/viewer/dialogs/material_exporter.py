@@ -4,10 +4,10 @@ from pathlib import Path
 
 from lobelab.analysis.exporting import MaterialFile, document_for, material_file
 from lobelab.export.documents import DOCUMENTS
-from lobelab.viewer.dialogs import FileChooser
-from lobelab.viewer.jobs import Job
-from lobelab.viewer.questions import Question
-from lobelab.viewer.session import Session
+from lobelab.viewer.dialogs.modal import FileChooser
+from lobelab.viewer.state.questions import Question
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.workers.jobs import Job
 
 
 class MaterialExporter:

@@ -7,7 +7,7 @@ from pathlib import Path
 from lobelab.catalog.stored import read_stored
 from lobelab.errors import OptionError
 from lobelab.formats.materials.stored import OPTION, NoMaterialError
-from lobelab.viewer.questions import Question
+from lobelab.viewer.state.questions import Question
 
 
 def names_in(mesh: Path) -> list[str]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from imgui_bundle import ImVec4
 
-from lobelab.viewer import theme, widgets
+from lobelab.viewer.ui import theme, widgets
 
 _INFORMATION = "\uf05a"  # in Font Awesome
 

@@ -8,12 +8,15 @@ from typing import Any
 from imgui_bundle import hello_imgui, imgui
 
 from lobelab.material import COMPONENTS
-from lobelab.viewer import examples, layouts, recent, saving, theme, widgets
-from lobelab.viewer.dialogs import draw_question
-from lobelab.viewer.keyboard import Shortcuts
+from lobelab.viewer import layouts
+from lobelab.viewer.dialogs.material_exporter import MaterialExporter
+from lobelab.viewer.dialogs.modal import draw_question
 from lobelab.viewer.layouts import LAYOUTS
-from lobelab.viewer.material_exporter import MaterialExporter
-from lobelab.viewer.quitting import may_quit
+from lobelab.viewer.menus import examples, saving
+from lobelab.viewer.menus.quitting import may_quit
+from lobelab.viewer.state import recent
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.keyboard import Shortcuts
 from lobelab.viewer.workbench import Workbench
 
 _MOUSE = (
@@ -132,7 +135,9 @@ class Menus:
         draw_question(session)
         if not asking:  # or the Esc that closed the question would close the chooser too
             if session.entry_choices and not self._bench.files.is_open:
-                from lobelab.viewer.entry_dialog import draw_entry_dialog  # most runs do without
+                from lobelab.viewer.menus.entry_dialog import (
+                    draw_entry_dialog,  # most runs do without
+                )
 
                 draw_entry_dialog(self._bench)
             else:

@@ -9,10 +9,10 @@ from pathlib import Path
 from imgui_bundle import ImVec2, imgui
 
 from lobelab.formats.files import is_file
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.columns.table import draw_columns
-from lobelab.viewer.session import Session
-from lobelab.viewer.widgets import em
+from lobelab.viewer.dialogs.column_table import draw_columns
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 
 
 def begin_dialog(title: str, width: float, height: float = 0) -> bool:

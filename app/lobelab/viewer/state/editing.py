@@ -10,9 +10,9 @@ from typing import Any
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats.files import PathLike
 from lobelab.render.scene import Scene, replaced_item
-from lobelab.viewer.history import History
-from lobelab.viewer.on_disk import SceneFile
-from lobelab.viewer.questions import Question, about_table
+from lobelab.viewer.state.history import History
+from lobelab.viewer.state.on_disk import SceneFile
+from lobelab.viewer.state.questions import Question, about_table
 
 
 class Editing:

@@ -8,9 +8,9 @@ from imgui_bundle import ImVec2, imgui
 from lobelab.formats.registry import suffixes_of
 from lobelab.render.camera import light_through
 from lobelab.render.scene import PROJECTIONS, SHAPES, View, replaced_item
-from lobelab.viewer import widgets
-from lobelab.viewer.session import Session
-from lobelab.viewer.widgets import em
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.ui import widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Workbench
 
 _DEGREES_PER_EM = 5

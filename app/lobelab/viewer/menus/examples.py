@@ -3,8 +3,8 @@
 from imgui_bundle import imgui
 
 from lobelab.render.examples import EXAMPLE_PREFIX, example_lessons, example_scenes
-from lobelab.viewer import widgets
-from lobelab.viewer.session import Session
+from lobelab.viewer.state.session import Session
+from lobelab.viewer.ui import widgets
 
 
 def draw_menu(session: Session) -> None:

@@ -22,14 +22,14 @@ from lobelab.render.maps import map_code
 from lobelab.render.meshes import MeshReader
 from lobelab.render.scene import Environment, Scene, View, replaced_item
 from lobelab.render.scene_file import load_scene, save_scene, scene_at
-from lobelab.viewer import assets, own_materials
-from lobelab.viewer.editing import Editing
-from lobelab.viewer.entries import EntryChoice, choice_for
-from lobelab.viewer.history import History
-from lobelab.viewer.on_disk import SceneFile, digest_of
-from lobelab.viewer.questions import Question, about_image
-from lobelab.viewer.recent import KeptSession
-from lobelab.viewer.reloading import Reloader, Watcher, files_to_mend, trial_run
+from lobelab.viewer.state import assets, own_materials
+from lobelab.viewer.state.editing import Editing
+from lobelab.viewer.state.entries import EntryChoice, choice_for
+from lobelab.viewer.state.history import History
+from lobelab.viewer.state.on_disk import SceneFile, digest_of
+from lobelab.viewer.state.questions import Question, about_image
+from lobelab.viewer.state.recent import KeptSession
+from lobelab.viewer.state.reloading import Reloader, Watcher, files_to_mend, trial_run
 
 Action = Callable[[], object]
 

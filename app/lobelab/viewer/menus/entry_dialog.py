@@ -2,10 +2,10 @@
 
 from imgui_bundle import imgui
 
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.dialogs import begin_dialog
-from lobelab.viewer.entries import EntryChoice
-from lobelab.viewer.widgets import em
+from lobelab.viewer.dialogs.modal import begin_dialog
+from lobelab.viewer.state.entries import EntryChoice
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Workbench
 
 _RETURNS = {

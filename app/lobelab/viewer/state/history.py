@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lobelab.material import Material
 from lobelab.render.scene import Scene
-from lobelab.viewer.on_disk import SceneFile
+from lobelab.viewer.state.on_disk import SceneFile
 
 MAX_STEPS = 500
 

@@ -10,7 +10,7 @@ import numpy as np
 from imgui_bundle import ImVec4, imgui
 
 from lobelab.formats.images import linear_to_srgb, srgb_to_linear
-from lobelab.viewer import theme
+from lobelab.viewer.ui import theme
 
 # Font Awesome's code points.
 RESET, LINKED, UNLINKED = "\uf0e2", "\uf0c1", "\uf127"

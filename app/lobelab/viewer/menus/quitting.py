@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from lobelab.viewer.questions import Question
+from lobelab.viewer.state.questions import Question
 from lobelab.viewer.workbench import Workbench
 
 

@@ -2,9 +2,9 @@
 
 from imgui_bundle import imgui
 
-from lobelab.viewer import theme, widgets
-from lobelab.viewer.columns.form import NAMES, ColumnsForm
-from lobelab.viewer.widgets import em
+from lobelab.viewer.state.column_form import NAMES, ColumnsForm
+from lobelab.viewer.ui import theme, widgets
+from lobelab.viewer.ui.widgets import em
 
 _MOST_COLUMNS = 64  # the rest are named in the line of text
 _HELP = (

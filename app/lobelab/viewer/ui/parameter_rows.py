@@ -8,7 +8,7 @@ from lobelab.analysis.switching import initial_value
 from lobelab.catalog import library
 from lobelab.catalog.parameters import Parameter, format_value
 from lobelab.material import Material
-from lobelab.viewer import widgets
+from lobelab.viewer.ui import widgets
 
 _TERM_LETTERS = {"ndf": "D", "masking": "G", "fresnel": "F"}
 _LETTERS = {"pair": "xy", "triple": ("1:", "2:", "3:"), "rgb": "RGB"}

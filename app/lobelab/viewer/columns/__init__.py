@@ -1,1 +1,0 @@
-"""The form that asks what a table's columns hold."""

@@ -1,0 +1,1 @@
+"""The menu bar, and what its items do."""

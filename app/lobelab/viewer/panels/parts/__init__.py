@@ -1,0 +1,1 @@
+"""What several panels share, or one panel keeps apart."""

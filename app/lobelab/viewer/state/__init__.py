@@ -1,0 +1,1 @@
+"""The scene being edited, its files and its history. Nothing here draws."""

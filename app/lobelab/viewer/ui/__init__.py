@@ -1,0 +1,1 @@
+"""The toolkit that everything is drawn with: the window system, the theme and the widgets."""
