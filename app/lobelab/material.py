@@ -42,7 +42,7 @@ class Samples:
 
     wi: Floats
     weight: Floats  # f * |cos| / pdf
-    pdf: Floats  # per solid angle; for a Dirac lobe, the chance of choosing it
+    pdf: Floats  # per solid angle; for a Dirac lobe, the probability of choosing it
     delta: NDArray[np.bool_]  # drawn from a Dirac lobe
 
 
@@ -64,7 +64,7 @@ class Material:
             recipe = Recipe(
                 source.source,
                 source.name,
-                spent=source._spent,
+                consumed=source._consumed,
                 mesh=source.mesh,
                 mesh_part=source.mesh_part,
             )
@@ -79,7 +79,7 @@ class Material:
         self._maps: dict[str, Map] = dict(own_maps)  # less those that its parts hold
         self._name: str = recipe.name
         self._mesh, self._mesh_part = recipe.mesh, recipe.mesh_part
-        self._spent: Mapping[str, str] = recipe.spent
+        self._consumed: Mapping[str, str] = recipe.consumed
         self._values = _checked(recipe.source, values, recipe.unspent(params)) if params else values
         self._source = read_as_told(recipe.source, self._values)
         self._variant = self._chosen()
@@ -276,7 +276,7 @@ class Material:
         head, _, rest = name.partition(".")
         if rest:
             return head in self.children and self.children[head].takes(rest)
-        return name.lower() in self._spent or any(
+        return name.lower() in self._consumed or any(
             name.lower() in map(str.lower, (p.name, *p.aliases))
             for p, _ in library.possible_parameters(self._source)
         )

@@ -35,7 +35,7 @@ vec3 multiple_scattering(Params p, vec3 wi, vec3 wo) {
 }
 
 // The share of the highlight's draws that go to this lobe.
-float multiple_chance(Params p, vec3 wo) {
+float multiple_probability(Params p, vec3 wo) {
     return energy_loss(p, wo) * mix(0.25, 1.0, mean(FRESNEL(wo.z, p.ior, p.k)));
 }
 
@@ -57,3 +57,6 @@ float multiple_pdf(Params p, vec3 wi, vec3 wo) {
     return cosine_pdf(wi) * b2 * (1.0 + b2) / square(wi.z * wi.z + b2);
 }
 #endif
+
+// Former name of multiple_probability.
+float multiple_chance(Params p, vec3 wo) { return multiple_probability(p, wo); }

@@ -68,7 +68,7 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
 // Draws wi for three random numbers in [0, 1): u.xy place it, u.z chooses the lobe.
 Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     vec3 wi = bsdf_draw(p, wo, u);
-    return smooth_sample(wi, bsdf_eval(p, wi, wo), bsdf_pdf(p, wi, wo));
+    return non_delta_sample(wi, bsdf_eval(p, wi, wo), bsdf_pdf(p, wi, wo));
 }
 
 // f * cos for a light loop. World-space unit vectors: normal, tangent, to the light, to the viewer.

@@ -2,8 +2,8 @@
 
 Sample failed_sample() { return Sample(vec3(0.0, 0.0, 1.0), vec3(0.0), 0.0, false); }
 
-// The sample for a Dirac lobe that was chosen with the given chance.
-Sample dirac_sample(Dirac lobe, float chance) {
-    if (chance > 1e-30) { return Sample(lobe.wi, lobe.weight / chance, chance, true); }
+// The sample for a Dirac lobe that was chosen with the given probability.
+Sample dirac_sample(Dirac lobe, float probability) {
+    if (probability > 1e-30) { return Sample(lobe.wi, lobe.weight / probability, probability, true); }
     return failed_sample();
 }

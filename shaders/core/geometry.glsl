@@ -32,8 +32,8 @@ vec3 from_versine(float versine, vec2 azimuth) {
     return vec3(sqrt(max(versine * (2.0 - versine), 0.0)) * azimuth, 1.0 - versine);
 }
 
-// Turns w from around the z axis to around a unit axis (Duff et al. 2017).
-vec3 around(vec3 axis, vec3 w) {
+// w in the orthonormal basis whose z is a unit axis (Duff et al. 2017).
+vec3 to_world(vec3 axis, vec3 w) {
     float side = axis.z >= 0.0 ? 1.0 : -1.0;
     vec3 halfway = vec3(axis.xy, axis.z + side);
     return halfway * (dot(axis.xy, w.xy) / -(1.0 + abs(axis.z))) + vec3(w.xy, 0.0) + axis * w.z;
@@ -49,3 +49,6 @@ float projected_alpha(vec3 w, vec2 alpha) {
     float sine = length(w.xy);
     return sine > 1e-12 ? length(alpha * w.xy) / sine : alpha.x;
 }
+
+// Former name of to_world.
+vec3 around(vec3 axis, vec3 w) { return to_world(axis, w); }

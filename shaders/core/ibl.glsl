@@ -132,7 +132,7 @@ mat3 ibl_frame(vec3 n, vec3 t, vec3 v) {
 
 // A direction across the view, carried onto the surface. Spirals that start there show no seam of the tangents.
 vec2 ibl_start(mat3 frame, vec3 v) {
-    vec3 across = around(v, vec3(1.0, 0.0, 0.0)) * frame;
+    vec3 across = to_world(v, vec3(1.0, 0.0, 0.0)) * frame;
     vec3 wo = v * frame;
     return normalize(across.xy - across.z / (1.0 + wo.z) * wo.xy);
 }

@@ -21,7 +21,7 @@ vec3 surface_sample(vec3 w, vec2 alpha, vec2 u) { return ndf_ggx_sample(w, alpha
 float surface_pdf(vec3 w, vec3 h, vec2 alpha) { return ndf_ggx_pdf(w, h, alpha); }
 
 // The spherical cap serves views from below the horizon too.
-vec3 facet_met(vec3 view, vec2 alpha, uint key) {
+vec3 visible_facet_normal(vec3 view, vec2 alpha, uint key) {
     return ndf_ggx_sample(view, alpha, vec2(random_number(key), random_number(key + 1u)));
 }
 #else
@@ -49,7 +49,7 @@ float steeper_slope(float rise, uint key) {
 }
 
 // A normal visible from a view on either side of the horizon.
-vec3 facet_met(vec3 view, vec2 alpha, uint key) {
+vec3 visible_facet_normal(vec3 view, vec2 alpha, uint key) {
     vec3 s = normalize(vec3(alpha * view.xy, view.z));
     float sine = length(s.xy);
     vec2 along = sine > 1e-12 ? s.xy / sine : vec2(1.0, 0.0);
@@ -108,7 +108,7 @@ vec3 walk(Params p, vec3 start, vec3 end) {
             sum += carried * f * (share * phase * exp(-depth * end_lambda));
         }
 
-        vec3 h = facet_met(view, alpha, key + 2u);
+        vec3 h = visible_facet_normal(view, alpha, key + 2u);
         if (bounce == 0) { first_d = surface_d(h, alpha); }
         carried *= FRESNEL(clamp(dot(view, h), 0.0, 1.0), p.ior, p.k);
         view = -normalize(reflected(view, h));
@@ -124,7 +124,7 @@ vec3 multiple_scattering(Params p, vec3 wi, vec3 wo) {
 }
 
 // The share of the highlight's draws that go to the later bounces: a rough guess at their energy.
-float multiple_chance(Params p, vec3 wo) {
+float multiple_probability(Params p, vec3 wo) {
     vec2 alpha = surface_alpha(p);
     float slope = length(alpha * wo.xy) / wo.z + max(alpha.x, alpha.y);
     return 0.6 * slope / (0.5 + slope);
@@ -134,12 +134,12 @@ float multiple_chance(Params p, vec3 wo) {
 const float WALK_WIDENING = 1.5;
 
 // On a rough surface they reach every direction, so this share is drawn by the cosine.
-float diffused_chance(Params p) { return 0.5 * sqrt(isotropic_alpha(surface_alpha(p))); }
+float diffused_probability(Params p) { return 0.5 * sqrt(isotropic_alpha(surface_alpha(p))); }
 
 vec3 multiple_draw(Params p, vec3 wo, vec2 u) {
-    float chance = diffused_chance(p);
-    if (u.y < chance) { return cosine_sample(vec2(u.x, u.y / chance)); }
-    vec2 rest = vec2(u.x, (u.y - chance) / (1.0 - chance));
+    float probability = diffused_probability(p);
+    if (u.y < probability) { return cosine_sample(vec2(u.x, u.y / probability)); }
+    vec2 rest = vec2(u.x, (u.y - probability) / (1.0 - probability));
     vec3 wi = reflected(wo, surface_sample(wo, WALK_WIDENING * surface_alpha(p), rest));
     return vec3(wi.xy, abs(wi.z));
 }
@@ -152,5 +152,14 @@ float widened_pdf(Params p, vec3 wi, vec3 wo) {
 
 float multiple_pdf(Params p, vec3 wi, vec3 wo) {
     float folded = widened_pdf(p, wi, wo) + widened_pdf(p, vec3(wi.xy, -wi.z), wo);
-    return mix(folded, cosine_pdf(wi), diffused_chance(p));
+    return mix(folded, cosine_pdf(wi), diffused_probability(p));
 }
+
+// Former name of multiple_probability.
+float multiple_chance(Params p, vec3 wo) { return multiple_probability(p, wo); }
+
+// Former name of diffused_probability.
+float diffused_chance(Params p) { return diffused_probability(p); }
+
+// Former name of visible_facet_normal.
+vec3 facet_met(vec3 view, vec2 alpha, uint key) { return visible_facet_normal(view, alpha, key); }

@@ -4,7 +4,7 @@
 struct Sample {
     vec3 wi;
     vec3 weight; // f * |cos| / pdf
-    float pdf;   // per solid angle, or the chance of choosing the lobe when delta is set
+    float pdf;   // per solid angle, or the probability of choosing the lobe when delta is set
     bool delta;  // drawn from a Dirac lobe
 };
 
@@ -15,15 +15,15 @@ struct Dirac {
     float eta;   // the index on the side of wi over that on the side of wo; 1 for a reflection
 };
 
-// The sample for a direction drawn from a smooth lobe, given the value and density there.
-Sample smooth_sample(vec3 wi, vec3 f, float pdf) {
+// The sample for a direction drawn from a non-delta lobe, given the value and density there.
+Sample non_delta_sample(vec3 wi, vec3 f, float pdf) {
     if (pdf > 1e-30) { return Sample(wi, f * (abs(wi.z) / pdf), pdf, false); }
     return Sample(wi, vec3(0.0), 0.0, false);
 }
 
 // How often to draw from the first of two lobes, given roughly how much each reflects.
 // Neither falls below a tenth unless the second is black, so a poor guess costs little.
-float lobe_chance(float first, float second) {
+float lobe_probability(float first, float second) {
     return second > 0.0 ? clamp(first / (first + second), 0.1, 0.9) : 1.0;
 }
 
@@ -45,7 +45,13 @@ float reflected_pdf(float half_pdf, vec3 wo, vec3 h) {
     return half_pdf / (4.0 * max(dot(wo, h), HORIZON));
 }
 
-// The density of drawing from the highlight with the given chance, and otherwise by the cosine.
-float over_base_pdf(vec3 wi, float highlight_pdf, float chance) {
-    return chance * highlight_pdf + (1.0 - chance) * cosine_pdf(wi);
+// The density of drawing from the highlight with the given probability, and otherwise by the cosine.
+float over_base_pdf(vec3 wi, float highlight_pdf, float probability) {
+    return probability * highlight_pdf + (1.0 - probability) * cosine_pdf(wi);
 }
+
+// Former name of non_delta_sample.
+Sample smooth_sample(vec3 wi, vec3 f, float pdf) { return non_delta_sample(wi, f, pdf); }
+
+// Former name of lobe_probability.
+float lobe_chance(float first, float second) { return lobe_probability(first, second); }

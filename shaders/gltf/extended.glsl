@@ -65,8 +65,8 @@ float fibre_loss(Params p, vec3 w) {
 }
 #endif
 
-// The chances of drawing from the coat, the fibres, the facets and the diffuse base.
-vec4 lobe_chances(Params p, vec3 wo) {
+// The probabilities of drawing from the coat, the fibres, the facets and the diffuse base.
+vec4 lobe_probabilities(Params p, vec3 wo) {
     float c = abs(wo.z);
     float outside = is_within(wo) ? 0.0 : 1.0;
     Split split = outer_split(p, c);
@@ -75,19 +75,19 @@ vec4 lobe_chances(Params p, vec3 wo) {
     opaque -= p.transmission;
 #endif
     float base = (1.0 - p.metallic) * mean(p.base_color);
-    float facets = lobe_chance(mean(split.reflected) + (1.0 - opaque) * base, opaque * base);
-    vec4 chances = vec4(0.0, 0.0, facets, 1.0 - facets);
+    float facets = lobe_probability(mean(split.reflected) + (1.0 - opaque) * base, opaque * base);
+    vec4 probabilities = vec4(0.0, 0.0, facets, 1.0 - facets);
     float below = max(mean(split.reflected) + base, 0.01);
 #if fibres
-    float share = outside * lobe_chance(fibre_loss(p, wo), below);
-    chances = mix(chances, vec4(0.0, 1.0, 0.0, 0.0), share);
+    float share = outside * lobe_probability(fibre_loss(p, wo), below);
+    probabilities = mix(probabilities, vec4(0.0, 1.0, 0.0, 0.0), share);
 #endif
 #if coat
     float coated = coat_fresnel(p, c);
-    float on_top = outside * lobe_chance(coated, max(1.0 - coated, 0.01) * below);
-    chances = mix(chances, vec4(1.0, 0.0, 0.0, 0.0), on_top);
+    float on_top = outside * lobe_probability(coated, max(1.0 - coated, 0.01) * below);
+    probabilities = mix(probabilities, vec4(1.0, 0.0, 0.0, 0.0), on_top);
 #endif
-    return chances;
+    return probabilities;
 }
 
 // Here `pdf` is the whole sampler's.
@@ -97,8 +97,8 @@ Lobes all_lobes(Params p, vec3 wi, vec3 wo) {
     vec3 light = wi * frame;
     vec3 view = wo * frame;
     Lobes lobes = facet_lobes(p, light, view, is_within(wo));
-    vec4 chances = lobe_chances(p, wo);
-    lobes.pdf = chances.z * lobes.pdf + chances.w * cosine_pdf(light);
+    vec4 probabilities = lobe_probabilities(p, wo);
+    lobes.pdf = probabilities.z * lobes.pdf + probabilities.w * cosine_pdf(light);
 #if fibres || coat
     // These are isotropic, and a rotation would only round the directions.
     light = vec3(wi.xy, light.z);
@@ -115,7 +115,7 @@ Lobes all_lobes(Params p, vec3 wi, vec3 wo) {
         float d = sheen_ndf(normalize(light + view), alpha);
         lobes.specular += p.sheen_color * (d * masking / (4.0 * light.z * view.z));
         vec4 w = unwarped(sheen_warp(alpha, view), light);
-        lobes.pdf += chances.y * 0.5 * (leaning_pdf(view, w.xyz) + UNIFORM_PDF) * w.w;
+        lobes.pdf += probabilities.y * 0.5 * (leaning_pdf(view, w.xyz) + UNIFORM_PDF) * w.w;
     }
 #endif
 #if coat
@@ -127,7 +127,7 @@ Lobes all_lobes(Params p, vec3 wi, vec3 wo) {
         vec3 h = normalize(light + view);
         float masking = smith_masking(light, view, coat_alpha(p));
         lobes.specular += vec3(coated * ndf_ggx(h, coat_alpha(p)) * masking / (4.0 * light.z * view.z));
-        lobes.pdf += chances.x * reflected_pdf(ndf_ggx_pdf(view, h, coat_alpha(p)), view, h);
+        lobes.pdf += probabilities.x * reflected_pdf(ndf_ggx_pdf(view, h, coat_alpha(p)), view, h);
     }
 #endif
     return lobes;
@@ -148,23 +148,23 @@ vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
     if (!can_scatter(wo, wo)) { return cosine_sample(u.xy); }
     mat3 frame = facet_frame(p, wo);
     vec3 view = wo * frame;
-    vec4 chances = lobe_chances(p, wo);
+    vec4 probabilities = lobe_probabilities(p, wo);
 #if coat
-    if (u.z < chances.x) {
+    if (u.z < probabilities.x) {
         vec3 wi = reflected(view, ndf_ggx_sample(view, coat_alpha(p), u.xy));
         return wi.z > 0.0 ? frame * wi : vec3(1.0, 0.0, 0.0);
     }
 #endif
-    float rest = u.z - chances.x;
+    float rest = u.z - probabilities.x;
 #if fibres
-    if (rest < chances.y) {
-        vec3 w = rest < 0.5 * chances.y ? uniform_sample(u.xy) : leaning_sample(view, u.xy);
+    if (rest < probabilities.y) {
+        vec3 w = rest < 0.5 * probabilities.y ? uniform_sample(u.xy) : leaning_sample(view, u.xy);
         return frame * warped(sheen_warp(fibre_alpha(p), view), w);
     }
 #endif
-    rest -= chances.y;
-    if (rest < chances.w) { return frame * cosine_sample(u.xy); }
-    vec3 numbers = vec3(u.xy, within_interval(rest, chances.w, chances.z));
+    rest -= probabilities.y;
+    if (rest < probabilities.w) { return frame * cosine_sample(u.xy); }
+    vec3 numbers = vec3(u.xy, within_interval(rest, probabilities.w, probabilities.z));
     return frame * facet_draw(p, view, is_within(wo), numbers);
 }
 

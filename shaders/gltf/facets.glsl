@@ -71,7 +71,7 @@ Split facet_split(Params p, float c, float eta) {
 #endif
 }
 
-float reflection_chance(Params p, Split split) {
+float reflection_probability(Params p, Split split) {
 #if clear
     float total = mean(split.reflected) + split.passed * p.transmission * mean(p.base_color);
     return total > 0.0 ? mean(split.reflected) / total : 1.0;
@@ -96,7 +96,7 @@ Lobes facet_reflection(Params p, vec3 wi, vec3 wo, float eta) {
     vec2 alpha = facet_alpha(p);
     Split split = facet_split(p, half_cosine(wi, wo), eta);
     float highlight = ndf_ggx(h, alpha) * smith_masking(wi, wo, alpha) / (4.0 * wi.z * wo.z);
-    float pdf = reflection_chance(p, split) * reflected_pdf(ndf_ggx_pdf(wo, h, alpha), wo, h);
+    float pdf = reflection_probability(p, split) * reflected_pdf(ndf_ggx_pdf(wo, h, alpha), wo, h);
 #if clear
     split.passed *= 1.0 - p.transmission;
 #endif
@@ -126,7 +126,7 @@ Lobes facet_transmission(Params p, vec3 wi, vec3 wo, float eta) {
     vec2 alpha = facet_alpha(p);
     float masking = 1.0 / ((1.0 + ndf_ggx_lambda(wi, alpha)) * (1.0 + ndf_ggx_lambda(wo, alpha)));
     float lobe = jacobian * co * ndf_ggx(h, alpha) * masking / (-wi.z * wo.z);
-    float pdf = (1.0 - reflection_chance(p, split)) * jacobian * eta * eta * ndf_ggx_pdf(wo, h, alpha);
+    float pdf = (1.0 - reflection_probability(p, split)) * jacobian * eta * eta * ndf_ggx_pdf(wo, h, alpha);
     return Lobes(vec3(0.0), p.base_color * (split.passed * p.transmission * lobe), pdf);
 }
 #endif
@@ -163,7 +163,7 @@ vec3 facet_draw(Params p, vec3 wo, bool is_inside, vec3 u) {
 #if clear
     float place = u.z * float(facet_bands(p));
     float eta = facet_eta(p, int(place), is_inside);
-    if (fract(place) >= reflection_chance(p, facet_split(p, clamp(dot(wo, h), 0.0, 1.0), eta))) {
+    if (fract(place) >= reflection_probability(p, facet_split(p, clamp(dot(wo, h), 0.0, 1.0), eta))) {
 #if volume
         vec3 through = refracted(wo, h, eta);
 #else

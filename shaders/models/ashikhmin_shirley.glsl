@@ -61,14 +61,14 @@ vec3 bsdf_factor(Params p, vec3 wi, vec3 wo) {
     return vec3(0.25 / (half_cosine(wi, wo) * max(wi.z, wo.z)));
 }
 
-float highlight_chance(Params p, vec3 wo) {
+float highlight_probability(Params p, vec3 wo) {
     float base = mean(p.albedo * (1.0 - p.specular)) * reaching_base(wo.z);
-    return lobe_chance(mean(schlick_reflectance(p.specular, wo.z)), base);
+    return lobe_probability(mean(schlick_reflectance(p.specular, wo.z)), base);
 }
 
 // The half vector's azimuth first, then the power of the cosine along it.
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    if (wo.z <= HORIZON || u.z >= highlight_chance(p, wo)) { return cosine_sample(u.xy); }
+    if (wo.z <= HORIZON || u.z >= highlight_probability(p, wo)) { return cosine_sample(u.xy); }
     vec2 stretched = unit_circle(u.y) / sqrt(p.exponent + 1.0);
     float versine = one_minus_exp(-dot(stretched, stretched) * log_one_minus(u.x));
     return reflect(-wo, from_versine(versine, normalize(stretched)));
@@ -77,5 +77,5 @@ vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     float highlight = half_density(normalize(wi + wo), p.exponent) / (4.0 * half_cosine(wi, wo));
-    return over_base_pdf(wi, highlight, highlight_chance(p, wo));
+    return over_base_pdf(wi, highlight, highlight_probability(p, wo));
 }

@@ -31,12 +31,12 @@ vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
     return bsdf_diffuse(p, wi, wo) + bsdf_specular(p, wi, wo);
 }
 
-float highlight_chance(Params p) {
-    return lobe_chance(mean(p.specular) * 8.0 / (p.exponent + 4.0), mean(p.albedo));
+float highlight_probability(Params p) {
+    return lobe_probability(mean(p.specular) * 8.0 / (p.exponent + 4.0), mean(p.albedo));
 }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    if (u.z >= highlight_chance(p)) { return cosine_sample(u.xy); }
+    if (u.z >= highlight_probability(p)) { return cosine_sample(u.xy); }
     return reflect(-wo, phong_lobe_sample(p.exponent, u.xy));
 }
 
@@ -44,5 +44,5 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     vec3 h = normalize(wi + wo);
     float highlight = reflected_pdf(phong_lobe_pdf(polar_versine(h), p.exponent), wo, h);
-    return over_base_pdf(wi, highlight, highlight_chance(p));
+    return over_base_pdf(wi, highlight, highlight_probability(p));
 }

@@ -68,9 +68,9 @@ Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
     return Dirac(mirrored(wo), f, 1.0);
 }
 
-float coat_chance(Params p, vec3 wo) {
+float coat_probability(Params p, vec3 wo) {
     vec3 t = coat_transmittance(p, wo);
-    return lobe_chance(mean(1.0 - t), mean(p.albedo * t));
+    return lobe_probability(mean(1.0 - t), mean(p.albedo * t));
 }
 
 // With ior < 1, light enters only within the critical angle. This is its squared sine.
@@ -80,17 +80,17 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     vec3 cone = entry_cone(p);
     vec3 within = step(vec3(min(dot(wi.xy, wi.xy), 1.0)), cone);
-    return (1.0 - coat_chance(p, wo)) * cosine_pdf(wi) * mean(within / cone);
+    return (1.0 - coat_probability(p, wo)) * cosine_pdf(wi) * mean(within / cone);
 }
 
 // The base is drawn by the cosine, within the cone of one of the channels.
 Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     if (wo.z <= HORIZON) { return failed_sample(); }
-    float chance = coat_chance(p, wo);
-    if (u.z < chance) { return dirac_sample(bsdf_dirac(p, wo, 0), chance); }
+    float probability = coat_probability(p, wo);
+    if (u.z < probability) { return dirac_sample(bsdf_dirac(p, wo, 0), probability); }
     vec3 cone = entry_cone(p);
-    float channel = 3.0 * (u.z - chance) / (1.0 - chance);
+    float channel = 3.0 * (u.z - probability) / (1.0 - probability);
     float sin2 = channel < 1.0 ? cone.x : (channel < 2.0 ? cone.y : cone.z);
     vec3 wi = cosine_sample(vec2(u.x * sin2, u.y));
-    return smooth_sample(wi, bsdf_eval(p, wi, wo), bsdf_pdf(p, wi, wo));
+    return non_delta_sample(wi, bsdf_eval(p, wi, wo), bsdf_pdf(p, wi, wo));
 }

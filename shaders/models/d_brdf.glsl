@@ -57,13 +57,13 @@ vec3 bsdf_f(Params p, vec3 wi, vec3 wo) {
 vec3 bsdf_factor(Params p, vec3 wi, vec3 wo) { return p.scale / (4.0 * wi.z * wo.z); }
 
 // That masking term is cos / (2 - cos) in the mirror direction.
-float highlight_chance(Params p, vec3 wo) {
+float highlight_probability(Params p, vec3 wo) {
     float mirror = mean(p.scale * schlick_reflectance(p.specular, wo.z)) * wo.z / (2.0 - wo.z);
-    return lobe_chance(mirror, mean(p.albedo));
+    return lobe_probability(mirror, mean(p.albedo));
 }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    if (wo.z <= HORIZON || u.z >= highlight_chance(p, wo)) { return cosine_sample(u.xy); }
+    if (wo.z <= HORIZON || u.z >= highlight_probability(p, wo)) { return cosine_sample(u.xy); }
     return reflect(-wo, NDF_sample(wo, roughness_to_alpha(p.roughness), u.xy));
 }
 
@@ -71,5 +71,5 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     vec3 h = normalize(wi + wo);
     float highlight = reflected_pdf(NDF_pdf(wo, h, roughness_to_alpha(p.roughness)), wo, h);
-    return over_base_pdf(wi, highlight, highlight_chance(p, wo));
+    return over_base_pdf(wi, highlight, highlight_probability(p, wo));
 }

@@ -143,26 +143,26 @@ vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
     return bsdf_diffuse(p, wi, wo) + bsdf_specular(p, wi, wo);
 }
 
-// The chance of drawing from either highlight, then the coat's share of those draws.
-vec2 highlight_chances(Params p, vec3 wo) {
+// The probability of drawing from either highlight, then the coat's share of those draws.
+vec2 highlight_probabilities(Params p, vec3 wo) {
     float highlight = mean(disney_fresnel(p, wo.z));
     float coat = coat_reflectance(p, wo.z);
     float base = (1.0 - p.metallic) * (mean(p.base_color) + 0.05 * p.sheen);
-    return vec2(lobe_chance(highlight + coat, base), 1.0 - lobe_chance(highlight, coat));
+    return vec2(lobe_probability(highlight + coat, base), 1.0 - lobe_probability(highlight, coat));
 }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    vec2 chances = highlight_chances(p, wo);
-    if (wo.z <= HORIZON || u.z >= chances.x) { return cosine_sample(u.xy); }
-    if (u.z < chances.x * chances.y) { return reflect(-wo, coat_sample(coat_alpha2(p), u.xy)); }
+    vec2 probabilities = highlight_probabilities(p, wo);
+    if (wo.z <= HORIZON || u.z >= probabilities.x) { return cosine_sample(u.xy); }
+    if (u.z < probabilities.x * probabilities.y) { return reflect(-wo, coat_sample(coat_alpha2(p), u.xy)); }
     return reflect(-wo, ndf_ggx_sample(wo, disney_alpha(p), u.xy));
 }
 
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
-    vec2 chances = highlight_chances(p, wo);
+    vec2 probabilities = highlight_probabilities(p, wo);
     vec3 h = normalize(wi + wo);
-    float half_pdf = (1.0 - chances.y) * ndf_ggx_pdf(wo, h, disney_alpha(p))
-        + chances.y * coat_ndf(h, coat_alpha2(p)) * h.z;
-    return over_base_pdf(wi, reflected_pdf(half_pdf, wo, h), chances.x);
+    float half_pdf = (1.0 - probabilities.y) * ndf_ggx_pdf(wo, h, disney_alpha(p))
+        + probabilities.y * coat_ndf(h, coat_alpha2(p)) * h.z;
+    return over_base_pdf(wi, reflected_pdf(half_pdf, wo, h), probabilities.x);
 }

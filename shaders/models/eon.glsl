@@ -39,7 +39,7 @@ struct EonLobe {
     vec3 axis;
     Warp warp;
     vec2 along; // the azimuth of wo, which is x for the axis and the warp
-    float uniform_chance;
+    float uniform_probability;
 };
 
 EonLobe eon_lobe(float r, vec3 wo) {
@@ -60,7 +60,7 @@ EonLobe eon_lobe(float r, vec3 wo) {
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
     EonLobe lobe = eon_lobe(p.roughness, wo);
-    if (u.z < lobe.uniform_chance) { return uniform_sample(u.xy); }
+    if (u.z < lobe.uniform_probability) { return uniform_sample(u.xy); }
     vec3 w = warped(lobe.warp, leaning_sample(lobe.axis, u.xy));
     return vec3(w.x * lobe.along + w.y * vec2(-lobe.along.y, lobe.along.x), w.z);
 }
@@ -70,5 +70,5 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     EonLobe lobe = eon_lobe(p.roughness, wo);
     vec2 across = vec2(-lobe.along.y, lobe.along.x);
     vec4 w = unwarped(lobe.warp, vec3(dot(wi.xy, lobe.along), dot(wi.xy, across), wi.z));
-    return mix(leaning_pdf(lobe.axis, w.xyz) * w.w, UNIFORM_PDF, lobe.uniform_chance);
+    return mix(leaning_pdf(lobe.axis, w.xyz) * w.w, UNIFORM_PDF, lobe.uniform_probability);
 }

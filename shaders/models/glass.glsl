@@ -210,5 +210,5 @@ Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     }
     vec3 wi = sign(wo.z) * normalize(leaving);
     Scattering drawn = rough_scattering(p, wi, wo);
-    return smooth_sample(wi, drawn.f, drawn.pdf);
+    return non_delta_sample(wi, drawn.f, drawn.pdf);
 }

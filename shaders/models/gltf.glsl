@@ -132,12 +132,12 @@ vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
     return bsdf_diffuse(p, wi, wo) + bsdf_specular(p, wi, wo);
 }
 
-float highlight_chance(Params p, vec3 wo) {
-    return lobe_chance(mean(gltf_fresnel(p, wo.z)), (1.0 - p.metallic) * mean(p.base_color));
+float highlight_probability(Params p, vec3 wo) {
+    return lobe_probability(mean(gltf_fresnel(p, wo.z)), (1.0 - p.metallic) * mean(p.base_color));
 }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    if (wo.z <= HORIZON || u.z >= highlight_chance(p, wo)) { return cosine_sample(u.xy); }
+    if (wo.z <= HORIZON || u.z >= highlight_probability(p, wo)) { return cosine_sample(u.xy); }
     return reflect(-wo, ndf_ggx_sample(wo, roughness_to_alpha(vec2(p.roughness)), u.xy));
 }
 
@@ -145,6 +145,6 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     vec3 h = normalize(wi + wo);
     float half_pdf = ndf_ggx_pdf(wo, h, roughness_to_alpha(vec2(p.roughness)));
-    return over_base_pdf(wi, reflected_pdf(half_pdf, wo, h), highlight_chance(p, wo));
+    return over_base_pdf(wi, reflected_pdf(half_pdf, wo, h), highlight_probability(p, wo));
 }
 #endif

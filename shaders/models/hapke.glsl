@@ -92,18 +92,18 @@ vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
 vec3 bsdf_diffuse(Params p, vec3 wi, vec3 wo) { return bsdf_eval(p, wi, wo); }
 
 // The share of the draws that go towards the light, for a phase function that sends much there.
-float backward_chance(Params p) { return 0.25 * p.sharpness * (1.0 + p.backward); }
+float backward_probability(Params p) { return 0.25 * p.sharpness * (1.0 + p.backward); }
 
 float backward_exponent(Params p) { return 1.0 / square(1.0 - p.sharpness); }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    float chance = backward_chance(p);
-    if (u.z < chance) { return around(wo, cos_power_sample(backward_exponent(p), u.xy)); }
-    return particulate_draw(wo, vec3(u.xy, (u.z - chance) / (1.0 - chance)));
+    float probability = backward_probability(p);
+    if (u.z < probability) { return to_world(wo, cos_power_sample(backward_exponent(p), u.xy)); }
+    return particulate_draw(wo, vec3(u.xy, (u.z - probability) / (1.0 - probability)));
 }
 
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     float towards_light = cos_power_pdf(versine_between(wi, wo), backward_exponent(p));
-    return mix(particulate_pdf(wi, wo), towards_light, backward_chance(p));
+    return mix(particulate_pdf(wi, wo), towards_light, backward_probability(p));
 }

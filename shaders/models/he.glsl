@@ -66,7 +66,7 @@ float lambert_w(float z) {
 // The tangent of w's angle from the normal.
 float tangent_of(vec3 w) { return length(w.xy) / w.z; }
 
-// The chance that a facet is too steep to face w, doubled.
+// The probability that a facet is too steep to face w, doubled.
 float steep_share(Params p, vec3 w) {
     return erfc(p.tau / max(2.0 * p.sigma * tangent_of(w), 1e-6));
 }
@@ -148,7 +148,7 @@ Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
     return Dirac(mirrored(wo), fresnel_unpolarized(wo.z, p.ior, p.k) * in_phase, 1.0);
 }
 
-// How to draw from wo. The cosine takes what the three chances leave of 1.
+// How to draw from wo. The cosine takes what the three probabilities leave of 1.
 struct Plan {
     float mirror;
     float core; // Gaussian slopes
@@ -171,10 +171,10 @@ Plan plan_for(Params p, vec3 wo) {
     float mirror = mean(mirror_weight);
     float f = mean(fresnel_unpolarized(min(0.5 * rise + 0.3 * alpha, 1.0), p.ior, p.k));
     float surface = mirror + f * scattered + 1e-9;
-    float chance = lobe_chance(surface, mean(p.albedo));
-    // The smooth lobe keeps a share, as it is much brighter than `scattered` says at grazing angles.
-    float sharp = chance * min(mirror / surface, 0.9);
-    return Plan(sharp, 0.7 * (chance - sharp), 0.3 * (chance - sharp), vec2(alpha), mirror_weight);
+    float probability = lobe_probability(surface, mean(p.albedo));
+    // The non-delta lobe keeps a share, as it is much brighter than `scattered` says at grazing angles.
+    float sharp = probability * min(mirror / surface, 0.9);
+    return Plan(sharp, 0.7 * (probability - sharp), 0.3 * (probability - sharp), vec2(alpha), mirror_weight);
 }
 
 float planned_pdf(Plan plan, vec3 wi, vec3 wo) {
@@ -204,5 +204,5 @@ Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     } else if (u.z < plan.mirror + plan.core + plan.tail) {
         wi = reflect(-wo, ndf_ggx_sample(wo, plan.alpha, u.xy));
     }
-    return smooth_sample(wi, bsdf_eval(p, wi, wo), planned_pdf(plan, wi, wo));
+    return non_delta_sample(wi, bsdf_eval(p, wi, wo), planned_pdf(plan, wi, wo));
 }

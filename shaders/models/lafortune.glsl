@@ -104,22 +104,22 @@ float lobes_albedo(Params p, vec3 wo) {
 }
 
 // The cosine keeps a share even over a black base, as it takes the draws that no lobe does.
-float highlight_chance(Params p, float total) {
-    return total > 1e-10 ? min(lobe_chance(total, mean(p.albedo)), 0.98) : 0.0;
+float highlight_probability(Params p, float total) {
+    return total > 1e-10 ? min(lobe_probability(total, mean(p.albedo)), 0.98) : 0.0;
 }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
     float total = lobes_albedo(p, wo);
-    float chance = highlight_chance(p, total);
+    float probability = highlight_probability(p, total);
     float end = 0.0;
     AimedLobe chosen = AimedLobe(vec3(0.0, 0.0, 1.0), 1.0, 0.0); // the cosine
     for (int i = 0; i < 9; i++) {
         AimedLobe lobe = aimed(lobe_at(p, i), wo);
         float start = end;
-        end += chance * lobe.albedo / total;
+        end += probability * lobe.albedo / total;
         if (u.z >= start && u.z < end) { chosen = lobe; }
     }
-    return around(chosen.axis, cos_power_sample(chosen.n, u.xy));
+    return to_world(chosen.axis, cos_power_sample(chosen.n, u.xy));
 }
 
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
@@ -130,5 +130,5 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
         sum += lobe.albedo * cos_power_pdf(versine_between(lobe.axis, wi), lobe.n);
     }
     float total = lobes_albedo(p, wo);
-    return over_base_pdf(wi, sum / total, highlight_chance(p, total));
+    return over_base_pdf(wi, sum / total, highlight_probability(p, total));
 }

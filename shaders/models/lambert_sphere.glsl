@@ -82,22 +82,22 @@ vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
 
 vec3 bsdf_diffuse(Params p, vec3 wi, vec3 wo) { return bsdf_eval(p, wi, wo); }
 
-// The chances of drawing around wo, where the first bounce mostly goes, and of drawing uniformly,
+// The probabilities of drawing around wo, where the first bounce mostly goes, and of drawing uniformly,
 // which suits the rest at a grazing view. What remains is drawn by the cosine.
-vec2 sphere_chances(Params p, vec3 wo) {
+vec2 sphere_probabilities(Params p, vec3 wo) {
     float backward = (0.75 - 0.25 * mean(p.albedo * p.albedo)) * (1.0 - 0.6 * wo.z);
     return vec2(backward, (1.0 - backward) * square(1.0 - wo.z));
 }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    vec2 chances = sphere_chances(p, wo);
-    if (wo.z <= HORIZON || u.z >= chances.x + chances.y) { return cosine_sample(u.xy); }
-    return u.z < chances.x ? leaning_sample(wo, u.xy) : uniform_sample(u.xy);
+    vec2 probabilities = sphere_probabilities(p, wo);
+    if (wo.z <= HORIZON || u.z >= probabilities.x + probabilities.y) { return cosine_sample(u.xy); }
+    return u.z < probabilities.x ? leaning_sample(wo, u.xy) : uniform_sample(u.xy);
 }
 
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
-    vec2 chances = sphere_chances(p, wo);
-    return chances.x * leaning_pdf(wo, wi) + chances.y * UNIFORM_PDF
-        + (1.0 - chances.x - chances.y) * cosine_pdf(wi);
+    vec2 probabilities = sphere_probabilities(p, wo);
+    return probabilities.x * leaning_pdf(wo, wi) + probabilities.y * UNIFORM_PDF
+        + (1.0 - probabilities.x - probabilities.y) * cosine_pdf(wi);
 }

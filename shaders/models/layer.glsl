@@ -83,10 +83,10 @@ Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
             found.weight += lobe == 0 ? entry.weight * inside.leaving : vec3(0.0);
 #if base_transmits
             if (lobe > 0 && (lobe - 1) % count == i) {
-                Dirac onward = face_dirac(p, other_face(face), -entry.wi, (lobe - 1) / count);
-                if (onward.wi.z < 0.0) {
-                    vec3 weight = entry.weight * inside.arriving * onward.weight;
-                    found = Dirac(in_frame(face, onward.wi), weight, entry.eta * onward.eta);
+                Dirac reservoir = face_dirac(p, other_face(face), -entry.wi, (lobe - 1) / count);
+                if (reservoir.wi.z < 0.0) {
+                    vec3 weight = entry.weight * inside.arriving * reservoir.weight;
+                    found = Dirac(in_frame(face, reservoir.wi), weight, entry.eta * reservoir.eta);
                 }
             }
 #endif
@@ -97,11 +97,11 @@ Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
 
 float dirac_power(Dirac lobe) { return mean(lobe.weight) * square(lobe.eta); }
 
-// The power of all the Dirac lobes together, and the chance of drawing one of them.
+// The power of all the Dirac lobes together, and the probability of drawing one of them.
 vec2 dirac_share(Params p, Mixture mixture, vec3 wo) {
     float power = 0.0;
     for (int i = 0; i < bsdf_dirac_count(p); i++) { power += dirac_power(bsdf_dirac(p, wo, i)); }
-    return vec2(power, power > 1e-20 ? lobe_chance(power, mixture.light) : 0.0);
+    return vec2(power, power > 1e-20 ? lobe_probability(power, mixture.light) : 0.0);
 }
 
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
@@ -139,5 +139,5 @@ Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
 #else
     vec3 f = layer_walk(p, face, wi, view);
 #endif
-    return smooth_sample(in_frame(face, wi), f, (1.0 - sharp.y) * mixture_pdf(mixture, wi, view));
+    return non_delta_sample(in_frame(face, wi), f, (1.0 - sharp.y) * mixture_pdf(mixture, wi, view));
 }

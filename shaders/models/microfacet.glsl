@@ -105,15 +105,15 @@ vec3 bsdf_f(Params p, vec3 wi, vec3 wo) {
     return above_surface(wi, wo) ? FRESNEL(half_cosine(wi, wo), p.ior, p.k) : vec3(0.0);
 }
 
-float highlight_chance(Params p, vec3 wo) {
+float highlight_probability(Params p, vec3 wo) {
     vec3 f = FRESNEL(wo.z, p.ior, p.k);
-    return lobe_chance(mean(f), mean(p.albedo * (1.0 - f)));
+    return lobe_probability(mean(f), mean(p.albedo * (1.0 - f)));
 }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    if (wo.z <= HORIZON || u.z >= highlight_chance(p, wo)) { return cosine_sample(u.xy); }
+    if (wo.z <= HORIZON || u.z >= highlight_probability(p, wo)) { return cosine_sample(u.xy); }
 #if multiscatter != none
-    if (u.z < highlight_chance(p, wo) * multiple_chance(p, wo)) {
+    if (u.z < highlight_probability(p, wo) * multiple_probability(p, wo)) {
         return multiple_draw(p, wo, u.xy);
     }
 #endif
@@ -125,7 +125,7 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     vec3 h = normalize(wi + wo);
     float highlight = reflected_pdf(NDF_pdf(wo, h, roughness_to_alpha(p.roughness)), wo, h);
 #if multiscatter != none
-    highlight = mix(highlight, multiple_pdf(p, wi, wo), multiple_chance(p, wo));
+    highlight = mix(highlight, multiple_pdf(p, wi, wo), multiple_probability(p, wo));
 #endif
-    return over_base_pdf(wi, highlight, highlight_chance(p, wo));
+    return over_base_pdf(wi, highlight, highlight_probability(p, wo));
 }

@@ -47,8 +47,8 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
 // u.z chooses the material, and is stretched back over [0, 1) to choose the lobe within it.
 Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     bool second = u.z < p.weight;
-    float chance = second ? p.weight : 1.0 - p.weight;
-    vec3 rest = vec3(u.xy, min((second ? u.z : u.z - p.weight) / chance, 0.99999994));
+    float probability = second ? p.weight : 1.0 - p.weight;
+    vec3 rest = vec3(u.xy, min((second ? u.z : u.z - p.weight) / probability, 0.99999994));
     Sample drawn;
     if (second) {
         drawn = b_sample(p.b, wo, rest);
@@ -56,7 +56,7 @@ Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
         drawn = a_sample(p.a, wo, rest);
     }
     if (drawn.delta || drawn.pdf == 0.0) {
-        return Sample(drawn.wi, drawn.weight, chance * drawn.pdf, drawn.delta);
+        return Sample(drawn.wi, drawn.weight, probability * drawn.pdf, drawn.delta);
     }
-    return smooth_sample(drawn.wi, bsdf_eval(p, drawn.wi, wo), bsdf_pdf(p, drawn.wi, wo));
+    return non_delta_sample(drawn.wi, bsdf_eval(p, drawn.wi, wo), bsdf_pdf(p, drawn.wi, wo));
 }

@@ -25,15 +25,15 @@ vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
     return bsdf_diffuse(p, wi, wo) + bsdf_specular(p, wi, wo);
 }
 
-float highlight_chance(Params p) { return lobe_chance(mean(p.specular), mean(p.albedo)); }
+float highlight_probability(Params p) { return lobe_probability(mean(p.specular), mean(p.albedo)); }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    if (u.z >= highlight_chance(p)) { return cosine_sample(u.xy); }
-    return around(mirrored(wo), cos_power_sample(p.exponent, u.xy));
+    if (u.z >= highlight_probability(p)) { return cosine_sample(u.xy); }
+    return to_world(mirrored(wo), cos_power_sample(p.exponent, u.xy));
 }
 
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     float highlight = cos_power_pdf(versine_between(mirrored(wi), wo), p.exponent);
-    return over_base_pdf(wi, highlight, highlight_chance(p));
+    return over_base_pdf(wi, highlight, highlight_probability(p));
 }

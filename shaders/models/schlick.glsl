@@ -147,7 +147,7 @@ vec3 layer_albedos(Layer layer, float cosine) {
     return vec3(layer.glossy * vec2(highlight, even) / cosine, layer.diffuse);
 }
 
-Chances chances_for(Params p, vec3 wo) {
+Chances probabilities_for(Params p, vec3 wo) {
     // A broad lobe meets the Fresnel term at about half the angle of the view.
     float broad = sqrt(0.5 + 0.5 * wo.z);
     Layer top = coat_layer(p);
@@ -177,29 +177,30 @@ float glossy_normal_pdf(Layer layer, vec3 h) {
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     vec3 h = normalize(wi + wo);
-    Chances chance = chances_for(p, wo);
-    float normals = chance.coat * glossy_normal_pdf(coat_layer(p), h)
-        + chance.body * glossy_normal_pdf(body_layer(p), h);
-    float diffuse = max(1.0 - chance.mirror - chance.coat - chance.body - chance.even, 0.0);
-    return twins_pdf(normals, wo, h) + chance.even / (2.0 * PI) + diffuse * cosine_pdf(wi);
+    Chances probability = probabilities_for(p, wo);
+    float normals = probability.coat * glossy_normal_pdf(coat_layer(p), h)
+        + probability.body * glossy_normal_pdf(body_layer(p), h);
+    float diffuse = max(1.0 - probability.mirror - probability.coat - probability.body - probability.even, 0.0);
+    return twins_pdf(normals, wo, h) + probability.even / (2.0 * PI) + diffuse * cosine_pdf(wi);
 }
 
 Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     if (wo.z <= HORIZON) { return Sample(mirrored(wo), vec3(0.0), 0.0, false); }
-    Chances chance = chances_for(p, wo);
-    if (u.z < chance.mirror) {
-        return Sample(mirrored(wo), bsdf_dirac(p, wo, 0).weight / chance.mirror, chance.mirror, true);
+    Chances probability = probabilities_for(p, wo);
+    if (u.z < probability.mirror) {
+        vec3 weight = bsdf_dirac(p, wo, 0).weight / probability.mirror;
+        return Sample(mirrored(wo), weight, probability.mirror, true);
     }
-    float pick = u.z - chance.mirror;
+    float pick = u.z - probability.mirror;
     vec3 wi = cosine_sample(u.xy);
-    if (pick < chance.coat) {
-        float twin = within_interval(pick, 0.0, chance.coat);
+    if (pick < probability.coat) {
+        float twin = within_interval(pick, 0.0, probability.coat);
         wi = reflect_in_twins(wo, glossy_normal(coat_layer(p), u.xy), twin);
-    } else if (pick < chance.coat + chance.body) {
-        float twin = within_interval(pick, chance.coat, chance.body);
+    } else if (pick < probability.coat + probability.body) {
+        float twin = within_interval(pick, probability.coat, probability.body);
         wi = reflect_in_twins(wo, glossy_normal(body_layer(p), u.xy), twin);
-    } else if (pick < chance.coat + chance.body + chance.even) {
+    } else if (pick < probability.coat + probability.body + probability.even) {
         wi = from_versine(u.x, unit_circle(u.y));
     }
-    return smooth_sample(wi, bsdf_eval(p, wi, wo), bsdf_pdf(p, wi, wo));
+    return non_delta_sample(wi, bsdf_eval(p, wi, wo), bsdf_pdf(p, wi, wo));
 }

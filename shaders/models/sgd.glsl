@@ -184,15 +184,15 @@ float gamma_normal_pdf(ShiftedGamma d, vec3 h) {
     return density / (h.z * h.z * h.z) / (PI * d.alpha);
 }
 
-float highlight_chance(Params p, vec3 wo) {
-    return lobe_chance(4.0 / PI * mean(p.specular * fitted_fresnel(p, wo.z)), mean(p.albedo));
+float highlight_probability(Params p, vec3 wo) {
+    return lobe_probability(4.0 / PI * mean(p.specular * fitted_fresnel(p, wo.z)), mean(p.albedo));
 }
 
 // u.z chooses the lobe, then the channel, then the twin.
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    float chance = highlight_chance(p, wo);
-    if (wo.z <= HORIZON || u.z >= chance) { return cosine_sample(u.xy); }
-    float pick = 3.0 * within_interval(u.z, 0.0, chance);
+    float probability = highlight_probability(p, wo);
+    if (wo.z <= HORIZON || u.z >= probability) { return cosine_sample(u.xy); }
+    float pick = 3.0 * within_interval(u.z, 0.0, probability);
     vec3 h = gamma_normal(in_channel(p, min(int(pick), 2)), u.xy);
     return reflect_in_twins(wo, h, fract(pick));
 }
@@ -202,5 +202,5 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     vec3 h = normalize(wi + wo);
     float sum = 0.0;
     for (int i = 0; i < 3; i++) { sum += gamma_normal_pdf(in_channel(p, i), h); }
-    return over_base_pdf(wi, twins_pdf(sum / 3.0, wo, h), highlight_chance(p, wo));
+    return over_base_pdf(wi, twins_pdf(sum / 3.0, wo, h), highlight_probability(p, wo));
 }

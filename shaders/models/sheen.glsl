@@ -61,23 +61,24 @@ vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) {
     return bsdf_diffuse(p, wi, wo) + bsdf_specular(p, wi, wo);
 }
 
-// The chance of drawing from the fibres, then the uniform lobe's share of those draws.
-vec2 sheen_chances(Params p, vec3 wo) {
+// The probability of drawing from the fibres, then the uniform lobe's share of those draws.
+vec2 sheen_probabilities(Params p, vec3 wo) {
     float fibres = mean(p.sheen_color) * sheen_albedo(wo, sheen_alpha(p));
-    return vec2(lobe_chance(fibres, mean(p.albedo) * max(1.0 - fibres, 0.1)), 0.7 - 0.6 * wo.z);
+    return vec2(lobe_probability(fibres, mean(p.albedo) * max(1.0 - fibres, 0.1)), 0.7 - 0.6 * wo.z);
 }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
     if (wo.z <= HORIZON) { return cosine_sample(u.xy); }
-    vec2 chances = sheen_chances(p, wo);
-    if (u.z >= chances.x) { return cosine_sample(u.xy); }
-    vec3 w = u.z < chances.x * chances.y ? uniform_sample(u.xy) : leaning_sample(wo, u.xy);
+    vec2 probabilities = sheen_probabilities(p, wo);
+    if (u.z >= probabilities.x) { return cosine_sample(u.xy); }
+    vec3 w = u.z < probabilities.x * probabilities.y ? uniform_sample(u.xy) : leaning_sample(wo, u.xy);
     return warped(sheen_warp(sheen_alpha(p), wo), w);
 }
 
 float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
-    vec2 chances = sheen_chances(p, wo);
+    vec2 probabilities = sheen_probabilities(p, wo);
     vec4 w = unwarped(sheen_warp(sheen_alpha(p), wo), wi);
-    return over_base_pdf(wi, mix(leaning_pdf(wo, w.xyz), UNIFORM_PDF, chances.y) * w.w, chances.x);
+    float fibre_pdf = mix(leaning_pdf(wo, w.xyz), UNIFORM_PDF, probabilities.y) * w.w;
+    return over_base_pdf(wi, fibre_pdf, probabilities.x);
 }

@@ -68,10 +68,10 @@ vec3 bsdf_factor(Params p, vec3 wi, vec3 wo) {
 #endif
 }
 
-float highlight_chance(Params p) { return lobe_chance(mean(p.specular), mean(p.albedo)); }
+float highlight_probability(Params p) { return lobe_probability(mean(p.specular), mean(p.albedo)); }
 
 vec3 bsdf_draw(Params p, vec3 wo, vec3 u) {
-    if (u.z >= highlight_chance(p)) { return cosine_sample(u.xy); }
+    if (u.z >= highlight_probability(p)) { return cosine_sample(u.xy); }
     return reflect(-wo, ndf_ward_sample(wo, roughness_to_alpha(p.roughness), u.xy));
 }
 
@@ -79,5 +79,5 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return 0.0; }
     vec3 h = normalize(wi + wo);
     float highlight = reflected_pdf(ndf_ward_pdf(wo, h, roughness_to_alpha(p.roughness)), wo, h);
-    return over_base_pdf(wi, highlight, highlight_chance(p));
+    return over_base_pdf(wi, highlight, highlight_probability(p));
 }

@@ -71,11 +71,11 @@ float ndf_blend_kappa(vec3 w, vec2 alpha, vec3 scales, vec3 weights) {
 
 // Chooses a part by the area that it shows to wo, then one of that part's visible normals.
 vec3 ndf_blend_sample(vec3 wo, vec2 alpha, vec2 u, vec3 scales, vec3 weights) {
-    vec3 chances = blend_shares(blend_shares(weights) * (1.0 + blend_lambdas(wo, alpha, scales)));
-    vec3 starts = vec3(0.0, chances.x, 1.0 - chances.z);
+    vec3 probabilities = blend_shares(blend_shares(weights) * (1.0 + blend_lambdas(wo, alpha, scales)));
+    vec3 starts = vec3(0.0, probabilities.x, 1.0 - probabilities.z);
     vec3 chosen = vec3(1.0, 0.0, 0.0);
     if (u.x >= starts.y) { chosen = u.x < starts.z ? vec3(0.0, 1.0, 0.0) : vec3(0.0, 0.0, 1.0); }
-    float again = within_interval(u.x, dot(chosen, starts), dot(chosen, chances));
+    float again = within_interval(u.x, dot(chosen, starts), dot(chosen, probabilities));
     return BASE_sample(wo, blend_alpha(alpha, dot(chosen, scales)), vec2(again, u.y));
 }
 

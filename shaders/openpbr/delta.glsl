@@ -112,8 +112,8 @@ Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
     return Dirac(mirrored(wo), mirror_weight(p, view, is_inside(wo)), 1.0);
 }
 
-// One of them by its power, given the chance of having come to these.
-Sample delta_sample(Params p, vec3 wo, float u, float chance) {
+// One of them by its power, given the probability of having come to these.
+Sample delta_sample(Params p, vec3 wo, float u, float probability) {
     Dirac chosen = Dirac(mirrored(wo), vec3(0.0), 1.0);
     float chosen_power = 0.0;
     float total = 0.0;
@@ -131,5 +131,5 @@ Sample delta_sample(Params p, vec3 wo, float u, float chance) {
             rest = within_interval(rest, share, 1.0 - share);
         }
     }
-    return dirac_sample(chosen, chance * chosen_power / max(total, 1e-30));
+    return dirac_sample(chosen, probability * chosen_power / max(total, 1e-30));
 }

@@ -27,7 +27,7 @@ struct Chances {
     float total;
 };
 
-Chances lobe_chances(Params p, vec3 view, bool inside) {
+Chances lobe_probabilities(Params p, vec3 view, bool inside) {
     vec2 alpha = base_alpha(p);
     float under = presence(p) * max(past_fuzz(p, view), 0.05);
     float delta = 1.0 - presence(p);
@@ -109,69 +109,71 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
     vec3 light = facing(wi, wo);
     vec3 view = facing(wo, wo);
     if (!is_connected(light, view)) { return 0.0; }
-    Chances chances = lobe_chances(p, view, is_inside(wo));
+    Chances probabilities = lobe_probabilities(p, view, is_inside(wo));
     vec2 side = light.z > 0.0 ? vec2(1.0, 0.0) : vec2(0.0, 1.0);
     vec3 above = vec3(light.xy, abs(light.z));
-    float sum = dot(side, chances.highlight) * highlight_pdf(above, view, base_alpha(p));
+    float sum = dot(side, probabilities.highlight) * highlight_pdf(above, view, base_alpha(p));
 #if metal || transmission
-    sum += dot(side, chances.later) * low_lobe_pdf(above, base_alpha(p).x);
+    sum += dot(side, probabilities.later) * low_lobe_pdf(above, base_alpha(p).x);
 #endif
 #if opaque
-    sum += dot(side, chances.body) * cosine_pdf(above);
+    sum += dot(side, probabilities.body) * cosine_pdf(above);
 #endif
 #if solid
-    sum += chances.refracting * solid_pdf(p, light, view, is_inside(wo));
+    sum += probabilities.refracting * solid_pdf(p, light, view, is_inside(wo));
 #endif
 #if coat
-    sum += side.x * chances.coating * highlight_pdf(above, view, coat_alpha(p));
+    sum += side.x * probabilities.coating * highlight_pdf(above, view, coat_alpha(p));
 #endif
 #if fuzz
-    sum += side.x * chances.fibres * fuzz_pdf(p, above, view);
+    sum += side.x * probabilities.fibres * fuzz_pdf(p, above, view);
 #endif
-    return sum / chances.total;
+    return sum / probabilities.total;
 }
 
-// From a lobe that is not sharp, as `facing` gives it; or the zero vector. u.z is on the chances' scale.
-vec3 lobe_draw(Params p, Chances chances, vec3 view, vec3 u, bool inside) {
+// From a lobe that is not sharp, as `facing` gives it; or the zero vector. u.z is on the probabilities' scale.
+vec3 lobe_draw(Params p, Chances probabilities, vec3 view, vec3 u, bool inside) {
     float rest = u.z;
 #if fuzz
-    if (rest < chances.fibres) { return fuzz_draw(p, view, u.xy); }
-    rest -= chances.fibres;
+    if (rest < probabilities.fibres) { return fuzz_draw(p, view, u.xy); }
+    rest -= probabilities.fibres;
 #endif
 #if coat
-    if (rest < chances.coating) { return highlight_draw(view, coat_alpha(p), u.xy); }
-    rest -= chances.coating;
+    if (rest < probabilities.coating) { return highlight_draw(view, coat_alpha(p), u.xy); }
+    rest -= probabilities.coating;
 #endif
 #if solid
-    if (rest < chances.refracting) {
-        return solid_draw(p, view, vec3(u.xy, within_interval(rest, 0.0, chances.refracting)), inside);
+    if (rest < probabilities.refracting) {
+        return solid_draw(p, view, vec3(u.xy, within_interval(rest, 0.0, probabilities.refracting)), inside);
     }
-    rest -= chances.refracting;
+    rest -= probabilities.refracting;
 #endif
-    float near = chances.highlight.x + chances.later.x + chances.body.x;
+    float near = probabilities.highlight.x + probabilities.later.x + probabilities.body.x;
     vec2 side = rest < near ? vec2(1.0, 0.0) : vec2(0.0, 1.0);
     rest -= side.y * near;
     vec3 wi = cosine_sample(u.xy);
 #if metal || transmission
-    if (rest < dot(side, chances.highlight + chances.later)) { wi = low_lobe_draw(base_alpha(p).x, u.xy); }
+    if (rest < dot(side, probabilities.highlight + probabilities.later)) {
+        wi = low_lobe_draw(base_alpha(p).x, u.xy);
+    }
 #endif
-    if (rest < dot(side, chances.highlight)) { wi = highlight_draw(view, base_alpha(p), u.xy); }
+    if (rest < dot(side, probabilities.highlight)) { wi = highlight_draw(view, base_alpha(p), u.xy); }
     return vec3(wi.xy, (side.x - side.y) * wi.z);
 }
 
 Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     vec3 view = facing(wo, wo);
     if (view.z <= HORIZON) { return failed_sample(); }
-    Chances chances = lobe_chances(p, view, is_inside(wo));
-    float choice = u.z * chances.total;
+    Chances probabilities = lobe_probabilities(p, view, is_inside(wo));
+    float choice = u.z * probabilities.total;
 #if coat || transmission || cutout
-    if (choice < chances.delta) {
-        float rest = within_interval(choice, 0.0, chances.delta);
-        return delta_sample(p, wo, rest, chances.delta / chances.total);
+    if (choice < probabilities.delta) {
+        float rest = within_interval(choice, 0.0, probabilities.delta);
+        return delta_sample(p, wo, rest, probabilities.delta / probabilities.total);
     }
-    choice -= chances.delta;
+    choice -= probabilities.delta;
 #endif
-    vec3 wi = facing(lobe_draw(p, chances, view, vec3(u.xy, choice), is_inside(wo)), wo);
+    vec3 wi = facing(lobe_draw(p, probabilities, view, vec3(u.xy, choice), is_inside(wo)), wo);
     if (wi.z == 0.0) { return failed_sample(); }
-    return smooth_sample(wi, bsdf_eval(p, wi, wo), bsdf_pdf(p, wi, wo));
+    return non_delta_sample(wi, bsdf_eval(p, wi, wo), bsdf_pdf(p, wi, wo));
 }

@@ -81,7 +81,7 @@ vec3 added_reflectance(Params p, float f, float before, float beyond, vec3 bent,
 }
 
 // How often to follow a facet's reflection. What is added to it is not known to the sampler.
-float reflection_chance(float f) {
+float reflection_probability(float f) {
 #if coat || fuzz || film
     return f < 1.0 ? mix(f, 0.5, 0.25) : 1.0;
 #else
@@ -166,7 +166,7 @@ vec3 solid_draw(Params p, vec3 wo, vec3 u, bool inside) {
     float scaled = u.z * float(glass_bands(p));
     float eta = band_eta(p, min(int(scaled), glass_bands(p) - 1), inside);
     vec3 h = ndf_ggx_sample(wo, base_alpha(p), u.xy);
-    bool reflects = fract(scaled) < reflection_chance(fresnel_dielectric(dot(wo, h), eta));
+    bool reflects = fract(scaled) < reflection_probability(fresnel_dielectric(dot(wo, h), eta));
     vec3 wi = reflects ? reflected(wo, h) : refracted(wo, h, eta);
     return dot(wo, h) > 0.0 && (reflects ? wi.z : -wi.z) > HORIZON ? normalize(wi) : vec3(0.0);
 }
@@ -176,8 +176,8 @@ float solid_pdf(Params p, vec3 wi, vec3 wo, bool inside) {
     for (int band = 0; band < glass_bands(p); band++) {
         float eta = band_eta(p, band, inside);
         Facet facet = facet_between(wi, wo, eta);
-        float chance = reflection_chance(facet.fresnel);
-        float side = wi.z > 0.0 ? chance : (1.0 - chance) * eta * eta;
+        float probability = reflection_probability(facet.fresnel);
+        float side = wi.z > 0.0 ? probability : (1.0 - probability) * eta * eta;
         sum += side * facet.jacobian * ndf_ggx_pdf(wo, facet.h, base_alpha(p));
     }
     return sum / float(glass_bands(p));

@@ -7,7 +7,7 @@ const int SUMMED_BOUNCES = 3; // past these, a path between opaque parts follows
 const float FAINT = 0.01;     // below this throughput, a path plays Russian roulette
 
 struct InnerPath {
-    Ray ray; // its origin is the present vertex, and its direction that of the arrival
+    Ray ray; // its origin is the present vertex, and its direction that of the light_sample
     vec3 throughput;
     int bounce;
     bool scattered; // its last vertex drew a direction inwards from a non-delta lobe
@@ -23,31 +23,31 @@ vec3 visit(inout InnerPath path, Surface surface, Stream stream, int vertex) {
 #if media
     brdf_lobelab_walked = path.bounce == 0; // from inside, a scattering part is its BRDF
 #endif
-    Onward onward = no_way_yet(path.throughput, u.w);
-    vec3 light = dirac_light(v, onward);
+    LobeReservoir reservoir = empty_reservoir(path.throughput, u.w);
+    vec3 light = dirac_light(v, reservoir);
     brdf_Sample any_lobe = brdf_sample(v.params, v.wo, u.xyz);
     brdf_Sample drawn = non_delta(v, any_lobe);
-    onward = considered(onward, drawn.wi, -1, drawn.weight);
+    reservoir = updated_reservoir(reservoir, drawn.wi, -1, drawn.weight);
 #if two_sided && component != diffuse
     // Adding the Dirac lobes to a draw that may have no weight makes each bounce's weight random.
     // Over the long paths between opaque parts, the variance of their product has no bound.
     if (path.bounce >= SUMMED_BOUNCES) {
         vec3 weight = any_lobe.delta ? any_lobe.weight : drawn.weight;
-        onward = considered(no_way_yet(path.throughput, u.w), any_lobe.wi, -1, weight);
+        reservoir = updated_reservoir(empty_reservoir(path.throughput, u.w), any_lobe.wi, -1, weight);
     }
 #endif
-    light = path.throughput * wavelength.rgb * (light + smooth_light(v, drawn, stream, vertex));
+    light = path.throughput * wavelength.rgb * (light + non_delta_light(v, drawn, stream, vertex));
 
-    Ray ray = Ray(v.position, normalize(v.frame * onward.wi));
+    Ray ray = Ray(v.position, normalize(v.frame * reservoir.wi));
     float depth = distance_to_exit(ray);
     ray.origin += depth * ray.direction;
-    vec3 throughput = onward.leaving * (onward.total / max(mean(onward.leaving), 1e-30));
+    vec3 throughput = reservoir.leaving * (reservoir.total / max(mean(reservoir.leaving), 1e-30));
 #if several_interiors
-    if (path.bounce == 0) { throughput *= enter(v, onward.wi, onward.lobe, point_for(stream, 0).y); }
+    if (path.bounce == 0) { throughput *= enter(v, reservoir.wi, reservoir.lobe, point_for(stream, 0).y); }
 #endif
     throughput *= exp(-depth * brdf_absorption(v.params));
     float survival = min(max(throughput.r, max(throughput.g, throughput.b)) / FAINT, 1.0);
-    bool alive = surface.hit && min(onward.u, 0.9999999) < survival && path.bounce < MOST_BOUNCES;
+    bool alive = surface.hit && min(reservoir.u, 0.9999999) < survival && path.bounce < MOST_BOUNCES;
     bool scattered = !escapes(drawn.wi) && drawn.weight != vec3(0.0);
     path = InnerPath(ray, throughput / max(survival, 1e-30), path.bounce + 1, scattered, alive);
     return surface.hit ? light : vec3(0.0);

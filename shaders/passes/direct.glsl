@@ -76,12 +76,12 @@ brdf_Sample draw_at(Vertex v, vec3 u) {
 
 // The share of a strategy with density `own`: the balance heuristic. A density of 0 stands for
 // a direction that no other strategy can find.
-float share(float own, float other) { return own > 0.0 ? own / (own + other) : 1.0; }
+float mis_weight(float own, float other) { return own > 0.0 ? own / (own + other) : 1.0; }
 
-vec3 from_arrival(Vertex v, Arrival light) {
+vec3 from_arrival(Vertex v, LightSample light) {
     vec3 wi = light.direction * v.frame;
     if (!escapes(wi)) { return vec3(0.0); }
-    float weight = share(light.pdf, pdf_at(v, wi));
+    float weight = mis_weight(light.pdf, pdf_at(v, wi));
     return value_at(v, wi) * light.radiance_over_pdf * (abs(wi.z) * weight);
 }
 
@@ -107,7 +107,7 @@ vec3 from_sources(Vertex v, vec3 u) {
 // The environment's light at a place that the BSDF drew with a density.
 vec3 from_environment(vec2 uv, float pdf) {
     vec3 light = env_at(uv);
-    return env_intensity * light * share(pdf, environment_pdf(env_density(light), env_rank(uv)));
+    return env_intensity * light * mis_weight(pdf, environment_pdf(env_density(light), env_rank(uv)));
 }
 
 // The light along a direction that the BSDF drew with a density. A Dirac lobe's is given as 0.
@@ -121,7 +121,7 @@ vec3 from_direction(Vertex v, vec3 wi, float pdf) {
 #if lights && sized_lights
     for (int i = 0; i < light_count; i++) {
         float density = light_pdf(i, v.position, direction);
-        if (density > 0.0) { sum += light_radiance(i) * share(pdf, density); }
+        if (density > 0.0) { sum += light_radiance(i) * mis_weight(pdf, density); }
     }
 #endif
     return sum;

@@ -14,9 +14,9 @@ const int PROBES = 4;
 uniform int tile_size;
 uniform int tiles_across;
 
-out vec4 worth;
+out vec4 importance;
 
-float squared_worth(Vertex v, Entry light) {
+float squared_importance(Vertex v, Entry light) {
     vec3 wi = light.direction * v.frame;
     // In a very sharp lobe, BSDF samples will take over whatever the guide does.
     float share = light.density / (light.density + 0.03 * brdf_pdf(v.params, wi, v.wo));
@@ -26,7 +26,7 @@ float squared_worth(Vertex v, Entry light) {
 void main() {
     ivec2 cell = ivec2(gl_FragCoord.xy);
     vec2 corner = vec2(cell.y % tiles_across, cell.y / tiles_across);
-    worth = vec4(0.0);
+    importance = vec4(0.0);
     for (int i = 0; i < PROBES; i++) {
         // The probes spread over the tile and over the cluster at once.
         vec2 place = (vec2(i, (2 * i + 2 - i / 2) % PROBES) + 0.5) / float(PROBES);
@@ -35,7 +35,7 @@ void main() {
         Vertex v = vertex_at(surface, -ray.direction, 0.0);
         for (int k = 0; k < 4 && surface.hit; k++) {
             Entry light = table_entry(float(4 * cell.x + k) + place.x);
-            worth += vec4(equal(ivec4(k), ivec4(0, 1, 2, 3))) * squared_worth(v, light);
+            importance += vec4(equal(ivec4(k), ivec4(0, 1, 2, 3))) * squared_importance(v, light);
         }
     }
 }

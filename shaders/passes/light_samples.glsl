@@ -32,11 +32,11 @@ float environment_pdf(int tile, float density, float rank) {
 float environment_pdf(float density, float rank) { return environment_pdf(own_tile(), density, rank); }
 
 // One of a vertex's samples, with its share of the light.
-Arrival sample_environment(int tile, float u) {
+LightSample sample_environment(int tile, float u) {
     vec2 range = guide_at(tile, u).xy;
     Entry entry = table_entry(range.x + fract(u * clusters()) * range.y);
     vec3 light = entry.radiance_over_pdf * (range.y / ENVIRONMENT_SAMPLES);
-    return Arrival(entry.direction, light, environment_pdf(tile, entry.density, entry.rank));
+    return LightSample(entry.direction, light, environment_pdf(tile, entry.density, entry.rank));
 }
 
-Arrival sample_environment(float u) { return sample_environment(own_tile(), u); }
+LightSample sample_environment(float u) { return sample_environment(own_tile(), u); }

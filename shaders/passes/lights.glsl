@@ -12,7 +12,7 @@ uniform vec3 light_irradiance[MOST_LIGHTS]; // at the origin, facing it
 uniform vec2 light_extent[MOST_LIGHTS];
 uniform float light_is_sphere[MOST_LIGHTS]; // 1 or 0
 
-struct Arrival {
+struct LightSample {
     vec3 direction;
     vec3 radiance_over_pdf;
     float pdf; // per solid angle; 0 for a light without size
@@ -37,28 +37,28 @@ vec4 light_cone(int i, vec3 position) {
 
 bool fills_cone(int i) { return light_extent[i].x == 0.0 || light_is_sphere[i] > 0.0; }
 
-Arrival sample_light(int i, vec3 position, vec2 u) {
+LightSample sample_light(int i, vec3 position, vec2 u) {
     float range = light_extent[i].x;
 #if sized_lights
     float versine = light_extent[i].y;
 #else
     float versine = 0.0;
 #endif
-    if (range == 0.0 && versine == 0.0) { return Arrival(light_axis[i], light_irradiance[i], 0.0); }
+    if (range == 0.0 && versine == 0.0) { return LightSample(light_axis[i], light_irradiance[i], 0.0); }
     if (versine > 0.0 && fills_cone(i)) {
         vec4 cone = light_cone(i, position);
-        vec3 direction = around(cone.xyz, from_versine(u.x * cone.w, unit_circle(u.y)));
-        return Arrival(direction, 2.0 * PI * cone.w * light_radiance(i), 0.5 / (PI * cone.w));
+        vec3 direction = to_world(cone.xyz, from_versine(u.x * cone.w, unit_circle(u.y)));
+        return LightSample(direction, 2.0 * PI * cone.w * light_radiance(i), 0.5 / (PI * cone.w));
     }
     vec3 spot = vec3(versine > 0.0 ? sqrt(u.x * disc_radius2(i)) * unit_circle(u.y) : vec2(0.0), range);
-    vec3 offset = around(light_axis[i], spot) - position;
+    vec3 offset = to_world(light_axis[i], spot) - position;
     float distance2 = max(dot(offset, offset), 1e-12);
     vec3 direction = offset * inversesqrt(distance2);
     if (versine == 0.0) {
-        return Arrival(direction, light_irradiance[i] * range * range / distance2, 0.0);
+        return LightSample(direction, light_irradiance[i] * range * range / distance2, 0.0);
     }
     float solid_angle = PI * disc_radius2(i) * max(dot(direction, light_axis[i]), 0.0) / distance2;
-    return Arrival(direction, light_radiance(i) * solid_angle, 1.0 / max(solid_angle, 1e-12));
+    return LightSample(direction, light_radiance(i) * solid_angle, 1.0 / max(solid_angle, 1e-12));
 }
 
 // The density with which sample_light gives a direction, and 0 if the direction misses the light.

@@ -21,5 +21,5 @@ void main() {
     vec3 t = at_tangent.xyz - n * dot(n, at_tangent.xyz);
     position = vec4(at_position, at_tangent.w < 0.0 ? -side : side);
     normal = vec4(n, at_uv.x);
-    tangent = vec4(dot(t, t) > 1e-12 ? normalize(t) : around(n, vec3(1.0, 0.0, 0.0)), at_uv.y);
+    tangent = vec4(dot(t, t) > 1e-12 ? normalize(t) : to_world(n, vec3(1.0, 0.0, 0.0)), at_uv.y);
 }

@@ -91,7 +91,7 @@ Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     Sample drawn = bsdf_wrapped_sample(p, bsdf_facing(wo) * wo, u);
     drawn.wi *= bsdf_facing(wo);
 #if interior == scattering && has_surface
-    if (!drawn.delta) { drawn = smooth_sample(drawn.wi, bsdf_eval(p, drawn.wi, wo), drawn.pdf); }
+    if (!drawn.delta) { drawn = non_delta_sample(drawn.wi, bsdf_eval(p, drawn.wi, wo), drawn.pdf); }
 #else
     drawn.weight *= drawn.delta ? 1.0 : bsdf_gate();
 #endif

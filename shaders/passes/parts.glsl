@@ -14,13 +14,15 @@ struct InteriorReservoir {
     float u;
 };
 
-InteriorReservoir offered(InteriorReservoir so_far, int number, vec3 weight) {
-    if (!(mean(weight) > 0.0)) { return so_far; }
-    vec3 total = so_far.total + weight;
-    float chance = mean(weight) / mean(total);
-    if (so_far.u < chance) { return InteriorReservoir(number, weight, total, so_far.u / chance); }
-    float rest = (so_far.u - chance) / max(1.0 - chance, 1e-9);
-    return InteriorReservoir(so_far.number, so_far.weight, total, rest);
+InteriorReservoir offered(InteriorReservoir reservoir, int number, vec3 weight) {
+    if (!(mean(weight) > 0.0)) { return reservoir; }
+    vec3 total = reservoir.total + weight;
+    float probability = mean(weight) / mean(total);
+    if (reservoir.u < probability) {
+        return InteriorReservoir(number, weight, total, reservoir.u / probability);
+    }
+    float rest = (reservoir.u - probability) / max(1.0 - probability, 1e-9);
+    return InteriorReservoir(reservoir.number, reservoir.weight, total, rest);
 }
 
 float inverse_probability(InteriorReservoir chosen) {

@@ -36,7 +36,7 @@ vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
     vec4 u = numbers_for(stream, 0);
     vec4 wavelength = wavelength_for(stream);
     Vertex v = vertex_at(surface, to_viewer, wavelength.w);
-    return (dirac_light(v) + smooth_light(v, draw_at(v, u.xyz), stream, 0)) * wavelength.rgb;
+    return (dirac_light(v) + non_delta_light(v, draw_at(v, u.xyz), stream, 0)) * wavelength.rgb;
 }
 #endif
 

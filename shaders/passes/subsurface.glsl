@@ -40,5 +40,6 @@ Exit walked(Vertex entry, Stream stream, int vertex) {
 }
 
 vec3 light_at(Exit exit, Stream stream) {
-    return exit.weight * smooth_light(exit.vertex, draw_at(exit.vertex, numbers_for(stream, 0).xyz), stream, 0);
+    brdf_Sample drawn = draw_at(exit.vertex, numbers_for(stream, 0).xyz);
+    return exit.weight * non_delta_light(exit.vertex, drawn, stream, 0);
 }

@@ -28,7 +28,7 @@ Vertex vertex_at(Surface surface, vec3 to_viewer, float wavelength) {
     float side = dot(surface.normal, to_viewer) < 0.0 ? -1.0 : 1.0;
 #endif
     n = normalize(n + side * to_viewer * max(0.02 - side * dot(n, to_viewer), 0.0));
-    t = normalize(t - n * dot(n, t) + 1e-6 * around(n, vec3(1.0, 0.0, 0.0)));
+    t = normalize(t - n * dot(n, t) + 1e-6 * to_world(n, vec3(1.0, 0.0, 0.0)));
 #endif
 #if turned
     vec2 turn = unit_circle(mapped_rotation(surface.uv));

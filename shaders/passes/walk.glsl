@@ -99,7 +99,7 @@ void take_turn(inout Walk walk, Steering steering) {
             walk.mu = bias > 0.0 ? guided : scattering_cosine(g, u.y);
             vec3 normal = surface_at(walk.ray.origin, true).normal;
             vec3 axis = STEERABLE && g == 0.0 ? normal : normalize(walk.ray.direction);
-            walk.ray.direction = around(axis, from_versine(1.0 - walk.mu, unit_circle(u.z)));
+            walk.ray.direction = to_world(axis, from_versine(1.0 - walk.mu, unit_circle(u.z)));
             walk.collisions++;
         }
     }

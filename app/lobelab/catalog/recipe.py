@@ -33,7 +33,9 @@ class Recipe:
     source: Source
     name: str
     values: Mapping[str, Any] = field(default_factory=dict)  # a part of a mix may be a Recipe
-    spent: Mapping[str, str] = field(default_factory=dict)  # the options that a file was read with
+    consumed: Mapping[str, str] = field(
+        default_factory=dict
+    )  # the options that a file was read with
     is_new_file: bool = False  # so it may prove to be no model
     saved_in: Path | None = None  # the file to blame for a wrong value
     maps: Mapping[str, Map] = field(default_factory=dict)  # by full name, like "a.roughness"
@@ -45,11 +47,11 @@ class Recipe:
     def unspent(self, params: Mapping[str, Any]) -> dict[str, Any]:
         """The parameters, less the reader's options that have had their effect."""
         for name, value in params.items():
-            if self.spent.get(name.lower()) not in (None, str(value).strip().lower()):
+            if self.consumed.get(name.lower()) not in (None, str(value).strip().lower()):
                 raise LobelabError(
                     f"{name} is an option of the reader; give it when opening the file"
                 )
-        return {name: value for name, value in params.items() if name.lower() not in self.spent}
+        return {name: value for name, value in params.items() if name.lower() not in self.consumed}
 
 
 def recipe_of(source: object, settings: Mapping[str, Any]) -> Recipe:
@@ -69,8 +71,8 @@ def recipe_of(source: object, settings: Mapping[str, Any]) -> Recipe:
     data = None if is_shader else read_measurement(path, settings)
     if isinstance(data, Indices):
         given = {"wavelengths": "auto"} | given_options(settings)
-        spent = {name: str(value).strip().lower() for name, value in given.items()}
-        return replace(recipe_of_indices(data), spent=spent)
+        consumed = {name: str(value).strip().lower() for name, value in given.items()}
+        return replace(recipe_of_indices(data), consumed=consumed)
     return replace(recipe_of(data or _opened(shader), {}), is_new_file=True)
 
 
@@ -87,12 +89,12 @@ def _recipe_of_stored(path: Path, stored: "StoredMaterial", wanted: str | None) 
     with documents.blaming(path):
         maps = {name: Map(**arguments) for name, arguments in stored.maps.items()}
     source = library.library_source(f"models/{stored.model}")
-    spent = {"material": (wanted or stored.name).strip().lower()}
+    consumed = {"material": (wanted or stored.name).strip().lower()}
     return Recipe(
         source,
         stored.name,
         stored.values,
-        spent,
+        consumed,
         saved_in=path,
         maps=maps,
         mesh=stored.mesh,

@@ -51,7 +51,7 @@ def evaluate_each(shadings: Sequence[Shading], wi: Floats, wo: Floats) -> Floats
     with current_device() as device:
         shader = program(device, "batch", shadings[0], operation="value", component="eval")
         make = partial(_Buffers, device, _STACK_HEIGHT)
-        buffers = device.cached(_STACK_HEIGHT, make, shelf="batch", most=4)
+        buffers = device.cached(_STACK_HEIGHT, make, cache="batch", most=4)
         for texture, array in zip(buffers.inputs, (wi, wo), strict=True):
             stacked = np.tile(array[filled], (min(together, len(shadings)), 1))
             texture.write(stacked, viewport=(0, 0, _WIDTH, len(stacked) // _WIDTH))
@@ -169,7 +169,7 @@ def run_rows(
         rows = min(_CHUNK, count - start)
         # At least 4 high, because llvmpipe shades 4x4 blocks; a power of two, so few sizes exist.
         height = max(4, 1 << (math.ceil(rows / _WIDTH) - 1).bit_length())
-        buffers = device.cached(height, partial(_Buffers, device, height), shelf="batch", most=4)
+        buffers = device.cached(height, partial(_Buffers, device, height), cache="batch", most=4)
         area = (0, 0, _WIDTH, math.ceil(rows / _WIDTH))
         for texture, array in zip(buffers.inputs, inputs, strict=False):
             chunk = array[start : start + rows]

@@ -24,7 +24,7 @@ def evaluate(shading: Shading, function: str, wi: Floats, wo: Floats) -> Floats:
     extra = f"brdf_Params tailored(brdf_Params p) {{ {' '.join(known_values(shading))} return p; }}"
     with current_device() as device:
         shader = program(device, "bulk", shading, extra, component=function)
-        buffers = device.cached("buffers", lambda: _Buffers(device), shelf="bulk", most=1)
+        buffers = device.cached("buffers", lambda: _Buffers(device), cache="bulk", most=1)
         uniforms = material_uniforms(device, shading) | buffers.inputs
         framebuffer = buffers.target.framebuffer
         for start in range(0, len(wi), _CHUNK):

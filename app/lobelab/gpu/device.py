@@ -35,7 +35,7 @@ class Device:
         self.thread = thread  # the one that a window's context is tied to
         self.process = os.getpid()
         self.compilations = 0
-        self._shelves: dict[str, OrderedDict[Hashable, Resource]] = {}
+        self._caches: dict[str, OrderedDict[Hashable, Resource]] = {}
         self.has_watchdog = not context.info["GL_RENDERER"].startswith(_SOFTWARE_RENDERERS)
         self._canary = context.framebuffer(context.renderbuffer((1, 1)))
         self._level = 0
@@ -59,9 +59,9 @@ class Device:
         if out_of_memory:
             raise GraphicsError("the graphics driver ran out of memory; use a smaller size")
 
-    def cached(self, key: Hashable, make: Callable[[], R], shelf: str, most: int) -> R:
-        """The object for a key, made if need be. A shelf keeps its `most` recently used ones."""
-        kept = self._shelves.setdefault(shelf, OrderedDict())
+    def cached(self, key: Hashable, make: Callable[[], R], cache: str, most: int) -> R:
+        """The object for a key, made if need be. A cache keeps its `most` recently used ones."""
+        kept = self._caches.setdefault(cache, OrderedDict())
         if key not in kept:
             kept[key] = make()
             while len(kept) > most:
@@ -70,7 +70,7 @@ class Device:
         return cast(R, kept[key])
 
     def release(self) -> None:
-        for kept in self._shelves.values():
+        for kept in self._caches.values():
             while kept:
                 kept.popitem()[1].release()
         self._canary.color_attachments[0].release()

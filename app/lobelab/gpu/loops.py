@@ -38,7 +38,7 @@ class LoopGuard:
         target: "moderngl.Framebuffer",
         render: Callable[[], None],
     ) -> None:
-        query = device.cached("samples", lambda: _Query(device), shelf="queries", most=1).query
+        query = device.cached("samples", lambda: _Query(device), cache="queries", most=1).query
 
         def overruns(most_turns: int, last_blamed: int) -> bool:
             for name, value in (("most_turns", most_turns), ("last_blamed", last_blamed)):

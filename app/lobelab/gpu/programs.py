@@ -127,7 +127,7 @@ def program(
 
     material_key = shading and (shading.variant, shading.strict, shading.code)
     key = (name, material_key, extra, *sorted(choices.items()))
-    return device.cached(key, compiled, shelf="programs", most=MAX_PROGRAMS)
+    return device.cached(key, compiled, cache="programs", most=MAX_PROGRAMS)
 
 
 def compile_pair(device: Device, vertex: str, fragment: str) -> "moderngl.Program":
@@ -157,7 +157,7 @@ def material_uniforms(device: Device, shading: Shading) -> dict[str, Any]:
     for name, table in shading.tables.items():
         upload = partial(texture_from, device, table.values, table.smooth, repeat=table.repeat)
         (sampler,) = prefixed_names([name], "brdf").values()
-        uniforms[sampler] = device.cached(table, upload, shelf="tables", most=MAX_TABLES)
+        uniforms[sampler] = device.cached(table, upload, cache="tables", most=MAX_TABLES)
     return uniforms
 
 

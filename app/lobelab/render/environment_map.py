@@ -74,7 +74,7 @@ def environment_map(device: Device, environment: Environment) -> EnvironmentMap:
         importance = prepared(source) if isinstance(source, str) else Importance(pixels)
         return EnvironmentMap(device, pixels, importance)
 
-    return device.cached(key, made, shelf="environments", most=2)
+    return device.cached(key, made, cache="environments", most=2)
 
 
 @lru_cache(maxsize=2)

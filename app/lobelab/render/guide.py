@@ -49,15 +49,15 @@ class Tiling:
 
 
 class Guide:
-    """`worth` has a row for each tile, and a column for each cluster.
+    """`importance` has a row for each tile, and a column for each cluster.
 
     `counts` is how many environment samples each tile's are worth at a vertex, if not their usual number.
     """
 
     def __init__(
-        self, device: Device, worth: Floats, tiling: Tiling, counts: Floats | None = None
+        self, device: Device, importance: Floats, tiling: Tiling, counts: Floats | None = None
     ) -> None:
-        table = _table(worth)
+        table = _table(importance)
         if counts is not None:
             table[..., 2] *= counts[:, None] / ENVIRONMENT_SAMPLES
         self._texture = texture_from(device, table)
@@ -83,27 +83,32 @@ def probed_guide(
     return Guide(device, probed_worth(device, tiling, probe, uniforms), tiling)
 
 
-def plain_guide(device: Device, size: tuple[int, int], worth: Floats | None = None) -> Guide:
+def plain_guide(device: Device, size: tuple[int, int], importance: Floats | None = None) -> Guide:
     """The same for the whole picture; by default, every cluster is as likely."""
-    row = np.zeros(CLUSTERS, np.float32) if worth is None else worth
+    row = np.zeros(CLUSTERS, np.float32) if importance is None else importance
     return Guide(device, row[None], Tiling(max(size), 1, 1))
 
 
-def _table(worth: Floats) -> Floats:
+def _table(importance: Floats) -> Floats:
     """For each tile and each of CLUSTERS equal ranges of a random number: where in the light table it
     starts, and its length there. Then, for each cluster, how much likelier than evenly it is drawn."""
-    table = np.ones((*worth.shape, 4), np.float32)
+    table = np.ones((*importance.shape, 4), np.float32)
     table[..., 0] = np.arange(CLUSTERS)
-    total = worth.sum(1)
+    total = importance.sum(1)
     lit = np.isfinite(total) & (total > 0)
-    worth = worth[lit] / total[lit, None]
-    # A lobe can lie between probes, so a cluster is worth at least most of what its neighbours are.
-    worth = np.maximum(worth, np.maximum(np.roll(worth, 1, 1), np.roll(worth, -1, 1)) * 0.7)
-    chance = worth * ((1 - _EVEN_SHARE) / worth.mean(1, np.float64, keepdims=True)) + _EVEN_SHARE
+    importance = importance[lit] / total[lit, None]
+    # A lobe can lie between probes, so a cluster gets at least most of its neighbours' importance.
+    importance = np.maximum(
+        importance, np.maximum(np.roll(importance, 1, 1), np.roll(importance, -1, 1)) * 0.7
+    )
+    probability = (
+        importance * ((1 - _EVEN_SHARE) / importance.mean(1, np.float64, keepdims=True))
+        + _EVEN_SHARE
+    )
     # Each row sums to CLUSTERS, so all of them can be inverted in one go.
-    edges = np.arange(chance.size + 1.0)
-    starts = np.interp(edges, np.append(0, np.cumsum(chance)), edges)
-    table[lit, :, 0] = (starts[:-1] - edges[:-1]).reshape(chance.shape) + table[0, :, 0]
-    table[lit, :, 1] = np.diff(starts).reshape(chance.shape)
-    table[lit, :, 2] = np.minimum(chance, _MOST_GAIN)
+    edges = np.arange(probability.size + 1.0)
+    starts = np.interp(edges, np.append(0, np.cumsum(probability)), edges)
+    table[lit, :, 0] = (starts[:-1] - edges[:-1]).reshape(probability.shape) + table[0, :, 0]
+    table[lit, :, 1] = np.diff(starts).reshape(probability.shape)
+    table[lit, :, 2] = np.minimum(probability, _MOST_GAIN)
     return table

@@ -109,7 +109,7 @@ def map_texture(device: Device, material: Material, name: str) -> "moderngl.Text
 
     reading = image.channel, image.layer, image.color_space, name == "normal" and image.range
     key = (image.file, stamp(image.file), *reading, name, parameter and parameter.kind)
-    return device.cached(key, load, shelf="maps", most=4 * MAX_MAPS)
+    return device.cached(key, load, cache="maps", most=4 * MAX_MAPS)
 
 
 def mapped_parameter(material: Material, name: str) -> Parameter | None:

@@ -69,4 +69,4 @@ class MeshBuffers:
 
 def mesh_buffers(device: Device, path: Path, reader: MeshReader) -> MeshBuffers:
     key = (path, reader, *map(stamp, mesh_files(path)))
-    return device.cached(key, lambda: MeshBuffers(device, path, reader), shelf="meshes", most=8)
+    return device.cached(key, lambda: MeshBuffers(device, path, reader), cache="meshes", most=8)

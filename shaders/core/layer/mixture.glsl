@@ -9,14 +9,14 @@
 const float DEFENSIVE_SHARE = 0.06;
 
 struct Mixture {
-    vec4 chances; // the near face's highlight, the far face's, slopes of every scale, the cosine
+    vec4 probabilities; // the near face's highlight, the far face's, slopes of every scale, the cosine
     vec2 near_alpha;
     vec2 far_alpha;
     float finest; // the squared slope at which the third lobe stops sharpening
     vec3 cone;    // for each channel, the squared sine within which light can enter
     float light;  // roughly how much there is
 #if base_transmits
-    float through; // the chance of a direction on the other side, which comes before the others
+    float through; // the probability of a direction on the other side, which comes before the others
     vec3 axis;
     float spread;  // a squared slope around that axis
 #endif
@@ -55,9 +55,9 @@ Mixture mixture_of(Params p, Face face, Frosting frosting, Finish finish, vec3 w
     mixture.finest = max(square(min(narrowest.x, narrowest.y)), 1e-8);
     mixture.cone = cone;
     mixture.light = coat + glossy + blurred + diffuse + 1e-3;
-    mixture.chances = vec4(coat, glossy + blurred, 0.0, diffuse + 1e-3) / mixture.light;
-    mixture.chances *= 1.0 - 2.0 * DEFENSIVE_SHARE;
-    mixture.chances += vec4(0.0, 0.0, DEFENSIVE_SHARE, DEFENSIVE_SHARE);
+    mixture.probabilities = vec4(coat, glossy + blurred, 0.0, diffuse + 1e-3) / mixture.light;
+    mixture.probabilities *= 1.0 - 2.0 * DEFENSIVE_SHARE;
+    mixture.probabilities += vec4(0.0, 0.0, DEFENSIVE_SHARE, DEFENSIVE_SHARE);
 #if base_transmits
     Face lit = Face(!face.is_base, -face.side);
     Frosting beyond = frosting_of(p, lit);
@@ -94,7 +94,7 @@ float every_scale_pdf(float finest, float sin2, float c) {
 vec3 through_draw(Mixture mixture, vec3 u) {
     if (u.z < 0.25) { return upside_down(cosine_sample(u.xy)); }
     vec3 w = normalize(vec3(sqrt(mixture.spread * u.x) * unit_circle(u.y), sqrt(1.0 - u.x)));
-    return normalize(around(mixture.axis, u.z < 0.5 ? every_scale_sample(mixture.spread, u.xy) : w));
+    return normalize(to_world(mixture.axis, u.z < 0.5 ? every_scale_sample(mixture.spread, u.xy) : w));
 }
 
 float through_pdf(Mixture mixture, vec3 wi) {
@@ -112,15 +112,16 @@ vec3 mixture_draw(Mixture mixture, vec3 wo, vec3 u) {
     if (choice < mixture.through) { return through_draw(mixture, vec3(u.xy, choice / mixture.through)); }
     choice = within_interval(choice, mixture.through, 1.0 - mixture.through);
 #endif
-    vec4 chances = mixture.chances;
-    if (choice < chances.w) { // within the cone of one of the channels, or anywhere
-        int channel = int(4.0 * choice / chances.w);
+    vec4 probabilities = mixture.probabilities;
+    if (choice < probabilities.w) { // within the cone of one of the channels, or anywhere
+        int channel = int(4.0 * choice / probabilities.w);
         float cone = channel < 3 ? dot(mixture.cone, channel_mask(channel)) : 1.0;
         return cosine_sample(vec2(u.x * cone, u.y));
     }
-    choice -= chances.w;
-    vec2 alpha = choice < chances.z + chances.x ? mixture.near_alpha : mixture.far_alpha;
-    vec3 h = choice < chances.z ? every_scale_sample(mixture.finest, u.xy) : ndf_ggx_sample(wo, alpha, u.xy);
+    choice -= probabilities.w;
+    vec2 alpha = choice < probabilities.z + probabilities.x ? mixture.near_alpha : mixture.far_alpha;
+    vec3 h = choice < probabilities.z ? every_scale_sample(mixture.finest, u.xy)
+                                      : ndf_ggx_sample(wo, alpha, u.xy);
     return reflected(wo, h);
 }
 
@@ -134,8 +135,8 @@ float mixture_pdf(Mixture mixture, vec3 wi, vec3 wo) {
             ndf_ggx_pdf(wo, h, mixture.far_alpha),
             every_scale_pdf(mixture.finest, dot(h.xy, h.xy), h.z));
         vec3 within = step(vec3(min(dot(wi.xy, wi.xy), 1.0)), mixture.cone);
-        pdf = reflected_pdf(dot(mixture.chances.xyz, half_pdfs), wo, h)
-            + mixture.chances.w * cosine_pdf(wi) * (0.25 + 0.75 * mean(within / mixture.cone));
+        pdf = reflected_pdf(dot(mixture.probabilities.xyz, half_pdfs), wo, h)
+            + mixture.probabilities.w * cosine_pdf(wi) * (0.25 + 0.75 * mean(within / mixture.cone));
     }
 #if base_transmits
     pdf = (1.0 - mixture.through) * pdf + mixture.through * through_pdf(mixture, wi);

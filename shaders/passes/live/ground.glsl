@@ -21,7 +21,7 @@ vec3 sharp_light(vec3 position) {
     vec3 sum = vec3(0.0);
 #if lights
     for (int i = 0; i < light_count; i++) {
-        Arrival light = sample_light(i, position, vec2(0.0));
+        LightSample light = sample_light(i, position, vec2(0.0));
         Ray ray = Ray(position, light.direction);
         if (light_extent[i].y == 0.0 && object_hit(ray).range >= distance_to_light(i, ray)) {
             sum += light.radiance_over_pdf * (max(light.direction.y, 0.0) / PI);

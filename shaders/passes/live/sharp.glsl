@@ -21,7 +21,7 @@ vec3 open_floor(vec3 position) {
 #endif
 #if lights
     for (int i = 0; i < light_count; i++) {
-        Arrival light = sample_light(i, position, vec2(0.0));
+        LightSample light = sample_light(i, position, vec2(0.0));
         sum += light.radiance_over_pdf * (max(light.direction.y, 0.0) / PI);
     }
 #endif
@@ -30,8 +30,8 @@ vec3 open_floor(vec3 position) {
 
 // A light with a size acts as a point near the mirror direction (Karis 2013). That gives a GGX lobe
 // of radius a a flat top, and this scales it back to its volume. Wide lobes are left to the residual.
-Arrival as_point(int i, Vertex v) {
-    Arrival light = sample_light(i, v.position, vec2(0.0));
+LightSample as_point(int i, Vertex v) {
+    LightSample light = sample_light(i, v.position, vec2(0.0));
 #if sized_lights
     float radius = sqrt(2.0 * light_extent[i].y);
     float shift = square(radius) / (radius + peak_radius);
@@ -39,7 +39,7 @@ Arrival as_point(int i, Vertex v) {
     vec3 direction = normalize(light.direction + to_mirror * min(shift / (length(to_mirror) + 1e-9), 1.0));
     float volume = square(peak_radius) + square(shift) + 0.5 * PI * shift * peak_radius;
     float scale = square(peak_radius) / volume * (1.0 - smoothstep(0.12, 0.25, peak_radius)) * (1.0 - mirrors_lights);
-    if (radius > 0.0) { light = Arrival(direction, scale * light.radiance_over_pdf, 0.0); }
+    if (radius > 0.0) { light = LightSample(direction, scale * light.radiance_over_pdf, 0.0); }
 #endif
     return light;
 }
@@ -48,7 +48,7 @@ vec3 highlights(Shaded at) {
     vec3 sum = vec3(0.0);
 #if lights
     for (int i = 0; i < light_count; i++) {
-        Arrival light = as_point(i, at.v);
+        LightSample light = as_point(i, at.v);
 #if staged
         vec3 value = from_source(at, light, distance_to_light(i, Ray(at.v.position, light.direction)));
 #else
@@ -182,7 +182,7 @@ Sharp sharp_at(Seen seen) {
     if (seen.kind == ON_CORE) {
         vec3 n = normalize(seen.ray.origin - CORE.xyz);
         at.v.position = seen.ray.origin;
-        at.v.frame = mat3(around(n, vec3(1.0, 0.0, 0.0)), around(n, vec3(0.0, 1.0, 0.0)), n);
+        at.v.frame = mat3(to_world(n, vec3(1.0, 0.0, 0.0)), to_world(n, vec3(0.0, 1.0, 0.0)), n);
         at.on_core = true;
         sharp = Sharp(vec3(0.0), vec3(0.0), vec4(n, -1.0), vec3(1.0));
     }

@@ -52,7 +52,7 @@ vec3 floor_light(vec3 position, vec3 u) {
 #endif
 #if lights
     for (int i = 0; i < light_count; i++) {
-        Arrival light = sample_light(i, position, u.xy);
+        LightSample light = sample_light(i, position, u.xy);
         Ray ray = Ray(position, light.direction);
         if (object_hit(ray).range >= distance_to_light(i, ray)) {
             sum += light.radiance_over_pdf * (max(light.direction.y, 0.0) / PI);
@@ -69,6 +69,6 @@ vec4 towards_object(vec3 position, vec2 u) {
     vec2 azimuth = unit_circle(u.y);
     if (sine2 >= 1.0) { return vec4(vec3(sqrt(u.x) * azimuth, sqrt(1.0 - u.x)).xzy, 1.0); }
     float versine = sine2 / (1.0 + sqrt(1.0 - sine2));
-    vec3 direction = around(normalize(offset), from_versine(u.x * versine, azimuth));
+    vec3 direction = to_world(normalize(offset), from_versine(u.x * versine, azimuth));
     return vec4(direction, 2.0 * versine * max(direction.y, 0.0));
 }

@@ -41,13 +41,13 @@ Ray ray_from(Shaded at, vec3 direction) {
     return Ray(at.v.position, direction);
 }
 
-vec3 from_source(Shaded at, Arrival light, float range) {
+vec3 from_source(Shaded at, LightSample light, float range) {
     vec3 wi = light.direction * at.v.frame;
     if (!escapes(wi) || next_hit(ray_from(at, light.direction)).range < range) { return vec3(0.0); }
     vec3 value = at.on_core ? vec3(wi.z > 0.0 ? core_albedo / PI : 0.0) : value_at(at.v, wi);
     float pdf = at.on_core ? cosine_pdf(wi) : pdf_at(at.v, wi);
     float sharp_part = pdf > 0.0 ? 1.0 - blurred_part(at, pdf) : 1.0;
-    return value * light.radiance_over_pdf * (abs(wi.z) * share(light.pdf, pdf) * sharp_part);
+    return value * light.radiance_over_pdf * (abs(wi.z) * mis_weight(light.pdf, pdf) * sharp_part);
 }
 
 // The light by way of samples of its sources.
@@ -60,7 +60,7 @@ vec3 sampled_sources(Shaded at, vec3 u) {
 #endif
 #if lights
     for (int i = 0; i < light_count; i++) {
-        Arrival light = sample_light(i, at.v.position, u.xy);
+        LightSample light = sample_light(i, at.v.position, u.xy);
         sum += from_source(at, light, distance_to_light(i, Ray(at.v.position, light.direction)));
     }
 #endif
@@ -69,7 +69,7 @@ vec3 sampled_sources(Shaded at, vec3 u) {
 
 // A light without size stays out of Dirac lobes, as it does off the stage.
 vec3 blurred_light(int i, Ray ray, float range, float pdf, vec2 u) {
-    Arrival light = sample_light(i, ray.origin, u);
+    LightSample light = sample_light(i, ray.origin, u);
     Ray to_light = Ray(ray.origin, light.direction);
     float free = min(range, or_floor(Hit(NOTHING, FAR), to_light).range);
     if (free < distance_to_light(i, to_light) || pdf + light.pdf == 0.0) { return vec3(0.0); }
@@ -94,7 +94,7 @@ vec3 sources_along(Shaded at, vec3 direction, float pdf, Hit hit, vec2 u) {
 #if sized_lights
         float density = light_pdf(i, ray.origin, direction);
         if (density > 0.0 && hit.range >= distance_to_light(i, ray)) {
-            sum += (1.0 - blur) * light_radiance(i) * share(pdf, density);
+            sum += (1.0 - blur) * light_radiance(i) * mis_weight(pdf, density);
         }
 #endif
     }

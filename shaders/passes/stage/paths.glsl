@@ -19,7 +19,7 @@ const float FAINT_OUTSIDE = 0.1;
 const float FAINT_INSIDE = 0.02;
 
 struct Path {
-    Ray ray;         // its origin is the present vertex, and its direction that of the arrival
+    Ray ray;         // its origin is the present vertex, and its direction that of the light_sample
     int at;          // the kind of Hit there; NOTHING once the path has ended
     vec3 throughput;
     int depth;
@@ -134,7 +134,7 @@ Shaded shaded(Path path, float wavelength) {
 #if shape == ball
     if (path.at == ON_CORE) {
         vec3 n = normalize(path.ray.origin - CORE.xyz);
-        at.v.frame = mat3(around(n, vec3(1.0, 0.0, 0.0)), around(n, vec3(0.0, 1.0, 0.0)), n);
+        at.v.frame = mat3(to_world(n, vec3(1.0, 0.0, 0.0)), to_world(n, vec3(0.0, 1.0, 0.0)), n);
         at.on_core = true;
     }
 #endif

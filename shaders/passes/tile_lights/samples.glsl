@@ -28,7 +28,7 @@ Reflected from_tile(Vertex v, float row, float count, float u) {
         vec2 place = vec2((i + u) * spacing, row);
         vec4 direction = textureLod(tile_directions, place, 0.0);
         vec4 light = textureLod(tile_radiances, place, 0.0);
-        sum.here += from_arrival(v, Arrival(direction.xyz, light.rgb, direction.w));
+        sum.here += from_arrival(v, LightSample(direction.xyz, light.rgb, direction.w));
         sum.at_centre += light.rgb * light.a;
     }
     return Reflected(sum.here * spacing, sum.at_centre * spacing);

@@ -21,7 +21,7 @@ layout(location = 1) out vec4 light_and_response;
 
 void main() {
     ivec2 cell = ivec2(gl_FragCoord.xy);
-    Arrival light = sample_environment(cell.y, (float(cell.x) + row_offset) / row_length);
+    LightSample light = sample_environment(cell.y, (float(cell.x) + row_offset) / row_length);
     vec3 radiance_over_pdf = ENVIRONMENT_SAMPLES * light.radiance_over_pdf;
     light.radiance_over_pdf = vec3(1.0);
     float response = mean(from_arrival(tile_centre(cell.y), light));

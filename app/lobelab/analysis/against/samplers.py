@@ -11,7 +11,7 @@ from lobelab.analysis.checks.cases import flat_params
 from lobelab.analysis.findings import Finding
 from lobelab.material import Material
 
-_SAME = 1e-4  # two designs do not come this near by chance
+_SAME = 1e-4  # two designs do not come this near by probability
 _LEAST_SAME = 0.5  # of the pairs of directions, for one pdf to count as a copy of the other
 
 
@@ -35,7 +35,7 @@ def slips(cases: Sequence[Material], pairing: Pairing, name: str) -> Iterator[Fi
         f"its pdf is that of {name} in {min(same, 0.99):.0%} of directions,"
         f" but here it is {measured.ratio[row, channel]:.3g} times that",
         flat_params(case),
-        fix="compare the two samplers' clamps, and their chances of each lobe",
+        fix="compare the two samplers' clamps, and their probabilities of each lobe",
         wi=tuple(measured.wi[row].tolist()),
         wo=tuple(measured.wo[row].tolist()),
     )

@@ -121,7 +121,7 @@ def evaluate(knowns: Sequence[Known], cases: Cases) -> Floats:
     alpha = np.stack([cases.alpha**power, alpha_y**power], -1)
     scalars = [each[..., None] for each in (cases.f0, cases.f90, cases.eta, cases.k, which)]
     with current_device() as device:
-        probe = device.cached("known", lambda: _Formulas(device), shelf="audit", most=1).probe
+        probe = device.cached("known", lambda: _Formulas(device), cache="audit", most=1).probe
         values = probe.values([cases.wi, cases.wo, cases.h, alpha, *scalars])
     rows = dict(zip(wanted, values, strict=True))
     with np.errstate(all="ignore"):

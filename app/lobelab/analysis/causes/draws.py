@@ -24,7 +24,7 @@ class Draws:
 
     pairs: Pairs
     density: Floats  # of their own lobe, per solid angle
-    chance: float  # of that lobe; 1 unless it is a mixture
+    probability: float  # of that lobe; 1 unless it is a mixture
     above: float  # the share of all draws that land above the horizon
     pdf: Floats  # what the shader says
     weight_ratio: Floats  # a draw's weight, over f cos / pdf
@@ -66,20 +66,22 @@ def measured(probe: Probe, setting: Setting, view_cosine: float) -> Draws | None
     alike = np.abs(level[:, None] - level) < 0.002
     is_diffuse = np.abs(level - level[alike.sum(1).argmax()]) < 0.03
     core = float(alike.sum(1).max()) / _COUNT
-    chance = 1.0
+    probability = 1.0
     if core > 0.04 and (usable & ~is_diffuse).sum() > 0.04 * _COUNT:
         usable &= ~is_diffuse
-        chance = 1 - _cosine_share(is_diffuse, u)
+        probability = 1 - _cosine_share(is_diffuse, u)
         share = np.pi * float(np.exp(np.median(level[is_diffuse])))
         if share < 0.98:  # the number that chose the lobe is stretched and used again
-            chance = 1 - share
-            density = density / chance
+            probability = 1 - share
+            density = density / probability
     if usable.sum() < 24:
         return None
     pairs = Pairs(wi[usable], np.broadcast_to(wo, wi.shape)[usable])
     wanted = probe.eval(setting, pairs) * pairs.nl / pdfs[0][usable]
     ratio = weights[0][usable].mean(1) / wanted
-    return Draws(pairs, density[usable], chance, is_above.mean(), probe.pdf(setting, pairs), ratio)
+    return Draws(
+        pairs, density[usable], probability, is_above.mean(), probe.pdf(setting, pairs), ratio
+    )
 
 
 def _cosine_share(is_diffuse: Mask, u: Floats) -> float:

@@ -106,7 +106,8 @@ def _pdf_cause(
         slips.append(Slip(of_light, "pdf_g1", "has G1 of the light in it", _VISIBLE))
     for slip in slips:
         fits = [
-            fitted((d.density * slip.shape(d.pairs))[None], d.pdf, d, d.chance < 1) for d in views
+            fitted((d.density * slip.shape(d.pairs))[None], d.pdf, d, d.probability < 1)
+            for d in views
         ]
         if all(misfit[0] < 0.005 for _, _, misfit in fits):
             own, diffuse = (np.array([fit[part][0] for fit in fits]) for part in (0, 1))
@@ -138,7 +139,7 @@ def _has_moving_weights(draws: Draws) -> bool:
     """Whether the pdf blends the two lobes' densities by a smooth function of v·h."""
     cosine = draws.pairs.nl / np.pi
     rows = np.abs(draws.density / cosine - 1) > 0.2
-    if draws.chance == 1 or rows.sum() < 16:
+    if draws.probability == 1 or rows.sum() < 16:
         return False
     weights = ((draws.pdf - cosine) / (draws.density - cosine))[rows]
     powers = np.vander(draws.pairs.vh[rows], 6)
@@ -153,13 +154,13 @@ def _g1_of_light(drawn: Normals, pairs: Pairs) -> Floats:
 def _misshapen(
     views: list[Draws], setting: Setting, slip: Slip, own: Floats, drawn: Normals | None
 ) -> Cause:
-    chances = np.array([draws.chance for draws in views])
+    probabilities = np.array([draws.probability for draws in views])
     kind, problem, fix = slip[1:]
     if drawn and drawn.is_visible and kind != "pdf_g1":
         fix = _VISIBLE
-        if _follows(own / chances / VIEWS, 1 / _g1(drawn), up_to_a_constant=True):
+        if _follows(own / probabilities / VIEWS, 1 / _g1(drawn), up_to_a_constant=True):
             kind, problem = "pdf_g1", "lacks the G1 / n·v of visible normals, and has v·h in it"
-    elif drawn and "both" in problem and _follows(own / chances * VIEWS, _g1(drawn)):
+    elif drawn and "both" in problem and _follows(own / probabilities * VIEWS, _g1(drawn)):
         kind, problem = "pdf_g1", "is that of visible normals, with G1, but all normals are drawn"
     return _cause(kind, f"the pdf {problem}", fix, views, setting)
 
@@ -173,11 +174,11 @@ def _scaled(
     drawn: Normals | None,
 ) -> Cause | None:
     """For a pdf of the right shape."""
-    chances = np.array([draws.chance for draws in views])
-    is_mixed, ratios = chances < 1, own / chances
-    tolerance = 0.012 + 0.012 * is_mixed / chances
-    diffuse_ratios = (diffuse / (1 - chances))[is_mixed]
-    is_diffuse_right = bool((np.abs(diffuse - 1 + chances) < 0.035).all())
+    probabilities = np.array([draws.probability for draws in views])
+    is_mixed, ratios = probabilities < 1, own / probabilities
+    tolerance = 0.012 + 0.012 * is_mixed / probabilities
+    diffuse_ratios = (diffuse / (1 - probabilities))[is_mixed]
+    is_diffuse_right = bool((np.abs(diffuse - 1 + probabilities) < 0.035).all())
     if (np.abs(ratios - 1) < tolerance + 0.01).all():
         if is_diffuse_right:
             return None
@@ -203,10 +204,10 @@ def _scaled(
         if is_mixed.all() and not is_diffuse_right:
             problem = (
                 f"the pdf weights the highlight by {own[1]:.2f} and the diffuse lobe by "
-                f"{abs(diffuse[1]):.2f}, but they get {chances[1]:.0%} and {1 - chances[1]:.0%} "
+                f"{abs(diffuse[1]):.2f}, but they get {probabilities[1]:.0%} and {1 - probabilities[1]:.0%} "
                 "of the draws"
             )
-            fix = "weight each lobe's pdf by the chance of choosing it"
+            fix = "weight each lobe's pdf by the probability of choosing it"
             return _cause("pdf_lobe_weights", problem, fix, views, setting)
     elif found and is_constant and abs(total - 1) > 0.08:
         name, factor = found
@@ -287,14 +288,14 @@ def _cause(kind: str, problem: str, fix: str, views: list[Draws], setting: Setti
     """A draw that is weighted by the wrong pdf is off by the true density over it."""
     ratios = []
     for draws in views:
-        true = draws.chance * draws.density + (1 - draws.chance) * draws.pairs.nl / np.pi
+        true = draws.probability * draws.density + (1 - draws.probability) * draws.pairs.nl / np.pi
         ratios.append(float(np.median(true / draws.pdf)))
     worst = int(np.argmax([wrong_share(ratio) for ratio in ratios]))
     angle = np.degrees(np.arccos(VIEWS[worst]))
     message = f"{problem}: seen from {angle:.0f}°, a typical draw is {brightness(ratios[worst])}"
     pairs, pdf = views[1].pairs, views[1].pdf
-    own = pdf - (1 - views[1].chance) * pairs.nl / np.pi
-    clue = Clue(setting, pairs, (own / views[1].chance, pdf), (own, pdf), 2.0, "pdf")
+    own = pdf - (1 - views[1].probability) * pairs.nl / np.pi
+    clue = Clue(setting, pairs, (own / views[1].probability, pdf), (own, pdf), 2.0, "pdf")
     size = wrong_share(ratios[worst])
     return Cause(kind, "error", message, fix, size, setting, clue, explains=_SYMPTOMS)
 

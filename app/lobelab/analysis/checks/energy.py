@@ -11,7 +11,7 @@ from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import BELOW, STEEPEST, direction
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.highlight import BY_ROUNDING, rounded
-from lobelab.analysis.checks.quadrature import Layout, crowding, rule, summit
+from lobelab.analysis.checks.quadrature import Layout, climb_to_peak, point_density, rule
 from lobelab.analysis.checks.reach import reach
 from lobelab.material import Material
 from lobelab.values import Floats
@@ -152,7 +152,7 @@ def _fitted(case: Material, layout: Layout, furnace: bool, steps: int) -> tuple[
     peaks: list[tuple[float, ...]] = []
     etas = _etas(case, layout, points, shares) if layout.both_sides else ()
     if etas:
-        covered = 1 / crowding(replace(layout, etas=etas), points)
+        covered = 1 / point_density(replace(layout, etas=etas), points)
         shares, areas = shares * covered / areas, covered
     for _ in range(3):
         channel, row = np.unravel_index(shares.argmax(), shares.shape)
@@ -162,11 +162,11 @@ def _fitted(case: Material, layout: Layout, furnace: bool, steps: int) -> tuple[
         def height(tried: Floats, channel: int = int(channel)) -> Floats:
             return np.asarray(_flux(case, layout.w, tried, furnace)[channel])
 
-        peak = summit(height, points[row])
+        peak = climb_to_peak(height, points[row])
         if any(np.linalg.norm(np.subtract(peak, other)) < 2e-4 for other in peaks):
             break
         peaks.append(peak)
-        covered = 1 / crowding(replace(layout, peaks=(peak,)), points)
+        covered = 1 / point_density(replace(layout, peaks=(peak,)), points)
         shares, areas = shares * np.minimum(covered / areas, 1), np.minimum(covered, areas)
     if not (peaks or etas):
         return layout, shares[:, :count]
@@ -201,7 +201,7 @@ def _scanned(layout: Layout, steps: int) -> tuple[Floats, Floats, int]:
     plane = direction(angles, np.degrees(np.arctan2(w[1], w[0])))
     own = rule(layout).points
     points = np.concatenate([own, [w, -w] if layout.both_sides else [w], plane])
-    return points, 1 / crowding(layout, points), len(own)
+    return points, 1 / point_density(layout, points), len(own)
 
 
 def _measured(

@@ -63,10 +63,10 @@ def rule(layout: Layout, shift: int = 0) -> Rule:
         parts.append(np.stack([ring * np.cos(phi), ring * np.sin(phi), side * z], -1))
     points = np.concatenate(parts).astype(np.float32)
     points = points if layout.both_sides else points[points[:, 2] > 0]
-    return Rule(points, 1 / crowding(layout, points))
+    return Rule(points, 1 / point_density(layout, points))
 
 
-def crowding(layout: Layout, points: Floats) -> Floats:
+def point_density(layout: Layout, points: Floats) -> Floats:
     """How many of a rule's points there are per solid angle, at each of some directions."""
     w, (x, y, z) = layout.w, np.ascontiguousarray(points.T, dtype=float)
     hx, hy, hz = x + w[0], y + w[1], (z + w[2]) * np.sign(w[2])
@@ -103,7 +103,7 @@ def graded_normals(count: int) -> Rule:
     return Rule(h.astype(np.float32), 1 / (count * density))
 
 
-def summit(height: Callable[[Floats], Floats], start: Floats) -> Direction:
+def climb_to_peak(height: Callable[[Floats], Floats], start: Floats) -> Direction:
     """The top of the peak near a direction, by searching ever smaller squares."""
     steps = np.linspace(-1, 1, 9)
     square = np.stack(np.meshgrid(steps, steps, [0.0]), -1).reshape(-1, 3)

@@ -11,7 +11,7 @@ from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import direction
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.highlight import BY_ROUNDING, rounded
-from lobelab.analysis.checks.quadrature import Layout, crowding, rule
+from lobelab.analysis.checks.quadrature import Layout, point_density, rule
 from lobelab.analysis.findings import Finding
 from lobelab.gpu import batch
 from lobelab.material import Material, Samples
@@ -28,8 +28,8 @@ _FIXES = {
     "sample_pdf": "take the sample's pdf from bsdf_pdf",
     "sample_weight": "return f cos / pdf, with the pdf of all the lobes together",
     "sample_direction": "normalize the direction",
-    "never_sampled": "give every lobe a chance of being drawn",
-    "dirac_weight": "divide a Dirac lobe's weight by the chance of choosing it",
+    "never_sampled": "give every lobe a probability of being drawn",
+    "dirac_weight": "divide a Dirac lobe's weight by the probability of choosing it",
     "nan": "keep the operands of sqrt and of each division within their domains",
 }
 
@@ -160,7 +160,7 @@ def _distribution(
     that the rule cannot resolve then counts for little on both sides, and raises no false alarm.
     """
     layout = Layout(tuple(map(float, wo)), probes.transmits(case), effort.level)
-    if len(wi) and (load := pdf / crowding(layout, wi)).max() > 0.1:
+    if len(wi) and (load := pdf / point_density(layout, wi)).max() > 0.1:
         layout = replace(layout, peaks=(tuple(map(float, wi[load.argmax()])),))
     rules = [(rule.__wrapped__ if layout.peaks else rule)(layout, n) for n in range(effort.shifts)]
     points = np.concatenate([r.points for r in rules])
@@ -168,7 +168,9 @@ def _distribution(
     shifts = np.repeat(np.arange(effort.shifts), [len(r.areas) for r in rules])
     density = _pdf(case, points, wo)
 
-    load = pdf / crowding(layout, wi)  # the share of all draws that a point there would stand for
+    load = pdf / point_density(
+        layout, wi
+    )  # the share of all draws that a point there would stand for
     counted = 1 / (1 + _SOFTNESS * load) / effort.draws
     unresolved = counted * (load > 0.5 / _SOFTNESS) / _SOFTNESS
     mass = density * areas / (1 + _SOFTNESS * density * areas)

@@ -158,5 +158,5 @@ def _color_bar(figure: Figure, panes: list[Any], scale: Scale) -> None:
 
 def _lobes(layout: Layout, orbit: Orbit, width: int) -> Any:
     with current_device() as device:
-        view = device.cached("lobe", lambda: LobeView(device), shelf="plots", most=1)
+        view = device.cached("lobe", lambda: LobeView(device), cache="plots", most=1)
         return view.draw(layout, orbit, width).read()

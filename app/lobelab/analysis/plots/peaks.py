@@ -36,7 +36,7 @@ def spaced(
     return np.unique(found[(found >= low) & (found <= high)])
 
 
-def summits(values: Floats) -> list[int]:
+def local_maxima(values: Floats) -> list[int]:
     """The indices of the highest local maxima."""
     middle = values[1:-1]
     found = 1 + np.flatnonzero((middle > values[:-2]) & (middle >= values[2:]) & (middle > 0))
@@ -51,7 +51,7 @@ def traced(
     for _ in range(0 if "stochastic" in material.traits else _ROUNDS):
         more = [
             np.linspace(at[i - 1], at[i + 1], 32)[1:-1]
-            for i in summits(values)
+            for i in local_maxima(values)
             if min(values[i - 1], values[i + 1]) < _RESOLVED * values[i]
             and at[i + 1] - at[i - 1] > FINEST
         ]

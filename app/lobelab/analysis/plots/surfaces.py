@@ -61,7 +61,7 @@ def on_disc(theta: Floats, phi: Floats, fixed_phi: float) -> Floats:
 
 def lobe(material: Material, settings: Settings) -> list[Series]:
     """Latitudes and longitudes about a level axis, both closing in on the sharp peaks."""
-    tops = _summits(material, settings)
+    tops = _peak_directions(material, settings)
     axis = _lobe_axis(material, settings, tops[0]) if len(tops) else settings.phi
     centers = _about(tops, axis)
     steps = _LOBE_STEP * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])[:, None]
@@ -102,10 +102,10 @@ def _dirac(material: Material, settings: Settings) -> list[Series]:
     return [Series("Dirac", "dirac", angles(lobes), shares)] if len(shares) else []
 
 
-def _summits(material: Material, settings: Settings) -> Floats:
+def _peak_directions(material: Material, settings: Settings) -> Floats:
     """The directions of the peaks in the plane of incidence, the highest first."""
     at, values = peaks.cut(material, settings, whole="transmits" in material.traits)
-    return in_plane(at[peaks.summits(values)], settings.phi)
+    return in_plane(at[peaks.local_maxima(values)], settings.phi)
 
 
 def _narrow_features(material: Material, settings: Settings) -> tuple[Floats, Floats]:
@@ -114,7 +114,7 @@ def _narrow_features(material: Material, settings: Settings) -> tuple[Floats, Fl
     An anisotropic highlight has its ridge where the half vector leans along or across the tangent.
     Only the model's sampler knows where a refracted one is.
     """
-    tops = _summits(material, settings)
+    tops = _peak_directions(material, settings)
     heights = probes.towards(material, settings, tops)
     if "stochastic" in material.traits:  # its noise would pass for ridges
         return tops, heights

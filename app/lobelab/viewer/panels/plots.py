@@ -114,15 +114,15 @@ class PlotsPanel(Panel):
 
     def _update(self, subjects: tuple[Subject, ...], wanted: list[Settings]) -> None:
         """The chosen plot keeps up if it is quick. Those beside it take turns, less often."""
-        now, spent = time.monotonic(), False
+        now, updated_one = time.monotonic(), False
         for number, (view, settings) in enumerate(zip(self.views, wanted, strict=False)):
             if not view.is_stale(subjects, settings):
                 continue
             pause = view.cost / _SLOW_SHARE if view.cost > _QUICK_SECONDS else 0
             due = now - self._updated[number] >= (max(pause, _BESIDE_SECONDS) if number else pause)
-            if view.kind != settings.kind or (due and not spent):
+            if view.kind != settings.kind or (due and not updated_one):
                 view.update(subjects, settings)
-                self._updated[number], spent = time.monotonic(), number > 0
+                self._updated[number], updated_one = time.monotonic(), number > 0
             else:
                 self.session.busy = True
 
