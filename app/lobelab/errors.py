@@ -13,7 +13,7 @@ class LobelabError(Exception):
 
 
 class ShaderError(LobelabError):
-    """A fault in a shader file. The message starts with the file and the line."""
+    """A fault in a shader file. The message starts with the file and the line, `.path` and `.line`."""
 
     def __init__(self, path: object, line: int, problem: str) -> None:
         super().__init__(path, line, problem)
@@ -24,9 +24,10 @@ class ShaderError(LobelabError):
 
 
 class EntryError(ShaderError):
-    """A shader that needs options. `candidates` are entries to offer, the likeliest first.
+    """A shader that needs options to open. The message has several lines.
 
-    `suggestion` is a `Shader` that opens, if one was found. The message has several lines.
+    `.candidates` are entries to offer, the likeliest first. `.suggestion` is a `Shader` that opens,
+    if one was found.
     """
 
     def __init__(

@@ -38,7 +38,14 @@ COMPONENTS = ("all", "diffuse", "specular", "d", "g", "f")
 
 @dataclass(frozen=True)
 class Samples:
-    """Drawn directions. A failed draw has zero weight and zero pdf."""
+    """The result of `Material.sample`. A failed draw has zero weight and zero pdf.
+
+    Attributes:
+        wi: The drawn directions, (..., 3).
+        weight: f |cos| / pdf, (..., 3).
+        pdf: Per solid angle; for a Dirac lobe, the probability of choosing it.
+        delta: Whether each was drawn from a Dirac lobe.
+    """
 
     wi: Floats
     weight: Floats  # f * |cos| / pdf
@@ -47,13 +54,16 @@ class Samples:
 
 
 class Material:
-    """An immutable reflectance model with its values.
+    """An immutable reflectance model with its values. It compares by value.
 
-    The first argument is the name of a model or a preset, a file, a `Shader`, an entry of the
-    optical constants' database such as "nk:main/Au/Johnson", or another material. Directions are in
-    the shading frame: z is the normal, `wi` points to the light and `wo` to the viewer.
+    Directions are arrays of shape (..., 3) that broadcast, in the shading frame: z is the normal,
+    `wi` points to the light and `wo` to the viewer. Results are float32.
 
-    `maps={"roughness": "worn.png"}` gives it images, each a file or a `Map`; None removes one.
+    Args:
+        source: The name of a model or a preset, a file, a `Shader`, an entry of the database of
+            optical constants such as "nk:main/Au/Johnson", or another material.
+        **params: Values for its parameters, which docs/models.md lists. `maps={"roughness":
+            "worn.png"}` gives it images, each a file or a `Map`; None removes one.
     """
 
     def __init__(self, source: "PathLike | Material | Source | Recipe", /, **params: Any) -> None:
@@ -102,6 +112,7 @@ class Material:
 
     @property
     def model(self) -> str:
+        """The name of its model."""
         return self._source.name
 
     @property
@@ -250,7 +261,11 @@ class Material:
         return claimed.intersection(*(child.claims for child in self.children.values()))
 
     def replace(self, /, **params: Any) -> "Material":
-        """A copy with some values changed. `**{"a.roughness": 0.2}` reaches inside a mix."""
+        """A copy with some values changed.
+
+        Args:
+            **params: As for `Material`. `**{"a.roughness": 0.2}` reaches inside a mix or a layer.
+        """
         return Material(self, **params)
 
     def named(self, name: str) -> "Material":
@@ -260,13 +275,21 @@ class Material:
         return copy
 
     def with_maps_of(self, other: "Material") -> "Material":
-        """A copy that also has another's maps, even those that its model has no use for."""
+        """A copy that also has another material's maps, even those that its model has no use for.
+
+        Args:
+            other: The material whose maps to add. Where both have one, this material's stays.
+        """
         copy = Material(self)
         copy._set_maps(other.maps | self.maps)
         return copy
 
     def without_kept(self, name: str) -> "Material":
-        """A copy that has forgotten one of the `kept` values."""
+        """A copy that has forgotten one of the `kept` values.
+
+        Args:
+            name: Its key in `kept`.
+        """
         copy = Material(self)
         copy._kept.pop(name, None)
         return copy
@@ -282,7 +305,11 @@ class Material:
         )
 
     def with_model(self, source: "PathLike | Material | Source") -> "Material":
-        """Another model, with those of this material's values that it also takes, and its maps."""
+        """Another model, with this material's maps and those of its values that the model also takes.
+
+        Args:
+            source: The model, as for `Material`.
+        """
         result = Material(source)
         # Choices go first, as they bring parameters of their own.
         for name, value in sorted(self._values.items(), key=lambda i: not isinstance(i[1], str)):
@@ -294,32 +321,76 @@ class Material:
         return result.with_maps_of(self)
 
     def eval(self, wi: ArrayLike, wo: ArrayLike, component: str = "all") -> Floats:
-        """The BSDF in 1/sr, (..., 3), without the cosine and without Dirac lobes."""
+        """Evaluate the BSDF.
+
+        Args:
+            wi: Directions to the light.
+            wo: Directions to the viewer.
+            component: "all", or "diffuse", "specular", "d", "g" or "f" alone, as listed in
+                `components`.
+
+        Returns:
+            RGB in 1/sr, (..., 3), without the cosine and without Dirac lobes.
+        """
         warn_of_returns(self.shading)
         return batch.evaluate(self.shading, self.component_function(component), wi, wo)
 
     def pdf(self, wi: ArrayLike, wo: ArrayLike) -> Floats:
-        """The density with which `sample` draws wi from the smooth lobes, per solid angle."""
+        """The density with which `sample` draws `wi` from the non-delta lobes.
+
+        Args:
+            wi: Directions to the light.
+            wo: Directions to the viewer.
+
+        Returns:
+            The density per solid angle, (...).
+        """
         return batch.density(self.shading, wi, wo)
 
     def sample(self, wo: ArrayLike, u: ArrayLike) -> Samples:
-        """Draw wi for each wo, from three numbers in [0, 1) each."""
+        """Importance-sample the BSDF.
+
+        Args:
+            wo: Directions to the viewer.
+            u: Three numbers in [0, 1) for each draw, (..., 3).
+
+        Returns:
+            `Samples`.
+        """
         return Samples(*batch.sample(self.shading, wo, u))
 
     def albedo(self, wo: ArrayLike) -> Floats:
-        """The fraction of light that is reflected, Dirac lobes included, (..., 3)."""
+        """The directional albedo: the fraction of light that is reflected, Dirac lobes included.
+
+        Args:
+            wo: Directions to the viewer.
+
+        Returns:
+            RGB, (..., 3), from 8192 stratified draws for each direction.
+        """
         return batch.albedo(self.shading, wo, transmitted=False)
 
     def reflectance(self) -> Floats:
-        """The fraction of even light from the whole sky that is reflected, (3,)."""
+        """The hemispherical-hemispherical reflectance, (3,): the albedo's cosine-weighted mean."""
         return batch.reflectance(self.shading)
 
     def transmittance(self, wo: ArrayLike) -> Floats:
-        """The fraction of the power arriving from wo that passes through, (..., 3)."""
+        """The fraction of the power arriving from `wo` that passes through the surface.
+
+        Args:
+            wo: Directions, on either side.
+
+        Returns:
+            RGB, (..., 3).
+        """
         return batch.albedo(self.shading, wo, transmitted=True)
 
     def save(self, path: PathLike) -> None:
-        """Write a TOML file that `Material(path)` reads back."""
+        """Write a file that `Material(path)` reads back. See docs/files.md.
+
+        Args:
+            path: A .toml file.
+        """
         target = as_path(path)
         if target.suffix.lower() != ".toml":
             raise LobelabError(f"cannot save a material as {target.name}: use a .toml file")

@@ -41,7 +41,18 @@ def assert_screenshot(
     tonemap: str = "none",
     **options: Any,
 ) -> None:
-    """Render the material, with any of `lobelab.render`'s options, and compare with a PNG or EXR."""
+    """Render a material, and fail unless it looks like a golden image. See docs/screenshots.md.
+
+    Args:
+        material: A `Material`, or the name of a model, a preset or a file.
+        golden: A .png, or an .exr to compare in linear light.
+        threshold, update: As for `assert_image`.
+        size: (width, height), or one number for both.
+        samples: For each pixel.
+        exposure: In stops, for a PNG.
+        tonemap: "none", "neutral", "reinhard", "filmic" or "agx", for a PNG.
+        **options: Any other argument of `render`.
+    """
     __tracebackhide__ = True
     shots = [shot_of(material, **options)]
     actual: NDArray[Any]
@@ -60,10 +71,15 @@ def assert_image(
     threshold: float = THRESHOLD,
     update: bool | None = None,
 ) -> None:
-    """Fail unless the picture looks like the golden file, leaving NAME.actual and NAME.diff beside it.
+    """Fail unless a picture looks like a golden image, leaving NAME.actual and NAME.diff beside it.
 
-    With `update`, or the environment variable LOBELAB_UPDATE_SCREENSHOTS=1, write the golden file
-    instead. A missing one is a failure, so that a test cannot pass by having nothing to compare.
+    A missing golden image is a failure, so that a test cannot pass by having nothing to compare.
+
+    Args:
+        actual: The pixels. Bytes are sRGB, and floats are linear.
+        golden: A .png or .exr file.
+        threshold: The largest FLIP error of a 4×4 patch that passes.
+        update: Write the golden image instead. By default, if LOBELAB_UPDATE_SCREENSHOTS=1 is set.
     """
     __tracebackhide__ = True
     path = as_path(golden)

@@ -4,6 +4,7 @@
 
 const float UNIFORM_PDF = 0.5 / PI;
 
+// A direction with the density UNIFORM_PDF.
 vec3 uniform_sample(vec2 u) { return from_versine(u.x, unit_circle(u.y)); }
 
 // A cosine lobe around an axis above the surface, cut off at the horizon. These are the normals of
@@ -13,6 +14,7 @@ vec3 leaning_sample(vec3 axis, vec2 u) {
     return normalize(vec3(w.xy, max(w.z, 1e-12)));
 }
 
+// The density of leaning_sample.
 float leaning_pdf(vec3 axis, vec3 w) { return 2.0 * max(dot(axis, w), 0.0) / (PI * (1.0 + axis.z)); }
 
 // A linear map that keeps the horizon in place: it scales x and y, and adds shear * z to x.
@@ -21,6 +23,7 @@ struct Warp {
     float shear;
 };
 
+// The unit direction that the map turns w into.
 vec3 warped(Warp warp, vec3 w) {
     return normalize(vec3(warp.scale * w.xy + vec2(warp.shear * w.z, 0.0), w.z));
 }

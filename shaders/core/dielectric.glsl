@@ -29,6 +29,7 @@ float level_transmittance(vec3 w, float eta) {
     return fresnel_transmittance(abs(w.z), refracted_cosine(w.z, dot(w.xy, w.xy), eta), eta);
 }
 
+// level_transmittance for three indices.
 vec3 level_transmittance_rgb(vec3 w, vec3 eta) {
     float red = level_transmittance(w, eta.x);
     return vec3(red, level_transmittance(w, eta.y), level_transmittance(w, eta.z));

@@ -1,5 +1,6 @@
 #include "core/sampling.glsl"
 
+// A draw that carries no light.
 Sample failed_sample() { return Sample(vec3(0.0, 0.0, 1.0), vec3(0.0), 0.0, false); }
 
 // The sample for a Dirac lobe that was chosen with the given probability.

@@ -7,6 +7,7 @@ uint scrambled(uint key) {
     return (word >> 22u) ^ word;
 }
 
+// A new key, from a key and a direction.
 uint scrambled_with(uint key, vec3 w) {
     uint first = scrambled(key ^ floatBitsToUint(w.x));
     return scrambled(scrambled(first ^ floatBitsToUint(w.y)) ^ floatBitsToUint(w.z));

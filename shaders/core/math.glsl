@@ -1,7 +1,9 @@
 const float PI = 3.14159265358979;
 
+// x^2.
 float square(float x) { return x * x; }
 
+// The mean of the three components.
 float mean(vec3 v) { return (v.x + v.y + v.z) / 3.0; }
 
 // Multiplied out, because pow() is undefined for an argument a hair below zero.

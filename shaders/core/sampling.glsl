@@ -27,8 +27,10 @@ float lobe_probability(float first, float second) {
     return second > 0.0 ? clamp(first / (first + second), 0.1, 0.9) : 1.0;
 }
 
+// A direction with density proportional to the cosine, from two numbers in [0, 1).
 vec3 cosine_sample(vec2 u) { return vec3(sqrt(u.x) * unit_circle(u.y), sqrt(1.0 - u.x)); }
 
+// The density of cosine_sample.
 float cosine_pdf(vec3 w) { return max(w.z, 0.0) / PI; }
 
 // A direction around the z axis with density proportional to cos^n.
@@ -36,6 +38,7 @@ vec3 cos_power_sample(float n, vec2 u) {
     return from_versine(one_minus_exp(-log_one_minus(u.x) / (n + 1.0)), unit_circle(u.y));
 }
 
+// The density of cos_power_sample, from 1 - cos.
 float cos_power_pdf(float versine, float n) {
     return (n + 1.0) / (2.0 * PI) * cos_power(versine, n);
 }

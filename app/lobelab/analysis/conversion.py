@@ -53,6 +53,15 @@ _STARTS, _PAIRS = 3, 1024
 
 @dataclass(frozen=True)
 class Conversion:
+    """The result of `convert` or `export_material`.
+
+    Attributes:
+        material: The converted material.
+        error: As for a `Fit`. None if nothing was fitted, or the original has only Dirac lobes.
+        difference: As for a `Match`. None if nothing was fitted.
+        omissions: What could not be carried over.
+    """
+
     original: Material
     material: Material
     error: float | None = None  # as a fit's; None if the original has only Dirac lobes
@@ -73,9 +82,18 @@ class Conversion:
 def convert(
     source: Material | PathLike, model: str = "openpbr", *, progress: Progress | None = None
 ) -> Conversion:
-    """The nearest material of the model openpbr or gltf, with the maps that mean the same in it.
+    """Fit OpenPBR or glTF's model to any material. See docs/material-files.md.
 
-    A coat or a sheen is added only where it takes a good part off the error.
+    Maps that mean the same in it carry over. A coat or a sheen is added only if it clearly lowers
+    the error.
+
+    Args:
+        source: A `Material`, or the name of a model, a preset or a file.
+        model: "openpbr" or "gltf".
+        progress: Called now and then with the fraction done, from 0 to 1.
+
+    Returns:
+        A `Conversion`.
     """
     original, report = as_material(source), values.reporter(progress)
     model = values.one_of("model", model, _LOBES)

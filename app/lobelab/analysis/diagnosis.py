@@ -63,15 +63,20 @@ def check(
     progress: Progress | None = None,
     only: Iterable[str] | str | None = None,
 ) -> Report:
-    """What is wrong with a material: `.findings`, worst first, and the five checks' `.results`.
+    """Find what is wrong with a material. See docs/checking.md.
 
-    against: a reference that it should equal.
-    precision: "half" emulates fp16. A shader with such types gets that without asking.
-    sweep: search the parameters' ranges; if false, check the given values only.
-    progress: is called with the fraction done.
-    only: the names of the checks and diagnoses to run.
+    The older order `check(material, sweep, progress)` works too.
 
-    `check(material, sweep, progress)` works too.
+    Args:
+        material: A `Material`, or the name of a model, a preset or a file.
+        against: A reference material that it should equal.
+        precision: "half" emulates fp16. A shader that declares such types gets this without asking.
+        sweep: Search the parameters' ranges. If false, check the given values only.
+        progress: Called now and then with the fraction done, from 0 to 1.
+        only: The names of the checks and diagnoses to run. By default, all.
+
+    Returns:
+        A `Report`.
     """
     if _is_truth(against):
         against, sweep = None, values.truth("sweep", against)

@@ -26,6 +26,15 @@ _HEAT = np.array([(0, 0, 0), (84, 20, 120), (186, 54, 84), (248, 142, 60), (252,
 
 @dataclass(frozen=True)
 class Difference:
+    """The result of `compare`.
+
+    Attributes:
+        ok: Whether the score is within the threshold.
+        score: The mean FLIP error in the worst 4×4 patch, from 0 to 1.
+        mean: The mean over the whole picture.
+        image: A method that gives both pictures and a heat map, side by side.
+    """
+
     score: float  # the mean FLIP error in the worst patch: 0 is none, 1 the most
     mean: float  # over the whole picture
     threshold: float
@@ -55,7 +64,16 @@ class Difference:
 
 
 def compare(expected: Any, actual: Any, threshold: float = THRESHOLD) -> Difference:
-    """Compare two files or arrays. Arrays of bytes are sRGB, and arrays of floats are linear."""
+    """Compare two pictures by FLIP. See docs/screenshots.md.
+
+    Args:
+        expected, actual: Files or arrays of one size. Arrays of bytes are sRGB, and arrays of
+            floats are linear.
+        threshold: The largest score that counts as the same, from 0 to 1.
+
+    Returns:
+        A `Difference`.
+    """
     from lobelab.analysis import flip  # SciPy is slow to import
 
     threshold = values.number("threshold", threshold, 0, 1)

@@ -54,15 +54,21 @@ def export(
     ibl: bool = False,
     **params: Any,
 ) -> str:
-    """Shader code for a material or for one term such as "ndf/ggx"; or a material file's text.
+    """Write shader code for a material or for one term. See docs/export.md.
 
-    target: glsl, glsl-es, hlsl, wgsl, metal, osl, vex, rsl, bevy, shadertoy, threejs, godot or brdf,
-        which docs/export.md describes; or one of the material files of docs/material-files.md.
-    prefix: starts every name.
-    sampling: add the sampler and its pdf.
-    constants: the values are constants, and there is no parameter struct and no uniform.
-    ibl: add image-based lighting, which calls your own prefiltered lookup. threejs and godot have it anyway.
-    Other keywords set the material's parameters, or the term's choices.
+    Args:
+        source: A `Material`; the name of a model, a preset or a file; or a term such as "ndf/ggx".
+        target: "glsl", "glsl-es", "hlsl", "wgsl", "metal", "osl", "vex", "rsl", "bevy",
+            "shadertoy", "threejs", "godot" or "brdf"; or "mtlx" or "gltf" for a material file.
+        prefix: Starts every name in the code.
+        sampling: Add the sampler and its pdf.
+        constants: Make the values constants, with no parameter struct and no uniform.
+        ibl: Add image-based lighting that calls your own prefiltered lookup. The targets "threejs"
+            and "godot" always have environment light.
+        **params: Values for the material's parameters, or the term's choices.
+
+    Returns:
+        The text of the file.
     """
     if (target := one_of("target", target, [*TARGETS, *DOCUMENTS])) in TARGETS:
         options = {"sampling": sampling, "constants": constants, "ibl": ibl}
@@ -77,9 +83,15 @@ def export(
 def export_material(
     source: Material | PathLike, /, path: PathLike, *, progress: Progress | None = None
 ) -> "Conversion":
-    """Write a material file, of the kind that its suffix says. See docs/material-files.md.
+    """Write a MaterialX or glTF file, fitting the material if need be. See docs/material-files.md.
 
-    The result has the `material` that was written, and the `error` and `difference` of any fit.
+    Args:
+        source: A `Material`, or the name of a model, a preset or a file.
+        path: A .mtlx, .gltf or .glb file.
+        progress: Called now and then with the fraction done, from 0 to 1.
+
+    Returns:
+        A `Conversion`, with the material that was written.
     """
     file = as_path(path)
     if not (target := document_for(file)):

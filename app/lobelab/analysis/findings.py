@@ -12,7 +12,20 @@ SEVERITIES: tuple[Severity, ...] = ("note", "warning", "error")
 
 @dataclass(frozen=True)
 class Finding:
-    """An `error` is a bug, a `warning` is probably unintended, and a `note` is an accepted approximation."""
+    """One mistake in a shader. docs/findings.md lists every kind.
+
+    Attributes:
+        kind: A short, stable name, such as "cosine_twice".
+        severity: "error" is a bug, "warning" is probably unintended, and "note" is an accepted
+            approximation.
+        message: The mistake, and how much it matters.
+        fix: The remedy.
+        path, line: Where it is, or None.
+        params: The values at which it shows, as `Material.replace` takes them.
+        wi, wo: The directions at which it shows, or None.
+        confidence: "certain", or "likely" for a cause that is inferred from its symptoms.
+        command: A command line that finds it again.
+    """
 
     kind: str  # a short, stable name, such as "cosine_twice"
     severity: Severity

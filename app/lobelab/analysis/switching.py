@@ -49,10 +49,17 @@ def with_initial_values(material: Material) -> Material:
 
 
 def switch_model(material: Material | PathLike, model: Material | PathLike) -> Material:
-    """Another model as it comes, but for the changed values that mean the same in it, and the maps.
+    """Change a material's model as the viewer does, keeping only the user's changes and the maps.
 
-    A value is changed if it differs from the preset's or the model's. Models say what theirs mean
-    with `@means`.
+    A value counts as changed if it differs from the preset's or the model's default. It carries
+    over if it means the same in the new model, which models declare with `@means`.
+
+    Args:
+        material: A `Material`, or the name of a model, a preset or a file.
+        model: The new model or preset, given the same way.
+
+    Returns:
+        The new material.
     """
     old, new = as_material(material), as_material(model)
     changed = {_meaning(old, name): value for name, value in changes(old).items()}

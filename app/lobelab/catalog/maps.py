@@ -39,19 +39,25 @@ _FILE_AND_OPTIONS = re.compile(r"(..+?):([^/\\]+)")
 
 @dataclass(frozen=True)
 class Map:
-    """An image that drives a parameter, the normal or the tangent's rotation.
+    """An image that drives a parameter, the normal or the tangent's rotation. See docs/rendering.md.
 
-    channel: "r", "g", "b" or "a" of a packed image; or two or three of them, for a pair or a normal.
-        Two for the rotation are a direction.
-    strength: scales a normal map's slopes.
-    convention: "opengl" if a normal map's green points up, or "directx" if down.
-    layer: of an EXR, a TIFF's page, or the number of an image inside a glTF file.
-    color_space: "srgb", "linear", "acescg" and so on, in place of what the file says or implies.
-    tint: multiplies red, green and blue, after `range`. bias: is then added to them.
-    transform: (a, b, c, d, e, f) reads the image at (a x + b y + c, d x + e y + f), before `repeat`.
-        x is u, and y runs down from the top of the image, as in glTF.
-    wrap: "repeat", "clamp" or "mirror", beyond the image's edges; or one for each axis, "clamp+repeat".
-    filter: "linear", or "nearest" for sharp texels.
+    Args:
+        file: The image.
+        repeat: How many times it tiles.
+        range: The values for black and for white.
+        channel: "r", "g", "b" or "a" of a packed image; or two or three of them, for a pair or a
+            normal. Two for the rotation are a direction.
+        strength: Scales a normal map's slopes.
+        convention: "opengl" if a normal map's green points up, or "directx" if down.
+        layer: An EXR's layer, a TIFF's page, or the number of an image inside a glTF file.
+        color_space: "srgb", "linear", "acescg" and so on, in place of what the file says or
+            implies.
+        tint: Multiplies red, green and blue, after `range`.
+        bias: Is added after `tint`.
+        transform: (a, b, c, d, e, f) reads the image at (a x + b y + c, d x + e y + f), before
+            `repeat`. x is u, and y runs down from the top of the image, as in glTF.
+        wrap: "repeat", "clamp" or "mirror", beyond the edges; or one for each axis, "clamp+repeat".
+        filter: "linear", or "nearest" for sharp texels.
     """
 
     file: Path

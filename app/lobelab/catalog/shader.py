@@ -23,15 +23,16 @@ _MOST_ANCESTORS = 8
 
 @dataclass(frozen=True, init=False)
 class Shader:
-    """Somebody's shader file, unchanged, as the first argument of `Material`.
+    """A shader file that was written for an engine, to pass to `Material`. See docs/your-shader.md.
 
-    path: GLSL, a three.js chunk, HLSL, Slang, WGSL or a Godot shader.
-    entry: an expression in the file's language, or the name of a function. By default the one that
-        is obvious, if there is one.
-    returns: what the entry's value holds: "f" (assumed), "f_cos", "pi_f" or "pi_f_cos".
-    defines: macros by name. None or True defines one as 1; a list gives names alone.
-    include: folders in which to look for includes.
-    with_files: files to read first, for an engine that joins its chunks.
+    Args:
+        path: GLSL, a three.js chunk, HLSL, Slang, WGSL or a Godot shader. It is never changed.
+        entry: The BRDF: an expression in the file's language, or the name of a function. By default
+            the obvious one, if there is one.
+        returns: What the entry's value holds: "f" (assumed), "f_cos", "pi_f" or "pi_f_cos".
+        defines: Macros by name. None or True defines one as 1; a list gives names alone.
+        include: Folders in which to look for includes.
+        with_files: Files to read first, for an engine that concatenates its chunks.
     """
 
     path: Path

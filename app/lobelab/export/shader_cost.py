@@ -30,6 +30,15 @@ class Operations:
 
 @dataclass(frozen=True)
 class Cost:
+    """The result of `cost`. Printing it gives a table.
+
+    Attributes:
+        functions: By "eval", "shade", "sample" and "pdf", or a term's name: the scalar
+            `.arithmetic`, `.divisions`, `.square_roots`, `.transcendentals` and `.lookups` on its
+            longest path.
+        open_loops: The places of loops with no fixed count. Each is counted once.
+    """
+
     functions: Mapping[str, Operations]  # "eval", "shade", "sample" and "pdf"; or a term's name
     open_loops: tuple[str, ...] = ()  # the places of loops with no fixed count; each counts once
 
@@ -47,11 +56,15 @@ class Cost:
 
 
 def cost(source: Material | PathLike, /, *, sampling: bool = False, **params: Any) -> Cost:
-    """The operations that a material's or a term's exported functions need. See docs/export.md.
+    """Count the operations in a material's or a term's exported code. See docs/export.md.
 
-    source: a material, or a term such as "ndf/ggx".
-    sampling: count the sampler and its pdf too.
-    Other keywords set the material's parameters, or the term's choices.
+    Args:
+        source: A material as for `export`, or a term such as "ndf/ggx".
+        sampling: Count the sampler and its pdf too.
+        **params: Values for the material's parameters, or the term's choices.
+
+    Returns:
+        A `Cost`.
     """
     subject, _, options = request(source, "glsl", "brdf", sampling, False, params)
     return cost_of(subject, options.sampling)

@@ -164,10 +164,14 @@ def model_and_values(indices: Indices) -> tuple[str, dict[str, Any]]:
 
 
 def indices_from_edge_tint(reflectivity: Any, edge_tint: Any) -> dict[str, tuple[float, ...]]:
-    """A metal's `ior` and `k` from two colours (Gulbrandsen 2014, "Artist Friendly Metallic Fresnel").
+    """A metal's complex index from two colours (Gulbrandsen 2014, "Artist Friendly Metallic Fresnel").
 
-    reflectivity: its colour at normal incidence, in linear RGB up to 0.99.
-    edge_tint: the colour that it tends to towards grazing angles, before it turns white.
+    Args:
+        reflectivity: Its colour at normal incidence, in linear RGB up to 0.99.
+        edge_tint: The colour that it tends to at grazing angles, before it turns white.
+
+    Returns:
+        `{"ior": (r, g, b), "k": (r, g, b)}`, to pass to `Material` as keywords.
     """
     r = np.resize(values.numbers("reflectivity", reflectivity, [1, 3], 0, 0.99), 3)
     g = np.resize(values.numbers("edge_tint", edge_tint, [1, 3], 0, 1), 3)

@@ -175,7 +175,15 @@ def picture(
 
 
 def thumbnail(material: Material | PathLike, /, size: int = 256) -> bytes:
-    """A PNG of the material on a sphere in the studio, as a notebook shows it."""
+    """A small picture of a material on a sphere in the studio, as a notebook shows it.
+
+    Args:
+        material: A `Material`, or the name of a model, a preset or a file.
+        size: The width and height in pixels.
+
+    Returns:
+        The bytes of a PNG.
+    """
     shot = shot_of(material, env=Environment("studio", intensity=0.8))
     return png_bytes(picture([shot], size, 32, Display(tonemap="neutral")))
 

@@ -58,6 +58,19 @@ def _precision(value: Any) -> str | None:
 
 @dataclass(frozen=True)
 class Light:
+    """A light, for `render`. See docs/rendering.md.
+
+    Args:
+        azimuth: In degrees: 0 is +z, and 90 is +x.
+        elevation: In degrees above the horizon.
+        kind: "directional", "point", "disc" or "sphere".
+        intensity: Its irradiance at the origin, over π.
+        color: Linear RGB.
+        size: Its angular diameter from the origin, in degrees. By default a directional light has
+            none, or 8 for a model with Dirac lobes.
+        distance: From the origin, unless it is directional.
+    """
+
     azimuth: float = 40.0  # degrees: 0 is +z, 90 is +x
     elevation: float = 35.0
     kind: str = "directional"
@@ -137,7 +150,19 @@ class View:
 
 @dataclass(frozen=True)
 class Environment:
-    """`projection`, `layer` and `color_space` say how a file is read. None goes by the file."""
+    """Image-based light, for `render`. See docs/images-and-meshes.md.
+
+    Args:
+        source: A built-in's name, an image file, or an array of latitude-longitude pixels.
+        rotation: Degrees, added to the azimuth of everything in it.
+        intensity: Multiplies its radiance.
+        visible: Whether it shows as the background.
+        projection: "latlong", "cube", "cross", "angular" and so on. By default the file decides.
+        layer: An EXR's layer, or a TIFF's page.
+        color_space: "srgb", "linear", "acescg" and so on, in place of the file's.
+        assumes_latlong: Take a file of ambiguous shape as latitude-longitude, as scenes of format 1
+            do.
+    """
 
     source: str | Path | Radiance = "studio"  # a built-in's name, a file, or pixels
     rotation: float = 0.0  # degrees, added to the azimuth of everything in it
@@ -182,7 +207,12 @@ class Environment:
 
 @dataclass(frozen=True)
 class Ground:
-    """An endless Lambertian floor at y = -1."""
+    """An endless Lambertian floor at y = -1, for `render`. See docs/stage.md.
+
+    Args:
+        albedo: Grey or RGB. With a pattern, this is the mean.
+        pattern: "none" or "checks".
+    """
 
     albedo: Rgb | float = 0.5  # its mean, if it has a pattern
     pattern: str = "none"

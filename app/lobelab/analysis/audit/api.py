@@ -48,9 +48,14 @@ class _Row:
 
 
 def audit(path: PathLike | Shader) -> Audit:
-    """What each function of a shader file is, and what is wrong with it: `.functions`, `.findings`.
+    """Identify each function of a shader file, and find its mistakes. See docs/audit.md.
 
-    path: a file in any language that opens, or a `Shader` with options. Its `entry` is checked too.
+    Args:
+        path: A file in any language that Lobelab opens, or a `Shader` with options. A `Shader`'s
+            `entry` is checked too.
+
+    Returns:
+        An `Audit`.
     """
     shader = path if isinstance(path, Shader) else Shader(path)
     with collector_paused():

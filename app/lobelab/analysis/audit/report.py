@@ -14,7 +14,19 @@ NOTHING = "matches nothing"
 
 @dataclass(frozen=True)
 class AuditedFunction:
-    """One function of the file."""
+    """One function of an audited file.
+
+    Attributes:
+        name, path, line: Where it is defined.
+        role: "ndf", "masking", "visibility", "fresnel", "diffuse", "brdf", "sampler", "pdf" or
+            "other".
+        matches: The library's name for it, such as "ndf/ggx", or None.
+        description: The same in words, such as "GGX, takes α".
+        arguments: What each argument turned out to be.
+        findings: Its own, worst first.
+        entry: For a whole BRDF, the `Shader` entry that opens it as a material.
+        skipped: Why it could not be run, or "".
+    """
 
     name: str
     path: str
@@ -30,7 +42,16 @@ class AuditedFunction:
 
 @dataclass(frozen=True)
 class Audit:
-    """`functions` are in the order of the text. `print` gives the table and the findings."""
+    """The result of `audit`. Printing it gives the table of functions and the findings.
+
+    Attributes:
+        functions: An `AuditedFunction` for each, in the order of the file.
+        findings: Every `Finding`, worst first.
+        suppressed: The findings that a comment in the file silences.
+        skipped: The functions that could not be run.
+        notes: What Lobelab supplied or left out to compile the file.
+        ok: Whether no finding is an error.
+    """
 
     path: str
     functions: list[AuditedFunction]

@@ -25,15 +25,19 @@ def bake(
     output: PathLike | None = None,
     **options: Any,
 ) -> Floats:
-    """A lookup table over the viewing angle and the roughness, (size, size, channels). See docs/baking.md.
+    """Bake a lookup table over the viewing angle and the roughness. See docs/baking.md.
 
-    It warns where the model does not suit the table.
+    It warns if the model does not suit the table.
 
-    material: a material, or what `Material` opens.
-    kind: "albedo", "dfg" or "ltc".
-    size: of each side.
-    output: a file to write too: .exr, .png, .ktx2, .dds, .npy or .h.
-    The other options are those of `bake_table`.
+    Args:
+        material: A `Material`, or the name of a model, a preset or a file.
+        kind: "albedo", "dfg" or "ltc".
+        size: The number of texels on each side.
+        output: A file to write as well: .exr, .png, .ktx2, .dds, .npy or .h.
+        **options: `parameter`, `range`, `layout` and `progress`, as for `bake_table`.
+
+    Returns:
+        A float32 array, (size, size, channels).
     """
     if output is not None:
         files.paths_for(values.one_of("kind", kind, KINDS), as_path(output))
@@ -56,13 +60,19 @@ def bake_table(
     layout: str = "lobelab",
     progress: Callable[[float], object] | None = None,
 ) -> Table:
-    """The same with what is known of it: `.values`, `.channels`, `.errors` and `.notes`.
+    """Bake a lookup table as `bake` does, with the report of its error.
 
-    material, kind, size: as for `bake`.
-    parameter: the one to vary, in place of the roughness.
-    range: its lowest and highest value, in place of its slider's.
-    layout: "lobelab", "filament", "threejs" or "unreal".
-    progress: called with the fraction done.
+    Args:
+        material: A `Material`, or the name of a model, a preset or a file.
+        kind: "albedo", "dfg" or "ltc".
+        size: The number of texels on each side.
+        parameter: The parameter to vary, in place of the roughness.
+        range: Its lowest and highest value. By default, its slider's.
+        layout: "lobelab", "filament", "threejs" or "unreal".
+        progress: Called now and then with the fraction done, from 0 to 1.
+
+    Returns:
+        A `Table`.
     """
     kind = values.one_of("kind", kind, KINDS)
     size, layout = values.whole("size", size, 2, MAX_SIZES[kind]), checked_layout(kind, layout)

@@ -31,7 +31,14 @@ def checked_layout(kind: str, layout: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """What `lobelab.bake_table` gives. As text it is the report of its error."""
+    """The result of `bake_table`. Printing it gives the report of its error.
+
+    Attributes:
+        values: The texels, (size, size, channels), with row 0 at v = 0.
+        channels: The name of each channel.
+        errors: Each measure of its error, as text.
+        notes: The ways in which the model does not suit the table.
+    """
 
     kind: str
     material: str

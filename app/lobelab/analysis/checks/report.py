@@ -48,6 +48,20 @@ class Result:
 
 @dataclass(frozen=True)
 class Report:
+    """The result of `check`. Printing it gives the command's report.
+
+    Attributes:
+        findings: Every `Finding`, worst first.
+        suppressed: The findings that a comment in the shader silences.
+        results: The five checks by name, each with `.status`, `.message`, `.ok` and its `.worst`
+            case.
+        ok: Whether every check passed, or failed only as the model declares.
+        failed: The checks that did not.
+        albedo: The fraction of light that is not lost, by the angle of incidence in degrees.
+        isotropic: Whether the material is isotropic at the given values.
+        cases: How many settings of the parameters were tried.
+    """
+
     material: str
     results: dict[str, Result]  # by name
     cases: int  # how many settings of the parameters were tried

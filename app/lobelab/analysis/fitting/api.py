@@ -33,6 +33,17 @@ class BoundWarning(UserWarning):
 
 @dataclass(frozen=True)
 class Fit:
+    """The result of `fit`.
+
+    Attributes:
+        model: The name of the model, preset or file that was fitted.
+        material: It, with the fitted values.
+        error: The root mean square difference of ln(f cos + 0.01). 0.1 is about 10%.
+        at_bounds: The parameters that ended on a limit of their range, such as "k = 0".
+        samples: How many pairs of directions were compared.
+        max_angle: In degrees. No direction was further from the normal.
+    """
+
     model: str  # the model, preset or file that was fitted
     material: Material
     error: float  # the root mean square difference of ln(f cos + 0.01)
@@ -64,13 +75,24 @@ def fit(
     max_angle: float | None = None,
     progress: Progress | None = None,
 ) -> Fit:
-    """The values of a model's numbers that match a measurement, or any other material, best.
+    """Fit a model's parameters to a measurement, or to any other material. See docs/measured.md.
 
-    model: a model, a preset, a file or a material. Its choices stay, and its values are one start.
-    fixed: the names of parameters to keep, or a mapping from names to the values to hold them at.
-    samples: how many pairs of directions to compare. progress: called with the fraction done.
-    max_angle: leave out pairs with a direction more degrees than this from the normal. By default
-    it is 90 for single points, less what their instrument is known to fill in, and otherwise 80.
+    Args:
+        measured: A `Material`, or the name of a model, a preset or a file.
+        model: The material to fit, given the same way. Its choices stay, and its values are one of
+            the starting points.
+        fixed: The names of parameters to keep, or a mapping from names to the values to hold them
+            at.
+        starts: How many starting points to optimise from.
+        samples: How many pairs of directions to compare.
+        seed: Chooses the pairs and the starting points.
+        max_angle: Leave out directions further than this many degrees from the normal. By default
+            it is 80 for a grid, and 90 for single points, less what their instrument is known to
+            fill in.
+        progress: Called now and then with the fraction done, from 0 to 1.
+
+    Returns:
+        A `Fit`.
     """
     (result,) = rank(
         measured,
@@ -98,9 +120,17 @@ def rank(
     max_angle: float | None = None,
     progress: Progress | None = None,
 ) -> list[Fit]:
-    """Fits of several models to the same pairs, best first; by default, of `candidates()`.
+    """Fit several models to the same pairs of directions.
 
     A fixed parameter applies to each model that has it, and at least one must.
+
+    Args:
+        measured: A `Material`, or the name of a model, a preset or a file.
+        models: The materials to fit. By default, the library's opaque models and the classics.
+        fixed, starts, samples, seed, max_angle, progress: As for `fit`.
+
+    Returns:
+        A `Fit` for each, best first.
     """
     starts, seed = (
         values.whole("starts", starts, 1, MAX_STARTS),

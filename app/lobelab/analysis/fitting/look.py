@@ -39,6 +39,13 @@ _HUE = 3.0
 
 @dataclass(frozen=True)
 class Match:
+    """The result of `match_look`.
+
+    Attributes:
+        material: The model, with the fitted values.
+        difference: The root mean square difference of the tone-mapped pictures, from 0 to 1.
+    """
+
     material: Material
     difference: float  # root mean square, of tone-mapped pictures from 0 to 1
 
@@ -50,10 +57,18 @@ def match_look(
     fixed: Collection[str] = (),
     progress: Progress | None = None,
 ) -> Match:
-    """The model's numbers under which it looks most like another material, on a sphere in the studio.
+    """Fit a model so that it looks like another material, on a sphere in the studio.
 
-    The model's choices, name and maps stay, and so do the `fixed` parameters.
-    Maps take no part in the comparison.
+    The model's choices, name and maps stay. Maps take no part in the comparison.
+
+    Args:
+        look: The material to imitate: a `Material`, or the name of a model, a preset or a file.
+        model: The material to fit, given the same way.
+        fixed: The names of parameters to keep.
+        progress: Called now and then with the fraction done, from 0 to 1.
+
+    Returns:
+        A `Match`.
     """
     given, report = as_material(model), values.reporter(progress)
     target, start = _without_maps(as_material(look)), _without_maps(given)

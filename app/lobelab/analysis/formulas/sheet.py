@@ -37,6 +37,13 @@ class Section:
 
 @dataclass(frozen=True)
 class Sheet:
+    """The result of `formula`. Printing it gives plain text, and a notebook typesets it.
+
+    Attributes:
+        tex: The formulas as TeX.
+        problems: Each declaration that was left out, with its file, line and cause.
+    """
+
     sections: tuple[Section, ...]
     problems: tuple[str, ...] = ()  # with the file and line of each declaration that is left out
 
@@ -53,9 +60,13 @@ class Sheet:
 
 
 def formula(material: Material | PathLike, /) -> Sheet:
-    """The formulas of a material, for its present terms and values.
+    """The formulas of a material, for its present terms and values. See docs/mathematics.md.
 
-    `str` gives them as plain text, and `.tex` as a list. A notebook typesets them.
+    Args:
+        material: A `Material`, or the name of a model, a preset or a file.
+
+    Returns:
+        A `Sheet`.
     """
     return _sheet(as_material(material), "")
 

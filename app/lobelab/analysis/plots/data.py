@@ -37,6 +37,16 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Plot:
+    """The result of `plot`.
+
+    Attributes:
+        series: Pairs of a subject, which has `.material` and `.label`, and a curve or grid, which
+            has `.name`, `.at` and `.values`.
+        columns: The name of each coordinate in `.at`.
+        title, quantity: The plot's title, and the label of its values.
+        notes: What was left out, or is odd.
+    """
+
     settings: Settings
     title: str
     columns: tuple[str, ...]  # the names of the angles

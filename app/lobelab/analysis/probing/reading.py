@@ -42,10 +42,18 @@ def probe(
     projection: str = "perspective",
     **settings: Any,
 ) -> Probe | None:
-    """What `render` sees at the centre of a pixel, or None if that is not on the material.
+    """The directions and terms that `render` sees at the centre of one pixel. See docs/mathematics.md.
 
-    pixel: (x, y) from the top left. The others are `render`'s, as are `zoom`, `thickness`, `maps`
-    and `precision`. Of several lights it takes the first; with none, the mirror direction.
+    Args:
+        material: A `Material`, or the name of a model, a preset or a file.
+        pixel: (x, y), from the top left.
+        shape, size, view, projection: As for `render`.
+        light: As for `render`. Of several lights it takes the first; with none, the mirror
+            direction.
+        **settings: `zoom`, `thickness`, `maps` and `precision`, as for `render`.
+
+    Returns:
+        A `Probe`, or None if the pixel is not on the material.
     """
     return probe_shot(shot_of(material, shape, light, view, projection, **settings), size, pixel)
 

@@ -38,7 +38,17 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Probe:
-    """One point of a picture. `wi`, `wo` and `h` are in the shading frame, where n is z."""
+    """The result of `probe`. Printing it gives a table.
+
+    Attributes:
+        wi, wo, h: The light, view and half vectors in the shading frame, where the normal is z.
+        angles: The angles between them in degrees, by name.
+        position, normal: In the world, after any normal map.
+        value: The BSDF, without the cosine and without Dirac lobes.
+        diffuse, specular: Its parts, or None if the model has none.
+        terms: The values of those of "D", "G" and "F" that the model has.
+        factor, product: What multiplies the terms, and the result; or None.
+    """
 
     position: Vector  # in the world, as `normal` is
     normal: Vector  # after any normal map

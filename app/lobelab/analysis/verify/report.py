@@ -69,6 +69,15 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Verification:
+    """The result of `verify`. Printing it says what was run, and what was not.
+
+    Attributes:
+        ok: Whether the code was run, and agrees.
+        failed: Whether it disagrees, or a compiler refused it.
+        rejected: The compiler's complaint, or "".
+        missing: What could not be done on this machine, and why.
+    """
+
     target: str
     comparisons: tuple[Comparison, ...] = ()  # none if it was not run
     validated: tuple[str, ...] = ()  # the versions that glslang passed with no warning
@@ -107,7 +116,14 @@ def verify(
     ibl: bool = False,
     **params: Any,
 ) -> Verification:
-    """Export with `lobelab.export`'s arguments, then run the result."""
+    """Export a material, run the exported code, and compare its values with the library's.
+
+    Args:
+        source, target, prefix, sampling, constants, ibl, **params: As for `export`.
+
+    Returns:
+        A `Verification`.
+    """
     asked = request(source, target, prefix, sampling, constants, params, ibl)
     return verify_text(exported(*asked), *asked)
 

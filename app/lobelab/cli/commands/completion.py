@@ -13,7 +13,9 @@ _SOURCES = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("shell", choices=("bash", "zsh", "tcsh", "fish"))
+    parser.add_argument(
+        "shell", choices=("bash", "zsh", "tcsh", "fish"), help="the shell to write for"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

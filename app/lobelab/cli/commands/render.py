@@ -54,8 +54,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group = add_framing_arguments(parser)
     options.add_file(group, "--env", help=f"{', '.join(BUILT_IN)}, an image file, or none")
-    group.add_argument("--env-rotation", metavar="DEG")
-    group.add_argument("--env-intensity", metavar="X")
+    group.add_argument("--env-rotation", metavar="DEG", help="about the vertical (default 0)")
+    group.add_argument("--env-intensity", metavar="X", help="multiplies its radiance (default 1)")
     group.add_argument(
         "--env-projection",
         choices=projections.PROJECTIONS,
@@ -77,11 +77,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ALBEDO",
         help="an endless matte floor, with shadows: grey (default 0.5), R,G,B or none",
     )
-    group.add_argument("--ground-pattern", choices=PATTERNS)
+    group.add_argument("--ground-pattern", choices=PATTERNS, help="on the floor (default none)")
 
     group = parser.add_argument_group("picture")
     group.add_argument("--samples", metavar="N", help="for each pixel (default 16)")
-    group.add_argument("--seed", metavar="N")
+    group.add_argument("--seed", metavar="N", help="of the noise (default 0)")
     group.add_argument("--component", choices=COMPONENTS, help="show one part or term alone")
     group.add_argument("--legend", action="store_true", help="add the scale of d, g or f to a PNG")
     group.add_argument("--precision", choices=PRECISIONS, help="half emulates fp16 in the material")
@@ -112,8 +112,10 @@ def add_framing_arguments(parser: argparse.ArgumentParser) -> Any:
     group.add_argument(
         "--view", metavar="AZ,EL", help="degrees (default 0,0; a plane faces the light)"
     )
-    group.add_argument("--projection", choices=PROJECTIONS)
-    group.add_argument("--zoom", metavar="X")
+    group.add_argument(
+        "--projection", choices=PROJECTIONS, help="of the camera (default perspective)"
+    )
+    group.add_argument("--zoom", metavar="X", help="the magnification (default 1)")
     group.add_argument("--thickness", metavar="X", help="of the slab (default 0.4)")
 
     group = parser.add_argument_group("light")
@@ -123,7 +125,7 @@ def add_framing_arguments(parser: argparse.ArgumentParser) -> Any:
         metavar="AZ,EL",
         help="degrees (default 40,35), or none; repeatable",
     )
-    group.add_argument("--light-kind", choices=LIGHT_KINDS)
+    group.add_argument("--light-kind", choices=LIGHT_KINDS, help="its shape (default directional)")
     group.add_argument(
         "--light-size", metavar="DEG", help="its diameter (default 0, or 8 for mirror-like models)"
     )

@@ -31,7 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_file(
         parser, "--screenshot", metavar="F", help="save the settled window as a PNG, and quit"
     )
-    parser.add_argument("--layout", choices=("explore", "develop", "fit", "export", "learn"))
+    parser.add_argument(
+        "--layout",
+        choices=("explore", "develop", "fit", "export", "learn"),
+        help="the arrangement of panels to start with",
+    )
     parser.add_argument(
         "--window", metavar="WxH", default="1400x900", help="its size, before scaling"
     )
