@@ -1,5 +1,6 @@
-"""The docs' commands and samples run, their links resolve, and the generated page is current."""
+"""The docs' commands and samples run, their links resolve, and the generated pages are current."""
 
+import dataclasses
 import json
 import re
 import shlex
@@ -7,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from tools import model_reference
+from tools import command_reference, glsl_reference, model_reference, python_reference
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 # These are run elsewhere: by .ci/run, and by test_packaging.py.
 RUN_ELSEWHERE = ("./run test", "pip install")
@@ -80,9 +81,45 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    names = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [name for name in names if f"({name})" not in readme] == []
 
 
-def test_the_model_reference_is_current():
-    current = model_reference.PATH.read_text("utf-8") == model_reference.text()
-    assert current, "run `./run regenerate model_reference`"
+@pytest.mark.parametrize(
+    "tool",
+    [model_reference, python_reference, command_reference, glsl_reference],
+    ids=lambda t: t.PATH.name,
+)
+def test_a_generated_page_is_current(tool):
+    current = tool.PATH.read_text("utf-8") == tool.text()
+    assert current, f"run `./run regenerate {tool.__name__.removeprefix('tools.')}`"
+
+
+def names_in(entries):
+    return sorted(name for names in entries for name in names.split(", "))
+
+
+def test_a_public_docstring_gives_every_argument_and_no_other():
+    for name, item in (python_reference.callables() | python_reference.members()).items():
+        said = python_reference.Docstring.of(item)
+        assert said.text, name
+        if callable(item):
+            assert names_in(said.arguments) == sorted(python_reference.arguments_of(item)), name
+
+
+def test_a_result_has_the_attributes_that_its_docstring_gives():
+    results = python_reference.results()
+    assert {"Report", "Finding", "Fit"} <= results.keys()
+    for name, result in results.items():
+        real = {*dir(result), *(field.name for field in dataclasses.fields(result))}
+        assert set(names_in(python_reference.Docstring.of(result).attributes)) <= real, name
+
+
+def test_every_option_has_help():
+    for name, parser in command_reference.commands().items():
+        assert [action.dest for action in parser._actions if not action.help] == [], name
+
+
+def test_every_definition_in_the_glsl_reference_has_a_comment():
+    found = [row for name in glsl_reference.FILES for row in glsl_reference.definitions(name)]
+    assert [declaration for declaration, comment in found if not comment] == []

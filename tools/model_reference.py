@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Iterator
-from pathlib import Path
 
 from lobelab.analysis.formulas import tex
 from lobelab.analysis.formulas.declared import Formula, declared_in
@@ -11,8 +10,9 @@ from lobelab.catalog import library
 from lobelab.catalog.parameters import format_value
 from lobelab.catalog.presets import collection, collections, main_presets
 from lobelab.catalog.source import Source
+from tools import markdown
 
-PATH = Path(__file__).resolve().parents[1] / "docs" / "models.md"
+PATH = markdown.DOCS / "models.md"
 
 _INTRODUCTION = f"""\
 # Model reference
@@ -30,10 +30,6 @@ f is the BRDF, without the cosine. Formulas hold for each colour channel, and `i
 such as `roughness` has one value. The tests compute each model's formula from its TeX, and compare.
 """
 _TERM_HEADINGS = {"ndf": "Distributions", "masking": "Masking terms", "fresnel": "Fresnel terms"}
-
-
-def _cell(text: str) -> str:
-    return text.replace("|", "\\|")
 
 
 def _formulas(source: Source) -> Iterator[str]:
@@ -82,7 +78,7 @@ def _entry(name: str, source: Source) -> Iterator[str]:
                 symbols.get(p.name, ""),
                 format_value(p.default),
                 library.accepted_values(p),
-                _cell(meaning),
+                markdown.cell(meaning),
             )
             rows.append(f"| {' | '.join(cells)} |")
         yield "\n".join(rows) + "\n"
@@ -97,13 +93,15 @@ def text() -> str:
         for name in library.names_in_folder(folder):
             parts += _entry(f"{folder}/{name}", library.library_source(f"{folder}/{name}"))
     parts.append("## Presets\n\n| preset | model | what it is |\n| --- | --- | --- |")
-    parts += [f"| `{p.name}` | `{p.model}` | {_cell(p.about)} |" for p in main_presets().values()]
+    parts += [
+        f"| `{p.name}` | `{p.model}` | {markdown.cell(p.about)} |" for p in main_presets().values()
+    ]
     for name in collections():
         first, count = next(iter(collection(name).values())), len(collection(name))
         about = f"{count} presets, which `lobelab list {name}` lists. Each is {first.about}"
-        parts.append(f"| `{name}_*` | `{first.model}` | {_cell(about)} |")
+        parts.append(f"| `{name}_*` | `{first.model}` | {markdown.cell(about)} |")
     return "\n".join(parts) + "\n"
 
 
 def main() -> None:
-    PATH.write_text(text(), encoding="utf-8", newline="\n")
+    markdown.write(PATH, text())

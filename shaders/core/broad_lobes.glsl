@@ -2,7 +2,7 @@
 
 #include "core/sampling.glsl"
 
-const float UNIFORM_PDF = 0.5 / PI;
+const float UNIFORM_PDF = 0.5 / PI; // over the hemisphere
 
 // A direction with the density UNIFORM_PDF.
 vec3 uniform_sample(vec2 u) { return from_versine(u.x, unit_circle(u.y)); }

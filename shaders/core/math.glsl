@@ -1,4 +1,4 @@
-const float PI = 3.14159265358979;
+const float PI = 3.14159265358979; // half a turn, in radians
 
 // x^2.
 float square(float x) { return x * x; }
@@ -6,7 +6,7 @@ float square(float x) { return x * x; }
 // The mean of the three components.
 float mean(vec3 v) { return (v.x + v.y + v.z) / 3.0; }
 
-// Multiplied out, because pow() is undefined for an argument a hair below zero.
+// x^5, multiplied out, because pow() is undefined for an argument a hair below zero.
 float pow5(float x) { return x * x * x * x * x; }
 
 // log(1 - x) for x < 1. The series keeps the digits that 1 - x would round away.

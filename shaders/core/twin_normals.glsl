@@ -4,6 +4,7 @@
 
 #include "core/sampling.glsl"
 
+// The probability of h rather than its twin.
 float facing_share(vec3 wo, vec3 h) {
     return clamp(0.5 + 0.5 * dot(wo.xy, h.xy) / max(wo.z * h.z, 1e-20), 0.0, 1.0);
 }

@@ -1,7 +1,9 @@
 """Print a completion script for a shell.
 
-bash:  eval "$(lobelab completion bash)"
-zsh:   lobelab completion zsh > "${fpath[1]}/_lobelab"
+Install it once:
+
+  bash:  eval "$(lobelab completion bash)"
+  zsh:   lobelab completion zsh > "${fpath[1]}/_lobelab"
 """
 
 import argparse

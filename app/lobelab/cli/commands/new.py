@@ -13,7 +13,12 @@ from lobelab.formats.files import as_path, check_writable, write_atomic
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_file(
-        parser, "file", metavar="FILE", nargs="?", default=DEFAULT_NAME, help="default %(default)s"
+        parser,
+        "file",
+        metavar="FILE",
+        nargs="?",
+        default=DEFAULT_NAME,
+        help="the file to write (default %(default)s)",
     )
 
 

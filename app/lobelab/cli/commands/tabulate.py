@@ -1,6 +1,8 @@
 """Write an isotropic material as a MERL table, for any renderer that reads one.
 
-lobelab tabulate gold --set roughness=0.2 -o gold.binary
+  lobelab tabulate gold --set roughness=0.2 -o gold.binary
+
+The file takes 35 MB.
 """
 
 import argparse
