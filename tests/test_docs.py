@@ -79,6 +79,15 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+def test_the_readmes_finding_is_what_check_prints(cli, monkeypatch):
+    command, shown = re.search(
+        r"```console\n\$ lobelab (.*?)\n(.*?)```", PAGES[0].read_text("utf-8"), re.S
+    ).groups()
+    monkeypatch.chdir(ROOT)
+    printed = cli(command).out.replace("\\", "/")
+    assert " ".join(printed.split()).startswith(" ".join(shown.split()))
+
+
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     names = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]

@@ -14,8 +14,9 @@ PATH = markdown.DOCS / "reference" / "commands.md"
 _INTRODUCTION = """\
 # Command reference
 
-Generated from the command line's parser by `./run regenerate command_reference`. `lobelab COMMAND --help` prints the
-same. [Python](../python.md#the-command-line) has the exit codes. SOURCE is a model, a preset or a file.
+Generated from the command line's parser by `./run regenerate command_reference`.
+`lobelab COMMAND --help` prints the same, and [Python](../python.md#the-command-line) has the exit codes.
+SOURCE is a model, a preset or a file.
 """
 
 

@@ -15,10 +15,10 @@ PATH = markdown.DOCS / "reference" / "glsl.md"
 _INTRODUCTION = """\
 # GLSL reference
 
-The functions that [your own model](../writing-models.md) can call, after a line such as `#include "core/sampling.glsl"`.
-Generated from `shaders/core` by `./run regenerate glsl_reference`. Directions are unit vectors in the
-[shading frame](../conventions.md), and `u` holds uniform random numbers in [0, 1). Only the functions that a model
-uses reach its exported code.
+The functions that [your own model](../writing-models.md) can call, after a line such as
+`#include "core/sampling.glsl"`. Generated from `shaders/core` by `./run regenerate glsl_reference`.
+Directions are unit vectors in the [shading frame](../conventions.md), and `u` holds uniform random numbers
+in [0, 1). Only the functions that a model uses reach its exported code.
 """
 # The others serve particular models, or the linker adds them itself.
 FILES = (

@@ -56,19 +56,31 @@ def render(
     ground: Ground | float | Sequence[float] | None = None,
     progress: Progress | None = None,
 ) -> Floats:
-    """A linear picture, (height, width, 3), with row 0 at the top.
+    """Render a material with no display. See docs/rendering.md.
 
-    shape: "sphere", "plane", "slab", "ball" (a shader ball) or a mesh file. By default the mesh
-        that the material's file came with, or else a sphere.
-    size: (width, height).
-    light: (azimuth, elevation) in degrees, a `Light`, several, or None.
-    view: (azimuth, elevation); by default (0, 0), (0, 20) for the ball, and towards the light for a
-        plane or a slab.
-    env: a built-in's name, a file, an array or an `Environment`.
-    maps: images by the name of a parameter, or "normal" or "rotation", over the material's own.
-    precision: "half" emulates fp16 for `mediump` and the like, or for everything if there is none.
-    ground: the albedo of an endless matte floor at y = -1, grey or RGB, or a `Ground`.
-    progress: called now and then with the fraction that is done.
+    Args:
+        material: A `Material`, or the name of a model, a preset or a file.
+        shape: "sphere", "plane", "slab", "ball" (a shader ball) or a mesh file. By default the mesh
+            that the material's file came with, or else a sphere.
+        size: (width, height), or one number for both.
+        light: (azimuth, elevation) in degrees, a `Light`, a list of those, or None.
+        view: The camera's (azimuth, elevation). By default (0, 0); (0, 20) for the ball; and
+            towards the light, from above, for a plane or a slab.
+        projection: "perspective" or "orthographic".
+        env: A built-in environment's name, a file, an array or an `Environment`.
+        samples: For each pixel.
+        seed: Chooses the noise.
+        zoom: The magnification.
+        thickness: Of the slab.
+        component: "all", or "diffuse", "specular", "d", "g" or "f" alone.
+        maps: Images by the name of a parameter, or "normal" or "rotation", over the material's own.
+        precision: "half" emulates fp16 for `mediump` and the like, or for everything if there is
+            none.
+        ground: The albedo of an endless matte floor at y = -1, grey or RGB, or a `Ground`.
+        progress: Called now and then with the fraction done, from 0 to 1.
+
+    Returns:
+        Linear Rec. 709 radiance, (height, width, 3), with row 0 at the top.
     """
     shot = shot_of(
         material,
