@@ -47,7 +47,11 @@ def main():
             plain = cost(Material("microfacet"))
             yield name, *errors(material, *walk), " / ".join(f"{t / plain:.0f}" for t in times)
 
-    modes = [f"{mode}: {what}" for mode in ("reference", "fast") for what in ("albedo", "cells")]
+    modes = [
+        f"{mode}: {what}"
+        for mode in ("reference", "fast")
+        for what in ("albedo error", "binned error")
+    ]
     print_table(["stack", *modes, "cost, reference / fast"], rows())
 
 
