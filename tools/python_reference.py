@@ -16,7 +16,8 @@ PATH = markdown.DOCS / "reference" / "python.md"
 _INTRODUCTION = """\
 # Python reference
 
-Generated from the docstrings by `./run regenerate python_reference`. [Python](../python.md) is the introduction.
+Generated from the docstrings by `./run regenerate python_reference`.
+[Python](../python.md) is the introduction.
 """
 # Members of Material that only Lobelab's own layers use. Naming one here would make it public.
 _INTERNAL = {
@@ -133,7 +134,9 @@ def text() -> str:
     parts.append("## Results\n")
     for name, item in results().items():
         parts += _entry(name, item)
-    rows = [(f"`{k}`", f"`{v.__base__.__name__}`", Docstring.of(v).text) for k, v in errors.items()]
+    rows = [
+        (f"`{k}`", f"`{v.__mro__[1].__name__}`", Docstring.of(v).text) for k, v in errors.items()
+    ]
     parts += ["## Errors\n", markdown.table(("class", "is a", "meaning"), rows)]
     return "\n".join(parts)
 
