@@ -11,7 +11,7 @@ from lobelab import Material
 from lobelab.catalog.link import link
 from lobelab.compiler import build, tree
 from lobelab.compiler.checker import typed
-from lobelab.compiler.printers.glsl import Glsl
+from lobelab.compiler.printers.glsl import GlslPrinter
 from lobelab.compiler.unit import Unit
 
 ENTRIES = ("bsdf_eval", "bsdf_draw", "bsdf_pdf")
@@ -52,7 +52,7 @@ class Host:
         )
         sliders = re.findall(r"// @param (?:float|pair|triple|rgb|color) [^:\n]*", sources)
         code = Unit(d for d in self.unit if d.name != "Params").changed(change)
-        return "\n".join([*sliders, "", Glsl().code(code), ""])
+        return "\n".join([*sliders, "", GlslPrinter().code(code), ""])
 
 
 @dataclass(frozen=True)

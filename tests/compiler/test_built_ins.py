@@ -5,11 +5,11 @@ import pytest
 
 from lobelab.analysis.verify import runners
 from lobelab.compiler import builtins
-from lobelab.compiler.checker import Checker
+from lobelab.compiler.checker import TypeChecker
 from lobelab.compiler.constants import NotConstant
 from lobelab.compiler.definitions import parse
-from lobelab.compiler.printers.hlsl import Hlsl
-from lobelab.compiler.printers.wgsl import Wgsl
+from lobelab.compiler.printers.hlsl import HlslPrinter
+from lobelab.compiler.printers.wgsl import WgslPrinter
 from lobelab.compiler.types import SHAPES
 from tests.compiler.expressions import Expressions
 from tests.compiler.programs import seeds
@@ -66,7 +66,9 @@ def program(names):
     return "\n".join([*functions, "vec3 result(vec3 a, vec3 b) {", *calls, "return vec3(0.0); }"])
 
 
-@pytest.mark.parametrize(("printer", "run"), [(Hlsl, runners.run_hlsl), (Wgsl, runners.run_wgsl)])
+@pytest.mark.parametrize(
+    ("printer", "run"), [(HlslPrinter, runners.run_hlsl), (WgslPrinter, runners.run_wgsl)]
+)
 def test_a_translated_built_in_gives_what_the_drivers_does(printer, run):
     names = sorted(builtins.NAMES - builtins.LOOKUPS - set(builtins.DERIVATIVES))
     a, b = np.float32(np.random.default_rng(0).uniform(0.1, 0.9, (2, 4 * len(names), 3)))
@@ -89,7 +91,7 @@ def test_a_constant_expression_is_worked_out_exactly(seed):
     for _ in range(100):
         kind = generator.numeric(["float", "int", "uint", "bool"])
         code = generator.value(kind, 3)
-        checker = Checker(parse(f"const {kind} k = {code.at(1)};"))
+        checker = TypeChecker(parse(f"const {kind} k = {code.at(1)};"))
         try:
             expected = code.run()
             value = checker.value(checker.node(checker.unit.definitions[0]).value)

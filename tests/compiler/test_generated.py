@@ -34,9 +34,9 @@ from lobelab.compiler.passes.global_values import with_constant_globals
 from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.passes.named_constants import with_named_constants
 from lobelab.compiler.passes.strict import strict
-from lobelab.compiler.printers.glsl import Glsl
-from lobelab.compiler.printers.hlsl import Hlsl
-from lobelab.compiler.printers.wgsl import Wgsl
+from lobelab.compiler.printers.glsl import GlslPrinter
+from lobelab.compiler.printers.hlsl import HlslPrinter
+from lobelab.compiler.printers.wgsl import WgslPrinter
 from lobelab.export import TARGETS
 from tests.compiler.programs import CALL, DECLARATIONS, PARAMS, program, seeds
 from tests.export.needs import with_tools
@@ -51,7 +51,7 @@ def assert_runs(code, made, call=CALL):
 
 
 def printed(unit):
-    return Glsl().code(unit, unit.names)
+    return GlslPrinter().code(unit, unit.names)
 
 
 def notes(text):
@@ -113,7 +113,7 @@ def _control(unit):
 
 
 def _helpers(unit):
-    changed = helpers.with_helpers(unit, Hlsl.missing | Wgsl.missing, "made")
+    changed = helpers.with_helpers(unit, HlslPrinter.missing | WgslPrinter.missing, "made")
     assert all(call.name != "mod" for call in nodes(changed, tree.Call))
     return changed.changed(helpers.plain_constructor)
 

@@ -8,7 +8,7 @@ import lobelab
 from lobelab import Material, ShaderError
 from lobelab.catalog.link import link
 from lobelab.compiler.checker import typed
-from lobelab.compiler.printers.glsl import Glsl
+from lobelab.compiler.printers.glsl import GlslPrinter
 from lobelab.export import TARGETS
 from tests.support.cases import variants_of
 
@@ -88,7 +88,7 @@ def test_the_librarys_code_would_pass_as_a_users(model):
     for choices in variants_of(model):
         unit = link(Material(model, **choices).variant).unit
         # It leans on no implicit conversion either, so it is GLSL ES as it stands.
-        assert Glsl().code(typed(unit)) == Glsl().code(unit)
+        assert GlslPrinter().code(typed(unit)) == GlslPrinter().code(unit)
 
 
 @pytest.mark.parametrize("target", TARGETS)

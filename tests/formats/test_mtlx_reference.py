@@ -10,7 +10,7 @@ from lobelab.formats.materials.mtlx import surfaces
 from lobelab.formats.materials.mtlx.arithmetic import OPERATIONS
 from lobelab.formats.materials.mtlx.elements import read_document
 from lobelab.formats.materials.mtlx.evaluation import Evaluator
-from lobelab.formats.materials.mtlx.graph import Graph, Place
+from lobelab.formats.materials.mtlx.graph import Graph, ScopedElement
 from lobelab.formats.materials.mtlx.literals import WIDTHS
 from lobelab.gpu.device import current_device
 from tests.support.mtlx import document, node, port, surface
@@ -117,7 +117,7 @@ def test_a_node_computes_what_the_shader_of_materialx_does(library, kind):
         node("dot", "d", type_, port("in", type_, nodename="n")),
     )
     root = read_document(Path(file))
-    ours = Evaluator(Graph(root), frozenset()).get(Place(root.children["d"]), "in")[0, :3]
+    ours = Evaluator(Graph(root), frozenset()).get(ScopedElement(root.children["d"]), "in")[0, :3]
     assert ours == pytest.approx(generated_value(library, file)[: len(ours)], rel=1e-3, abs=2e-4)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lobelab import LobelabError, Material, RepairWarning
-from lobelab.formats.indices import FORMULAS, Formula, model_and_values
+from lobelab.formats.indices import FORMULAS, DispersionFormula, model_and_values
 from lobelab.formats.indices_database import lookup, search
 from lobelab.material_files import open_indices
 from lobelab.paths import ASSETS
@@ -95,7 +95,9 @@ def test_nanometres_come_from_the_header_or_the_option(write):
     ],
 )
 def test_each_dispersion_formula(number, coefficients, expected):
-    assert_close(Formula(number, coefficients, (0.3, 1)).at(np.array([0.5])), expected, 1e-12, 0)
+    assert_close(
+        DispersionFormula(number, coefficients, (0.3, 1)).at(np.array([0.5])), expected, 1e-12, 0
+    )
 
 
 @pytest.mark.parametrize(
@@ -126,7 +128,7 @@ def test_every_entry_with_visible_data_makes_a_material():
         warnings.simplefilter("ignore", RepairWarning)
         for listing in listings:
             indices = lookup(listing.name)
-            if isinstance(indices.n, Formula):
+            if isinstance(indices.n, DispersionFormula):
                 formulas.add(indices.n.number)
             if listing.is_visible:
                 model, values = model_and_values(indices)

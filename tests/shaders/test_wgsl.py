@@ -14,7 +14,7 @@ from lobelab.analysis.verify.runners import packed, run_wgsl
 from lobelab.catalog.shaders.wgsl import WgslModule
 from lobelab.compiler import tree
 from lobelab.compiler.checker import typed
-from lobelab.compiler.printers.glsl import Glsl
+from lobelab.compiler.printers.glsl import GlslPrinter
 from lobelab.errors import RepairWarning, ShaderError
 from lobelab.formats.languages import language_of
 from tests.export.needs import LANGUAGES, assert_agrees, with_tools
@@ -65,7 +65,7 @@ def test_each_construct_gives_what_wgpu_gives(write, trait):
 @pytest.mark.parametrize("trait", PROGRAMS)
 def test_the_result_is_glsl_that_checks_again_unchanged(write, trait):
     unit, _ = WgslModule(Shader(write(PROGRAMS[trait]))).program("probe")
-    assert Glsl().code(typed(unit)) == Glsl().code(unit)
+    assert GlslPrinter().code(typed(unit)) == GlslPrinter().code(unit)
 
 
 def test_a_var_in_a_loop_is_zero_on_every_turn(write):

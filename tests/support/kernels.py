@@ -47,7 +47,7 @@ def library_code(*names):
     from lobelab.catalog.library import library_source
     from lobelab.catalog.link import link_plain
     from lobelab.catalog.variant import choose
-    from lobelab.compiler.printers.glsl import Glsl
+    from lobelab.compiler.printers.glsl import GlslPrinter
 
     units = [link_plain(choose(library_source(name), {})).unit for name in names]
-    return Glsl().code(dict.fromkeys(definition for unit in units for definition in unit))
+    return GlslPrinter().code(dict.fromkeys(definition for unit in units for definition in unit))

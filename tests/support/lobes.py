@@ -4,7 +4,7 @@ import numpy as np
 
 import lobelab
 from lobelab.catalog.link import link
-from lobelab.compiler.printers.glsl import Glsl
+from lobelab.compiler.printers.glsl import GlslPrinter
 from tests.support.kernels import run_glsl
 
 
@@ -17,7 +17,7 @@ def model_code(material, *functions):
         for name, value in fields
     )
     current = f"Params current() {{ Params p; {assignments} return p; }}"
-    return f"{Glsl().code(unit)}\n{current}"
+    return f"{GlslPrinter().code(unit)}\n{current}"
 
 
 def dirac_lobes(material, wo, most=16):

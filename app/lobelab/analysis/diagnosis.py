@@ -14,7 +14,7 @@ from lobelab.analysis.checks import cases, extent, peak
 from lobelab.analysis.checks.finishing import finished
 from lobelab.analysis.checks.report import NAMES, Report
 from lobelab.analysis.checks.run import run_checks
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding
 from lobelab.analysis.tracing import lines
 from lobelab.analysis.tracing.precision import half_precision
@@ -24,7 +24,7 @@ from lobelab.gpu.device import current_device
 from lobelab.material import Material, as_material
 
 
-def _against(subject: Subject) -> Iterable[Finding]:
+def _against(subject: CheckSubject) -> Iterable[Finding]:
     if subject.against is None:
         return ()
     from lobelab.analysis.against.contrast import diagnose  # which needs the fitter
@@ -34,7 +34,7 @@ def _against(subject: Subject) -> Iterable[Finding]:
 
 # In the order in which they run, by the names that `only` takes. A finding with the kind, params
 # and directions of one from an earlier step takes its place: that is how it gets a line.
-DIAGNOSES: dict[str, Callable[[Subject], Iterable[Finding]]] = {
+DIAGNOSES: dict[str, Callable[[CheckSubject], Iterable[Finding]]] = {
     "peak": peak.diagnose,
     "horizon": extent.horizon,
     "black": extent.black,
@@ -85,7 +85,7 @@ def check(
     assert not isinstance(against, bool)
     given, tell = as_material(material), values.reporter(progress)
     sweep = values.truth("sweep", sweep)
-    subject = Subject(
+    subject = CheckSubject(
         given,
         tuple(cases.sweep(given)) if sweep else (given,),
         sweep,
@@ -110,7 +110,7 @@ def check(
 
 def first_reports(material: Material) -> Iterator[Report]:
     """For an editor, at the given values: what needs no further program, and then with its lines."""
-    subject = Subject(material, (material,), sweep=False)
+    subject = CheckSubject(material, (material,), sweep=False)
     with current_device(), np.errstate(all="ignore"):
         report = run_checks(subject, set(NAMES) - {"sampling"}, lambda _: None)
     subject = replace(subject, findings=tuple(report.findings))
@@ -133,7 +133,7 @@ def _wanted(only: Iterable[str] | str | None) -> set[str] | None:
     return {values.one_of("check", name, (*NAMES, *DIAGNOSES)) for name in names}
 
 
-def _diagnosed(subject: Subject, name: str) -> Subject:
+def _diagnosed(subject: CheckSubject, name: str) -> CheckSubject:
     try:
         new = list(DIAGNOSES[name](subject))
     except ShaderError as error:  # the shader itself has run, so a changed form of it is at fault

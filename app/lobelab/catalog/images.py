@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lobelab.catalog.parameters import Parameter, Sampler
+from lobelab.catalog.parameters import Parameter, SamplerState
 from lobelab.catalog.source import Source, Table
 from lobelab.errors import ShaderError
 from lobelab.formats.files import stamp
@@ -21,7 +21,7 @@ def image_table(source: Source, parameter: Parameter, file: str) -> Table:
 
 
 @lru_cache(maxsize=8)
-def _read(path: Path, _: object, is_color: bool, sampler: Sampler) -> Table:
+def _read(path: Path, _: object, is_color: bool, sampler: SamplerState) -> Table:
     from lobelab.formats import images
 
     texels = images.read_linear(path) if is_color else images.read_stored(path)

@@ -14,7 +14,7 @@ from lobelab.catalog.variant import Part, Variant, choose
 from lobelab.compiler import tree
 from lobelab.compiler.collector import collector_paused
 from lobelab.compiler.definitions import generated
-from lobelab.compiler.printers.glsl import Glsl
+from lobelab.compiler.printers.glsl import GlslPrinter
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import ShaderError
@@ -158,6 +158,6 @@ def _holds_state(definition: Definition) -> bool:
 
 def _same(first: list[Definition], second: list[Definition]) -> bool:
     def written(found: list[Definition]) -> list[object]:
-        return [Glsl(bare=True).lines(definition) for definition in found]
+        return [GlslPrinter(bare=True).lines(definition) for definition in found]
 
     return first == second or written(first) == written(second)

@@ -19,7 +19,7 @@ ANY_NUMBER = (-1e30, 1e30)  # as a hard range
 KINDS = (*GLSL_TYPES, *CHOICE_KINDS, "material")
 
 
-class Sampler(NamedTuple):
+class SamplerState(NamedTuple):
     """How a shader says that its image is read."""
 
     unset: tuple[float, float, float, float] | None = None  # the RGBA that stands in for no image
@@ -45,7 +45,7 @@ class Parameter:
     is_declared: bool = True  # by an `@param`, rather than found in a user's shader
     aliases: tuple[str, ...] = ()  # as a user's shader spells it
     hard: tuple[float, float] | None = None  # a wider range than the slider's `low` to `high`
-    sampler: Sampler = field(default_factory=Sampler)  # of an image
+    sampler: SamplerState = field(default_factory=SamplerState)  # of an image
 
     @property
     def limits(self) -> tuple[float, float]:

@@ -19,7 +19,7 @@ MAX_STRUCT_DEPTH = 32
 MAX_FIELDS = 2048
 
 
-class Checker:
+class TypeChecker:
     """Checks one unit's definitions, each when it is first asked for."""
 
     def __init__(self, unit: Unit) -> None:
@@ -170,9 +170,9 @@ class Checker:
 def typed(unit: Unit, roots: Iterable[str] | None = None) -> Unit:
     """What the named definitions reach, or else the whole unit, with its types and in order."""
     names = None if roots is None else set(roots)
-    return reached(Checker(unit), (d for d in unit if names is None or d.name in names))
+    return reached(TypeChecker(unit), (d for d in unit if names is None or d.name in names))
 
 
-def reached(checker: Checker, roots: Iterable[Definition]) -> Unit:
+def reached(checker: TypeChecker, roots: Iterable[Definition]) -> Unit:
     done = checker.checked(roots)
     return Unit(done[d] for d in checker.in_order(d for d in checker.unit if d in done))

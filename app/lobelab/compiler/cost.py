@@ -6,7 +6,7 @@ from typing import Any
 
 from lobelab.compiler import tree
 from lobelab.compiler.builtins import BIT_CASTS, LOOKUPS
-from lobelab.compiler.checker import Checker, typed
+from lobelab.compiler.checker import TypeChecker, typed
 from lobelab.compiler.constants import NotConstant
 from lobelab.compiler.passes.overloads import without_overloads
 from lobelab.compiler.tokens import Place
@@ -57,7 +57,7 @@ class Costs:
 
     def __init__(self, unit: Unit) -> None:
         self._unit = without_overloads(typed(unit))
-        self._checker = Checker(self._unit)
+        self._checker = TypeChecker(self._unit)
         self._known: dict[str, Counts] = {}
         self._constants: dict[tree.Symbol, tree.Declare] = {}
         self.open_loops: list[Place] = []  # whose turns depend on the inputs; each counts once

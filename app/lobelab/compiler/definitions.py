@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from lobelab.compiler import tree
 from lobelab.compiler.brackets import CLOSERS, close
-from lobelab.compiler.parser import Parser
+from lobelab.compiler.parser import GlslParser
 from lobelab.compiler.preprocessor import File, Preprocessor
 from lobelab.compiler.tokens import END, FAULT, NAME, Place, Token, comment_above, comments_in
 from lobelab.compiler.types import ALIASES
@@ -126,7 +126,7 @@ def _function(
         return
 
     def build() -> tuple[TopLevel, frozenset[str]]:
-        parser = Parser(tokens, precision)
+        parser = GlslParser(tokens, precision)
         return _commented([parser.function()], tokens)[0], frozenset(parser.uses)
 
     yield Definition("function", outer[-5].text, outer[-5].place, mentions, build)
@@ -135,7 +135,7 @@ def _function(
 def _parsed(
     tokens: Sequence[Token], outer: Sequence[Token], precision: str
 ) -> Iterator[Definition]:
-    parser = Parser(tokens, precision)
+    parser = GlslParser(tokens, precision)
     try:
         found: list[TopLevel] = [
             *(parser.globals() if outer[-1].text == ";" else [parser.function()])

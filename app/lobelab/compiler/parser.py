@@ -21,7 +21,7 @@ _MOST_WAITING = 100  # comments of empty statements that are kept
 _QUALIFIERS = _IDLE.union(_STORAGE, PRECISIONS)
 
 
-class Parser(ExpressionParser):
+class GlslParser(ExpressionParser):
     """`structs` gains those that are defined inside something else.
 
     `precision` is the default for floats, which each type that states none is given.

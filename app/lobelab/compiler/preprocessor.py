@@ -51,7 +51,7 @@ class Directive(NamedTuple):
 Finder = Callable[[str, Place], File | None]
 
 
-class _Block:
+class _IfBlock:
     def __init__(self, place: Place, outer_live: bool) -> None:
         self.place, self.live, self.taken, self.had_else = place, False, not outer_live, False
 
@@ -101,7 +101,7 @@ class Preprocessor:
         if file.path in self._once:
             return
         self._open.append(file.path)
-        blocks: list[_Block] = []
+        blocks: list[_IfBlock] = []
         origin: tuple[Path, int] | None = None  # the file and the shift of lines that #line gave
         for segment in segments(file):
             live = not blocks or blocks[-1].live
@@ -159,10 +159,10 @@ class Preprocessor:
             gap = gap[: gap.rindex(own[0])]
         self._gap = _joined(self._gap if len(self._gap) < _LONGEST_GAP else "\n", gap)
 
-    def _branch(self, directive: Directive, blocks: list[_Block], live: bool) -> None:
+    def _branch(self, directive: Directive, blocks: list[_IfBlock], live: bool) -> None:
         name, place = directive.name, directive.place
         if name.startswith("if"):
-            blocks.append(_Block(place, live))
+            blocks.append(_IfBlock(place, live))
         elif not blocks:
             raise place.error(f"#{name} without #if")
         elif name == "endif":

@@ -36,7 +36,7 @@ _LABEL = re.compile(
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TextTable:
     """A table's rows under one header."""
 
     path: Path
@@ -84,7 +84,7 @@ def is_uncertainty(name: str) -> bool:
     return bool(_UNCERTAINTY.search(name))
 
 
-def named(sheet: Sheet, option: str) -> tuple[list[str], list[str]]:
+def named(sheet: TextTable, option: str) -> tuple[list[str], list[str]]:
     """The columns' names under the `columns` option, and its settings such as `theta_i=30`.
 
     It lists a name for each column, of which `auto` keeps the header's, or renames some as OLD:NEW.

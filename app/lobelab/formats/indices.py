@@ -33,7 +33,7 @@ class Tabulated:
 
 
 @dataclass(frozen=True)
-class Formula:
+class DispersionFormula:
     """One of refractiveindex.info's nine dispersion formulas, by its number there."""
 
     number: int
@@ -78,7 +78,7 @@ class Formula:
 @dataclass(frozen=True, eq=False)
 class Indices:
     name: str  # the file or the database's name, for messages
-    n: Tabulated | Formula | None
+    n: Tabulated | DispersionFormula | None
     k: Tabulated | None
     about: str = ""
     references: str = ""

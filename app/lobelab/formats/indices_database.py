@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lobelab.errors import LobelabError, brief
-from lobelab.formats.indices import Formula, Indices, Tabulated
+from lobelab.formats.indices import DispersionFormula, Indices, Tabulated
 from lobelab.formats.indices_files import plain_text
 
 PREFIX = "nk:"
@@ -136,4 +136,6 @@ def _curve(model: Any) -> Any:
         coefficients += [*chain(*model.rational_terms), *[0.0] * 8][:8]
     for name in ("coefficients", "terms", "polynomial_terms"):
         coefficients += chain(*fields.get(name, ()))
-    return Formula(kinds.index(type(model)) + 1, tuple(coefficients), model.wavelength_range)
+    return DispersionFormula(
+        kinds.index(type(model)) + 1, tuple(coefficients), model.wavelength_range
+    )

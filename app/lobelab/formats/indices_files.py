@@ -11,7 +11,7 @@ import numpy as np
 from lobelab.errors import LobelabError, brief
 from lobelab.formats import rows
 from lobelab.formats.files import MAX_TEXT_BYTES, check_readable
-from lobelab.formats.indices import FORMULAS, Formula, Indices, Tabulated
+from lobelab.formats.indices import FORMULAS, DispersionFormula, Indices, Tabulated
 from lobelab.spectra import Doubles
 
 _MAX_COEFFICIENTS = 64
@@ -48,7 +48,9 @@ def read_yaml(path: Path, text: str) -> Indices:
         raise LobelabError(f"{path}: DATA must list entries that start like `- type: tabulated nk`")
     about, references = (plain_text(_text(document, key)) for key in ("comments", "references"))
     kinds = (
-        f"{name} from formula {curve.number}" if isinstance(curve, Formula) else f"{name} tabulated"
+        f"{name} from formula {curve.number}"
+        if isinstance(curve, DispersionFormula)
+        else f"{name} tabulated"
         for name, curve in sorted(found.items(), reverse=True)
     )
     facts = {"values": ", ".join(kinds), "wavelengths": "um"}
@@ -57,7 +59,7 @@ def read_yaml(path: Path, text: str) -> Indices:
     )
 
 
-def _yaml_entry(path: Path, entry: dict[str, Any]) -> dict[str, Tabulated | Formula]:
+def _yaml_entry(path: Path, entry: dict[str, Any]) -> dict[str, Tabulated | DispersionFormula]:
     kind, _, detail = " ".join(_text(entry, "type").lower().split()).partition(" ")
     if kind == "tabulated" and detail in ("n", "k", "nk"):
         lines = [_numbers(path, line) for line in _text(entry, "data").split("\n") if line.strip()]
@@ -75,7 +77,7 @@ def _yaml_entry(path: Path, entry: dict[str, Any]) -> dict[str, Tabulated | Form
                 f"{path}: a formula needs `coefficients` and a `wavelength_range` of two"
             )
         _check_wavelengths(path, np.array(span))
-        return {"n": Formula(int(detail), tuple(coefficients), (span[0], span[1]))}
+        return {"n": DispersionFormula(int(detail), tuple(coefficients), (span[0], span[1]))}
     raise LobelabError(
         f"{path}: cannot use data of type {brief(_text(entry, 'type'))}; "
         "the types are tabulated n, k or nk, and formula 1 to 9"

@@ -11,7 +11,7 @@ import numpy as np
 
 from lobelab.errors import LobelabError, brief
 from lobelab.formats import columns, indices_units, rows
-from lobelab.formats.columns import ALL, AUTO, SKIP, Options, Sheet
+from lobelab.formats.columns import ALL, AUTO, SKIP, Options, TextTable
 from lobelab.formats.files import is_file, read_text
 from lobelab.formats.indices import Indices
 from lobelab.formats.indices_files import tabulated, with_positive_k
@@ -48,13 +48,13 @@ _WEIGHTY = re.compile(r"\d\s*[*×^]|[*×^]|(?<![a-z])(?:x\s*1|1e|log|ln)|-\s*1(?
 
 
 @dataclass(frozen=True)
-class _Column:
+class _IndexColumn:
     role: str  # in _ROLES, or sample, label, skip or unknown
     sample: str = ""
 
 
 @dataclass(frozen=True, eq=False)
-class _Series:
+class _IndexSeries:
     """One quantity of one material, as a block of the file gives it."""
 
     role: str
@@ -153,28 +153,28 @@ def read_spectra(path: Path, options: Options) -> Indices:
 
 
 @lru_cache(maxsize=1 << 12)
-def _column(name: str) -> _Column:
+def _column(name: str) -> _IndexColumn:
     text = re.sub(r"(?<=[nk])\s*\((?:lambda|e|w)\)", "", rows.folded(name).strip())
     if len(text) > columns.MAX_NAME:
-        return _Column("unknown")
+        return _IndexColumn("unknown")
     if columns.is_uncertainty(text):
-        return _Column(SKIP)
+        return _IndexColumn(SKIP)
     if re.fullmatch(r"(?:t|temp|temperature)[\W_]+k\W*", text):  # that K is kelvins
-        return _Column("label")
+        return _IndexColumn("label")
     rest = re.sub(_APART.format("|".join(rows.SPECTRAL_UNITS.values())), "", text)
     if indices_units.unit_of_name(text) and columns.compact(rest) in ("", "e", "w", "l", "x", "hv"):
-        return _Column("wl")
+        return _IndexColumn("wl")
     for role, pattern in _ROLES.items():
         if found := re.search(_APART.format(pattern), text):
             if role == "wl":
-                return _Column(role)
+                return _IndexColumn(role)
             left = f"{text[: found.start()]} {text[found.end() :]}"
             if _WEIGHTY.search(left) or "/" in left:
-                return _Column("unknown")
+                return _IndexColumn("unknown")
             words = re.findall(r"[^\W_]+", re.sub(r"unitless|dimensionless|a\.u\.", "", left))
             axis = found[0][1:] if re.fullmatch("[nk][oexyz]", found[0]) else ""
-            return _Column(role, " ".join([*words, *axis]))
-    return _Column(
+            return _IndexColumn(role, " ".join([*words, *axis]))
+    return _IndexColumn(
         SKIP if _DERIVED.fullmatch(columns.compact(text)) else columns.role_of_extra(text)
     )
 
@@ -222,7 +222,7 @@ def _unknown_header(table: Sequence[Row], first: Row) -> Row | None:
     return None
 
 
-def _sheets(path: Path, table: Sequence[Row]) -> Iterator[tuple[Sheet, str]]:
+def _sheets(path: Path, table: Sequence[Row]) -> Iterator[tuple[TextTable, str]]:
     """Each block, with the line of text above its header."""
     table = [
         replace(row, is_comment=True, is_data=False) if _is_imd_comment(row) else row
@@ -233,7 +233,7 @@ def _sheets(path: Path, table: Sequence[Row]) -> Iterator[tuple[Sheet, str]]:
         body = rows.body_of(path, table, 0)
         header = _unknown_header(table, body[0]) if body else None
         given = _names(header.cells) if header else _woollam_names(table)
-        yield Sheet(path, header.line if header else 0, given, body), ""
+        yield TextTable(path, header.line if header else 0, given, body), ""
     for start, end in pairwise([*starts, len(table)]):
         header = replace(table[start], cells=tuple(_names(table[start].cells)))
         below = table[start + 1 : end]
@@ -251,7 +251,7 @@ def _sheets(path: Path, table: Sequence[Row]) -> Iterator[tuple[Sheet, str]]:
                 )
         above = table[start - 1] if start else None
         title = " ".join(above.cells).strip("; ") if above and not above.is_data else ""
-        yield Sheet(path, header.line, names, body), title
+        yield TextTable(path, header.line, names, body), title
 
 
 def _closed_up(row: Row, width: int) -> Row:
@@ -264,14 +264,16 @@ def _is_imd_comment(row: Row) -> bool:
     return row.cells[0].startswith(";")
 
 
-def _series(sheet: Sheet, title: str, option: str, facts: dict[str, str]) -> Iterator[_Series]:
+def _series(
+    sheet: TextTable, title: str, option: str, facts: dict[str, str]
+) -> Iterator[_IndexSeries]:
     names, fixed = columns.named(sheet, option)
     names = names or ["", "n", "k"][: sheet.width]
     if option != AUTO:  # only in a file does `wl` imply micrometres
         names = [
             "wavelength" if name == "wl" and name not in sheet.header else name for name in names
         ]
-    found = [_column(name) if name or sheet.header else _Column("wl") for name in names]
+    found = [_column(name) if name or sheet.header else _IndexColumn("wl") for name in names]
     roles = [column.role for column in found]
     guess = [name if role != "unknown" else SKIP for name, role in zip(names, roles, strict=True)]
     if fixed or "wl" not in roles or not {*roles} & {"n", "k", "eps1", "delta"}:
@@ -322,7 +324,7 @@ def _series(sheet: Sheet, title: str, option: str, facts: dict[str, str]) -> Ite
                 at, value = numbers[axis][chosen], y[chosen]
                 known = np.isfinite(at) & np.isfinite(value)
                 sample = "/".join(filter(None, (label, word)))
-                yield _Series(role, sample, title, names[axis], at[known], value[known])
+                yield _IndexSeries(role, sample, title, names[axis], at[known], value[known])
 
 
 def _converted(pair: Sequence[str], a: Doubles, b: Doubles) -> tuple[dict[str, Doubles], str]:
@@ -333,8 +335,8 @@ def _converted(pair: Sequence[str], a: Doubles, b: Doubles) -> tuple[dict[str, D
 
 
 def _one_material(
-    path: Path, found: list[_Series], option: str, facts: dict[str, str]
-) -> list[_Series]:
+    path: Path, found: list[_IndexSeries], option: str, facts: dict[str, str]
+) -> list[_IndexSeries]:
     """Blocks and runs of rows are parts of one material, unless they cover the same wavelengths."""
     if not any(series.sample for series in found):
         found = [run for series in found for run in _runs(series)]
@@ -364,7 +366,7 @@ def _one_material(
     return [series for series in found if series.sample == name or name not in samples]
 
 
-def _runs(series: _Series) -> list[_Series]:
+def _runs(series: _IndexSeries) -> list[_IndexSeries]:
     """Split where the wavelengths start again, unless they are in no order at all."""
     steps = np.sign(np.diff(series.x))
     starts = [0, *(np.flatnonzero(steps == (-1 if steps.sum() >= 0 else 1)) + 1), len(series.x)]
@@ -382,7 +384,7 @@ def _overlap(one: tuple[float, float], other: tuple[float, float]) -> bool:
 
 
 def _unit(
-    path: Path, axis: str, found: Sequence[_Series], notes: Sequence[str], option: str
+    path: Path, axis: str, found: Sequence[_IndexSeries], notes: Sequence[str], option: str
 ) -> str:
     """A block of k that names no unit has that of n."""
     if unit := option if option != AUTO else indices_units.unit_of_name(rows.folded(axis)):

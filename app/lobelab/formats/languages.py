@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lobelab.formats import scripts
 
 
-class Language(NamedTuple):
+class SourceLanguage(NamedTuple):
     name: str
     suffixes: str
     sign: str = ""  # a pattern that only its code has
@@ -17,48 +17,50 @@ class Language(NamedTuple):
 
 # Where the suffix does not tell, the first whose sign is in the text counts.
 LANGUAGES = (
-    Language("Metal", ".metal", r"#\s*include\s*<metal_stdlib>|using\s+namespace\s+metal\b"),
-    Language(
+    SourceLanguage("Metal", ".metal", r"#\s*include\s*<metal_stdlib>|using\s+namespace\s+metal\b"),
+    SourceLanguage(
         "Unity's ShaderLab",
         ".shader",
         r'^\s*Shader\s+"',
         advice="open the .hlsl or .cginc file that holds its BRDF",
     ),
-    Language(
+    SourceLanguage(
         "Godot's language",
         ".gdshader .gdshaderinc",
         r"^\s*shader_type\s+\w+\s*;",
         "godot.GodotModule",
     ),
-    Language(
+    SourceLanguage(
         "WGSL",
         ".wgsl .wesl",
         r"\A(?![\s\S]*\b(let mut|pub fn)\b)[\s\S]*?\bfn\s+\w+\s*\(\s*(\)|@|\w+\s*:)",
         "wgsl.WgslModule",
     ),
-    Language("OSL", ".osl", r"\bclosure\s+color\b|<stdosl\.h>"),
-    Language("VEX", ".vfl .vex"),
-    Language("RSL", ".sl", r"\billuminance\s*\("),
-    Language("MDL", ".mdl", r"^\s*mdl\s+1\.\d+\s*;"),
-    Language("CUDA", ".cu .cuh", r"\b__device__\b"),
-    Language("OpenCL", ".cl"),
-    Language(
+    SourceLanguage("OSL", ".osl", r"\bclosure\s+color\b|<stdosl\.h>"),
+    SourceLanguage("VEX", ".vfl .vex"),
+    SourceLanguage("RSL", ".sl", r"\billuminance\s*\("),
+    SourceLanguage("MDL", ".mdl", r"^\s*mdl\s+1\.\d+\s*;"),
+    SourceLanguage("CUDA", ".cu .cuh", r"\b__device__\b"),
+    SourceLanguage("OpenCL", ".cl"),
+    SourceLanguage(
         "Slang",
         ".slang .slangh",
         r"^[ \t]*(__exported\s+)?import\s+[\w.]+\s*;",
         "slang.reader.SlangModule",
     ),
-    Language(
+    SourceLanguage(
         "HLSL",
         ".hlsl .hlsli .fx .fxh .usf .ush .cginc",
         r"\A(?![\s\S]*\bvec[234]\s+\w)[\s\S]*?\b(float|half|real)[234](x[234])?\s+\w",
         "slang.reader.HlslModule",
     ),
-    Language("C++", ".cpp .cc .cxx .hpp", r"\bstd::\w+"),
-    Language("Rust", ".rs"),
-    Language("Python", ".py"),
-    Language("compiled SPIR-V", ".spv", advice="open its source"),
-    Language("GLSL", ".glsl .frag .vert .comp .fs .vs .fsh .js .mjs .ts", "", "glsl.GlslModule"),
+    SourceLanguage("C++", ".cpp .cc .cxx .hpp", r"\bstd::\w+"),
+    SourceLanguage("Rust", ".rs"),
+    SourceLanguage("Python", ".py"),
+    SourceLanguage("compiled SPIR-V", ".spv", advice="open its source"),
+    SourceLanguage(
+        "GLSL", ".glsl .frag .vert .comp .fs .vs .fsh .js .mjs .ts", "", "glsl.GlslModule"
+    ),
 )
 _GLSL = LANGUAGES[-1]
 _WGSL = next(each for each in LANGUAGES if each.name == "WGSL")
@@ -69,7 +71,7 @@ _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.S)
 CLAMP_NAN = ("HLSL", "Slang")
 
 
-def language_of(path: Path, text: str) -> Language:
+def language_of(path: Path, text: str) -> SourceLanguage:
     suffix = path.suffix.lower()
     by_suffix = next((each for each in LANGUAGES if suffix in each.suffixes.split()), None)
     if suffix in scripts.SUFFIXES and not re.search(r"\bvec[234]\s+\w", text):

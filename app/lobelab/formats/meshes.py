@@ -113,10 +113,10 @@ def mesh_files(path: Path) -> tuple[Path, ...]:
 
 @lru_cache(maxsize=8)
 def _buffers(path: Path, _stamp: object) -> list[Path]:
-    from lobelab.formats.gltf.document import Document
+    from lobelab.formats.gltf.document import GltfDocument
 
     try:
-        document = Document(path)
+        document = GltfDocument(path)
         with document.checked():
             uris = [buffer["uri"] for buffer in document.json["buffers"] if "uri" in buffer]
             return [file for uri in uris if (file := document.file_of(uri))]

@@ -24,7 +24,7 @@ def evaluate(shading: Shading, function: str, wi: Floats, wo: Floats) -> Floats:
     extra = f"brdf_Params tailored(brdf_Params p) {{ {' '.join(known_values(shading))} return p; }}"
     with current_device() as device:
         shader = program(device, "bulk", shading, extra, component=function)
-        buffers = device.cached("buffers", lambda: _Buffers(device), cache="bulk", most=1)
+        buffers = device.cached("buffers", lambda: _PackedBuffers(device), cache="bulk", most=1)
         uniforms = material_uniforms(device, shading) | buffers.inputs
         framebuffer = buffers.target.framebuffer
         for start in range(0, len(wi), _CHUNK):
@@ -40,7 +40,7 @@ def evaluate(shading: Shading, function: str, wi: Floats, wo: Floats) -> Floats:
     return values
 
 
-class _Buffers:
+class _PackedBuffers:
     def __init__(self, device: Device) -> None:
         blank = np.zeros((_SIZE[1], 3 * _SIZE[0], 4), np.float32)
         self.inputs = {name: texture_from(device, blank) for name in ("first", "second")}

@@ -16,7 +16,7 @@ from lobelab.catalog.source import Table, is_in_library
 from lobelab.catalog.variant import Variant, choose
 from lobelab.compiler.definitions import parse
 from lobelab.compiler.passes.lookups import SAMPLER, with_lookups
-from lobelab.compiler.printers.glsl import Glsl, Line
+from lobelab.compiler.printers.glsl import GlslPrinter, PrintedLine
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import GraphicsError, LobelabError, ShaderError
@@ -149,7 +149,7 @@ def known_values(shading: Shading) -> list[str]:
 
 
 def material_uniforms(device: Device, shading: Shading) -> dict[str, Any]:
-    paths = (".".join(map(Glsl.field, name.split("."))) for name in shading.fields)
+    paths = (".".join(map(GlslPrinter.field, name.split("."))) for name in shading.fields)
     uniforms = dict(
         zip((f"material.{path}" for path in paths), shading.fields.values(), strict=True)
     )
@@ -172,15 +172,15 @@ def _prefixed(unit: Unit) -> Unit:
 
 
 @lru_cache(maxsize=4096)  # most definitions are met again in every program
-def _printed(definition: Definition) -> list[Line]:
-    return Glsl(bare=True).lines(definition)
+def _printed(definition: Definition) -> list[PrintedLine]:
+    return GlslPrinter(bare=True).lines(definition)
 
 
-def _lines(unit: Unit) -> list[Line]:
+def _lines(unit: Unit) -> list[PrintedLine]:
     return [line for definition in unit for line in _printed(definition)]
 
 
-def _text(lines: list[Line]) -> str:
+def _text(lines: list[PrintedLine]) -> str:
     """Its head takes `_HEAD` lines."""
     code = "\n".join(line.text for line in lines)
     extensions = (

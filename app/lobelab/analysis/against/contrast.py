@@ -17,7 +17,7 @@ from lobelab.analysis.against.pairing import ENDS, INSIDE, Pairing, by_name, fit
 from lobelab.analysis.against.ratios import Ratios, ratios
 from lobelab.analysis.against.samplers import slips
 from lobelab.analysis.checks.cases import flat_params
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding
 from lobelab.analysis.fitting.sheet import difference_sheet
 from lobelab.errors import LobelabError
@@ -112,7 +112,7 @@ def _described(reference: Material, found: Contrast) -> str:
     return f"{reference.name} (with {details})" if details else reference.name
 
 
-def diagnose(subject: Subject) -> Iterator[Finding]:
+def diagnose(subject: CheckSubject) -> Iterator[Finding]:
     assert subject.against is not None
     found = contrast(subject.material, subject.against, subject.sweep)
     name = _described(subject.against, found)

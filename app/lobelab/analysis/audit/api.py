@@ -9,10 +9,10 @@ import numpy as np
 
 from lobelab.analysis.audit import matching, samplers, terms, unmatched, whole
 from lobelab.analysis.audit.bindings import trial
-from lobelab.analysis.audit.matching import Match
+from lobelab.analysis.audit.matching import TermMatch
 from lobelab.analysis.audit.opening import AuditedFile, ModelModule, Opened
 from lobelab.analysis.audit.pairs import Term, disagreements
-from lobelab.analysis.audit.probes import Probe, compile_probes
+from lobelab.analysis.audit.probes import FunctionProbe, compile_probes
 from lobelab.analysis.audit.quantities import QUANTITIES, UNUSED
 from lobelab.analysis.audit.report import NOTHING, Audit, AuditedFunction
 from lobelab.analysis.findings import Finding, ranked
@@ -31,12 +31,12 @@ _HOOKS |= {"bsdf_draw": "sampler", "bsdf_sample": "sampler"}
 
 
 @dataclass(eq=False)
-class _Row:
+class _FunctionState:
     """A function, and what is known of it so far."""
 
     opened: Opened
-    probe: Probe | None = None
-    match: Match | None = None
+    probe: FunctionProbe | None = None
+    match: TermMatch | None = None
     role: str = "other"
     description: str = NOTHING
     findings: list[Finding] = field(default_factory=list)
@@ -79,16 +79,18 @@ def audit(path: PathLike | Shader) -> Audit:
     return _report(file, rows, others)
 
 
-def _prepared(opened: Opened, number: int, is_strict: bool) -> _Row:
+def _prepared(opened: Opened, number: int, is_strict: bool) -> _FunctionState:
     try:
-        return _Row(
-            opened, opened.code and Probe(opened.code, number, is_strict), skipped=opened.fault
+        return _FunctionState(
+            opened,
+            opened.code and FunctionProbe(opened.code, number, is_strict),
+            skipped=opened.fault,
         )
     except LobelabError as error:
-        return _Row(opened, skipped=str(error))
+        return _FunctionState(opened, skipped=str(error))
 
 
-def _examine(row: _Row, language: str) -> None:
+def _examine(row: _FunctionState, language: str) -> None:
     if row.probe and row.probe.fault:
         row.skipped = row.probe.fault
     elif row.probe:
@@ -100,7 +102,7 @@ def _examine(row: _Row, language: str) -> None:
             row.skipped, row.match = str(error).replace(f"{row.opened.place.path}:", "line "), None
 
 
-def _identify(row: _Row, probe: Probe, language: str) -> None:
+def _identify(row: _FunctionState, probe: FunctionProbe, language: str) -> None:
     name, prototype, tried = row.opened.name, row.opened.prototype, trial(probe)
     count = len(prototype.arguments) if prototype else -1
     row.may_be_brdf = unmatched.may_be_brdf(probe, tried)
@@ -125,7 +127,7 @@ def _identify(row: _Row, probe: Probe, language: str) -> None:
             row.returns = "pi_" * has_pi + "f" + "_cos" * ("lit" in row.match.known.flags)
 
 
-def _without_repeats(rows: Sequence[_Row]) -> None:
+def _without_repeats(rows: Sequence[_FunctionState]) -> None:
     """One that only hands on to another function of the file leaves the findings to that."""
     own = {row: {finding.kind for finding in row.findings} for row in rows}
     for row in rows:
@@ -135,7 +137,7 @@ def _without_repeats(rows: Sequence[_Row]) -> None:
         row.findings = [finding for finding in row.findings if finding.kind not in told]
 
 
-def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_Row]) -> list[Finding]:
+def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_FunctionState]) -> list[Finding]:
     """Gives `check`'s findings to the rows that they are about, and returns the rest."""
     module = file.module
     is_model = isinstance(module, ModelModule)
@@ -173,7 +175,7 @@ def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_Row]) -> list
 
 
 def _share(
-    findings: Sequence[Finding], owner: _Row | None, rows: Sequence[_Row]
+    findings: Sequence[Finding], owner: _FunctionState | None, rows: Sequence[_FunctionState]
 ) -> Iterator[Finding]:
     """Each goes to the function that holds its line. Those of no function are given back."""
     for finding in findings:
@@ -189,7 +191,7 @@ def _share(
             row.findings = [old for old in row.findings if old.kind != finding.kind] + [finding]
 
 
-def _report(file: AuditedFile, rows: Sequence[_Row], others: Sequence[Finding]) -> Audit:
+def _report(file: AuditedFile, rows: Sequence[_FunctionState], others: Sequence[Finding]) -> Audit:
     path = file.module.shader.path
     placed = [[_placed(finding, row) for finding in row.findings] for row in rows]
     every = [*(finding for findings in placed for finding in findings), *others]
@@ -213,7 +215,7 @@ def _report(file: AuditedFile, rows: Sequence[_Row], others: Sequence[Finding]) 
     return Audit(str(path), functions, rest, suppressed, file.notes)
 
 
-def _placed(finding: Finding, row: _Row) -> Finding:
+def _placed(finding: Finding, row: _FunctionState) -> Finding:
     if finding.line:
         return finding
     path, line = row.opened.place
@@ -222,7 +224,7 @@ def _placed(finding: Finding, row: _Row) -> Finding:
     )
 
 
-def _arguments(row: _Row) -> dict[str, str]:
+def _arguments(row: _FunctionState) -> dict[str, str]:
     if not (row.probe and row.match):
         return {}
     pairs = zip(row.probe.inputs, row.match.binding, strict=True)

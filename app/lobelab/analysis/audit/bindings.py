@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lobelab.analysis.audit.probes import Probe, Slot
+from lobelab.analysis.audit.probes import FunctionProbe, Slot
 from lobelab.analysis.audit.quantities import ONE, QUANTITIES, UNUSED, WIDTHS, ZERO
 from lobelab.catalog.shaders import vocabulary
 from lobelab.values import Floats
@@ -34,7 +34,7 @@ _NAMED = (
 )
 
 
-class Input(NamedTuple):
+class InputTraits(NamedTuple):
     """What the search knows of a slot."""
 
     width: int
@@ -56,7 +56,7 @@ def named_concepts(slot: Slot) -> tuple[str, ...]:
     return next((concepts for pattern, concepts in _NAMED if re.search(pattern, word)), ())
 
 
-def trial(probe: Probe) -> Trial:
+def trial(probe: FunctionProbe) -> Trial:
     """Changes one input at a time."""
     random = np.random.default_rng(0)
 
@@ -78,7 +78,7 @@ def trial(probe: Probe) -> Trial:
     return Trial(live, [result[0] for result in results])
 
 
-def bindings(probe: Probe, live: Sequence[bool], needs: frozenset[str]) -> Bindings:
+def bindings(probe: FunctionProbe, live: Sequence[bool], needs: frozenset[str]) -> Bindings:
     """`needs` are a formula's inputs, with "?" after those that may be absent."""
     slots = [slot for slot, is_live in zip(probe.inputs, live, strict=True) if is_live]
     ways = _ways(tuple(map(_input, slots)), needs, probe.has_loops)
@@ -88,17 +88,17 @@ def bindings(probe: Probe, live: Sequence[bool], needs: frozenset[str]) -> Bindi
 
 
 @lru_cache(maxsize=1024)
-def _input(slot: Slot) -> Input:
+def _input(slot: Slot) -> InputTraits:
     concepts = named_concepts(slot)
     # A cosine or a roughness that is held at 1 would turn one formula into another.
     is_word = bool(re.search("[A-Za-z]{3}", slot.word))
     is_telling = is_word and not vocabulary.may_be_geometry(slot.word, slot.type)
     may_be_fixed = (is_telling and not concepts) or bool({"f90", "outer"} & set(concepts))
-    return Input(slot.width, slot.is_real, concepts, may_be_fixed or not slot.is_real)
+    return InputTraits(slot.width, slot.is_real, concepts, may_be_fixed or not slot.is_real)
 
 
 @lru_cache(maxsize=4096)
-def _ways(inputs: tuple[Input, ...], needs: frozenset[str], has_loops: bool) -> Bindings:
+def _ways(inputs: tuple[InputTraits, ...], needs: frozenset[str], has_loops: bool) -> Bindings:
     for level, most in enumerate(_MOST_WAYS) if len(inputs) <= _MOST_LIVE else ():
         pools = [_pool(each, needs, level) for each in inputs]
         ways = _product(pools, needs, _MOST_WITH_LOOPS if has_loops else most)
@@ -108,7 +108,7 @@ def _ways(inputs: tuple[Input, ...], needs: frozenset[str], has_loops: bool) -> 
 
 
 @lru_cache(maxsize=4096)
-def _pool(given: Input, needs: frozenset[str], level: int) -> tuple[int, ...]:
+def _pool(given: InputTraits, needs: frozenset[str], level: int) -> tuple[int, ...]:
     wanted = {need.rstrip("?") for need in needs}
     found = []
     for index, each in enumerate(QUANTITIES):

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lobelab.analysis.audit.cases import Cases, dot
-from lobelab.analysis.audit.probes import Probe, compile_probes
+from lobelab.analysis.audit.probes import FunctionProbe, compile_probes
 from lobelab.catalog.library import library_source
 from lobelab.catalog.link import link_plain
-from lobelab.catalog.shaders.module import Program as Code
+from lobelab.catalog.shaders.module import CheckedFunction
 from lobelab.catalog.variant import choose
 from lobelab.compiler.checker import typed
 from lobelab.compiler.definitions import parse
@@ -71,13 +71,13 @@ _FORMS = {
 }
 
 
-class Formula(NamedTuple):
+class FormulaRef(NamedTuple):
     number: int
     is_anisotropic: bool = False
     power: float = 1.0  # of α
 
 
-class Known(NamedTuple):
+class KnownTerm(NamedTuple):
     """One formula in one form. Its flags are:
 
     anisotropic: it has such a form too.
@@ -92,7 +92,7 @@ class Known(NamedTuple):
     library: str | None
     needs: frozenset[str]
     flags: frozenset[str]
-    formulas: tuple[Formula, ...]  # whose product it is
+    formulas: tuple[FormulaRef, ...]  # whose product it is
     mistake: str = ""  # the kind of finding, if it is one
     fix: str = ""
     subject: str = ""  # the title without its form
@@ -108,12 +108,12 @@ class Known(NamedTuple):
 
 
 @cache
-def catalogue() -> tuple[Known, ...]:
+def catalogue() -> tuple[KnownTerm, ...]:
     terms = [known for index in range(len(_names())) for known in _forms_of(index)]
     return (*(known for known in terms if "factor" not in known.flags), *_lobes(terms))
 
 
-def evaluate(knowns: Sequence[Known], cases: Cases) -> Floats:
+def evaluate(knowns: Sequence[KnownTerm], cases: Cases) -> Floats:
     """(known, case)."""
     wanted = list(dict.fromkeys(formula for known in knowns for formula in known.formulas))
     which, is_anisotropic, power = np.array(wanted).T[..., None]
@@ -142,7 +142,9 @@ class _Formulas:
             ),
             ["any_known"],
         )
-        self.probe = Probe(Code(unit, unit.by_name["any_known"][0].function), 0, is_strict=False)
+        self.probe = FunctionProbe(
+            CheckedFunction(unit, unit.by_name["any_known"][0].function), 0, is_strict=False
+        )
         self.probe.has_loops = False  # the library's need no guard
         self._stack = ExitStack()
         compile_probes(device, [self.probe], self._stack)
@@ -165,7 +167,7 @@ def _names() -> list[str]:
     return [definition.name for definition in _unit() if definition.name.startswith(_PREFIX)]
 
 
-def _forms_of(index: int) -> Iterator[Known]:
+def _forms_of(index: int) -> Iterator[KnownTerm]:
     comments = _unit().by_name[_names()[index]][0].function.above
     heading = _HEADING.fullmatch(comments[-1])
     assert heading, f"{_names()[index]} has no heading"
@@ -177,20 +179,20 @@ def _forms_of(index: int) -> Iterator[Known]:
             needs |= {side for need in needs for side in _SIDES.get(need, "").split()}
         subject = "anisotropic " * is_anisotropic + heading[2]
         title = subject.format(form.noun) if "{}" in subject else f"{subject} {form.noun}"
-        yield Known(
+        yield KnownTerm(
             title.strip().replace(" ,", ","),
             form,
             None if library == "-" else library,
             frozenset(needs),
             frozenset(flags.split()),
-            (Formula(index, "width_y" in needs),),
+            (FormulaRef(index, "width_y" in needs),),
             mistake,
             fix,
             subject + " normals" * (kind == "ndf"),
         )
 
 
-def _lobes(terms: Sequence[Known]) -> Iterator[Known]:
+def _lobes(terms: Sequence[KnownTerm]) -> Iterator[KnownTerm]:
     """D V, with and without F, and with and without the light's cosine."""
     usable = [known for known in terms if "lobe" in known.flags and "width_y" not in known.needs]
     ds, vs, fs = ([k for k in usable if k.role == r] for r in ("ndf", "visibility", "fresnel"))
@@ -202,7 +204,7 @@ def _lobes(terms: Sequence[Known]) -> Iterator[Known]:
     for form, d, v, f in product((_VISIBILITY._replace(role="brdf"), lit), ds, vs, (None, *fs)):
         parts = [d, v, *[f] * bool(f)]
         needs = {"l", "v", "d?", "color?"}.union(*(part.needs for part in parts if part))
-        yield Known(
+        yield KnownTerm(
             " × ".join(part.title for part in parts if part) + _LIT * (form is lit),
             form,
             "microfacet",

@@ -10,8 +10,8 @@ import numpy as np
 
 from lobelab.analysis.audit.bindings import Bindings, bindings, named_concepts
 from lobelab.analysis.audit.cases import GROUP, GROUPS, Cases, ordinary
-from lobelab.analysis.audit.known import Known, catalogue, evaluate
-from lobelab.analysis.audit.probes import Probe
+from lobelab.analysis.audit.known import KnownTerm, catalogue, evaluate
+from lobelab.analysis.audit.probes import FunctionProbe
 from lobelab.analysis.audit.quantities import ONE, QUANTITIES, WIDTHS, ZERO, columns, index_of
 from lobelab.values import Floats
 
@@ -26,8 +26,8 @@ _PDF = re.compile("pdf|density|probab", re.I)
 _COLOR = index_of("color")
 
 
-class Match(NamedTuple):
-    known: Known
+class TermMatch(NamedTuple):
+    known: KnownTerm
     binding: tuple[int, ...]
     factor: float = 1.0  # the function over the formula
     error: float = 0.0  # the largest that is left, at the ordinary cases
@@ -56,7 +56,7 @@ class Match(NamedTuple):
 
 
 def measured(
-    probe: Probe, ways: Bindings | Sequence[int], cases: Cases, rows: slice = slice(None)
+    probe: FunctionProbe, ways: Bindings | Sequence[int], cases: Cases, rows: slice = slice(None)
 ) -> Floats:
     """For a white surface."""
     values = probe.values(columns(ways, cases, rows))
@@ -64,7 +64,7 @@ def measured(
     return np.asarray(values / np.where(is_tinted, cases.color[rows], 1))
 
 
-def identify(probe: Probe, live: Sequence[bool], name: str) -> Match | None:
+def identify(probe: FunctionProbe, live: Sequence[bool], name: str) -> TermMatch | None:
     if probe.outputs[0].width == 2:
         return None
     tried = [(needs, ways) for needs in _families() if len(ways := bindings(probe, live, needs))]
@@ -93,19 +93,19 @@ def identify(probe: Probe, live: Sequence[bool], name: str) -> Match | None:
     )
 
 
-def misnamed(probe: Probe, binding: Sequence[int]) -> int:
+def misnamed(probe: FunctionProbe, binding: Sequence[int]) -> int:
     """How many inputs get something else than their names suggest."""
     pairs = zip(map(named_concepts, probe.inputs), binding, strict=True)
     return sum(bool(named) and QUANTITIES[q].concept not in (*named, "") for named, q in pairs)
 
 
-def is_held(probe: Probe, binding: Sequence[int]) -> bool:
+def is_held(probe: FunctionProbe, binding: Sequence[int]) -> bool:
     """Whether an axis of the frame, which never moves, stands in for a direction that does."""
     pairs = zip(map(named_concepts, probe.inputs), binding, strict=True)
     return any(QUANTITIES[q].concept == "N" and named in (("L",), ("V",)) for named, q in pairs)
 
 
-def description(probe: Probe, match: Match) -> str:
+def description(probe: FunctionProbe, match: TermMatch) -> str:
     """Like "GGX, takes α"."""
     title = match.known.title
     if match.factors:
@@ -138,7 +138,7 @@ def _listed(words: Sequence[str]) -> str:
 
 
 @cache
-def _families() -> dict[frozenset[str], tuple[list[Known], Floats]]:
+def _families() -> dict[frozenset[str], tuple[list[KnownTerm], Floats]]:
     """The formulas by their inputs, with their values at the ordinary cases."""
     knowns = catalogue()
     values = evaluate(knowns, ordinary())
@@ -148,7 +148,7 @@ def _families() -> dict[frozenset[str], tuple[list[Known], Floats]]:
     return {needs: ([knowns[i] for i in found], values[found]) for needs, found in rows.items()}
 
 
-def _each(probe: Probe, lists: Sequence[Bindings], rows: slice) -> list[Floats]:
+def _each(probe: FunctionProbe, lists: Sequence[Bindings], rows: slice) -> list[Floats]:
     """In one draw."""
     ways = np.concatenate(lists)
     values = measured(probe, ways, ordinary(), rows)
@@ -168,8 +168,8 @@ def _likeliest(values: Floats, expected: Floats) -> Bindings:
 
 
 def _matches(
-    ways: Bindings, values: Floats, knowns: Sequence[Known], expected: Floats
-) -> Iterator[Match]:
+    ways: Bindings, values: Floats, knowns: Sequence[KnownTerm], expected: Floats
+) -> Iterator[TermMatch]:
     is_saturated = (values == 1) & ((values == 1).mean(1, keepdims=True) < 0.7)
     values = np.where(is_saturated[:, None] & (expected > 1), expected, values[:, None])
     ratios = np.nan_to_num(values / expected, nan=1.0)
@@ -185,17 +185,17 @@ def _matches(
     share = int(_SHARE * GROUPS * GROUP)
     for way, index in np.argwhere(whole[..., share] < _CLOSE):
         worst = whole[way, index][np.isfinite(whole[way, index])][-1]
-        yield Match(knowns[index], tuple(ways[way]), float(factors[way, index]), float(worst))
+        yield TermMatch(knowns[index], tuple(ways[way]), float(factors[way, index]), float(worst))
     if knowns[0].role == "ndf":  # the right shape, wrongly normalised
         grouped = np.median(ratios.reshape(*factors.shape, GROUPS, GROUP), -1)
         apart = errors(np.repeat(grouped, GROUP, -1))[..., -1]
         for way, index in np.argwhere((apart < 4 * EXACT) & (whole[..., share] >= _CLOSE)):
             if knowns[index].role == "ndf":
                 each = tuple(map(float, grouped[way, index]))
-                yield Match(knowns[index], tuple(ways[way]), each[0], 2 * _CLOSE, each)
+                yield TermMatch(knowns[index], tuple(ways[way]), each[0], 2 * _CLOSE, each)
 
 
-def _has_idle_input(probe: Probe, binding: Sequence[int]) -> bool:
+def _has_idle_input(probe: FunctionProbe, binding: Sequence[int]) -> bool:
     """With a wrong sign, say, a whole factor of the function may stick at its clamp."""
     given = columns(binding, ordinary())
     nudge = np.array([0.03, -0.02, 0.01, 0], np.float32)
@@ -207,7 +207,7 @@ def _has_idle_input(probe: Probe, binding: Sequence[int]) -> bool:
     )
 
 
-def _is_credible(match: Match) -> bool:
+def _is_credible(match: TermMatch) -> bool:
     known = match.known
     labels = {QUANTITIES[q].label for q in match.binding if QUANTITIES[q].concept in WIDTHS}
     if "k" in labels and "k = α/2" not in known.title:
@@ -223,7 +223,7 @@ def _is_credible(match: Match) -> bool:
     return 1 / _MOST_FACTOR < match.factor < _MOST_FACTOR or bool(match.factors)
 
 
-def _rank(match: Match, probe: Probe, name: str) -> tuple[float, ...]:
+def _rank(match: TermMatch, probe: FunctionProbe, name: str) -> tuple[float, ...]:
     """The closest, and then the one that assumes least."""
     is_pdf = bool(_PDF.search(name))
     return (

@@ -10,7 +10,7 @@ from lobelab.catalog.link import link
 from lobelab.catalog.names import CONTRACT
 from lobelab.catalog.shader import Shader, short_path
 from lobelab.catalog.shaders.explorer import is_explorer
-from lobelab.catalog.shaders.module import Module, ParsedModule, Program, Prototype
+from lobelab.catalog.shaders.module import CheckedFunction, Module, ParsedModule, Prototype
 from lobelab.catalog.shaders.opening import is_model, open_shader
 from lobelab.catalog.shaders.readers import open_module
 from lobelab.catalog.variant import choose
@@ -34,7 +34,7 @@ class Opened(NamedTuple):
     name: str
     place: Place
     prototype: Prototype | None = None
-    code: Program | None = None
+    code: CheckedFunction | None = None
     fault: str = ""
 
 

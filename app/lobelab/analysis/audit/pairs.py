@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from lobelab.analysis.audit.matching import Match
-from lobelab.analysis.audit.probes import Probe
+from lobelab.analysis.audit.matching import TermMatch
+from lobelab.analysis.audit.probes import FunctionProbe
 from lobelab.analysis.findings import Finding
-from lobelab.catalog.shaders.module import Program
+from lobelab.catalog.shaders.module import CheckedFunction
 from lobelab.catalog.shaders.usage import callee
 from lobelab.compiler import tree
 
@@ -16,8 +16,8 @@ _TELLING = re.compile("rough|alpha", re.I)
 
 class Term(NamedTuple):
     name: str
-    probe: Probe
-    match: Match
+    probe: FunctionProbe
+    match: TermMatch
 
     @property
     def width(self) -> tuple[str, str] | None:
@@ -31,7 +31,7 @@ class Term(NamedTuple):
 
 
 def disagreements(
-    terms: Mapping[int, Term], callers: Sequence[Program]
+    terms: Mapping[int, Term], callers: Sequence[CheckedFunction]
 ) -> Iterator[tuple[int, Finding]]:
     """Each with the key of the term that it is about."""
     sound = [term for term in terms.values() if not term.match.known.fix]
@@ -49,7 +49,9 @@ def disagreements(
             yield key, finding
 
 
-def _width_finding(term: Term, ds: Sequence[Term], callers: Sequence[Program]) -> Finding | None:
+def _width_finding(
+    term: Term, ds: Sequence[Term], callers: Sequence[CheckedFunction]
+) -> Finding | None:
     """By what a caller gives them both; or, if there is none, by their arguments' one name."""
     if not (width := term.width):
         return None
@@ -66,7 +68,7 @@ def _width_finding(term: Term, ds: Sequence[Term], callers: Sequence[Program]) -
     return None
 
 
-def _passed(term: Term, caller: Program) -> set[object]:
+def _passed(term: Term, caller: CheckedFunction) -> set[object]:
     """What a function gives the term for its roughness. Only a steady variable equals another."""
     found: set[object] = set()
     changed = tree.written(caller.function)

@@ -9,7 +9,7 @@ import numpy as np
 
 from lobelab.catalog.shaders.binding import expression
 from lobelab.catalog.shaders.entries import engine_inputs
-from lobelab.catalog.shaders.module import Program as Code
+from lobelab.catalog.shaders.module import CheckedFunction
 from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.definitions import generated, parse
 from lobelab.compiler.passes.control import structs_of
@@ -62,10 +62,10 @@ class Slot(NamedTuple):
         return self.name.rpartition(".")[2]
 
 
-class Probe:
+class FunctionProbe:
     """A function with a wrapper. `run` works once `compile_probes` has seen it."""
 
-    def __init__(self, code: Code, number: int, is_strict: bool = True) -> None:
+    def __init__(self, code: CheckedFunction, number: int, is_strict: bool = True) -> None:
         unit, function = code
         _refuse_screen(unit)
         self.place, self.number = function.place, number
@@ -188,7 +188,7 @@ class Probe:
         return Spelling().text(build.zero(self.place, kind, self._structs))
 
 
-def compile_probes(device: Device, probes: Sequence[Probe], stack: ExitStack) -> None:
+def compile_probes(device: Device, probes: Sequence[FunctionProbe], stack: ExitStack) -> None:
     """One with loops stands alone, so that it can stop no other. The stack releases the programs."""
     plain = sorted((p for p in probes if not p.has_loops), key=lambda probe: probe.size)
     groups = [plain[start : start + _TOGETHER] for start in range(0, len(plain), _TOGETHER)]
@@ -207,7 +207,7 @@ def compile_probes(device: Device, probes: Sequence[Probe], stack: ExitStack) ->
                 probe._built = device, program
 
 
-def _program(device: Device, probes: Sequence[Probe]) -> Program:
+def _program(device: Device, probes: Sequence[FunctionProbe]) -> Program:
     fetches = "".join(
         f"vec4 lobelab_in{i} = texelFetch(lobelab_rows, ivec2(gl_FragCoord.xy) * ivec2(lobelab_texels, 1)"
         f" + ivec2(min({i}, lobelab_texels - 1), 0), 0);"

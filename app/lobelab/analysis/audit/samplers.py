@@ -7,9 +7,9 @@ import numpy as np
 
 from lobelab.analysis.audit.bindings import Trial, bindings
 from lobelab.analysis.audit.cases import Cases, cases_of, direction, dot, lattice, reflected, unit
-from lobelab.analysis.audit.known import Known, catalogue, evaluate
-from lobelab.analysis.audit.matching import Match, factor_text, is_held, misnamed
-from lobelab.analysis.audit.probes import Probe
+from lobelab.analysis.audit.known import KnownTerm, catalogue, evaluate
+from lobelab.analysis.audit.matching import TermMatch, factor_text, is_held, misnamed
+from lobelab.analysis.audit.probes import FunctionProbe
 from lobelab.analysis.audit.quantities import ONE, QUANTITIES, ZERO, columns
 from lobelab.analysis.findings import Finding
 from lobelab.values import Floats
@@ -21,7 +21,7 @@ _MOST_WAYS = 400
 _READINGS = ("", ", and reflects the view in them", ", with y up")
 
 
-def identify(probe: Probe, trial: Trial) -> tuple[Match, list[Finding]] | None:
+def identify(probe: FunctionProbe, trial: Trial) -> tuple[TermMatch, list[Finding]] | None:
     """Its Known is a sampler's, with the subject of the pdf that it draws from."""
     lengths = [np.linalg.norm(each[:, :3], axis=1) for each in trial.outputs]
     are_unit = [
@@ -44,11 +44,13 @@ def identify(probe: Probe, trial: Trial) -> tuple[Match, list[Finding]] | None:
     return match._replace(known=known, error=0.0), findings
 
 
-def _rank(match: Match, probe: Probe) -> tuple[float, ...]:
+def _rank(match: TermMatch, probe: FunctionProbe) -> tuple[float, ...]:
     return match.fixed, -match.known.generality, misnamed(probe, match.binding), match.error
 
 
-def _matches(probe: Probe, live: Sequence[bool], output: int) -> Iterator[tuple[Match, int]]:
+def _matches(
+    probe: FunctionProbe, live: Sequence[bool], output: int
+) -> Iterator[tuple[TermMatch, int]]:
     for needs, (knowns, expected) in _densities().items():
         ways = bindings(probe, live, needs)[:_MOST_WAYS]
         if not len(ways):
@@ -61,7 +63,7 @@ def _matches(probe: Probe, live: Sequence[bool], output: int) -> Iterator[tuple[
                 labels = [QUANTITIES[q].label for q in ways[way]]
                 if is_possible and "k" not in labels and not is_held(probe, ways[way]):
                     error = float(errors[way, index])
-                    yield Match(knowns[index], tuple(ways[way]), error=error), reading
+                    yield TermMatch(knowns[index], tuple(ways[way]), error=error), reading
 
 
 def _readings(drawn: Floats) -> list[Floats]:
@@ -70,7 +72,9 @@ def _readings(drawn: Floats) -> list[Floats]:
     return [drawn, half * np.sign(half[..., 2:]), drawn[..., [0, 2, 1]]]
 
 
-def _own_pdf(probe: Probe, match: Match, output: int, reading: int) -> Iterator[Finding]:
+def _own_pdf(
+    probe: FunctionProbe, match: TermMatch, output: int, reading: int
+) -> Iterator[Finding]:
     """For one that gives the density of its draw too, which may be per half vector or per direction."""
     given = columns(match.binding, cases := _draws())
     w = _readings(probe.run(given, output)[..., :3])[reading]
@@ -108,7 +112,7 @@ def _settings(count: int) -> Cases:
 
 
 @cache
-def _densities() -> dict[frozenset[str], tuple[list[Known], Floats]]:
+def _densities() -> dict[frozenset[str], tuple[list[KnownTerm], Floats]]:
     """By what a sampler of them would take, each with its moments."""
     knowns = [known for known in catalogue() if known.form.density and not known.fix]
     # Over the sphere, closer together towards the normal, where the peaks are.

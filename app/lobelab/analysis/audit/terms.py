@@ -8,8 +8,8 @@ import numpy as np
 
 from lobelab.analysis.audit.cases import Cases, cases_of, direction, ordinary, wide
 from lobelab.analysis.audit.known import evaluate
-from lobelab.analysis.audit.matching import Match, factor_text, measured
-from lobelab.analysis.audit.probes import Probe
+from lobelab.analysis.audit.matching import TermMatch, factor_text, measured
+from lobelab.analysis.audit.probes import FunctionProbe
 from lobelab.analysis.audit.quantities import QUANTITIES, table
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.values import Floats
@@ -34,7 +34,7 @@ _CONVENTIONS = {
 }
 
 
-def findings_of(probe: Probe, match: Match) -> list[Finding]:
+def findings_of(probe: FunctionProbe, match: TermMatch) -> list[Finding]:
     """With no place yet."""
     known = match.known
     found = [*_scale(match), *not_finite(probe, match.binding, known.role)]
@@ -62,7 +62,7 @@ def rings(roughnesses: tuple[float, ...]) -> Cases:
     return cases_of(h, h, alpha).but(alpha_y=alpha)
 
 
-def not_finite(probe: Probe, binding: Sequence[int], role: str) -> Iterator[Finding]:
+def not_finite(probe: FunctionProbe, binding: Sequence[int], role: str) -> Iterator[Finding]:
     cases = wide()
     is_given = np.isfinite(table(cases)[list(binding)]).all((0, 2))  # 1/tan θ is not, head on
     values = np.where(is_given, measured(probe, binding, cases), 0)
@@ -96,7 +96,7 @@ def _angles() -> tuple[Floats, Floats]:
     return np.pi / 2 * t**3, 1.5 * np.pi * t**2 / _RINGS
 
 
-def _scale(match: Match) -> Iterator[Finding]:
+def _scale(match: TermMatch) -> Iterator[Finding]:
     known, text = match.known, factor_text(match.factor)
     kind = {"ndf": "ndf_scale", "pdf": "pdf_factor"}.get(known.role, "factor")
     kind = kind if match.factors else {"π": "pi_missing", "1/π": "pi_twice"}.get(text, kind)
@@ -134,7 +134,7 @@ def _scale(match: Match) -> Iterator[Finding]:
         )
 
 
-def _peak(probe: Probe, match: Match) -> Iterator[Finding]:
+def _peak(probe: FunctionProbe, match: TermMatch) -> Iterator[Finding]:
     """A floor under α keeps all the light; a clamp or an epsilon in the formula loses some."""
     cases = rings(tuple(_ROUGHNESSES))
     values = measured(probe, match.binding, cases) / match.factor
@@ -165,7 +165,7 @@ def _peak(probe: Probe, match: Match) -> Iterator[Finding]:
     )
 
 
-def _critical_angle(probe: Probe, match: Match) -> Iterator[Finding]:
+def _critical_angle(probe: FunctionProbe, match: TermMatch) -> Iterator[Finding]:
     if match.known.library != "fresnel/exact" or match.known.needs != {"d", "eta", "outer?"}:
         return
     cases = wide().but(eta=1 / 1.5)
@@ -182,7 +182,7 @@ def _critical_angle(probe: Probe, match: Match) -> Iterator[Finding]:
         )
 
 
-def _departure(probe: Probe, match: Match) -> Iterator[Finding]:
+def _departure(probe: FunctionProbe, match: TermMatch) -> Iterator[Finding]:
     cases = wide()
     values = measured(probe, match.binding, cases) / match.factor
     expected = evaluate([match.known], cases)[0]
@@ -204,7 +204,7 @@ def _departure(probe: Probe, match: Match) -> Iterator[Finding]:
         )
 
 
-def _inputs_text(probe: Probe, binding: Sequence[int], cases: Cases, row: int) -> str:
+def _inputs_text(probe: FunctionProbe, binding: Sequence[int], cases: Cases, row: int) -> str:
     def text(value: Any) -> str:
         numbers = [f"{round(float(x), 6) + 0:.3g}" for x in np.ravel(value)]
         return numbers[0] if len(numbers) == 1 else f"({', '.join(numbers)})"

@@ -9,7 +9,7 @@ import numpy as np
 from lobelab.analysis.audit.bindings import Trial, bindings, named_concepts
 from lobelab.analysis.audit.cases import ordinary, reflected
 from lobelab.analysis.audit.matching import measured, misnamed
-from lobelab.analysis.audit.probes import Probe
+from lobelab.analysis.audit.probes import FunctionProbe
 from lobelab.analysis.audit.quantities import QUANTITIES, UNUSED, WIDTHS, index_of
 from lobelab.analysis.audit.terms import not_finite, projected_area, rings
 from lobelab.analysis.findings import Finding
@@ -27,7 +27,7 @@ class Guess(NamedTuple):
     findings: list[Finding]
 
 
-def described(probe: Probe, live: Sequence[bool], name: str) -> Guess | None:
+def described(probe: FunctionProbe, live: Sequence[bool], name: str) -> Guess | None:
     if probe.outputs[0].width == 2:
         return None
     role = _ROLES.get(term_of(name), "other")
@@ -77,7 +77,7 @@ def described(probe: Probe, live: Sequence[bool], name: str) -> Guess | None:
     return None
 
 
-def may_be_brdf(probe: Probe, trial: Trial) -> bool:
+def may_be_brdf(probe: FunctionProbe, trial: Trial) -> bool:
     """Not a constant, a direction or a set of weights, whatever its name suggests."""
     first = probe.outputs[0]
     if not any(trial.live) or not (
@@ -88,7 +88,7 @@ def may_be_brdf(probe: Probe, trial: Trial) -> bool:
     return first.name != "result" or first.width != 3 or bool(is_unit.mean() < 0.9)
 
 
-def as_brdf(probe: Probe, live: Sequence[bool]) -> tuple[tuple[int, ...], bool] | None:
+def as_brdf(probe: FunctionProbe, live: Sequence[bool]) -> tuple[tuple[int, ...], bool] | None:
     """The directions among its inputs, if some make it a reciprocal lobe about the mirror direction;
     and whether it holds the light's cosine.
     """
@@ -127,13 +127,13 @@ def as_brdf(probe: Probe, live: Sequence[bool]) -> tuple[tuple[int, ...], bool] 
     return None
 
 
-def _narrows(probe: Probe, binding: Sequence[int]) -> bool:
+def _narrows(probe: FunctionProbe, binding: Sequence[int]) -> bool:
     """A function that is about 1/π everywhere integrates to 1 too."""
     values = measured(probe, binding, rings(_ROUGHNESSES[:1]))
     return bool(values.min() >= 0 and values.max() > 3 * values.min())
 
 
-def _by_name(probe: Probe, live: Sequence[bool]) -> list[int] | None:
+def _by_name(probe: FunctionProbe, live: Sequence[bool]) -> list[int] | None:
     """If every input that counts has a name that is known."""
     concepts = [each.concept for each in QUANTITIES]
     binding = []

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lobelab.analysis.audit.probes import Probe, Slot
+from lobelab.analysis.audit.probes import FunctionProbe, Slot
 from lobelab.analysis.audit.quantities import QUANTITIES, UNUSED
 from lobelab.analysis.diagnosis import check
 from lobelab.analysis.findings import SEVERITIES, Finding
@@ -22,7 +22,9 @@ _UNDERSTOOD = {"roughness", "f0", "f90", "base_color", "metallic", "ior"}
 _CONVENTIONS = ("roughness_not_squared", "cosine_twice", "pi_missing")
 
 
-def entry_for(name: str, probe: Probe, binding: Sequence[int], count: int, language: str) -> str:
+def entry_for(
+    name: str, probe: FunctionProbe, binding: Sequence[int], count: int, language: str
+) -> str:
     """The call, if the inputs are just the function's `count` arguments; or else nothing."""
 
     def passed_as(slot: Slot, index: int, number: int) -> str:

@@ -8,7 +8,7 @@ from lobelab import values
 from lobelab.analysis.baking import files
 from lobelab.analysis.baking.kinds import KINDS
 from lobelab.analysis.baking.sweep import axis_of
-from lobelab.analysis.baking.table import Table, checked_layout
+from lobelab.analysis.baking.table import BakedTable, checked_layout
 from lobelab.formats.files import PathLike, as_path
 from lobelab.material import Material, as_material
 from lobelab.values import Floats
@@ -59,7 +59,7 @@ def bake_table(
     range: Sequence[float] | str | None = None,
     layout: str = "lobelab",
     progress: Callable[[float], object] | None = None,
-) -> Table:
+) -> BakedTable:
     """Bake a lookup table as `bake` does, with the report of its error.
 
     Args:
@@ -82,5 +82,5 @@ def bake_table(
     return table.in_layout(layout)
 
 
-def unsuited(table: Table, note: str) -> str:
+def unsuited(table: BakedTable, note: str) -> str:
     return f"{table.material} does not suit the {table.kind} table: {note}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from lobelab import values
 from lobelab.analysis.baking.lookup import argument_of, coordinate_of
-from lobelab.analysis.baking.table import Table, centres
+from lobelab.analysis.baking.table import BakedTable, centres
 from lobelab.compiler.build import float_text
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.printers.layout import comment
@@ -28,7 +28,7 @@ _LEAST_DENOMINATOR = 5e-3  # of its mean, anywhere in the square
 class Approximation:
     """In x, the cosine, and y, the parameter's coordinate. Coefficients are (terms, channels)."""
 
-    table: Table
+    table: BakedTable
     degree: int
     numerator: Doubles
     denominator: Doubles | None
@@ -81,7 +81,9 @@ def check_form(kind: str, form: str, degree: int | None) -> tuple[str, int]:
     return form, FORMS[form] if degree is None else values.whole("degree", degree, 1, MAX_DEGREE)
 
 
-def approximate(table: Table, form: str = "rational", degree: int | None = None) -> Approximation:
+def approximate(
+    table: BakedTable, form: str = "rational", degree: int | None = None
+) -> Approximation:
     form, degree = check_form(table.kind, form, degree)
     size, wanted = len(table.plain), table.plain.astype(float)
     if size <= 2 * degree:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from lobelab.analysis.baking.lookup import Span, lookup_code
-from lobelab.analysis.baking.table import Table
+from lobelab.analysis.baking.table import BakedTable
 from lobelab.compiler.build import float_text
 from lobelab.compiler.printers.layout import comment
 from lobelab.formats import images, textures
@@ -37,7 +37,7 @@ def paths_for(kind: str, path: Path) -> tuple[Path, ...]:
     return path, second
 
 
-def save(table: Table, path: Path) -> Saved:
+def save(table: BakedTable, path: Path) -> Saved:
     paths, suffix = paths_for(table.kind, path), path.suffix.lower()
     parts = np.split(table.values, len(paths), -1)
     spans = [_span(part) if suffix == ".png" else None for part in parts]
@@ -59,7 +59,7 @@ def _span(values: Floats) -> Span | None:
 
 
 def _encoded(
-    table: Table, values: Floats, span: Span | None, path: Path, code: str
+    table: BakedTable, values: Floats, span: Span | None, path: Path, code: str
 ) -> tuple[bytes, Floats]:
     """The file, and the values that it gives back."""
     suffix = path.suffix.lower()
@@ -81,7 +81,7 @@ def _encoded(
     return textures.png16(np.pad(levels, padding), code), low + (high - low) * levels / 65535
 
 
-def _header(table: Table, stem: str, code: str) -> str:
+def _header(table: BakedTable, stem: str, code: str) -> str:
     """For C or C++. Each array is ready to upload as one texture."""
     name = "lobelab_" + "_".join(re.findall(r"[A-Za-z0-9]+", stem) or ["table"])
     size, count = len(table.values), 1 + (table.kind == "ltc")

@@ -7,8 +7,8 @@ import numpy as np
 
 from lobelab.analysis.baking import ltc
 from lobelab.analysis.baking.split import Split, split_of
-from lobelab.analysis.baking.sweep import TOLERANCE, Axis, Progress, Sweep, part_of
-from lobelab.analysis.baking.table import Table, centres
+from lobelab.analysis.baking.sweep import TOLERANCE, Axis, Progress, SweptMaterial, part_of
+from lobelab.analysis.baking.table import BakedTable, centres
 from lobelab.analysis.checks.symmetry import is_isotropic
 from lobelab.material import Material
 from lobelab.spectra import Doubles
@@ -20,8 +20,8 @@ _WORST_LTC = 0.15  # of the light, on average; GGX has 0.05
 _PROBES = (32, 16)  # rows and columns of the points between texels at which errors are measured
 
 
-def albedo_table(material: Material, axis: Axis, size: int, progress: Progress) -> Table:
-    sweep, grid = Sweep(material, axis), centres(size)
+def albedo_table(material: Material, axis: Axis, size: int, progress: Progress) -> BakedTable:
+    sweep, grid = SweptMaterial(material, axis), centres(size)
     found, noise = sweep.integrals(grid[None], grid[:, None], part_of(progress, 0, 0.9))
     nodes, weights = np.polynomial.legendre.leggauss(16)
     cosines = (nodes + 1) / 2
@@ -35,20 +35,22 @@ def albedo_table(material: Material, axis: Axis, size: int, progress: Progress) 
         notes.append(
             f"its albedo reaches {values.max():.3g}, so it cannot be used to restore energy"
         )
-    return Table("albedo", material.name, axis, values.astype(np.float32), errors, tuple(notes))
+    return BakedTable(
+        "albedo", material.name, axis, values.astype(np.float32), errors, tuple(notes)
+    )
 
 
-def dfg_table(material: Material, axis: Axis, size: int, progress: Progress) -> Table:
+def dfg_table(material: Material, axis: Axis, size: int, progress: Progress) -> BakedTable:
     split, grid = split_of(material, axis), centres(size)
     values, noise = split.terms(grid[None], grid[:, None], part_of(progress, 0, 0.9))
     errors = _errors(values, noise, lambda *at: split.terms(*at)[0])
     notes = [*_notes(material, axis, values, noise), *_split_notes(split, errors)]
     if np.abs(values[..., 1]).max() < 0.01:
         notes.append("it has no Fresnel factor, so the bias is 0; the albedo table says as much")
-    return Table("dfg", material.name, axis, values.astype(np.float32), errors, tuple(notes))
+    return BakedTable("dfg", material.name, axis, values.astype(np.float32), errors, tuple(notes))
 
 
-def ltc_table(material: Material, axis: Axis, size: int, progress: Progress) -> Table:
+def ltc_table(material: Material, axis: Axis, size: int, progress: Progress) -> BakedTable:
     split, grid = split_of(material, axis), np.linspace(0, 1, size)
     cosines = np.maximum(1 - grid**2, ltc.LOWEST_COSINE)
     terms, noise = split.terms(cosines[None], grid[:, None], part_of(progress, 0, 0.1))
@@ -73,7 +75,7 @@ def ltc_table(material: Material, axis: Axis, size: int, progress: Progress) -> 
         notes.append(f"one cosine cannot take its lobe's shape, and misplaces {shares.mean():.0%}")
     if material.has_dirac:
         notes.append("an LTC cannot hold its perfectly sharp lobes, whose light goes to the others")
-    return Table("ltc", material.name, axis, values, errors, tuple(notes))
+    return BakedTable("ltc", material.name, axis, values, errors, tuple(notes))
 
 
 KINDS = {"albedo": albedo_table, "dfg": dfg_table, "ltc": ltc_table}

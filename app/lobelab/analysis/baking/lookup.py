@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lobelab.analysis.baking.sweep import Axis
-from lobelab.analysis.baking.table import Table
+from lobelab.analysis.baking.table import BakedTable
 from lobelab.compiler.build import float_text
 from lobelab.compiler.printers.layout import comment
 from lobelab.compiler.printers.spelling import Spelling
@@ -27,7 +27,7 @@ def coordinate_of(axis: Axis) -> str:
     return start + f" / {float_text(axis.high - axis.low)}" * (axis.high - axis.low != 1)
 
 
-def lookup_code(table: Table, spans: Sequence[Span | None] = (None, None)) -> str:
+def lookup_code(table: BakedTable, spans: Sequence[Span | None] = (None, None)) -> str:
     """GLSL, or HLSL for Unreal. `spans` are those of its one or two files, where they are not 0 to 1."""
     is_hlsl, coordinate = table.layout == "unreal", coordinate_of(table.axis)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lobelab.analysis.baking.sweep import Progress, Sweep
+from lobelab.analysis.baking.sweep import Progress, SweptMaterial
 from lobelab.spectra import Doubles
 
 LOWEST_COSINE = np.cos(1.57)  # as in the published tables
@@ -21,25 +21,29 @@ _POWERS = (1, 3)
 _SOFTENING = np.float32(3e-3)  # relative differences below this count by their square
 
 
-def fitted(lobe: Sweep, cosines: Doubles, coordinates: Doubles, progress: Progress) -> Doubles:
+def fitted(
+    lobe: SweptMaterial, cosines: Doubles, coordinates: Doubles, progress: Progress
+) -> Doubles:
     """The inverse matrices, (cells, 3, 3), for flat arrays."""
     found = np.empty((len(cosines), 3, 3))
     for start in range(0, len(found), _CELLS):
         cells = cosines[start : start + _CELLS], coordinates[start : start + _CELLS]
         inverse = _first_guess(*lobe.draws(*cells, 256))
         for steps in _STEPS:
-            inverse = _improved(_Samples(lobe, *cells, inverse), steps) @ inverse
+            inverse = _improved(_FitSamples(lobe, *cells, inverse), steps) @ inverse
         found[start : start + _CELLS] = inverse / inverse[:, 1:2, 1:2]
         progress(min((start + _CELLS) / len(found), 1))
     return found
 
 
-def misplaced(lobe: Sweep, cosines: Doubles, coordinates: Doubles, inverse: Doubles) -> Doubles:
+def misplaced(
+    lobe: SweptMaterial, cosines: Doubles, coordinates: Doubles, inverse: Doubles
+) -> Doubles:
     """The share of each lobe's light that its LTC sends elsewhere: half the integral of their difference."""
     parts = []
     for start in range(0, len(inverse), _CELLS):
         part = slice(start, start + _CELLS)
-        samples = _Samples(lobe, cosines[part], coordinates[part], inverse[part])
+        samples = _FitSamples(lobe, cosines[part], coordinates[part], inverse[part])
         difference = samples.density(np.eye(3)[None])[0] - samples.target
         parts.append(0.5 * (np.abs(difference) * samples.weights).sum(1))
     return np.concatenate(parts)
@@ -65,11 +69,11 @@ def _cosine_density(p: Any, determinant: Any) -> Any:
     return np.maximum(p[..., 2], 0) * determinant / (np.pi * np.einsum("...i,...i", p, p) ** 2)
 
 
-class _Samples:
+class _FitSamples:
     """Directions for each cell, held where its present LTC is a cosine, so that float32 is enough."""
 
     def __init__(
-        self, lobe: Sweep, cosines: Doubles, coordinates: Doubles, inverse: Doubles
+        self, lobe: SweptMaterial, cosines: Doubles, coordinates: Doubles, inverse: Doubles
     ) -> None:
         narrowing = np.array([1 / _WIDENING, 1 / _WIDENING, 1])
         drawn = np.concatenate([_OWN, _WIDE / narrowing]) @ np.linalg.inv(inverse).mT
@@ -127,7 +131,7 @@ def _first_guess(wi: Doubles, weights: Doubles) -> Doubles:
     return frame
 
 
-def _improved(samples: _Samples, steps: int) -> Doubles:
+def _improved(samples: _FitSamples, steps: int) -> Doubles:
     """The matrix to apply after each cell's own. It lowers the sum of the logarithms of several norms."""
 
     floor = (_SOFTENING * samples.target) ** 2 + np.float32(1e-14)

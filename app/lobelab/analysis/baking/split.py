@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lobelab.analysis.baking.sweep import Axis, Progress, Sweep, part_of
+from lobelab.analysis.baking.sweep import Axis, Progress, SweptMaterial, part_of
 from lobelab.material import Material
 from lobelab.spectra import Doubles
 
@@ -20,10 +20,10 @@ _UP = (0.0, 0.0, 1.0)
 
 @dataclass(frozen=True)
 class Split:
-    white: Sweep  # with the highest F0 that the model has
+    white: SweptMaterial  # with the highest F0 that the model has
     white_f0: float
-    dark: Sweep | None  # None where Schlick's weight splits the white lobe instead
-    sample: Sweep | None  # with an F0 of its own, against which the split can be checked
+    dark: SweptMaterial | None  # None where Schlick's weight splits the white lobe instead
+    sample: SweptMaterial | None  # with an F0 of its own, against which the split can be checked
     sample_f0: Doubles
 
     def terms(
@@ -55,8 +55,10 @@ def split_of(material: Material, axis: Axis) -> Split:
     bases, metals = ([name for name in names if name in own] for names in (_BASE, _METAL))
     has_highlight = "specular" in material.components
 
-    def sweep(**values: object) -> Sweep:
-        return Sweep(material.replace(**values), axis, "specular" if has_highlight else "eval")
+    def sweep(**values: object) -> SweptMaterial:
+        return SweptMaterial(
+            material.replace(**values), axis, "specular" if has_highlight else "eval"
+        )
 
     if "fresnel" in own and own["fresnel"].kind == "term" and "f" in material.components:
         f0 = material.eval(_UP, _UP, "f").astype(float)

@@ -9,7 +9,7 @@ import numpy as np
 from lobelab import values
 from lobelab.catalog.link import link
 from lobelab.catalog.parameters import GLSL_TYPES, Parameter
-from lobelab.compiler.printers.glsl import Glsl
+from lobelab.compiler.printers.glsl import GlslPrinter
 from lobelab.errors import LobelabError, unknown
 from lobelab.gpu.batch import run_rows
 from lobelab.gpu.device import current_device
@@ -77,7 +77,7 @@ def axis_of(material: Material, name: str | None, span: Any) -> Axis:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class SweptMaterial:
     """Its methods take a cosine and a coordinate of the axis for each cell. The viewer is in the xz plane."""
 
     material: Material
@@ -159,7 +159,7 @@ class Sweep:
 
     def _run(self, operation: str, *inputs: Any) -> Any:
         shading = self.material.shading
-        field = ".".join(map(Glsl.field, self.axis.name.split(".")))
+        field = ".".join(map(GlslPrinter.field, self.axis.name.split(".")))
         kind = GLSL_TYPES[self.axis.parameter.kind]
         swept = f"brdf_Params swept(brdf_Params p, float x) {{ p.{field} = {kind}(x); return p; }}"
         choices = {"operation": operation, "long_loops": has_users_loops(shading.variant)}

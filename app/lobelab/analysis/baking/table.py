@@ -30,7 +30,7 @@ def checked_layout(kind: str, layout: str) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class BakedTable:
     """The result of `bake_table`. Printing it gives the report of its error.
 
     Attributes:
@@ -48,7 +48,7 @@ class Table:
     notes: tuple[str, ...]  # the ways in which the model does not suit the table
     layout: str = "lobelab"
 
-    def in_layout(self, layout: str) -> "Table":
+    def in_layout(self, layout: str) -> "BakedTable":
         return replace(self, layout=checked_layout(self.kind, layout))
 
     @property

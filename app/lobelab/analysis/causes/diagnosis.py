@@ -9,15 +9,15 @@ from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 from lobelab.analysis.causes import diffuse, fresnel, layers, lobes, roughness, sampler, scale
 from lobelab.analysis.causes.cause import Cause
 from lobelab.analysis.causes.lines import Locator
-from lobelab.analysis.causes.probe import Probe
+from lobelab.analysis.causes.probe import MaterialProbe
 from lobelab.analysis.checks import cases, probes
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import SEVERITIES, Finding
 from lobelab.gpu.device import current_device
 from lobelab.material import Material
 
 
-def diagnose(subject: Subject) -> Iterator[Finding]:
+def diagnose(subject: CheckSubject) -> Iterator[Finding]:
     """The library's models are as published, so only users' code is examined."""
     for scope, material in _users_parts(subject.material):
         locator = Locator(material)
@@ -46,7 +46,7 @@ def causes_in(material: Material) -> list[Cause]:
         return []
     # The matrices are so small that more threads only spin.
     with current_device(), threadpool_limits(1), np.errstate(all="ignore"):
-        found = list(_causes(Probe(material)))
+        found = list(_causes(MaterialProbe(material)))
     if "reciprocal" in material.violations:  # then a lopsided lobe is meant
         is_meant = ("cosine_missing", "fresnel_cosine")
         found = [
@@ -55,7 +55,7 @@ def causes_in(material: Material) -> list[Cause]:
     return found
 
 
-def _causes(probe: Probe) -> Iterator[Cause]:
+def _causes(probe: MaterialProbe) -> Iterator[Cause]:
     widths = list(lobes.widths(probe))
     highlights, scales = [], []
     for width in widths:
@@ -88,7 +88,10 @@ def _causes(probe: Probe) -> Iterator[Cause]:
 
 
 def _title(
-    probe: Probe, width: lobes.Width, highlight: lobes.Highlight | None, is_first: bool
+    probe: MaterialProbe,
+    width: lobes.WidthControl,
+    highlight: lobes.FittedLobe | None,
+    is_first: bool,
 ) -> str:
     f, names = highlight.fits[0].f if highlight else None, width.names
     is_faint = f is not None and f.head_on < 0.1 * f.grazing

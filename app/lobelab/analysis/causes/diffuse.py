@@ -6,17 +6,17 @@ import numpy as np
 
 from lobelab.analysis.causes.cause import Clue, named_factor
 from lobelab.analysis.causes.fit import Powers
-from lobelab.analysis.causes.lobes import F90_NAMES, Width
+from lobelab.analysis.causes.lobes import F90_NAMES, WidthControl
 from lobelab.analysis.causes.pairs import lattice
-from lobelab.analysis.causes.probe import Probe, Setting
-from lobelab.analysis.causes.scale import Scale, is_banded
+from lobelab.analysis.causes.probe import MaterialProbe, Setting
+from lobelab.analysis.causes.scale import LobeScale, is_banded
 from lobelab.values import Floats
 
 # What reaches the base: all of it, or what an index of 1.5 lets through once or twice.
 _PASSED = (1.0, 0.96, 0.96**2)
 
 
-def scale_of(probe: Probe, widths: Sequence[Width]) -> Scale | None:
+def scale_of(probe: MaterialProbe, widths: Sequence[WidthControl]) -> LobeScale | None:
     sharp = {name: value for width in widths for name, value in width.sharpest.items()}
     white, weights = _whitened(probe, sharp)
     pairs = lattice()
@@ -41,11 +41,11 @@ def scale_of(probe: Probe, widths: Sequence[Width]) -> Scale | None:
             if powers.nl < 0 and is_banded(probe, {**sharp, **dict.fromkeys(albedos, 1.0)}):
                 return None
             clue = _clue(probe, white, albedos)
-            return Scale("the diffuse lobe", powers, _factor(level), white, clue)
+            return LobeScale("the diffuse lobe", powers, _factor(level), white, clue)
     return None
 
 
-def _adds_evenly(probe: Probe, sharp: Setting, name: str) -> bool:
+def _adds_evenly(probe: MaterialProbe, sharp: Setting, name: str) -> bool:
     """At the material's own values. An exponent of 0 would make any lobe flat."""
     pairs = lattice()
     lit, dark = (probe.eval({**sharp, name: value}, pairs) for value in (1.0, 0.0))
@@ -64,7 +64,7 @@ def _factor(level: float) -> float | None:
     return None
 
 
-def _whitened(probe: Probe, sharp: Setting) -> tuple[Setting, list[str]]:
+def _whitened(probe: MaterialProbe, sharp: Setting) -> tuple[Setting, list[str]]:
     """With 1 for each parameter that the lobe cannot do without, and 0 for the others."""
     pairs = lattice()
     rows = (pairs.nh < 0.96) & (np.minimum(pairs.nl, pairs.nv) > 0.55)
@@ -89,7 +89,7 @@ def _whitened(probe: Probe, sharp: Setting) -> tuple[Setting, list[str]]:
     return setting, [name for name in weights if setting[name] == 1]
 
 
-def _clue(probe: Probe, white: Setting, albedos: list[str]) -> Clue:
+def _clue(probe: MaterialProbe, white: Setting, albedos: list[str]) -> Clue:
     """The lobe is what its colour adds. A light's colour would add the highlight too."""
     pairs = lattice()
 

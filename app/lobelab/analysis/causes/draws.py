@@ -7,7 +7,7 @@ import numpy as np
 
 from lobelab.analysis.causes import terms
 from lobelab.analysis.causes.pairs import Mask, Pairs, direction
-from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.gpu import batch
 from lobelab.values import Floats
 
@@ -19,7 +19,7 @@ _KRONECKER = 1.2207440846057596 ** -np.arange(1.0, 4)
 
 
 @dataclass(frozen=True)
-class Draws:
+class SampleSet:
     """Those of one view that land above the horizon, less a mixture's draws by the cosine."""
 
     pairs: Pairs
@@ -30,7 +30,7 @@ class Draws:
     weight_ratio: Floats  # a draw's weight, over f cos / pdf
 
 
-class Normals(NamedTuple):
+class NormalDistribution(NamedTuple):
     """How half vectors are distributed."""
 
     name: str
@@ -43,7 +43,7 @@ class Normals(NamedTuple):
         return terms.at_widths(self.name, pairs, alphas) * shape
 
 
-def measured(probe: Probe, setting: Setting, view_cosine: float) -> Draws | None:
+def measured(probe: MaterialProbe, setting: Setting, view_cosine: float) -> SampleSet | None:
     u = _STEP + (1 - 2 * _STEP) * ((0.5 + np.arange(_COUNT)[:, None] * _KRONECKER) % 1)
     offsets = _STEP * np.concatenate([np.zeros((1, 3)), np.eye(3), -np.eye(3)])
     wo = direction(view_cosine, 0.4)
@@ -79,7 +79,7 @@ def measured(probe: Probe, setting: Setting, view_cosine: float) -> Draws | None
     pairs = Pairs(wi[usable], np.broadcast_to(wo, wi.shape)[usable])
     wanted = probe.eval(setting, pairs) * pairs.nl / pdfs[0][usable]
     ratio = weights[0][usable].mean(1) / wanted
-    return Draws(
+    return SampleSet(
         pairs, density[usable], probability, is_above.mean(), probe.pdf(setting, pairs), ratio
     )
 
@@ -90,14 +90,14 @@ def _cosine_share(is_diffuse: Mask, u: Floats) -> float:
     return float(spans.min() if abs(spans.min() - is_diffuse.mean()) < 0.04 else is_diffuse.mean())
 
 
-def normals_of(draws: Draws, values: Floats, beside_diffuse: bool) -> Normals | None:
+def normals_of(draws: SampleSet, values: Floats, beside_diffuse: bool) -> NormalDistribution | None:
     """The distribution that gives these densities at the draws, if one does exactly."""
     best, least = None, 0.004
     for name in terms.TITLES:
         for is_visible in (False, True) if name != "blinn_phong" else (False,):
-            form = Normals(name, 0.0, is_visible)
+            form = NormalDistribution(name, 0.0, is_visible)
 
-            def misfit(alphas: Floats, form: Normals = form) -> Floats:
+            def misfit(alphas: Floats, form: NormalDistribution = form) -> Floats:
                 return fitted(form.density(draws.pairs, alphas), values, draws, beside_diffuse)[2]
 
             alpha, found = terms.least(misfit, 0.01, 1.2 if name != "blinn_phong" else 0.95)
@@ -109,7 +109,7 @@ def normals_of(draws: Draws, values: Floats, beside_diffuse: bool) -> Normals | 
 
 
 def fitted(
-    shapes: Floats, values: Floats, draws: Draws, beside_diffuse: bool
+    shapes: Floats, values: Floats, draws: SampleSet, beside_diffuse: bool
 ) -> tuple[Floats, Floats, Floats]:
     """For each shape, a and b of `values = a shape + b cos / π`, and the misfit of most draws."""
     lobe, cosine = shapes / values, draws.pairs.nl / np.pi / values

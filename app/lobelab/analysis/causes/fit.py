@@ -80,7 +80,7 @@ class Fresnel(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fit:
+class TermFit:
     values: Floats  # over the lattice
     d: Distribution
     g: Masking | None = None
@@ -91,7 +91,7 @@ class Fit:
         return 1 + bool(self.g) + bool(self.f)
 
 
-def fitted(values: Floats) -> Fit | None:
+def fitted(values: Floats) -> TermFit | None:
     """As many of the terms as fit exactly."""
     if not (d := _distribution(values)):
         return None
@@ -105,10 +105,10 @@ def fitted(values: Floats) -> Fit | None:
         for g in _maskings(rest, used, "v·h" if cosine == "n·h" else cosine):
             curve = rest / (terms.term(g.name, pairs, g.width) * g.powers.over(pairs))
             if f := _fresnel(curve[rows], pairs.cosine(cosine)[rows], cosine):
-                return Fit(values, d, g, f)
+                return TermFit(values, d, g, f)
             if cosine == "v·h" and not g.powers.vh:
                 unexplained = unexplained or g
-    return Fit(values, d, unexplained)
+    return TermFit(values, d, unexplained)
 
 
 def _distribution(values: Floats) -> Distribution | None:

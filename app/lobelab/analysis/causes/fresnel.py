@@ -8,15 +8,15 @@ import numpy as np
 from lobelab.analysis.causes import terms
 from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, is_near, wrong_share
 from lobelab.analysis.causes.fit import Fresnel, fitted
-from lobelab.analysis.causes.lobes import F90_NAMES, Highlight, measurements
+from lobelab.analysis.causes.lobes import F90_NAMES, FittedLobe, measurements
 from lobelab.analysis.causes.pairs import lattice, quadrature
-from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.analysis.findings import Severity
 
 _SCHLICK = "F = f0 + (f90 - f0) (1 - v·h)⁵, where f90 is usually 1"
 
 
-def causes(probe: Probe, highlight: Highlight, lobe: str) -> Iterator[Cause]:
+def causes(probe: MaterialProbe, highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
     curves = [fit.f for fit in highlight.fits if fit.f]
     if len(curves) < len(highlight.fits) or len({(f.form, f.cosine) for f in curves}) > 1:
         return
@@ -31,7 +31,7 @@ def causes(probe: Probe, highlight: Highlight, lobe: str) -> Iterator[Cause]:
         yield from _wrong_ends(probe, highlight, lobe, f)
 
 
-def _wrong_cosine(highlight: Highlight, lobe: str, f: Fresnel) -> Cause:
+def _wrong_cosine(highlight: FittedLobe, lobe: str, f: Fresnel) -> Cause:
     fit, setting, pairs = highlight.fits[-1], highlight.settings[-1], lattice()
     assert fit.g
     around, areas = quadrature(0.2)
@@ -54,7 +54,7 @@ def _wrong_cosine(highlight: Highlight, lobe: str, f: Fresnel) -> Cause:
     return cause
 
 
-def _wrong_curve(highlight: Highlight, lobe: str, f: Fresnel) -> Iterator[Cause]:
+def _wrong_curve(highlight: FittedLobe, lobe: str, f: Fresnel) -> Iterator[Cause]:
     setting, clue = highlight.settings[-1], _curve_clue(highlight, f)
     if f.form == "reversed":
         is_flipped = f.head_on > f.grazing
@@ -82,7 +82,9 @@ def _wrong_curve(highlight: Highlight, lobe: str, f: Fresnel) -> Iterator[Cause]
         )
 
 
-def _wrong_ends(probe: Probe, highlight: Highlight, lobe: str, f: Fresnel) -> Iterator[Cause]:
+def _wrong_ends(
+    probe: MaterialProbe, highlight: FittedLobe, lobe: str, f: Fresnel
+) -> Iterator[Cause]:
     setting = highlight.settings[-1]
     f90 = next((name for name in probe.parameters if probe.suggests(name, F90_NAMES)), None)
     given = [0.04, *(probe.value(name, setting) for name in probe.parameters if name != f90)]
@@ -122,11 +124,11 @@ def _wrong_ends(probe: Probe, highlight: Highlight, lobe: str, f: Fresnel) -> It
         )
 
 
-def _refitted(probe: Probe, highlight: Highlight, setting: Setting) -> Fresnel | None:
+def _refitted(probe: MaterialProbe, highlight: FittedLobe, setting: Setting) -> Fresnel | None:
     fits = (fitted(values) for values in measurements(probe, highlight.width, setting))
     return next((fit.f for fit in fits if fit and fit.f), None)
 
 
-def _curve_clue(highlight: Highlight, f: Fresnel) -> Clue:
+def _curve_clue(highlight: FittedLobe, f: Fresnel) -> Clue:
     pairs = lattice()
     return Clue(highlight.settings[-1], pairs, (f.at(pairs.cosine(f.cosine)),))

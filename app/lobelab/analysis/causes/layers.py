@@ -7,9 +7,9 @@ import numpy as np
 
 from lobelab.analysis.causes import terms
 from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, is_near, wrong_share
-from lobelab.analysis.causes.lobes import SHARES, SLICE, Highlight, Width
+from lobelab.analysis.causes.lobes import SHARES, SLICE, FittedLobe, WidthControl
 from lobelab.analysis.causes.pairs import Pairs, lattice, mirror, quadrature
-from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.analysis.findings import Severity
 from lobelab.values import Floats
 
@@ -20,7 +20,7 @@ _GRID = (0.2, 0.4, 0.6, 0.8)  # of the view's cosine and of roughness; a flip ma
 
 
 def undimmed_base(
-    probe: Probe, widths: Sequence[Width], highlights: Sequence[Highlight]
+    probe: MaterialProbe, widths: Sequence[WidthControl], highlights: Sequence[FittedLobe]
 ) -> Iterator[Cause]:
     """What a coat's weight adds is the same over any base, only if it takes nothing from it."""
     colors = [name for name, p in probe.parameters.items() if p.kind == "color"]
@@ -57,7 +57,7 @@ def undimmed_base(
     yield from _under_a_fixed_coat(probe, highlights)
 
 
-def _under_a_fixed_coat(probe: Probe, highlights: Sequence[Highlight]) -> Iterator[Cause]:
+def _under_a_fixed_coat(probe: MaterialProbe, highlights: Sequence[FittedLobe]) -> Iterator[Cause]:
     """With no weight to move, a base is undimmed if its F still reaches exactly 1."""
     for coat in highlights:
         if not (f := coat.fits[0].f) or not 0.015 < f.head_on < 0.1 or not coat.width.names:
@@ -80,7 +80,7 @@ def _under_a_fixed_coat(probe: Probe, highlights: Sequence[Highlight]) -> Iterat
                 return
 
 
-def _difference(probe: Probe, setting: Setting, name: str, pairs: Pairs) -> Floats:
+def _difference(probe: MaterialProbe, setting: Setting, name: str, pairs: Pairs) -> Floats:
     low, high = (probe.eval({**setting, name: probe.along(name, s)}, pairs) for s in SHARES)
     return high - low
 
@@ -89,7 +89,7 @@ def _is_peaked(values: Floats) -> bool:
     return bool(values[0] > 1e-3 and values[0] > 1.5 * abs(values[-2]))
 
 
-def _is_undimmed(probe: Probe, on: Setting, off: Setting, name: str) -> bool:
+def _is_undimmed(probe: MaterialProbe, on: Setting, off: Setting, name: str) -> bool:
     """Whether the parameter matters to the base, and just as much under the coat."""
     bare, coated = (_difference(probe, s, name, lattice()) for s in (off, on))
     rows = lattice().nh < 0.995  # a sharp coat's peak would drown it in rounding
@@ -98,7 +98,7 @@ def _is_undimmed(probe: Probe, on: Setting, off: Setting, name: str) -> bool:
     return bool(is_large and np.abs(bare - coated)[rows].sum() < 1e-3 * size)
 
 
-def _dims_any(probe: Probe, on: Setting, off: Setting, colors: Sequence[str]) -> bool:
+def _dims_any(probe: MaterialProbe, on: Setting, off: Setting, colors: Sequence[str]) -> bool:
     return any(
         np.abs(_difference(probe, on, name, lattice())).sum()
         < 0.99 * np.abs(_difference(probe, off, name, lattice())).sum()
@@ -106,7 +106,7 @@ def _dims_any(probe: Probe, on: Setting, off: Setting, colors: Sequence[str]) ->
     )
 
 
-def metallic_blend(probe: Probe, highlight: Highlight) -> Iterator[Cause]:
+def metallic_blend(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Cause]:
     """A surface that is half metal reflects the mean of the two, so the peak is linear in the share."""
     name = next((n for n in probe.parameters if probe.suggests(n, "^(u_?)?metal")), None)
     if not name or not highlight.width.names or probe.parameters[name].kind != "float":
@@ -129,7 +129,7 @@ def metallic_blend(probe: Probe, highlight: Highlight) -> Iterator[Cause]:
         yield Cause("metallic_twice", "warning", message, fix, size, {name: 0.5}, None, "likely")
 
 
-def flipped_table(probe: Probe, width: Width) -> Iterator[Cause]:
+def flipped_table(probe: MaterialProbe, width: WidthControl) -> Iterator[Cause]:
     """Energy compensation reads the albedo E of white GGX from a table, and should bring it to 1.
 
     It is 1 / E times the lobe, or a second lobe that holds 1 - E.

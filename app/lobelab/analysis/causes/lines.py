@@ -20,7 +20,7 @@ MAX_SITES = 1200  # beyond this the compile takes longer than the rest of a chec
 _VALUE_TOLERANCE, _CHANGE_TOLERANCE = 0.03, 0.08
 
 
-class _Match(NamedTuple):
+class _SiteMatch(NamedTuple):
     rank: tuple[int, int]  # which of the clue's changes and values it has
     function: tree.Function
     site: tree.Expr
@@ -45,7 +45,7 @@ class Locator:
                 first = match
         return _written_at(first.site, first.function)
 
-    def _matches(self, clue: Clue) -> Iterator[_Match]:
+    def _matches(self, clue: Clue) -> Iterator[_SiteMatch]:
         if not 0 < len(sites := self._sites(clue.entry)) <= MAX_SITES:
             return
         if clue.entry not in self._taps:
@@ -67,7 +67,7 @@ class Locator:
             changes = np.array(clue.changes)
             change = _first_alike(added, changes, _CHANGE_TOLERANCE) if clue.changes else 0
             if change is not None:
-                yield _Match((change, value), function, site)
+                yield _SiteMatch((change, value), function, site)
 
     def _wanted(self, clue: Clue) -> Floats:
         """An entry's own expressions may hold the cosine or π that `returns` takes out."""

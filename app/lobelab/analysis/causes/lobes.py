@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lobelab.analysis.causes.fit import Fit, fitted
+from lobelab.analysis.causes.fit import TermFit, fitted
 from lobelab.analysis.causes.pairs import by_half_vector, lattice, mirror
-from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.values import Floats
 
 SHARES = (0.45, 0.7)  # of a width's slider. Not 0.5, where r, 1 - r and 2 r² are all the same.
@@ -24,32 +24,32 @@ _PEAK = mirror(0.98)
 
 
 @dataclass(frozen=True)
-class Width:
+class WidthControl:
     """The parameters that set one highlight's width: one, or one for each axis."""
 
     names: tuple[str, ...]
     setting: Setting  # in which the highlight is lit, and as little else as can be
     sharpest: Setting
 
-    def at(self, probe: Probe, roughness: float) -> Setting:
+    def at(self, probe: MaterialProbe, roughness: float) -> Setting:
         return {**self.setting, **self.only(probe, roughness)}
 
-    def only(self, probe: Probe, roughness: float) -> Setting:
+    def only(self, probe: MaterialProbe, roughness: float) -> Setting:
         """The roughness is a share of the slider, from its sharp end."""
         shares = {n: roughness if self.sharpest[n] < 0.5 else 1 - roughness for n in self.names}
         return {name: probe.along(name, round(share, 3)) for name, share in shares.items()}
 
 
 @dataclass(frozen=True)
-class Highlight:
+class FittedLobe:
     """One that was fitted, at two widths if it has a parameter for that. A cause must hold at both."""
 
-    width: Width
+    width: WidthControl
     settings: tuple[Setting, ...]
-    fits: tuple[Fit, ...]
+    fits: tuple[TermFit, ...]
 
 
-def highlight(probe: Probe, width: Width) -> Highlight | None:
+def highlight(probe: MaterialProbe, width: WidthControl) -> FittedLobe | None:
     found = _highlight(probe, width, SHARES if width.names else SHARES[:1])
     if width.names and not (found and all(fit.f for fit in found.fits)):
         rougher = _highlight(probe, width, _ROUGHER)
@@ -58,9 +58,11 @@ def highlight(probe: Probe, width: Width) -> Highlight | None:
     return found
 
 
-def _highlight(probe: Probe, width: Width, shares: tuple[float, ...]) -> Highlight | None:
+def _highlight(
+    probe: MaterialProbe, width: WidthControl, shares: tuple[float, ...]
+) -> FittedLobe | None:
     settings = tuple(width.at(probe, share) for share in shares)
-    fits: list[Fit] = []
+    fits: list[TermFit] = []
     for setting in settings:
         best = None
         for values in measurements(probe, width, setting):
@@ -74,10 +76,10 @@ def _highlight(probe: Probe, width: Width, shares: tuple[float, ...]) -> Highlig
     first, last = fits[0].d, fits[-1].d
     if width.names and (first.name != last.name or abs(first.alpha / last.alpha - 1) < 0.02):
         return None
-    return Highlight(width, settings, tuple(fits))
+    return FittedLobe(width, settings, tuple(fits))
 
 
-def widths(probe: Probe) -> Iterator[Width]:
+def widths(probe: MaterialProbe) -> Iterator[WidthControl]:
     """Candidates. One is a width only if the fitted α then moves with it."""
     grey = {
         name: probe.within(name, _GREY)
@@ -102,13 +104,13 @@ def widths(probe: Probe) -> Iterator[Width]:
     groups = [axes] * (len(axes) > 1) + [(n,) for n in names if len(axes) < 2 or n not in axes]
     for group in groups:
         sharpest = _sharpest(probe, found[group[0]], group)
-        start = Width(group, found[group[0]], sharpest)
-        yield Width(group, _alone(probe, start), sharpest)
+        start = WidthControl(group, found[group[0]], sharpest)
+        yield WidthControl(group, _alone(probe, start), sharpest)
     if not set(names) & set(named):  # the width may be written into the shader
-        yield Width((), _alone(probe, Width((), grey, {})), {})
+        yield WidthControl((), _alone(probe, WidthControl((), grey, {})), {})
 
 
-def measurements(probe: Probe, width: Width, setting: Setting) -> Iterator[Floats]:
+def measurements(probe: MaterialProbe, width: WidthControl, setting: Setting) -> Iterator[Floats]:
     """The highlight over the lattice: as it is, and then less whatever does not narrow with it."""
     values = probe.eval(setting, lattice())
     yield values
@@ -118,7 +120,7 @@ def measurements(probe: Probe, width: Width, setting: Setting) -> Iterator[Float
             yield values - rest
 
 
-def anisotropy(probe: Probe, setting: Setting) -> float:
+def anisotropy(probe: MaterialProbe, setting: Setting) -> float:
     """The most that a turn about the normal changes the value, as a share of it."""
     values = np.array([probe.eval(setting, pairs) for pairs in _TURNED])
     return float(
@@ -126,7 +128,7 @@ def anisotropy(probe: Probe, setting: Setting) -> float:
     )
 
 
-def _reshapes(probe: Probe, setting: Setting, name: str, is_named: bool) -> bool:
+def _reshapes(probe: MaterialProbe, setting: Setting, name: str, is_named: bool) -> bool:
     """A width raises the peak as it lowers the tail. A weight or a colour moves both one way."""
     first, second = (probe.eval({**setting, name: probe.along(name, s)}, SLICE) for s in SHARES)
     change = (first - second) / (np.maximum(first, second) + 1e-9)
@@ -137,11 +139,11 @@ def _reshapes(probe: Probe, setting: Setting, name: str, is_named: bool) -> bool
     )
 
 
-def _stretches(probe: Probe, setting: Setting, name: str) -> bool:
+def _stretches(probe: MaterialProbe, setting: Setting, name: str) -> bool:
     return any(anisotropy(probe, {**setting, name: probe.along(name, s)}) > 0.05 for s in SHARES)
 
 
-def _sharpest(probe: Probe, setting: Setting, names: tuple[str, ...]) -> Setting:
+def _sharpest(probe: MaterialProbe, setting: Setting, names: tuple[str, ...]) -> Setting:
     """Beyond the slider's end if need be, since no finding is reported at it."""
     low, high = (
         probe.eval({**setting, **{n: probe.along(n, share) for n in names}}, SLICE)
@@ -153,7 +155,7 @@ def _sharpest(probe: Probe, setting: Setting, names: tuple[str, ...]) -> Setting
     return {n: 1 - 2e-4 if probe.parameters[n].high <= 1 else 1e5 for n in names}
 
 
-def _alone(probe: Probe, width: Width) -> Setting:
+def _alone(probe: MaterialProbe, width: WidthControl) -> Setting:
     """Takes to an end each parameter that then leaves less beside the highlight, and weights to 1."""
     pairs, setting = lattice(), dict(width.at(probe, SHARES[1]))
     tail = pairs.nh < (0.999 if width.names else 0.9)
@@ -197,7 +199,7 @@ def _alone(probe: Probe, width: Width) -> Setting:
     return {name: value for name, value in setting.items() if name not in width.names}
 
 
-def _is_weight(probe: Probe, width: Width, setting: Setting, name: str) -> bool:
+def _is_weight(probe: MaterialProbe, width: WidthControl, setting: Setting, name: str) -> bool:
     """Whether the highlight is in proportion to it."""
     if probe.within(name, 1.0) != 1:
         return False

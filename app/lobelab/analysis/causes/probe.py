@@ -19,7 +19,7 @@ Setting = Mapping[str, Any]  # the values that differ from the material's own
 MAX_PARAMETERS = 64  # that are moved
 
 
-class Probe:
+class MaterialProbe:
     """A value is the mean of the three channels, and 0 where the shader's is not finite."""
 
     def __init__(self, material: Material) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from lobelab.analysis.causes import terms
 from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, is_near, wrong_share
-from lobelab.analysis.causes.fit import FIXED_MASKINGS, ONE_SIDED, Fit
-from lobelab.analysis.causes.lobes import SLICE, Highlight, Width, anisotropy
+from lobelab.analysis.causes.fit import FIXED_MASKINGS, ONE_SIDED, TermFit
+from lobelab.analysis.causes.lobes import SLICE, FittedLobe, WidthControl, anisotropy
 from lobelab.analysis.causes.pairs import (
     Pairs,
     by_half_vector,
@@ -17,7 +17,7 @@ from lobelab.analysis.causes.pairs import (
     mirror,
     quadrature,
 )
-from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.values import Floats
 
 _LOW = mirror(0.2)  # 78°
@@ -40,7 +40,7 @@ _MIXUPS: tuple[tuple[Callable[[float], float], str, str], ...] = (
 )
 
 
-def causes(probe: Probe, highlight: Highlight, lobe: str) -> Iterator[Cause]:
+def causes(probe: MaterialProbe, highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
     yield from _mapping(probe, highlight)
     yield from _normalization(highlight, lobe)
     names = {fit.g and fit.g.name for fit in highlight.fits}
@@ -50,7 +50,7 @@ def causes(probe: Probe, highlight: Highlight, lobe: str) -> Iterator[Cause]:
         yield from _isotropic_masking(probe, highlight, lobe)
 
 
-def misplaced_peak(probe: Probe, width: Width) -> Iterator[Cause]:
+def misplaced_peak(probe: MaterialProbe, width: WidthControl) -> Iterator[Cause]:
     """A highlight that is there head on must be there in every mirror direction."""
     setting = width.at(probe, 0.25)
     head_on = probe.eval(setting, SLICE)
@@ -66,7 +66,7 @@ def misplaced_peak(probe: Probe, width: Width) -> Iterator[Cause]:
         yield Cause("half_vector", "warning", message, fix, 0.9, setting, None, "likely")
 
 
-def _mapping(probe: Probe, highlight: Highlight) -> Iterator[Cause]:
+def _mapping(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Cause]:
     """Only a name can say that a parameter is meant to be perceptual. What it does is measured."""
     if not highlight.width.names:
         return
@@ -117,7 +117,7 @@ def _mapping(probe: Probe, highlight: Highlight) -> Iterator[Cause]:
     yield cause
 
 
-def _normalization(highlight: Highlight, lobe: str) -> Iterator[Cause]:
+def _normalization(highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
     """D's height goes with another power of α than its width does."""
     fits = highlight.fits
     if len(fits) < 2 or fits[0].d.name == "blinn_phong":
@@ -138,7 +138,7 @@ def _normalization(highlight: Highlight, lobe: str) -> Iterator[Cause]:
             yield Cause("ndf_scale", "error", message, fix, size, setting, clue, explains=GAINS)
 
 
-def _disagreement(highlight: Highlight, lobe: str) -> Iterator[Cause]:
+def _disagreement(highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
     fits, fit = highlight.fits, highlight.fits[0]
     assert fit.g
     maskings = [each.g for each in fits if each.g]
@@ -189,7 +189,7 @@ def _disagreement(highlight: Highlight, lobe: str) -> Iterator[Cause]:
     )
 
 
-def _form(highlight: Highlight, lobe: str) -> Iterator[Cause]:
+def _form(highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
     fit, setting = highlight.fits[-1], highlight.settings[-1]
     assert fit.g
     if any(not each.g or each.g.name != fit.g.name for each in highlight.fits):
@@ -225,7 +225,7 @@ def _form(highlight: Highlight, lobe: str) -> Iterator[Cause]:
     yield Cause(kind, "error", message, fix, wrong_share(low), setting, clue, explains=symptoms)
 
 
-def _isotropic_masking(probe: Probe, highlight: Highlight, lobe: str) -> Iterator[Cause]:
+def _isotropic_masking(probe: MaterialProbe, highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
     """In the mirror direction D is the same at every azimuth, so only G can change there."""
     around = mirror(0.2, _AZIMUTHS)
     for setting in _stretched(probe, highlight):
@@ -254,7 +254,7 @@ def _isotropic_masking(probe: Probe, highlight: Highlight, lobe: str) -> Iterato
         return
 
 
-def _stretched(probe: Probe, highlight: Highlight) -> Iterator[Setting]:
+def _stretched(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Setting]:
     start, names = highlight.settings[0], highlight.width.names
     for name in names:
         if probe.parameters[name].kind == "pair":
@@ -266,7 +266,7 @@ def _stretched(probe: Probe, highlight: Highlight) -> Iterator[Setting]:
             yield {**start, name: probe.along(name, 0.85)}
 
 
-def _alphas(probe: Probe, setting: Setting) -> Floats:
+def _alphas(probe: MaterialProbe, setting: Setting) -> Floats:
     """By azimuth. GGX falls to a quarter of its peak at about that slope."""
     slopes = np.geomspace(0.003, 2, 96)
     found = []
@@ -277,7 +277,7 @@ def _alphas(probe: Probe, setting: Setting) -> Floats:
     return np.array(found)
 
 
-def _cost(fit: Fit, name: str, width: float) -> tuple[float, float]:
+def _cost(fit: TermFit, name: str, width: float) -> tuple[float, float]:
     """The fitted G over the right one: in the albedo from 60°, and at the peak at 78°."""
     assert fit.g
     pairs, areas = quadrature(0.5)
@@ -288,7 +288,7 @@ def _cost(fit: Fit, name: str, width: float) -> tuple[float, float]:
     return float(albedos[0] / albedos[1]), float(peaks[0] / peaks[1])
 
 
-def _rescaling(highlight: Highlight, width: float, scale: float, of_d: bool) -> Clue:
+def _rescaling(highlight: FittedLobe, width: float, scale: float, of_d: bool) -> Clue:
     """For the expression that holds a wrong α or k, and mends the lobe when it is scaled."""
     fit, pairs = highlight.fits[0], lattice()
 

@@ -16,11 +16,18 @@ from lobelab.analysis.causes.cause import (
     named_factor,
     wrong_share,
 )
-from lobelab.analysis.causes.draws import VIEWS, Draws, Normals, fitted, measured, normals_of
-from lobelab.analysis.causes.fit import Fit
-from lobelab.analysis.causes.lobes import SHARES, Highlight, Width
+from lobelab.analysis.causes.draws import (
+    VIEWS,
+    NormalDistribution,
+    SampleSet,
+    fitted,
+    measured,
+    normals_of,
+)
+from lobelab.analysis.causes.fit import TermFit
+from lobelab.analysis.causes.lobes import SHARES, FittedLobe, WidthControl
 from lobelab.analysis.causes.pairs import Pairs, mirror, quadrature
-from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.values import Floats
 
 _MIRRORS = mirror(VIEWS)
@@ -30,7 +37,7 @@ _VISIBLE = "visible normals give the pdf G1(v) D / (4 n·v)"
 _COSINE = "draws by the cosine have the pdf n·l / π, and uniform ones 1 / (2π)"
 
 
-class Slip(NamedTuple):
+class PdfMistake(NamedTuple):
     """The pdf over the true density, up to a constant for each view."""
 
     shape: Callable[[Pairs], Floats]
@@ -39,38 +46,42 @@ class Slip(NamedTuple):
     fix: str
 
 
-_SLIPS = (
-    Slip(lambda p: np.ones(len(p)), "", "", ""),
-    Slip(
+_PDF_MISTAKES = (
+    PdfMistake(lambda p: np.ones(len(p)), "", "", ""),
+    PdfMistake(
         lambda p: p.vh,
         "pdf_jacobian",
         "lacks the Jacobian of the reflection, 1 / (4 v·h)",
         _JACOBIAN,
     ),
-    Slip(
+    PdfMistake(
         lambda p: 1 / p.vh,
         "pdf_jacobian",
         "divides by v·h once too often, as with the Jacobian twice",
         _JACOBIAN,
     ),
-    Slip(lambda p: p.vh / p.nl, "pdf_jacobian", "has n·l for v·h in its Jacobian", _JACOBIAN),
-    Slip(
+    PdfMistake(lambda p: p.vh / p.nl, "pdf_jacobian", "has n·l for v·h in its Jacobian", _JACOBIAN),
+    PdfMistake(
         lambda p: p.vh / p.nh,
         "pdf_jacobian",
         "lacks both the factor n·h and the 1 / v·h of the Jacobian",
         "use D n·h / (4 v·h)",
     ),
-    Slip(lambda p: 1 / p.nh, "pdf_cosine", "lacks the factor n·h", "use D n·h / (4 v·h)"),
-    Slip(lambda p: p.nh, "pdf_cosine", "has a factor n·h too many", f"take it out; {_VISIBLE}"),
-    Slip(lambda p: p.nl, "pdf_cosine", "has a factor n·l that the draws do not", _COSINE),
-    Slip(lambda p: 1 / p.nl, "pdf_cosine", "lacks the factor n·l that the draws have", _COSINE),
-    Slip(
+    PdfMistake(lambda p: 1 / p.nh, "pdf_cosine", "lacks the factor n·h", "use D n·h / (4 v·h)"),
+    PdfMistake(
+        lambda p: p.nh, "pdf_cosine", "has a factor n·h too many", f"take it out; {_VISIBLE}"
+    ),
+    PdfMistake(lambda p: p.nl, "pdf_cosine", "has a factor n·l that the draws do not", _COSINE),
+    PdfMistake(
+        lambda p: 1 / p.nl, "pdf_cosine", "lacks the factor n·l that the draws have", _COSINE
+    ),
+    PdfMistake(
         lambda p: np.sqrt(1 - p.nl**2),
         "pdf_jacobian",
         "lacks the 1 / sin θ between angles and solid angle",
         "draw cos θ uniformly, not θ; or divide the pdf by sin θ",
     ),
-    Slip(
+    PdfMistake(
         lambda p: p.nh / p.vh,
         "pdf_g1",
         "is that of all normals, D n·h / (4 v·h), but visible normals are drawn",
@@ -80,7 +91,7 @@ _SLIPS = (
 
 
 def causes(
-    probe: Probe, widths: Sequence[Width], highlights: Sequence[Highlight]
+    probe: MaterialProbe, widths: Sequence[WidthControl], highlights: Sequence[FittedLobe]
 ) -> Iterator[Cause]:
     setting = {
         name: value for width in widths for name, value in width.only(probe, SHARES[-1]).items()
@@ -97,13 +108,13 @@ def causes(
 
 
 def _pdf_cause(
-    probe: Probe, views: list[Draws], setting: Setting, highlights: Sequence[Highlight]
+    probe: MaterialProbe, views: list[SampleSet], setting: Setting, highlights: Sequence[FittedLobe]
 ) -> Cause | None:
     drawn = normals_of(views[1], views[1].density, False)
-    slips = list(_SLIPS)
+    slips = list(_PDF_MISTAKES)
     if drawn and drawn.is_visible:
         of_light = partial(_g1_of_light, drawn)
-        slips.append(Slip(of_light, "pdf_g1", "has G1 of the light in it", _VISIBLE))
+        slips.append(PdfMistake(of_light, "pdf_g1", "has G1 of the light in it", _VISIBLE))
     for slip in slips:
         fits = [
             fitted((d.density * slip.shape(d.pairs))[None], d.pdf, d, d.probability < 1)
@@ -135,7 +146,7 @@ def _pdf_cause(
     return None
 
 
-def _has_moving_weights(draws: Draws) -> bool:
+def _has_moving_weights(draws: SampleSet) -> bool:
     """Whether the pdf blends the two lobes' densities by a smooth function of v·h."""
     cosine = draws.pairs.nl / np.pi
     rows = np.abs(draws.density / cosine - 1) > 0.2
@@ -147,12 +158,16 @@ def _has_moving_weights(draws: Draws) -> bool:
     return bool(np.abs(misfit).mean() < 0.003 and weights.min() > 0 and weights.max() < 1)
 
 
-def _g1_of_light(drawn: Normals, pairs: Pairs) -> Floats:
+def _g1_of_light(drawn: NormalDistribution, pairs: Pairs) -> Floats:
     return _g1(drawn, pairs.swapped())
 
 
 def _misshapen(
-    views: list[Draws], setting: Setting, slip: Slip, own: Floats, drawn: Normals | None
+    views: list[SampleSet],
+    setting: Setting,
+    slip: PdfMistake,
+    own: Floats,
+    drawn: NormalDistribution | None,
 ) -> Cause:
     probabilities = np.array([draws.probability for draws in views])
     kind, problem, fix = slip[1:]
@@ -166,12 +181,12 @@ def _misshapen(
 
 
 def _scaled(
-    probe: Probe,
-    views: list[Draws],
+    probe: MaterialProbe,
+    views: list[SampleSet],
     setting: Setting,
     own: Floats,
     diffuse: Floats,
-    drawn: Normals | None,
+    drawn: NormalDistribution | None,
 ) -> Cause | None:
     """For a pdf of the right shape."""
     probabilities = np.array([draws.probability for draws in views])
@@ -223,11 +238,11 @@ def _scaled(
 
 
 def _other_alpha(
-    views: list[Draws],
+    views: list[SampleSet],
     setting: Setting,
-    drawn: Normals,
-    stated: Normals,
-    highlights: Sequence[Highlight],
+    drawn: NormalDistribution,
+    stated: NormalDistribution,
+    highlights: Sequence[FittedLobe],
 ) -> Cause:
     problem = f"the sampler draws {_described(drawn)}, but its pdf is that of {_described(stated)}"
     if is_near(drawn.alpha, stated.alpha**2) or is_near(drawn.alpha**2, stated.alpha):
@@ -241,7 +256,7 @@ def _other_alpha(
 
 
 def _unlike_the_lobe(
-    setting: Setting, drawn: Normals, highlights: Sequence[Highlight]
+    setting: Setting, drawn: NormalDistribution, highlights: Sequence[FittedLobe]
 ) -> Cause | None:
     """The sampler and its pdf agree, so this adds noise and no bias."""
     fits = _at(highlights[0], setting) if len(highlights) == 1 else []
@@ -257,13 +272,13 @@ def _unlike_the_lobe(
     return Cause("sampler_alpha", "warning", message, "give all three one α", 0.0, setting, clue)
 
 
-def _at(highlight: Highlight, setting: Setting) -> list[Fit]:
+def _at(highlight: FittedLobe, setting: Setting) -> list[TermFit]:
     """Its fit at the width that the sampler was measured with."""
     pairs = zip(highlight.fits, highlight.settings, strict=True)
     return [f for f, own in pairs if all(own[n] == setting[n] for n in highlight.width.names)]
 
 
-def _weights(views: list[Draws], setting: Setting) -> Iterator[Cause]:
+def _weights(views: list[SampleSet], setting: Setting) -> Iterator[Cause]:
     ratios = np.concatenate([draws.weight_ratio for draws in views])
     cosines = np.concatenate([draws.pairs.nl for draws in views])
     for power, problem in (
@@ -284,7 +299,7 @@ def _weights(views: list[Draws], setting: Setting) -> Iterator[Cause]:
             yield Cause("weight_factor", "error", message, fix, size, setting, explains=_SYMPTOMS)
 
 
-def _cause(kind: str, problem: str, fix: str, views: list[Draws], setting: Setting) -> Cause:
+def _cause(kind: str, problem: str, fix: str, views: list[SampleSet], setting: Setting) -> Cause:
     """A draw that is weighted by the wrong pdf is off by the true density over it."""
     ratios = []
     for draws in views:
@@ -307,7 +322,7 @@ def _holding(alpha: float, entry: str, setting: Setting) -> Clue:
     return Clue(setting, pairs, (alpha, alpha**2), entry=entry, prefer="caller")
 
 
-def _g1(drawn: Normals, pairs: Pairs = _MIRRORS) -> Floats:
+def _g1(drawn: NormalDistribution, pairs: Pairs = _MIRRORS) -> Floats:
     name = "smith_view" if drawn.name == "ggx" else "beckmann_view"
     return terms.term(name, pairs, drawn.alpha)
 
@@ -317,5 +332,5 @@ def _follows(values: Floats, wanted: Floats, up_to_a_constant: bool = False) -> 
     return bool(np.abs(ratios / (ratios.mean() if up_to_a_constant else 1) - 1).max() < 0.04)
 
 
-def _described(normals: Normals) -> str:
+def _described(normals: NormalDistribution) -> str:
     return f"{terms.TITLES[normals.name]} with α = {normals.alpha:.3g}"

@@ -15,14 +15,14 @@ from lobelab.analysis.causes.cause import (
     named_factor,
     wrong_share,
 )
-from lobelab.analysis.causes.fit import Fit, Powers
-from lobelab.analysis.causes.lobes import SLICE, Highlight, Width
+from lobelab.analysis.causes.fit import Powers, TermFit
+from lobelab.analysis.causes.lobes import SLICE, FittedLobe, WidthControl
 from lobelab.analysis.causes.pairs import Pairs, direction, lattice
-from lobelab.analysis.causes.probe import Probe, Setting
+from lobelab.analysis.causes.probe import MaterialProbe, Setting
 
 
 @dataclass(frozen=True)
-class Scale:
+class LobeScale:
     """What multiplies a lobe, and should not."""
 
     lobe: str  # as a message calls it
@@ -33,7 +33,7 @@ class Scale:
     is_fitted: bool = False  # as a microfacet lobe, which leaves no doubt of what is meant
 
 
-def of_highlight(probe: Probe, highlight: Highlight, lobe: str) -> Scale | None:
+def of_highlight(probe: MaterialProbe, highlight: FittedLobe, lobe: str) -> LobeScale | None:
     fits, setting = highlight.fits, highlight.settings[-1]
     g, f = fits[-1].g, fits[-1].f
     if not g or any(not fit.g or fit.g.powers != g.powers for fit in fits):
@@ -42,10 +42,10 @@ def of_highlight(probe: Probe, highlight: Highlight, lobe: str) -> Scale | None:
         return None  # a bare D, or a lobe that makes no claim to be physical
     factors = {_factor(probe, fit, setting) for fit in fits}
     factor = factors.pop() if len(factors) == 1 else None
-    return Scale(lobe, g.powers, factor, setting, _clue(fits[-1], setting, factor or 1.0), True)
+    return LobeScale(lobe, g.powers, factor, setting, _clue(fits[-1], setting, factor or 1.0), True)
 
 
-def _factor(probe: Probe, fit: Fit, setting: Setting) -> float | None:
+def _factor(probe: MaterialProbe, fit: TermFit, setting: Setting) -> float | None:
     """F is 1 at grazing incidence, which gives the scale whatever f0 is."""
     if not fit.f or fit.f.form == "reversed" or fit.f.head_on > 1.02 * fit.f.grazing:
         return None
@@ -65,7 +65,7 @@ def _factor(probe: Probe, fit: Fit, setting: Setting) -> float | None:
     return found[1] if is_scaled or (found[1] > 2.5 and not is_plain) else None
 
 
-def _clue(fit: Fit, setting: Setting, factor: float) -> Clue:
+def _clue(fit: TermFit, setting: Setting, factor: float) -> Clue:
     assert fit.g
     pairs = lattice()
     d = terms.term(fit.d.name, pairs, fit.d.alpha)
@@ -79,7 +79,7 @@ def _clue(fit: Fit, setting: Setting, factor: float) -> Clue:
     return Clue(setting, pairs, tuple(values), (fit.values,), 2.0)
 
 
-def of_any_highlight(probe: Probe, width: Width, lobe: str) -> Scale | None:
+def of_any_highlight(probe: MaterialProbe, width: WidthControl, lobe: str) -> LobeScale | None:
     """For one that fits no form, such as Phong's or Ward's. When narrow, it reflects its colour."""
     if not width.names:
         return None
@@ -96,22 +96,22 @@ def of_any_highlight(probe: Probe, width: Width, lobe: str) -> Scale | None:
             is_peak = probe.eval(lit, SLICE)[0] > 20 * probe.eval(lit, SLICE)[-2]
             slopes.append(is_peak * (probe.albedo(lit, 0.999) - probe.albedo(dark, 0.999)))
         if all(is_near(slope, 1, 0.08) for slope in slopes):
-            return Scale(lobe, powers, 1.0, setting, clue)
+            return LobeScale(lobe, powers, 1.0, setting, clue)
         found = {named_factor(slope, 0.04) for slope in slopes}
         known, factor = (found.pop() if len(found) == 1 else None) or ("", 1.0)
         if known == "π" or (factor > 1 and known != "4/π"):
-            return Scale(lobe, powers, factor, setting, clue)
-    return Scale(lobe, powers, None, setting, clue) if powers.nl else None
+            return LobeScale(lobe, powers, factor, setting, clue)
+    return LobeScale(lobe, powers, None, setting, clue) if powers.nl else None
 
 
-def of_whole(probe: Probe) -> Scale | None:
+def of_whole(probe: MaterialProbe) -> LobeScale | None:
     powers = _asymmetry(probe, {})
     if powers.nl < 0 and is_banded(probe, {}):
         return None
-    return Scale("the value", powers, None, {}, _whole(probe, {})) if powers.nl else None
+    return LobeScale("the value", powers, None, {}, _whole(probe, {})) if powers.nl else None
 
 
-def is_banded(probe: Probe, setting: Setting) -> bool:
+def is_banded(probe: MaterialProbe, setting: Setting) -> bool:
     """A toon shader has no cosine on purpose. It has steps, or an edge where the light sets."""
     lights = direction([1e-5, *np.linspace(0.02, 0.9, 45)], 0.4)
     pairs = Pairs(lights, np.broadcast_to(direction(0.9, 0.4), lights.shape))
@@ -119,7 +119,7 @@ def is_banded(probe: Probe, setting: Setting) -> bool:
     return bool(np.abs(np.diff(lit)).max() > 0.1 * lit.max() or np.ptp(lit[15:]) > 0.25 * lit.max())
 
 
-def _asymmetry(probe: Probe, setting: Setting) -> Powers:
+def _asymmetry(probe: MaterialProbe, setting: Setting) -> Powers:
     """For a shader of any form: swapping the directions changes f cos by the cosines' ratio."""
     pairs = lattice()
     forth, back = probe.eval(setting, pairs), probe.eval(setting, pairs.swapped())
@@ -129,12 +129,12 @@ def _asymmetry(probe: Probe, setting: Setting) -> Powers:
     return Powers(nl=next(found, 0))
 
 
-def _whole(probe: Probe, setting: Setting) -> Clue:
+def _whole(probe: MaterialProbe, setting: Setting) -> Clue:
     values = probe.eval(setting, lattice())
     return Clue(setting, lattice(), (values,), (values,), 2.0)
 
 
-def causes(probe: Probe, scales: Sequence[Scale]) -> Iterator[Cause]:
+def causes(probe: MaterialProbe, scales: Sequence[LobeScale]) -> Iterator[Cause]:
     """What several lobes share is said once."""
     scales = list(scales)
     for index, scale in enumerate(scales):
@@ -151,7 +151,7 @@ def causes(probe: Probe, scales: Sequence[Scale]) -> Iterator[Cause]:
         yield _constant(probe, sharing, [s for s in scales if s.factor not in (None, factor)])
 
 
-def _visibility(scale: Scale) -> Cause | None:
+def _visibility(scale: LobeScale) -> Cause | None:
     """V is G / (4 n·l n·v). Either may come with the light's cosine as well."""
     power, cosine = scale.powers.nv, scale.powers.nl - scale.powers.nv
     if not power or cosine not in (0, 1) or scale.powers.nh or scale.powers.vh:
@@ -172,7 +172,7 @@ def _visibility(scale: Scale) -> Cause | None:
     return Cause(kind, "error", message, fix, 0.95, scale.setting, scale.clue, explains=GAINS)
 
 
-def _cosines(probe: Probe, sharing: Sequence[Scale], is_whole: bool) -> Iterator[Cause]:
+def _cosines(probe: MaterialProbe, sharing: Sequence[LobeScale], is_whole: bool) -> Iterator[Cause]:
     scale, who = sharing[0], _subject(sharing)
     powers, symptoms = scale.powers, ("reciprocity", *GAINS)
 
@@ -218,7 +218,9 @@ def _cosines(probe: Probe, sharing: Sequence[Scale], is_whole: bool) -> Iterator
         yield found
 
 
-def _constant(probe: Probe, sharing: Sequence[Scale], others: Sequence[Scale]) -> Cause:
+def _constant(
+    probe: MaterialProbe, sharing: Sequence[LobeScale], others: Sequence[LobeScale]
+) -> Cause:
     scale = sharing[0]
     found = named_factor(scale.factor or 1.0)
     assert found
@@ -248,7 +250,7 @@ def _constant(probe: Probe, sharing: Sequence[Scale], others: Sequence[Scale]) -
     return _by_convention(probe, cause, "pi") if kind == "pi_missing" and not others else cause
 
 
-def _by_convention(probe: Probe, cause: Cause, held: str) -> Cause:
+def _by_convention(probe: MaterialProbe, cause: Cause, held: str) -> Cause:
     """Many engines' functions hold the cosine or π by design, and `returns` is there to say so."""
     shader = probe.material.source.shader
     if not shader or not shader.entry or shader.returns:
@@ -258,6 +260,6 @@ def _by_convention(probe: Probe, cause: Cause, held: str) -> Cause:
     return replace(cause, severity="warning", confidence="likely", fix=fix)
 
 
-def _subject(sharing: Sequence[Scale]) -> str:
+def _subject(sharing: Sequence[LobeScale]) -> str:
     names = [each.lobe for each in sharing]
     return names[0] if len(names) == 1 else f"each of {', '.join(names[:-1])} and {names[-1]}"

@@ -8,7 +8,7 @@ import numpy as np
 from lobelab.analysis.checks import cases, probes
 from lobelab.analysis.checks.directions import BELOW, Pairs, direction, ordinary_pairs
 from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding
 from lobelab.analysis.reporting.text import settings_text
 from lobelab.material import Material
@@ -23,7 +23,7 @@ _GUARD = (
 )
 
 
-def horizon(subject: Subject) -> Iterator[Finding]:
+def horizon(subject: CheckSubject) -> Iterator[Finding]:
     """Both directions below the surface are no fault: that is a two-sided material."""
     opaque = [case for case in subject.settings[:_CASES] if not probes.transmits(case)]
     below, above = _across()
@@ -41,7 +41,7 @@ def horizon(subject: Subject) -> Iterator[Finding]:
                 return
 
 
-def black(subject: Subject) -> Iterator[Finding]:
+def black(subject: CheckSubject) -> Iterator[Finding]:
     given = subject.material
     if not _is_black(given):
         return

@@ -7,7 +7,7 @@ from pathlib import Path
 from lobelab.analysis.checks import repeating
 from lobelab.analysis.checks.cases import changed_params
 from lobelab.analysis.checks.report import Report, Result
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, ranked
 from lobelab.analysis.reporting.suppression import sifted
 from lobelab.catalog.source import Source
@@ -33,7 +33,7 @@ _KINDS_OF = {
 _MERGED = ("nan", "infinity", "negative", "rounding", "clamped_peak")
 
 
-def finished(report: Report, subject: Subject, is_complete: bool) -> Report:
+def finished(report: Report, subject: CheckSubject, is_complete: bool) -> Report:
     """Only a complete check can tell that a comment is unused."""
     files = [file.path for file in own_sources(subject.material)]
     found = [_completed(subject, finding, files) for finding in _merged(subject.findings)]
@@ -62,7 +62,7 @@ def _merged(findings: Iterable[Finding]) -> list[Finding]:
     return kept
 
 
-def _completed(subject: Subject, finding: Finding, files: Sequence[Path]) -> Finding:
+def _completed(subject: CheckSubject, finding: Finding, files: Sequence[Path]) -> Finding:
     given = subject.material
     if finding.path is None and files and files[0] == given.source.path:
         finding = replace(finding, path=str(files[0]))

@@ -24,13 +24,13 @@ _GGX_HALF_WIDTH = 0.644  # sqrt(sqrt(2) - 1): the slope at half the height, over
 
 
 @dataclass(frozen=True)
-class Highlight:
+class HighlightProfile:
     case: Material
     values: Floats  # (angles, 3)
 
     @staticmethod
-    def of(case: Material) -> "Highlight":
-        return Highlight(case, case.eval(_LIGHTS, NORMAL).astype(float))
+    def of(case: Material) -> "HighlightProfile":
+        return HighlightProfile(case, case.eval(_LIGHTS, NORMAL).astype(float))
 
     @cached_property
     def is_finite(self) -> bool:
@@ -106,10 +106,13 @@ def rounded(given: Material, settings: Iterable[Material], tolerance: float) -> 
 
     @cache
     def shows_alone(name: str, value: object) -> bool:
-        return name in numbers and Highlight.of(given.replace(**{name: value})).rounding > tolerance
+        return (
+            name in numbers
+            and HighlightProfile.of(given.replace(**{name: value})).rounding > tolerance
+        )
 
     def shows(case: Material) -> bool:
-        highlight = Highlight.of(case)
+        highlight = HighlightProfile.of(case)
         if highlight.rounding > tolerance or highlight.height > 1:
             return highlight.rounding > tolerance
         return any(shows_alone(*each) for each in changed_params(given, case).items())

@@ -8,7 +8,7 @@ from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.cases import adjustable, flat_params, value_at
 from lobelab.analysis.checks.directions import MIRROR, NORMAL, direction
 from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.highlight import MIRROR_LIKE, Highlight
+from lobelab.analysis.checks.highlight import MIRROR_LIKE, HighlightProfile
 from lobelab.analysis.checks.quadrature import graded_normals
 from lobelab.analysis.checks.reach import Reach, is_all_declared, reach
 from lobelab.analysis.findings import Finding, Severity
@@ -33,7 +33,9 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
         # The widest lobe that it shows in says how much it matters.
         fault = max(fading, key=lambda f: (f.case == given, -reach(given, f.case), -f.excess))
         where = reach(given, fault.case)
-        is_remote = where > Reach.ORDINARY or Highlight.of(fault.case).alpha < MIRROR_LIKE / 2
+        is_remote = (
+            where > Reach.ORDINARY or HighlightProfile.of(fault.case).alpha < MIRROR_LIKE / 2
+        )
         is_usual = is_remote and not is_all_declared(given)
         severity: Severity = "error" if where == Reach.GIVEN else "note" if is_usual else "warning"
         yield fault.finding(severity, _FIXES[fault.kind], fault.excess / (1 + where))

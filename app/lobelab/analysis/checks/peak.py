@@ -8,9 +8,9 @@ import numpy as np
 from lobelab.analysis.checks.cases import adjustable, flat_params, value_at
 from lobelab.analysis.checks.directions import NORMAL
 from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.highlight import MIRROR_LIKE, ROUNDING_TOLERANCE, Highlight
+from lobelab.analysis.checks.highlight import MIRROR_LIKE, ROUNDING_TOLERANCE, HighlightProfile
 from lobelab.analysis.checks.reach import is_guessed
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.catalog.parameters import Parameter
 from lobelab.material import Material
@@ -28,17 +28,17 @@ _CLAMP_FIX = (
 )
 
 
-class _Ladder(NamedTuple):
+class _ProfileSweep(NamedTuple):
     name: str
     parameter: Parameter
-    rungs: list[Highlight]  # the narrowest first
+    rungs: list[HighlightProfile]  # the narrowest first
 
-    def value(self, rung: Highlight) -> str:
+    def value(self, rung: HighlightProfile) -> str:
         return f"{self.name}={flat_params(rung.case)[self.name]:.3g}"
 
 
-def diagnose(subject: Subject) -> Iterator[Finding]:
-    given = Highlight.of(subject.material)
+def diagnose(subject: CheckSubject) -> Iterator[Finding]:
+    given = HighlightProfile.of(subject.material)
     is_faulty = given.is_cut_off or given.rounding > ROUNDING_TOLERANCE
     ladders = list(_ladders(subject.material)) if subject.sweep or is_faulty else []
     for each in (_rounding, _clamp):
@@ -46,7 +46,7 @@ def diagnose(subject: Subject) -> Iterator[Finding]:
         yield from found or filter(None, [each(subject, given, None)])
 
 
-def _ladders(material: Material) -> Iterator[_Ladder]:
+def _ladders(material: Material) -> Iterator[_ProfileSweep]:
     """For each parameter that changes the width of the highlight."""
     for name, parameter in adjustable(material).items():
         if parameter.kind in ("float", "pair"):
@@ -57,17 +57,21 @@ def _ladders(material: Material) -> Iterator[_Ladder]:
                     low.alpha < high.alpha if min(low.height, high.height) > 0 else low.height > 0
                 )
                 shares = _RUNGS if is_low else 1 - _RUNGS
-                yield _Ladder(name, parameter, _climb(material, name, parameter, list(shares)))
+                yield _ProfileSweep(
+                    name, parameter, _climb(material, name, parameter, list(shares))
+                )
 
 
 def _climb(
     material: Material, name: str, parameter: Parameter, shares: Sequence[float]
-) -> list[Highlight]:
+) -> list[HighlightProfile]:
     values = dict.fromkeys(value_at(parameter, float(share)) for share in shares)
-    return [Highlight.of(material.replace(**{name: value})) for value in values]
+    return [HighlightProfile.of(material.replace(**{name: value})) for value in values]
 
 
-def _rounding(subject: Subject, given: Highlight, ladder: _Ladder | None) -> Finding | None:
+def _rounding(
+    subject: CheckSubject, given: HighlightProfile, ladder: _ProfileSweep | None
+) -> Finding | None:
     rungs = ladder.rungs if ladder else []
     bad = [index for index, rung in enumerate(rungs) if rung.rounding > ROUNDING_TOLERANCE]
     severity: Severity = "error" if given.rounding > 0.5 else "warning"
@@ -89,7 +93,9 @@ def _rounding(subject: Subject, given: Highlight, ladder: _Ladder | None) -> Fin
     return fault.finding(severity, _ROUNDING_FIX, worst.rounding)
 
 
-def _clamp(subject: Subject, given: Highlight, ladder: _Ladder | None) -> Finding | None:
+def _clamp(
+    subject: CheckSubject, given: HighlightProfile, ladder: _ProfileSweep | None
+) -> Finding | None:
     if ladder is None:
         if not given.is_cut_off:
             return None
@@ -99,7 +105,7 @@ def _clamp(subject: Subject, given: Highlight, ladder: _Ladder | None) -> Findin
         return None
     whole = ladder.rungs[cut[-1] + 1]
 
-    def loss(rung: Highlight) -> float:
+    def loss(rung: HighlightProfile) -> float:
         """A narrower lobe is masked less, so it should hold at least the light of a wider one."""
         light = max(whole.albedo - min(whole.base_albedo, rung.base_albedo), 1e-9)
         return float(np.clip((whole.albedo - rung.albedo) / light, 0, 1))
@@ -119,7 +125,7 @@ def _clamp(subject: Subject, given: Highlight, ladder: _Ladder | None) -> Findin
     return _clamped(worst, rest).finding(severity, _CLAMP_FIX, loss(worst))
 
 
-def _clamped(highlight: Highlight, rest: str) -> Fault:
+def _clamped(highlight: HighlightProfile, rest: str) -> Fault:
     message = f"a clamp cuts the highlight off at {highlight.top:.4g}{rest}"
     top = highlight.top
     return Fault("clamped_peak", highlight.case, message, top, 0, NORMAL, NORMAL, "normalized")

@@ -16,7 +16,7 @@ from lobelab.analysis.checks import (
 )
 from lobelab.analysis.checks.faults import Fault, judged
 from lobelab.analysis.checks.report import NAMES, Report
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, worst_of_each_kind
 from lobelab.errors import LobelabError
 from lobelab.material import Material
@@ -39,7 +39,9 @@ _PASSED = {
 Stage = Callable[[Sequence[Material], float, float], Iterator[Material]]
 
 
-def run_checks(subject: Subject, only: set[str] | None, tell: Callable[[float], object]) -> Report:
+def run_checks(
+    subject: CheckSubject, only: set[str] | None, tell: Callable[[float], object]
+) -> Report:
     given, settings = subject.material, subject.settings
     wanted = _wanted(given, only)
 

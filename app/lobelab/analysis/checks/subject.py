@@ -7,7 +7,7 @@ from lobelab.material import Material
 
 
 @dataclass(frozen=True)
-class Subject:
+class CheckSubject:
     material: Material
     settings: tuple[Material, ...]  # the material itself, and then those of the sweep
     sweep: bool = True  # if false, report only what shows at the given values

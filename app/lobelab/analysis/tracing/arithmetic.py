@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding
 from lobelab.analysis.tracing.code import code_of
 from lobelab.analysis.tracing.taps import Taps
@@ -18,7 +18,7 @@ _NUDGE = 2.0**-18  # of a term: some tens of units in the last place
 _LEAST_EFFECT = 0.02  # of that, on the result
 
 
-def explained(subject: Subject) -> Iterator[Finding]:
+def explained(subject: CheckSubject) -> Iterator[Finding]:
     for finding in subject.findings:
         explain = {"rounding": _cancelling, "negative": _negative}.get(finding.kind)
         if explain and finding.line is None and finding.wi and finding.wo:

@@ -21,7 +21,7 @@ _OFF_PEAK = np.append(0, np.geomspace(0.05, 70, 40))  # degrees
 _MOST_LADDERS = 2
 
 
-class View(NamedTuple):
+class ViewQuadrature(NamedTuple):
     """Row 0 is the mirror direction."""
 
     wi: Floats
@@ -30,7 +30,7 @@ class View(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ladder:
+class WidthSweep:
     """A parameter's values, from the widest highlight to the narrowest."""
 
     name: str
@@ -54,11 +54,11 @@ class Ladder:
 
 
 @cache
-def view(degrees: float) -> View:
+def view(degrees: float) -> ViewQuadrature:
     wo = direction(degrees, 30 * (degrees > 0))
     points = rule(Layout(tuple(map(float, wo)), False, 0))
     wi = np.vstack([wo * MIRROR, points.points])
-    return View(wi, wo, np.append(0, points.areas) * wi[:, 2])
+    return ViewQuadrature(wi, wo, np.append(0, points.areas) * wi[:, 2])
 
 
 def peak_width(values: Floats) -> float:
@@ -70,7 +70,7 @@ def peak_width(values: Floats) -> float:
 
 
 @lru_cache(maxsize=8)
-def ladders(material: Material) -> tuple[Ladder, ...]:
+def ladders(material: Material) -> tuple[WidthSweep, ...]:
     """Those that change its width the most come first."""
     found = []
     for name, parameter in adjustable(material).items():
@@ -78,7 +78,7 @@ def ladders(material: Material) -> tuple[Ladder, ...]:
             cases = (material.replace(**{name: value_at(parameter, s)}) for s in (0.2, 0.8))
             low, high = map(_spread, cases)
             if low and high and (change := abs(np.log(high / low))) > np.log(2):
-                found.append((change, Ladder(name, parameter, low < high)))
+                found.append((change, WidthSweep(name, parameter, low < high)))
     found.sort(key=lambda each: -each[0])
     return tuple(ladder for _, ladder in found[:_MOST_LADDERS])
 

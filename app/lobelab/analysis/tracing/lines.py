@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding
 from lobelab.analysis.tracing import arithmetic, lost_light, non_finite, uninitialized
 from lobelab.analysis.tracing.code import has_users_code
 
 
-def lines(subject: Subject) -> Iterator[Finding]:
+def lines(subject: CheckSubject) -> Iterator[Finding]:
     """Gives earlier findings their lines."""
     if has_users_code(subject.material):
         yield from non_finite.traced(subject)
         yield from arithmetic.explained(subject)
 
 
-def clamps(subject: Subject) -> Iterator[Finding]:
+def clamps(subject: CheckSubject) -> Iterator[Finding]:
     if has_users_code(subject.material):
         yield from lost_light.lost(subject)
 
 
-def variables(subject: Subject) -> Iterator[Finding]:
+def variables(subject: CheckSubject) -> Iterator[Finding]:
     if has_users_code(subject.material):
         yield from uninitialized.uninitialized(subject)

@@ -8,10 +8,10 @@ import numpy as np
 
 from lobelab.analysis.checks.cases import flat_params
 from lobelab.analysis.checks.directions import NORMAL
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.analysis.tracing.code import code_of
-from lobelab.analysis.tracing.highlights import Ladder, ladders, peak_width, view
+from lobelab.analysis.tracing.highlights import WidthSweep, ladders, peak_width, view
 from lobelab.analysis.tracing.taps import Taps
 from lobelab.analysis.tracing.wording import placed, quoted, written_at
 from lobelab.catalog.source import is_in_library
@@ -112,7 +112,7 @@ def _dims(bound: Floats, free: Floats) -> bool:
     return bool((free < 0.9 * bound - 1e-4).any())
 
 
-def lost(subject: Subject) -> Iterator[Finding]:
+def lost(subject: CheckSubject) -> Iterator[Finding]:
     """The findings on a peak, with the limit to blame; and any other limit that costs light."""
     material = subject.material
     if "stochastic" in material.traits or not (lifter := Lifter(material)).limits:
@@ -174,7 +174,7 @@ def _with_limit(finding: Finding, lifter: Lifter, case: Material, limit: Limit) 
     )
 
 
-def _along(lifter: Lifter, limit: Limit, material: Material, ladder: Ladder) -> Finding | None:
+def _along(lifter: Lifter, limit: Limit, material: Material, ladder: WidthSweep) -> Finding | None:
     def loss(value: float) -> Loss:
         return lifter.loss(ladder.at(material, value), limit)
 

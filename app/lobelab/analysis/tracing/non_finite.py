@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lobelab.analysis.checks import pointwise
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding
 from lobelab.analysis.tracing.code import Code, code_of
 from lobelab.analysis.tracing.taps import Taps, check_size
@@ -115,7 +115,7 @@ class Tracer:
         return placed(finding, place, message=message, fix=_FIXES.get(_symbol(site), finding.fix))
 
 
-def traced(subject: Subject) -> Iterator[Finding]:
+def traced(subject: CheckSubject) -> Iterator[Finding]:
     """Each such finding again, with its line."""
     tracer = Tracer()
     for finding in subject.findings:

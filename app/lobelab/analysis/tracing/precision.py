@@ -11,10 +11,10 @@ import numpy as np
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.cases import flat_params
 from lobelab.analysis.checks.directions import all_pairs
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.analysis.tracing.code import code_of, has_users_code
-from lobelab.analysis.tracing.highlights import Ladder, ladders, peak_width, view
+from lobelab.analysis.tracing.highlights import WidthSweep, ladders, peak_width, view
 from lobelab.analysis.tracing.taps import Taps, check_size
 from lobelab.analysis.tracing.wording import numbers, placed, quoted, written_at
 from lobelab.compiler.passes.half import LARGEST, has_half_types, roundings
@@ -119,7 +119,7 @@ class Emulator:
         return placed(finding, place, message=words(name))
 
 
-def half_precision(subject: Subject) -> Iterator[Finding]:
+def half_precision(subject: CheckSubject) -> Iterator[Finding]:
     """Runs if it is asked for, or if the shader has such types."""
     material = subject.material
     is_typed = has_users_code(material) and has_half_types(
@@ -159,7 +159,7 @@ def half_precision(subject: Subject) -> Iterator[Finding]:
 
 
 def _along(
-    emulator: Emulator, material: Material, ladder: Ladder, is_typed: bool
+    emulator: Emulator, material: Material, ladder: WidthSweep, is_typed: bool
 ) -> Iterator[Finding]:
     cases = [ladder.at(material, value) for value in ladder.values]
     if not any(emulator.damage(case).fails for case in cases):
@@ -191,7 +191,7 @@ def _along(
 
 
 def _safe_value(
-    emulator: Emulator, material: Material, ladder: Ladder, flush: bool
+    emulator: Emulator, material: Material, ladder: WidthSweep, flush: bool
 ) -> float | None:
     def fails(value: float) -> bool:
         return emulator.damage(ladder.at(material, value), flush).fails

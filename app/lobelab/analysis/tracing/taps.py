@@ -29,7 +29,7 @@ def check_size(unit: Unit, sites: Iterable[Expr], entry: str = "eval") -> None:
         raise unit.by_name[f"bsdf_{entry}"][0].place.error(problem)
 
 
-class Reading(NamedTuple):
+class TapReading(NamedTuple):
     result: Floats  # (n, 3), of the entry
     values: Floats  # (n, width), of the expression; 0 where it was not reached
     marks: NDArray[np.int_]  # (n,), as passes/taps.glsl says: to measure, how often it was reached
@@ -71,7 +71,7 @@ class Taps:
         scale: float = 1.0,
         offset: float = 0.0,
         **inputs: Any,
-    ) -> Reading:
+    ) -> TapReading:
         """Runs `bsdf_ENTRY`, where each of `changed` gives `value * scale + offset`.
 
         `case` is the material with other values. `turn` picks one evaluation of an expression that
@@ -95,4 +95,4 @@ class Taps:
             arrays = [each.reshape(-1, 3) for each in rows]
             result, values = batch.run_rows(device, shader, uniforms, arrays, [4, 4])
         width = width_of(read.type) if read else 0
-        return Reading(result[:, :3], values[:, :width], result[:, 3].astype(int))
+        return TapReading(result[:, :3], values[:, :width], result[:, 3].astype(int))

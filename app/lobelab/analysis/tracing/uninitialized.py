@@ -8,7 +8,7 @@ import numpy as np
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.cases import flat_params
 from lobelab.analysis.checks.directions import all_pairs, ordinary_pairs
-from lobelab.analysis.checks.subject import Subject
+from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding
 from lobelab.analysis.tracing.code import code_of
 from lobelab.analysis.tracing.taps import Taps
@@ -25,7 +25,7 @@ _GARBAGE = 1.375  # not 0 as an int or a bool either
 _RESULTS = {"eval": "the value", "pdf": "the pdf", "sample": "a sample", "dirac": "a Dirac lobe"}
 
 
-def uninitialized(subject: Subject) -> Iterator[Finding]:
+def uninitialized(subject: CheckSubject) -> Iterator[Finding]:
     """Of each of the user's programs among the settings."""
     told = set()
     for variant in dict.fromkeys(case.variant for case in subject.settings):

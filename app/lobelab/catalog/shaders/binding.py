@@ -12,7 +12,7 @@ from lobelab.catalog.shaders import vocabulary
 from lobelab.catalog.shaders.vocabulary import P
 from lobelab.catalog.source import is_in_library
 from lobelab.compiler import build, builtins, tree
-from lobelab.compiler.checker import Checker
+from lobelab.compiler.checker import TypeChecker
 from lobelab.compiler.constants import NotConstant
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.printers.spelling import Spelling
@@ -53,7 +53,7 @@ class Binder:
         self.meanings: dict[str, str] = {}
         self.samplers: dict[str, Place] = {}  # that were arguments, and so need declaring
         self.unknown_geometry: dict[str, None] = {}  # parameters whose names suggest it
-        self._unit, self._checker = unit, Checker(unit)
+        self._unit, self._checker = unit, TypeChecker(unit)
         self._geometry, self._hints = geometry, hints or {}
         self.fields_read = _fields_read(d for d in unit if not is_in_library(d.path))
 

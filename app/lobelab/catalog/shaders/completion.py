@@ -9,7 +9,7 @@ from lobelab.catalog.shaders.vocabulary import WI, WO, P
 from lobelab.catalog.source import is_in_library
 from lobelab.catalog.variant import Variant
 from lobelab.compiler import builtins, tree
-from lobelab.compiler.checker import Checker, reached
+from lobelab.compiler.checker import TypeChecker, reached
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.passes.effects import in_written_order
 from lobelab.compiler.passes.global_values import with_constant_globals
@@ -43,7 +43,7 @@ def completed(unit: Unit, variant: Variant, own: frozenset[str]) -> Unit:
     entries = {name for name in unit.names if name.startswith(CONTRACT)}
     unit += given
     roots = (d for d in unit if d.name in entries or (d.name in theirs and _is_users(d)))
-    unit = reached(Checker(unit), roots)
+    unit = reached(TypeChecker(unit), roots)
     check_size(unit, entries)
 
     # A prefix takes the place of CONTRACT, so that an export has the name that the user wrote.

@@ -8,7 +8,7 @@ from lobelab.catalog.names import CONTRACT, SIGNATURE
 from lobelab.catalog.shaders import usage, vocabulary
 from lobelab.catalog.shaders.binding import Binder, Hints, with_true_built_ins
 from lobelab.catalog.shaders.candidates import best_overload, is_distribution
-from lobelab.catalog.shaders.module import ENTRY, Module, ParsedModule, Program
+from lobelab.catalog.shaders.module import ENTRY, CheckedFunction, Module, ParsedModule
 from lobelab.catalog.shaders.vocabulary import WI, WO, P
 from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.definitions import generated
@@ -30,7 +30,7 @@ class Model:
 
     def __init__(
         self,
-        program: Program,
+        program: CheckedFunction,
         returns: str,
         place: Place,
         hints: Hints | None = None,
@@ -156,7 +156,7 @@ def model_of(module: Module, entry: str, returns: str) -> Model:
     return Model(_program(module, entry), returns, Place(module.shader.path, 1), module.hints)
 
 
-def _program(module: Module, entry: str) -> Program:
+def _program(module: Module, entry: str) -> CheckedFunction:
     if entry == module.own_entry or not _NAME.fullmatch(entry):
         return module.program(entry)
     functions = module.functions()
@@ -232,7 +232,7 @@ def _alpha_notes(unit: Unit, entry: tree.Function) -> Iterator[str]:
                     follow(value, argument.symbol)
 
 
-def _apart_from_the_host(program: Program) -> tuple[Unit, tree.Function]:
+def _apart_from_the_host(program: CheckedFunction) -> tuple[Unit, tree.Function]:
     """With new names for those that would mean something to Lobelab or to GLSL."""
     unit, function = program
     ours = (n for n in unit.names if n == "Params" or n.startswith(CONTRACT) or n in builtins.NAMES)

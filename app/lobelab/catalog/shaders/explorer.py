@@ -44,7 +44,7 @@ _EVAL = f"""{SIGNATURE} {{
 
 
 @dataclass
-class _Section:
+class _BrdfSection:
     line: int
     rows: list[tuple[int, str]] = field(default_factory=list)
 
@@ -64,7 +64,7 @@ def explorer_source(shader: Shader, text: str) -> Source:
         raise ShaderError(path, text.rstrip().count("\n") + 1, problem)
     section = sections["shader"]
     place = Place(path, section.line)
-    parameters = _parameters(path, sections.get("parameters", _Section(0)))
+    parameters = _parameters(path, sections.get("parameters", _BrdfSection(0)))
     rows = [*[""] * section.line, *(row for _, row in section.rows)]
     if not re.search(r"\bBRDF\b", code := "\n".join(rows)) and "#include" not in code:
         raise place.error(f"this section does not define `{_SIGNATURE}`")
@@ -98,8 +98,8 @@ def _without_uniform(definition: Definition) -> Definition:
     return Definition.of(node.but(qualifiers=())) if "uniform" in node.qualifiers else definition
 
 
-def _sections(path: Path, lines: Sequence[str]) -> dict[str, _Section]:
-    sections: dict[str, _Section] = {}
+def _sections(path: Path, lines: Sequence[str]) -> dict[str, _BrdfSection]:
+    sections: dict[str, _BrdfSection] = {}
     current, started = "", False
     for number, line in enumerate(lines, 1):
         # Explorer takes `#` for a comment in every section. Directives are kept all the same.
@@ -128,7 +128,7 @@ def _sections(path: Path, lines: Sequence[str]) -> dict[str, _Section]:
             raise ShaderError(path, number, problem)
         else:
             current = marker[2]
-            sections[current] = _Section(number)
+            sections[current] = _BrdfSection(number)
     if current:
         raise ShaderError(path, sections[current].line, f"this section has no `::end {current}`")
     if not started:
@@ -138,7 +138,7 @@ def _sections(path: Path, lines: Sequence[str]) -> dict[str, _Section]:
     return sections
 
 
-def _parameters(path: Path, section: _Section) -> tuple[Parameter, ...]:
+def _parameters(path: Path, section: _BrdfSection) -> tuple[Parameter, ...]:
     found: dict[str, Parameter] = {}
     for number, row in section.rows:
         code, *remark = re.split(r"#|//", row, maxsplit=1)

@@ -11,9 +11,9 @@ from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.glsl import GlslModule
 from lobelab.catalog.shaders.godot_syntax import godot_syntax
 from lobelab.catalog.shaders.godot_uniforms import NO_SCREEN, SCREEN_HINTS, Uniforms, project_values
-from lobelab.catalog.shaders.module import Program, Prototype
+from lobelab.catalog.shaders.module import CheckedFunction, Prototype
 from lobelab.compiler import build, builtins, tree
-from lobelab.compiler.checker import Checker
+from lobelab.compiler.checker import TypeChecker
 from lobelab.compiler.definitions import definitions
 from lobelab.compiler.preprocessor import File, Preprocessor
 from lobelab.compiler.scope import Undefined
@@ -100,7 +100,7 @@ class GodotModule(GlslModule):
         ]
         return given + super().fallbacks(Unit(given) + unit)
 
-    def program(self, entry: str | Prototype) -> Program:
+    def program(self, entry: str | Prototype) -> CheckedFunction:
         if entry != self.own_entry and entry not in self._processors:
             return super().program(entry)
         self._refuse_what_has_no_brdf()
@@ -122,10 +122,10 @@ class GodotModule(GlslModule):
         self.notes += self._about_what_is_left_out(program.unit)
         return program
 
-    def program_of(self, unit: Unit, root: Definition) -> Program:
+    def program_of(self, unit: Unit, root: Definition) -> CheckedFunction:
         """With Godot's defaults for the uniforms that it reaches."""
         reached, function = super().program_of(self._one_image_each(unit), root)
-        constants = Checker(Unit(self.fallbacks(unit)) + unit)
+        constants = TypeChecker(Unit(self.fallbacks(unit)) + unit)
         uniforms, settled = Uniforms(constants, project_values(self._settings)), []
         for definition in reached:
             node, uniform = definition.node, self._syntax.uniforms.get(definition.name)
@@ -144,7 +144,7 @@ class GodotModule(GlslModule):
             self.notes.append(
                 f"these matrices or long arrays keep their defaults: {', '.join(uniforms.fixed)}"
             )
-        return Program(Unit(settled), function)
+        return CheckedFunction(Unit(settled), function)
 
     def _included(self, name: str, place: Place) -> File | None:
         """Godot reads each file once. Outside a project, a path's first folders may be absent."""
@@ -246,7 +246,7 @@ class GodotModule(GlslModule):
 
     def _with_plain_varyings(self) -> Unit:
         """At one point there is nothing to interpolate, so each is a variable that starts at 0."""
-        checker, plain = Checker(self.unit), {}
+        checker, plain = TypeChecker(self.unit), {}
         for definition in self._varyings():
             node = checker.node(definition)
             if (

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from lobelab.catalog.parameters import ANY_NUMBER, Sampler
+from lobelab.catalog.parameters import ANY_NUMBER, SamplerState
 from lobelab.catalog.shaders.godot_syntax import Hint, Uniform
 from lobelab.compiler import build, tree
-from lobelab.compiler.checker import Checker
+from lobelab.compiler.checker import TypeChecker
 from lobelab.compiler.constants import NotConstant
 from lobelab.compiler.expressions import ExpressionParser
 from lobelab.compiler.tokens import END, STRING, Token
@@ -30,7 +30,7 @@ MAX_ELEMENTS = 16  # of an array whose elements become parameters; a longer one 
 
 SCREEN_HINTS = ("hint_screen_texture", "hint_depth_texture", "hint_normal_roughness_texture")
 _WHITE, _BLACK, _FLAT = (1.0, 1.0, 1.0, 1.0), (0.0, 0.0, 0.0, 1.0), (0.5, 0.5, 1.0, 1.0)
-NO_SCREEN = Sampler(_BLACK)
+NO_SCREEN = SamplerState(_BLACK)
 _UNSET = {
     **dict.fromkeys(("hint_default_black", "hint_black", "hint_black_albedo"), _BLACK),
     **dict.fromkeys(("hint_normal", "hint_roughness_normal"), _FLAT),
@@ -67,7 +67,7 @@ def project_values(settings: str) -> dict[str, list[float]]:
 class Uniforms:
     """`hints` gains what binding.Hints describes, and `zeroed` those that state no default."""
 
-    def __init__(self, checker: Checker, project: Mapping[str, list[float]]) -> None:
+    def __init__(self, checker: TypeChecker, project: Mapping[str, list[float]]) -> None:
         self._checker, self._project = checker, project
         self.hints: dict[str, dict[str, Any]] = {}
         self.zeroed: list[str] = []
@@ -203,7 +203,7 @@ def _unset(uniform: Uniform) -> tuple[float, float, float, float]:
 
 def _image(uniform: Uniform, is_srgb: bool) -> dict[str, Any]:
     smooth = not any(name.startswith("filter_nearest") for name in uniform.hints)
-    sampler = Sampler(_unset(uniform), smooth, "repeat_disable" not in uniform.hints)
+    sampler = SamplerState(_unset(uniform), smooth, "repeat_disable" not in uniform.hints)
     unset = f"With no image, it reads {', '.join(f'{x:g}' for x in _unset(uniform))}."
     return {"sampler": sampler, "unit": "sRGB" * is_srgb, "help": f"{uniform.help} {unset}".strip()}
 

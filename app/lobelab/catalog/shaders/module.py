@@ -11,7 +11,7 @@ from lobelab.catalog.loader import later_built_ins, supplied
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders import vocabulary
 from lobelab.compiler import build, builtins, tree
-from lobelab.compiler.checker import Checker, reached
+from lobelab.compiler.checker import TypeChecker, reached
 from lobelab.compiler.scope import Undefined
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.types import SHAPES
@@ -38,7 +38,7 @@ class Prototype(NamedTuple):
     is_known: bool = True  # whether all of its types are defined
 
 
-class Program(NamedTuple):
+class CheckedFunction(NamedTuple):
     unit: Unit  # checked, with only what the function reaches
     function: tree.Function  # whose arguments are to be bound by their names and types
 
@@ -69,7 +69,7 @@ class Module(ABC):
         """Those that an entry could call, in the order of the text."""
 
     @abstractmethod
-    def program(self, entry: str | Prototype) -> Program:
+    def program(self, entry: str | Prototype) -> CheckedFunction:
         """For one of `functions`, or for an expression, whose free names become the arguments."""
 
     def defining_file(self, name: str) -> Path | None:
@@ -86,8 +86,8 @@ class ParsedModule(Module):
     def expression(self, text: str) -> tree.Expr:
         """Parsed, at the place ENTRY."""
 
-    def checker(self, unit: Unit) -> Checker:
-        return Checker(unit)
+    def checker(self, unit: Unit) -> TypeChecker:
+        return TypeChecker(unit)
 
     def fallbacks(self, unit: Unit) -> list[Definition]:
         """For the names that a file may expect of its engine."""
@@ -100,7 +100,7 @@ class ParsedModule(Module):
                 found.append(_prototype(checker, definition))
         return found
 
-    def program(self, entry: str | Prototype) -> Program:
+    def program(self, entry: str | Prototype) -> CheckedFunction:
         if isinstance(entry, Prototype):
             checker = self.checker(self.unit)
             forms = (d for d in self.unit.by_name[entry.name] if d.place == entry.place)
@@ -109,7 +109,7 @@ class ParsedModule(Module):
         root = self._function_for(self.expression(entry))
         return self.program_of(self.unit + Unit([root]), root)
 
-    def program_of(self, unit: Unit, root: Definition) -> Program:
+    def program_of(self, unit: Unit, root: Definition) -> CheckedFunction:
         fallbacks = self.fallbacks(unit)
         checker = self.checker(Unit(fallbacks) + unit)
         checked = reached(checker, [root])
@@ -117,7 +117,7 @@ class ParsedModule(Module):
         if names := list(dict.fromkeys(d.name for d in checked if d.path == engine)):
             listed = ", ".join(names)
             self.notes.append(f"Lobelab supplied {listed}, which the file leaves to its engine")
-        return Program(checked, checker.node(root))
+        return CheckedFunction(checked, checker.node(root))
 
     def _function_for(self, value: tree.Expr) -> Definition:
         """`auto entry(its free names) { return value; }`"""
@@ -146,7 +146,7 @@ def _holding(value: tree.Expr, arguments: tuple[tree.Declare, ...], name: str) -
     return Definition.of(tree.Function(ENTRY, tree.TypeName(ENTRY, "auto"), name, arguments, body))
 
 
-def _prototype(checker: Checker, definition: Definition) -> Prototype:
+def _prototype(checker: TypeChecker, definition: Definition) -> Prototype:
     """An argument whose type is not defined has no fields. Another file may yet define it."""
     node, is_known = definition.function, True
     try:
@@ -168,14 +168,14 @@ def _prototype(checker: Checker, definition: Definition) -> Prototype:
     return Prototype(node.name, tuple(arguments), result, definition.place, calls, is_known)
 
 
-def _argument(checker: Checker, name: str, taken: str) -> Argument:
+def _argument(checker: TypeChecker, name: str, taken: str) -> Argument:
     direction, _, kind = taken.rpartition(" ")
     struct = checker.struct(kind)
     fields = tuple(_argument(checker, f.name, f.type) for f in struct.fields) if struct else ()
     return Argument(name, kind, direction, fields)
 
 
-def _uses(name: str, nodes: Sequence[tree.Node], checker: Checker) -> Iterator[list[str]]:
+def _uses(name: str, nodes: Sequence[tree.Node], checker: TypeChecker) -> Iterator[list[str]]:
     """For each use that says something of the name's type, the types that would do."""
 
     def is_it(node: tree.Node) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lobelab.catalog.shaders import vocabulary
 from lobelab.compiler import tree
-from lobelab.compiler.checker import Checker
+from lobelab.compiler.checker import TypeChecker
 from lobelab.compiler.constants import NotConstant, value_of
 from lobelab.compiler.unit import Unit
 
@@ -80,7 +80,7 @@ class _Run:
     """Works out functions that only declare, assign, branch and return; others are NotConstant."""
 
     def __init__(self, unit: Unit) -> None:
-        self._unit, self._checker, self._calls = unit, Checker(unit), 0
+        self._unit, self._checker, self._calls = unit, TypeChecker(unit), 0
 
     def result(self, function: tree.Function, arguments: Sequence[Any]) -> Any:
         self._calls += 1

@@ -50,7 +50,7 @@ _CANONICAL = {
 _CANONICAL_NAMES = {word: name for name, words in _CANONICAL.items() for word in words.split()}
 
 
-class _Kind(NamedTuple):
+class _NameRule(NamedTuple):
     pattern: str  # in the name, without its underscores and capitals
     default: float | tuple[float, float, float]
     low: float = 0.0
@@ -61,32 +61,38 @@ class _Kind(NamedTuple):
 
 # The first that matches counts.
 _KINDS = (
-    _Kind("^roughness$", 0.5, about="Perceptual roughness; alpha is its square."),
-    _Kind(
+    _NameRule("^roughness$", 0.5, about="Perceptual roughness; alpha is its square."),
+    _NameRule(
         "f0$|^r0$|^fresnel0$|reflectance0$", 0.04, is_color=True, about="The reflectance head on."
     ),
-    _Kind("^basecolor$", 0.8, is_color=True, about="The diffuse colour, or a metal's reflectance."),
-    _Kind("^metallic$", 0.0, about="0 is a dielectric and 1 a metal."),
-    _Kind("(exterior|outside|outer|incident|ambient)(ior|eta)$|^(ior|eta)[1i]$", 1.0, 1.0, 3.0),
-    _Kind("wavelength", (620.0, 540.0, 450.0), 380.0, 780.0),
-    _Kind("ior[2t]?$|^eta|^n$|refractiveindex", 1.5, 1.0, 3.0, about="The index of refraction."),
-    _Kind(
+    _NameRule(
+        "^basecolor$", 0.8, is_color=True, about="The diffuse colour, or a metal's reflectance."
+    ),
+    _NameRule("^metallic$", 0.0, about="0 is a dielectric and 1 a metal."),
+    _NameRule("(exterior|outside|outer|incident|ambient)(ior|eta)$|^(ior|eta)[1i]$", 1.0, 1.0, 3.0),
+    _NameRule("wavelength", (620.0, 540.0, 450.0), 380.0, 780.0),
+    _NameRule(
+        "ior[2t]?$|^eta|^n$|refractiveindex", 1.5, 1.0, 3.0, about="The index of refraction."
+    ),
+    _NameRule(
         "f90|^r90$|reflectance90$", 1.0, is_color=True, about="The reflectance at grazing angles."
     ),
-    _Kind("shininess|exponent|power$", 32.0, 1.0, 1000.0),
-    _Kind("alpha|^a[xytb]$", 0.25),
-    _Kind("roughness|smoothness|gloss|reflectance|sigma", 0.5),
-    _Kind("thickness", 0.5),
-    _Kind(
+    _NameRule("shininess|exponent|power$", 32.0, 1.0, 1000.0),
+    _NameRule("alpha|^a[xytb]$", 0.25),
+    _NameRule("roughness|smoothness|gloss|reflectance|sigma", 0.5),
+    _NameRule("thickness", 0.5),
+    _NameRule(
         "emiss|ambient|metal|sheen|coat|aniso|irides|transmis|subsurface|fuzz", 0.0, is_color=True
     ),
-    _Kind("light|radiance|illum", 1.0, 0.0, 4.0, is_color=True),
-    _Kind("(spec(ular)?|fresnel)(colou?r.*)$|^ks$", 0.04, is_color=True),
-    _Kind("colou?r|albedo|diffuse|tint|^kd$|^rho", 0.8, is_color=True),
-    _Kind("gain|scale|intensity|strength|energy|compensation|multiplier|exposure", 1.0, 0.0, 4.0),
-    _Kind("weight|throughput|occlusion|^ao$|atten|visib|shadow|opacity|factor", 1.0),
-    _Kind("specular", 0.5, is_color=True),
-    _Kind("", 0.5),
+    _NameRule("light|radiance|illum", 1.0, 0.0, 4.0, is_color=True),
+    _NameRule("(spec(ular)?|fresnel)(colou?r.*)$|^ks$", 0.04, is_color=True),
+    _NameRule("colou?r|albedo|diffuse|tint|^kd$|^rho", 0.8, is_color=True),
+    _NameRule(
+        "gain|scale|intensity|strength|energy|compensation|multiplier|exposure", 1.0, 0.0, 4.0
+    ),
+    _NameRule("weight|throughput|occlusion|^ao$|atten|visib|shadow|opacity|factor", 1.0),
+    _NameRule("specular", 0.5, is_color=True),
+    _NameRule("", 0.5),
 )
 _KINDS_BY_TYPE = {"float": "float", "vec2": "pair", "bool": "bool"}
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from lobelab.catalog.library import library_source
 from lobelab.catalog.loader import later_built_ins, supplied
 from lobelab.catalog.shader import Shader
-from lobelab.catalog.shaders.module import ENTRY, ParsedModule, Program, Prototype
+from lobelab.catalog.shaders.module import ENTRY, CheckedFunction, ParsedModule, Prototype
 from lobelab.catalog.shaders.neighbours import neighbours
 from lobelab.catalog.shaders.wgsl_files import ModuleFinder
 from lobelab.compiler import build, tree
-from lobelab.compiler.checker import Checker, typed
+from lobelab.compiler.checker import TypeChecker, typed
 from lobelab.compiler.definitions import parse
 from lobelab.compiler.passes.control import structs_of
 from lobelab.compiler.tokens import Place
@@ -66,7 +66,7 @@ class WgslModule(ParsedModule):
         self.unit = self._linker.unit()
         return tree.rewritten(value, _without_address)  # so that `&x` gives a free name its type
 
-    def checker(self, unit: Unit) -> Checker:
+    def checker(self, unit: Unit) -> TypeChecker:
         return WgslChecker(unit, self._glsl.__contains__)
 
     def fallbacks(self, unit: Unit) -> list[Definition]:
@@ -102,7 +102,7 @@ class WgslModule(ParsedModule):
                 _ = definition.node  # none can be parsed, and the first says why
         return found
 
-    def program(self, entry: str | Prototype) -> Program:
+    def program(self, entry: str | Prototype) -> CheckedFunction:
         name = entry if isinstance(entry, str) else entry.name
         if isinstance(value := self.expression(name), tree.Global):
             for definition in self.unit.by_name.get(value.name, ()):
@@ -111,11 +111,11 @@ class WgslModule(ParsedModule):
                     return self.program_of(self.unit, definition)
         return super().program(name)
 
-    def program_of(self, unit: Unit, root: Definition) -> Program:
+    def program_of(self, unit: Unit, root: Definition) -> CheckedFunction:
         checked, function = super().program_of(unit, root)
         self._pass_over([definition.path for definition in checked], checked.names)
         checked = typed(self._with_zeros(with_fewer_pointers(checked)))
-        return Program(checked, checked.by_name[function.name][-1].function)
+        return CheckedFunction(checked, checked.by_name[function.name][-1].function)
 
     def defining_file(self, name: str) -> Path | None:
         """One with no entry point if there is one, since that is meant to be joined to others."""

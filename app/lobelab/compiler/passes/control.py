@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from lobelab.compiler import build, tree
-from lobelab.compiler.checker import Checker
+from lobelab.compiler.checker import TypeChecker
 from lobelab.compiler.tree import Stmt
 from lobelab.compiler.unit import Unit
 
@@ -13,7 +13,7 @@ MAX_COPIED = 50_000  # nodes, in the cases that one switch repeats
 
 def simplified(unit: Unit) -> Unit:
     """For a checked unit."""
-    checker = Checker(unit)
+    checker = TypeChecker(unit)
     structs = structs_of(unit)
     constants: dict[tree.Symbol, tree.Declare] = {}
 

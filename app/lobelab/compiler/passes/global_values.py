@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from lobelab.compiler import build, tree
-from lobelab.compiler.checker import Checker, typed
+from lobelab.compiler.checker import TypeChecker, typed
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.passes.control import structs_of
 from lobelab.compiler.unit import Definition, Unit, unused_name
@@ -25,7 +25,7 @@ def with_constant_globals(
     that a call of an entry is like a new pixel.
     """
     written = {n for d in unit for n in tree.written(d.node)}
-    scope, structs = Checker(unit).scope(), structs_of(unit)
+    scope, structs = TypeChecker(unit).scope(), structs_of(unit)
     varying: set[str] = set()  # the globals that are written to, and whatever reads one
     constants: set[str] = set()
     functions: set[str] = set()

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from lobelab.compiler import tree
-from lobelab.compiler.checker import Checker
+from lobelab.compiler.checker import TypeChecker
 from lobelab.compiler.constants import NotConstant
 from lobelab.compiler.passes.instrument import FLOATS, callee, values_in
 from lobelab.compiler.tree import Expr
@@ -57,7 +57,7 @@ def with_clamps_inlined(unit: Unit, is_wanted: Callable[[Definition], bool]) -> 
 
 def limits(unit: Unit, functions: Iterable[tree.Function]) -> Iterator[Limit]:
     """Those in some functions of a checked unit."""
-    checker = Checker(unit)
+    checker = TypeChecker(unit)
     for function in functions:
         written = tree.written(function)
         declared = {  # `float epsilon = 1e-5;` is as good as a constant

@@ -64,7 +64,9 @@ def _is_long(node: Any) -> bool:
 
 
 def _texels(node: Any, unit: Unit) -> NDArray[np.float32] | None:
-    from lobelab.compiler.checker import Checker  # slow to import, and the library never needs it
+    from lobelab.compiler.checker import (
+        TypeChecker,  # slow to import, and the library never needs it
+    )
     from lobelab.compiler.constants import NotConstant
 
     items = getattr(node.value, "arguments", ())
@@ -73,7 +75,7 @@ def _texels(node: Any, unit: Unit) -> NDArray[np.float32] | None:
     except (AttributeError, ValueError):
         values = []
     try:
-        values = values or Checker(unit).value(node.value)
+        values = values or TypeChecker(unit).value(node.value)
     except NotConstant:
         return None
     rows = np.array(values, np.float64).reshape(length_of(node.type), -1)

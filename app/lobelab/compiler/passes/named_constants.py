@@ -3,14 +3,14 @@
 from typing import Any
 
 from lobelab.compiler import build, builtins, tree
-from lobelab.compiler.checker import Checker, typed
+from lobelab.compiler.checker import TypeChecker, typed
 from lobelab.compiler.types import SHAPES
 from lobelab.compiler.unit import Definition, Unit, unused_name
 
 
 def with_named_constants(unit: Unit) -> Unit:
     """For a checked unit. Each constant stands just above its first use."""
-    scope = Checker(unit).scope()
+    scope = TypeChecker(unit).scope()
     taken = {*unit.names, *builtins.NAMES, *SHAPES}
     ours: set[str] = set()
     made: dict[tuple[str, object], tree.Declare] = {}

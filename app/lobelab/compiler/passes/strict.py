@@ -3,7 +3,7 @@
 from typing import Any
 
 from lobelab.compiler import build, tree
-from lobelab.compiler.checker import Checker, typed
+from lobelab.compiler.checker import TypeChecker, typed
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.types import scalar_of, width_of
 from lobelab.compiler.unit import Definition, Unit
@@ -15,7 +15,7 @@ def strict(unit: Unit, scalars: Unit) -> Unit:
     """`scalars` defines `strict_max` and the like for floats; this adds the forms for vectors."""
     unit = typed(unit)
     vectors: dict[tuple[str, tuple[str, ...]], Unit] = {}
-    scope = Checker(unit).scope()
+    scope = TypeChecker(unit).scope()
 
     def change(node: Any) -> Any:
         if isinstance(node, tree.Declare):

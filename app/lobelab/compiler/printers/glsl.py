@@ -20,12 +20,12 @@ _SIMPLE = (Declare, tree.Evaluate, tree.Jump)
 _LOOK_BACK = 20  # paragraphs that a one-liner may pass, to join others
 
 
-class Line(NamedTuple):
+class PrintedLine(NamedTuple):
     text: str
     place: Place
 
 
-class Glsl(Spelling):
+class GlslPrinter(Spelling):
     """GLSL 3.30. For a driver it is `bare`: no comments, and one statement to a line."""
 
     title: ClassVar = "GLSL"
@@ -33,7 +33,7 @@ class Glsl(Spelling):
     def __init__(self, bare: bool = False) -> None:
         super().__init__()
         self._bare = bare
-        self._lines: list[Line] = []
+        self._lines: list[PrintedLine] = []
 
     def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:
         """The unit with only what this language has.
@@ -47,7 +47,7 @@ class Glsl(Spelling):
 
     def code(self, definitions: Iterable[Definition], taken: Collection[str] = ()) -> str:
         """Each definition as a paragraph, but for one-liners with no comment, which stand together."""
-        paragraphs: list[list[tuple[Definition, list[Line]]]] = []
+        paragraphs: list[list[tuple[Definition, list[PrintedLine]]]] = []
         for definition in definitions:
             lines = self.lines(definition, taken)
             for paragraph in paragraphs[:-_LOOK_BACK:-1] if len(lines) == 1 else ():
@@ -65,7 +65,7 @@ class Glsl(Spelling):
         texts = ((line.text for _, lines in each for line in lines) for each in paragraphs)
         return "\n\n".join(map("\n".join, texts))
 
-    def lines(self, definition: Definition, taken: Collection[str] = ()) -> list[Line]:
+    def lines(self, definition: Definition, taken: Collection[str] = ()) -> list[PrintedLine]:
         node, self._lines = definition.node, []
         self.begin(definition, taken)
         self._comments(node.above, "", node.place)
@@ -81,13 +81,13 @@ class Glsl(Spelling):
 
     def write(self, indent: str, text: str, place: Place) -> None:
         if self._bare:
-            self._lines.append(Line(unbroken(text), place))
+            self._lines.append(PrintedLine(unbroken(text), place))
         else:
-            self._lines += (Line(line, place) for line in fitted(indent, text))
+            self._lines += (PrintedLine(line, place) for line in fitted(indent, text))
 
     def write_whole(self, text: str, place: Place) -> None:
         """As one line, however long."""
-        self._lines.append(Line(text, place))
+        self._lines.append(PrintedLine(text, place))
 
     def global_statement(self, node: Declare) -> None:
         self.write("", f"{self.global_declaration(node)};", node.place)
@@ -105,7 +105,7 @@ class Glsl(Spelling):
         if self._bare or (
             len(short) <= WIDTH and not any(f.remark or any(f.above) for f in node.fields)
         ):
-            self._lines.append(Line(short, node.place))
+            self._lines.append(PrintedLine(short, node.place))
             return
         self.write("", f"struct {node.name} {{", node.place)
         column = max(len(row) if f.remark else 0 for f, row in zip(node.fields, rows, strict=True))
@@ -244,19 +244,19 @@ class Glsl(Spelling):
         closing, opening = self._lines[start - 1 : start + 1]
         joined = f"{closing.text} {opening.text.lstrip()}"
         if closing.text == indent + "}" and len(joined) <= WIDTH:
-            self._lines[start - 1 : start + 1] = [Line(joined, opening.place)]
+            self._lines[start - 1 : start + 1] = [PrintedLine(joined, opening.place)]
 
     def _fold(self, start: int, statements: Sequence[Stmt]) -> None:
         """Put the lines from `start` on into one, if they hold no comment and it fits."""
         first, *rest = self._lines[start:]
         text = " ".join([first.text, *(line.text.lstrip() for line in rest)]).replace("( ", "(")
         if len(text) <= WIDTH and "//" not in text and not any(s.above for s in statements[1:]):
-            self._lines[start:] = [Line(text, first.place)]
+            self._lines[start:] = [PrintedLine(text, first.place)]
 
     def _comments(self, comments: Sequence[str], indent: str, place: Place) -> None:
         for text in () if self._bare else comments:
             rows = comment_lines(text)
-            self._lines += (Line(indent + row if row else "", place) for row in rows)
+            self._lines += (PrintedLine(indent + row if row else "", place) for row in rows)
 
     def _remark(self, node: Stmt, first: int, indent: str) -> None:
         """At the end of the statement's last line, or above its first if there is no room."""
@@ -264,12 +264,12 @@ class Glsl(Spelling):
             text, place = self._lines[-1]
             rows = comment_lines(node.remark)
             if len(rows) == 1 and len(text) + len(rows[0]) < WIDTH:
-                self._lines[-1] = Line(f"{text} {rows[0]}", place)
+                self._lines[-1] = PrintedLine(f"{text} {rows[0]}", place)
             else:
-                self._lines[first:first] = [Line(indent + row, place) for row in rows]
+                self._lines[first:first] = [PrintedLine(indent + row, place) for row in rows]
 
 
-class GlslEs(Glsl):
+class GlslEsPrinter(GlslPrinter):
     """GLSL ES 3.00. The checker has already written out the conversions that it lacks."""
 
     title = "GLSL ES"

@@ -7,9 +7,9 @@ from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.passes.exits import without_switches
 from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.passes.threading import without_global_variables
-from lobelab.compiler.printers.glsl import GlslEs
+from lobelab.compiler.printers.glsl import GlslEsPrinter
 from lobelab.compiler.printers.spelling import POSTFIX, Text, words
-from lobelab.compiler.printers.translated import Translated
+from lobelab.compiler.printers.translated import TranslatingPrinter
 from lobelab.compiler.tree import BITWISE, Expr
 from lobelab.compiler.types import (
     SHAPES,
@@ -53,9 +53,9 @@ MACROS = words("CURRENT_RENDERER RENDERER_COMPATIBILITY RENDERER_MOBILE RENDERER
 _FUNCTIONS = words("vertex fragment light fma")
 
 
-class Godot(Translated, GlslEs):
+class GodotPrinter(TranslatingPrinter, GlslEsPrinter):
     title = "Godot's shading language"
-    reserved = GlslEs.reserved.union(builtins.NAMES, KEYWORDS, BUILT_INS, MACROS, _FUNCTIONS)
+    reserved = GlslEsPrinter.reserved.union(builtins.NAMES, KEYWORDS, BUILT_INS, MACROS, _FUNCTIONS)
     reserved_fields = reserved
     missing = words("equal matrix_from_any matrix_arithmetic mix reflect refract faceforward")
     abilities = Abilities(array_values=False, any_ternary=False)

@@ -9,7 +9,7 @@ from lobelab.compiler.passes.exits import with_one_return
 from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.passes.indexing import without_indexed_writes
 from lobelab.compiler.printers.spelling import POSTFIX, UNARY, Text, words
-from lobelab.compiler.printers.translated import WithOperators
+from lobelab.compiler.printers.translated import VectorOperatorPrinter
 from lobelab.compiler.types import SHAPES, is_array, is_matrix, is_vector, scalar_of, width_of
 from lobelab.compiler.unit import Definition, Unit
 
@@ -29,10 +29,10 @@ _KEYWORDS = words("""
 """)
 
 
-class Hlsl(WithOperators):
+class HlslPrinter(VectorOperatorPrinter):
     title = "HLSL"
     reserved = reserved_fields = _KEYWORDS.union(
-        WithOperators.type_names, builtins.NAMES, _RENAMED.values()
+        VectorOperatorPrinter.type_names, builtins.NAMES, _RENAMED.values()
     )
     missing = helpers.ONLY_IN_GLSL | words("asinh acosh atanh mix constant_comparison")
     abilities = Abilities(array_values=False, any_ternary=False)

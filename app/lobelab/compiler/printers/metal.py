@@ -7,7 +7,7 @@ from lobelab.compiler.passes import helpers
 from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.passes.threading import without_global_variables
 from lobelab.compiler.printers.spelling import POSTFIX, Text, words
-from lobelab.compiler.printers.translated import WithOperators
+from lobelab.compiler.printers.translated import VectorOperatorPrinter
 from lobelab.compiler.tree import BITWISE, Declare, Expr
 from lobelab.compiler.types import SHAPES, element_of, is_array, is_matrix, length_of, scalar_of
 from lobelab.compiler.unit import Unit
@@ -30,10 +30,10 @@ _KEYWORDS = words("""
 """)
 
 
-class Metal(WithOperators):
+class MetalPrinter(VectorOperatorPrinter):
     title = "Metal"
     reserved_fields = _KEYWORDS
-    reserved = _KEYWORDS.union(builtins.NAMES, _RENAMED.values(), WithOperators.type_names)
+    reserved = _KEYWORDS.union(builtins.NAMES, _RENAMED.values(), VectorOperatorPrinter.type_names)
     # Metal compiles with fast math by default, under which its own isnan and isinf are false.
     missing = helpers.ONLY_IN_GLSL | words("isnan isinf matrix_arithmetic") | helpers.NOT_IN_METAL
     abilities = Abilities(swizzle_writes=False)

@@ -16,7 +16,7 @@ from lobelab.compiler.passes.indexing import plain_write, without_indexed_writes
 from lobelab.compiler.passes.threading import without_global_variables
 from lobelab.compiler.printers.layout import unbroken
 from lobelab.compiler.printers.spelling import POSTFIX, UNARY, Text, words
-from lobelab.compiler.printers.translated import Translated
+from lobelab.compiler.printers.translated import TranslatingPrinter
 from lobelab.compiler.tree import Declare, Expr
 from lobelab.compiler.types import SCALARS, SHAPES, is_array, is_matrix, is_vector, length_of
 from lobelab.compiler.unit import Unit
@@ -24,7 +24,7 @@ from lobelab.compiler.unit import Unit
 _WIDENED = ("min", "max", "clamp", "mod", "step", "smoothstep")
 
 
-class Offline(Translated):
+class OfflinePrinter(TranslatingPrinter):
     missing = helpers.ONLY_IN_GLSL | words("asinh acosh atanh")
     abilities = Abilities(
         array_values=False,

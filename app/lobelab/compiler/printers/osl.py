@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from lobelab.compiler import builtins
-from lobelab.compiler.printers.offline import Offline
+from lobelab.compiler.printers.offline import OfflinePrinter
 from lobelab.compiler.printers.spelling import words
 
 _OF_EACH = words("""
@@ -21,11 +21,11 @@ _KEYWORDS = words("""
 """)
 
 
-class Osl(Offline):
+class OslPrinter(OfflinePrinter):
     title = "OSL"
     reserved_fields = _KEYWORDS
     reserved = _KEYWORDS | builtins.NAMES
-    missing = Offline.missing - {"mod"}
+    missing = OfflinePrinter.missing - {"mod"}
     types: ClassVar = {"float": "float", "vec2": "vector", "vec3": "vector"}
     types |= dict.fromkeys(("int", "uint", "bool"), "int")
     functions: ClassVar = {

@@ -11,7 +11,7 @@ from lobelab.compiler.checker import typed
 from lobelab.compiler.passes import exits
 from lobelab.compiler.passes.control import structs_of
 from lobelab.compiler.passes.indexing import plain_write
-from lobelab.compiler.printers.offline import Offline
+from lobelab.compiler.printers.offline import OfflinePrinter
 from lobelab.compiler.printers.spelling import POSTFIX, TERNARY, Text, words
 from lobelab.compiler.tree import BITWISE, LOGICAL, PRECEDENCE, RELATIONS, Expr
 from lobelab.compiler.types import base_of, is_array, is_vector, scalar_of
@@ -29,11 +29,11 @@ _KEYWORDS = words("""
 """)
 
 
-class Rsl(Offline):
+class RslPrinter(OfflinePrinter):
     title = "RSL"
     reserved = reserved_fields = _KEYWORDS | builtins.NAMES
-    missing = Offline.missing - {"mod"}
-    abilities = Offline.abilities._replace(do_loops=False)
+    missing = OfflinePrinter.missing - {"mod"}
+    abilities = OfflinePrinter.abilities._replace(do_loops=False)
     types: ClassVar = {"vec2": "vector", "vec3": "vector"}
     types |= dict.fromkeys(("float", "int", "uint", "bool"), "float")
     functions: ClassVar = {

@@ -9,14 +9,14 @@ from lobelab.compiler.checker import typed
 from lobelab.compiler.passes import control, effects, helpers, overloads
 from lobelab.compiler.passes.global_values import with_constant_globals
 from lobelab.compiler.passes.hoisting import Abilities
-from lobelab.compiler.printers.glsl import Glsl
+from lobelab.compiler.printers.glsl import GlslPrinter
 from lobelab.compiler.printers.spelling import ASSIGNMENT, POSTFIX, UNARY, Text
 from lobelab.compiler.tree import BITWISE, Expr
 from lobelab.compiler.types import SHAPES, is_matrix, is_sampler, is_vector, scalar_of, with_scalar
 from lobelab.compiler.unit import Unit
 
 
-class Translated(Glsl):
+class TranslatingPrinter(GlslPrinter):
     missing: ClassVar[frozenset[str]] = frozenset()  # of the helpers in passes/helpers.py
     abilities: ClassVar[Abilities]
 
@@ -116,7 +116,7 @@ class Translated(Glsl):
         return super().global_(node)
 
 
-class WithOperators(Translated):
+class VectorOperatorPrinter(TranslatingPrinter):
     """HLSL, Metal and WGSL, whose operators compare each component."""
 
     type_names: ClassVar = frozenset(

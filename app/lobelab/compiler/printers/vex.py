@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from lobelab.compiler import builtins, tree
 from lobelab.compiler.passes.indexing import plain_write
-from lobelab.compiler.printers.offline import Offline
+from lobelab.compiler.printers.offline import OfflinePrinter
 from lobelab.compiler.printers.spelling import POSTFIX, UNARY, Text, words
 from lobelab.compiler.types import length_of
 
@@ -19,7 +19,7 @@ _KEYWORDS = words("""
 """)
 
 
-class Vex(Offline):
+class VexPrinter(OfflinePrinter):
     title = "VEX"
     reserved_fields = _KEYWORDS
     reserved = _KEYWORDS | builtins.NAMES

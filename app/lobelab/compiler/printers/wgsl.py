@@ -5,7 +5,7 @@ from lobelab.compiler.builtins import BIT_CASTS
 from lobelab.compiler.passes import helpers
 from lobelab.compiler.passes.hoisting import Abilities
 from lobelab.compiler.printers.spelling import ASSIGNMENT, COMMA, POSTFIX, UNARY, Text, words
-from lobelab.compiler.printers.translated import WithOperators
+from lobelab.compiler.printers.translated import VectorOperatorPrinter
 from lobelab.compiler.tree import BITWISE, RELATIONS, Declare, Expr
 from lobelab.compiler.types import (
     SHAPES,
@@ -42,7 +42,7 @@ _KEYWORDS = words("""
 """)
 
 
-class Wgsl(WithOperators):
+class WgslPrinter(VectorOperatorPrinter):
     title = "WGSL"
     reserved = reserved_fields = _KEYWORDS.union(
         _RENAMED.values(), (f"vec{n}{s}" for n in "234" for s in "fiu")
@@ -161,7 +161,7 @@ class Wgsl(WithOperators):
         )
 
 
-class Bevy(Wgsl):
+class BevyPrinter(WgslPrinter):
     """A module for `#import`, which refuses a field that naga would write back under another name."""
 
     @classmethod

@@ -61,7 +61,7 @@ _COMPARISONS = {mark: name for name, mark in builtins.COMPARISONS.items()}
 _ENDS = {"int": (-2147483648.0, 2147483520.0), "uint": (0.0, 4294967040.0)}
 
 
-class Operations(Scope):
+class BuiltinOperations(Scope):
     """The part of a scope that takes operands which are checked, and may be abstract."""
 
     def concrete(self, node: Expr, scalar: str = "", wraps: bool = False) -> Expr:

@@ -9,7 +9,7 @@ import numpy as np
 from lobelab.compiler import build, tree
 from lobelab.compiler import typing_rules as rules
 from lobelab.compiler.builtins import Signature
-from lobelab.compiler.checker import Checker
+from lobelab.compiler.checker import TypeChecker
 from lobelab.compiler.constants import swizzle_indices
 from lobelab.compiler.scope import MAX_ARRAY_LENGTH, Scope
 from lobelab.compiler.tree import Declare, Expr, Stmt
@@ -28,12 +28,12 @@ from lobelab.compiler.types import (
 from lobelab.compiler.unit import Definition, Unit
 from lobelab.compiler.wgsl import abstract
 from lobelab.compiler.wgsl.abstract import exact
-from lobelab.compiler.wgsl.builtins import BUILT_INS, Operations, has_call
+from lobelab.compiler.wgsl.builtins import BUILT_INS, BuiltinOperations, has_call
 from lobelab.compiler.wgsl.types import in_wgsl
 from lobelab.errors import ShaderError
 
 
-class WgslChecker(Checker):
+class WgslChecker(TypeChecker):
     """The definitions from a file that `is_glsl` are checked as that."""
 
     def __init__(self, unit: Unit, is_glsl: Callable[[Path], bool]) -> None:
@@ -60,10 +60,10 @@ class WgslChecker(Checker):
             raise _reworded(error) from None
 
 
-class WgslScope(Operations):
+class WgslScope(BuiltinOperations):
     """`check` gives a concrete expression, and `loose` leaves an abstract one so."""
 
-    def __init__(self, checker: Checker, position: int) -> None:
+    def __init__(self, checker: TypeChecker, position: int) -> None:
         super().__init__(checker, position)
         self._pointers: dict[tree.Symbol, Expr] = {}  # what each `let p = &x` stands for
         self._variables: set[tree.Symbol] = set()  # the locals that may be written to

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from lobelab.compiler import build, tree
-from lobelab.compiler.parser import Parser
+from lobelab.compiler.parser import GlslParser
 from lobelab.compiler.tokens import MARK, NAME, NUMBER, Place, Token
 from lobelab.compiler.tree import PRECEDENCE, Expr, Symbol, TypeName
 from lobelab.compiler.types import SCALARS as GLSL_SCALARS
@@ -34,7 +34,7 @@ _OTHER_TYPES = re.compile(r"array|ptr|atomic|binding_array|sampler(_comparison)?
 _ONLY_IMAGES = "and only a texture_2d<f32> can take an image"
 
 
-class Names(Protocol):
+class NameResolver(Protocol):
     """What a parser asks about the names that are not a function's own."""
 
     def flat(self, name: Token) -> str | None:
@@ -72,8 +72,8 @@ def plain(name: str) -> str:
     return name if name.isascii() else "".join(c if c.isascii() else f"u{ord(c):x}" for c in name)
 
 
-class ExpressionParser(Parser):
-    def __init__(self, tokens: Sequence[Token], names: Names) -> None:
+class WgslExpressionParser(GlslParser):
+    def __init__(self, tokens: Sequence[Token], names: NameResolver) -> None:
         super().__init__(tokens)
         self.tokens: list[Token] = list(tokens)
         self.names = names

@@ -18,7 +18,7 @@ _STAGES = {"vertex", "fragment", "compute", "stage"}
 
 
 @dataclass(eq=False)
-class Item:
+class WgslItem:
     """`tokens` run from its keyword to an END, and `gap` holds the comments above it."""
 
     kind: str  # "function", "struct", "global", "sampler" or "alias"
@@ -37,7 +37,7 @@ class Item:
                 yield token
 
 
-def items_in(text: Text) -> Iterator[Item]:
+def items_in(text: Text) -> Iterator[WgslItem]:
     """WESL's imports, and the faults that belong to no name, are added to the text's."""
     tokens, at = text.tokens, 0
     while tokens[at].kind != END:
@@ -61,7 +61,7 @@ def items_in(text: Text) -> Iterator[Item]:
             if kind == "function" and _STAGES.intersection(each.text for each in attributes):
                 problem = f"{name.text}() is an entry point; name a function that it calls"
                 fault = fault or name.place.error(problem)
-            yield Item(kind, name.text, name.place, own, gap, fault)
+            yield WgslItem(kind, name.text, name.place, own, gap, fault)
         elif first.text not in _IDLE or fault:
             problem = f"expected a WGSL definition, but found {first.text[:40]!a}"
             is_known = first.text in (*_IDLE, "import")

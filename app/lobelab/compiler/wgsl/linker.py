@@ -14,8 +14,8 @@ from lobelab.compiler.unit import Definition, TopLevel, Unit, unused_name
 from lobelab.compiler.wgsl.builtins import BUILT_INS, HELPER
 from lobelab.compiler.wgsl.directives import Directives, Import
 from lobelab.compiler.wgsl.expressions import plain
-from lobelab.compiler.wgsl.items import Item, items_in
-from lobelab.compiler.wgsl.parser import Parser
+from lobelab.compiler.wgsl.items import WgslItem, items_in
+from lobelab.compiler.wgsl.parser import WgslParser
 from lobelab.compiler.wgsl.tokens import tokenize
 from lobelab.errors import ShaderError
 
@@ -35,11 +35,13 @@ class _Missing(NamedTuple):
 
 
 @dataclass(eq=False)
-class _Module:
-    items: dict[str, list[Item]] = field(default_factory=dict)
+class _LinkedModule:
+    items: dict[str, list[WgslItem]] = field(default_factory=dict)
     imports: dict[str, list[Import]] = field(default_factory=dict)
-    found: dict[str, Item | str | _Missing | None] = field(default_factory=dict)  # a str is flat
-    wholes: list["_Module"] | None = None
+    found: dict[str, WgslItem | str | _Missing | None] = field(
+        default_factory=dict
+    )  # a str is flat
+    wholes: list["_LinkedModule"] | None = None
 
 
 class Linker:
@@ -57,18 +59,18 @@ class Linker:
         offered: Collection[str],
     ) -> None:
         self.faults: dict[Path, list[ShaderError]] = {}  # that may not matter, by the file read
-        self.doubts: dict[Item, list[ShaderError]] = {}  # those within an item
-        self.items: dict[Item, str] = {}  # with their flat names
+        self.doubts: dict[WgslItem, list[ShaderError]] = {}  # those within an item
+        self.items: dict[WgslItem, str] = {}  # with their flat names
         self._files, self._roots, self._offered = files, roots, offered
         self._directives, self._given = Directives(defines, files.included), dict(defines)
         self._taken, self._reserved = set[str](), reserved
-        self._modules: dict[Path, _Module | ShaderError] = {}
-        self._homes: dict[Item, _Module] = {}
-        self._named: dict[str, Item] = {}
+        self._modules: dict[Path, _LinkedModule | ShaderError] = {}
+        self._homes: dict[WgslItem, _LinkedModule] = {}
+        self._named: dict[str, WgslItem] = {}
         self._aliases: dict[str, tree.TypeName | None] = {}  # None while it is being parsed
-        self._pending: list[Item] = []
-        self._definitions: dict[Item, Definition] = {}
-        self._root = _Module()
+        self._pending: list[WgslItem] = []
+        self._definitions: dict[WgslItem, Definition] = {}
+        self._root = _LinkedModule()
         for path in roots:
             self._modules[path] = self._read(path, self._root)
         self.own = [item for items in self._root.items.values() for item in items]
@@ -90,15 +92,15 @@ class Linker:
         kept.sort(key=lambda item: self._homes[item] is self._root)
         return Unit(self._definitions[item] for item in kept)
 
-    def parser(self, tokens: Sequence[Token]) -> Parser:
+    def parser(self, tokens: Sequence[Token]) -> WgslParser:
         """For code in the scope of the roots."""
-        return Parser(tokens, _Names(self, self._root))
+        return WgslParser(tokens, _ModuleResolver(self, self._root))
 
-    def flat(self, module: _Module, name: Token) -> str | None:
+    def flat(self, module: _LinkedModule, name: Token) -> str | None:
         found = self._lookup(module, name)
         if isinstance(found, _Missing):
             raise name.place.error(found.problem)
-        return self._flat(found) if isinstance(found, Item) else found
+        return self._flat(found) if isinstance(found, WgslItem) else found
 
     def alias(self, flat: str) -> tree.TypeName | None:
         item = self._named.get(flat)
@@ -120,7 +122,7 @@ class Linker:
     def is_sampler(self, flat: str) -> bool:
         return flat in self._named and self._named[flat].kind == "sampler"
 
-    def _read(self, path: Path, module: _Module) -> _Module:
+    def _read(self, path: Path, module: _LinkedModule) -> _LinkedModule:
         defines = self._directives.defines
         if module is not self._root:  # only the roots' #define reaches other files
             self._directives.defines = dict(defines)
@@ -145,28 +147,28 @@ class Linker:
         self.faults[path] = [fault for fault in text.faults if fault not in inside]
         return module
 
-    def _add(self, item: Item, module: _Module) -> Item:
+    def _add(self, item: WgslItem, module: _LinkedModule) -> WgslItem:
         module.items.setdefault(item.name, []).append(item)
         self._homes[item] = module
         return item
 
-    def _module(self, name: tuple[str, ...], importer: Path) -> _Module | ShaderError | None:
+    def _module(self, name: tuple[str, ...], importer: Path) -> _LinkedModule | ShaderError | None:
         if not (path := self._files.module(name, importer) if name else None):
             return None
         if path not in self._modules:
             try:
-                self._modules[path] = self._read(path, _Module())
+                self._modules[path] = self._read(path, _LinkedModule())
             except ShaderError as error:
                 self._modules[path] = error
         return self._modules[path]
 
-    def _lookup(self, module: _Module, name: Token) -> Item | str | _Missing | None:
+    def _lookup(self, module: _LinkedModule, name: Token) -> WgslItem | str | _Missing | None:
         if name.text not in module.found:
             module.found[name.text] = None  # two modules may each import it from the other
             module.found[name.text] = self._search(module, name)
         return module.found[name.text]
 
-    def _search(self, module: _Module, name: Token) -> Item | str | _Missing | None:
+    def _search(self, module: _LinkedModule, name: Token) -> WgslItem | str | _Missing | None:
         first, *rest = name.text.split("::")
         if name.text in module.items:
             return module.items[name.text][0]
@@ -186,18 +188,18 @@ class Linker:
                 return other.items[first][0]
         return self._constant(name.text, name.place)
 
-    def _wholes(self, module: _Module) -> list[_Module]:
+    def _wholes(self, module: _LinkedModule) -> list[_LinkedModule]:
         """The modules that it imports whole, and those that they do."""
         if module.wholes is None:
             module.wholes = [module]
             for importer in module.wholes:
                 for each in (each for group in importer.imports.values() for each in group):
                     found = self._module(each.path, each.place.path)
-                    if isinstance(found, _Module) and found not in module.wholes:
+                    if isinstance(found, _LinkedModule) and found not in module.wholes:
                         module.wholes.append(found)
         return module.wholes
 
-    def _at(self, path: tuple[str, ...], place: Place) -> Item | str | _Missing:
+    def _at(self, path: tuple[str, ...], place: Place) -> WgslItem | str | _Missing:
         name, home = path[-1], "::".join(path[:-1])
         module = self._module(path[:-1], place.path)
         if isinstance(module, ShaderError):
@@ -219,7 +221,7 @@ class Linker:
         fix = "--include adds a folder to look in, and --define gives a constant"
         return _Missing(f"{name} is from {home}, which cannot be found; {fix}")
 
-    def _constant(self, name: str, place: Place) -> Item | None:
+    def _constant(self, name: str, place: Place) -> WgslItem | None:
         """A define, where its name stands for its value."""
         if name not in self._directives.defines:
             return None
@@ -227,9 +229,9 @@ class Linker:
             return self._root.items[name][0]
         text = f"const {name} = {self._directives.defines[name].rstrip(';')}\n;"
         tokens = [Token(t.kind, t.text, place, t.gap) for t in tokenize(place.path, text)]
-        return self._add(Item("global", name, place, tokens), self._root)
+        return self._add(WgslItem("global", name, place, tokens), self._root)
 
-    def _flat(self, item: Item) -> str:
+    def _flat(self, item: WgslItem) -> str:
         if item not in self.items:
             name = stem = re.sub("_+(?=_)", "", plain(item.name))
             if name.startswith(("gl_", "lobelab_", HELPER)):
@@ -243,16 +245,16 @@ class Linker:
                 self._pending.append(twin)
         return self.items[item]
 
-    def _mentions(self, item: Item) -> Iterator[str]:
+    def _mentions(self, item: WgslItem) -> Iterator[str]:
         for word in {word.text: word for word in item.words()}.values():
             found = self._lookup(self._homes[item], word)
             if not isinstance(found, _Missing):
-                yield self._flat(found) if isinstance(found, Item) else found or word.text
+                yield self._flat(found) if isinstance(found, WgslItem) else found or word.text
 
-    def _parser(self, item: Item) -> Parser:
-        return Parser(item.tokens, _Names(self, self._homes[item]))
+    def _parser(self, item: WgslItem) -> WgslParser:
+        return WgslParser(item.tokens, _ModuleResolver(self, self._homes[item]))
 
-    def _definition(self, item: Item, mentions: Iterator[str]) -> Definition:
+    def _definition(self, item: WgslItem, mentions: Iterator[str]) -> Definition:
         flat = self.items[item]
 
         def build() -> tuple[TopLevel, None]:
@@ -273,9 +275,9 @@ class Linker:
         return Definition(kind, flat, item.place, frozenset(mentions), build)
 
 
-class _Names(NamedTuple):
+class _ModuleResolver(NamedTuple):
     linker: Linker
-    module: _Module
+    module: _LinkedModule
 
     def flat(self, name: Token) -> str | None:
         return self.linker.flat(self.module, name)
@@ -287,7 +289,7 @@ class _Names(NamedTuple):
         return self.linker.is_sampler(flat)
 
 
-def _is_same(item: Item, other: Item) -> bool:
+def _is_same(item: WgslItem, other: WgslItem) -> bool:
     """As when two files include a third."""
     return [t.text for t in item.tokens] == [t.text for t in other.tokens]
 

@@ -10,14 +10,14 @@ from typing import Any
 from lobelab.compiler import build, tree
 from lobelab.compiler.tokens import END, Place, Token
 from lobelab.compiler.tree import Block, Declare, Expr, Stmt, Symbol, TypeName
-from lobelab.compiler.wgsl.expressions import POINTER, SAMPLER, ExpressionParser, plain
+from lobelab.compiler.wgsl.expressions import POINTER, SAMPLER, WgslExpressionParser, plain
 from lobelab.compiler.wgsl.tokens import after_attributes
 
 _ASSIGNMENTS = frozenset(["=", "+=", "-=", "*=", "/=", "%=", "<<=", ">>=", "&=", "|=", "^="])
 _QUALIFIERS = {"const": ("const",), "let": ("let",), "var": (), "override": ("uniform",)}
 
 
-class Parser(ExpressionParser):
+class WgslParser(WgslExpressionParser):
     """Each of `function`, `struct`, `variable` and `alias` reads one item from its keyword on."""
 
     def function(self) -> tree.Function:

@@ -15,19 +15,19 @@ from lobelab.export.documents.gltf_textures import (
 )
 from lobelab.formats.gltf.document import Json
 from lobelab.formats.gltf.properties import CORE, PREFIX, PROPERTIES, Property
-from lobelab.formats.gltf.writer import Writer
+from lobelab.formats.gltf.writer import GltfWriter
 from lobelab.material import Material
 
 _NEEDS = {"dispersion": "volume", "volume": "transmission"}  # by their specifications
 
 
 def written(material: Material, is_binary: bool, remarks: Sequence[str]) -> Written:
-    writer, omissions = Writer(remarks), list[str]()
+    writer, omissions = GltfWriter(remarks), list[str]()
     writer.sphere(_material(writer, material, omissions))
     return Written(writer.binary() if is_binary else writer.text(), omissions=omissions)
 
 
-def _material(writer: Writer, material: Material, omissions: list[str]) -> Json:
+def _material(writer: GltfWriter, material: Material, omissions: list[str]) -> Json:
     maps, parameters = material.active_maps, {p.name: p for p in material.parameters}
     owners: dict[str, Json] = defaultdict(dict)
     planes: dict[tuple[str, str], list[Plane]] = defaultdict(list)

@@ -12,7 +12,7 @@ from lobelab.catalog.parameters import Parameter
 from lobelab.formats import images
 from lobelab.formats.gltf.document import Json
 from lobelab.formats.gltf.properties import LINEAR, NEAREST, TRANSFORM, TRILINEAR, WRAPS
-from lobelab.formats.gltf.writer import Writer
+from lobelab.formats.gltf.writer import GltfWriter
 from lobelab.spectra import Doubles
 from lobelab.values import Floats
 
@@ -62,7 +62,9 @@ def direction_plane(image: Map) -> Plane:
     return Plane("rotation", image, "rg", 0.5 + 0.5 * np.dstack([np.cos(angles), np.sin(angles)]))
 
 
-def add_texture(writer: Writer, key: str, planes: Sequence[Plane], omissions: list[str]) -> Json:
+def add_texture(
+    writer: GltfWriter, key: str, planes: Sequence[Plane], omissions: list[str]
+) -> Json:
     """A reference to it. The plane that repeats least sets the layout of all."""
     host = min(planes, key=lambda plane: abs(np.linalg.det(plane.placement)))
     moves = [plane.placement @ np.linalg.pinv(host.placement) for plane in planes]

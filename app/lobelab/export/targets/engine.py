@@ -21,7 +21,7 @@ class Engine(Target):
     """
 
     engine = True
-    printer = "glsl.GlslEs"
+    printer = "glsl.GlslEsPrinter"
     takes_maps: ClassVar = False
 
     def value_of(self, field: Field) -> str:

@@ -10,7 +10,7 @@ from lobelab.export.targets.engine import Engine
 
 class Explorer(Engine):
     name, about, suffix = "brdf", "a BRDF Explorer file with its sliders", ".brdf"
-    printer = "glsl.Glsl"
+    printer = "glsl.GlslPrinter"
     runner, how = "file", "through Lobelab's reader, not in BRDF Explorer"
     checks = ("eval",)
 

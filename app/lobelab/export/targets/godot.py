@@ -31,7 +31,7 @@ _MAP_BLOCK = r"(?ms)^    \{\n        (?:vec4 texel|vec2 at) = .*?^    \}\n"
 
 class Godot(SceneEngine):
     name, about, suffix = "godot", "a Godot 4 spatial shader", ".gdshader"
-    printer = "godot.Godot"
+    printer = "godot.GodotPrinter"
     how = "fragment() and light() as GLSL ES 3.00 on OpenGL, and held it to Godot 4.6's rules"
     not_run = "Godot"
     ibl_entry = "ibl_split"

@@ -15,20 +15,20 @@ class Language(Target):
 
 class Glsl(Language):
     name, about, suffix = "glsl", "GLSL 3.30 and later, Vulkan too", ".glsl"
-    printer = "glsl.Glsl"
+    printer = "glsl.GlslPrinter"
     how, versions = "as GLSL 3.30 on OpenGL", ("330 core", "450")
 
 
 class GlslEs(Language):
     name, about, suffix = "glsl-es", "GLSL ES 3.00, WebGL 2", ".glsl"
-    printer = "glsl.GlslEs"
+    printer = "glsl.GlslEsPrinter"
     remarks = ('It needs "precision highp float;" and "precision highp int;" above it.',)
     how = "as GLSL ES 3.00 on OpenGL"
 
 
 class Hlsl(Language):
     name, about, suffix = "hlsl", "HLSL: Unity, Unreal, Slang", ".hlsl"
-    printer = "hlsl.Hlsl"
+    printer = "hlsl.HlslPrinter"
     runner, how = "hlsl", "through glslang and SPIRV-Cross, on OpenGL"
 
     def wrapped(self, code: str, snippet: Snippet, subject: Subject, options: Options) -> str:
@@ -37,7 +37,7 @@ class Hlsl(Language):
 
 class Metal(Language):
     name, about, suffix = "metal", "the Metal shading language", ".metal"
-    printer = "metal.Metal"
+    printer = "metal.MetalPrinter"
     runner, how = "metal", "as C++, against a stand-in for Metal's standard library"
     not_run = "Apple's Metal compiler, or a GPU"
 
@@ -54,7 +54,7 @@ def _guarded(code: str, prefix: str) -> str:
 
 class Wgsl(Language):
     name, about, suffix = "wgsl", "WGSL: WebGPU, wgpu", ".wgsl"
-    printer = "wgsl.Wgsl"
+    printer = "wgsl.WgslPrinter"
     runner, how = "wgsl", "through wgpu"
 
     def omissions(self, subject: Subject, options: Options) -> list[str]:
@@ -66,7 +66,7 @@ class Wgsl(Language):
             path.rpartition(".")[2] for path, p, _ in parameters_in(subject.material) if p.width
         )
         own = map(self.printing().field, names)
-        if refused := [name for name in own if wgsl.Bevy.field(name) != name]:
+        if refused := [name for name in own if wgsl.BevyPrinter.field(name) != name]:
             return [f"Bevy's #import refuses a field named {refused[0]}; use --target bevy for it."]
         return []
 
@@ -80,7 +80,7 @@ class Wgsl(Language):
 
 class Bevy(Wgsl):
     name, about = "bevy", "WGSL as a module for Bevy's #import"
-    printer = "wgsl.Bevy"
+    printer = "wgsl.BevyPrinter"
     remarks = ("A field whose name would end in a digit or an underscore ends in _value instead.",)
     not_run = "Bevy"
 

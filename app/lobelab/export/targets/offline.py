@@ -126,7 +126,7 @@ def _declared(each: Input, switch: str, triple: str, brackets: str = "()") -> st
 
 class Osl(Offline):
     name, about, suffix = "osl", "Open Shading Language: Cycles, Arnold, RenderMan, V-Ray", ".osl"
-    printer, remarks = "osl.Osl", Offline.pair_note
+    printer, remarks = "osl.OslPrinter", Offline.pair_note
     runner, how = "osl", "in Lobelab's interpreter of OSL, which holds it to the specification"
     not_run = "oslc, or any renderer"
     library = """absorption background blackbody bssrdf debug diffuse emission fresnel hash holdout layer
@@ -163,7 +163,7 @@ _UNITS = (
 
 class Vex(Offline):
     name, about, suffix = "vex", "VEX: Houdini, with a Mantra surface shader", ".vfl"
-    printer = "vex.Vex"
+    printer = "vex.VexPrinter"
     runner, how = "vex", "in Lobelab's interpreter of VEX, which holds it to the language reference"
     not_run = "Houdini's vcc, or Mantra"
 
@@ -202,7 +202,7 @@ class Vex(Offline):
 
 class Rsl(Offline):
     name, about, suffix = "rsl", "RenderMan's shading language: PRMan to 20, 3Delight, Aqsis", ".sl"
-    printer = "rsl.Rsl"
+    printer = "rsl.RslPrinter"
     remarks = (*Offline.pair_note, "RSL has no structs: each field is an argument, or an output.")
     runner, how = "rsl", "in Lobelab's interpreter of RSL, which holds it to specification 3.2"
     not_run = "a RenderMan compiler or renderer"

@@ -17,7 +17,7 @@ from lobelab.export.subject import Subject
 from lobelab.material import Material
 
 if TYPE_CHECKING:
-    from lobelab.compiler.printers.glsl import Glsl
+    from lobelab.compiler.printers.glsl import GlslPrinter
 
 
 class Target:
@@ -65,9 +65,9 @@ class Target:
         """The start of a call in `runnable`'s text, which goes on with n, t, l and v."""
         return f"{options.prefix}_shade(" + f"{options.prefix}_params(), " * (not options.constants)
 
-    def printing(self) -> "type[Glsl]":
+    def printing(self) -> "type[GlslPrinter]":
         file, _, name = self.printer.partition(".")
-        printer: type[Glsl] = getattr(
+        printer: type[GlslPrinter] = getattr(
             importlib.import_module(f"lobelab.compiler.printers.{file}"), name
         )
         return printer

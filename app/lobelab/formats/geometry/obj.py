@@ -49,7 +49,7 @@ def read_obj(file: Contents, options: Mapping[str, str]) -> Triangles:
             text,
         )
     _check_counts(path, text)
-    parser = _Parser(path)
+    parser = _ObjParser(path)
     number, used = 0, used_materials(text)
     part = used[part_index(path, used, options["part"])] if "part" in options else None
     is_wanted = part is None
@@ -102,7 +102,7 @@ def _check_counts(path: Path, text: str) -> None:
         check_count(path, count)
 
 
-class _Parser:
+class _ObjParser:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._values = {keyword: array("d") for keyword in _WIDTHS}
@@ -125,7 +125,7 @@ class _Parser:
                 self._group = self._groups.setdefault(name, len(self._groups))
             else:
                 self._other(number, keyword)
-        except _Fault as fault:
+        except _LineError as fault:
             raise damaged(self._path, f"line {number} {fault}") from None
         except (ValueError, OverflowError):
             line = " ".join([keyword, *words])
@@ -139,12 +139,12 @@ class _Parser:
         if keyword == "vt" and len(words) == 1:
             words = [*words, "0"]
         if len(words) < (width := _WIDTHS[keyword]):
-            raise _Fault("has too few values")
+            raise _LineError("has too few values")
         self._values[keyword].extend([float(word) for word in words][:width])
 
     def _face(self, number: int, words: list[str]) -> None:
         if len(words) < 3:
-            raise _Fault("has fewer than three corners")
+            raise _LineError("has fewer than three corners")
         for word in words:
             v, vt, vn, *_ = f"{word}//".split("/")
             corner = [int(v), int(vt or 0), int(vn or 0)]
@@ -153,7 +153,7 @@ class _Parser:
                     if corner[place] < 0:
                         corner[place] += len(self._values[keyword]) // width + 1
                         if corner[place] < 1:
-                            raise _Fault("names a vertex that does not exist")
+                            raise _LineError("names a vertex that does not exist")
             self._corners.extend(corner)
         self._faces.extend((len(words), self._group, number))
 
@@ -164,7 +164,7 @@ class _Parser:
         if _HARMLESS.fullmatch(keyword):
             self._without_area += keyword in ("l", "p", "curv")
         elif re.match(r"(v[tn]?|f)?[-+.\d,;]", keyword):
-            raise _Fault(f"starts with {brief(keyword)}, not with a keyword and a space")
+            raise _LineError(f"starts with {brief(keyword)}, not with a keyword and a space")
         elif len(self._unknown) < 5:
             self._unknown.setdefault(keyword, number)
 
@@ -205,5 +205,5 @@ class _Parser:
         return Triangles(positions, normal_corners, uv_corners, None, smoothing, facts)
 
 
-class _Fault(Exception):
+class _LineError(Exception):
     """Of one line, as the end of a sentence that starts with its number."""

@@ -51,7 +51,7 @@ _UV_NAMES = ("s t", "u v", "texture_u texture_v", "texture_s texture_t")
 
 
 @dataclass
-class _Element:
+class _PlyElement:
     name: str
     count: int
     # By name: the struct code of a list's length, or "" for one value, and that of the values.
@@ -79,17 +79,17 @@ def read_ply(file: Contents, _options: Mapping[str, str]) -> Triangles:
     return _triangles(path, {element.name: element for element in elements}, facts)
 
 
-def _header(path: Path, text: str, size: int) -> tuple[str, list[_Element]]:
+def _header(path: Path, text: str, size: int) -> tuple[str, list[_PlyElement]]:
     lines = [words for line in text.lower().split("\n") if (words := line.split())]
     if ["end_header"] not in lines or lines[0] != ["ply"]:
         raise damaged(path, "it has no header from `ply` to `end_header`")
-    encoding, elements = "", list[_Element]()
+    encoding, elements = "", list[_PlyElement]()
     for words in lines[1 : lines.index(["end_header"])]:
         match words:
             case ["format", name, _] if name in _ORDERS:
                 encoding = name
             case ["element", name, count] if count.isdecimal() and len(count) < 20:
-                elements.append(_Element(name, int(count)))
+                elements.append(_PlyElement(name, int(count)))
             case ["property", "list", length, kind, name] if elements and {length, kind} <= {
                 *_TYPES
             }:
@@ -108,11 +108,13 @@ def _header(path: Path, text: str, size: int) -> tuple[str, list[_Element]]:
     return encoding, elements
 
 
-def _unused(name: str, element: _Element) -> str:
+def _unused(name: str, element: _PlyElement) -> str:
     return f"{name} {len(element.properties)}" if name in element.properties else name
 
 
-def _read_all(path: Path, elements: list[_Element], data: bytes, position: int, order: str) -> int:
+def _read_all(
+    path: Path, elements: list[_PlyElement], data: bytes, position: int, order: str
+) -> int:
     for element in elements:
         try:
             position = _read_element(element, data, position, order)
@@ -122,7 +124,7 @@ def _read_all(path: Path, elements: list[_Element], data: bytes, position: int, 
     return position
 
 
-def _read_text(path: Path, elements: list[_Element], text: str) -> None:
+def _read_text(path: Path, elements: list[_PlyElement], text: str) -> None:
     """By way of a binary file in which every value is a double."""
     for element in elements:
         element.properties = {k: (v[0] and "d", "d") for k, v in element.properties.items()}
@@ -142,7 +144,7 @@ def _read_text(path: Path, elements: list[_Element], text: str) -> None:
         warnings.warn(message, RepairWarning, stacklevel=2)
 
 
-def _without_surplus(elements: list[_Element], text: str) -> str | None:
+def _without_surplus(elements: list[_PlyElement], text: str) -> str | None:
     """The rows, if there is a line for each and only faces are too long, as MeshLab has written."""
     lines = [line for line in text.split("\n") if line.strip()]
     if len(lines) != sum(element.count for element in elements):
@@ -177,7 +179,7 @@ def _numbers(path: Path, text: str, start: int) -> bytes:
     return numbers.tobytes()
 
 
-def _read_element(element: _Element, data: bytes, start: int, order: str) -> int:
+def _read_element(element: _PlyElement, data: bytes, start: int, order: str) -> int:
     """Fills in its values, and returns where the next starts."""
     if not element.count or not element.properties:
         return start
@@ -201,7 +203,7 @@ def _read_element(element: _Element, data: bytes, start: int, order: str) -> int
     return _read_rows(element, data, start, order, element.count)
 
 
-def _read_rows(element: _Element, data: bytes, position: int, order: str, count: int) -> int:
+def _read_rows(element: _PlyElement, data: bytes, position: int, order: str, count: int) -> int:
     values = {name: array("d") for name in element.properties}
     lengths = {name: array("q") for name, (length, _) in element.properties.items() if length}
     sizes = {code: struct.calcsize(order + code) for code in _TYPES.values()}
@@ -221,14 +223,14 @@ def _read_rows(element: _Element, data: bytes, position: int, order: str, count:
     return position
 
 
-def _columns(element: _Element, spellings: tuple[str, ...]) -> Doubles | None:
+def _columns(element: _PlyElement, spellings: tuple[str, ...]) -> Doubles | None:
     single = element.values.keys() - element.lengths.keys()
     names = next((names for names in map(str.split, spellings) if single >= set(names)), None)
     return np.stack([element.values[name] for name in names], -1) if names else None
 
 
-def _triangles(path: Path, elements: dict[str, _Element], facts: dict[str, str]) -> Triangles:
-    vertex = elements.get("vertex", _Element("vertex", 0))
+def _triangles(path: Path, elements: dict[str, _PlyElement], facts: dict[str, str]) -> Triangles:
+    vertex = elements.get("vertex", _PlyElement("vertex", 0))
     kinds = [e for name, e in elements.items() if name in ("face", "tristrips") and e.count]
     if len(kinds) > 1:
         raise LobelabError(f"{path} has both faces and triangle strips; export it as faces")

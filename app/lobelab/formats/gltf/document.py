@@ -35,7 +35,7 @@ _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 Json = dict[str, Any]
 
 
-class Document:
+class GltfDocument:
     """Use it within `checked`, since any value in the JSON may be missing or of a wrong type."""
 
     def __init__(self, path: Path) -> None:

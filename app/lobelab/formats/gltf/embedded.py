@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from lobelab.errors import LobelabError, brief
-from lobelab.formats.gltf.document import Document
+from lobelab.formats.gltf.document import GltfDocument
 
 
-def image_bytes(document: Document, index: int) -> bytes:
+def image_bytes(document: GltfDocument, index: int) -> bytes:
     image = document.item("images", index)
     if "uri" in image:
         return document.resource(image["uri"])
@@ -14,7 +14,7 @@ def image_bytes(document: Document, index: int) -> bytes:
 
 
 def embedded_image(path: Path, layer: str) -> bytes:
-    document = Document(path)
+    document = GltfDocument(path)
     with document.checked():
         count = len(document.json.get("images", ()))
         if not (layer.isdecimal() and int(layer) < count):

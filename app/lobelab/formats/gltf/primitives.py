@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lobelab.formats.geometry.triangles import Indices, check_count, from_strip
-from lobelab.formats.gltf.document import Document, Json, normalised
+from lobelab.formats.gltf.document import GltfDocument, Json, normalised
 from lobelab.formats.gltf.properties import layout_of, main_texture, transform_of
 from lobelab.spectra import Doubles
 
@@ -16,7 +16,7 @@ DRACO = "KHR_draco_mesh_compression"
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6  # the lower modes are points and lines
 
 
-def triangle_count(document: Document, primitive: Json) -> int:
+def triangle_count(document: GltfDocument, primitive: Json) -> int:
     """From the JSON alone."""
     mode = document.whole(primitive, "mode", _TRIANGLES)
     if mode > _FAN:
@@ -29,7 +29,7 @@ def triangle_count(document: Document, primitive: Json) -> int:
 
 
 class Primitive:
-    def __init__(self, document: Document, primitive: Json) -> None:
+    def __init__(self, document: GltfDocument, primitive: Json) -> None:
         self._document, self._primitive = document, primitive
         self._decoded: dict[str, NDArray[Any]] = {}
         packed = primitive.get("extensions", {}).get(DRACO)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from lobelab.formats.gltf.document import Document, Json
+from lobelab.formats.gltf.document import GltfDocument, Json
 
 CORE = "pbrMetallicRoughness"
 PREFIX = "KHR_materials_"
@@ -78,7 +78,7 @@ PROPERTIES = (
 )
 
 
-def material_names(document: Document) -> list[str]:
+def material_names(document: GltfDocument) -> list[str]:
     """A name for each, which no other has in any letter case."""
     count = len(document.json.get("materials", ()))
     names: dict[str, str] = {}

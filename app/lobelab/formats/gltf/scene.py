@@ -9,7 +9,7 @@ import numpy as np
 
 from lobelab.errors import LobelabError
 from lobelab.formats.geometry.triangles import Triangles, check_count, part_index
-from lobelab.formats.gltf.document import Document, Json
+from lobelab.formats.gltf.document import GltfDocument, Json
 from lobelab.formats.gltf.primitives import DRACO, Primitive, triangle_count
 from lobelab.formats.gltf.properties import material_names, materials_of
 from lobelab.formats.sniffing import Contents
@@ -39,7 +39,7 @@ class _Use:
 
 def read_gltf(file: Contents, options: Mapping[str, str]) -> Triangles:
     """The options are `part`, a material's name, and `raw` for a layout without its transform."""
-    document = Document(file.path)
+    document = GltfDocument(file.path)
     with document.checked():
         document.require(_UNDERSTOOD)
         uses, material = _uses(document), None
@@ -62,13 +62,13 @@ def read_gltf(file: Contents, options: Mapping[str, str]) -> Triangles:
         return _joined(pieces, _facts(document, uses, sum(counts)))
 
 
-def drawn_primitives(document: Document) -> Iterator[Json]:
+def drawn_primitives(document: GltfDocument) -> Iterator[Json]:
     """Those of the scene that have triangles, from the JSON alone."""
     for use in _uses(document):
         yield from (each for each in use.mesh["primitives"] if triangle_count(document, each))
 
 
-def _facts(document: Document, uses: list[_Use], instances: int) -> dict[str, str]:
+def _facts(document: GltfDocument, uses: list[_Use], instances: int) -> dict[str, str]:
     primitives = [primitive for use in uses for primitive in use.mesh["primitives"]]
     scenes = len(document.json.get("scenes", ()))
     skipped = sum(not triangle_count(document, primitive) for primitive in primitives)
@@ -104,14 +104,14 @@ def _composed(translation: Any, rotation: Any, scale: Any) -> Doubles:
     return matrices
 
 
-def _roots(document: Document) -> list[int]:
+def _roots(document: GltfDocument) -> list[int]:
     nodes = document.json["nodes"]
     children = {child for node in nodes for child in node.get("children", ())}
     return [index for index in range(len(nodes)) if index not in children]
 
 
 def _walk(
-    document: Document, roots: list[int], hidden: bool = False
+    document: GltfDocument, roots: list[int], hidden: bool = False
 ) -> Iterator[tuple[int, Doubles]]:
     """Each node with its world matrix. One with several parents, as Draco writes, is under each."""
     pending, count = [(root, np.eye(4), 0) for root in roots[::-1]], len(roots)
@@ -136,7 +136,7 @@ def _walk(
         pending += [(child, matrix, depth + 1) for child in children[::-1]]
 
 
-def _uses(document: Document) -> list[_Use]:
+def _uses(document: GltfDocument) -> list[_Use]:
     if not document.json.get("nodes"):  # a library of meshes
         meshes = range(len(document.json.get("meshes", ())))
         document.json |= {"nodes": [{"mesh": index} for index in meshes], "scenes": []}
@@ -155,18 +155,18 @@ def _uses(document: Document) -> list[_Use]:
     return list(uses.values())
 
 
-def _instancing(document: Document, node: int) -> Json:
+def _instancing(document: GltfDocument, node: int) -> Json:
     extensions = document.item("nodes", node).get("extensions", {})
     attributes: Json = extensions.get(_INSTANCING, {}).get("attributes", {})
     return attributes
 
 
-def _instance_count(document: Document, node: int) -> int:
+def _instance_count(document: GltfDocument, node: int) -> int:
     accessors = (document.item("accessors", i) for i in _instancing(document, node).values())
     return max((document.whole(accessor, "count") for accessor in accessors), default=1)
 
 
-def _instances(document: Document, node: int) -> Doubles:
+def _instances(document: GltfDocument, node: int) -> Doubles:
     """Within the node."""
     if not (given := _instancing(document, node)):
         return np.eye(4)[None]
@@ -181,7 +181,7 @@ def _instances(document: Document, node: int) -> Doubles:
 
 
 def _placed(
-    document: Document, use: _Use, world: dict[int, Doubles], material: int | None, raw: bool
+    document: GltfDocument, use: _Use, world: dict[int, Doubles], material: int | None, raw: bool
 ) -> list[Triangles]:
     drawn = [each for each in use.mesh["primitives"] if triangle_count(document, each)]
     if not (drawn and any(_instance_count(document, node) for node, _ in use.nodes)):
@@ -199,7 +199,7 @@ def _placed(
 
 
 def _skinning(
-    document: Document, primitive: Primitive, index: int, world: dict[int, Doubles]
+    document: GltfDocument, primitive: Primitive, index: int, world: dict[int, Doubles]
 ) -> Doubles:
     """A matrix for each corner."""
     skin = document.item("skins", index)

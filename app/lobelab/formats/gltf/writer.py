@@ -16,7 +16,7 @@ _VERTICES, _INDICES = 34962, 34963  # a buffer view's target
 _FLOAT, _UNSIGNED_SHORT = 5126, 5123
 
 
-class Writer:
+class GltfWriter:
     def __init__(self, remarks: Sequence[str]) -> None:
         asset = {"version": "2.0", "generator": "Lobelab", "extras": {"remarks": list(remarks)}}
         self.json: Json = {"asset": asset}

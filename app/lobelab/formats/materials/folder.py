@@ -94,7 +94,7 @@ def read(folder: Path, wanted: str | None) -> StoredMaterial:
     if len(tiles := sorted({each.tile for each in own if each.tile})) > 1:
         warnings.append(f"of its UDIM tiles only {tiles[0]} is read, not {', '.join(tiles[1:])}")
 
-    reader = _Reader(by_role)
+    reader = _FolderReader(by_role)
     others += [file for file in files if file.suffix.lower() in _UNREAD]
     if len(materials) > 1:
         others = [file for file in others if file.name.lower().startswith(own[0].material.lower())]
@@ -169,7 +169,7 @@ def _best(maps: Sequence[NamedMap], size: int) -> dict[str, Path]:
     return {each.role: each.file for each in sorted(maps, key=rank, reverse=True)}
 
 
-class _Reader:
+class _FolderReader:
     def __init__(self, files: dict[str, Path]) -> None:
         self.values: dict[str, Any] = {"base_color": 0.8, "metallic": 0.0, "roughness": 0.5}
         self.maps: dict[str, dict[str, Any]] = {}

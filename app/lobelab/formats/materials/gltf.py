@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from lobelab.errors import brief
 from lobelab.formats.files import is_file
-from lobelab.formats.gltf.document import Document, Json
+from lobelab.formats.gltf.document import GltfDocument, Json
 from lobelab.formats.gltf.embedded import image_bytes
 from lobelab.formats.gltf.properties import (
     CORE,
@@ -49,7 +49,7 @@ _READABLE_IMAGES = ("EXT_texture_webp",)  # the extensions that give a texture a
 
 
 def read(path: Path, wanted: str | None) -> StoredMaterial:
-    document = Document(path)
+    document = GltfDocument(path)
     with document.checked():
         names = material_names(document)
         if not names:
@@ -61,7 +61,7 @@ def read(path: Path, wanted: str | None) -> StoredMaterial:
         )
         name = names[int(wanted)] if wanted and is_index else chosen_name(path, names, wanted)
         index = names.index(name)
-        reader = _Reader(document, document.item("materials", index))
+        reader = _GltfReader(document, document.item("materials", index))
         primitives = list(drawn_primitives(document))
         own = [each for each in primitives if index in materials_of(each)]
         reader.check_mesh(own)
@@ -83,7 +83,7 @@ def read(path: Path, wanted: str | None) -> StoredMaterial:
         )
 
 
-def _variants(document: Document, primitives: list[Json], index: int) -> dict[str, str]:
+def _variants(document: GltfDocument, primitives: list[Json], index: int) -> dict[str, str]:
     def listed(owner: Json, key: str) -> Any:
         return owner.get("extensions", {}).get(f"{PREFIX}variants", {}).get(key, ())
 
@@ -95,10 +95,10 @@ def _variants(document: Document, primitives: list[Json], index: int) -> dict[st
     return {"in the variants": ", ".join(names)} if names else {}
 
 
-class _Reader:
+class _GltfReader:
     """Takes each key out of a copy of the material as it reads it, and names those that remain."""
 
-    def __init__(self, document: Document, material: Json) -> None:
+    def __init__(self, document: GltfDocument, material: Json) -> None:
         self._document = document
         self._layout = layout_of(main_texture(material))
         self.values: dict[str, Any] = {}

@@ -20,7 +20,7 @@ from lobelab.formats.materials.stored import (
     chosen_name,
     referenced_file,
 )
-from lobelab.formats.materials.wavefront_syntax import Definition, Statement, read_library
+from lobelab.formats.materials.wavefront_syntax import MtlDefinition, Statement, read_library
 from lobelab.formats.rasters.color import PRIMARIES, to_xyz
 
 _DIFFUSE = 0.8  # where there is no Kd; the format has no default
@@ -84,9 +84,9 @@ def _libraries(path: Path, line: str) -> list[Path]:
         raise NoMaterialError(f"{error}; or use the mesh alone, with --shape") from None
 
 
-def _named(definitions: Sequence[Definition]) -> dict[str, Definition]:
+def _named(definitions: Sequence[MtlDefinition]) -> dict[str, MtlDefinition]:
     """A second definition of one name gets its place in the file as a suffix."""
-    named: dict[str, Definition] = {}
+    named: dict[str, MtlDefinition] = {}
     for index, definition in enumerate(definitions):
         name = definition.name
         while name in named:
@@ -95,18 +95,18 @@ def _named(definitions: Sequence[Definition]) -> dict[str, Definition]:
     return named
 
 
-def _chosen(path: Path, defined: dict[str, Definition], wanted: str | None) -> StoredMaterial:
+def _chosen(path: Path, defined: dict[str, MtlDefinition], wanted: str | None) -> StoredMaterial:
     name = chosen_name(path, list(defined), wanted)
-    reader = _Reader(defined[name])
+    reader = _MtlReader(defined[name])
     return StoredMaterial(
         name, reader.model, reader.values, reader.maps, reader.warnings, reader.facts, list(defined)
     )
 
 
-class _Reader:
+class _MtlReader:
     """Takes each statement out as it reads it, and names those that remain."""
 
-    def __init__(self, definition: Definition) -> None:
+    def __init__(self, definition: MtlDefinition) -> None:
         self._left, self._is_blenders = dict(definition.statements), definition.is_blenders
         self.values: dict[str, Any] = {}
         self.maps: dict[str, dict[str, Any]] = {}

@@ -74,16 +74,16 @@ class Statement:
 
 
 @dataclass
-class Definition:
+class MtlDefinition:
     name: str
     is_blenders: bool  # which writes its own meanings into the classic keywords
     statements: dict[str, Statement] = field(default_factory=dict)  # by keyword, in lower case
 
 
-def read_library(path: Path) -> list[Definition]:
+def read_library(path: Path) -> list[MtlDefinition]:
     text = read_text(path)
     is_blenders = bool(re.match(r"\s*#[ \t]*Blender\b", text))
-    definitions: list[Definition] = []
+    definitions: list[MtlDefinition] = []
     lines = enumerate(text.split("\n"), 1)
     for number, line in lines:
         while line.rstrip().endswith(" \\") and (following := next(lines, None)):
@@ -94,7 +94,7 @@ def read_library(path: Path) -> list[Definition]:
         statement, key = Statement(path, number, keyword, "".join(rest).strip()), keyword.lower()
         if key == "newmtl":
             name = material_name(f" {statement.text}") or f"material_{len(definitions)}"
-            definitions.append(Definition(name, is_blenders))
+            definitions.append(MtlDefinition(name, is_blenders))
         elif not definitions:
             raise LobelabError(f"{path}:{number}: {brief(keyword)} comes before any `newmtl NAME`")
         elif not re.fullmatch(r"[a-z]\w*", key) or re.fullmatch(r"(k[adse]|n[si]|d)\d+", key):

@@ -9,7 +9,7 @@ import numpy as np
 from lobelab import spectra
 from lobelab.errors import LobelabError, brief
 from lobelab.formats import rows
-from lobelab.formats.columns import AUTO, Options, Sheet
+from lobelab.formats.columns import AUTO, Options, TextTable
 from lobelab.formats.files import read_bytes
 from lobelab.formats.measured import cells, goniometer, halfway, points
 from lobelab.formats.measured.points import direction
@@ -139,7 +139,7 @@ def read(file: Contents, options: Options) -> cells.Measured:
         )
         if is_binary:
             raise LobelabError(f"{path}: {problem}; convert it with ALTA's data2data")
-        sheet = Sheet(path, 0, (), [row for row in file.rows if row.is_data])
+        sheet = TextTable(path, 0, (), [row for row in file.rows if row.is_data])
         guess = ["theta_i", "phi_i", "theta_o", "phi_o", *(["brdf"] if outputs == 1 else "rgb")]
         raise sheet.refusal(problem, guess, assumed=inputs == 4 and outputs in (1, 3))
     if inputs != PARAMETRISATIONS[name][0]:

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from lobelab import spectra
 from lobelab.errors import LobelabError, OptionError, brief
 from lobelab.formats import columns, rows
-from lobelab.formats.columns import ALL, AUTO, SKIP, Options, Sheet
+from lobelab.formats.columns import ALL, AUTO, SKIP, Options, TextTable
 from lobelab.formats.measured import cells, geometry, points, vocabulary
 from lobelab.formats.measured.geometry import MIRROR_AT_0, MIRROR_AT_180, Angle
-from lobelab.formats.measured.layout import Layout, Setting, layout_of
+from lobelab.formats.measured.layout import Setting, TableLayout, layout_of
 from lobelab.formats.measured.points import MIN_POINTS, warn
 from lobelab.formats.measured.roles import columns_of
 from lobelab.formats.measured.vocabulary import DOUBTFUL, Column
@@ -76,7 +76,9 @@ def read(path: Path, table: Sequence[Row], options: Options) -> cells.Measured:
             "side; keep the rows of reflection, with angles from -90° to 90°"
         )
 
-    picker = _Picker(layout, found, values, numbers[:, len(places) :], np.hstack([wi, wo]), facts)
+    picker = _SampleSelector(
+        layout, found, values, numbers[:, len(places) :], np.hstack([wi, wo]), facts
+    )
     picker.pick(options["sample"], wavelengths)
     weights, channels = picker.colors(options["wavelengths"])
     quantity = _quantity(layout, picker.columns, options["quantity"])
@@ -101,12 +103,12 @@ def read(path: Path, table: Sequence[Row], options: Options) -> cells.Measured:
     return replace(measured, samples=picker.samples)
 
 
-class _Picker:
+class _SampleSelector:
     """Narrows a table to one sample, with one row for each spectrum."""
 
     def __init__(
         self,
-        layout: Layout,
+        layout: TableLayout,
         found: Sequence[Column],
         values: Mapping[int, Column],
         numbers: Doubles,
@@ -270,7 +272,7 @@ def _span(role: str, values: Doubles) -> str:
     return f"{role} = {columns.listed([f'{value:g}' for value in np.unique(values)], 6)}"
 
 
-def _check_rows(layout: Layout) -> None:
+def _check_rows(layout: TableLayout) -> None:
     sheet = layout.sheet
     if len(sheet.body) < MIN_POINTS:
         raise LobelabError(
@@ -283,7 +285,7 @@ def _check_rows(layout: Layout) -> None:
             )
 
 
-def _trim_end(sheet: Sheet, used: Sequence[int]) -> None:
+def _trim_end(sheet: TextTable, used: Sequence[int]) -> None:
     """Drops a spreadsheet's footer, such as "Total" or "Mean"."""
     assert isinstance(sheet.body, list)
     if "".join(sheet.body[-1].cells[: min(used) + 1]).isalpha():
@@ -294,7 +296,7 @@ def _trim_end(sheet: Sheet, used: Sequence[int]) -> None:
         )
 
 
-def _quantity(layout: Layout, values: Sequence[Column], option: str) -> str:
+def _quantity(layout: TableLayout, values: Sequence[Column], option: str) -> str:
     """Empty if nothing says what the values are."""
     if option != AUTO:
         return option
@@ -317,7 +319,7 @@ def _quantity(layout: Layout, values: Sequence[Column], option: str) -> str:
     return named.pop() if named else ""
 
 
-def _check_origin(layout: Layout, system: str) -> None:
+def _check_origin(layout: TableLayout, system: str) -> None:
     for note in map(rows.folded, layout.notes) if system in ("spherical", "relative") else ():
         if _MIRROR_AT_0.match(note) and "180" not in note:
             problem = f"{brief(note)} may change where the azimuths start"
@@ -336,7 +338,7 @@ def _doubt_azimuth(path: Path, samples: cells.Points, is_convention: bool) -> No
         warn(f"{path}: {problem}; unless it is a retroreflector, use --set azimuth={MIRROR_AT_0}")
 
 
-def _described(found: Sequence[Column], sheet: Sheet) -> str:
+def _described(found: Sequence[Column], sheet: TextTable) -> str:
     def described(column: Column) -> str:
         is_plain = column.role in ("value", SKIP, "label", column.name.lower())
         return column.name if is_plain else f"{column.name} as {column.role}"

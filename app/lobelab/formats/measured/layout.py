@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lobelab.errors import LobelabError, brief
 from lobelab.formats import columns, rows
-from lobelab.formats.columns import Sheet
+from lobelab.formats.columns import TextTable
 from lobelab.formats.measured.vocabulary import GEOMETRY, Column, column_named
 from lobelab.formats.rows import Row
 
@@ -33,8 +33,8 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Layout:
-    sheet: Sheet
+class TableLayout:
+    sheet: TextTable
     is_astm: bool
     notes: list[str]  # every other line
     settings: list[Setting] = field(default_factory=list)
@@ -61,14 +61,14 @@ def is_astm(header: Row | None) -> bool:
     return bool(header and _VARS.match(header.text))
 
 
-def layout_of(path: Path, table: Sequence[Row]) -> Layout:
+def layout_of(path: Path, table: Sequence[Row]) -> TableLayout:
     header = header_of(table) or _unknown_header(table)
     names, line = (_names(header), header.line) if header else ([], 0)
     below = next((row for row in table if row.line > line), None)
     joined = header and columns.with_units(replace(header, cells=tuple(names)), below)
     units = below.cells if joined and below else None
     body: list[Row] = []
-    layout = Layout(Sheet(path, line, joined or names, body), is_astm(header), [])
+    layout = TableLayout(TextTable(path, line, joined or names, body), is_astm(header), [])
     between: list[Row] = []  # since the last row of numbers
     is_new_block = False
     for row in table:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from lobelab import spectra
 from lobelab.errors import LobelabError
 from lobelab.formats.measured import cells
-from lobelab.formats.measured.tensors import MAGIC, Field, damaged, read_fields
+from lobelab.formats.measured.tensors import MAGIC, TensorField, damaged, read_fields
 
 MAX_CELLS = 1 << 24
 
@@ -72,7 +72,7 @@ def read(path: Path, size: int) -> cells.Measured:
     return cells.Measured("rgl", about, packed, constants, isotropic)
 
 
-def _checked_names(path: Path, fields: dict[str, Field]) -> list[str]:
+def _checked_names(path: Path, fields: dict[str, TensorField]) -> list[str]:
     """The fields to read, once their shapes are known to agree and to be within the limit."""
     axes = {
         "phi_i": 1,

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from lobelab.errors import ColumnsError, brief
 from lobelab.formats import columns, rows
-from lobelab.formats.columns import AUTO, SKIP, Sheet
+from lobelab.formats.columns import AUTO, SKIP, TextTable
 from lobelab.formats.measured import geometry
-from lobelab.formats.measured.layout import Layout, Setting, settings_in
+from lobelab.formats.measured.layout import Setting, TableLayout, settings_in
 from lobelab.formats.measured.points import warn
 from lobelab.formats.measured.vocabulary import GEOMETRY, Column, column_named, likeliest
 
@@ -28,7 +28,7 @@ _WEIGHTY = re.compile(
 )
 
 
-def columns_of(layout: Layout, option: str) -> tuple[list[Column], list[Setting], str]:
+def columns_of(layout: TableLayout, option: str) -> tuple[list[Column], list[Setting], str]:
     """Also the angles and wavelengths that keywords fix, and the system of directions."""
     sheet = layout.sheet
     names, texts = columns.named(sheet, option)
@@ -81,13 +81,13 @@ def columns_of(layout: Layout, option: str) -> tuple[list[Column], list[Setting]
 
 
 def _refusal(
-    sheet: Sheet, problem: str, found: Sequence[Column], assumed: bool = False
+    sheet: TextTable, problem: str, found: Sequence[Column], assumed: bool = False
 ) -> ColumnsError:
     names = [SKIP if c.role in ("theta", "phi") else likeliest(c.name) or SKIP for c in found]
     return sheet.refusal(problem, names, assumed)
 
 
-def _by_position(sheet: Sheet) -> list[str]:
+def _by_position(sheet: TextTable) -> list[str]:
     width = sheet.width
     if width not in _BY_POSITION:
         guess = ["theta_i", "theta_o", *["phi_rel"] * (width > 3), "brdf"]
@@ -159,7 +159,7 @@ def _without_derived(found: Sequence[Column]) -> list[Column]:
     return [replace(c, role=SKIP) if c in derived and c.role in direct else c for c in found]
 
 
-def _refuse_unknown(sheet: Sheet, found: Sequence[Column], is_given: bool) -> None:
+def _refuse_unknown(sheet: TextTable, found: Sequence[Column], is_given: bool) -> None:
     values = [column for column in found if column.role == "value"]
     # Without values, or with one lone channel, the rest of them are among the unknown.
     is_partial = not values or (len(values) == 1 and values[0].channel and not values[0].quantity)

@@ -20,7 +20,7 @@ _TYPES = ("u1", "i1", "<u2", "<i2", "<u4", "<i4", "<u8", "<i8", "<f2", "<f4", "<
 
 
 @dataclass(frozen=True)
-class Field:
+class TensorField:
     dtype: str
     offset: int
     shape: tuple[int, ...]
@@ -34,7 +34,7 @@ def damaged(path: Path, problem: str) -> LobelabError:
     return LobelabError(f"{path} is a damaged RGL file: {problem}; copy it again")
 
 
-def read_fields(path: Path, stream: BinaryIO, size: int) -> dict[str, Field]:
+def read_fields(path: Path, stream: BinaryIO, size: int) -> dict[str, TensorField]:
     """The directory. Every field in it lies within the file."""
 
     def take(layout: str) -> tuple[Any, ...]:
@@ -54,7 +54,7 @@ def read_fields(path: Path, stream: BinaryIO, size: int) -> dict[str, Field]:
         axes, code, offset = take("HBQ")
         if axes > _MAX_AXES or not 1 <= code <= len(_TYPES):
             raise damaged(path, f"the field {brief(name)} has {axes} axes and type {code}")
-        field = fields[name] = Field(_TYPES[code - 1], offset, take(f"{axes}Q"))
+        field = fields[name] = TensorField(_TYPES[code - 1], offset, take(f"{axes}Q"))
         end = offset + math.prod(field.shape) * np.dtype(field.dtype).itemsize
         if end > size or max(field.shape, default=0) > size:
             problem = (

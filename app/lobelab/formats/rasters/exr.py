@@ -43,7 +43,7 @@ _DEPTHS = {"float16": "16-bit float", "float32": "32-bit float", "uint32": "32-b
 
 
 @dataclass(frozen=True)
-class _Layer:
+class _ExrLayer:
     part: int
     roles: tuple[str, ...]  # like R, G and B
     channels: tuple[str, ...]  # their full names
@@ -89,9 +89,9 @@ def _window(header: Any, name: str) -> tuple[int, int, int, int]:
     return left, top, right - left + 1, bottom - top + 1
 
 
-def _layers(path: Path, headers: list[Any]) -> dict[str, _Layer]:
+def _layers(path: Path, headers: list[Any]) -> dict[str, _ExrLayer]:
     """By name. That of the channels without a prefix is their part's, or else `main`."""
-    layers: dict[str, _Layer] = {}
+    layers: dict[str, _ExrLayer] = {}
     values = 0
     for part, header in enumerate(headers):
         if "deep" in str(header.get("type", "")):
@@ -114,16 +114,16 @@ def _layers(path: Path, headers: list[Any]) -> dict[str, _Layer]:
             if not roles and len(names) == 1:
                 roles = tuple(names)
             if roles:
-                layers[name] = _Layer(part, roles, tuple(map(names.pop, roles)), alpha)
+                layers[name] = _ExrLayer(part, roles, tuple(map(names.pop, roles)), alpha)
             for channel in names.values():  # such as depth, beside the colours
                 key = f"{own}.{channel}" if channel in layers else channel
-                layers[key] = _Layer(part, ("grey",), (channel,))
+                layers[key] = _ExrLayer(part, ("grey",), (channel,))
     if not layers:
         raise EOFError
     return layers
 
 
-def _chosen(path: Path, layers: dict[str, _Layer], wanted: str | None) -> str:
+def _chosen(path: Path, layers: dict[str, _ExrLayer], wanted: str | None) -> str:
     if wanted is not None:
         found = [name for name in layers if name == wanted]
         found = found or [n for n in layers if f".{n}".lower().endswith(f".{wanted}".lower())]
@@ -145,7 +145,7 @@ def _chosen(path: Path, layers: dict[str, _Layer], wanted: str | None) -> str:
     raise ImageOptionError(path, "has several layers, and no main one", "layer", list(layers))
 
 
-def _raster(part: Any, layers: dict[str, _Layer], name: str) -> Raster:
+def _raster(part: Any, layers: dict[str, _ExrLayer], name: str) -> Raster:
     header, layer = part.header, layers[name]
     data, display = _window(header, "dataWindow"), _window(header, "displayWindow")
     pixels = np.zeros((data[3], data[2], 3), np.float32)

@@ -10,7 +10,7 @@ from lobelab.analysis.baking import approximation, files
 from lobelab.analysis.baking.api import MAX_SIZES, bake_table
 from lobelab.analysis.baking.lookup import lookup_code
 from lobelab.analysis.baking.sweep import usual_parameter
-from lobelab.analysis.baking.table import LAYOUTS, Table
+from lobelab.analysis.baking.table import LAYOUTS, BakedTable
 from lobelab.formats.files import write_atomic
 from lobelab.material import Material, parameters_in
 from lobelab.viewer.panels.parts.job_panel import JobPanel
@@ -32,7 +32,7 @@ class BakePanel(JobPanel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.kind, self.size, self.layout, self.parameter = "dfg", 64, "lobelab", ""
-        self.table: Table | None = None
+        self.table: BakedTable | None = None
         self.form, self.code, self.error = _TEXTURE, "", ""
         self.baked: Material | None = None
         self._pictures: list[tuple[str, Any]] = []  # each channel's caption and texture
@@ -73,7 +73,7 @@ class BakePanel(JobPanel):
         job = Job(bake_table, material, self.kind, self.size, parameter=self.parameter)
         self.run("Baking", job, finish)
 
-    def show(self, table: Table | None) -> None:
+    def show(self, table: BakedTable | None) -> None:
         self._drop_pictures()
         if not table:
             self.table = None
@@ -99,7 +99,7 @@ class BakePanel(JobPanel):
             texture.release()
         self._pictures = []
 
-    def _result(self, table: Table, material: Material) -> None:
+    def _result(self, table: BakedTable, material: Material) -> None:
         imgui.separator()
         if imgui.button("Save..."):
             self._ask_save(table)
@@ -134,7 +134,7 @@ class BakePanel(JobPanel):
             widgets.paragraph(self.code, theme.TEXT)
         imgui.end_child()
 
-    def _ask_save(self, table: Table) -> None:
+    def _ask_save(self, table: BakedTable) -> None:
         def save(path: Path) -> None:
             self.code = files.save(table, path).code  # a PNG may need a scale
 
@@ -149,7 +149,7 @@ class BakePanel(JobPanel):
         self.bench.files.ask_save("Save the table", table.kind + suffixes[0], suffixes, then)
 
 
-def _layouts(table: Table) -> list[str]:
+def _layouts(table: BakedTable) -> list[str]:
     return [name for name in LAYOUTS if (name, table.kind) != ("filament", "ltc")]
 
 

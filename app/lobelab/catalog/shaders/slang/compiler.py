@@ -44,7 +44,7 @@ class Diagnostic(NamedTuple):
     message: str
 
 
-class Result(NamedTuple):
+class CompilerOutput(NamedTuple):
     glsl: str  # empty if there are errors
     errors: tuple[Diagnostic, ...]
 
@@ -62,7 +62,7 @@ def prepare(path: Path) -> None:
 
 
 @lru_cache(maxsize=64)
-def compiled(files: tuple[tuple[str, str], ...]) -> Result:
+def compiled(files: tuple[tuple[str, str], ...]) -> CompilerOutput:
     """Of (name, text) pairs. The first holds MAIN, and may import the others."""
     with tempfile.TemporaryDirectory(prefix="lobelab-") as folder:
         for name, text in files:
@@ -71,9 +71,11 @@ def compiled(files: tuple[tuple[str, str], ...]) -> Result:
         library = _library()
         glsl, said = _WORKER.run(library, words) if library else _run_slangc(words)
     if glsl:
-        return Result(glsl, ())
+        return CompilerOutput(glsl, ())
     errors = tuple(map(_diagnostic, [*_ERROR.finditer(said), *_OLD_ERROR.finditer(said)]))
-    return Result("", errors or (Diagnostic(0, "", 0, said.strip()[:300] or "Slang gave no code"),))
+    return CompilerOutput(
+        "", errors or (Diagnostic(0, "", 0, said.strip()[:300] or "Slang gave no code"),)
+    )
 
 
 def _diagnostic(match: re.Match[str]) -> Diagnostic:

@@ -22,7 +22,7 @@ _WITH_BRACKETS = ("layout", "register", "packoffset", "__init", "__subscript", "
 _BEFORE_A_VALUE = ("return", "else", "case", "do", "no_diff", "is", "as")
 
 
-class Declaration:
+class SlangDeclaration:
     """A scope has `members`, a function a `body`, and anything else is all `head`.
 
     `kind` is a scope's keyword, or function, variable, typedef, enum, import, unnamed or junk.
@@ -31,8 +31,8 @@ class Declaration:
     def __init__(self, kind: str, names: Sequence[str], head: Tokens, place: Place) -> None:
         self.kind, self.names, self.head, self.place = kind, tuple(names), head, place
         self.body: Tokens = ()
-        self.members: list[Declaration] = []
-        self.owner: Declaration | None = None
+        self.members: list[SlangDeclaration] = []
+        self.owner: SlangDeclaration | None = None
         self.fault: ShaderError | None = None  # of junk
         self.gap = head[0].gap if head else ""  # with the comments above it
 
@@ -75,7 +75,7 @@ class Declaration:
         pairs = pairwise((*self.head, *self.body))
         return found - {first.text for first, second in pairs if first.kind == second.kind == NAME}
 
-    def walk(self) -> Iterator["Declaration"]:
+    def walk(self) -> Iterator["SlangDeclaration"]:
         yield self
         for member in self.members:
             yield from member.walk()
@@ -126,9 +126,9 @@ def separated(tokens: Tokens) -> list[Tokens]:
 
 
 def declarations(
-    tokens: Tokens, owner: Declaration | None = None, depth: int = 0
-) -> list[Declaration]:
-    found: list[Declaration] = []
+    tokens: Tokens, owner: SlangDeclaration | None = None, depth: int = 0
+) -> list[SlangDeclaration]:
+    found: list[SlangDeclaration] = []
     start = 0
     while start < len(tokens):
         if depth > MAX_NESTING:
@@ -156,10 +156,12 @@ def _macro_end(tokens: Tokens, start: int) -> int:
     return start + 1 if first.text.isupper() and is_alone else 0
 
 
-def _unknown_macro(tokens: Tokens) -> Declaration:
+def _unknown_macro(tokens: Tokens) -> SlangDeclaration:
     """It probably declares what its first argument names."""
     macro = tokens[0]
-    made = Declaration("junk", [t.text for t in tokens[2:3] if t.kind == NAME], (), macro.place)
+    made = SlangDeclaration(
+        "junk", [t.text for t in tokens[2:3] if t.kind == NAME], (), macro.place
+    )
     made.fault = fault = Undefined(*macro.place, f"{macro.text} is not defined")
     fault.name = macro.text
     return made
@@ -208,7 +210,7 @@ def _annotation_end(tokens: Tokens, start: int) -> int:
     return end + 1 if tokens[end - 1].text in (";", "<") else 0
 
 
-def _read(tokens: list[Token], depth: int) -> list[Declaration]:
+def _read(tokens: list[Token], depth: int) -> list[SlangDeclaration]:
     if not tokens or texts(tokens) == [";"]:
         return []
     indices = list(outermost(tokens))
@@ -216,13 +218,13 @@ def _read(tokens: list[Token], depth: int) -> list[Declaration]:
     first = tokens[0]
     if fault := _fault(tokens, words):
         names = [a.text for a, b in pairwise(tokens[i] for i in indices) if b.text in "({=;"]
-        made = Declaration("junk", names[:1], (), first.place)
+        made = SlangDeclaration("junk", names[:1], (), first.place)
         made.fault = fault
         return [made]
     if words[0] in _IGNORED and "(" not in words and "=" not in words:
         return []
     if words[-1] == ";" and any(word in _IMPORTS for word in words[:2]):
-        return [Declaration("import", (), tokens, first.place)]
+        return [SlangDeclaration("import", (), tokens, first.place)]
     brace = indices[words.index("{")] if "{" in words else len(tokens)
     keyword = next((w for w in words if w in ("enum", *_SCOPES, "(", "=")), "")
     if keyword in ("enum", *_SCOPES) and "{" in words:
@@ -230,19 +232,21 @@ def _read(tokens: list[Token], depth: int) -> list[Declaration]:
     if keyword in _SCOPES:  # declared ahead, which Slang does not need
         return []
     if any(word in _UNNAMED for word in words):
-        made = Declaration("unnamed", (), tokens[:brace], first.place)
+        made = SlangDeclaration("unnamed", (), tokens[:brace], first.place)
         made.body = tokens[brace:]
         return [made]
     if name := _function_name(tokens, indices):
-        made = Declaration("function", [name.text], tokens[:brace], name.place)
+        made = SlangDeclaration("function", [name.text], tokens[:brace], name.place)
         made.body = tokens[brace:]
         return [made]
     if "typealias" in words:
         return [
-            Declaration("typedef", words[words.index("typealias") + 1 :][:1], tokens, first.place)
+            SlangDeclaration(
+                "typedef", words[words.index("typealias") + 1 :][:1], tokens, first.place
+            )
         ]
     kind = "typedef" if "typedef" in words else "variable"
-    return [Declaration(kind, [t.text for t in variable_names(tokens)], tokens, first.place)]
+    return [SlangDeclaration(kind, [t.text for t in variable_names(tokens)], tokens, first.place)]
 
 
 def _fault(tokens: Tokens, words: Sequence[str]) -> ShaderError | None:
@@ -283,7 +287,9 @@ def variable_names(tokens: Tokens) -> list[Token]:
     return found
 
 
-def _type(tokens: list[Token], keyword: str, at: int, brace: int, depth: int) -> list[Declaration]:
+def _type(
+    tokens: list[Token], keyword: str, at: int, brace: int, depth: int
+) -> list[SlangDeclaration]:
     end, place = closing(tokens, brace), tokens[at].place
     head, rest = tokens[:brace], tokens[end + 1 :]
     is_typedef = "typedef" in texts(head)
@@ -295,9 +301,11 @@ def _type(tokens: list[Token], keyword: str, at: int, brace: int, depth: int) ->
     if keyword == "enum":
         cases = [part[0].text for part in separated(tokens[brace + 1 : end]) if part]
         whole = [*head, *tokens[brace : end + 1], *written(";", place)]
-        made = Declaration("enum", [*(names[:1] or [""]), *cases], whole, place)
+        made = SlangDeclaration("enum", [*(names[:1] or [""]), *cases], whole, place)
     else:
-        made = Declaration(keyword, names if keyword == "namespace" else names[:1], head, place)
+        made = SlangDeclaration(
+            keyword, names if keyword == "namespace" else names[:1], head, place
+        )
         made.members = declarations(tokens[brace + 1 : end], made, depth + 1)
     made.gap = tokens[0].gap
     if not rest or rest[0].text in (";", made.name):

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from itertools import permutations
 
 from lobelab.catalog.shaders.slang.declarations import (
-    Declaration,
+    SlangDeclaration,
     Tokens,
     closing,
     outermost,
@@ -61,7 +61,7 @@ def respelt(tokens: Tokens, types: dict[str, str]) -> Iterator[Token]:
         index += 1
 
 
-def is_uniform(declaration: Declaration) -> bool:
+def is_uniform(declaration: SlangDeclaration) -> bool:
     """Whether an engine sets it. A `const` with a value is taken at its word."""
     if declaration.kind != "variable" or declaration.is_member:
         return False
@@ -70,7 +70,7 @@ def is_uniform(declaration: Declaration) -> bool:
     return not is_constant and ("extern" in words or not words & {"static", "groupshared"})
 
 
-def as_static(declaration: Declaration, with_resources: Collection[str]) -> Tokens:
+def as_static(declaration: SlangDeclaration, with_resources: Collection[str]) -> Tokens:
     """A global as a plain variable, for which Slang keeps the name, the type and the first value.
 
     A resource has to stay what it is, as does a struct `with_resources`.
@@ -110,7 +110,7 @@ def _without_extras(tokens: Tokens, marks: tuple[str, ...]) -> list[Token]:
     return kept
 
 
-def instantiated(found: list[Declaration]) -> list[Declaration]:
+def instantiated(found: list[SlangDeclaration]) -> list[SlangDeclaration]:
     """Slang has no templates, so a function with one type to fill gets a copy for each width."""
     result = []
     for each in found:
@@ -123,7 +123,7 @@ def instantiated(found: list[Declaration]) -> list[Declaration]:
             head, body = (
                 list(respelt(part, {words[3]: kind})) for part in (each.head[5:], each.body)
             )
-            copy = Declaration("function", each.names, head, each.place)
+            copy = SlangDeclaration("function", each.names, head, each.place)
             copy.body, copy.owner, copy.gap = body, each.owner, each.gap
             result.append(copy)
     return result

@@ -9,7 +9,7 @@ from lobelab.catalog.shaders import vocabulary
 from lobelab.catalog.shaders.module import ENTRY, type_from_use
 from lobelab.catalog.shaders.slang.compiler import MAIN
 from lobelab.catalog.shaders.slang.declarations import (
-    Declaration,
+    SlangDeclaration,
     Tokens,
     closing,
     separated,
@@ -17,7 +17,7 @@ from lobelab.catalog.shaders.slang.declarations import (
     written,
 )
 from lobelab.catalog.shaders.slang.dialect import RESOURCE, type_spellings
-from lobelab.catalog.shaders.slang.signatures import Formal, Signature, Types
+from lobelab.catalog.shaders.slang.signatures import SlangArgument, SlangSignature, Types
 from lobelab.compiler import builtins
 from lobelab.compiler.tokens import NAME, Place, Token, spelt
 from lobelab.compiler.types import SHAPES
@@ -32,10 +32,10 @@ _WORDS = re.compile(r"true|false|none|no_diff|(float|int|uint|bool)([1-4](x[1-4]
 _LOOKUPS = ("Sample", "SampleLevel", "SampleBias", "SampleGrad", "Load")
 
 
-class Entry(NamedTuple):
+class SlangEntry(NamedTuple):
     """`value` is an expression of the `formals`, which the statements `before` may prepare."""
 
-    formals: tuple[Formal, ...]
+    formals: tuple[SlangArgument, ...]
     value: Tokens
     place: Place = ENTRY
     before: str = ""
@@ -62,7 +62,7 @@ class Entry(NamedTuple):
         ]
 
 
-def calling(function: Signature, types: Types) -> Entry:
+def calling(function: SlangSignature, types: Types) -> SlangEntry:
     """An argument whose default is more than a number is left to it, with those after it."""
     declaration, maker = function.declaration, types.maker(function)
     formals = [] if maker else types.self_of(function)
@@ -70,7 +70,7 @@ def calling(function: Signature, types: Types) -> Entry:
     made: dict[str, str] = {}
     notes = []
 
-    def passed(callee: Signature) -> str:
+    def passed(callee: SlangSignature) -> str:
         given = list(
             takewhile(lambda f: not f.default or default_of(f) is not None, callee.formals)
         )
@@ -97,10 +97,12 @@ def calling(function: Signature, types: Types) -> Entry:
     call = written(f"{called}({passed(function)})", declaration.place)
     is_void = function.result == "void"
     around = " ".join(before), " ".join(made.values())
-    return Entry(tuple(formals), call, declaration.place, *around, is_void, tuple(notes))
+    return SlangEntry(tuple(formals), call, declaration.place, *around, is_void, tuple(notes))
 
 
-def as_function(method: Signature, types: Types, name: str) -> tuple[Signature, Entry]:
+def as_function(
+    method: SlangSignature, types: Types, name: str
+) -> tuple[SlangSignature, SlangEntry]:
     """A method as the plain function that is listed for it, and an entry whose `types` define that."""
     entry = calling(method, types)
     listed = ", ".join(f"{f.direction} {f.type} {f.name}{f.lengths}" for f in entry.formals)
@@ -109,7 +111,7 @@ def as_function(method: Signature, types: Types, name: str) -> tuple[Signature, 
     return method._replace(formals=entry.formals, generics={}), entry._replace(types=code)
 
 
-def _stand_in(name: str, interface: Declaration) -> str:
+def _stand_in(name: str, interface: SlangDeclaration) -> str:
     """A struct for an interface that has none. ABSENT shows in the GLSL if the entry does use it."""
     marker = f'{{ __intrinsic_asm "{ABSENT}{interface.name}"; }}'
     wanted = (m for m in interface.members if m.kind == "function" and not m.body)
@@ -118,7 +120,7 @@ def _stand_in(name: str, interface: Declaration) -> str:
     return f"struct {name} : {'::'.join(interface.path)} {{ {methods} }};"
 
 
-def _outside(lengths: str, function: Signature) -> str:
+def _outside(lengths: str, function: SlangSignature) -> str:
     """An array's lengths, which may be constants of the function's own struct or namespace."""
     owner = function.declaration.owner
     inner = {
@@ -127,7 +129,7 @@ def _outside(lengths: str, function: Signature) -> str:
     return re.sub(r"\w+", lambda word: inner.get(word[0], word[0]), lengths)
 
 
-def default_of(formal: Formal) -> Any:
+def default_of(formal: SlangArgument) -> Any:
     """Its default if that is a plain number or a bool, or else None."""
     text = formal.default.replace(" ", "")
     if text in ("true", "false"):
@@ -139,9 +141,9 @@ def default_of(formal: Formal) -> Any:
 def holding(
     value: Tokens,
     known: Collection[str],
-    functions: Mapping[str, Sequence[Signature]],
+    functions: Mapping[str, Sequence[SlangSignature]],
     types: Types,
-) -> Entry:
+) -> SlangEntry:
     """For an expression, whose names become arguments unless they are `known`."""
     _check_brackets(value)
     words = ["", *texts(value), "", ""]
@@ -162,9 +164,9 @@ def holding(
         kind = type_from_use(
             name, [[types.in_glsl(f.type) + f.lengths for f in use] for use in uses]
         )
-        formal = by_glsl.get(kind) or Formal(name, _in_hlsl(kind))
+        formal = by_glsl.get(kind) or SlangArgument(name, _in_hlsl(kind))
         formals.append(formal._replace(name=name, type=types.qualified(formal.type), default=""))
-    return Entry(tuple(formals), value)
+    return SlangEntry(tuple(formals), value)
 
 
 def _check_brackets(value: Tokens) -> None:
@@ -182,20 +184,22 @@ def _check_brackets(value: Tokens) -> None:
 
 
 def _fitting(
-    value: Tokens, index: int, functions: Mapping[str, Sequence[Signature]], types: Types
-) -> Iterator[Formal]:
+    value: Tokens, index: int, functions: Mapping[str, Sequence[SlangSignature]], types: Types
+) -> Iterator[SlangArgument]:
     """What would do for the name at that index."""
     after = texts(value[index + 1 : index + 3])
     if after[:1] == ["."] and after[1:]:
         if after[1] in _LOOKUPS:
-            yield Formal("", "Texture2D")
+            yield SlangArgument("", "Texture2D")
         elif re.fullmatch("[xyzw]{1,4}|[rgba]{1,4}", after[1]):
             widths = "4" if set(after[1]) & set("wa") else "324"
-            yield from (Formal("", f"float{width}") for width in widths)
+            yield from (SlangArgument("", f"float{width}") for width in widths)
         else:
             owners = (d for d in types.declared.values() if d.kind == "struct")
             yield from (
-                Formal("", d.name) for d in owners if any(after[1] in m.names for m in d.members)
+                SlangArgument("", d.name)
+                for d in owners
+                if any(after[1] in m.names for m in d.members)
             )
         return
     for start in (i for i in range(1, index) if value[i].text == "("):
@@ -205,7 +209,7 @@ def _fitting(
             continue
         name = value[start - 1].text
         if name in (*_LOOKUPS[:-1], "tex2D", "tex2Dlod") and not position:
-            yield Formal("", "SamplerState" if name in _LOOKUPS else "Sampler2D")
+            yield SlangArgument("", "SamplerState" if name in _LOOKUPS else "Sampler2D")
         for function in functions.get(name, ()):
             least = sum(not formal.default for formal in function.formals)
             if least <= len(given) <= len(function.formals):
@@ -216,7 +220,7 @@ def _fitting(
                     yield formal
         forms = () if name in functions else builtins.signatures(name)
         takes = (form.takes[position] for form in forms if _could_take(form.takes, given))
-        yield from (Formal("", _in_hlsl(kind)) for kind in takes if kind in SHAPES)
+        yield from (SlangArgument("", _in_hlsl(kind)) for kind in takes if kind in SHAPES)
 
 
 def _could_take(takes: Sequence[str], given: Sequence[Tokens]) -> bool:

@@ -7,22 +7,22 @@ from pathlib import Path
 from typing import Any
 
 from lobelab.catalog.loader import later_built_ins
-from lobelab.catalog.shaders.module import Program
+from lobelab.catalog.shaders.module import CheckedFunction
 from lobelab.catalog.shaders.slang import dialect
 from lobelab.catalog.shaders.slang.declarations import (
-    Declaration,
+    SlangDeclaration,
     closing,
     outermost,
     separated,
     texts,
 )
-from lobelab.catalog.shaders.slang.entry import FUNCTION, IMAGE, OBJECT, RESULT, Entry
+from lobelab.catalog.shaders.slang.entry import FUNCTION, IMAGE, OBJECT, RESULT, SlangEntry
 from lobelab.catalog.shaders.slang.selection import Selection
 from lobelab.catalog.shaders.slang.signatures import Types
 from lobelab.catalog.shaders.slang.tidying import tidied
 from lobelab.catalog.shaders.slang.variables import without_markers
 from lobelab.compiler import build, tree
-from lobelab.compiler.checker import Checker, reached
+from lobelab.compiler.checker import TypeChecker, reached
 from lobelab.compiler.definitions import definitions
 from lobelab.compiler.preprocessor import File, Preprocessor
 from lobelab.compiler.scope import Undefined
@@ -36,18 +36,18 @@ _TEMPORARY = re.compile(r"_S\d+")
 _TEXTURE = re.compile(r"([iu]?)texture([123]D\w*|Cube\w*|Buffer)")
 
 
-def program_of(glsl: str, selection: Selection, entry: Entry, types: Types) -> Program:
+def program_of(glsl: str, selection: Selection, entry: SlangEntry, types: Types) -> CheckedFunction:
     reader = Preprocessor(lambda *_: None)
     reader.obeys_line = True
     reader.read(File(Path("generated"), glsl))
     tokens, origins = _placed(list(without_markers(reader.take())), selection, entry.place)
     unit = _without_states(Unit(definitions(list(_with_plain_samplers(tokens)))))
-    names = _Names(selection)
+    names = _Demangler(selection)
     if not any(name.startswith(FUNCTION) for name in unit.names):  # Slang found it idle
         raise entry.place.error(_NO_VALUE)
     unit, root = _with_entry(_with_first_values(unit, names, selection))
     try:
-        checked = reached(Checker(Unit(later_built_ins(unit)) + unit), [root])
+        checked = reached(TypeChecker(Unit(later_built_ins(unit)) + unit), [root])
     except Undefined as error:
         problem = f"this needs {error.name}, which OpenGL 3.3 does not have"
         raise Place(Path(error.path), error.line).error(problem) from None
@@ -61,12 +61,12 @@ def program_of(glsl: str, selection: Selection, entry: Entry, types: Types) -> P
     renamed = names.of_globals(checked)
     position = next(i for i, d in enumerate(checked) if d.name == name)
     checked = checked.renamed(renamed)
-    return Program(checked, checked.definitions[position].function)
+    return CheckedFunction(checked, checked.definitions[position].function)
 
 
 def _placed(
     tokens: Sequence[Token], selection: Selection, last: Place
-) -> tuple[list[Token], dict[str, Declaration]]:
+) -> tuple[list[Token], dict[str, SlangDeclaration]]:
     """At the user's places; and for each function, where it came from.
 
     Slang's own functions and the supplied ones are put where they are first called.
@@ -120,7 +120,7 @@ def _without_states(unit: Unit) -> Unit:
     return unit.changed(change) if wanted else unit
 
 
-def _with_first_values(unit: Unit, names: "_Names", selection: Selection) -> Unit:
+def _with_first_values(unit: Unit, names: "_Demangler", selection: Selection) -> Unit:
     """Slang sets the globals at the start of `main`. A uniform's value is its default."""
     values = {}
     for statement in unit.by_name["main"][0].function.body.statements:
@@ -206,8 +206,8 @@ def _without_wrapper(unit: Unit, name: str) -> tuple[Unit, str]:
 
 def _restored(
     definition: Definition,
-    origin: Declaration | None,
-    names: "_Names",
+    origin: SlangDeclaration | None,
+    names: "_Demangler",
     types: Types,
     variables: dict[str, set[str]],
 ) -> Any:
@@ -251,7 +251,7 @@ def _restored(
     return node
 
 
-def _low_precision(function: Declaration, types: Types) -> set[str]:
+def _low_precision(function: SlangDeclaration, types: Types) -> set[str]:
     """The names that it declares as `half` or the like."""
     tokens = [*function.head, *function.body]
     found = set()
@@ -275,7 +275,7 @@ def _low_variables(selection: Selection, types: Types) -> dict[str, set[str]]:
     return found
 
 
-class _Names:
+class _Demangler:
     """Slang adds a number to a name, drops a last underscore, and puts a U before `_S`."""
 
     def __init__(self, selection: Selection) -> None:

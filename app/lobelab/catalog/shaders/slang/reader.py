@@ -9,14 +9,20 @@ from typing import Any
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders import vocabulary
 from lobelab.catalog.shaders.candidates import best_overload
-from lobelab.catalog.shaders.module import ENTRY, Module, Program, Prototype
+from lobelab.catalog.shaders.module import ENTRY, CheckedFunction, Module, Prototype
 from lobelab.catalog.shaders.slang import compiler
 from lobelab.catalog.shaders.slang.declarations import declarations, texts, written
-from lobelab.catalog.shaders.slang.entry import Entry, as_function, calling, default_of, holding
+from lobelab.catalog.shaders.slang.entry import (
+    SlangEntry,
+    as_function,
+    calling,
+    default_of,
+    holding,
+)
 from lobelab.catalog.shaders.slang.output import program_of
 from lobelab.catalog.shaders.slang.selection import Selection
 from lobelab.catalog.shaders.slang.signatures import (
-    Signature,
+    SlangSignature,
     Types,
     constructors,
     formals_in,
@@ -45,7 +51,7 @@ class HlslModule(Module):
         self._types = Types([*self._visible, *others])
         unclosed = (each.fault for each in self._visible if each.fault)
         self.passed_over += [fault for fault in unclosed if "never closed" in fault.problem]
-        self._signatures: dict[Prototype, Signature] = {}
+        self._signatures: dict[Prototype, SlangSignature] = {}
         for each in self._visible:
             if each.kind == "function" and each.body and each.name != "main":
                 found = signature(each)
@@ -57,7 +63,7 @@ class HlslModule(Module):
         listed = [f for f, found in self._signatures.items() if found.declaration in own]
         return listed or list(self._signatures)
 
-    def program(self, entry: str | Prototype) -> Program:
+    def program(self, entry: str | Prototype) -> CheckedFunction:
         wrapped = self._calling(entry) if isinstance(entry, Prototype) else self._holding(entry)
         selection = Selection(self._sources, self._types, wrapped)
         program = program_of(selection.glsl(), selection, wrapped, self._types)
@@ -76,10 +82,10 @@ class HlslModule(Module):
                         return path
         return None
 
-    def _calling(self, function: Prototype) -> Entry:
+    def _calling(self, function: Prototype) -> SlangEntry:
         return calling(self._signatures[function], self._types)
 
-    def _hints(self, entry: Entry) -> dict[str, dict[str, Any]]:
+    def _hints(self, entry: SlangEntry) -> dict[str, dict[str, Any]]:
         """The defaults of the entry's arguments, and of their fields."""
         fields = []
         for struct in filter(None, (self._types.find(formal.type) for formal in entry.formals)):
@@ -94,7 +100,7 @@ class HlslModule(Module):
             if not vocabulary.geometry(formal.name, self._types.in_glsl(formal.type))
         }
 
-    def _holding(self, text: str) -> Entry:
+    def _holding(self, text: str) -> SlangEntry:
         value = self._sources.expanded(File(ENTRY.path, text))
         # A function's name after a macro, with the other separator, or without its namespace.
         path = tuple(re.split(r"::|\.", "".join(texts(value))))
@@ -110,7 +116,7 @@ class HlslModule(Module):
         for each in outer:
             if each.fault and each.names == path:
                 raise each.fault
-        functions: dict[str, list[Signature]] = {}
+        functions: dict[str, list[SlangSignature]] = {}
         for found in self._signatures.values():
             functions.setdefault(found.declaration.name, []).append(found)
         functions |= {name: constructors(each) for name, each in self._types.declared.items()}
@@ -126,8 +132,8 @@ class HlslModule(Module):
         return entry._replace(types=" ".join(helper.types for helper in helpers), notes=notes)
 
     def _with_plain_methods(
-        self, value: list[Token], functions: dict[str, list[Signature]]
-    ) -> tuple[list[Token], list[Entry]]:
+        self, value: list[Token], functions: dict[str, list[SlangSignature]]
+    ) -> tuple[list[Token], list[SlangEntry]]:
         """`Lobe.eval(alpha, L)` calls a method as it is listed. `functions` gains those that do so."""
         helpers, value = [], list(value)
         for prototype, method in self._signatures.items():
@@ -144,7 +150,7 @@ class HlslModule(Module):
                 helpers.append(helper)
         return value, helpers
 
-    def _report(self, selection: Selection, program: Program, entry: Entry) -> None:
+    def _report(self, selection: Selection, program: CheckedFunction, entry: SlangEntry) -> None:
         """What was supplied to, or left out of, the code that the entry does reach."""
         places = {definition.place for definition in program.unit}
         reached = [d for d in selection.kept if d.place in places or d.kind != "function"]

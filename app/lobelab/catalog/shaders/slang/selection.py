@@ -13,13 +13,13 @@ from lobelab.catalog.shaders.slang import compiler, dialect, variables
 from lobelab.catalog.shaders.slang.compiler import Diagnostic
 from lobelab.catalog.shaders.slang.declarations import (
     TYPES,
-    Declaration,
+    SlangDeclaration,
     Tokens,
     outermost,
     texts,
     written,
 )
-from lobelab.catalog.shaders.slang.entry import ABSENT, Entry
+from lobelab.catalog.shaders.slang.entry import ABSENT, SlangEntry
 from lobelab.catalog.shaders.slang.signatures import Types, signature
 from lobelab.catalog.shaders.slang.sources import SourceModule, Sources, engine_declarations
 from lobelab.compiler.scope import Undefined
@@ -35,25 +35,25 @@ _GLUED = ("::", "->", "=>")
 _ENGINE, _TRUNCATION = "lobelab_engine", "lobelab_truncation"
 
 
-class Line(NamedTuple):
+class EmittedLine(NamedTuple):
     """One of those that Slang is given."""
 
     tokens: list[Token]
-    declaration: Declaration | None  # none for the entry and for imports
+    declaration: SlangDeclaration | None  # none for the entry and for imports
     in_body: bool
 
 
 class Selection:
     """`glsl` compiles it. Then `lines` has the text that did, by the names of its files."""
 
-    def __init__(self, sources: Sources, types: Types, entry: Entry) -> None:
+    def __init__(self, sources: Sources, types: Types, entry: SlangEntry) -> None:
         self._sources, self._types, self._entry = sources, types, entry
         self._own = [each for module in sources.modules for each in module.walk()]
-        self._by_name: dict[str, list[Declaration]] = {}
+        self._by_name: dict[str, list[SlangDeclaration]] = {}
         for each in self._own:
             for name in each.names:
                 self._by_name.setdefault(name, []).append(each)
-        self.kept: set[Declaration] = set()
+        self.kept: set[SlangDeclaration] = set()
         self._wrapper = entry.tokens()
         self._mentioned = self._reach({t.text for t in self._wrapper if t.kind == NAME})
         in_order = [each for each in self._own if each in self.kept]
@@ -63,12 +63,12 @@ class Selection:
         self.supplied = self._supplied(in_order)
         self._drop_twins(in_order)
         self.faults = {each: each.fault for each in in_order if each.fault}  # these are left out
-        self._bodies: dict[Declaration, ShaderError] = {}  # these become markers
-        self._baseless: dict[Declaration, ShaderError] = {}
-        self._mutating: set[Declaration] = set()
+        self._bodies: dict[SlangDeclaration, ShaderError] = {}  # these become markers
+        self._baseless: dict[SlangDeclaration, ShaderError] = {}
+        self._mutating: set[SlangDeclaration] = set()
         self._truncates = False
         self._with_resources = _with_resources(in_order)
-        self.lines: dict[str, list[Line]] = {}
+        self.lines: dict[str, list[EmittedLine]] = {}
 
     def glsl(self) -> str:
         """HLSL's truncation of vectors is added only if needed, as it can make a call ambiguous."""
@@ -101,15 +101,15 @@ class Selection:
             problem = f"this calls {absent[1]}, which no struct here implements; --with adds a file"
             raise self._entry.place.error(problem)
 
-    def line(self, file: str, number: int) -> Line | None:
+    def line(self, file: str, number: int) -> EmittedLine | None:
         lines = self.lines.get(file)
         return lines[min(max(number, 1), len(lines)) - 1] if lines else None
 
     def _reach(self, mentioned: set[str]) -> set[str]:
         pending = list(mentioned)
-        waiting: dict[str, list[Declaration]] = {}  # methods, for their types to be needed
+        waiting: dict[str, list[SlangDeclaration]] = {}  # methods, for their types to be needed
 
-        def keep(each: Declaration) -> None:
+        def keep(each: SlangDeclaration) -> None:
             owner = each.owner
             if each in self.kept:
                 return
@@ -140,7 +140,7 @@ class Selection:
                 keep(each)
         return mentioned
 
-    def _is_essential(self, member: Declaration) -> bool:
+    def _is_essential(self, member: SlangDeclaration) -> bool:
         """A field, or a method that one of Slang's own interfaces may ask for."""
         assert member.owner
         if member.kind == "function":
@@ -150,16 +150,16 @@ class Selection:
             )
         return member.kind != "variable" or "static" not in texts(member.head)
 
-    def _supplied(self, kept: Sequence[Declaration]) -> list[Declaration]:
+    def _supplied(self, kept: Sequence[SlangDeclaration]) -> list[SlangDeclaration]:
         used = {t.text for t in self._entry.value} - {formal.name for formal in self._entry.formals}
         for each in kept:
             used |= each.mentions - each.declares
         own = {n for d in self._own if d.kind != "junk" and not d.is_member for n in d.names}
         return [each for each in engine_declarations() if each.name in used - own]
 
-    def _drop_twins(self, kept: Sequence[Declaration]) -> None:
+    def _drop_twins(self, kept: Sequence[SlangDeclaration]) -> None:
         """Of overloads for half and for float, which are now one type, the one for float stays."""
-        first: dict[object, tuple[Declaration, list[str]]] = {}
+        first: dict[object, tuple[SlangDeclaration, list[str]]] = {}
         for each in (each for each in kept if each.kind == "function"):
             if not each.body:
                 if not (each.owner and each.owner.kind == "interface"):
@@ -202,7 +202,7 @@ class Selection:
             *([(f"{_TRUNCATION}.slang", dialect.truncation())] if self._truncates else ()),
         )
 
-    def _written(self, found: Iterable[Declaration]) -> Iterator[Line]:
+    def _written(self, found: Iterable[SlangDeclaration]) -> Iterator[EmittedLine]:
         for each in (each for each in found if each in self.kept and each not in self.faults):
             head, body = each.head, list(variables.with_markers(each, self._types))
             if each.kind.endswith("buffer"):
@@ -225,18 +225,18 @@ class Selection:
                 yield from self._lines(written("}" + ";" * (each.kind in TYPES), each.place), each)
 
     def _lines(
-        self, tokens: Tokens, owner: Declaration | None, in_body: bool = False
-    ) -> list[Line]:
-        lines: list[Line] = []
+        self, tokens: Tokens, owner: SlangDeclaration | None, in_body: bool = False
+    ) -> list[EmittedLine]:
+        lines: list[EmittedLine] = []
         for token in dialect.respelt(tokens, self._spellings):
             if not lines or lines[-1].tokens[-1].place != token.place:
-                lines.append(Line([], owner, in_body))
+                lines.append(EmittedLine([], owner, in_body))
             lines[-1].tokens.append(token)
         return lines
 
     def _set_aside(self, errors: Sequence[Diagnostic]) -> None:
         """Raises the cause if nothing more can be."""
-        first: dict[Declaration, tuple[Diagnostic, bool]] = {}
+        first: dict[SlangDeclaration, tuple[Diagnostic, bool]] = {}
         for error in errors:
             if (line := self.line(error.file, error.line)) and line.declaration:
                 first.setdefault(line.declaration, (error, line.in_body))
@@ -290,7 +290,7 @@ class Selection:
         return line.tokens[0].place if line else None
 
 
-def _needed(modules: Sequence[SourceModule], kept: set[Declaration]) -> list[SourceModule]:
+def _needed(modules: Sequence[SourceModule], kept: set[SlangDeclaration]) -> list[SourceModule]:
     """The first, and those that hold something or pass on one that does."""
     holding = {module for module in modules if not kept.isdisjoint(module.declarations)}
     while more := {
@@ -303,7 +303,7 @@ def _needed(modules: Sequence[SourceModule], kept: set[Declaration]) -> list[Sou
     return [module for module in modules if module in holding or module is modules[0]]
 
 
-def _with_resources(kept: Sequence[Declaration]) -> set[str]:
+def _with_resources(kept: Sequence[SlangDeclaration]) -> set[str]:
     found: set[str] = set()
     fields = [d for d in kept if d.kind == "variable" and d.is_member]
     while more := {
@@ -318,7 +318,7 @@ def _with_resources(kept: Sequence[Declaration]) -> set[str]:
     return found
 
 
-def _text(lines: Iterable[Line]) -> str:
+def _text(lines: Iterable[EmittedLine]) -> str:
     parts = []
     for line in lines:
         last = ""

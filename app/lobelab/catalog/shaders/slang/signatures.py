@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lobelab.catalog.shaders.module import Argument, Prototype
 from lobelab.catalog.shaders.slang.declarations import (
-    Declaration,
+    SlangDeclaration,
     Tokens,
     closing,
     outermost,
@@ -30,7 +30,7 @@ _IMAGE = re.compile(r"(?:Texture|Sampler)2D(?:<.*>)?")
 _MOST_LEVELS = 8  # of typedefs, and of structs within structs
 
 
-class Formal(NamedTuple):
+class SlangArgument(NamedTuple):
     """An argument or a field, as it is written."""
 
     name: str
@@ -40,9 +40,9 @@ class Formal(NamedTuple):
     default: str = ""
 
 
-class Signature(NamedTuple):
-    declaration: Declaration
-    formals: tuple[Formal, ...]
+class SlangSignature(NamedTuple):
+    declaration: SlangDeclaration
+    formals: tuple[SlangArgument, ...]
     result: str
     generics: dict[str, str]  # each type to fill in, with the interface that it must have
 
@@ -51,14 +51,14 @@ class Signature(NamedTuple):
         return self.declaration.is_member and "static" not in texts(self.declaration.head)
 
 
-def signature(function: Declaration) -> Signature:
+def signature(function: SlangDeclaration) -> SlangSignature:
     head = function.head
     indices = list(outermost(head))
     named = (
         a for a, b in pairwise(indices) if head[a].text == function.name and head[b].text in "(<"
     )
     if (at := next(named, None)) is None:
-        return Signature(function, (), "void", {})
+        return SlangSignature(function, (), "void", {})
     opening, generics = at + 1, {}
     if head[opening].text == "<":
         opening = closing(head, at + 1) + 1
@@ -75,17 +75,17 @@ def signature(function: Declaration) -> Signature:
             generics[after[index + 1]] = after[index + 3]
     is_modern = "func" in texts(head[:at])
     formals = tuple(formal for part in listed for formal in formals_in(part, is_modern))
-    return Signature(function, formals, _type_text(result) or "void", generics)
+    return SlangSignature(function, formals, _type_text(result) or "void", generics)
 
 
-def constructors(struct: Declaration) -> list[Signature]:
+def constructors(struct: SlangDeclaration) -> list[SlangSignature]:
     found = (m for m in struct.members if m.kind == "unnamed" and "__init" in texts(m.head))
-    return [signature(Declaration("function", ["__init"], m.head, m.place)) for m in found]
+    return [signature(SlangDeclaration("function", ["__init"], m.head, m.place)) for m in found]
 
 
-def formals_in(tokens: Tokens, is_modern: bool = False) -> list[Formal]:
+def formals_in(tokens: Tokens, is_modern: bool = False) -> list[SlangArgument]:
     """Of `float a, b[2] = ...`, or of Slang's `a: float`."""
-    found: list[Formal] = []
+    found: list[SlangArgument] = []
     for part in separated([token for token in tokens if token.text != ";"]):
         if not (names := variable_names(part)):
             continue
@@ -95,11 +95,11 @@ def formals_in(tokens: Tokens, is_modern: bool = False) -> list[Formal]:
         if (is_modern or not kind) and words[at + 1 : at + 2] == [":"]:
             kind = _type_text(part[at + 2 : value])
         if not kind:  # an argument without a name
-            return [Formal("unnamed", names[0].text)]
+            return [SlangArgument("unnamed", names[0].text)]
         after = "".join(words[at + 1 : value]).partition(":")[0]
         is_both = "inout" in words or "__ref" in words or {"in", "out"} <= set(words)
         direction = "inout" if is_both else "out" * ("out" in words)
-        found.append(Formal(words[at], kind, after, direction, " ".join(words[value + 1 :])))
+        found.append(SlangArgument(words[at], kind, after, direction, " ".join(words[value + 1 :])))
     return found
 
 
@@ -117,13 +117,13 @@ def _type_text(tokens: Tokens) -> str:
 class Types:
     """The types that a shader declares, by their last names."""
 
-    def __init__(self, found: Iterable[Declaration]) -> None:
-        self.declared: dict[str, Declaration] = {}
+    def __init__(self, found: Iterable[SlangDeclaration]) -> None:
+        self.declared: dict[str, SlangDeclaration] = {}
         for each in found:
             if each.kind in ("struct", "class", "interface", "enum", "typedef"):
                 self.declared.setdefault(each.name, each)
 
-    def find(self, kind: str) -> Declaration | None:
+    def find(self, kind: str) -> SlangDeclaration | None:
         return self.declared.get(re.split(r"[.:]", kind.partition("<")[0])[-1])
 
     def resolved(self, kind: str) -> str:
@@ -154,7 +154,7 @@ class Types:
             )
         return "sampler2D" if _IMAGE.fullmatch(kind) else kind
 
-    def argument(self, formal: Formal, level: int = 0) -> Argument:
+    def argument(self, formal: SlangArgument, level: int = 0) -> Argument:
         struct = self.find(self.resolved(formal.type)) if level < _MOST_LEVELS else None
         variables = (m for m in (struct.members if struct else ()) if m.kind == "variable")
         fields = (f for m in variables if "static" not in texts(m.head) for f in formals_in(m.head))
@@ -170,13 +170,13 @@ class Types:
         found = self.find(kind)
         return "::".join(found.path) if found and kind == found.name else kind
 
-    def conforming(self, interface: str) -> Sequence[Declaration]:
+    def conforming(self, interface: str) -> Sequence[SlangDeclaration]:
         structs = (each for each in self.declared.values() if each.kind == "struct")
         return [
             each for each in structs if interface in each.mentions and "<" not in texts(each.head)
         ]
 
-    def prototype(self, function: Signature, separator: str) -> Prototype:
+    def prototype(self, function: SlangSignature, separator: str) -> Prototype:
         declaration = function.declaration
         maker = self.maker(function)
         formals = [*(maker.formals if maker else self.self_of(function)), *function.formals]
@@ -185,7 +185,7 @@ class Types:
         name, result = separator.join(declaration.path), self.in_glsl(function.result)
         return Prototype(name, arguments, result, declaration.place, calls)
 
-    def maker(self, method: Signature) -> Signature | None:
+    def maker(self, method: SlangSignature) -> SlangSignature | None:
         """The constructor for a method's object, whose arguments then join the method's."""
         owner = method.declaration.owner
         found = constructors(owner) if owner and method.has_self else []
@@ -194,16 +194,16 @@ class Types:
             (c for c in found if c.formals and taken.isdisjoint(f.name for f in c.formals)), None
         )
 
-    def self_of(self, function: Signature) -> list[Formal]:
+    def self_of(self, function: SlangSignature) -> list[SlangArgument]:
         """A method's object as an argument, whose fields become parameters."""
         kind = "::".join(function.declaration.path[:-1])
-        return [Formal("self", kind)] if function.has_self else []
+        return [SlangArgument("self", kind)] if function.has_self else []
 
-    def interface_of(self, function: Signature, formal: Formal) -> str:
+    def interface_of(self, function: SlangSignature, formal: SlangArgument) -> str:
         found = self.find(function.generics.get(formal.type, formal.type))
         return found.name if found and found.kind == "interface" else ""
 
-    def is_filled_in(self, function: Signature, formal: Formal) -> bool:
+    def is_filled_in(self, function: SlangSignature, formal: SlangArgument) -> bool:
         """Whether it is one that no parameter could stand for."""
         return bool(self.interface_of(function, formal)) or formal.type in (
             "SamplerState",

@@ -10,7 +10,7 @@ from pathlib import Path
 from lobelab.catalog.library import library_source
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.shaders.module import Module
-from lobelab.catalog.shaders.slang.declarations import Declaration, declarations, texts
+from lobelab.catalog.shaders.slang.declarations import SlangDeclaration, declarations, texts
 from lobelab.catalog.shaders.slang.dialect import instantiated
 from lobelab.compiler.macros import Macro
 from lobelab.compiler.preprocessor import File, Preprocessor
@@ -29,10 +29,10 @@ class SourceModule:
 
     def __init__(self, name: str) -> None:
         self.name = name  # in the text that Slang is given
-        self.declarations: list[Declaration] = []
+        self.declarations: list[SlangDeclaration] = []
         self.imports: list[tuple[SourceModule, bool]] = []  # and whether it passes that one on
 
-    def walk(self) -> Iterator[Declaration]:
+    def walk(self) -> Iterator[SlangDeclaration]:
         return (each for declaration in self.declarations for each in declaration.walk())
 
     def visible(self) -> list["SourceModule"]:
@@ -93,7 +93,7 @@ class Sources:
         self._module.passed_over.append(place.error(f"cannot find {name}"))
         return None
 
-    def _import(self, module: SourceModule, declaration: Declaration) -> None:
+    def _import(self, module: SourceModule, declaration: SlangDeclaration) -> None:
         words, place = texts(declaration.head), declaration.place
         is_passed_on = words[0] in ("__exported", "public")
         keyword, *named = declaration.head[is_passed_on:-1]
@@ -157,9 +157,9 @@ def _entries(folder: Path) -> list[str]:
     return []
 
 
-def _each_once(found: list[Declaration]) -> list[Declaration]:
+def _each_once(found: list[SlangDeclaration]) -> list[SlangDeclaration]:
     """A file without a guard may be included twice."""
-    first: dict[object, Declaration] = {}
+    first: dict[object, SlangDeclaration] = {}
     for each in found:
         first.setdefault((each.place, each.names, *texts(each.head)), each)
     return list(first.values())
@@ -173,7 +173,7 @@ def engine_macros() -> dict[str, Macro]:
 
 
 @cache
-def engine_declarations() -> tuple[Declaration, ...]:
+def engine_declarations() -> tuple[SlangDeclaration, ...]:
     """Those that GLSL gets too, and then HLSL's own."""
     reader, shared = preprocessor(lambda *_: None), library_source("core/engine")
     spellings = {"vec2": "float2", "vec3": "float3", "vec4": "float4", "const": "static const"}

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from lobelab.catalog.shaders.slang.declarations import (
-    Declaration,
+    SlangDeclaration,
     outermost,
     separated,
     texts,
@@ -28,7 +28,7 @@ _FLOATS = re.compile(r"float|vec[234]")
 _ASSIGNMENTS = ("=", "+=", "-=", "*=", "/=")
 
 
-def with_markers(function: Declaration, types: Types) -> Iterator[Token]:
+def with_markers(function: SlangDeclaration, types: Types) -> Iterator[Token]:
     """Its body, with a marker after each declaration of floats and each assignment to one.
 
     Slang would not differentiate a marker, and takes none among the fields of a local struct.

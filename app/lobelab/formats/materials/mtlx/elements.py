@@ -56,7 +56,7 @@ class Element:
 
 def read_document(path: Path) -> Element:
     """The root. An included file's elements join it, but keep their own root as their parent."""
-    return _Reader().read(path, ())
+    return _XmlReader().read(path, ())
 
 
 def found_file(path: Path, reference: str, what: str) -> Path:
@@ -70,7 +70,7 @@ def found_file(path: Path, reference: str, what: str) -> Path:
         raise
 
 
-class _Reader:
+class _XmlReader:
     def __init__(self) -> None:
         self._count = 0
         self._seen: set[Path] = set()

@@ -10,7 +10,7 @@ from lobelab.errors import brief
 from lobelab.formats.materials.mtlx import literals
 from lobelab.formats.materials.mtlx.arithmetic import OPERATIONS, joined, mix, placed, resized
 from lobelab.formats.materials.mtlx.elements import Element, found_file
-from lobelab.formats.materials.mtlx.graph import MAX_CHAIN, End, Graph, Place, too_large
+from lobelab.formats.materials.mtlx.graph import MAX_CHAIN, End, Graph, ScopedElement, too_large
 from lobelab.formats.materials.mtlx.textures import UV, Texture, read_texture
 from lobelab.spectra import Doubles
 
@@ -49,7 +49,7 @@ class Evaluator:
         self.textures: list[Texture] = []
         self.warnings: list[str] = []
         self.spaces: dict[str, None] = {}  # of colours, as the document names them
-        self._special: dict[str, Callable[[Place, str], Doubles]] = {
+        self._special: dict[str, Callable[[ScopedElement, str], Doubles]] = {
             **dict.fromkeys(_IMAGES, self._image),
             **dict.fromkeys((*_GLTF_IMAGES, "gltf_anisotropy_image"), self._gltf_image),
             **dict.fromkeys(_PATTERNS, self._pattern),
@@ -61,13 +61,13 @@ class Evaluator:
             "switch": self._switched,
         }
         self.built_in = frozenset({*OPERATIONS, *self._special, *shaders})
-        self._known: dict[tuple[Place, str], Doubles] = {}
+        self._known: dict[tuple[ScopedElement, str], Doubles] = {}
         self._depth = 0
 
-    def end(self, node: Place, name: str) -> End | None:
+    def end(self, node: ScopedElement, name: str) -> End | None:
         return self.graph.end(node, name, self.built_in)
 
-    def input(self, node: Place, name: str, default: Any) -> Doubles:
+    def input(self, node: ScopedElement, name: str, default: Any) -> Doubles:
         """A shader's input, as wide as its default, which it keeps if its graph is beyond us."""
         try:
             with np.errstate(all="ignore"):
@@ -79,7 +79,7 @@ class Evaluator:
             self.warnings.append(f"the graph of {name} gives NaN, which is read as 0")
         return np.nan_to_num(value, posinf=1e30, neginf=-1e30)
 
-    def get(self, node: Place, name: str, default: Any = 0) -> Doubles:
+    def get(self, node: ScopedElement, name: str, default: Any = 0) -> Doubles:
         if not (end := self.end(node, name)):
             return _row(default)
         element = end.place.element
@@ -93,7 +93,7 @@ class Evaluator:
             value = _swizzled(value, channels)
         return value
 
-    def literal(self, node: Place, name: str) -> Element | None:
+    def literal(self, node: ScopedElement, name: str) -> Element | None:
         """The port that holds an input's value, past nodes that only hand it on."""
         for _ in range(MAX_CHAIN):
             if not (end := self.end(node, name)) or not end.is_node:
@@ -103,11 +103,11 @@ class Evaluator:
                 return None
         raise too_large(node)
 
-    def text(self, node: Place, name: str) -> str:
+    def text(self, node: ScopedElement, name: str) -> str:
         port = self.literal(node, name)
         return port.get("value") if port else ""
 
-    def _output(self, node: Place, output: str) -> Doubles:
+    def _output(self, node: ScopedElement, output: str) -> Doubles:
         element = node.element
         if (node, output) not in self._known:
             if self._depth > MAX_CHAIN:
@@ -123,7 +123,7 @@ class Evaluator:
             self._known[node, output] = resized(value, width) if width else value
         return self._known[node, output]
 
-    def _computed(self, node: Place, output: str) -> Any:
+    def _computed(self, node: ScopedElement, output: str) -> Any:
         element, ports = node.element, self.graph.ports(node.element)
         if element.get("type").startswith("matrix") and element.tag not in ("constant", "dot"):
             raise _Unsupported(_called(node))
@@ -143,13 +143,13 @@ class Evaluator:
             return self.get(node, "in")
         raise _Unsupported(_called(node))
 
-    def _pattern(self, node: Place, _: str) -> Doubles:
+    def _pattern(self, node: ScopedElement, _: str) -> Doubles:
         self.warnings.append(f"{_called(node)} is procedural, and a constant stands in for it")
         if not isinstance(mean := _PATTERNS[node.element.tag], dict):
             return _row(mean)
         return np.asarray(sum(self.get(node, name, mean[name]) for name in mean) / len(mean))
 
-    def _property(self, node: Place, _: str) -> Doubles:
+    def _property(self, node: ScopedElement, _: str) -> Doubles:
         name = self.text(node, "geomprop") or self.text(node, "varname")
         if node.element.tag == "texcoord" or node.element.get("type") == "vector2":
             if self.get(node, "index").any() or not _UV_NAMES.fullmatch(name or "uv"):
@@ -158,21 +158,21 @@ class Evaluator:
         self.warnings.append(f"{_called(node)} reads the mesh's {name}; its default stands in")
         return self.get(node, "fallback" if node.element.tag == "UsdPrimvarReader" else "default")
 
-    def _separated(self, node: Place, output: str) -> Doubles:
+    def _separated(self, node: ScopedElement, output: str) -> Doubles:
         whole = resized(self.get(node, "in"), int(node.element.tag[-1]))
         return _swizzled(whole, output[-1:] or "x")
 
-    def _switched(self, node: Place, _: str) -> Doubles:
+    def _switched(self, node: ScopedElement, _: str) -> Doubles:
         which = np.floor(self.get(node, "which")).clip(0, 9)
         taken = np.unique(np.nan_to_num(which)).astype(int)
         return np.asarray(sum((which == n) * self.get(node, f"in{n + 1}") for n in taken))
 
-    def _placed(self, node: Place, _: str) -> Doubles:
+    def _placed(self, node: ScopedElement, _: str) -> Doubles:
         defaults = {"pivot": 0, "scale": 1, "rotate": 0, "offset": 0, "operationorder": 0}
         inputs = (self.get(node, name, value) for name, value in defaults.items())
         return placed(self.get(node, "texcoord", UV), *inputs)
 
-    def _image(self, node: Place, output: str) -> Doubles:
+    def _image(self, node: ScopedElement, output: str) -> Doubles:
         kind, get = node.element.tag, self.get
         if kind == "UsdUVTexture":
             is_color = output in ("rgb", "rgba", "")
@@ -192,7 +192,7 @@ class Evaluator:
         texel = self._texel(node, uv, False, default=(0.5, 0.5, 1))
         return np.asarray(OPERATIONS["normalmap"][0](texel, get(node, "strength", 1) * upwards))
 
-    def _gltf_image(self, node: Place, output: str) -> Doubles:
+    def _gltf_image(self, node: ScopedElement, output: str) -> Doubles:
         kind, get = node.element.tag, self.get
         is_ordered = node.element.get("type") == "color4"
         uv = placed(
@@ -223,7 +223,12 @@ class Evaluator:
         return texel * resized(get(node, "factor", 1), 4)
 
     def _texel(
-        self, node: Place, uv: Doubles, is_color: bool, fallback: str = "default", default: Any = 0
+        self,
+        node: ScopedElement,
+        uv: Doubles,
+        is_color: bool,
+        fallback: str = "default",
+        default: Any = 0,
     ) -> Doubles:
         """RGBA. Only colours have a colour space."""
         if not (port := self.literal(node, "file")):
@@ -251,7 +256,7 @@ class Evaluator:
         self.textures.append(read_texture(arguments, space, at, len(self.textures)))
         return self.textures[-1].texels
 
-    def _file_name(self, node: Place, port: Element) -> str:
+    def _file_name(self, node: ScopedElement, port: Element) -> str:
         name = port.get("value")
         scopes = [*([node.caller.element] if node.caller else []), *node.element.scopes()]
         for token in (token for scope in scopes for token in scope.all("token")):
@@ -262,7 +267,7 @@ class Evaluator:
         is_whole = re.match(r"[/\\]|[A-Za-z][\w+.-]*:", first)
         return first if is_whole else port.inherited("fileprefix") + first
 
-    def _addressed(self, node: Place, uv: Doubles, arguments: dict[str, Any]) -> Doubles:
+    def _addressed(self, node: ScopedElement, uv: Doubles, arguments: dict[str, Any]) -> Doubles:
         """Where the probes fall in the image. The arguments get what makes a map do the same."""
         plain = joined(UV * (1, -1) + (0, 1), np.ones((1, 1)))
         at = np.nan_to_num(np.broadcast_to(resized(uv, 2), UV.shape) * (1, -1) + (0, 1))
@@ -301,5 +306,5 @@ def _swizzled(value: Doubles, channels: str) -> Doubles:
     return joined(*lanes)
 
 
-def _called(node: Place) -> str:
+def _called(node: ScopedElement) -> str:
     return f"the {node.element.tag} node {brief(node.element.name)}"

@@ -13,18 +13,18 @@ MAX_NODES, MAX_CHAIN = 5000, 100
 
 
 @dataclass(frozen=True)
-class Place:
+class ScopedElement:
     """An element, and the node whose definition it is part of, if that is the document's own."""
 
     element: Element
-    caller: "Place | None" = None
+    caller: "ScopedElement | None" = None
 
 
 @dataclass(frozen=True)
 class End:
     """Where a connection leads: a node and one of its outputs, or a port that has a value."""
 
-    place: Place
+    place: ScopedElement
     output: str = ""
     swizzles: tuple[str, ...] = ()  # the `channels` on the way, the nearest to the node first
 
@@ -52,14 +52,14 @@ class Graph:
             found = {port.name: port for port in each.all(*PORTS)} | found
         return found
 
-    def end(self, node: Place, name: str, built_in: frozenset[str]) -> End | None:
+    def end(self, node: ScopedElement, name: str, built_in: frozenset[str]) -> End | None:
         """Of a node's input; None if it has no value. `built_in` nodes are not looked into."""
         port = self.ports(node.element).get(name)
-        return self.follow(Place(port, node.caller), built_in) if port else None
+        return self.follow(ScopedElement(port, node.caller), built_in) if port else None
 
-    def follow(self, place: Place, built_in: frozenset[str]) -> End | None:
+    def follow(self, place: ScopedElement, built_in: frozenset[str]) -> End | None:
         swizzles: tuple[str, ...] = ()
-        passed: dict[Place, None] = {}
+        passed: dict[ScopedElement, None] = {}
         while place not in passed:
             passed[place] = None
             port, caller = place.element, place.caller
@@ -70,31 +70,31 @@ class Graph:
             if port.get("interfacename"):
                 place = self._interface(place)
             elif port.get("nodename"):
-                node = Place(self._named(port, "nodename"), caller)
+                node = ScopedElement(self._named(port, "nodename"), caller)
                 if node.element.tag == "nodegraph":
-                    place = Place(_output(node.element, port), caller)
+                    place = ScopedElement(_output(node.element, port), caller)
                 elif node.element.tag not in built_in and (own := self._definition(node)):
-                    place = Place(_output(own[1], port), node)
+                    place = ScopedElement(_output(own[1], port), node)
                 else:
                     return End(node, port.get("output"), swizzles)
             elif port.get("nodegraph"):
-                place = Place(_output(self._named(port, "nodegraph"), port), caller)
+                place = ScopedElement(_output(self._named(port, "nodegraph"), port), caller)
             elif port.get("output"):
-                place = Place(self._named(port, "output"), caller)
+                place = ScopedElement(self._named(port, "output"), caller)
             else:
                 return End(place, "", swizzles) if port.get("value") else None
         raise cycle_error([*passed][[*passed].index(place) :])
 
-    def expanded(self, node: Place, built_in: frozenset[str]) -> End | None:
+    def expanded(self, node: ScopedElement, built_in: frozenset[str]) -> End | None:
         """A node that no port leads to, or what the document defines it as."""
         if node.element.tag in built_in or not (own := self._definition(node)):
             return End(node)
-        return self.follow(Place(_output(own[1], node.element), node), built_in)
+        return self.follow(ScopedElement(_output(own[1], node.element), node), built_in)
 
-    def check_acyclic(self, shader: Place, built_in: frozenset[str]) -> None:
+    def check_acyclic(self, shader: ScopedElement, built_in: frozenset[str]) -> None:
         """Of all that it is connected to, be that computed or not."""
-        done: set[Place] = set()
-        route: dict[Place, Iterator[str]] = {shader: iter(self.ports(shader.element))}
+        done: set[ScopedElement] = set()
+        route: dict[ScopedElement, Iterator[str]] = {shader: iter(self.ports(shader.element))}
         while route:
             node = next(reversed(route))
             if (name := next(route[node], None)) is None:
@@ -106,7 +106,7 @@ class Graph:
                     raise too_large(end.place)
                 route[end.place] = iter(self.ports(end.place.element))
 
-    def _definition(self, node: Place) -> tuple[Element, Element] | None:
+    def _definition(self, node: ScopedElement) -> tuple[Element, Element] | None:
         element = node.element
         if not (found := self._definitions.get(element.tag)):
             return None
@@ -129,13 +129,13 @@ class Graph:
 
         return max(found, key=fits)
 
-    def _interface(self, place: Place) -> Place:
+    def _interface(self, place: ScopedElement) -> ScopedElement:
         port, name = place.element, place.element.get("interfacename")
         owner = port.parent.parent if port.parent and port.tag != "output" else port.parent
         own = self._definition(place.caller) if place.caller else None
         if own and place.caller and owner is own[1]:
             if given := self.ports(place.caller.element).get(name):
-                return Place(given, place.caller.caller)
+                return ScopedElement(given, place.caller.caller)
             owner = own[0]
         elif owner and name not in owner.children:
             owner = self.root.children.get(owner.get("nodedef"), owner)
@@ -143,7 +143,7 @@ class Graph:
             raise port.error(
                 f"{port.name} refers to the input {brief(name)}, which its graph lacks"
             )
-        return Place(found, place.caller)
+        return ScopedElement(found, place.caller)
 
     def _named(self, port: Element, attribute: str) -> Element:
         name = port.get(attribute)
@@ -163,7 +163,7 @@ class Graph:
             if not parent or len(seen) > MAX_DEPTH:
                 return
             node = parent
-        raise cycle_error([Place(each) for each in seen])
+        raise cycle_error([ScopedElement(each) for each in seen])
 
 
 def _output(graph: Element, port: Element) -> Element:
@@ -174,13 +174,13 @@ def _output(graph: Element, port: Element) -> Element:
     raise port.error(f"{graph.name} has no output {port.get('output')}".strip())
 
 
-def too_large(node: Place) -> Exception:
+def too_large(node: ScopedElement) -> Exception:
     return node.element.error(
         f"a material's graph may have {MAX_NODES} nodes, {MAX_CHAIN} deep at most"
     )
 
 
-def cycle_error(places: list[Place]) -> Exception:
+def cycle_error(places: list[ScopedElement]) -> Exception:
     names = [place.element.name for place in places]
     names = names if len(names) <= 8 else [*names[:7], "..."]
     route = " -> ".join([*names, names[0]])

@@ -10,7 +10,7 @@ from lobelab.errors import brief, nearest
 from lobelab.formats.materials.mtlx import literals
 from lobelab.formats.materials.mtlx.elements import Element, read_document
 from lobelab.formats.materials.mtlx.evaluation import Evaluator
-from lobelab.formats.materials.mtlx.graph import Graph, Place
+from lobelab.formats.materials.mtlx.graph import Graph, ScopedElement
 from lobelab.formats.materials.mtlx.mapping import (
     UNSEEN,
     Mapped,
@@ -96,15 +96,15 @@ def _materials(root: Element) -> dict[str, Element]:
     return names
 
 
-def _shader(evaluator: Evaluator, material: Element) -> tuple[Place, str]:
+def _shader(evaluator: Evaluator, material: Element) -> tuple[ScopedElement, str]:
     """The node, and which of the surfaces it is."""
     if references := material.all("shaderref"):  # before 1.38
         references.sort(key=lambda each: each.get("node") not in SURFACES)
         evaluator.warnings += [f"the shader {each.name} is left out" for each in references[1:]]
-        evaluator.graph.check_acyclic(Place(references[0]), evaluator.built_in)
-        return _known(Place(references[0]), references[0].get("node"))
-    end = evaluator.graph.expanded(Place(material), evaluator.built_in)
-    evaluator.graph.check_acyclic(end.place if end else Place(material), evaluator.built_in)
+        evaluator.graph.check_acyclic(ScopedElement(references[0]), evaluator.built_in)
+        return _known(ScopedElement(references[0]), references[0].get("node"))
+    end = evaluator.graph.expanded(ScopedElement(material), evaluator.built_in)
+    evaluator.graph.check_acyclic(end.place if end else ScopedElement(material), evaluator.built_in)
     while end and end.is_node:
         node, tag = end.place, end.place.element.tag
         if tag == "surfacematerial":
@@ -127,14 +127,14 @@ def _shader(evaluator: Evaluator, material: Element) -> tuple[Place, str]:
     raise material.error(f"the material {material.name} has no surface shader; connect one")
 
 
-def _known(shader: Place, kind: str) -> tuple[Place, str]:
+def _known(shader: ScopedElement, kind: str) -> tuple[ScopedElement, str]:
     if kind not in SURFACES:
         problem = f"the shader {brief(shader.element.name)} is a {kind} node"
         raise shader.element.error(f"{problem}, and Lobelab reads only {', '.join(SURFACES)}")
     return shader, kind
 
 
-def _inputs(evaluator: Evaluator, shader: Place, kind: str) -> Inputs:
+def _inputs(evaluator: Evaluator, shader: ScopedElement, kind: str) -> Inputs:
     surface, node = SURFACES[kind], shader.element
     is_old = node.get("version") == "1.0.0" or node.get("nodedef").endswith("_100")
     defaults = surface.defaults | (
@@ -198,7 +198,9 @@ def _stored(name: str, value: Doubles) -> Any:
     return tuple(float(f"{x:.6g}") if len(value) > 1 else x for x in mean)
 
 
-def _plain_values(evaluator: Evaluator, shader: Place, values: dict[str, Any]) -> dict[str, Any]:
+def _plain_values(
+    evaluator: Evaluator, shader: ScopedElement, values: dict[str, Any]
+) -> dict[str, Any]:
     found = {}
     for name, port in evaluator.graph.ports(shader.element).items():
         if port.get(PLAIN_VALUE) and port.get("nodename") and isinstance(values.get(name), tuple):
