@@ -25,13 +25,13 @@ from lobelab.compiler.passes import (
     control,
     effects,
     exits,
+    global_arguments,
     helpers,
     loop_guard,
     overloads,
-    threading,
 )
 from lobelab.compiler.passes.global_values import with_constant_globals
-from lobelab.compiler.passes.hoisting import Abilities
+from lobelab.compiler.passes.hoisting import LanguageFeatures
 from lobelab.compiler.passes.named_constants import with_named_constants
 from lobelab.compiler.passes.strict import strict
 from lobelab.compiler.printers.glsl import GlslPrinter
@@ -43,7 +43,7 @@ from tests.export.needs import with_tools
 from tests.support.kernels import run_glsl
 
 ENTRY = ["bsdf_eval"]
-NOTHING = Abilities(*[False] * len(Abilities._fields))
+NOTHING = LanguageFeatures(*[False] * len(LanguageFeatures._fields))
 
 
 def assert_runs(code, made, call=CALL):
@@ -131,7 +131,7 @@ def _global_values(unit):
 
 
 def _threading(unit):
-    changed = threading.without_global_variables(with_constant_globals(unit, ENTRY), ENTRY)
+    changed = global_arguments.without_global_variables(with_constant_globals(unit, ENTRY), ENTRY)
     assert all(d.node.qualifiers for d in changed if d.kind == "global")
     return effects.in_written_order(typed(changed), lambda _: True)
 

@@ -48,7 +48,7 @@ def test_so_it_is_for_one_pair_of_a_long_array(tmp_path):
             return vec3(z);
         }"""
     )
-    wi = np.tile(np.float32(UP), (bulk.WORTHWHILE, 1))
+    wi = np.tile(np.float32(UP), (bulk.MIN_PAIRS, 1))
     wi[1234] = 1, 0, 0
     with pytest.raises(ShaderError, match=r"stuck.glsl:3: this loop never ends"):
         Material(path).eval(wi, UP)

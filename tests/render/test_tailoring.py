@@ -16,5 +16,5 @@ COLOURS = [(0.3, 0.3, 0.8), (0.3, 0.8, 0.3), (0.8, 0.3, 0.3), (0, 0, 0.8), (0, 0
 def test_a_colour_with_two_equal_channels_is_not_taken_for_grey_or_black(albedo):
     material = Material("lambert", albedo=albedo)
     assert render(material, "plane", 1, (0, 90), samples=1)[0, 0] == pytest.approx(albedo, abs=1e-6)
-    many = np.tile(UP, (bulk.WORTHWHILE, 1))
+    many = np.tile(UP, (bulk.MIN_PAIRS, 1))
     assert np.pi * material.eval(many, many)[-1] == pytest.approx(albedo, abs=1e-6)

@@ -10,8 +10,8 @@ import numpy as np
 
 from lobelab import values
 from lobelab.analysis.causes import diagnosis as causes
-from lobelab.analysis.checks import cases, extent, peak
-from lobelab.analysis.checks.finishing import finished
+from lobelab.analysis.checks import cases, peak, support
+from lobelab.analysis.checks.finalize import finalized
 from lobelab.analysis.checks.report import NAMES, Report
 from lobelab.analysis.checks.run import run_checks
 from lobelab.analysis.checks.subject import CheckSubject
@@ -36,8 +36,8 @@ def _against(subject: CheckSubject) -> Iterable[Finding]:
 # and directions of one from an earlier step takes its place: that is how it gets a line.
 DIAGNOSES: dict[str, Callable[[CheckSubject], Iterable[Finding]]] = {
     "peak": peak.diagnose,
-    "horizon": extent.horizon,
-    "black": extent.black,
+    "horizon": support.horizon,
+    "black": support.black,
     "precision": half_precision,
     "causes": causes.diagnose,
     "clamps": lines.clamps,
@@ -49,7 +49,7 @@ DIAGNOSES: dict[str, Callable[[CheckSubject], Iterable[Finding]]] = {
 _ALWAYS = ("lines", "against")
 
 PRECISIONS = ("half",)
-_CHECKS_SHARE = 0.7  # of the progress
+_CHECKS_FRACTION = 0.7  # of the progress
 
 Progress = Callable[[float], object]
 
@@ -83,7 +83,7 @@ def check(
     if callable(precision):
         precision, progress = None, precision
     assert not isinstance(against, bool)
-    given, tell = as_material(material), values.reporter(progress)
+    given, report_progress = as_material(material), values.reporter(progress)
     sweep = values.truth("sweep", sweep)
     subject = CheckSubject(
         given,
@@ -99,13 +99,13 @@ def check(
         if wanted is None or name in (*wanted, *_ALWAYS) or (name == "precision" and precision)
     ]
     with current_device(), np.errstate(all="ignore"):  # the values may be anything at all
-        report = run_checks(subject, wanted, lambda done: tell(_CHECKS_SHARE * done))
+        report = run_checks(subject, wanted, lambda done: report_progress(_CHECKS_FRACTION * done))
         subject = replace(subject, findings=tuple(report.findings))
         for index, name in enumerate(chosen):
             subject = _diagnosed(subject, name)
-            tell(_CHECKS_SHARE + (1 - _CHECKS_SHARE) * index / len(chosen))
-    tell(1.0)
-    return finished(report, subject, sweep and wanted is None)
+            report_progress(_CHECKS_FRACTION + (1 - _CHECKS_FRACTION) * index / len(chosen))
+    report_progress(1.0)
+    return finalized(report, subject, sweep and wanted is None)
 
 
 def first_reports(material: Material) -> Iterator[Report]:
@@ -117,7 +117,7 @@ def first_reports(material: Material) -> Iterator[Report]:
     for names in (("peak", "horizon", "black"), ("lines",)):
         with current_device(), np.errstate(all="ignore"):
             subject = reduce(_diagnosed, names, subject)
-        yield finished(report, subject, is_complete=False)
+        yield finalized(report, subject, is_complete=False)
 
 
 def _is_truth(value: Any) -> bool:

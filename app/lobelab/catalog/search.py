@@ -10,7 +10,7 @@ from lobelab.catalog import library
 from lobelab.catalog.presets import all_presets
 from lobelab.catalog.source import Source
 
-_MOST_WORDS = 12
+_MAX_WORDS = 12
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def term_items() -> list[Item]:
 
 def search(query: str, items: Sequence[Item]) -> list[Item]:
     """Those that match every word, best first. A word that finds nothing is taken for a typo."""
-    words = _words(query)[:_MOST_WORDS]
+    words = _words(query)[:_MAX_WORDS]
     columns = []
     for word in words:
         scores = [_score(word, item) for item in items]

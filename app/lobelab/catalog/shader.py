@@ -18,7 +18,7 @@ MAX_ENTRY = 10_000  # characters
 
 _KEYS = ("entry", "returns", "defines", "include", "with_files")
 _MACRO = re.compile(r"[A-Za-z_]\w*(\([\w\s,.]*\))?", re.ASCII)
-_MOST_ANCESTORS = 8
+_MAX_ANCESTORS = 8
 
 
 @dataclass(frozen=True, init=False)
@@ -84,7 +84,7 @@ class Shader:
         for folder in self.include:
             if not os.path.isdir(folder):  # noqa: PTH112 (Path.is_dir raises on a name too long)
                 raise LobelabError(f"cannot look for includes in {folder}: it is not a folder")
-        above = includer.parents[1 : _MOST_ANCESTORS + 1]
+        above = includer.parents[1 : _MAX_ANCESTORS + 1]
         rest = (SHADERS, *above) if library_first else (*above, SHADERS)
         folders = (includer.parent, *self.include, *rest, self.path.parent)
         found = (folder / name.replace("\\", "/") for folder in folders)

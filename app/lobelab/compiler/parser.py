@@ -17,7 +17,7 @@ _IDLE = frozenset(
 )
 _ALWAYS = ("precise", "invariant", *PRECISIONS)
 _DEFAULT = "precision of float"  # a block's, kept among its names
-_MOST_WAITING = 100  # comments of empty statements that are kept
+_MAX_WAITING = 100  # comments of empty statements that are kept
 _QUALIFIERS = _IDLE.union(_STORAGE, PRECISIONS)
 
 
@@ -97,7 +97,7 @@ class GlslParser(ExpressionParser):
         waiting: tuple[str, ...] = ()  # those of a statement that left nothing
         while True:
             first = self.token
-            above = waiting[-_MOST_WAITING:] + self._leading_comments(found)
+            above = waiting[-_MAX_WAITING:] + self._leading_comments(found)
             if first.text in ends or first.kind == END:
                 return tuple(found), above[: len(above) - (above[-1:] == ("",))]
             made = self._statement()

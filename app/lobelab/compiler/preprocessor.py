@@ -25,7 +25,7 @@ from lobelab.errors import ShaderError
 MAX_INCLUDE_DEPTH = 32
 MAX_TOKENS = 4_000_000  # read from files, counting each time that one is included
 
-_LONGEST_GAP = 20_000  # letters of comments among directives that are kept for the code below
+_MAX_GAP_LENGTH = 20_000  # letters of comments among directives that are kept for the code below
 
 # The extensions whose features the compiler brings down to GLSL 3.30 itself.
 _PREDEFINED = """__FILE__=0 __VERSION__=330 GL_core_profile=1 GL_FRAGMENT_PRECISION_HIGH=1
@@ -157,7 +157,7 @@ class Preprocessor:
         gap = directive.gap
         if directive.name in ("define", "include") and (own := comment_above(gap)):
             gap = gap[: gap.rindex(own[0])]
-        self._gap = _joined(self._gap if len(self._gap) < _LONGEST_GAP else "\n", gap)
+        self._gap = _joined(self._gap if len(self._gap) < _MAX_GAP_LENGTH else "\n", gap)
 
     def _branch(self, directive: Directive, blocks: list[_IfBlock], live: bool) -> None:
         name, place = directive.name, directive.place

@@ -24,7 +24,7 @@ PROJECTIONS = {
 }
 _SQUARE = ("angular", "mirror_ball", "equal_area", "latlong")
 
-_LEAST_WIDTH, _MOST_WIDTH = 512, 8192
+_MIN_WIDTH, _MAX_WIDTH = 512, 8192
 _SUPERSAMPLED_WIDTH = 2048  # up to here a sun may be one texel, which single lookups would misjudge
 _SMALLEST = 8  # a picture with no side this long is a swatch, and its shape says nothing
 
@@ -85,7 +85,7 @@ def to_latlong(pixels: Floats, projection: str, name: object) -> Floats:
     else:
         faces = _faces(pixels, projection, name)
         lookup, width = partial(_from_cube, faces, projection), 4 * faces.shape[1]
-    width = min(max(width, _LEAST_WIDTH), _MOST_WIDTH)
+    width = min(max(width, _MIN_WIDTH), _MAX_WIDTH)
     offsets = (-0.25, 0.25) if width <= _SUPERSAMPLED_WIDTH else (0.0,)
     height, columns = width // 2, np.arange(width, dtype=np.float32) + 0.5
     result = np.zeros((height, width, 3), np.float32)

@@ -29,7 +29,7 @@ _ALBEDO_PIXELS = {False: 256, True: 4096}
 
 def evaluate(shading: Shading, function: str, wi: ArrayLike, wo: ArrayLike) -> Floats:
     inputs, shape = _broadcast(wi=_triples("wi", wi), wo=_triples("wo", wo))
-    if len(inputs[0]) >= bulk.WORTHWHILE and not shading.strict:
+    if len(inputs[0]) >= bulk.MIN_PAIRS and not shading.strict:
         values = bulk.evaluate(shading, function, *inputs)
     else:
         (values,) = _run_pass(shading, "batch", inputs, [3], operation="value", component=function)

@@ -11,7 +11,7 @@ from lobelab.gpu.programs import Shading, known_values, material_uniforms, progr
 from lobelab.gpu.target import Target, texture_from
 from lobelab.values import Floats
 
-WORTHWHILE = 500_000  # pairs
+MIN_PAIRS = 500_000  # pairs
 
 _SIZE = (128, 256)
 _CHUNK = 4 * _SIZE[0] * _SIZE[1]

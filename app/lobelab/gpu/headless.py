@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 LINUX_PACKAGES = "libegl1 libgl1 libgl1-mesa-dri"
 
-_MOST_EGL_DEVICES = 32
+_MAX_EGL_DEVICES = 32
 _NO_SUCH_DEVICE = "requested device index"  # how glcontext says that the list has ended
 
 T = TypeVar("T")
@@ -71,7 +71,7 @@ def _by_egl() -> "moderngl.Context":
     libgl = "libGL.so.1" if _library("libGL.so.1") else "libEGL.so.1"
     chosen = os.environ.get("GLCONTEXT_DEVICE_INDEX")  # glcontext lets it override our index
     reasons = []
-    for index in range(1 if chosen else _MOST_EGL_DEVICES):
+    for index in range(1 if chosen else _MAX_EGL_DEVICES):
         try:
             return _attempt(backend="egl", libgl=libgl, libegl="libEGL.so.1", device_index=index)
         except _Refused as error:

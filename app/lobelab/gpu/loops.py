@@ -18,7 +18,7 @@ from lobelab.gpu.device import Device
 if TYPE_CHECKING:
     import moderngl
 
-MOST_TURNS = 65_535  # in one pixel. It is llvmpipe's own limit, so every driver agrees.
+MAX_ITERATIONS = 65_535  # in one pixel. It is llvmpipe's own limit, so every driver agrees.
 
 _ADVICE = "keep a model's loops under 2,000 turns in all"
 _TRIAL_ROWS = 4
@@ -40,8 +40,8 @@ class LoopGuard:
     ) -> None:
         query = device.cached("samples", lambda: _Query(device), cache="queries", most=1).query
 
-        def overruns(most_turns: int, last_blamed: int) -> bool:
-            for name, value in (("most_turns", most_turns), ("last_blamed", last_blamed)):
+        def overruns(max_iterations: int, last_blamed: int) -> bool:
+            for name, value in (("most_turns", max_iterations), ("last_blamed", last_blamed)):
                 if uniform := cast(Any, program.get(name, None)):
                     uniform.value = value
             with query:
@@ -51,7 +51,7 @@ class LoopGuard:
         whole = target.viewport
         try:
             for target.viewport in self._bands(whole):
-                if overruns(MOST_TURNS, 0):
+                if overruns(MAX_ITERATIONS, 0):
                     raise self._error(overruns)
         finally:
             target.viewport = whole
@@ -72,7 +72,9 @@ class LoopGuard:
         The guard must stop it before llvmpipe does, which counts every loop's turns.
         """
         numbers = range(1, len(self._places) + 1)
-        for most in (MOST_TURNS // 2, MOST_TURNS // 8, MOST_TURNS // 32) if numbers else ():
+        for most in (
+            (MAX_ITERATIONS // 2, MAX_ITERATIONS // 8, MAX_ITERATIONS // 32) if numbers else ()
+        ):
             index = bisect_left(numbers, True, key=partial(overruns, most))
             if index < len(numbers):
                 problem = f"this loop never ends, or takes too long; {_ADVICE}"

@@ -13,9 +13,16 @@ from lobelab.analysis.against.explanations import (
     settings,
     without_a_fit,
 )
-from lobelab.analysis.against.pairing import ENDS, INSIDE, Pairing, by_name, fitted, with_followers
+from lobelab.analysis.against.pairing import (
+    ENDS,
+    INSIDE,
+    Pairing,
+    by_name,
+    fitted,
+    with_inferred_links,
+)
 from lobelab.analysis.against.ratios import Ratios, ratios
-from lobelab.analysis.against.samplers import slips
+from lobelab.analysis.against.samplers import pdf_mismatches
 from lobelab.analysis.checks.cases import flat_params
 from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding
@@ -25,11 +32,11 @@ from lobelab.material import Material
 
 # A mean difference above this is an error. Below it, one may be an approximation of the other.
 _ERROR = 0.02
-_MOST_LEFT_OUT = 0.5  # of the values, for two to be called equal
+_MAX_LEFT_OUT = 0.5  # of the values, for two to be called equal
 
 
 @dataclass(frozen=True)
-class Contrast:
+class Comparison:
     """At the given values if the two differ there, and otherwise where they differ most."""
 
     case: Material
@@ -45,25 +52,25 @@ class Contrast:
 
 
 @lru_cache(maxsize=2)  # the command asks again, for the picture
-def contrast(material: Material, reference: Material, sweep: bool) -> Contrast:
+def contrast(material: Material, reference: Material, sweep: bool) -> Comparison:
     if "stochastic" in material.traits | reference.traits:
         raise LobelabError("a stochastic model's values are noisy, so they cannot be compared")
     with np.errstate(all="ignore"):
-        given = Contrast(material, by_name(material, reference))
+        given = Comparison(material, by_name(material, reference))
         if not given.ratios.agrees:
             given = _explained(given, may_fit=True)
         if not (sweep and given.ratios.agrees):
             return given
-        return _swept(given) if given.ratios.left_out <= _MOST_LEFT_OUT else given
+        return _swept(given) if given.ratios.left_out <= _MAX_LEFT_OUT else given
 
 
-def _swept(given: Contrast) -> Contrast:
-    def at(shares: tuple[float, float]) -> list[Contrast]:
-        cases = dict.fromkeys(given.pairing.cases(given.case, shares))
-        found = (Contrast(case, given.pairing) for case in cases if case != given.case)
-        return [each for each in found if each.ratios.left_out <= _MOST_LEFT_OUT]
+def _swept(given: Comparison) -> Comparison:
+    def at(fractions: tuple[float, float]) -> list[Comparison]:
+        cases = dict.fromkeys(given.pairing.cases(given.case, fractions))
+        found = (Comparison(case, given.pairing) for case in cases if case != given.case)
+        return [each for each in found if each.ratios.left_out <= _MAX_LEFT_OUT]
 
-    def worst_of(found: list[Contrast]) -> Contrast:
+    def worst_of(found: list[Comparison]) -> Comparison:
         return max(found, key=lambda each: each.ratios.largest)
 
     found = [given, *at(INSIDE)]
@@ -79,29 +86,29 @@ def _swept(given: Contrast) -> Contrast:
     return replace(worst, swept=swept, guarded=guarded[0].case if guarded else None)
 
 
-def _explained(found: Contrast, may_fit: bool = False) -> Contrast:
+def _explained(found: Comparison, may_fit: bool = False) -> Comparison:
     """If it `may_fit`, the reference's own parameters, which follow none, take their best values."""
     case, pairing = found.case, found.pairing
     if why := without_a_fit(case, pairing.at(case)):
         return replace(found, explanation=why)
     if may_fit and (own := fitted(case, pairing.at(case), pairing.links)):
-        found = Contrast(case, pairing := replace(pairing, reference=own))
+        found = Comparison(case, pairing := replace(pairing, reference=own))
         if found.ratios.agrees:
-            return Contrast(case, with_followers(case, pairing))
+            return Comparison(case, with_inferred_links(case, pairing))
         if why := without_a_fit(case, own):
             return replace(found, explanation=why)
     if not pairing.links or (best := fitted(case, pairing.at(case), ())) is None:
         return found
     if (nearest := ratios(case, best)).agrees:
         pairing = replace(pairing, reference=best) if may_fit else pairing
-        return Contrast(case, pairing, by_parameters(case, best, pairing))
+        return Comparison(case, pairing, by_parameters(case, best, pairing))
     if nearest.mean > 0.5 * found.ratios.mean:
         return found
     near = f"at {settings(pairing.at(case), best)}, within {nearest.largest:.0%}"
     return replace(found, explanation=Explanation(near, is_exact=False))
 
 
-def _described(reference: Material, found: Contrast) -> str:
+def _described(reference: Material, found: Comparison) -> str:
     """With the values that were found for its own parameters."""
     links, own = (
         found.pairing.links,
@@ -117,7 +124,7 @@ def diagnose(subject: CheckSubject) -> Iterator[Finding]:
     found = contrast(subject.material, subject.against, subject.sweep)
     name = _described(subject.against, found)
     measured, why = found.ratios, found.explanation
-    if measured.agrees and measured.left_out > _MOST_LEFT_OUT:
+    if measured.agrees and measured.left_out > _MAX_LEFT_OUT:
         message = f"it cannot be compared with {name}: one of the two is not finite"
         fix = "check each of them on its own"
         yield Finding(
@@ -131,7 +138,7 @@ def diagnose(subject: CheckSubject) -> Iterator[Finding]:
             end = settings(subject.material, found.guarded)
             scope += f", but not at {end}, where a floor or rounding shapes the highlight"
         yield Finding("agreement", "note", f"it equals {name} {within}, {scope}")
-        yield from slips(found.swept or [found.case], found.pairing, name)
+        yield from pdf_mismatches(found.swept or [found.case], found.pairing, name)
         return
     row, channel = measured.worst
     ratio = f"typically {measured.typical:.3g} times"

@@ -18,7 +18,7 @@ from lobelab.material import Material
 
 _FIT_PAIRS, _FIT_STARTS = 1024, 2
 _RANDOM_CASES = 8
-_MOST_CASES = 40
+_MAX_CASES = 40
 
 # Of the way along a slider. The ends are judged apart, since that is where shaders have their guards.
 INSIDE, ENDS = (0.2, 0.9), (0.0, 1.0)
@@ -36,18 +36,20 @@ class Pairing:
             **{theirs: values[ours] for theirs, ours in self.links.items()}
         )
 
-    def cases(self, material: Material, shares: tuple[float, float]) -> Iterator[Material]:
+    def cases(self, material: Material, fractions: tuple[float, float]) -> Iterator[Material]:
         """Other settings that both take: each linked parameter moved alone, and then all at random."""
         parameters = {k: p for k, p in adjustable(material).items() if k in self.links.values()}
         rng = np.random.default_rng(0)
 
         def at_random(parameter: Parameter) -> Any:
-            if shares == ENDS and rng.random() < 0.5:
+            if fractions == ENDS and rng.random() < 0.5:
                 return _value(parameter, rng.choice(ENDS))
             return _value(parameter, *rng.uniform(*INSIDE, max(parameter.width, 1)))
 
-        settings = [{name: _value(p, share)} for share in shares for name, p in parameters.items()]
-        settings = settings[: _MOST_CASES - _RANDOM_CASES] + [
+        settings = [
+            {name: _value(p, fraction)} for fraction in fractions for name, p in parameters.items()
+        ]
+        settings = settings[: _MAX_CASES - _RANDOM_CASES] + [
             {name: at_random(p) for name, p in parameters.items()}
             for _ in range(_RANDOM_CASES * bool(parameters))
         ]
@@ -85,7 +87,7 @@ def by_name(material: Material, reference: Material) -> Pairing:
     return pairing
 
 
-def with_followers(material: Material, pairing: Pairing) -> Pairing:
+def with_inferred_links(material: Material, pairing: Pairing) -> Pairing:
     """For two that agree: a parameter that equals one of the material's, and moves with it, follows it."""
     found = pairing.reference
     our_values, their_values = flat_params(material), flat_params(found)
@@ -126,8 +128,8 @@ def _folded(name: str) -> str:
     return name.removeprefix("u_").replace("_", "").lower()
 
 
-def _value(parameter: Parameter, *shares: float) -> Any:
+def _value(parameter: Parameter, *fractions: float) -> Any:
     if parameter.kind == "bool":
-        return bool(shares[0] > 0.5)
-    numbers = tuple(value_at(parameter, float(share)) for share in shares)
+        return bool(fractions[0] > 0.5)
+    numbers = tuple(value_at(parameter, float(fraction)) for fraction in fractions)
     return numbers if len(numbers) > 1 else numbers[0]

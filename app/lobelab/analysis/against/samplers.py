@@ -12,10 +12,10 @@ from lobelab.analysis.findings import Finding
 from lobelab.material import Material
 
 _SAME = 1e-4  # two designs do not come this near by probability
-_LEAST_SAME = 0.5  # of the pairs of directions, for one pdf to count as a copy of the other
+_MIN_SAME = 0.5  # of the pairs of directions, for one pdf to count as a copy of the other
 
 
-def slips(cases: Sequence[Material], pairing: Pairing, name: str) -> Iterator[Finding]:
+def pdf_mismatches(cases: Sequence[Material], pairing: Pairing, name: str) -> Iterator[Finding]:
     """A sampler of another design is no fault. The draws are checked against their own pdf."""
     if not (probes.has_sampler(cases[0]) and probes.has_sampler(pairing.reference)):
         return
@@ -26,7 +26,7 @@ def slips(cases: Sequence[Material], pairing: Pairing, name: str) -> Iterator[Fi
     excess = np.concatenate(
         [r.excess[np.maximum(r.ours, r.theirs) > FLOOR] for r in found.values()]
     )
-    if not len(excess) or (same := np.mean(excess < _SAME)) < _LEAST_SAME:
+    if not len(excess) or (same := np.mean(excess < _SAME)) < _MIN_SAME:
         return
     row, channel = measured.worst
     yield Finding(

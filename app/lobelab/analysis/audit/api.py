@@ -9,9 +9,9 @@ import numpy as np
 
 from lobelab.analysis.audit import matching, samplers, terms, unmatched, whole
 from lobelab.analysis.audit.bindings import trial
+from lobelab.analysis.audit.consistency import Term, disagreements
 from lobelab.analysis.audit.matching import TermMatch
 from lobelab.analysis.audit.opening import AuditedFile, ModelModule, Opened
-from lobelab.analysis.audit.pairs import Term, disagreements
 from lobelab.analysis.audit.probes import FunctionProbe, compile_probes
 from lobelab.analysis.audit.quantities import QUANTITIES, UNUSED
 from lobelab.analysis.audit.report import NOTHING, Audit, AuditedFunction
@@ -151,7 +151,7 @@ def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_FunctionState
                     row.description, row.skipped = f"the shader's {role}", ""
                 row.role = row.role if row.match and not is_model else role
         shader = module.shader.replace(entry=given.entry, returns=given.returns)
-        return list(_share(whole.checked(shader, is_guess=False), owner, rows))
+        return list(_assign_findings(whole.checked(shader, is_guess=False), owner, rows))
 
     by_prototype = {row.opened.place: row for row in rows if row.opened.code}
     for candidate in candidates(module):
@@ -166,15 +166,15 @@ def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_FunctionState
             named.role, named.rank = "brdf", max(candidate.rank, named.rank)
     lobes = sorted((row for row in rows if row.entry), key=lambda row: -min(row.rank, WHOLE + 9))
     others: list[Finding] = []
-    for row in lobes[: whole.MOST_CHECKED]:
+    for row in lobes[: whole.MAX_CHECKED]:
         shader = module.shader.replace(entry=row.entry, returns=given.returns or row.returns)
-        others += _share(whole.checked(shader, is_guess=True), row, rows)
-    for row in lobes[whole.MOST_CHECKED :]:
+        others += _assign_findings(whole.checked(shader, is_guess=True), row, rows)
+    for row in lobes[whole.MAX_CHECKED :]:
         row.description += "; --entry checks it"
     return others
 
 
-def _share(
+def _assign_findings(
     findings: Sequence[Finding], owner: _FunctionState | None, rows: Sequence[_FunctionState]
 ) -> Iterator[Finding]:
     """Each goes to the function that holds its line. Those of no function are given back."""

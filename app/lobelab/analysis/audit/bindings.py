@@ -17,10 +17,10 @@ Bindings = NDArray[np.intp]  # (ways, inputs), of indices into QUANTITIES
 
 # A search that finds too many ways starts again at the next level, with fewer quantities.
 _ANY, _BY_NAME, _COMMON, _PLAIN = range(4)
-_MOST_WAYS = (3000, 3000, 12_000, 41_000)  # the last is 8!, for an anisotropic visibility
-_MOST_WITH_LOOPS = 300
-_MOST_FIXED = 3
-_MOST_LIVE = 12
+_MAX_BINDINGS = (3000, 3000, 12_000, 41_000)  # the last is 8!, for an anisotropic visibility
+_MAX_WITH_LOOPS = 300
+_MAX_FIXED = 3
+_MAX_LIVE = 12
 _TRIALS = 48
 
 _CONCEPTS = list(dict.fromkeys(each.concept for each in QUANTITIES))
@@ -99,9 +99,9 @@ def _input(slot: Slot) -> InputTraits:
 
 @lru_cache(maxsize=4096)
 def _ways(inputs: tuple[InputTraits, ...], needs: frozenset[str], has_loops: bool) -> Bindings:
-    for level, most in enumerate(_MOST_WAYS) if len(inputs) <= _MOST_LIVE else ():
+    for level, most in enumerate(_MAX_BINDINGS) if len(inputs) <= _MAX_LIVE else ():
         pools = [_pool(each, needs, level) for each in inputs]
-        ways = _product(pools, needs, _MOST_WITH_LOOPS if has_loops else most)
+        ways = _product(pools, needs, _MAX_WITH_LOOPS if has_loops else most)
         if ways is not None:
             return ways
     return np.zeros((0, len(inputs)), np.intp)
@@ -144,7 +144,7 @@ def _product(pools: Sequence[Sequence[int]], needs: frozenset[str], most: int) -
         met = met[rows] | gives[picks]
         ways, taken = np.column_stack([ways[rows], picks]), taken[rows] | bits[picks]
         can_finish = (~met).sum(1) <= sum(reach[index + 1 :])
-        kept = can_finish & ((ways >= ONE).sum(1) <= _MOST_FIXED)
+        kept = can_finish & ((ways >= ONE).sum(1) <= _MAX_FIXED)
         ways, taken, met = ways[kept], taken[kept], met[kept]
         if len(ways) > 2 * most:
             return None

@@ -17,9 +17,9 @@ from lobelab.values import Floats
 
 EXACT = 5e-4  # rounding, a short π and a small epsilon stay within this
 
-_CLOSE = 0.01  # for `_SHARE` of the cases; a clamp may have the others
-_SHARE = 0.85
-_MOST_FACTOR = 30  # a little over 8π
+_CLOSE = 0.01  # for `_CLOSE_FRACTION` of the cases; a clamp may have the others
+_CLOSE_FRACTION = 0.85
+_MAX_FACTOR = 30  # a little over 8π
 _SCREEN, _SCREEN_SPREAD = slice(4), 0.1  # the cases that every binding is tried on
 _FINALISTS = 48  # bindings for each set of inputs
 _PDF = re.compile("pdf|density|probab", re.I)
@@ -113,7 +113,7 @@ def description(probe: FunctionProbe, match: TermMatch) -> str:
     elif match.is_scaled:
         title += f" but for a factor of {factor_text(match.factor)}"
     pairs = list(zip(probe.inputs, match.binding, strict=True))
-    told = list(dict.fromkeys(QUANTITIES[q].label for _, q in pairs if QUANTITIES[q].is_told))
+    told = list(dict.fromkeys(QUANTITIES[q].label for _, q in pairs if QUANTITIES[q].is_mentioned))
     is_inverted = "1/η" in told
     told = [label for label in told if label != "1/η"]
     fixed = [f"{slot.word} = {QUANTITIES[q].label}" for slot, q in pairs if q in (ONE, ZERO)]
@@ -182,14 +182,14 @@ def _matches(
 
     factors = np.median(ratios, -1)
     whole = errors(factors[..., None])
-    share = int(_SHARE * GROUPS * GROUP)
-    for way, index in np.argwhere(whole[..., share] < _CLOSE):
+    fraction = int(_CLOSE_FRACTION * GROUPS * GROUP)
+    for way, index in np.argwhere(whole[..., fraction] < _CLOSE):
         worst = whole[way, index][np.isfinite(whole[way, index])][-1]
         yield TermMatch(knowns[index], tuple(ways[way]), float(factors[way, index]), float(worst))
     if knowns[0].role == "ndf":  # the right shape, wrongly normalised
         grouped = np.median(ratios.reshape(*factors.shape, GROUPS, GROUP), -1)
         apart = errors(np.repeat(grouped, GROUP, -1))[..., -1]
-        for way, index in np.argwhere((apart < 4 * EXACT) & (whole[..., share] >= _CLOSE)):
+        for way, index in np.argwhere((apart < 4 * EXACT) & (whole[..., fraction] >= _CLOSE)):
             if knowns[index].role == "ndf":
                 each = tuple(map(float, grouped[way, index]))
                 yield TermMatch(knowns[index], tuple(ways[way]), each[0], 2 * _CLOSE, each)
@@ -220,7 +220,7 @@ def _is_credible(match: TermMatch) -> bool:
         return not (is_near or match.fixed) and match.error < 4 * EXACT
     if match.is_scaled and known.role == "fresnel":
         return match.factor > 0 and match.error < EXACT
-    return 1 / _MOST_FACTOR < match.factor < _MOST_FACTOR or bool(match.factors)
+    return 1 / _MAX_FACTOR < match.factor < _MAX_FACTOR or bool(match.factors)
 
 
 def _rank(match: TermMatch, probe: FunctionProbe, name: str) -> tuple[float, ...]:

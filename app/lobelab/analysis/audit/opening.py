@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from lobelab.analysis.audit.left_out import left_out
+from lobelab.analysis.audit.inactive_code import inactive_functions
 from lobelab.catalog.link import link
 from lobelab.catalog.names import CONTRACT
 from lobelab.catalog.shader import Shader, short_path
@@ -26,8 +26,8 @@ from lobelab.formats.scripts import glsl_in
 
 MAX_FUNCTIONS = 300
 
-_MOST_ADDED = 8  # files
-_MOST_SOUGHT = 24  # names
+_MAX_ADDED = 8  # files
+_MAX_SOUGHT = 24  # names
 
 
 class Opened(NamedTuple):
@@ -116,8 +116,8 @@ class AuditedFile:
     def _find(self, name: str) -> bool:
         if (
             name in self._sought
-            or len(self._sought) >= _MOST_SOUGHT
-            or len(self._added) >= _MOST_ADDED
+            or len(self._sought) >= _MAX_SOUGHT
+            or len(self._added) >= _MAX_ADDED
         ):
             return False
         self._sought.add(name)
@@ -151,7 +151,9 @@ class AuditedFile:
             return []
         listed = {"main", *(re.split(r"\W", name)[-1] for name in listed)}
         with contextlib.suppress(ShaderError):
-            for name, test in left_out(File(path, glsl_in(path, self.module.read(path))), listed):
+            for name, test in inactive_functions(
+                File(path, glsl_in(path, self.module.read(path))), listed
+            ):
                 condition = "".join(" " * bool(word.gap) + word.text for word in test.words)
                 fault = f"`#{test.name}{condition}` leaves it out; --define sets a macro"
                 found.append(Opened(name.text, name.place, fault=fault))

@@ -37,7 +37,7 @@ MAX_INPUTS = 128  # numbers
 MAX_OUTPUTS = 4
 
 _WIDTH, _HEIGHT = 32, 1024  # pixels; OpenGL 3.3 promises textures of 1,024 a side
-_LONGEST_ARRAY = 4  # a longer one is left at zero
+_MAX_ARRAY_LENGTH = 4  # a longer one is left at zero
 # llvmpipe runs every function of a program for every row, so a larger one would lose what it saves.
 _TOGETHER = 8
 
@@ -171,7 +171,7 @@ class FunctionProbe:
                 for f in self._structs[kind].fields
             ]
         elif is_array(kind):
-            if not 0 < length_of(kind) <= _LONGEST_ARRAY:
+            if not 0 < length_of(kind) <= _MAX_ARRAY_LENGTH:
                 raise LobelabError(f"it reads the array {name}")
             parts = [self._value(name, element_of(kind)) for _ in range(length_of(kind))]
         elif is_matrix(kind):

@@ -17,7 +17,7 @@ class Quantity(NamedTuple):
     widths: tuple[int, ...]  # of the types that can hold it
     value: Callable[[Cases], Any]
     entry: str = ""  # as an entry would write it
-    is_told: bool = False  # a description mentions it
+    is_mentioned: bool = False  # a description mentions it
 
 
 def _geometry(label: str, gives: str, value: Callable[[Cases], Any]) -> Quantity:

@@ -17,7 +17,7 @@ from lobelab.values import Floats
 _VIEWS, _ALPHAS = (0.35, 0.8), (0.4, 0.75)  # the two settings: a cosine and an α for each
 _DRAWS, _NODES = 377, 2584  # Fibonacci numbers, which suit the lattice
 _CLOSE = 0.012  # in every moment; the lattice's own error is about a third of that
-_MOST_WAYS = 400
+_MAX_BINDINGS = 400
 _READINGS = ("", ", and reflects the view in them", ", with y up")
 
 
@@ -52,7 +52,7 @@ def _matches(
     probe: FunctionProbe, live: Sequence[bool], output: int
 ) -> Iterator[tuple[TermMatch, int]]:
     for needs, (knowns, expected) in _densities().items():
-        ways = bindings(probe, live, needs)[:_MOST_WAYS]
+        ways = bindings(probe, live, needs)[:_MAX_BINDINGS]
         if not len(ways):
             continue
         drawn = probe.run(columns(ways, _draws()), output)[..., :3]

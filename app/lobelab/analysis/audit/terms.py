@@ -108,8 +108,8 @@ def _scale(match: TermMatch) -> Iterator[Finding]:
         sizes = " and ".join(f"{factors[a]:.3g} at α = {a:g}" for a in (alphas[0], alphas[-1]))
         # A wrong power of α in the numerator is a slip; any other factor may be a design.
         powers = np.diff(np.log([factors[a] for a in alphas])) / np.diff(np.log(alphas))
-        is_slip = np.abs(powers - round(powers[0])).max() < 0.01
-        severity: Severity = "note" if not is_strict else "error" if is_slip else "warning"
+        is_mistake = np.abs(powers - round(powers[0])).max() < 0.01
+        severity: Severity = "note" if not is_strict else "error" if is_mistake else "warning"
         message = f"it has the shape of {known.title} but not its scale: it integrates to {sizes}"
         if "strict" not in known.flags:
             message = f"it is {known.title} times {sizes}, so it is not normalised as a D is"

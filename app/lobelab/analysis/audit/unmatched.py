@@ -17,7 +17,7 @@ from lobelab.catalog.shaders.candidates import term_of
 
 _ROUGHNESSES = (0.5, 0.65, 0.8)
 _ROLES = {"D": "ndf", "V": "visibility", "G": "masking", "F": "fresnel"}
-_MOST_VECTORS = 6
+_MAX_VECTORS = 6
 _NORMALISED = 0.015
 
 
@@ -66,10 +66,10 @@ def described(probe: FunctionProbe, live: Sequence[bool], name: str) -> Guess | 
         fix = "compare its signs and brackets with F0 + (1 − F0) (1 − cos θ)⁵"
         findings.append(Finding("fresnel_curve", "warning", message, fix=fix, confidence="likely"))
         return Guess(role, "named as a fresnel term, but matches none", findings)
-    is_share = role == "visibility" or not (values > 1.001).any()
+    is_fraction = role == "visibility" or not (values > 1.001).any()
     if (
         role != "ndf"
-        and is_share
+        and is_fraction
         and not (values < 0).any()
         and concepts & {"NoV", "V", "VoH", "NoL"}
     ):
@@ -93,7 +93,7 @@ def as_brdf(probe: FunctionProbe, live: Sequence[bool]) -> tuple[tuple[int, ...]
     and whether it holds the light's cosine.
     """
     vectors = [i for i, slot in enumerate(probe.inputs) if live[i] and slot.type == "vec3"]
-    if len(vectors) > _MOST_VECTORS or probe.has_loops or probe.outputs[0].width == 2:
+    if len(vectors) > _MAX_VECTORS or probe.has_loops or probe.outputs[0].width == 2:
         return None
     ways = []
     for labels in (("N", "L", "V"), ("L", "V"), ("N", "L", "V", "H")):

@@ -14,7 +14,7 @@ from lobelab.errors import GraphicsError, LobelabError, RepairWarning
 from lobelab.gpu.returns import suspected_returns
 from lobelab.material import Material
 
-MOST_CHECKED = 2  # in one file, as each takes a second or two
+MAX_CHECKED = 2  # in one file, as each takes a second or two
 
 # A material with only these is driven as its engine would drive it.
 _UNDERSTOOD = {"roughness", "f0", "f90", "base_color", "metallic", "ior"}

@@ -20,8 +20,8 @@ from lobelab.spectra import Doubles
 FORMS = {"polynomial": 4, "rational": 2}  # and the usual degree of each
 MAX_DEGREE = 8
 
-_MOST_POINTS = 64  # along each side
-_LEAST_DENOMINATOR = 5e-3  # of its mean, anywhere in the square
+_MAX_POINTS = 64  # along each side
+_MIN_DENOMINATOR = 5e-3  # of its mean, anywhere in the square
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ def approximate(
     size, wanted = len(table.plain), table.plain.astype(float)
     if size <= 2 * degree:
         raise LobelabError(f"a degree of {degree} needs a table of more than {2 * degree} a side")
-    chosen = np.unique(np.linspace(0, size - 1, _MOST_POINTS).round().astype(int))
+    chosen = np.unique(np.linspace(0, size - 1, _MAX_POINTS).round().astype(int))
     terms, some = _terms(centres(size)[chosen], degree), wanted[np.ix_(chosen, chosen)]
     fit = _rational if form == "rational" else _polynomial
     fits = [fit(terms, channel, degree) for channel in some.reshape(len(terms), -1).T]
@@ -121,11 +121,11 @@ def _rational(terms: Doubles, wanted: Doubles, degree: int) -> tuple[Doubles, Do
 
     def residuals(both: Doubles) -> Doubles:
         above, below = both[:count], both[count:]
-        shortfall = np.minimum(corners @ below - 2 * _LEAST_DENOMINATOR, 0)
-        ratio = terms @ above / np.maximum(terms @ below, _LEAST_DENOMINATOR / 2)
+        shortfall = np.minimum(corners @ below - 2 * _MIN_DENOMINATOR, 0)
+        ratio = terms @ above / np.maximum(terms @ below, _MIN_DENOMINATOR / 2)
         return np.concatenate([ratio - wanted, 300 * shortfall, [scale @ below - 1]])
 
     start = _polynomial(terms, wanted, degree)
     both = least_squares(residuals, np.concatenate(start), max_nfev=150).x
-    has_no_pole = (corners @ both[count:]).min() > _LEAST_DENOMINATOR
+    has_no_pole = (corners @ both[count:]).min() > _MIN_DENOMINATOR
     return (both[:count], both[count:]) if has_no_pole else start

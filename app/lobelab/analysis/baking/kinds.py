@@ -63,16 +63,18 @@ def ltc_table(material: Material, axis: Axis, size: int, progress: Progress) -> 
     rows, columns = (each.ravel() for each in np.broadcast_arrays(*_probes()))
     looked_up = np.tile(np.eye(3), (len(rows), 1, 1))
     looked_up[:, [0, 2, 0, 2], [0, 0, 2, 2]] = _bilinear(entries, rows, columns, False)
-    shares = ltc.misplaced(split.white, 1 - rows**2, columns, looked_up)
-    worst = shares.argmax()
+    fractions = ltc.misplaced(split.white, 1 - rows**2, columns, looked_up)
+    worst = fractions.argmax()
     place = _place(axis, 1 - rows[worst] ** 2, columns[worst])
     errors = {
         "integration": f"within about {noise:.0e}",
-        "light misplaced": f"{shares.mean():.1%} on average, at most {shares[worst]:.1%} {place}",
+        "light misplaced": f"{fractions.mean():.1%} on average, at most {fractions[worst]:.1%} {place}",
     }
     notes = [*_notes(material, axis, entries.swapaxes(0, 1), noise), *_split_notes(split, errors)]
-    if shares.mean() > _WORST_LTC:
-        notes.append(f"one cosine cannot take its lobe's shape, and misplaces {shares.mean():.0%}")
+    if fractions.mean() > _WORST_LTC:
+        notes.append(
+            f"one cosine cannot take its lobe's shape, and misplaces {fractions.mean():.0%}"
+        )
     if material.has_dirac:
         notes.append("an LTC cannot hold its perfectly sharp lobes, whose light goes to the others")
     return BakedTable("ltc", material.name, axis, values, errors, tuple(notes))

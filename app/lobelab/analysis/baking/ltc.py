@@ -15,7 +15,7 @@ LOWEST_COSINE = np.cos(1.57)  # as in the published tables
 
 _CELLS = 64  # fitted together; their arrays stay in the cache
 # Of Levenberg and Marquardt's method. Between them the directions are drawn anew.
-_STEPS = (8, 8, 8, 8)
+_ITERATIONS = (8, 8, 8, 8)
 # The published fit lowers the 3-norm of the difference, which minds the peak. The 1-norm minds the tails.
 _POWERS = (1, 3)
 _SOFTENING = np.float32(3e-3)  # relative differences below this count by their square
@@ -29,7 +29,7 @@ def fitted(
     for start in range(0, len(found), _CELLS):
         cells = cosines[start : start + _CELLS], coordinates[start : start + _CELLS]
         inverse = _first_guess(*lobe.draws(*cells, 256))
-        for steps in _STEPS:
+        for steps in _ITERATIONS:
             inverse = _improved(_FitSamples(lobe, *cells, inverse), steps) @ inverse
         found[start : start + _CELLS] = inverse / inverse[:, 1:2, 1:2]
         progress(min((start + _CELLS) / len(found), 1))

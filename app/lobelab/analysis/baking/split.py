@@ -30,12 +30,12 @@ class Split:
         self, cosines: Doubles, coordinates: Doubles, progress: Progress = float
     ) -> tuple[Doubles, float]:
         """(rows, columns, 2): the scale of F0 and the bias. Also their likely error."""
-        share = 0.5 if self.dark else 1.0
-        white, error = self.white.integrals(cosines, coordinates, part_of(progress, 0, share))
+        fraction = 0.5 if self.dark else 1.0
+        white, error = self.white.integrals(cosines, coordinates, part_of(progress, 0, fraction))
         whole, bias = white[..., :3].mean(-1), white[..., 3]
         if not self.dark:
             return np.stack([whole - bias, bias], -1), error
-        dark, other = self.dark.integrals(cosines, coordinates, part_of(progress, share, 1))
+        dark, other = self.dark.integrals(cosines, coordinates, part_of(progress, fraction, 1))
         scale = (whole - dark[..., :3].mean(-1)) / (self.white_f0 - _DARK)
         return np.stack([scale, whole - self.white_f0 * scale], -1), max(error, other)
 

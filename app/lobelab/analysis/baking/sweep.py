@@ -20,7 +20,7 @@ from lobelab.spectra import Doubles
 
 Progress = Callable[[float], object]
 
-FEWEST_SAMPLES, MOST_SAMPLES = 1024, 32768
+MIN_SAMPLES, MAX_SAMPLES = 1024, 32768
 TOLERANCE = 5e-4  # of an integral: the difference that doubling its samples may still make
 
 _ROUGHNESS = ("roughness", "specular_roughness")
@@ -98,10 +98,10 @@ class SweptMaterial:
             cells[..., 2] = self._widths(coordinates)
         per_pixel = _PER_PIXEL[has_users_loops(self.material.variant)]
         means, errors = np.zeros((*cells.shape[:2], 4)), np.full(len(cells), np.inf)
-        runs = FEWEST_SAMPLES // 2 // per_pixel
+        runs = MIN_SAMPLES // 2 // per_pixel
         means[:] = self._mean(cells, 0, runs, part_of(progress, 0, 0.25))
-        while runs * per_pixel < MOST_SAMPLES and (rows := errors > TOLERANCE).any():
-            ends = (0.25 + 0.75 * (n * runs * per_pixel / MOST_SAMPLES) ** 0.5 for n in (1, 2))
+        while runs * per_pixel < MAX_SAMPLES and (rows := errors > TOLERANCE).any():
+            ends = (0.25 + 0.75 * (n * runs * per_pixel / MAX_SAMPLES) ** 0.5 for n in (1, 2))
             more = self._mean(cells[rows], runs, runs, part_of(progress, *ends))
             change = (more - means[rows]) / 2
             means[rows] += change

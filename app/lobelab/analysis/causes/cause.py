@@ -58,7 +58,7 @@ def is_near(value: float, wanted: float, tolerance: float = 0.015) -> bool:
     return abs(value - wanted) <= tolerance * abs(wanted)
 
 
-def wrong_share(ratio: float) -> float:
+def error_fraction(ratio: float) -> float:
     """Twice as bright and half as bright are equally wrong."""
     return 1 - min(ratio, 1 / ratio) if ratio > 0 else 1.0
 

@@ -13,7 +13,7 @@ from lobelab.analysis.causes.scale import LobeScale, is_banded
 from lobelab.values import Floats
 
 # What reaches the base: all of it, or what an index of 1.5 lets through once or twice.
-_PASSED = (1.0, 0.96, 0.96**2)
+_TRANSMITTANCES = (1.0, 0.96, 0.96**2)
 
 
 def scale_of(probe: MaterialProbe, widths: Sequence[WidthControl]) -> LobeScale | None:
@@ -56,9 +56,9 @@ def _adds_evenly(probe: MaterialProbe, sharp: Setting, name: str) -> bool:
 def _factor(level: float) -> float | None:
     if 0.85 < level < 1.2:
         return 1.0
-    for passed in _PASSED:
+    for transmittance in _TRANSMITTANCES:
         # A half or a quarter is more often a weight than a slip, and 4/π is too near to others.
-        found = named_factor(level / passed, 0.006)
+        found = named_factor(level / transmittance, 0.006)
         if found and found[0] != "4/π" and (found[1] > 1 or "π" in found[0]):
             return found[1]
     return None

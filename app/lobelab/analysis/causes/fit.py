@@ -131,7 +131,7 @@ def _distribution(values: Floats) -> Distribution | None:
             model = np.log(np.maximum(terms.at_widths(name, used, widths), 1e-30))
             return _rms((logs - model) @ basis)
 
-        return terms.least(misfit, _NARROWEST, widest, rounds=5)
+        return terms.minimize(misfit, _NARROWEST, widest, rounds=5)
 
     if (shape := float(_rms(logs @ free))) > 3e-4:
         for name in ("ggx", "beckmann"):
@@ -162,7 +162,7 @@ def _maskings(rest: Floats, rows: Mask, cosine: str) -> list[Masking]:
             row = wanted[index] - _coarse()[name][max(step - 1, 0) : step + 2, rows] @ basis
             if _nearest(row) > 2 * EXACT:
                 continue
-            width, misfit = terms.least(
+            width, misfit = terms.minimize(
                 lambda widths, name=name, index=index: _rms(  # type: ignore[misc]
                     wanted[index] - np.log(terms.at_widths(name, pairs, widths)) @ basis
                 ),
@@ -219,7 +219,7 @@ def _fresnels(curve: Floats, cosines: Floats, cosine: str) -> Iterator[tuple[flo
             np.log(curve / terms.of_cosine("dielectric", cosines, 1 + contrasts)).std(1)
         )
 
-    contrast, misfit = terms.least(misfit_of, 0.02, 5.0)
+    contrast, misfit = terms.minimize(misfit_of, 0.02, 5.0)
     exact = terms.of_cosine("dielectric", np.append(cosines, 1.0), [1 + contrast])[0]
     scale = float(np.mean(curve / exact[:-1]))
     yield misfit + _TIE, Fresnel("dielectric", cosine, scale * exact[-1], scale, 1 + contrast)

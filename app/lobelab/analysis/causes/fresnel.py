@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lobelab.analysis.causes import terms
-from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, is_near, wrong_share
+from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, error_fraction, is_near
 from lobelab.analysis.causes.fit import Fresnel, fitted
 from lobelab.analysis.causes.lobes import F90_NAMES, FittedLobe, measurements
 from lobelab.analysis.causes.pairs import lattice, quadrature
@@ -45,7 +45,7 @@ def _wrong_cosine(highlight: FittedLobe, lobe: str, f: Fresnel) -> Cause:
     cosines = pairs.cosine(f.cosine)
     change = fit.values * (f.at(0.5 * cosines) / f.at(cosines) - 1)
     clue = Clue(setting, pairs, (cosines,), (change,), 0.5, prefer="caller")
-    fix, size = "pass v·h, which equals l·h, to the Fresnel term", wrong_share(ratio)
+    fix, size = "pass v·h, which equals l·h, to the Fresnel term", error_fraction(ratio)
     symptoms = ("reciprocity", *GAINS) if f.cosine != "n·h" else ()
     cause = Cause("fresnel_cosine", "error", message, fix, size, setting, clue, explains=symptoms)
     if "coat" in lobe and f.cosine == "n·v":
@@ -76,7 +76,7 @@ def _wrong_curve(highlight: FittedLobe, lobe: str, f: Fresnel) -> Iterator[Cause
         )
         # Mobile renderers save a multiplication with the fourth.
         severity: Severity = "note" if f.number == 4 else "warning"
-        size = wrong_share(ratio)
+        size = error_fraction(ratio)
         yield Cause(
             "fresnel_curve", severity, message, f"use {_SCHLICK}", size, setting, clue, "likely"
         )
@@ -117,7 +117,7 @@ def _wrong_ends(
             f"Schlick's Fresnel in {lobe} {problem}: it goes from {f.head_on:.3g} head on to "
             f"{f.grazing:.3g} at grazing incidence, where f90 is {top:.3g}"
         )
-        size = max(wrong_share(f.grazing / top) / 2, 0.5 * (f.head_on > 0.95))
+        size = max(error_fraction(f.grazing / top) / 2, 0.5 * (f.head_on > 0.95))
         clue = _curve_clue(highlight, highlight.fits[-1].f or f)
         yield Cause(
             "fresnel_f90", "error", message, f"use {_SCHLICK}", size, setting, clue, explains=GAINS

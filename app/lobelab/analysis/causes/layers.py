@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from lobelab.analysis.causes import terms
-from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, is_near, wrong_share
-from lobelab.analysis.causes.lobes import SHARES, SLICE, FittedLobe, WidthControl
+from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, error_fraction, is_near
+from lobelab.analysis.causes.lobes import SLICE, WIDTH_FRACTIONS, FittedLobe, WidthControl
 from lobelab.analysis.causes.pairs import Pairs, lattice, mirror, quadrature
 from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.analysis.findings import Severity
@@ -81,7 +81,9 @@ def _under_a_fixed_coat(probe: MaterialProbe, highlights: Sequence[FittedLobe]) 
 
 
 def _difference(probe: MaterialProbe, setting: Setting, name: str, pairs: Pairs) -> Floats:
-    low, high = (probe.eval({**setting, name: probe.along(name, s)}, pairs) for s in SHARES)
+    low, high = (
+        probe.eval({**setting, name: probe.along(name, s)}, pairs) for s in WIDTH_FRACTIONS
+    )
     return high - low
 
 
@@ -125,7 +127,7 @@ def metallic_blend(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Caus
             f"{brightness(1 + ratio)} for the mean of the dielectric's and the metal's"
         )
         fix = f"blend by `{name}` once: either the two f0, or the two finished lobes"
-        size = wrong_share(1 + ratio)
+        size = error_fraction(1 + ratio)
         yield Cause("metallic_twice", "warning", message, fix, size, {name: 0.5}, None, "likely")
 
 

@@ -10,7 +10,10 @@ from lobelab.analysis.causes.pairs import by_half_vector, lattice, mirror
 from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.values import Floats
 
-SHARES = (0.45, 0.7)  # of a width's slider. Not 0.5, where r, 1 - r and 2 r² are all the same.
+WIDTH_FRACTIONS = (
+    0.45,
+    0.7,
+)  # of a width's slider. Not 0.5, where r, 1 - r and 2 r² are all the same.
 _ROUGHER = (0.7, 0.85)  # where an epsilon or a clamp in D matters less
 
 _WIDTH_NAMES = r"rough|alpha|gloss|smooth|shin|expon|power|(^|\.)(a[xytb]?|m|n|r)$"
@@ -36,8 +39,8 @@ class WidthControl:
 
     def only(self, probe: MaterialProbe, roughness: float) -> Setting:
         """The roughness is a share of the slider, from its sharp end."""
-        shares = {n: roughness if self.sharpest[n] < 0.5 else 1 - roughness for n in self.names}
-        return {name: probe.along(name, round(share, 3)) for name, share in shares.items()}
+        fractions = {n: roughness if self.sharpest[n] < 0.5 else 1 - roughness for n in self.names}
+        return {name: probe.along(name, round(fraction, 3)) for name, fraction in fractions.items()}
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class FittedLobe:
 
 
 def highlight(probe: MaterialProbe, width: WidthControl) -> FittedLobe | None:
-    found = _highlight(probe, width, SHARES if width.names else SHARES[:1])
+    found = _highlight(probe, width, WIDTH_FRACTIONS if width.names else WIDTH_FRACTIONS[:1])
     if width.names and not (found and all(fit.f for fit in found.fits)):
         rougher = _highlight(probe, width, _ROUGHER)
         if rougher and (not found or all(fit.f for fit in rougher.fits)):
@@ -59,9 +62,9 @@ def highlight(probe: MaterialProbe, width: WidthControl) -> FittedLobe | None:
 
 
 def _highlight(
-    probe: MaterialProbe, width: WidthControl, shares: tuple[float, ...]
+    probe: MaterialProbe, width: WidthControl, fractions: tuple[float, ...]
 ) -> FittedLobe | None:
-    settings = tuple(width.at(probe, share) for share in shares)
+    settings = tuple(width.at(probe, fraction) for fraction in fractions)
     fits: list[TermFit] = []
     for setting in settings:
         best = None
@@ -105,9 +108,9 @@ def widths(probe: MaterialProbe) -> Iterator[WidthControl]:
     for group in groups:
         sharpest = _sharpest(probe, found[group[0]], group)
         start = WidthControl(group, found[group[0]], sharpest)
-        yield WidthControl(group, _alone(probe, start), sharpest)
+        yield WidthControl(group, _isolating_setting(probe, start), sharpest)
     if not set(names) & set(named):  # the width may be written into the shader
-        yield WidthControl((), _alone(probe, WidthControl((), grey, {})), {})
+        yield WidthControl((), _isolating_setting(probe, WidthControl((), grey, {})), {})
 
 
 def measurements(probe: MaterialProbe, width: WidthControl, setting: Setting) -> Iterator[Floats]:
@@ -130,7 +133,9 @@ def anisotropy(probe: MaterialProbe, setting: Setting) -> float:
 
 def _reshapes(probe: MaterialProbe, setting: Setting, name: str, is_named: bool) -> bool:
     """A width raises the peak as it lowers the tail. A weight or a colour moves both one way."""
-    first, second = (probe.eval({**setting, name: probe.along(name, s)}, SLICE) for s in SHARES)
+    first, second = (
+        probe.eval({**setting, name: probe.along(name, s)}, SLICE) for s in WIDTH_FRACTIONS
+    )
     change = (first - second) / (np.maximum(first, second) + 1e-9)
     if is_named:
         return bool(np.abs(change).max() > 0.01)
@@ -140,14 +145,16 @@ def _reshapes(probe: MaterialProbe, setting: Setting, name: str, is_named: bool)
 
 
 def _stretches(probe: MaterialProbe, setting: Setting, name: str) -> bool:
-    return any(anisotropy(probe, {**setting, name: probe.along(name, s)}) > 0.05 for s in SHARES)
+    return any(
+        anisotropy(probe, {**setting, name: probe.along(name, s)}) > 0.05 for s in WIDTH_FRACTIONS
+    )
 
 
 def _sharpest(probe: MaterialProbe, setting: Setting, names: tuple[str, ...]) -> Setting:
     """Beyond the slider's end if need be, since no finding is reported at it."""
     low, high = (
-        probe.eval({**setting, **{n: probe.along(n, share) for n in names}}, SLICE)
-        for share in SHARES
+        probe.eval({**setting, **{n: probe.along(n, fraction) for n in names}}, SLICE)
+        for fraction in WIDTH_FRACTIONS
     )
     peak_stays = abs(low[0] - high[0]) <= 1e-4 * low[0]
     if low.sum() <= high.sum() if peak_stays else low[0] > high[0]:
@@ -155,17 +162,17 @@ def _sharpest(probe: MaterialProbe, setting: Setting, names: tuple[str, ...]) ->
     return {n: 1 - 2e-4 if probe.parameters[n].high <= 1 else 1e5 for n in names}
 
 
-def _alone(probe: MaterialProbe, width: WidthControl) -> Setting:
+def _isolating_setting(probe: MaterialProbe, width: WidthControl) -> Setting:
     """Takes to an end each parameter that then leaves less beside the highlight, and weights to 1."""
-    pairs, setting = lattice(), dict(width.at(probe, SHARES[1]))
+    pairs, setting = lattice(), dict(width.at(probe, WIDTH_FRACTIONS[1]))
     tail = pairs.nh < (0.999 if width.names else 0.9)
 
-    def beside(setting: Setting) -> float:
+    def background(setting: Setting) -> float:
         """What else is lit, over the height of the highlight."""
         rest = np.abs(probe.eval({**setting, **width.sharpest}, pairs)[tail]).mean()
         height = probe.eval(setting, _PEAK)[0]
         if width.names:
-            narrower = width.only(probe, SHARES[0])
+            narrower = width.only(probe, WIDTH_FRACTIONS[0])
             change = probe.eval({**setting, **narrower}, SLICE) - probe.eval(setting, SLICE)
             height = np.abs(change).max()
         return float(rest / height) if height > 1e-5 else np.inf
@@ -180,7 +187,7 @@ def _alone(probe: MaterialProbe, width: WidthControl) -> Setting:
         key=lambda n: (probe.parameters[n].kind != "color", probe.suggests(n, _WIDTH_NAMES))
     )
     for name in others:
-        if (now := beside(setting)) < 1e-6:
+        if (now := background(setting)) < 1e-6:
             break
         for end in (0.0, 1.0) if probe.parameters[name].kind == "float" else (0.0,):
             moved = {**setting, name: probe.within(name, end)}
@@ -188,7 +195,7 @@ def _alone(probe: MaterialProbe, width: WidthControl) -> Setting:
                 continue
             is_switch = end == 0 and probe.parameters[name].kind == "float"  # as a coat's weight is
             if (
-                beside(moved) < (0.97 if is_switch else 0.8) * now
+                background(moved) < (0.97 if is_switch else 0.8) * now
                 and anisotropy(probe, moved) < 1e-3
             ):
                 setting = moved

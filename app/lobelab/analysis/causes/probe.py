@@ -32,14 +32,14 @@ class MaterialProbe:
     def value(self, name: str, setting: Setting) -> float:
         return float(np.mean(setting.get(name, self._given[name])))
 
-    def along(self, name: str, share: float) -> float:
+    def along(self, name: str, fraction: float) -> float:
         """The value at a share of the way along the parameter's slider, in few digits."""
         p = self.parameters[name]
-        if p.low <= share <= p.high <= 1:
-            return share
+        if p.low <= fraction <= p.high <= 1:
+            return fraction
         if p.low >= 0 and p.high > 50:  # an exponent, whose broad lobes are at the low end
-            return self.within(name, float(f"{500**share**1.3:.3g}"))
-        return float(f"{p.low + (p.high - p.low) * share:.3g}")
+            return self.within(name, float(f"{500**fraction**1.3:.3g}"))
+        return float(f"{p.low + (p.high - p.low) * fraction:.3g}")
 
     def within(self, name: str, value: float) -> float:
         """The nearest value that the slider has."""

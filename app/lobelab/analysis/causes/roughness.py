@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lobelab.analysis.causes import terms
-from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, is_near, wrong_share
+from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, error_fraction, is_near
 from lobelab.analysis.causes.fit import FIXED_MASKINGS, ONE_SIDED, TermFit
 from lobelab.analysis.causes.lobes import SLICE, FittedLobe, WidthControl, anisotropy
 from lobelab.analysis.causes.pairs import (
@@ -107,7 +107,7 @@ def _mapping(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Cause]:
     if holds(1) and not is_stated:
         fix += f"; or, if {name} is α by design, call it alpha"
     clue = _rescaling(highlight, alpha, wanted / alpha, of_d=True)
-    cause = Cause(kind, "warning", message, fix, wrong_share(peak), highlight.settings[0], clue)
+    cause = Cause(kind, "warning", message, fix, error_fraction(peak), highlight.settings[0], clue)
     if not is_stated:
         cause = replace(cause, confidence="likely")
         # Some engines keep `roughness` for α, and have another name for the perceptual one.
@@ -134,7 +134,7 @@ def _normalization(highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
             d = ratio * terms.term(fit.d.name, lattice(), fit.d.alpha)
             clue = Clue(highlight.settings[0], lattice(), (d, fit.values), (fit.values,), 2.0)
             fix = "use the same α² in D's numerator and denominator"
-            size, setting = wrong_share(ratio), highlight.settings[0]
+            size, setting = error_fraction(ratio), highlight.settings[0]
             yield Cause("ndf_scale", "error", message, fix, size, setting, clue, explains=GAINS)
 
 
@@ -181,7 +181,7 @@ def _disagreement(highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
         "warning" if is_remap or not known else "error",
         message,
         fix,
-        wrong_share(ratio),
+        error_fraction(ratio),
         highlight.settings[0],
         clue,
         "certain" if known else "likely",
@@ -222,7 +222,7 @@ def _form(highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
     else:
         return
     symptoms = ("reciprocity", *GAINS)
-    yield Cause(kind, "error", message, fix, wrong_share(low), setting, clue, explains=symptoms)
+    yield Cause(kind, "error", message, fix, error_fraction(low), setting, clue, explains=symptoms)
 
 
 def _isotropic_masking(probe: MaterialProbe, highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
@@ -242,7 +242,7 @@ def _isotropic_masking(probe: MaterialProbe, highlight: FittedLobe, lobe: str) -
             f"With α of about {narrow:.2g} and {wide:.2g}, G at 78° should go from {along[0]:.2f} "
             f"along the first axis to {along[1]:.2f} along the second"
         )
-        size = wrong_share(float(along[1] / along[0])) / 2
+        size = error_fraction(float(along[1] / along[0])) / 2
         if np.ptp(values) <= 1e-3 * values.max():
             message = f"D of {lobe} is anisotropic, but G is the same at every azimuth. {cost}"
             fix = "give G the α of each direction: α(w)² = (αx² w.x² + αy² w.y²) / (w.x² + w.y²)"

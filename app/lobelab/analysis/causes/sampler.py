@@ -12,22 +12,22 @@ from lobelab.analysis.causes.cause import (
     Cause,
     Clue,
     brightness,
+    error_fraction,
     is_near,
     named_factor,
-    wrong_share,
 )
-from lobelab.analysis.causes.draws import (
+from lobelab.analysis.causes.fit import TermFit
+from lobelab.analysis.causes.lobes import WIDTH_FRACTIONS, FittedLobe, WidthControl
+from lobelab.analysis.causes.pairs import Pairs, mirror, quadrature
+from lobelab.analysis.causes.probe import MaterialProbe, Setting
+from lobelab.analysis.causes.sample_density import (
     VIEWS,
     NormalDistribution,
     SampleSet,
-    fitted,
-    measured,
+    fit_mixture,
+    measure_samples,
     normals_of,
 )
-from lobelab.analysis.causes.fit import TermFit
-from lobelab.analysis.causes.lobes import SHARES, FittedLobe, WidthControl
-from lobelab.analysis.causes.pairs import Pairs, mirror, quadrature
-from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.values import Floats
 
 _MIRRORS = mirror(VIEWS)
@@ -94,13 +94,15 @@ def causes(
     probe: MaterialProbe, widths: Sequence[WidthControl], highlights: Sequence[FittedLobe]
 ) -> Iterator[Cause]:
     setting = {
-        name: value for width in widths for name, value in width.only(probe, SHARES[-1]).items()
+        name: value
+        for width in widths
+        for name, value in width.only(probe, WIDTH_FRACTIONS[-1]).items()
     }
-    views = [draws for cosine in VIEWS if (draws := measured(probe, setting, cosine))]
+    views = [samples for cosine in VIEWS if (samples := measure_samples(probe, setting, cosine))]
     if len(views) < len(VIEWS):
         return
     yield from _weights(views, setting)
-    if all(draws.pdf.min() > 0 for draws in views):
+    if all(samples.pdf.min() > 0 for samples in views):
         cause = _pdf_cause(probe, views, setting, highlights)
         # The shares of a mixture are known to a percent or two.
         if cause and (cause.size > 0.03 or cause.kind in ("sampler_alpha", "sampler_shape")):
@@ -110,26 +112,30 @@ def causes(
 def _pdf_cause(
     probe: MaterialProbe, views: list[SampleSet], setting: Setting, highlights: Sequence[FittedLobe]
 ) -> Cause | None:
-    drawn = normals_of(views[1], views[1].density, False)
-    slips = list(_PDF_MISTAKES)
-    if drawn and drawn.is_visible:
-        of_light = partial(_g1_of_light, drawn)
-        slips.append(PdfMistake(of_light, "pdf_g1", "has G1 of the light in it", _VISIBLE))
-    for slip in slips:
+    sampled = normals_of(views[1], views[1].density, False)
+    mistakes = list(_PDF_MISTAKES)
+    if sampled and sampled.is_visible:
+        of_light = partial(_g1_of_light, sampled)
+        mistakes.append(PdfMistake(of_light, "pdf_g1", "has G1 of the light in it", _VISIBLE))
+    for mistake in mistakes:
         fits = [
-            fitted((d.density * slip.shape(d.pairs))[None], d.pdf, d, d.probability < 1)
+            fit_mixture((d.density * mistake.shape(d.pairs))[None], d.pdf, d, d.probability < 1)
             for d in views
         ]
         if all(misfit[0] < 0.005 for _, _, misfit in fits):
             own, diffuse = (np.array([fit[part][0] for fit in fits]) for part in (0, 1))
-            if slip.kind:
-                return _misshapen(views, setting, slip, own, drawn)
-            cause = _scaled(probe, views, setting, own, diffuse, drawn)
-            return cause or (_unlike_the_lobe(setting, drawn, highlights) if drawn else None)
+            if mistake.kind:
+                return _wrong_shape(views, setting, mistake, own, sampled)
+            cause = _wrong_scale(probe, views, setting, own, diffuse, sampled)
+            return cause or (_unlike_the_lobe(setting, sampled, highlights) if sampled else None)
     stated = normals_of(views[1], views[1].pdf, True)
-    if drawn and stated and (drawn.name != stated.name or not is_near(drawn.alpha, stated.alpha)):
-        return _other_alpha(views, setting, drawn, stated, highlights)
-    if drawn and all(map(_has_moving_weights, views)):
+    if (
+        sampled
+        and stated
+        and (sampled.name != stated.name or not is_near(sampled.alpha, stated.alpha))
+    ):
+        return _other_alpha(views, setting, sampled, stated, highlights)
+    if sampled and all(map(_has_moving_weights, views)):
         problem = (
             "the pdf weights its lobes by the light's direction, which the sampler cannot know"
         )
@@ -146,50 +152,50 @@ def _pdf_cause(
     return None
 
 
-def _has_moving_weights(draws: SampleSet) -> bool:
+def _has_moving_weights(samples: SampleSet) -> bool:
     """Whether the pdf blends the two lobes' densities by a smooth function of v·h."""
-    cosine = draws.pairs.nl / np.pi
-    rows = np.abs(draws.density / cosine - 1) > 0.2
-    if draws.probability == 1 or rows.sum() < 16:
+    cosine = samples.pairs.nl / np.pi
+    rows = np.abs(samples.density / cosine - 1) > 0.2
+    if samples.probability == 1 or rows.sum() < 16:
         return False
-    weights = ((draws.pdf - cosine) / (draws.density - cosine))[rows]
-    powers = np.vander(draws.pairs.vh[rows], 6)
+    weights = ((samples.pdf - cosine) / (samples.density - cosine))[rows]
+    powers = np.vander(samples.pairs.vh[rows], 6)
     misfit = powers @ np.linalg.lstsq(powers, weights)[0] - weights
     return bool(np.abs(misfit).mean() < 0.003 and weights.min() > 0 and weights.max() < 1)
 
 
-def _g1_of_light(drawn: NormalDistribution, pairs: Pairs) -> Floats:
-    return _g1(drawn, pairs.swapped())
+def _g1_of_light(sampled: NormalDistribution, pairs: Pairs) -> Floats:
+    return _g1(sampled, pairs.swapped())
 
 
-def _misshapen(
+def _wrong_shape(
     views: list[SampleSet],
     setting: Setting,
-    slip: PdfMistake,
+    mistake: PdfMistake,
     own: Floats,
-    drawn: NormalDistribution | None,
+    sampled: NormalDistribution | None,
 ) -> Cause:
-    probabilities = np.array([draws.probability for draws in views])
-    kind, problem, fix = slip[1:]
-    if drawn and drawn.is_visible and kind != "pdf_g1":
+    probabilities = np.array([samples.probability for samples in views])
+    kind, problem, fix = mistake[1:]
+    if sampled and sampled.is_visible and kind != "pdf_g1":
         fix = _VISIBLE
-        if _follows(own / probabilities / VIEWS, 1 / _g1(drawn), up_to_a_constant=True):
+        if _follows(own / probabilities / VIEWS, 1 / _g1(sampled), up_to_a_constant=True):
             kind, problem = "pdf_g1", "lacks the G1 / n·v of visible normals, and has v·h in it"
-    elif drawn and "both" in problem and _follows(own / probabilities * VIEWS, _g1(drawn)):
+    elif sampled and "both" in problem and _follows(own / probabilities * VIEWS, _g1(sampled)):
         kind, problem = "pdf_g1", "is that of visible normals, with G1, but all normals are drawn"
     return _cause(kind, f"the pdf {problem}", fix, views, setting)
 
 
-def _scaled(
+def _wrong_scale(
     probe: MaterialProbe,
     views: list[SampleSet],
     setting: Setting,
     own: Floats,
     diffuse: Floats,
-    drawn: NormalDistribution | None,
+    sampled: NormalDistribution | None,
 ) -> Cause | None:
     """For a pdf of the right shape."""
-    probabilities = np.array([draws.probability for draws in views])
+    probabilities = np.array([samples.probability for samples in views])
     is_mixed, ratios = probabilities < 1, own / probabilities
     tolerance = 0.012 + 0.012 * is_mixed / probabilities
     diffuse_ratios = (diffuse / (1 - probabilities))[is_mixed]
@@ -200,8 +206,8 @@ def _scaled(
         if found := named_factor(float(diffuse_ratios.mean()), 0.06):
             problem = f"the diffuse part of the pdf is off by a factor of {found[0]}"
             return _cause("pdf_factor", problem, _COSINE, views, setting)
-    if drawn and is_diffuse_right:
-        g1 = _g1(drawn)
+    if sampled and is_diffuse_right:
+        g1 = _g1(sampled)
         for wrong, kind, problem in (
             (1 / g1, "pdf_g1", "lacks G1 of the view"),
             (g1, "pdf_g1", "has a factor G1 of the view too many"),
@@ -232,7 +238,7 @@ def _scaled(
         )
         fix = f"{'divide' if factor > 1 else 'multiply'} it by {name}: "
         return _cause(
-            "pdf_factor", problem, fix + (_JACOBIAN if drawn else _COSINE), views, setting
+            "pdf_factor", problem, fix + (_JACOBIAN if sampled else _COSINE), views, setting
         )
     return None
 
@@ -240,35 +246,39 @@ def _scaled(
 def _other_alpha(
     views: list[SampleSet],
     setting: Setting,
-    drawn: NormalDistribution,
+    sampled: NormalDistribution,
     stated: NormalDistribution,
     highlights: Sequence[FittedLobe],
 ) -> Cause:
-    problem = f"the sampler draws {_described(drawn)}, but its pdf is that of {_described(stated)}"
-    if is_near(drawn.alpha, stated.alpha**2) or is_near(drawn.alpha**2, stated.alpha):
+    problem = (
+        f"the sampler draws {_described(sampled)}, but its pdf is that of {_described(stated)}"
+    )
+    if is_near(sampled.alpha, stated.alpha**2) or is_near(sampled.alpha**2, stated.alpha):
         problem += ", and one α is the square of the other"
-    is_pdfs = any(is_near(fit.d.alpha, drawn.alpha) for h in highlights for fit in _at(h, setting))
-    is_pdfs &= drawn.name == stated.name
+    is_pdfs = any(
+        is_near(fit.d.alpha, sampled.alpha) for h in highlights for fit in _at(h, setting)
+    )
+    is_pdfs &= sampled.name == stated.name
     fix = f"give the {'pdf' if is_pdfs else 'sampler'} the same distribution and α as the BRDF"
     cause = _cause("sampler_alpha", problem, fix, views, setting)
-    wrong, entry = (stated.alpha, "pdf") if is_pdfs else (drawn.alpha, "sample")
-    return replace(cause, clue=_holding(wrong, entry, setting))
+    wrong, entry = (stated.alpha, "pdf") if is_pdfs else (sampled.alpha, "sample")
+    return replace(cause, clue=_alpha_clue(wrong, entry, setting))
 
 
 def _unlike_the_lobe(
-    setting: Setting, drawn: NormalDistribution, highlights: Sequence[FittedLobe]
+    setting: Setting, sampled: NormalDistribution, highlights: Sequence[FittedLobe]
 ) -> Cause | None:
     """The sampler and its pdf agree, so this adds noise and no bias."""
     fits = _at(highlights[0], setting) if len(highlights) == 1 else []
-    if not fits or (d := fits[0].d).name != drawn.name:
+    if not fits or (d := fits[0].d).name != sampled.name:
         return None
-    if not (is_near(drawn.alpha, d.alpha**2) or is_near(drawn.alpha**2, d.alpha)):
+    if not (is_near(sampled.alpha, d.alpha**2) or is_near(sampled.alpha**2, d.alpha)):
         return None
     message = (
-        f"the sampler and its pdf have α = {drawn.alpha:.3g}, where the BRDF has {d.alpha:.3g}: "
+        f"the sampler and its pdf have α = {sampled.alpha:.3g}, where the BRDF has {d.alpha:.3g}: "
         "one is the square of the other. That adds noise, but no bias"
     )
-    clue = _holding(drawn.alpha, "sample", setting)
+    clue = _alpha_clue(sampled.alpha, "sample", setting)
     return Cause("sampler_alpha", "warning", message, "give all three one α", 0.0, setting, clue)
 
 
@@ -279,8 +289,8 @@ def _at(highlight: FittedLobe, setting: Setting) -> list[TermFit]:
 
 
 def _weights(views: list[SampleSet], setting: Setting) -> Iterator[Cause]:
-    ratios = np.concatenate([draws.weight_ratio for draws in views])
-    cosines = np.concatenate([draws.pairs.nl for draws in views])
+    ratios = np.concatenate([samples.weight_ratio for samples in views])
+    cosines = np.concatenate([samples.pairs.nl for samples in views])
     for power, problem in (
         (0, ""),
         (-1, "lacks the light's cosine"),
@@ -295,36 +305,39 @@ def _weights(views: list[SampleSet], setting: Setting) -> Iterator[Cause]:
         if problem:
             mean = float(np.mean(ratios))
             message = f"a sample's weight {problem}: sampled light is {brightness(mean)}"
-            size, fix = wrong_share(mean), "return f n·l / pdf"
+            size, fix = error_fraction(mean), "return f n·l / pdf"
             yield Cause("weight_factor", "error", message, fix, size, setting, explains=_SYMPTOMS)
 
 
 def _cause(kind: str, problem: str, fix: str, views: list[SampleSet], setting: Setting) -> Cause:
     """A draw that is weighted by the wrong pdf is off by the true density over it."""
     ratios = []
-    for draws in views:
-        true = draws.probability * draws.density + (1 - draws.probability) * draws.pairs.nl / np.pi
-        ratios.append(float(np.median(true / draws.pdf)))
-    worst = int(np.argmax([wrong_share(ratio) for ratio in ratios]))
+    for samples in views:
+        true = (
+            samples.probability * samples.density
+            + (1 - samples.probability) * samples.pairs.nl / np.pi
+        )
+        ratios.append(float(np.median(true / samples.pdf)))
+    worst = int(np.argmax([error_fraction(ratio) for ratio in ratios]))
     angle = np.degrees(np.arccos(VIEWS[worst]))
     message = f"{problem}: seen from {angle:.0f}°, a typical draw is {brightness(ratios[worst])}"
     pairs, pdf = views[1].pairs, views[1].pdf
     own = pdf - (1 - views[1].probability) * pairs.nl / np.pi
     clue = Clue(setting, pairs, (own / views[1].probability, pdf), (own, pdf), 2.0, "pdf")
-    size = wrong_share(ratios[worst])
+    size = error_fraction(ratios[worst])
     return Cause(kind, "error", message, fix, size, setting, clue, explains=_SYMPTOMS)
 
 
-def _holding(alpha: float, entry: str, setting: Setting) -> Clue:
+def _alpha_clue(alpha: float, entry: str, setting: Setting) -> Clue:
     pairs = _MIRRORS
     if entry == "sample":  # which takes the view, and random numbers
         pairs = Pairs(pairs.wo, np.repeat([[0.123], [0.383], [0.943]], 3, axis=1))
     return Clue(setting, pairs, (alpha, alpha**2), entry=entry, prefer="caller")
 
 
-def _g1(drawn: NormalDistribution, pairs: Pairs = _MIRRORS) -> Floats:
-    name = "smith_view" if drawn.name == "ggx" else "beckmann_view"
-    return terms.term(name, pairs, drawn.alpha)
+def _g1(sampled: NormalDistribution, pairs: Pairs = _MIRRORS) -> Floats:
+    name = "smith_view" if sampled.name == "ggx" else "beckmann_view"
+    return terms.term(name, pairs, sampled.alpha)
 
 
 def _follows(values: Floats, wanted: Floats, up_to_a_constant: bool = False) -> bool:

@@ -11,9 +11,9 @@ from lobelab.analysis.causes.cause import (
     Cause,
     Clue,
     brightness,
+    error_fraction,
     is_near,
     named_factor,
-    wrong_share,
 )
 from lobelab.analysis.causes.fit import Powers, TermFit
 from lobelab.analysis.causes.lobes import SLICE, FittedLobe, WidthControl
@@ -178,7 +178,7 @@ def _cosines(probe: MaterialProbe, sharing: Sequence[LobeScale], is_whole: bool)
 
     def cause(kind: str, problem: str, fix: str, ratio: float) -> Cause:
         message = f"{who} {problem}: it is {brightness(ratio)} at 60°"
-        size = wrong_share(ratio)
+        size = error_fraction(ratio)
         return Cause(
             kind, "error", message, fix, size, scale.setting, scale.clue, explains=symptoms
         )
@@ -241,7 +241,7 @@ def _constant(
         fix += ": D has one 1/π, and V is G / (4 n·l n·v)"
     elif "diffuse" in scale.lobe:
         fix += ": Lambert's BRDF is the albedo over π"
-    cause = Cause(kind, "error", message, fix, wrong_share(factor), scale.setting, scale.clue)
+    cause = Cause(kind, "error", message, fix, error_fraction(factor), scale.setting, scale.clue)
     if "highlight" in scale.lobe and not scale.is_fitted:
         cause = replace(cause, confidence="likely")
     if factor < 1:  # which breaks no law, so it might be a choice

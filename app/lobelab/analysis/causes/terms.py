@@ -48,7 +48,7 @@ def of_cosine(name: str, cosines: Floats, widths: ArrayLike = (1.0,)) -> Floats:
     return at_widths(name, Pairs(w, w), widths)
 
 
-def least(
+def minimize(
     misfit: Callable[[Floats], Floats], low: float, high: float, rounds: int = 4, points: int = 13
 ) -> tuple[float, float]:
     """The width at which a misfit is least, and that misfit. It takes many widths at once."""

@@ -10,7 +10,7 @@ from lobelab.analysis.steady import steady_parameters
 from lobelab.catalog.parameters import ANY_NUMBER, Parameter
 from lobelab.material import Material, parameters_in
 
-MOST_CASES = 160
+MAX_CASES = 160
 
 Setting = dict[str, Any]
 
@@ -33,14 +33,18 @@ def adjustable(material: Material) -> dict[str, Parameter]:
     }
 
 
-def value_at(parameter: Parameter, share: float) -> float:
+def value_at(parameter: Parameter, fraction: float) -> float:
     """The value at a share of the way along the parameter's slider, in few digits."""
     low, high = parameter.low, parameter.high
-    value = low + (high - low) * share
-    if parameter.log and low >= 0 and high > 0 and 0 < share < 1:
+    value = low + (high - low) * fraction
+    if parameter.log and low >= 0 and high > 0 and 0 < fraction < 1:
         floor = low or high * 1e-5
-        value = floor * (high / floor) ** share
-    return min(max(float(f"{value:.3g}"), low), high) if 0 < share < 1 else (high if share else low)
+        value = floor * (high / floor) ** fraction
+    return (
+        min(max(float(f"{value:.3g}"), low), high)
+        if 0 < fraction < 1
+        else (high if fraction else low)
+    )
 
 
 def ends(parameter: Parameter) -> list[Any]:
@@ -64,8 +68,8 @@ def sweep(material: Material) -> list[Material]:
     white = {name: p.high for name, p in parameters.items() if p.kind == "color"}
     others = {name: p for name, p in parameters.items() if name not in white}
     inner = [
-        {name: value_at(p, share)}
-        for share in (0.02, 0.1, 0.7, 0.3, 0.005)
+        {name: value_at(p, fraction)}
+        for fraction in (0.02, 0.1, 0.7, 0.3, 0.005)
         for name, p in others.items()
         if p.width
     ]
@@ -79,7 +83,7 @@ def sweep(material: Material) -> list[Material]:
     mixed = (s for row in itertools.zip_longest(*groups) for s in row if s is not None)
     cases = dict.fromkeys([material, *_other_options(material, white)])
     for setting in mixed:
-        if len(cases) >= MOST_CASES:
+        if len(cases) >= MAX_CASES:
             break
         cases[material.replace(**setting)] = None
     return list(cases)
@@ -111,5 +115,5 @@ def _corner(parameter: Parameter, rng: np.random.Generator) -> Any:
 def _anywhere(parameter: Parameter, rng: np.random.Generator) -> Any:
     if parameter.kind == "bool":
         return bool(rng.integers(2))
-    shares = rng.random(parameter.width if rng.random() < 0.4 else 1)
-    return tuple(value_at(parameter, float(share)) for share in shares)
+    fractions = rng.random(parameter.width if rng.random() < 0.4 else 1)
+    return tuple(value_at(parameter, float(fraction)) for fraction in fractions)

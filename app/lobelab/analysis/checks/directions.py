@@ -12,7 +12,7 @@ MIRROR = np.array([-1, -1, 1], np.float32)
 BELOW = np.array([1, 1, -1], np.float32)
 NORMAL = np.array([0, 0, 1], np.float32)
 
-STEEPEST = 89.0  # degrees from the normal, for everything but finiteness and sign
+MAX_THETA = 89.0  # degrees from the normal, for everything but finiteness and sign
 
 Pairs = tuple[Floats, Floats]
 
@@ -24,7 +24,7 @@ def direction(theta: ArrayLike, phi: ArrayLike = 0.0) -> Floats:
 
 
 @cache
-def awkward() -> Floats:
+def edge_directions() -> Floats:
     """The poles, the horizon and a hair off each, on both sides; the plainest come first."""
     # Nothing between 0 and 2e-7: no dot product of unit vectors in float32 means such a cosine.
     heights = (1, 0.7071068, 0.1, 1 - 6e-8, 1e-2, 1e-4, 2e-7, 0, -1e-7, -0.5, -1)
@@ -43,14 +43,14 @@ def ordinary_pairs(both_sides: bool) -> Pairs:
     rng, count = np.random.default_rng(1), 256
 
     def anywhere() -> Floats:
-        return direction(rng.uniform(0, STEEPEST, count).round(), rng.integers(0, 360, count))
+        return direction(rng.uniform(0, MAX_THETA, count).round(), rng.integers(0, 360, count))
 
     def near(w: Floats) -> Floats:
         moved = w + rng.normal(size=w.shape) * 10 ** rng.uniform(-4.5, -0.3, (count, 1))
         return np.asarray(moved / np.linalg.norm(moved, axis=1, keepdims=True), np.float32)
 
     wo = anywhere()
-    wo[:6] = direction([0, 30, 60, 80, 85, STEEPEST], [0, 0, 90, 45, 0, 90])
+    wo[:6] = direction([0, 30, 60, 80, 85, MAX_THETA], [0, 0, 90, 45, 0, 90])
     parts = [
         anywhere(),
         anywhere(),
@@ -61,7 +61,7 @@ def ordinary_pairs(both_sides: bool) -> Pairs:
         near(wo),
     ]
     wi, wo = np.concatenate(parts), np.tile(wo, (len(parts), 1))
-    kept = wi[:, 2] >= direction(STEEPEST)[2]
+    kept = wi[:, 2] >= direction(MAX_THETA)[2]
     wi, wo = wi[kept], wo[kept]
     if not both_sides:
         return wi, wo
@@ -71,7 +71,7 @@ def ordinary_pairs(both_sides: bool) -> Pairs:
 @cache
 def all_pairs(both_sides: bool) -> Pairs:
     """The ordinary pairs, then each awkward direction with each."""
-    (wi, wo), w = ordinary_pairs(both_sides), awkward()
+    (wi, wo), w = ordinary_pairs(both_sides), edge_directions()
     return (
         np.concatenate([wi, np.repeat(w, len(w), axis=0)]),
         np.concatenate([wo, np.tile(w, (len(w), 1))]),

@@ -8,18 +8,18 @@ from functools import lru_cache
 import numpy as np
 
 from lobelab.analysis.checks import probes
-from lobelab.analysis.checks.directions import BELOW, STEEPEST, direction
+from lobelab.analysis.checks.directions import BELOW, MAX_THETA, direction
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.highlight import BY_ROUNDING, rounded
 from lobelab.analysis.checks.quadrature import Layout, climb_to_peak, point_density, rule
-from lobelab.analysis.checks.reach import reach
+from lobelab.analysis.checks.rarity import rarity
 from lobelab.material import Material
 from lobelab.values import Floats
 
 TOLERANCE = 0.01
 REPORTED_ANGLES = (0, 60, 80)
 
-_ANGLES = direction([0, 35, 60, 72, 80, 86, STEEPEST, STEEPEST], [0, 200, 0, 90, 45, 110, 0, 90])
+_ANGLES = direction([0, 35, 60, 72, 80, 86, MAX_THETA, MAX_THETA], [0, 200, 0, 90, 45, 110, 0, 90])
 _ROUGH, _FINE = 1, 4  # levels of the rule
 _SHIFTS = 8
 _SUSPECTS = 4
@@ -69,7 +69,7 @@ def gains(given: Material, estimates: Sequence[Estimate]) -> Iterator[Fault]:
     suspects = sorted((e for e in estimates if e.albedo > 0.99), key=lambda e: -e.albedo)
     settings = dict.fromkeys(e.case for e in suspects)
     distorted = rounded(given, settings, TOLERANCE)  # steps of 1% can move the albedo by as much
-    sorts = {case: (is_excused(case), case in distorted, reach(given, case)) for case in settings}
+    sorts = {case: (is_excused(case), case in distorted, rarity(given, case)) for case in settings}
     groups: dict[tuple[object, ...], list[Estimate]] = {}
     for estimate in suspects:
         groups.setdefault((_band(estimate.layout.w), *sorts[estimate.case]), []).append(estimate)

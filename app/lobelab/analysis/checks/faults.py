@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lobelab.analysis.checks.cases import changed_params, flat_params
-from lobelab.analysis.checks.repeating import command
 from lobelab.analysis.checks.report import Direction, Result, WorstCase
+from lobelab.analysis.checks.repro import command
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.material import Material
 
@@ -74,7 +74,7 @@ class Fault:
         )
 
 
-def judged(name: str, material: Material, faults: Iterable[Fault], passed: str) -> Result:
+def check_result(name: str, material: Material, faults: Iterable[Fault], passed: str) -> Result:
     """A fault that is not declared outranks any that is."""
     worst = max(faults, key=lambda fault: (not fault.excused, fault.excess), default=None)
     if worst is None:

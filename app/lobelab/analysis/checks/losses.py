@@ -10,7 +10,7 @@ from lobelab.analysis.checks.directions import MIRROR, NORMAL, direction
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.highlight import MIRROR_LIKE, HighlightProfile
 from lobelab.analysis.checks.quadrature import graded_normals
-from lobelab.analysis.checks.reach import Reach, is_all_declared, reach
+from lobelab.analysis.checks.rarity import Rarity, is_all_declared, rarity
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.material import Material
 
@@ -19,7 +19,7 @@ TOLERANCE = 0.01
 _NORMALS = graded_normals(6765)
 _INCIDENCE = direction(np.arange(0, 90, 2.0))
 _OFF_PEAK = direction([0, 12, 40])
-_LADDER = np.union1d(np.geomspace(0.002, 0.1, 10), np.linspace(0.1, 1, 19))
+_SLIDER_FRACTIONS = np.union1d(np.geomspace(0.002, 0.1, 10), np.linspace(0.1, 1, 19))
 _FIXES = {
     "fading_peak": "take the epsilon out of D's denominator, and put a floor under the roughness",
     "unnormalized": "look for a wrong factor in D, or an epsilon in its denominator",
@@ -31,13 +31,13 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
     fading = [fault for fault in faults if fault.kind == "fading_peak"]
     if fading:
         # The widest lobe that it shows in says how much it matters.
-        fault = max(fading, key=lambda f: (f.case == given, -reach(given, f.case), -f.excess))
-        where = reach(given, fault.case)
+        fault = max(fading, key=lambda f: (f.case == given, -rarity(given, f.case), -f.excess))
+        where = rarity(given, fault.case)
         is_remote = (
-            where > Reach.ORDINARY or HighlightProfile.of(fault.case).alpha < MIRROR_LIKE / 2
+            where > Rarity.ORDINARY or HighlightProfile.of(fault.case).alpha < MIRROR_LIKE / 2
         )
         is_usual = is_remote and not is_all_declared(given)
-        severity: Severity = "error" if where == Reach.GIVEN else "note" if is_usual else "warning"
+        severity: Severity = "error" if where == Rarity.GIVEN else "note" if is_usual else "warning"
         yield fault.finding(severity, _FIXES[fault.kind], fault.excess / (1 + where))
     for fault in faults:
         if fault.kind in ("unnormalized", "fresnel_limit"):
@@ -93,9 +93,9 @@ def collapsing_highlight(material: Material, sweep: bool) -> Iterator[Fault]:
     for name, parameter in adjustable(material).items():
         if parameter.kind not in ("float", "pair"):
             continue
-        values = {value_at(parameter, float(share)) for share in _LADDER}
-        ladder = sorted(values | ({given[name]} if isinstance(given[name], float) else set()))
-        cases = [material.replace(**{name: value}) for value in ladder]
+        values = {value_at(parameter, float(fraction)) for fraction in _SLIDER_FRACTIONS}
+        steps = sorted(values | ({given[name]} if isinstance(given[name], float) else set()))
+        cases = [material.replace(**{name: value}) for value in steps]
         profile = np.array([case.eval(_OFF_PEAK, NORMAL).mean(axis=1) for case in cases])
         if not np.isfinite(profile).all():
             continue
@@ -106,18 +106,18 @@ def collapsing_highlight(material: Material, sweep: bool) -> Iterator[Fault]:
         if not (rises and (shoulder[top:] > 0.5 * height[top:]).any()):
             continue
         for index in range(top):
-            share = height[index] / height[top]
-            if 0 < share < 0.5 and narrow[index] and (sweep or ladder[index] == given[name]):
+            fraction = height[index] / height[top]
+            if 0 < fraction < 0.5 and narrow[index] and (sweep or steps[index] == given[name]):
                 message = (
                     f"the highlight fades as it narrows: it is {height[index]:.3g} high, but "
-                    f"{height[top]:.3g} at {name}={ladder[top]:g}"
+                    f"{height[top]:.3g} at {name}={steps[top]:g}"
                 )
                 yield Fault(
                     "fading_peak",
                     cases[index],
                     message,
                     height[index],
-                    1 - share,
+                    1 - fraction,
                     NORMAL,
                     NORMAL,
                     "normalized",

@@ -9,7 +9,7 @@ from lobelab.analysis.checks.cases import adjustable, flat_params, value_at
 from lobelab.analysis.checks.directions import NORMAL
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.highlight import MIRROR_LIKE, ROUNDING_TOLERANCE, HighlightProfile
-from lobelab.analysis.checks.reach import is_guessed
+from lobelab.analysis.checks.rarity import is_guessed
 from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.catalog.parameters import Parameter

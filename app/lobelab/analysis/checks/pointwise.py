@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lobelab.analysis.checks import probes
-from lobelab.analysis.checks.directions import all_pairs, awkward
+from lobelab.analysis.checks.directions import all_pairs, edge_directions
 from lobelab.analysis.checks.faults import Fault
 from lobelab.gpu import batch
 from lobelab.material import Material
@@ -54,7 +54,7 @@ class Output:
 
 
 def outputs(case: Material) -> Iterator[Output]:
-    shading, w = probes.strictly(case), awkward()
+    shading, w = probes.strictly(case), edge_directions()
     wi, wo = all_pairs(probes.transmits(case))
     yield Output(VALUE, batch.evaluate(shading, "eval", wi, wo), wo, wi)
     if case.has_dirac:

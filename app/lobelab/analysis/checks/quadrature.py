@@ -15,10 +15,10 @@ import numpy as np
 from lobelab.analysis.checks.report import Direction
 from lobelab.values import Floats
 
-FINEST = 5e-5  # the slope below which the grading stops: half the library's least alpha
-REACH = 30.0  # the largest slope
+MIN_SLOPE = 5e-5  # the slope below which the grading stops: half the library's least alpha
+MAX_SLOPE = 30.0  # the largest slope
 
-_SPAN = float(np.arcsinh(REACH / FINEST))
+_SPAN = float(np.arcsinh(MAX_SLOPE / MIN_SLOPE))
 _FIBONACCI = (233, 377, 610, 987, 1597, 2584, 4181, 6765, 10946, 17711)
 
 
@@ -88,7 +88,7 @@ def point_density(layout: Layout, points: Floats) -> Floats:
 
 def graded_directions(count: int, rng: np.random.Generator) -> Floats:
     """Around z, with the slopes along x and along y spread evenly over every scale."""
-    x, y = FINEST * np.sinh(_SPAN * (2 * _lattice(count, rng) - 1))
+    x, y = MIN_SLOPE * np.sinh(_SPAN * (2 * _lattice(count, rng) - 1))
     return np.asarray(np.stack([x, y, np.ones_like(x)], -1) / np.sqrt(1 + x * x + y * y)[:, None])
 
 
@@ -125,8 +125,8 @@ def _lattice(count: int, rng: np.random.Generator) -> Floats:
 def _graded_density(x: Floats, y: Floats, cosine: Floats, length: Floats | float) -> Floats:
     """Per solid angle, at a vector with these x and y, this length and this cosine to the z axis."""
     z = np.maximum(cosine, 1e-3) * length
-    inside = np.maximum(np.abs(x), np.abs(y)) <= REACH * cosine * length
-    spread = np.sqrt((x * x + (FINEST * z) ** 2) * (y * y + (FINEST * z) ** 2))
+    inside = np.maximum(np.abs(x), np.abs(y)) <= MAX_SLOPE * cosine * length
+    spread = np.sqrt((x * x + (MIN_SLOPE * z) ** 2) * (y * y + (MIN_SLOPE * z) ** 2))
     return np.where(inside, length**3 / (4 * _SPAN**2 * spread * z), 0)
 
 

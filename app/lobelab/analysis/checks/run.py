@@ -3,18 +3,18 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from lobelab.analysis.checks import (
-    asymmetry,
-    bad_values,
     cases,
     energy,
-    gains,
+    gain_findings,
     losses,
     pointwise,
     probes,
+    reciprocity_findings,
     sampling,
     symmetry,
+    value_findings,
 )
-from lobelab.analysis.checks.faults import Fault, judged
+from lobelab.analysis.checks.faults import Fault, check_result
 from lobelab.analysis.checks.report import NAMES, Report
 from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, worst_of_each_kind
@@ -24,7 +24,7 @@ from lobelab.material import Material
 # How many of the settings the slower checks try.
 ENERGY_CASES = 56
 CLIMBING_CASES = 16
-LOPSIDED_CASES = 20
+NON_RECIPROCAL_CASES = 20
 SAMPLING_CASES = 14
 
 _PASSED = {
@@ -40,7 +40,7 @@ Stage = Callable[[Sequence[Material], float, float], Iterator[Material]]
 
 
 def run_checks(
-    subject: CheckSubject, only: set[str] | None, tell: Callable[[float], object]
+    subject: CheckSubject, only: set[str] | None, report_progress: Callable[[float], object]
 ) -> Report:
     given, settings = subject.material, subject.settings
     wanted = _wanted(given, only)
@@ -48,7 +48,7 @@ def run_checks(
     def stage(items: Sequence[Material], start: float, end: float) -> Iterator[Material]:
         for index, item in enumerate(items):
             yield item
-            tell(start + (end - start) * (index + 1) / len(items))
+            report_progress(start + (end - start) * (index + 1) / len(items))
 
     faults: dict[str, list[Fault]] = {name: [] for name in NAMES}
     if wanted & {"finite", "non_negative"}:
@@ -61,12 +61,12 @@ def run_checks(
             faults["reciprocity"] += symmetry.asymmetry(case)
     if "energy" in wanted:
         # Unless that is declared the report fails already, so a selection will do.
-        lopsided = {
+        non_reciprocal = {
             fault.case
             for index, fault in enumerate(faults["reciprocity"])
-            if fault.excused or index < LOPSIDED_CASES
+            if fault.excused or index < NON_RECIPROCAL_CASES
         }
-        faults["energy"] = _energy(given, settings, lopsided, stage)
+        faults["energy"] = _energy(given, settings, non_reciprocal, stage)
     if "sampling" in wanted:
         chosen = [case for case in settings if probes.has_sampler(case)][:SAMPLING_CASES]
         for case in stage(chosen, 0.75, 0.98):
@@ -74,7 +74,7 @@ def run_checks(
     faults = {name: found for name, found in faults.items() if name in wanted}
     return Report(
         given.name,
-        {name: judged(name, given, found, _PASSED[name]) for name, found in faults.items()},
+        {name: check_result(name, given, found, _PASSED[name]) for name, found in faults.items()},
         len(settings),
         symmetry.is_isotropic(given),
         energy.kept_light(given),
@@ -84,13 +84,17 @@ def run_checks(
 
 def _findings(given: Material, faults: dict[str, list[Fault]]) -> Iterator[Finding]:
     """One of each kind, but several bad values: those may yet be traced to different lines."""
-    yield from bad_values.findings(given, faults.get("finite", []) + faults.get("non_negative", []))
+    yield from value_findings.findings(
+        given, faults.get("finite", []) + faults.get("non_negative", [])
+    )
     if faults.get("finite") == []:
-        yield from bad_values.tiny_cosines(given)
-    yield from worst_of_each_kind(asymmetry.findings(given, faults.get("reciprocity", [])))
+        yield from value_findings.tiny_cosines(given)
+    yield from worst_of_each_kind(
+        reciprocity_findings.findings(given, faults.get("reciprocity", []))
+    )
     of_energy = faults.get("energy", [])
     yield from worst_of_each_kind(
-        [*gains.findings(given, of_energy), *losses.findings(given, of_energy)]
+        [*gain_findings.findings(given, of_energy), *losses.findings(given, of_energy)]
     )
     yield from worst_of_each_kind(sampling.findings(given, faults.get("sampling", [])))
 
@@ -106,7 +110,7 @@ def _wanted(material: Material, only: set[str] | None) -> set[str]:
 
 
 def _energy(
-    material: Material, settings: Sequence[Material], lopsided: set[Material], stage: Stage
+    material: Material, settings: Sequence[Material], non_reciprocal: set[Material], stage: Stage
 ) -> list[Fault]:
     sweeping = len(settings) > 1
     # A declared gain needs showing only once, so most of the work goes where none is declared.
@@ -117,7 +121,7 @@ def _energy(
     faults = list(losses.collapsing_highlight(material, sweeping))
     for case in stage(chosen, 0.35, 0.65):
         estimates += energy.survey(case)
-        if case in lopsided and not probes.transmits(case):  # the two albedos differ
+        if case in non_reciprocal and not probes.transmits(case):  # the two albedos differ
             estimates += energy.survey(case, furnace=True)
         faults += losses.broken_claims(case)
     if sweeping and bound:

@@ -18,11 +18,11 @@ from lobelab.material import Material, Samples
 from lobelab.values import Floats
 
 TOLERANCE = 0.01  # of a weight, and of the light that is never drawn
-CELL_TOLERANCE = 0.003  # of all draws
+BIN_TOLERANCE = 0.003  # of all draws
 
 _VIEWS = direction([0, 50, 78, 145], [0, 30, 100, 200])
 _SOFTNESS = 20.0  # no one point of the rule can hold more than 1 / this of the draws
-_CELLS = 256
+_BINS = 256
 _FIXES = {
     "sample_distribution": "give the sampler and the pdf the same alpha, and the pdf its Jacobian",
     "sample_pdf": "take the sample's pdf from bsdf_pdf",
@@ -35,13 +35,13 @@ _FIXES = {
 
 
 @dataclass(frozen=True)
-class Effort:
+class SampleBudget:
     shifts: int  # independent repeats
-    draws: int  # in each
+    count: int  # in each
     level: int  # of the rule
 
 
-_QUICK, _CLOSE = Effort(4, 4096, 2), Effort(16, 8192, 3)
+_QUICK, _THOROUGH = SampleBudget(4, 4096, 2), SampleBudget(16, 8192, 3)
 
 
 def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
@@ -58,16 +58,16 @@ def faults(case: Material) -> Iterator[Fault]:
     views = _VIEWS if probes.transmits(case) else _VIEWS[:3]
     worst = [max((f.excess for f in _trial(case, wo, _QUICK)), default=-1) for wo in views]
     for index in np.argsort(worst, kind="stable")[::-1]:
-        if worst[index] >= 0 and (confirmed := list(_trial(case, views[index], _CLOSE))):
+        if worst[index] >= 0 and (confirmed := list(_trial(case, views[index], _THOROUGH))):
             yield from confirmed
             return
 
 
-def _trial(case: Material, wo: Floats, effort: Effort) -> Iterator[Fault]:
-    drawn = Samples(*batch.sample(probes.strictly(case), wo, _numbers(effort)))
-    if all(np.isfinite(array).all() for array in (drawn.wi, drawn.weight, drawn.pdf)):
-        yield from _sharp_draws(case, wo, drawn, effort)
-        yield from _smooth_draws(case, wo, drawn, effort)
+def _trial(case: Material, wo: Floats, budget: SampleBudget) -> Iterator[Fault]:
+    samples = Samples(*batch.sample(probes.strictly(case), wo, _numbers(budget)))
+    if all(np.isfinite(array).all() for array in (samples.wi, samples.weight, samples.pdf)):
+        yield from _delta_samples(case, wo, samples, budget)
+        yield from _non_delta_samples(case, wo, samples, budget)
     else:
         yield Fault(
             "nan", case, "a draw for ordinary random numbers is not finite", np.nan, 0, None, wo
@@ -75,12 +75,12 @@ def _trial(case: Material, wo: Floats, effort: Effort) -> Iterator[Fault]:
 
 
 @cache
-def _numbers(effort: Effort) -> Floats:
+def _numbers(budget: SampleBudget) -> Floats:
     """Shifted copies of a Kronecker sequence, one after another."""
     steps = 1.2207440846057596 ** -np.arange(1.0, 4)  # the root of x^4 = x + 1
-    shifts = np.random.default_rng(effort.level).random((effort.shifts, 1, 3))
+    shifts = np.random.default_rng(budget.level).random((budget.shifts, 1, 3))
     return (
-        ((np.arange(effort.draws)[:, None] * steps + shifts) % 1).reshape(-1, 3).astype(np.float32)
+        ((np.arange(budget.count)[:, None] * steps + shifts) % 1).reshape(-1, 3).astype(np.float32)
     )
 
 
@@ -89,17 +89,21 @@ def _beyond_noise(estimates: Floats, hidden: Floats | float = 0.0) -> Floats:
 
     `hidden` is variance from events so rare that the estimates may not show it.
     """
-    sigmas = 6 if len(estimates) >= _CLOSE.shifts else 2  # a suspicion needs less than a verdict
+    sigmas = 6 if len(estimates) >= _THOROUGH.shifts else 2  # a suspicion needs less than a verdict
     error = np.sqrt((estimates.var(axis=0, ddof=1) + hidden) / len(estimates))
     return np.asarray(np.abs(estimates.mean(axis=0)) - sigmas * error)
 
 
-def _sharp_draws(case: Material, wo: Floats, drawn: Samples, effort: Effort) -> Iterator[Fault]:
-    if not (case.has_dirac or drawn.delta.any()):
+def _delta_samples(
+    case: Material, wo: Floats, samples: Samples, budget: SampleBudget
+) -> Iterator[Fault]:
+    if not (case.has_dirac or samples.delta.any()):
         return
     listed = probes.dirac_sums(case, wo[None])[0][0]
     means = (
-        (drawn.weight * drawn.delta[:, None]).reshape(effort.shifts, effort.draws, 3).mean(1, float)
+        (samples.weight * samples.delta[:, None])
+        .reshape(budget.shifts, budget.count, 3)
+        .mean(1, float)
     )
     excess = _beyond_noise(means - listed) / np.maximum(listed, 1)
     if excess[channel := excess.argmax()] > TOLERANCE:
@@ -110,9 +114,11 @@ def _sharp_draws(case: Material, wo: Floats, drawn: Samples, effort: Effort) -> 
         yield Fault("dirac_weight", case, message, mean, excess[channel], None, wo)
 
 
-def _smooth_draws(case: Material, wo: Floats, drawn: Samples, effort: Effort) -> Iterator[Fault]:
-    rows = np.flatnonzero((drawn.pdf > 0) & ~drawn.delta)
-    wi = drawn.wi[rows]
+def _non_delta_samples(
+    case: Material, wo: Floats, samples: Samples, budget: SampleBudget
+) -> Iterator[Fault]:
+    rows = np.flatnonzero((samples.pdf > 0) & ~samples.delta)
+    wi = samples.wi[rows]
     length = np.sqrt(np.einsum("ij,ij->i", wi, wi))
     if len(rows) and abs((worst := length[np.abs(length - 1).argmax()]) - 1) > 1e-3:
         yield Fault(
@@ -127,12 +133,12 @@ def _smooth_draws(case: Material, wo: Floats, drawn: Samples, effort: Effort) ->
         return
     pdf = _pdf(case, wi, wo)
     some = slice(None, None, 8)
-    yield from _agreement(case, wo, wi[some], "pdf", drawn.pdf[rows][some, None], pdf[some, None])
+    yield from _agreement(case, wo, wi[some], "pdf", samples.pdf[rows][some, None], pdf[some, None])
     if "stochastic" not in case.traits:
-        scale = np.abs(wi[some, 2:]) / drawn.pdf[rows][some, None]
+        scale = np.abs(wi[some, 2:]) / samples.pdf[rows][some, None]
         wanted = case.eval(wi[some], wo) * scale
-        yield from _agreement(case, wo, wi[some], "weight", drawn.weight[rows][some], wanted)
-    yield from _distribution(case, wo, wi, pdf, rows // effort.draws, effort)
+        yield from _agreement(case, wo, wi[some], "weight", samples.weight[rows][some], wanted)
+    yield from _distribution(case, wo, wi, pdf, rows // budget.count, budget)
 
 
 def _pdf(case: Material, wi: Floats, wo: Floats) -> Floats:
@@ -152,45 +158,50 @@ def _agreement(
 
 
 def _distribution(
-    case: Material, wo: Floats, wi: Floats, pdf: Floats, shift_of: NDArray[np.intp], effort: Effort
+    case: Material,
+    wo: Floats,
+    wi: Floats,
+    pdf: Floats,
+    shift_of: NDArray[np.intp],
+    budget: SampleBudget,
 ) -> Iterator[Fault]:
     """Compares the share of draws in each cell with the integral of the pdf over it.
 
     Both are weighted by s / (s + pdf), where s follows the density of the rule's points. A peak
     that the rule cannot resolve then counts for little on both sides, and raises no false alarm.
     """
-    layout = Layout(tuple(map(float, wo)), probes.transmits(case), effort.level)
+    layout = Layout(tuple(map(float, wo)), probes.transmits(case), budget.level)
     if len(wi) and (load := pdf / point_density(layout, wi)).max() > 0.1:
         layout = replace(layout, peaks=(tuple(map(float, wi[load.argmax()])),))
-    rules = [(rule.__wrapped__ if layout.peaks else rule)(layout, n) for n in range(effort.shifts)]
+    rules = [(rule.__wrapped__ if layout.peaks else rule)(layout, n) for n in range(budget.shifts)]
     points = np.concatenate([r.points for r in rules])
     areas = np.concatenate([r.areas for r in rules])
-    shifts = np.repeat(np.arange(effort.shifts), [len(r.areas) for r in rules])
+    shifts = np.repeat(np.arange(budget.shifts), [len(r.areas) for r in rules])
     density = _pdf(case, points, wo)
 
     load = pdf / point_density(
         layout, wi
     )  # the share of all draws that a point there would stand for
-    counted = 1 / (1 + _SOFTNESS * load) / effort.draws
+    counted = 1 / (1 + _SOFTNESS * load) / budget.count
     unresolved = counted * (load > 0.5 / _SOFTNESS) / _SOFTNESS
     mass = density * areas / (1 + _SOFTNESS * density * areas)
-    for drawn_cells, rule_cells in zip(
-        _cells(wi, wo, pdf), _cells(points, wo, density), strict=True
-    ):
-        observed = _sums(shift_of, drawn_cells, counted, effort)
-        expected = _sums(shifts, rule_cells, mass, effort)
-        hidden = _sums(shift_of, drawn_cells, unresolved, effort).mean(axis=0)
+    for sample_bins, rule_bins in zip(_bins(wi, wo, pdf), _bins(points, wo, density), strict=True):
+        observed = _sums(shift_of, sample_bins, counted, budget)
+        expected = _sums(shifts, rule_bins, mass, budget)
+        hidden = _sums(shift_of, sample_bins, unresolved, budget).mean(axis=0)
         excess = _beyond_noise(observed - expected, hidden) - TOLERANCE * expected.mean(axis=0)
-        if excess[cell := excess.argmax()] > CELL_TOLERANCE:
-            seen, due = observed[:, cell].mean(), expected[:, cell].mean()
-            inside = wi[drawn_cells == cell] if seen else points[rule_cells == cell]
-            message = f"a region gets {seen:.1%} of the draws, where the pdf promises {due:.1%}"
+        if excess[worst_bin := excess.argmax()] > BIN_TOLERANCE:
+            seen, predicted = observed[:, worst_bin].mean(), expected[:, worst_bin].mean()
+            inside = wi[sample_bins == worst_bin] if seen else points[rule_bins == worst_bin]
+            message = (
+                f"a region gets {seen:.1%} of the draws, where the pdf promises {predicted:.1%}"
+            )
             yield Fault(
                 "sample_distribution",
                 case,
                 message,
                 seen,
-                excess[cell],
+                excess[worst_bin],
                 inside[len(inside) // 2],
                 wo,
             )
@@ -198,7 +209,7 @@ def _distribution(
     if (never := density == 0).any():
         value = probes.finite_part(case.eval(points[never], wo)).mean(axis=1)
         light = value * np.abs(points[never, 2]) * areas[never]
-        missed = np.bincount(shifts[never], light, effort.shifts).astype(float)
+        missed = np.bincount(shifts[never], light, budget.shifts).astype(float)
         if (excess := _beyond_noise(missed)) > TOLERANCE:
             message = f"the pdf is 0 in directions that hold an albedo of {missed.mean():.3g}"
             yield Fault(
@@ -212,7 +223,7 @@ def _distribution(
             )
 
 
-def _cells(wi: Floats, wo: Floats, pdf: Floats) -> list[NDArray[np.intp]]:
+def _bins(wi: Floats, wo: Floats, pdf: Floats) -> list[NDArray[np.intp]]:
     """Four ways to cut the sphere. The pdf's own contours follow a lobe of any width."""
     x, y, z = np.ascontiguousarray(wi.T)
     side = (z < 0).astype(np.intp)
@@ -223,7 +234,7 @@ def _cells(wi: Floats, wo: Floats, pdf: Floats) -> list[NDArray[np.intp]]:
 
 
 def _sums(
-    shifts: NDArray[np.intp], cells: NDArray[np.intp], weights: Floats, effort: Effort
+    shifts: NDArray[np.intp], bins: NDArray[np.intp], weights: Floats, budget: SampleBudget
 ) -> Floats:
-    sums = np.bincount(shifts * _CELLS + cells, weights, effort.shifts * _CELLS)
-    return sums.reshape(effort.shifts, _CELLS).astype(float)
+    sums = np.bincount(shifts * _BINS + bins, weights, budget.shifts * _BINS)
+    return sums.reshape(budget.shifts, _BINS).astype(float)

@@ -23,9 +23,9 @@ _TURN = 68.75  # degrees: far from any symmetry that a weave or a grating would 
 def asymmetry(case: Material) -> Iterator[Fault]:
     wi, wo = _pairs(case)
     if found := _mismatch(case, (wi, wo), (wo, wi), _radiance_factors(case, wi, wo)):
-        row, there, back, share = found
+        row, there, back, fraction = found
         message = f"the value is {there:.4g}, but {back:.4g} with the directions swapped"
-        yield Fault("reciprocity", case, message, there, share, wi[row], wo[row], "reciprocal")
+        yield Fault("reciprocity", case, message, there, fraction, wi[row], wo[row], "reciprocal")
 
 
 def is_isotropic(material: Material) -> bool:
@@ -77,24 +77,24 @@ def _mismatch(
     else:
         a, b = case.eval(pairs[:, 0], pairs[:, 1]).astype(float)
         b = b * factors
-        shares = _share(a, b, 0 * a).max(axis=1)
-        suspects = np.flatnonzero(shares > TOLERANCE)
+        fractions = _fraction(a, b, 0 * a).max(axis=1)
+        suspects = np.flatnonzero(fractions > TOLERANCE)
         if not len(suspects):
             return None
         # From all ranks, as the largest differences may be the ones that rounding explains.
-        ranked = suspects[np.argsort(-shares[suspects], kind="stable")]
+        ranked = suspects[np.argsort(-fractions[suspects], kind="stable")]
         rows = ranked[:: -(-len(ranked) // _SUSPECTS)]
         values = _nudged_values(case, pairs[:, :, rows], 16, _ROUNDING)
         values[1] *= factors[rows]
         a, b, noise = a[rows], b[rows], np.ptp(values, axis=1).sum(axis=0)
-    excess = _share(a, b, noise)
+    excess = _fraction(a, b, noise)
     row, channel = np.unravel_index(excess.argmax(), excess.shape)
     if excess[row, channel] <= TOLERANCE:
         return None
     return int(rows[row]), a[row, channel], b[row, channel], excess[row, channel]
 
 
-def _share(a: Floats, b: Floats, noise: Floats) -> Floats:
+def _fraction(a: Floats, b: Floats, noise: Floats) -> Floats:
     larger = np.maximum(np.maximum(np.abs(a), np.abs(b)), _FLOOR)
     return probes.finite_part((np.abs(a - b) - noise) / larger)
 

@@ -31,10 +31,10 @@ _STEPS = 10
 _STEP = 0.015
 
 # What moving across a whole range costs, so that values which the picture barely shows stay put.
-_PULL = 0.01
+_REGULARIZATION = 0.01
 
 # The weight of the mean hue, which a model that cannot match the highlights would trade for them.
-_HUE = 3.0
+_HUE_WEIGHT = 3.0
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ def _picture(material: Material, samples: int) -> Doubles:
         radiance = np.nan_to_num(film.read().ravel().astype(np.float64)).clip(0, 1e6)
     shown = np.sqrt(radiance / (1 + radiance) + 0.003)  # Reinhard, and a gamma that is finite at 0
     mean = shown.reshape(-1, 3).mean(0)
-    return np.concatenate([shown / np.sqrt(shown.size), _HUE * (mean - mean.mean())])
+    return np.concatenate([shown / np.sqrt(shown.size), _HUE_WEIGHT * (mean - mean.mean())])
 
 
 def _descend(
@@ -135,17 +135,22 @@ def _descend(
 
     first, taken = np.bincount(groups, start) / np.bincount(groups), 0
 
-    def pulled(x: Doubles) -> Doubles:
-        return np.concatenate([residuals(x[groups]), _PULL * (x - first)])
+    def regularized(x: Doubles) -> Doubles:
+        return np.concatenate([residuals(x[groups]), _REGULARIZATION * (x - first)])
 
     def jacobian(x: Doubles) -> Doubles:
         nonlocal taken
         progress(min((taken := taken + 1) / _STEPS, 0.95))
-        here, moves = pulled(x), np.where(x < 0.5, _STEP, -_STEP)
-        return np.array([(pulled(x + move) - here) / move.sum() for move in np.diag(moves)]).T
+        here, moves = regularized(x), np.where(x < 0.5, _STEP, -_STEP)
+        return np.array([(regularized(x + move) - here) / move.sum() for move in np.diag(moves)]).T
 
     with threadpool_limits(1):  # BLAS's spinning threads would fight a software renderer's
         result = least_squares(
-            pulled, first.clip(0.005, 0.995), jacobian, bounds=(0, 1), ftol=3e-3, max_nfev=_STEPS
+            regularized,
+            first.clip(0.005, 0.995),
+            jacobian,
+            bounds=(0, 1),
+            ftol=3e-3,
+            max_nfev=_STEPS,
         )
     return np.asarray(result.x[groups])

@@ -21,10 +21,10 @@ from lobelab.values import Floats
 FLOOR = 0.01
 
 # Instruments are unreliable nearer the horizon than this, in degrees from the normal.
-STEEPEST = 80.0
+DEFAULT_MAX_ANGLE = 80.0
 
-_CROWDED_TRIES = 0.58  # more of these are too steep, which leaves about half
-_FEWEST = 4
+_HALF_ANGLE_FRACTION = 0.58  # more of these are too steep, which leaves about half
+_MIN_PAIRS = 4
 _ROUNDING = 1e-3  # degrees; a point at the very limit counts
 _WORST = 1e12  # stands for a value that is not finite
 
@@ -67,7 +67,7 @@ def levels_of(values: Floats, wi: Floats) -> Doubles:
 
 def usual_max_angle(measured: Material) -> float:
     points = getattr(measured.source, "points", None)
-    return STEEPEST if points is None else float(points.steepest)
+    return DEFAULT_MAX_ANGLE if points is None else float(points.steepest)
 
 
 def observe(
@@ -90,11 +90,11 @@ def observe(
         if isotropic:  # or a model could be anything at the azimuths that the instrument skipped
             turns = 360 * rng.random(len(wi))
             wi, wo = (turned(w, turns).astype(np.float32) for w in (wi, wo))
-    if len(wi) < _FEWEST and max_angle:
+    if len(wi) < _MIN_PAIRS and max_angle:
         raise LobelabError(
             f"{measured.name} has too few values within {limit:g}° of the normal; raise max_angle"
         )
-    if len(wi) < _FEWEST or not values.any():
+    if len(wi) < _MIN_PAIRS or not values.any():
         raise LobelabError(
             f"{measured.name} has nothing to fit: it is black, unmeasured or a mirror"
         )
@@ -105,8 +105,8 @@ def coverage(material: Material, wi: Floats, wo: Floats) -> Floats:
     """For each pair, the share of the value that comes from measured cells."""
     if "coverage" in link(material.variant).provides:
         return batch.evaluate(material.shading, "coverage", wi, wo)[:, 0]
-    shares = [coverage(child, wi, wo) for child in material.children.values()]
-    return np.asarray(np.min([np.ones(len(wi), np.float32), *shares], axis=0))
+    fractions = [coverage(child, wi, wo) for child in material.children.values()]
+    return np.asarray(np.min([np.ones(len(wi), np.float32), *fractions], axis=0))
 
 
 def _are_within(wi: Floats | Doubles, wo: Floats | Doubles, degrees: float) -> NDArray[np.bool_]:
@@ -132,9 +132,16 @@ def _pairs(tries: int, limit: float, rng: np.random.Generator) -> tuple[Floats, 
     """
     radius, turn = np.sqrt(rng.random((2, tries))), 2 * np.pi * rng.random((2, tries))
     spread = np.stack([radius * np.cos(turn), radius * np.sin(turn), np.sqrt(1 - radius**2)], -1)
-    crowded = rng.random((tries, 4)) * (1, 1, 2, 1)  # phi_d all round: either may be the light
+    by_half_angle = rng.random((tries, 4)) * (
+        1,
+        1,
+        2,
+        1,
+    )  # phi_d all round: either may be the light
     places = np.where(
-        rng.random((tries, 1)) < _CROWDED_TRIES, crowded, halfway.places_of(spread[0], spread[1])
+        rng.random((tries, 1)) < _HALF_ANGLE_FRACTION,
+        by_half_angle,
+        halfway.places_of(spread[0], spread[1]),
     )
     places[:, :3] = (np.floor(places[:, :3] * merl.SHAPE[:3]) + 0.5) / merl.SHAPE[:3]
     wi, wo = halfway.directions_at(places)

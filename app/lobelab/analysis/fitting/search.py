@@ -13,8 +13,8 @@ from lobelab.catalog.presets import main_presets
 from lobelab.material import Material
 from lobelab.spectra import Doubles
 
-_SCOUTING_PAIRS = 512
-_DRAWS_PER_START = 12
+_COARSE_PAIRS = 512
+_CANDIDATES_PER_START = 12
 _GROUP = 128  # starts whose residuals are held at once
 
 # The step of the finite differences, in the unit cube: well above a float32's rounding.
@@ -66,23 +66,23 @@ def best_point(
 def _searched(
     problem: Problem, starts: int, rng: np.random.Generator, progress: Callable[[float], None]
 ) -> Doubles:
-    scout = Problem(problem.unknowns, problem.observations.first(_SCOUTING_PAIRS))
+    coarse = Problem(problem.unknowns, problem.observations.first(_COARSE_PAIRS))
     found = []
-    for number, start in enumerate(_starts(scout, starts, rng)):
+    for number, start in enumerate(_starts(coarse, starts, rng)):
         # One index or exponent for all channels first: fewer unknowns have fewer local minima.
         groups = problem.unknowns.groups(grey := (*problem.tied, "rgb"))
         if not np.array_equal(groups, problem.unknowns.groups(problem.tied)) and _is_grey(
-            scout, start
+            coarse, start
         ):
-            start = _descend(scout, start, grey, 25, 1e-3)
-        found.append(_descend(scout, start, problem.tied, 25, 1e-3))
+            start = _descend(coarse, start, grey, 25, 1e-3)
+        found.append(_descend(coarse, start, problem.tied, 25, 1e-3))
         progress(0.6 * (number + 1) / starts)
     # The best so far may have spent its lobes badly, so the first start gets the same chance.
     finalists = dict.fromkeys([0, *np.argsort([problem.error(point) for point in found])[:2]])
-    best = min((_with_spare_lobes(scout, found[index]) for index in finalists), key=problem.error)
+    best = min((_with_spare_lobes(coarse, found[index]) for index in finalists), key=problem.error)
     progress(0.7)
     best = _descend(problem, best, problem.tied, 60, 1e-5, lambda done: progress(0.7 + 0.28 * done))
-    return _tidied(problem, best)
+    return _snapped(problem, best)
 
 
 def _starts(problem: Problem, count: int, rng: np.random.Generator) -> list[Doubles]:
@@ -95,7 +95,7 @@ def _starts(problem: Problem, count: int, rng: np.random.Generator) -> list[Doub
     presets = problem.best_first([unknowns.point_of(Material(name)) for name in names])
     chosen = [unknowns.point_of(model), *presets[: count // 3]]
     groups = unknowns.groups(("pair", "rgb", "color"))
-    draws = rng.random((_DRAWS_PER_START * count, len(groups)))[:, groups]
+    draws = rng.random((_CANDIDATES_PER_START * count, len(groups)))[:, groups]
     return (chosen + problem.best_first(list(draws)))[:count]
 
 
@@ -188,7 +188,7 @@ def _with_spare_lobes(problem: Problem, point: Doubles) -> Doubles:
     return point
 
 
-def _tidied(problem: Problem, point: Doubles) -> Doubles:
+def _snapped(problem: Problem, point: Doubles) -> Doubles:
     """The solver stays strictly inside its bounds: move onto a near one, or onto a zero,
     wherever that is no worse.
 

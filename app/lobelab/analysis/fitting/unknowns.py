@@ -14,7 +14,7 @@ from lobelab.material import Material
 from lobelab.spectra import Doubles
 
 # A logarithmic range that reaches 0 turns linear below this share of its length, or below 1.
-_LINEAR_SHARE = 0.005
+_LINEAR_FRACTION = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Unknowns:
         if free:  # the search keeps to the sliders' ranges, grown to hold the starting values
             start = np.hstack([material.shading.fields[name] for name in free])
             low, high = np.minimum(low, start), np.maximum(high, start)
-        knee = np.where(low > 0, low, np.minimum(_LINEAR_SHARE * (high - low), 1))
+        knee = np.where(low > 0, low, np.minimum(_LINEAR_FRACTION * (high - low), 1))
         return Unknowns(material, free, owners, low, high, knee * log)
 
     def where(self, name: str) -> slice:

@@ -15,7 +15,7 @@ from lobelab.compiler.passes.instrument import FLOATS
 from lobelab.material import Material
 
 _NUDGE = 2.0**-18  # of a term: some tens of units in the last place
-_LEAST_EFFECT = 0.02  # of that, on the result
+_MIN_EFFECT = 0.02  # of that, on the result
 
 
 def explained(subject: CheckSubject) -> Iterator[Finding]:
@@ -40,7 +40,7 @@ def _cancelling(finding: Finding, case: Material) -> Iterator[Finding]:
         total, term = (float(run(each).values[0, 0]) for each in (node, node.left))
         if abs(total) < 1e-3 * abs(term):
             nudged = run(changed=[node], offset=_NUDGE * abs(term)).result.mean()
-            if np.isfinite(nudged) and not abs(nudged / plain - 1) < _LEAST_EFFECT:
+            if np.isfinite(nudged) and not abs(nudged / plain - 1) < _MIN_EFFECT:
                 found.append((abs(total / term), node, total, term))
     for _, node, total, term in sorted(found, key=lambda each: each[0])[:1]:
         message = f"{quoted(node)} cancels to {numbers(total)} from terms of {abs(term):.3g}"

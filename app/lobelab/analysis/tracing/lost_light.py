@@ -11,11 +11,11 @@ from lobelab.analysis.checks.directions import NORMAL
 from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.analysis.tracing.code import code_of
-from lobelab.analysis.tracing.highlights import WidthSweep, ladders, peak_width, view
 from lobelab.analysis.tracing.taps import Taps
+from lobelab.analysis.tracing.width_sweep import WidthSweep, peak_width, view, width_sweeps
 from lobelab.analysis.tracing.wording import placed, quoted, written_at
 from lobelab.catalog.source import is_in_library
-from lobelab.compiler.passes.limits import Limit, limits, with_clamps_inlined
+from lobelab.compiler.passes.clamps import Clamp, limits, with_clamps_inlined
 from lobelab.material import Material
 from lobelab.values import Floats
 
@@ -24,9 +24,9 @@ KINDS = ("clamped_peak", "fading_peak", "unnormalized")
 TOLERANCE = 0.1  # of the highlight's light
 _VIEWS = (0, 45, 75)  # degrees
 _GRAZING_TOLERANCE = 0.2  # at the last of those
-_LEAST_ALBEDO = 0.002  # a smaller loss is never one
-_MOST_ALBEDO = 1.1  # a bound that keeps the albedo down to 1 is needed
-_LEAST_CUT = 3.0  # min(1, ...) in Cook and Torrance's G halves the peak by design
+_MIN_ALBEDO = 0.002  # a smaller loss is never one
+_MAX_ALBEDO = 1.1  # a bound that keeps the albedo down to 1 is needed
+_MIN_CUT = 3.0  # min(1, ...) in Cook and Torrance's G halves the peak by design
 _MIRROR_LIKE = 0.003  # α; engines keep the roughness above 0.045 or so, which is α = 0.002
 _SWEPT_CASES = 3
 
@@ -42,14 +42,14 @@ _FIXES = {
 
 
 class Loss(NamedTuple):
-    share: float  # of the highlight's light; 0 if lifting the limit is no plain gain
+    fraction: float  # of the highlight's light; 0 if lifting the limit is no plain gain
     degrees: float = 0  # of the view
     width: float = 0.0  # of the highlight without the limit, as an α
     is_plain: bool = False  # whether it is more than a formula may mean to take
     is_moved: bool = False  # whether lifting it changes anything
 
 
-class Lifter:
+class ClampRemover:
     """One program, in which any limit can be lifted."""
 
     def __init__(self, material: Material) -> None:
@@ -63,42 +63,42 @@ class Lifter:
         self.values = cache(self._values)
         self.loss = cache(self._loss)
 
-    def _values(self, case: Material, limit: Limit | None) -> Floats:
-        bounds, lifted = ([limit.bound], limit.lifted) if limit else ([], 0)
+    def _values(self, case: Material, clamp: Clamp | None) -> Floats:
+        bounds, lifted = ([clamp.bound], clamp.lifted) if clamp else ([], 0)
         reading = self._taps.run(_WI, _WO, case=case, changed=bounds, scale=0, offset=lifted)
         return np.asarray(reading.result.mean(axis=1, dtype=float))
 
-    def _loss(self, case: Material, limit: Limit) -> Loss:
-        bound, free = self.values(case, None), self.values(case, limit)
+    def _loss(self, case: Material, clamp: Clamp) -> Loss:
+        bound, free = self.values(case, None), self.values(case, clamp)
         if np.allclose(bound, free, rtol=0.02, atol=1e-5, equal_nan=True):
             return Loss(0)
         before, after = np.split(bound, _ENDS), np.split(free, _ENDS)
-        is_plain = limit.lifted == 0 or after[0].max() > _LEAST_CUT * before[0].max()
+        is_plain = clamp.lifted == 0 or after[0].max() > _MIN_CUT * before[0].max()
         for degrees, old, new in zip(_VIEWS, before, after, strict=True):
-            share = _lost_share(old, new, view(degrees).weights)
-            if share >= (_GRAZING_TOLERANCE if degrees == _VIEWS[-1] else TOLERANCE):
-                share *= self._bounds_light(case, limit)
-                return Loss(share, degrees, peak_width(after[0]), bool(is_plain), True)
+            fraction = _lost_fraction(old, new, view(degrees).weights)
+            if fraction >= (_GRAZING_TOLERANCE if degrees == _VIEWS[-1] else TOLERANCE):
+                fraction *= self._bounds_light(case, clamp)
+                return Loss(fraction, degrees, peak_width(after[0]), bool(is_plain), True)
         return Loss(0, is_moved=True)
 
-    def _bounds_light(self, case: Material, limit: Limit) -> bool:
+    def _bounds_light(self, case: Material, clamp: Clamp) -> bool:
         """Rather than a parameter, as in saturate(50 f0), or a cosine that is a hair above 1."""
-        if limit.role not in ("ceiling", "threshold") or limit.operand not in self._taps:
+        if clamp.role not in ("ceiling", "threshold") or clamp.operand not in self._taps:
             return True
-        _, values, marks = self._taps.run(_WI, _WO, limit.operand, case=case)
+        _, values, marks = self._taps.run(_WI, _WO, clamp.operand, case=case)
         values = values[marks > 0]
-        is_cosine = limit.role == "ceiling" and 1 < values.max(initial=0) < 1 + 1e-5
-        is_cosine = is_cosine and self._taps.run(NORMAL, NORMAL, limit.bound, case=case).values >= 1
+        is_cosine = clamp.role == "ceiling" and 1 < values.max(initial=0) < 1 + 1e-5
+        is_cosine = is_cosine and self._taps.run(NORMAL, NORMAL, clamp.bound, case=case).values >= 1
         return bool(len(values) and np.ptp(values, axis=0).any() and not np.all(is_cosine))
 
 
-def _lost_share(bound: Floats, free: Floats, weights: Floats) -> float:
+def _lost_fraction(bound: Floats, free: Floats, weights: Floats) -> float:
     """A floor under the roughness only moves light about, and a guard only keeps it finite."""
     if not (np.isfinite(bound).all() and np.isfinite(free).all()):
         return 0.0
     gain = np.maximum(free - bound, 0)
     gained = gain @ weights
-    if gained < _LEAST_ALBEDO or _dims(bound, free) or free @ weights > _MOST_ALBEDO:
+    if gained < _MIN_ALBEDO or _dims(bound, free) or free @ weights > _MAX_ALBEDO:
         return 0.0
     order = np.argsort(free)
     base = free[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]]
@@ -115,109 +115,111 @@ def _dims(bound: Floats, free: Floats) -> bool:
 def lost(subject: CheckSubject) -> Iterator[Finding]:
     """The findings on a peak, with the limit to blame; and any other limit that costs light."""
     material = subject.material
-    if "stochastic" in material.traits or not (lifter := Lifter(material)).limits:
+    if "stochastic" in material.traits or not (remover := ClampRemover(material)).limits:
         return
     blamed = set()
     for finding in subject.findings:
         if finding.kind in KINDS and finding.line is None:
             case = material.replace(**finding.params)
-            own = lifter if case.variant == material.variant else Lifter(case)
-            if limit := _flattening(own, case):
-                blamed.add(limit.whole.place)
-                yield _with_limit(finding, own, case, limit)
+            own = remover if case.variant == material.variant else ClampRemover(case)
+            if clamp := _flattening(own, case):
+                blamed.add(clamp.whole.place)
+                yield _with_clamp(finding, own, case, clamp)
     if "normalized" in material.violations:
         return
-    steps = ladders(material) if subject.sweep else ()
+    steps = width_sweeps(material) if subject.sweep else ()
     swept = [case for case in subject.settings if case.variant == material.variant][:_SWEPT_CASES]
-    sharp = [ladder.at(material, v) for ladder in steps for v in ladder.values[-1:7:-4]]
-    for limit in lifter.limits:
-        if limit.whole.place not in blamed and any(
-            lifter.loss(case, limit).is_moved for case in (*sharp, *swept)
+    sharp = [sweep.at(material, v) for sweep in steps for v in sweep.values[-1:7:-4]]
+    for clamp in remover.limits:
+        if clamp.whole.place not in blamed and any(
+            remover.loss(case, clamp).is_moved for case in (*sharp, *swept)
         ):
-            found = [_along(lifter, limit, material, ladder) for ladder in steps]
-            found += [_finding(lifter, limit, case) for case in swept]
+            found = [_along(remover, clamp, material, sweep) for sweep in steps]
+            found += [_finding(remover, clamp, case) for case in swept]
             if first := next(filter(None, found), None):
-                blamed.add(limit.whole.place)
+                blamed.add(clamp.whole.place)
                 yield first
 
 
-def _flattening(lifter: Lifter, case: Material) -> Limit | None:
+def _flattening(remover: ClampRemover, case: Material) -> Clamp | None:
     """The limit whose lifting raises the peak the most, compared with the highlight's shoulder."""
-    bound = lifter.values(case, None)[: _ENDS[0]]
+    bound = remover.values(case, None)[: _ENDS[0]]
     shoulder = np.abs(bound - 0.3 * bound[0] - 0.7 * bound.min()).argmin()
 
-    def sharpening(limit: Limit) -> float:
-        free = lifter.values(case, limit)[: _ENDS[0]]
+    def sharpening(clamp: Clamp) -> float:
+        free = remover.values(case, clamp)[: _ENDS[0]]
         rise = free[0] / bound[0] / max(free[shoulder] / bound[shoulder], 1)
         return float(rise) if np.isfinite(rise) and not _dims(bound, free) else 0
 
-    best = max(lifter.limits, key=sharpening, default=None)
+    best = max(remover.limits, key=sharpening, default=None)
     if best and sharpening(best) > 1.02:
         return best
-    best = max(lifter.limits, key=lambda each: lifter.loss(case, each).share, default=None)
-    return best if best and (loss := lifter.loss(case, best)).share and loss.is_plain else None
+    best = max(remover.limits, key=lambda each: remover.loss(case, each).fraction, default=None)
+    return best if best and (loss := remover.loss(case, best)).fraction and loss.is_plain else None
 
 
-def _with_limit(finding: Finding, lifter: Lifter, case: Material, limit: Limit) -> Finding:
-    share = lifter.loss(case, limit).share
-    rise = lifter.values(case, limit)[0] / lifter.values(case, None)[0]
-    cost = f"costs {share:.0%} of its light" if share else f"makes it {rise:.3g} times lower"
-    message = f"{finding.message.partition('; is there')[0]}; {_named(limit)} {cost}"
+def _with_clamp(finding: Finding, remover: ClampRemover, case: Material, clamp: Clamp) -> Finding:
+    fraction = remover.loss(case, clamp).fraction
+    rise = remover.values(case, clamp)[0] / remover.values(case, None)[0]
+    cost = f"costs {fraction:.0%} of its light" if fraction else f"makes it {rise:.3g} times lower"
+    message = f"{finding.message.partition('; is there')[0]}; {_named(clamp)} {cost}"
     if finding.message.startswith("a clamp") and "costs" in finding.message:
-        message = finding.message.replace("a clamp", _named(limit), 1)
+        message = finding.message.replace("a clamp", _named(clamp), 1)
     return placed(
         finding,
-        written_at(lifter.unit, limit.whole),
+        written_at(remover.unit, clamp.whole),
         message=message,
-        fix=_fix(limit),
-        size=max(finding.size, share),
+        fix=_fix(clamp),
+        size=max(finding.size, fraction),
     )
 
 
-def _along(lifter: Lifter, limit: Limit, material: Material, ladder: WidthSweep) -> Finding | None:
+def _along(
+    remover: ClampRemover, clamp: Clamp, material: Material, sweep: WidthSweep
+) -> Finding | None:
     def loss(value: float) -> Loss:
-        return lifter.loss(ladder.at(material, value), limit)
+        return remover.loss(sweep.at(material, value), clamp)
 
-    values = ladder.values
-    first = next((index for index, value in enumerate(values) if loss(value).share), None)
-    if first is None or not any(loss(v).share and loss(v).is_plain for v in values):
+    values = sweep.values
+    first = next((index for index, value in enumerate(values) if loss(value).fraction), None)
+    if first is None or not any(loss(v).fraction and loss(v).is_plain for v in values):
         return None
     # Nine tenths say enough, and the sharpest settings have troubles of their own.
     plain = [value for value in values if loss(value).is_plain]
-    worst = max(plain, key=lambda v: (loss(v).degrees < 75, min(loss(v).share, 0.9)))
+    worst = max(plain, key=lambda v: (loss(v).degrees < 75, min(loss(v).fraction, 0.9)))
     since = ""
     if first:
-        last = ladder.boundary(values[first - 1], values[first], lambda v: loss(v).share > 0)
-        since = f"; it matters {'below' if ladder.falls else 'above'} {ladder.name} = {last:g}"
-    return _finding(lifter, limit, ladder.at(material, worst), since, loss(values[first]).width)
+        last = sweep.boundary(values[first - 1], values[first], lambda v: loss(v).fraction > 0)
+        since = f"; it matters {'below' if sweep.low_is_sharp else 'above'} {sweep.name} = {last:g}"
+    return _finding(remover, clamp, sweep.at(material, worst), since, loss(values[first]).width)
 
 
 def _finding(
-    lifter: Lifter, limit: Limit, case: Material, since: str = "", width: float | None = None
+    remover: ClampRemover, clamp: Clamp, case: Material, since: str = "", width: float | None = None
 ) -> Finding | None:
     """`width` is that of the widest highlight that suffers."""
-    if not ((loss := lifter.loss(case, limit)).share and loss.is_plain):
+    if not ((loss := remover.loss(case, clamp)).fraction and loss.is_plain):
         return None
-    is_design = loss.degrees == _VIEWS[-1] and limit.role != "epsilon"
+    is_design = loss.degrees == _VIEWS[-1] and clamp.role != "epsilon"
     severity: Severity = "note" if (width or loss.width) < _MIRROR_LIKE or is_design else "warning"
     seen, rows = f"at {loss.degrees}°" if loss.degrees else "head on", view(loss.degrees)
     finding = Finding(
         "lost_light",
         severity,
-        f"{_named(limit)} costs {loss.share:.0%} of the highlight's light {seen}{since}",
+        f"{_named(clamp)} costs {loss.fraction:.0%} of the highlight's light {seen}{since}",
         flat_params(case),
-        fix=_fix(limit),
-        size=loss.share,
+        fix=_fix(clamp),
+        size=loss.fraction,
         wi=tuple(map(float, rows.wi[0])),
         wo=tuple(map(float, rows.wo)),
     )
-    return placed(finding, written_at(lifter.unit, limit.whole))
+    return placed(finding, written_at(remover.unit, clamp.whole))
 
 
-def _named(limit: Limit) -> str:
-    word = {"ceiling": "upper bound", "threshold": "test"}.get(limit.role, limit.role)
-    return f"the {word} in {quoted(limit.whole)}".replace("test in", "test")
+def _named(clamp: Clamp) -> str:
+    word = {"ceiling": "upper bound", "threshold": "test"}.get(clamp.role, clamp.role)
+    return f"the {word} in {quoted(clamp.whole)}".replace("test in", "test")
 
 
-def _fix(limit: Limit) -> str:
-    return _FIXES["ceiling" if limit.lifted else "other"]
+def _fix(clamp: Clamp) -> str:
+    return _FIXES["ceiling" if clamp.lifted else "other"]

@@ -22,7 +22,7 @@ from lobelab.values import Floats
 
 KINDS = ("nan", "infinity", "tiny_cosine")
 
-_MOST_HEALED = 24  # sites whose NaN is discarded before the culprit's is made
+_MAX_PATCHED = 24  # sites whose NaN is discarded before the culprit's is made
 _FEW_SITES = 250  # each takes llvmpipe some 4 ms to compile
 _HARMLESS = frozenset(("min", "max", "clamp", "abs", "sign", "step", "floor", "ceil", "fract"))
 _FIXES = {
@@ -47,7 +47,7 @@ class Point(NamedTuple):
 
 class Origin(NamedTuple):
     site: Expr
-    healed: list[Expr]  # the others, which must be finite for this to be the first
+    patched: list[Expr]  # the others, which must be finite for this to be the first
 
 
 class Tracer:
@@ -77,19 +77,19 @@ class Tracer:
         """Makes one site after another finite until the result is, and then undoes each in turn."""
         taps = self._taps_for(point)
 
-        def run(healed: list[Expr]) -> tuple[bool, Expr | None]:
+        def run(patched: list[Expr]) -> tuple[bool, Expr | None]:
             result, _, (mark,) = taps.run(
-                point.first, point.second, case=point.case, entry=point.entry, changed=healed
+                point.first, point.second, case=point.case, entry=point.entry, changed=patched
             )
             return bool(np.isfinite(result).all()), taps.sites[mark - 1] if mark else None
 
-        healed: list[Expr] = []
-        while not (outcome := run(healed))[0]:
-            if outcome[1] is None or len(healed) == _MOST_HEALED:
+        patched: list[Expr] = []
+        while not (outcome := run(patched))[0]:
+            if outcome[1] is None or len(patched) == _MAX_PATCHED:
                 return None
-            healed.append(outcome[1])
-        for site in healed:
-            others = [each for each in healed if each is not site]
+            patched.append(outcome[1])
+        for site in patched:
+            others = [each for each in patched if each is not site]
             if not run(others)[0]:
                 return Origin(site, others)
         return None
@@ -98,11 +98,11 @@ class Tracer:
         site, taps = origin.site, self._taps_for(point)
         operands = _operands(site)
         if not all(operand in taps for operand in operands):
-            taps = self._narrow(taps.material, *origin.healed, site, *operands)
+            taps = self._narrow(taps.material, *origin.patched, site, *operands)
 
         def value(node: Expr) -> Floats:
             case, entry, first, second = point
-            reading = taps.run(first, second, node, case=case, entry=entry, changed=origin.healed)
+            reading = taps.run(first, second, node, case=case, entry=entry, changed=origin.patched)
             return reading.values.ravel()
 
         made = "NaN" if np.isnan(result := value(site)).any() else "infinite"

@@ -14,8 +14,8 @@ from lobelab.analysis.checks.directions import all_pairs
 from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.analysis.tracing.code import code_of, has_users_code
-from lobelab.analysis.tracing.highlights import WidthSweep, ladders, peak_width, view
 from lobelab.analysis.tracing.taps import Taps, check_size
+from lobelab.analysis.tracing.width_sweep import WidthSweep, peak_width, view, width_sweeps
 from lobelab.analysis.tracing.wording import numbers, placed, quoted, written_at
 from lobelab.compiler.passes.half import LARGEST, has_half_types, roundings
 from lobelab.compiler.tree import Expr
@@ -24,7 +24,7 @@ from lobelab.values import Floats
 
 TOLERANCE = 0.05  # the highlight's relative error, as a root mean square
 _BANDING_VIEWS, _OVERFLOW_VIEW = (0, 45), 75  # degrees
-_MOST_TURNS = 8  # of a site in a loop or a shared function, that are looked at
+_MAX_EVALUATIONS = 8  # of a site in a loop or a shared function, that are looked at
 _MOBILE_FLOOR = (
     0.0085  # α; mobile engines keep the roughness at 0.089 or more, so that α² is normal
 )
@@ -35,7 +35,7 @@ _WO = np.vstack([np.broadcast_to(each.wo, each.wi.shape) for each in _ROWS])
 _ENDS = np.cumsum([len(each.wi) for each in _ROWS])[:-1]
 
 
-class Damage(NamedTuple):
+class HalfError(NamedTuple):
     overflow: int | None  # a row that is finite in full precision only
     error: float
     row: int  # where the error is greatest
@@ -46,14 +46,14 @@ class Damage(NamedTuple):
         return self.overflow is not None or self.error > TOLERANCE
 
 
-class Emulator:
+class HalfEmulator:
     """One program, in which any of the roundings can be left out."""
 
     def __init__(self, material: Material) -> None:
         self.unit = code_of(material).unit
         self.reasons = roundings(self.unit, ["bsdf_eval"])
         self.taps = Taps(material, self.reasons, "half")
-        self.damage = cache(self._damage)
+        self.half_error = cache(self._half_error)
         self._full = cache(lambda case: self.values(case, _WI, _WO, ()))
 
     def values(
@@ -68,7 +68,9 @@ class Emulator:
         exact = () if rounded is None else set(self.taps.sites).difference(rounded)
         return self.taps.run(wi, wo, case=case, changed=exact, lobelab_half_flushes=flush).result
 
-    def _damage(self, case: Material, flush: bool = False, only: Expr | None = None) -> Damage:
+    def _half_error(
+        self, case: Material, flush: bool = False, only: Expr | None = None
+    ) -> HalfError:
         full = self._full(case).mean(axis=1, dtype=float)
         half = self.values(case, _WI, _WO, [only] if only else None, flush).mean(
             axis=1, dtype=float
@@ -80,7 +82,7 @@ class Emulator:
             if np.isfinite(right).all() and right.max() > 1e-3:
                 weights = view(degrees).weights
                 errors.append(float(np.sqrt((off**2 @ weights) / (right**2 @ weights))))
-        return Damage(
+        return HalfError(
             int(broken[0]) if len(broken) else None,
             max(errors),
             int(np.abs(wrong[: _ENDS[-1]]).argmax()),
@@ -94,16 +96,19 @@ class Emulator:
         """
         sites = self.taps.sites
 
-        def spoils(rounded: Sequence[Expr]) -> bool:
+        def overflows(rounded: Sequence[Expr]) -> bool:
             return not np.isfinite(self.values(case, wi, wo, rounded)).all()
 
-        site = next((each for each in sites if spoils([each])), None)
+        site = next((each for each in sites if overflows([each])), None)
         exact = sites
         if site is None:
-            last = bisect_left(range(len(sites)), True, key=lambda n: spoils(sites[: n + 1]))
+            last = bisect_left(range(len(sites)), True, key=lambda n: overflows(sites[: n + 1]))
             site, exact = sites[min(last, len(sites) - 1)], sites[last:]
         read = partial(self.taps.run, wi, wo, site, case=case, changed=exact)
-        readings = [read(turn=turn) for turn in range(min(read().marks[0], _MOST_TURNS))]
+        readings = [
+            read(evaluation=evaluation)
+            for evaluation in range(min(read().marks[0], _MAX_EVALUATIONS))
+        ]
         seen = np.concatenate([each.values[0] for each in readings] or [[0.0]])
         change = np.nan_to_num(np.abs(seen.astype(np.float16) / seen - 1), nan=0)
         return site, seen[change.argmax()]
@@ -127,15 +132,15 @@ def half_precision(subject: CheckSubject) -> Iterator[Finding]:
     )
     if not (is_typed or subject.precision):
         return
-    emulator = Emulator(material)
+    emulator = HalfEmulator(material)
     if not subject.precision:
         check_size(emulator.unit, emulator.reasons)
-    steps = ladders(material) if subject.sweep else ()
+    steps = width_sweeps(material) if subject.sweep else ()
     found: dict[str, Finding] = {}
-    for ladder in steps:
-        for finding in _along(emulator, material, ladder, is_typed):
+    for sweep in steps:
+        for finding in _along(emulator, material, sweep, is_typed):
             found.setdefault(finding.kind, finding)
-    given = emulator.damage(material)
+    given = emulator.half_error(material)
     if given.overflow is not None and "half_overflow" not in found:
         found["half_overflow"] = _overflow(emulator, material, "error" if is_typed else "warning")
     if given.error > TOLERANCE and "half_banding" not in found:
@@ -144,11 +149,11 @@ def half_precision(subject: CheckSubject) -> Iterator[Finding]:
     if "half_overflow" not in found:
         yield from _at_the_edges(emulator, material)
     if not found:
-        flushed = [_safe_value(emulator, material, ladder, True) for ladder in steps]
+        flushed = [_safe_value(emulator, material, sweep, True) for sweep in steps]
         needs = [
-            f"{ladder.name} = {value:g} or {'more' if ladder.falls else 'less'}"
-            for ladder, value in zip(steps, flushed, strict=True)
-            if value not in (None, ladder.values[-1])
+            f"{sweep.name} = {value:g} or {'more' if sweep.low_is_sharp else 'less'}"
+            for sweep, value in zip(steps, flushed, strict=True)
+            if value not in (None, sweep.values[-1])
         ]
         where = f"at any {' or '.join(each.name for each in steps)}" if steps else "at these values"
         message = f"half precision keeps the highlight within {TOLERANCE:.0%} {where}"
@@ -159,54 +164,59 @@ def half_precision(subject: CheckSubject) -> Iterator[Finding]:
 
 
 def _along(
-    emulator: Emulator, material: Material, ladder: WidthSweep, is_typed: bool
+    emulator: HalfEmulator, material: Material, sweep: WidthSweep, is_typed: bool
 ) -> Iterator[Finding]:
-    cases = [ladder.at(material, value) for value in ladder.values]
-    if not any(emulator.damage(case).fails for case in cases):
+    cases = [sweep.at(material, value) for value in sweep.values]
+    if not any(emulator.half_error(case).fails for case in cases):
         return
-    safe, flushed = (_safe_value(emulator, material, ladder, flush) for flush in (False, True))
-    advice = f"; no {ladder.name} is safe"
+    safe, flushed = (_safe_value(emulator, material, sweep, flush) for flush in (False, True))
+    advice = f"; no {sweep.name} is safe"
     if safe is not None:
-        advice = f"; the {'lowest' if ladder.falls else 'highest'} safe {ladder.name} is {safe:g}"
+        advice = (
+            f"; the {'lowest' if sweep.low_is_sharp else 'highest'} safe {sweep.name} is {safe:g}"
+        )
         if flushed != safe:
             other = "none" if flushed is None else f"{flushed:g}"
             advice += f" ({other} on a GPU that flushes subnormals)"
 
     def is_accepted(case: Material) -> bool:
         """An engine sets the range of its shader's inputs elsewhere."""
-        is_ours = not ladder.parameter.is_declared and not emulator.damage(material).fails
-        return is_ours and emulator.damage(case).width < _MOBILE_FLOOR
+        is_ours = not sweep.parameter.is_declared and not emulator.half_error(material).fails
+        return is_ours and emulator.half_error(case).width < _MOBILE_FLOOR
 
     found = []
-    if case := next((c for c in cases if emulator.damage(c).overflow is not None), None):
+    if case := next((c for c in cases if emulator.half_error(c).overflow is not None), None):
         is_bug = is_typed and (
-            ladder.parameter.is_declared or emulator.damage(material).overflow is not None
+            sweep.parameter.is_declared or emulator.half_error(material).overflow is not None
         )
         severity: Severity = "note" if is_accepted(case) else "error" if is_bug else "warning"
         found.append(_overflow(emulator, case, severity))
-    first = next(case for case in cases if emulator.damage(case).fails)
-    if emulator.damage(first).overflow is None:
+    first = next(case for case in cases if emulator.half_error(case).fails)
+    if emulator.half_error(first).overflow is None:
         found.append(_banding(emulator, first, "note" if is_accepted(first) else "warning"))
     yield from (replace(each, message=each.message + advice) for each in found)
 
 
 def _safe_value(
-    emulator: Emulator, material: Material, ladder: WidthSweep, flush: bool
+    emulator: HalfEmulator, material: Material, sweep: WidthSweep, flush: bool
 ) -> float | None:
     def fails(value: float) -> bool:
-        return emulator.damage(ladder.at(material, value), flush).fails
+        return emulator.half_error(sweep.at(material, value), flush).fails
 
-    values = ladder.values
+    values = sweep.values
     first = next((index for index, value in enumerate(values) if fails(value)), None)
     if first is None:
         return values[-1]
-    return ladder.boundary(values[first - 1], values[first], fails) if first else None
+    return sweep.boundary(values[first - 1], values[first], fails) if first else None
 
 
 def _overflow(
-    emulator: Emulator, case: Material, severity: Severity, at: tuple[Floats, Floats] | None = None
+    emulator: HalfEmulator,
+    case: Material,
+    severity: Severity,
+    at: tuple[Floats, Floats] | None = None,
 ) -> Finding:
-    row = emulator.damage(case).overflow or 0
+    row = emulator.half_error(case).overflow or 0
     wi, wo = at or (_WI[row], _WO[row])
     site, value = emulator.overflow(case, wi, wo)
     result = "NaN" if np.isnan(emulator.values(case, wi, wo)).any() else "infinite"
@@ -226,27 +236,27 @@ def _overflow(
     return emulator.described(finding, site, words)
 
 
-def _banding(emulator: Emulator, case: Material, severity: Severity) -> Finding:
-    damage = emulator.damage(case)
-    alone = {site: emulator.damage(case, False, site).error for site in emulator.taps.sites}
+def _banding(emulator: HalfEmulator, case: Material, severity: Severity) -> Finding:
+    half_error = emulator.half_error(case)
+    alone = {site: emulator.half_error(case, False, site).error for site in emulator.taps.sites}
     site = next(each for each, error in alone.items() if error >= 0.7 * max(alone.values()))
     fix = (
         "keep it, and what is made of it, in full precision; 1 - NoH² keeps its digits as "
         "|N × H|², and α² as (α / d)²"
     )
-    wi, wo = _WI[damage.row], _WO[damage.row]
-    finding = _finding("half_banding", severity, case, wi, wo, fix, min(damage.error, 1))
+    wi, wo = _WI[half_error.row], _WO[half_error.row]
+    finding = _finding("half_banding", severity, case, wi, wo, fix, min(half_error.error, 1))
     return emulator.described(
         finding,
         site,
         lambda name: (
-            f"in half precision the highlight is off by {damage.error:.0%}, "
+            f"in half precision the highlight is off by {half_error.error:.0%}, "
             f"most of all through the rounding of {name}"
         ),
     )
 
 
-def _at_the_edges(emulator: Emulator, case: Material) -> Iterator[Finding]:
+def _at_the_edges(emulator: HalfEmulator, case: Material) -> Iterator[Finding]:
     """Near the horizon a pixel or two may overflow. A guard that rounds to 0 is a mistake, though."""
     wi, wo = all_pairs(probes.transmits(case))
     full, half = (np.isfinite(emulator.values(case, wi, wo, r)).all(axis=1) for r in ((), None))

@@ -19,13 +19,13 @@ from lobelab.material import Material
 from lobelab.values import Floats
 
 _OPERATIONS = ("pdf", "sample", "dirac")  # any other entry is a component
-_MOST_INLINED = 3000  # sites, which take llvmpipe over ten seconds to compile
+_MAX_INLINED = 3000  # sites, which take llvmpipe over ten seconds to compile
 
 
 def check_size(unit: Unit, sites: Iterable[Expr], entry: str = "eval") -> None:
     """For what runs unasked. `check` makes a note of the error."""
-    if (count := inlined_count(unit, set(sites), f"bsdf_{entry}")) > _MOST_INLINED:
-        problem = f"it would watch {count:,} operations, and the limit is {_MOST_INLINED:,}"
+    if (count := inlined_count(unit, set(sites), f"bsdf_{entry}")) > _MAX_INLINED:
+        problem = f"it would watch {count:,} operations, and the limit is {_MAX_INLINED:,}"
         raise unit.by_name[f"bsdf_{entry}"][0].place.error(problem)
 
 
@@ -66,7 +66,7 @@ class Taps:
         *,
         case: Material | None = None,
         entry: str = "eval",
-        turn: int = -1,
+        evaluation: int = -1,
         changed: Iterable[Expr] = (),
         scale: float = 1.0,
         offset: float = 0.0,
@@ -83,7 +83,7 @@ class Taps:
             (self._numbers[site] for site in changed),
             self._is_strict,
             lobelab_tap_site=-1 if read is None else self._numbers[read],
-            lobelab_tap_turn=turn,
+            lobelab_tap_turn=evaluation,
             lobelab_tap_change=(scale, offset),
             **inputs,
         )

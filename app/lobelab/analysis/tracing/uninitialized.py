@@ -15,7 +15,7 @@ from lobelab.analysis.tracing.taps import Taps
 from lobelab.analysis.tracing.wording import placed
 from lobelab.catalog.link import link
 from lobelab.catalog.source import is_in_library
-from lobelab.compiler.passes.unset import Suspect, with_placeholders
+from lobelab.compiler.passes.uninitialized import Suspect, with_placeholders
 from lobelab.compiler.unit import Unit
 from lobelab.material import Material
 from lobelab.values import Floats

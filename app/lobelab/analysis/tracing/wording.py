@@ -14,7 +14,7 @@ from lobelab.compiler.printers.spelling import POSTFIX, Spelling, Text
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Unit
 
-_LONGEST = 64  # letters of a quotation
+_MAX_LENGTH = 64  # letters of a quotation
 
 
 class _AsWritten(Spelling):
@@ -44,7 +44,7 @@ class _AsWritten(Spelling):
 
 def quoted(node: tree.Expr) -> str:
     for depth in (math.inf, 4, 3, 2, 1):
-        if len(text := " ".join(_AsWritten(depth).text(node).split())) <= _LONGEST:
+        if len(text := " ".join(_AsWritten(depth).text(node).split())) <= _MAX_LENGTH:
             break
     return f"`{text}`"
 

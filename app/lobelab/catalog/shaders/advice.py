@@ -15,9 +15,9 @@ from lobelab.catalog.shaders.readers import open_module
 from lobelab.compiler.scope import Undefined
 from lobelab.errors import EntryError, ShaderError, brief
 
-_MOST_LISTED = 10
-_MOST_TRIED = 6
-_MOST_ADDED = 12  # files
+_MAX_LISTED = 10
+_MAX_TRIED = 6
+_MAX_ADDED = 12  # files
 
 
 def with_remedy(module: Module, entry: str, error: ShaderError) -> ShaderError:
@@ -48,11 +48,11 @@ def no_entry(module: Module, found: Sequence[Candidate]) -> ShaderError:
     found = found or [Candidate(function.name, function) for function in functions]
     listed = [each.function for each in found if each.function]
     lines = ["no one function is plainly the BRDF; give --entry a function or an expression"]
-    lines += [f"  {_described(function, module)}" for function in listed[:_MOST_LISTED]]
-    lines += [f"  and {len(listed) - _MOST_LISTED} more"] * (len(listed) > _MOST_LISTED)
+    lines += [f"  {_described(function, module)}" for function in listed[:_MAX_LISTED]]
+    lines += [f"  and {len(listed) - _MAX_LISTED} more"] * (len(listed) > _MAX_LISTED)
     entries = [each.entry for each in found]
     distinct = [each for i, each in enumerate(found) if entries.index(each.entry) == i]
-    for candidate in distinct[:_MOST_TRIED]:
+    for candidate in distinct[:_MAX_TRIED]:
         shader, fault = _tried(module, candidate.entry)
         if not fault:
             lines += [_offer(candidate), f"  {_command(shader)}"]
@@ -80,7 +80,7 @@ def _tried(module: Module, entry: str) -> tuple[Shader, ShaderError | None]:
 def _completed(module: Module, entry: str, error: ShaderError) -> tuple[Shader, ShaderError | None]:
     """The shader with the files nearby that define what is missing, and the fault that remains."""
     shader = module.shader.replace(entry=entry)
-    for _ in range(_MOST_ADDED):
+    for _ in range(_MAX_ADDED):
         if not isinstance(error, Undefined) or not (file := module.defining_file(error.name)):
             break
         others = tuple(path for path in shader.with_files if path != file)

@@ -12,10 +12,10 @@ from lobelab.compiler import builtins, tree
 from lobelab.compiler.checker import TypeChecker, reached
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.passes.effects import in_written_order
+from lobelab.compiler.passes.global_arguments import global_to_argument
 from lobelab.compiler.passes.global_values import with_constant_globals
 from lobelab.compiler.passes.named_constants import macro_names, with_named_constants
 from lobelab.compiler.passes.size import check_size
-from lobelab.compiler.passes.threading import threaded
 from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Definition, Unit, unused_name
 
@@ -89,7 +89,7 @@ def _passed(unit: Unit, name: str, kind: str, called: str, place: Place) -> Unit
         return None
 
     argument = tree.Declare(place, tree.TypeName(place, kind).of(kind), tree.Symbol(called))
-    return threaded(unit, name, argument, supplied)
+    return global_to_argument(unit, name, argument, supplied)
 
 
 def _with_whole_constructors(unit: Unit, variant: Variant) -> Unit:

@@ -21,7 +21,7 @@ from lobelab.formats.scripts import glsl_in
 
 _REQUIRE = re.compile(r"""glslify ?: ?(\w+) ?= ?require ?\( ?['"]?([^'",) ]+)""")
 _EXPORT = re.compile(r"#\s*pragma\s+glslify\s*:\s*export\s*\(\s*(\w+)")
-_MOST_NAMED = 4
+_MAX_NAMED = 4
 
 
 class GlslModule(ParsedModule):
@@ -40,7 +40,7 @@ class GlslModule(ParsedModule):
             self._reader.read(self.file(path))
         self.passed_over += self._reader.faults
         if names := list(self._reader.compared):
-            listed = ", ".join(names[:_MOST_NAMED]) + " and more" * (len(names) > _MOST_NAMED)
+            listed = ", ".join(names[:_MAX_NAMED]) + " and more" * (len(names) > _MAX_NAMED)
             self.notes.append(f"#if took {listed} for 0, as nothing defines that; --define does")
         self.unit = Unit(_each_once(self.definitions()))
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from lobelab.catalog.shader import Shader
 
-_MOST_SEEN = 5000  # files and folders
-_MOST_LEVELS = 4
+_MAX_SEEN = 5000  # files and folders
+_MAX_LEVELS = 4
 _LARGEST = 300_000  # bytes
 _TREE = re.compile("shader|glsl", re.I)
 _GLSL = (".glsl", ".glslinc", ".inc", ".h")
@@ -21,10 +21,10 @@ def neighbours(shader: Shader) -> list[Path]:
     The nearest come first, and of those the smallest. They are only ever suggested.
     """
     folder, suffixes = shader.path.parent, (shader.path.suffix, *_GLSL)
-    above = shader.path.parents[:_MOST_LEVELS]
+    above = shader.path.parents[:_MAX_LEVELS]
     root = next((each for each in above if _TREE.search(each.name)), None)
     entries = [*_listed(folder), *(e for each in shader.include for e in _listed(each))]
-    entries += islice(_below(root), _MOST_SEEN) if root else ()
+    entries += islice(_below(root), _MAX_SEEN) if root else ()
     found = {}
     for entry in entries:
         path = Path(entry.path)
@@ -45,7 +45,7 @@ def _size(entry: os.DirEntry[str]) -> int:
 def _listed(folder: Path) -> list[os.DirEntry[str]]:
     try:
         with os.scandir(folder) as entries:
-            return list(islice(entries, _MOST_SEEN))
+            return list(islice(entries, _MAX_SEEN))
     except OSError:
         return []
 

@@ -28,7 +28,7 @@ from lobelab.formats.files import read_text
 from lobelab.formats.scripts import wgsl_in
 
 _LIBRARY = ("core/engine", "core/glsl4", "core/wgsl")
-_MOST_NEIGHBOURS = 500
+_MAX_NEIGHBOURS = 500
 
 
 class WgslModule(ParsedModule):
@@ -122,7 +122,7 @@ class WgslModule(ParsedModule):
         keyword = r"(fn|struct|const|alias|override|var( *<[\w, ]*>)?)"
         pattern = re.compile(rf"^(@.*\) *)?{keyword} *\b{re.escape(name)}\b", re.M)
         found = {}
-        for path in neighbours(self.shader)[:_MOST_NEIGHBOURS]:
+        for path in neighbours(self.shader)[:_MAX_NEIGHBOURS]:
             with contextlib.suppress(LobelabError):
                 is_new = path.suffix == self.shader.path.suffix and path not in self.texts
                 if is_new and pattern.search(text := wgsl_in(path, read_text(path))):

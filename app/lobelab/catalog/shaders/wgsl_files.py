@@ -14,7 +14,7 @@ from lobelab.formats.files import is_file, read_text, resolved
 SUFFIXES = (".wgsl", ".wesl")
 MAX_FOLDERS = 2000  # that are searched below any one folder
 
-_MOST_ANCESTORS = 8
+_MAX_ANCESTORS = 8
 _DECLARATION = re.compile(r"^[ \t]*#define_import_path[ \t]+([\w:]+)", re.M)
 _PROJECT_FILES = ("Cargo.toml", "wesl.toml", "package.json")
 _PACKAGE_ROOTS = ("src", "shaders", "src/shaders", "assets/shaders", "")
@@ -30,7 +30,7 @@ class ModuleFinder:
         self._declared: dict[Path, Name] = {}
         self._below: dict[Path, list[Path]] = {}
         self._packages: dict[str, list[Path]] = {}
-        self._above = shader.path.parents[:_MOST_ANCESTORS]
+        self._above = shader.path.parents[:_MAX_ANCESTORS]
 
     def find(self, name: Name, importer: Path) -> Path | None:
         if (name, importer) not in self._found:
@@ -51,7 +51,7 @@ class ModuleFinder:
             ups = next((i for i, part in enumerate(name) if part != "super"), len(name))
             yield from _files_at(importer.parents[min(ups, len(importer.parents)) - 1], name[ups:])
         elif first == "package":
-            above = importer.parents[:_MOST_ANCESTORS]
+            above = importer.parents[:_MAX_ANCESTORS]
             for folder in sorted(above, key=lambda each: each.name not in _PACKAGE_ROOTS):
                 yield from _files_at(folder, tuple(rest))
         else:

@@ -7,13 +7,13 @@ languages lack these expressions, or evaluate both sides.
 from collections.abc import Callable
 
 from lobelab.compiler import tree
-from lobelab.compiler.passes.hoisting import Abilities, Hoister, Variable
+from lobelab.compiler.passes.hoisting import Hoister, LanguageFeatures, Variable
 from lobelab.compiler.tree import Expr, Stmt
 from lobelab.compiler.unit import Definition, Unit
 
 
 def as_statements(
-    unit: Unit, abilities: Abilities, only: Callable[[tree.Node], bool] | None = None
+    unit: Unit, features: LanguageFeatures, only: Callable[[tree.Node], bool] | None = None
 ) -> Unit:
     """For a checked unit, in order. It may be kept to the statements that hold `only` some nodes."""
     impure: set[str] = set()
@@ -25,7 +25,7 @@ def as_statements(
             if writes_global or not impure.isdisjoint(definition.uses):
                 impure.add(function.name)
             if not only or any(map(only, tree.walk(function))):
-                definition = Definition.of(Hoister(abilities, impure, only).function(function))
+                definition = Definition.of(Hoister(features, impure, only).function(function))
         definitions.append(definition)
     return Unit(definitions)
 
@@ -61,11 +61,11 @@ def in_written_order(unit: Unit, only: Callable[[Definition], bool]) -> Unit:
         if definition.kind == "function" and only(definition):
             written = (name for name in effects(definition.node)[1] if isinstance(name, str))
             changes.setdefault(definition.name, set()).update(written)
-    return as_statements(unit, Abilities(), hazards.__contains__) if hazards else unit
+    return as_statements(unit, LanguageFeatures(), hazards.__contains__) if hazards else unit
 
 
-def needs_statements(value: Expr, abilities: Abilities) -> bool:
+def needs_statements(value: Expr, features: LanguageFeatures) -> bool:
     """Whether it cannot be a variable's first value as it stands."""
     before: list[Stmt] = []
-    Hoister(abilities, ()).initial(value, before)
+    Hoister(features, ()).initial(value, before)
     return bool(before)

@@ -9,7 +9,7 @@ from lobelab.compiler.checker import typed
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.passes.control import structs_of
 from lobelab.compiler.passes.effects import as_statements
-from lobelab.compiler.passes.hoisting import Abilities
+from lobelab.compiler.passes.hoisting import LanguageFeatures
 from lobelab.compiler.tree import Expr
 from lobelab.compiler.types import (
     SHAPES,
@@ -57,7 +57,9 @@ NOT_IN_METAL = frozenset({"radians", "degrees", "length", "distance", "sign"})
 
 def with_helpers(unit: Unit, missing: Collection[str], prefix: str) -> Unit:
     """For a checked unit. A helper stands just above its first use."""
-    unit = as_statements(unit, Abilities(), _updates_matrix)  # so that its target can be repeated
+    unit = as_statements(
+        unit, LanguageFeatures(), _updates_matrix
+    )  # so that its target can be repeated
     structs, taken = structs_of(unit), unit.names
     known: set[tuple[str, str]] = set()
     made: list[Definition] = []

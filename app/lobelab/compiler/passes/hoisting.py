@@ -12,7 +12,7 @@ Variable = tree.Symbol | str  # a local, or a global's name
 _ANY_GLOBAL = ""  # the hoister does not tell them apart
 
 
-class Abilities(NamedTuple):
+class LanguageFeatures(NamedTuple):
     """What a language has."""
 
     array_values: bool = True  # other than as a variable's first value
@@ -28,11 +28,11 @@ class Hoister:
 
     def __init__(
         self,
-        abilities: Abilities,
+        features: LanguageFeatures,
         impure: Collection[str],
         only: Callable[[tree.Node], bool] | None = None,
     ) -> None:
-        self._has, self._impure, self._only = abilities, impure, only
+        self._has, self._impure, self._only = features, impure, only
         self._hoisted: dict[tree.Node, bool] = {}
         self._temporaries: set[tree.Symbol] = set()  # which nothing writes to again
         self._nesting = 0  # each link of a chain whose test has an effect becomes a block

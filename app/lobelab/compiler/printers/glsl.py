@@ -291,7 +291,7 @@ class GlslEsPrinter(GlslPrinter):
             prefix,
             can_fold=lambda value: not any(map(is_refused, tree.walk(value))),
         )
-        lacking = hoisting.Abilities(any_ternary=False)
+        lacking = hoisting.LanguageFeatures(any_ternary=False)
         return typed(effects.as_statements(typed(unit), lacking, is_refused))
 
     def brackets(self, name: tree.TypeName) -> str:

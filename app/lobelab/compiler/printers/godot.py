@@ -5,8 +5,8 @@ from typing import Any
 
 from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.passes.exits import without_switches
-from lobelab.compiler.passes.hoisting import Abilities
-from lobelab.compiler.passes.threading import without_global_variables
+from lobelab.compiler.passes.global_arguments import without_global_variables
+from lobelab.compiler.passes.hoisting import LanguageFeatures
 from lobelab.compiler.printers.glsl import GlslEsPrinter
 from lobelab.compiler.printers.spelling import POSTFIX, Text, words
 from lobelab.compiler.printers.translated import TranslatingPrinter
@@ -58,7 +58,7 @@ class GodotPrinter(TranslatingPrinter, GlslEsPrinter):
     reserved = GlslEsPrinter.reserved.union(builtins.NAMES, KEYWORDS, BUILT_INS, MACROS, _FUNCTIONS)
     reserved_fields = reserved
     missing = words("equal matrix_from_any matrix_arithmetic mix reflect refract faceforward")
-    abilities = Abilities(array_values=False, any_ternary=False)
+    features = LanguageFeatures(array_values=False, any_ternary=False)
 
     def prepared(self, unit: Unit, entries: Collection[str]) -> Unit:
         """Its parser loses its place after a `return` in a case, and refuses `continue` there."""

@@ -6,7 +6,7 @@ from typing import Any
 from lobelab.compiler import build, builtins, tree
 from lobelab.compiler.passes import helpers
 from lobelab.compiler.passes.exits import with_one_return
-from lobelab.compiler.passes.hoisting import Abilities
+from lobelab.compiler.passes.hoisting import LanguageFeatures
 from lobelab.compiler.passes.indexing import without_indexed_writes
 from lobelab.compiler.printers.spelling import POSTFIX, UNARY, Text, words
 from lobelab.compiler.printers.translated import VectorOperatorPrinter
@@ -35,7 +35,7 @@ class HlslPrinter(VectorOperatorPrinter):
         VectorOperatorPrinter.type_names, builtins.NAMES, _RENAMED.values()
     )
     missing = helpers.ONLY_IN_GLSL | words("asinh acosh atanh mix constant_comparison")
-    abilities = Abilities(array_values=False, any_ternary=False)
+    features = LanguageFeatures(array_values=False, any_ternary=False)
 
     def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:
         unit = without_indexed_writes(super().lowered(unit, prefix, entries), prefix)  # for FXC

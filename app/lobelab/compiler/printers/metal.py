@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 from lobelab.compiler import builtins, tree
 from lobelab.compiler.passes import helpers
-from lobelab.compiler.passes.hoisting import Abilities
-from lobelab.compiler.passes.threading import without_global_variables
+from lobelab.compiler.passes.global_arguments import without_global_variables
+from lobelab.compiler.passes.hoisting import LanguageFeatures
 from lobelab.compiler.printers.spelling import POSTFIX, Text, words
 from lobelab.compiler.printers.translated import VectorOperatorPrinter
 from lobelab.compiler.tree import BITWISE, Declare, Expr
@@ -36,7 +36,7 @@ class MetalPrinter(VectorOperatorPrinter):
     reserved = _KEYWORDS.union(builtins.NAMES, _RENAMED.values(), VectorOperatorPrinter.type_names)
     # Metal compiles with fast math by default, under which its own isnan and isinf are false.
     missing = helpers.ONLY_IN_GLSL | words("isnan isinf matrix_arithmetic") | helpers.NOT_IN_METAL
-    abilities = Abilities(swizzle_writes=False)
+    features = LanguageFeatures(swizzle_writes=False)
 
     def prepared(self, unit: Unit, entries: Collection[str]) -> Unit:
         return without_global_variables(unit, entries)

@@ -10,10 +10,10 @@ from lobelab.compiler import build, tree
 from lobelab.compiler.checker import typed
 from lobelab.compiler.passes import aggregates, control, effects, exits, helpers, overloads
 from lobelab.compiler.passes.components import by_components
+from lobelab.compiler.passes.global_arguments import without_global_variables
 from lobelab.compiler.passes.global_values import with_constant_globals
-from lobelab.compiler.passes.hoisting import Abilities
+from lobelab.compiler.passes.hoisting import LanguageFeatures
 from lobelab.compiler.passes.indexing import plain_write, without_indexed_writes
-from lobelab.compiler.passes.threading import without_global_variables
 from lobelab.compiler.printers.layout import unbroken
 from lobelab.compiler.printers.spelling import POSTFIX, UNARY, Text, words
 from lobelab.compiler.printers.translated import TranslatingPrinter
@@ -26,7 +26,7 @@ _WIDENED = ("min", "max", "clamp", "mod", "step", "smoothstep")
 
 class OfflinePrinter(TranslatingPrinter):
     missing = helpers.ONLY_IN_GLSL | words("asinh acosh atanh")
-    abilities = Abilities(
+    features = LanguageFeatures(
         array_values=False,
         any_ternary=False,
         swizzle_writes=False,
@@ -74,7 +74,7 @@ class OfflinePrinter(TranslatingPrinter):
         return aggregates.with_fields_of_variables(unit, prefix)
 
     def _hoisted(self, unit: Unit) -> Unit:
-        return typed(effects.as_statements(typed(unit), self.abilities))
+        return typed(effects.as_statements(typed(unit), self.features))
 
     def can_fold(self, value: Expr) -> bool:
         """Whether it can be a macro, or the first value of an array."""

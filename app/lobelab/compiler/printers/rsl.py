@@ -33,7 +33,7 @@ class RslPrinter(OfflinePrinter):
     title = "RSL"
     reserved = reserved_fields = _KEYWORDS | builtins.NAMES
     missing = OfflinePrinter.missing - {"mod"}
-    abilities = OfflinePrinter.abilities._replace(do_loops=False)
+    features = OfflinePrinter.features._replace(do_loops=False)
     types: ClassVar = {"vec2": "vector", "vec3": "vector"}
     types |= dict.fromkeys(("float", "int", "uint", "bool"), "float")
     functions: ClassVar = {

@@ -8,7 +8,7 @@ from lobelab.compiler.builtins import COMPARISONS
 from lobelab.compiler.checker import typed
 from lobelab.compiler.passes import control, effects, helpers, overloads
 from lobelab.compiler.passes.global_values import with_constant_globals
-from lobelab.compiler.passes.hoisting import Abilities
+from lobelab.compiler.passes.hoisting import LanguageFeatures
 from lobelab.compiler.printers.glsl import GlslPrinter
 from lobelab.compiler.printers.spelling import ASSIGNMENT, POSTFIX, UNARY, Text
 from lobelab.compiler.tree import BITWISE, Expr
@@ -18,13 +18,13 @@ from lobelab.compiler.unit import Unit
 
 class TranslatingPrinter(GlslPrinter):
     missing: ClassVar[frozenset[str]] = frozenset()  # of the helpers in passes/helpers.py
-    abilities: ClassVar[Abilities]
+    features: ClassVar[LanguageFeatures]
 
     def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:
         unit = control.simplified(typed(unit).changed(self._with_numbers_for_lengths))
         unit = helpers.with_helpers(unit, self.missing, prefix)
         unit = with_constant_globals(unit, entries, prefix, can_fold=self.can_fold)
-        unit = effects.as_statements(overloads.without_overloads(typed(unit)), self.abilities)
+        unit = effects.as_statements(overloads.without_overloads(typed(unit)), self.features)
         return typed(self.prepared(unit, entries)).changed(helpers.plain_constructor)
 
     def prepared(self, unit: Unit, entries: Collection[str]) -> Unit:
@@ -41,7 +41,7 @@ class TranslatingPrinter(GlslPrinter):
 
     def can_fold(self, value: Expr) -> bool:
         """Whether a constant expression of GLSL can be a global's value here too."""
-        return not effects.needs_statements(value, self.abilities)
+        return not effects.needs_statements(value, self.features)
 
     def increment(self, node: tree.Increment) -> Text:
         if node.type in ("int", "uint"):

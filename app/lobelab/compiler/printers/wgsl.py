@@ -3,7 +3,7 @@
 from lobelab.compiler import builtins, tree
 from lobelab.compiler.builtins import BIT_CASTS
 from lobelab.compiler.passes import helpers
-from lobelab.compiler.passes.hoisting import Abilities
+from lobelab.compiler.passes.hoisting import LanguageFeatures
 from lobelab.compiler.printers.spelling import ASSIGNMENT, COMMA, POSTFIX, UNARY, Text, words
 from lobelab.compiler.printers.translated import VectorOperatorPrinter
 from lobelab.compiler.tree import BITWISE, RELATIONS, Declare, Expr
@@ -48,7 +48,7 @@ class WgslPrinter(VectorOperatorPrinter):
         _RENAMED.values(), (f"vec{n}{s}" for n in "234" for s in "fiu")
     )
     missing = helpers.ONLY_IN_GLSL | words("isnan isinf matrix_arithmetic constant_select")
-    abilities = Abilities(
+    features = LanguageFeatures(
         any_ternary=False, swizzle_writes=False, argument_writes=False, do_loops=False
     )
 

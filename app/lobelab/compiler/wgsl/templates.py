@@ -10,7 +10,7 @@ _TAG = re.compile(
 )
 _VALUE = re.compile(r"\{\{ *+([A-Za-z_]\w*+) *+\}\}|\$\{ *+([A-Za-z_]\w*+) *+\}")
 _WORDS = {"/if": "endif", "/unless": "endif", "#if": "if", ">": "include"}
-_LONGEST_TAG = 500
+_MAX_TAG_LENGTH = 500
 
 
 def with_directives(text: str) -> str:
@@ -20,7 +20,7 @@ def with_directives(text: str) -> str:
 
 def _directive(tag: re.Match[str]) -> str:
     word, _, rest = tag[tag.lastindex or 0].strip().replace("'", '"').partition(" ")
-    rest = re.sub(r"\b(\w+) is (not )?defined", _defined, rest[:_LONGEST_TAG])
+    rest = re.sub(r"\b(\w+) is (not )?defined", _defined, rest[:_MAX_TAG_LENGTH])
     rest = re.sub(r'\(eq (\w+) ("[^"]*"|\w+)\)', r"(\1 == \2)", rest)
     word = _WORDS.get(word, word)
     if word == "#unless":

@@ -41,7 +41,7 @@ _ROLES = {
     "scattering": "scattering(?:colou?r)?|sss|translucent|translucency",
     "coat normal": f"(?:clear)?coat{_NORMAL}",
 }
-_LONGEST_ROLE = 4  # words
+_MAX_ROLE_LENGTH = 4  # words
 _WORD = re.compile(r"\d+[kK](?![a-z])|\d+|[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+")
 _SIZE = re.compile(r"(\d{1,2})k|(512|1024|2048|4096|8192)")
 _NOISE = re.compile("jpe?g|png|exr|tiff?")  # as in ambientCG's 1K-JPG
@@ -91,7 +91,7 @@ def _readings(file: Path) -> Iterator[NamedMap]:
         stem = stem[: word.start()].rstrip("_-. ") + stem[word.end() :]
     variant = re.search(r"(?i)(?:[_\-. ]var[_\-]?|[_\-. ]?)(\d{1,3})$", stem)
     words = list(_WORD.finditer(stem[: variant.start()] if variant else stem))
-    for first in range(max(len(words) - _LONGEST_ROLE, 0), len(words)):
+    for first in range(max(len(words) - _MAX_ROLE_LENGTH, 0), len(words)):
         ending_words = "".join(word[0] for word in words[first:]).lower()
         for role, pattern in _ROLES.items():
             if re.fullmatch(f"(?:{pattern})(?:map)?", ending_words):

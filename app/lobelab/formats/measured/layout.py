@@ -20,7 +20,7 @@ _KEYWORD = re.compile(rf"({_NAME})[\s:=]+{_AMOUNT}\W*", re.I)
 _ASSIGNMENT = re.compile(rf"(?<!\w)([^\W\d]\w{{0,40}})\s*[:=]\s*{_AMOUNT}", re.I)
 _SAMPLE_NAME = re.compile(r"(?:sample[_ ]?name[\s:=]+|(?:sample|material)\s*[:=]\s*)(.+)", re.I)
 _FIXED = ("theta_i", "phi_i", "theta_o", "phi_o", "phi_rel", "wavelength")
-_LONGEST_NOTE = 400
+_MAX_NOTE_LENGTH = 400
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def layout_of(path: Path, table: Sequence[Row]) -> TableLayout:
                 f"{path}:{row.line}: a second, different header; split the file there"
             )
         elif row.line < line or not row.is_data or (is_text and _is_keyword(row, names)):
-            layout.notes.append(note := " ".join(row.cells)[:_LONGEST_NOTE])
+            layout.notes.append(note := " ".join(row.cells)[:_MAX_NOTE_LENGTH])
             stated = list(settings_in(note, len(body)))
             layout.settings.extend(stated)
             if sample := _SAMPLE_NAME.fullmatch(note):
@@ -126,7 +126,7 @@ def _is_numbers(row: Row) -> bool:
 def _is_keyword(row: Row, names: Sequence[str]) -> bool:
     """A word and a number are mostly numbers too."""
     is_short = len(row.cells) < max(len(names), 3) or len(row.cells) == 2
-    note = " ".join(row.cells)[:_LONGEST_NOTE]
+    note = " ".join(row.cells)[:_MAX_NOTE_LENGTH]
     return is_short and bool(_KEYWORD.fullmatch(note) or any(settings_in(note, 0)))
 
 
@@ -136,7 +136,7 @@ def _is_header(row: Row) -> bool:
     names = _names(row)[: columns.MAX_COLUMNS]
     roles = [column_named(name).role for name in names if not rows.is_number(name)]
     angles = {role for role in roles if role in GEOMETRY}
-    if not angles or "=" in row.text or _KEYWORD.fullmatch(row.text[:_LONGEST_NOTE]):
+    if not angles or "=" in row.text or _KEYWORD.fullmatch(row.text[:_MAX_NOTE_LENGTH]):
         return is_astm(row) and len(names) > 1
     if rows.is_prose(names):
         return False

@@ -8,7 +8,7 @@ from imgui_bundle import imgui
 
 from lobelab.analysis.fitting import Fit, comparison_sheet, rank
 from lobelab.analysis.fitting.api import STARTS, candidates
-from lobelab.analysis.fitting.observations import STEEPEST, usual_max_angle
+from lobelab.analysis.fitting.observations import DEFAULT_MAX_ANGLE, usual_max_angle
 from lobelab.catalog.measured import Measurement
 from lobelab.catalog.parameters import format_value
 from lobelab.formats import images
@@ -162,7 +162,7 @@ class FitPanel(JobPanel):
             widgets.paragraph("Select a material other than a measurement.", theme.WARNING)
         elif held := self._held():
             widgets.paragraph(f"Holding {', '.join(held)}.")
-        if self.max_angle or usual_max_angle(measured) < STEEPEST:
+        if self.max_angle or usual_max_angle(measured) < DEFAULT_MAX_ANGLE:
             widgets.paragraph(
                 f"Leaving out angles past {self.max_angle or usual_max_angle(measured):g}°."
             )

@@ -35,7 +35,7 @@ from lobelab.errors import LobelabError
 from lobelab.formats.files import read_text
 
 _SUFFIXES = (".hlsl", ".hlsli", ".fxh", ".ush", ".cginc", ".slang", ".slangh")  # of headers
-_MOST_NEIGHBOURS = 200
+_MAX_NEIGHBOURS = 200
 
 
 class HlslModule(Module):
@@ -77,7 +77,7 @@ class HlslModule(Module):
         for folder in dict.fromkeys([self.shader.path.parent, *self.shader.include]):
             with contextlib.suppress(OSError):
                 paths = (path for path in folder.iterdir() if path.suffix.lower() in suffixes)
-                for path in sorted(islice(paths, _MOST_NEIGHBOURS)):
+                for path in sorted(islice(paths, _MAX_NEIGHBOURS)):
                     if path not in self.texts and _defines(path, name):
                         return path
         return None

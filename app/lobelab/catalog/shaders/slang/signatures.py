@@ -27,7 +27,7 @@ _QUALIFIERS = frozenset(
 )
 _NUMERIC = re.compile(r"(float|int|uint|bool)([1-4])?(?:x([1-4]))?")
 _IMAGE = re.compile(r"(?:Texture|Sampler)2D(?:<.*>)?")
-_MOST_LEVELS = 8  # of typedefs, and of structs within structs
+_MAX_LEVELS = 8  # of typedefs, and of structs within structs
 
 
 class SlangArgument(NamedTuple):
@@ -128,7 +128,7 @@ class Types:
 
     def resolved(self, kind: str) -> str:
         """Without its typedefs."""
-        for _ in range(_MOST_LEVELS):
+        for _ in range(_MAX_LEVELS):
             if not (found := self.find(kind)) or found.kind != "typedef":
                 break
             words = texts(found.head)
@@ -155,7 +155,7 @@ class Types:
         return "sampler2D" if _IMAGE.fullmatch(kind) else kind
 
     def argument(self, formal: SlangArgument, level: int = 0) -> Argument:
-        struct = self.find(self.resolved(formal.type)) if level < _MOST_LEVELS else None
+        struct = self.find(self.resolved(formal.type)) if level < _MAX_LEVELS else None
         variables = (m for m in (struct.members if struct else ()) if m.kind == "variable")
         fields = (f for m in variables if "static" not in texts(m.head) for f in formals_in(m.head))
         own = tuple(

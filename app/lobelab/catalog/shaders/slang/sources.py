@@ -20,7 +20,7 @@ from lobelab.formats.files import is_file, resolved
 ENGINE = Path(__file__).with_name("engine.hlsl")
 MAX_MODULES = 500
 
-_MOST_ANCESTORS = 8
+_MAX_ANCESTORS = 8
 _IN_HLSL = ("saturate", "rcp", "rsqrt", "frac", "atan2", "lerp")  # of those in core/engine.glsl
 
 
@@ -133,7 +133,7 @@ def find(shader: Shader, name: str, includer: Path) -> Path | None:
     parts = [part for part in re.split(r"[/\\]", name) if part]
     if not parts or (path := shader.find_include("/".join(parts), includer)):
         return path if parts else None
-    folders = [includer.parent, *shader.include, *includer.parents[1 : _MOST_ANCESTORS + 1]]
+    folders = [includer.parent, *shader.include, *includer.parents[1 : _MAX_ANCESTORS + 1]]
     found = [(folder, parts) for folder in folders]
     if parts[0] == "Packages" and len(parts) > 2:
         for folder in folders:

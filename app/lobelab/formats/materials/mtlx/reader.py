@@ -27,7 +27,7 @@ from lobelab.spectra import Doubles
 # An attribute of ours on a connected input: its value where there is no surface, as in a plot.
 PLAIN_VALUE = "lobelab_value"
 
-_MOST_WARNINGS = 40
+_MAX_WARNINGS = 40
 _SHARES = re.compile(r"\w*(roughness|metallic|metalness|opacity|base_color)")
 _ANISOTROPIES = ("specular_roughness_anisotropy", "coat_roughness_anisotropy")
 _FIRST_MAPS = (
@@ -75,8 +75,8 @@ def read(path: Path, wanted: str | None) -> StoredMaterial:
         or "none used",
     }
     warnings = list(dict.fromkeys(warnings))
-    if (more := len(warnings) - _MOST_WARNINGS) > 1:
-        warnings[_MOST_WARNINGS:] = [f"there are {more} more warnings"]
+    if (more := len(warnings) - _MAX_WARNINGS) > 1:
+        warnings[_MAX_WARNINGS:] = [f"there are {more} more warnings"]
     ranked = sorted(maps, key=lambda key: (key not in _FIRST_MAPS, _is_idle(key, values)))
     used = {key: arguments for key in ranked if (arguments := maps[key])}
     return StoredMaterial(name, translation.model, values, used, warnings, facts, list(materials))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from lobelab.analysis.checks import repeating
+from lobelab.analysis.checks import repro
 from lobelab.analysis.checks.cases import changed_params
 from lobelab.analysis.checks.report import Report, Result
 from lobelab.analysis.checks.subject import CheckSubject
@@ -33,7 +33,7 @@ _KINDS_OF = {
 _MERGED = ("nan", "infinity", "negative", "rounding", "clamped_peak")
 
 
-def finished(report: Report, subject: CheckSubject, is_complete: bool) -> Report:
+def finalized(report: Report, subject: CheckSubject, is_complete: bool) -> Report:
     """Only a complete check can tell that a comment is unused."""
     files = [file.path for file in own_sources(subject.material)]
     found = [_completed(subject, finding, files) for finding in _merged(subject.findings)]
@@ -72,10 +72,10 @@ def _completed(subject: CheckSubject, finding: Finding, files: Sequence[Path]) -
         return finding
     options = ["--precision", subject.precision] if subject.precision else []
     if subject.against:
-        options += ["--against", repeating.reference_word(subject.against)]
+        options += ["--against", repro.reference_word(subject.against)]
         if (shader := subject.against.source.shader) and shader.entry:
             options.append(f"--against-entry={shader.entry}")
-    command = repeating.command(case, options) if repeating.can_be_named(case) else ""
+    command = repro.command(case, options) if repro.can_be_named(case) else ""
     return replace(finding, changed=changed_params(given, case), command=finding.command or command)
 
 

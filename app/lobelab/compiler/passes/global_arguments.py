@@ -13,7 +13,7 @@ MAX_THREADED = 64
 Supplier = Callable[[tree.Function], tuple[tree.Function, tree.Declare] | None]
 
 
-def threaded(unit: Unit, name: str, argument: tree.Declare, supplied: Supplier) -> Unit:
+def global_to_argument(unit: Unit, name: str, argument: tree.Declare, supplied: Supplier) -> Unit:
     """For a checked unit, in order. A function that has no supply gains a copy of `argument`."""
     gained: dict[tuple[str, tuple[str, ...]], tuple[str, ...]] = {}
     needy = {name}
@@ -53,7 +53,7 @@ def without_global_variables(unit: Unit, entries: Collection[str]) -> Unit:
                 body = function.body.but(statements=(local, *function.body.statements))
                 return function.but(body=body), local
 
-            unit = threaded(unit, node.name, argument, supplied)
+            unit = global_to_argument(unit, node.name, argument, supplied)
     return unit
 
 

@@ -6,10 +6,10 @@ from itertools import islice
 from lobelab.compiler.preprocessor import Directive, File, segments
 from lobelab.compiler.tokens import NAME, Token
 
-_LONGEST_HEAD = 400  # tokens
+_MAX_HEAD_LENGTH = 400  # tokens
 
 
-def left_out(file: File, listed: Collection[str]) -> Iterator[tuple[Token, Directive]]:
+def inactive_functions(file: File, listed: Collection[str]) -> Iterator[tuple[Token, Directive]]:
     """The name of each that is not `listed`, and the innermost condition around it."""
     conditions: list[tuple[Directive, int]] = []  # each with the depth of braces at its start
     depth = 0
@@ -37,5 +37,5 @@ def _is_head(tokens: tuple[Token, ...], index: int) -> bool:
     """Whether the token is the name in `type name(...) {`."""
     if not 0 < index < len(tokens) - 1 or tokens[index + 1].text != "(":
         return False
-    ends = (t.text for t in islice(tokens, index, index + _LONGEST_HEAD) if t.text in ("{", ";"))
+    ends = (t.text for t in islice(tokens, index, index + _MAX_HEAD_LENGTH) if t.text in ("{", ";"))
     return tokens[index - 1].kind == tokens[index].kind == NAME and next(ends, "") == "{"

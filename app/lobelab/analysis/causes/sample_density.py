@@ -43,16 +43,16 @@ class NormalDistribution(NamedTuple):
         return terms.at_widths(self.name, pairs, alphas) * shape
 
 
-def measured(probe: MaterialProbe, setting: Setting, view_cosine: float) -> SampleSet | None:
+def measure_samples(probe: MaterialProbe, setting: Setting, view_cosine: float) -> SampleSet | None:
     u = _STEP + (1 - 2 * _STEP) * ((0.5 + np.arange(_COUNT)[:, None] * _KRONECKER) % 1)
     offsets = _STEP * np.concatenate([np.zeros((1, 3)), np.eye(3), -np.eye(3)])
     wo = direction(view_cosine, 0.4)
     shading = replace(probe.shading(setting), strict=True)  # which the checks have compiled
-    drawn, weights, pdfs, delta = batch.sample(shading, wo, u + offsets[:, None])
-    if delta.any() or not np.isfinite(drawn).all():
+    directions, weights, pdfs, delta = batch.sample(shading, wo, u + offsets[:, None])
+    if delta.any() or not np.isfinite(directions).all():
         return None
-    wi = drawn[0].astype(float)
-    ahead, behind = drawn[1:4] - wi, wi - drawn[4:]
+    wi = directions[0].astype(float)
+    ahead, behind = directions[1:4] - wi, wi - directions[4:]
     slopes = (ahead + behind) / (2 * _STEP)
     # Two of the three numbers place a draw, whichever they are.
     area = np.sqrt(sum((np.cross(slopes[i], slopes[i - 1]) ** 2).sum(1) for i in range(3)))
@@ -69,10 +69,10 @@ def measured(probe: MaterialProbe, setting: Setting, view_cosine: float) -> Samp
     probability = 1.0
     if core > 0.04 and (usable & ~is_diffuse).sum() > 0.04 * _COUNT:
         usable &= ~is_diffuse
-        probability = 1 - _cosine_share(is_diffuse, u)
-        share = np.pi * float(np.exp(np.median(level[is_diffuse])))
-        if share < 0.98:  # the number that chose the lobe is stretched and used again
-            probability = 1 - share
+        probability = 1 - _cosine_probability(is_diffuse, u)
+        fraction = np.pi * float(np.exp(np.median(level[is_diffuse])))
+        if fraction < 0.98:  # the number that chose the lobe is stretched and used again
+            probability = 1 - fraction
             density = density / probability
     if usable.sum() < 24:
         return None
@@ -84,13 +84,15 @@ def measured(probe: MaterialProbe, setting: Setting, view_cosine: float) -> Samp
     )
 
 
-def _cosine_share(is_diffuse: Mask, u: Floats) -> float:
+def _cosine_probability(is_diffuse: Mask, u: Floats) -> float:
     """From the range of the number that chooses them, as some are lost at the map's edges."""
     spans = np.diff(np.quantile(u[is_diffuse], [0.1, 0.9], axis=0), axis=0) / 0.8
     return float(spans.min() if abs(spans.min() - is_diffuse.mean()) < 0.04 else is_diffuse.mean())
 
 
-def normals_of(draws: SampleSet, values: Floats, beside_diffuse: bool) -> NormalDistribution | None:
+def normals_of(
+    samples: SampleSet, values: Floats, beside_diffuse: bool
+) -> NormalDistribution | None:
     """The distribution that gives these densities at the draws, if one does exactly."""
     best, least = None, 0.004
     for name in terms.TITLES:
@@ -98,9 +100,11 @@ def normals_of(draws: SampleSet, values: Floats, beside_diffuse: bool) -> Normal
             form = NormalDistribution(name, 0.0, is_visible)
 
             def misfit(alphas: Floats, form: NormalDistribution = form) -> Floats:
-                return fitted(form.density(draws.pairs, alphas), values, draws, beside_diffuse)[2]
+                return fit_mixture(
+                    form.density(samples.pairs, alphas), values, samples, beside_diffuse
+                )[2]
 
-            alpha, found = terms.least(misfit, 0.01, 1.2 if name != "blinn_phong" else 0.95)
+            alpha, found = terms.minimize(misfit, 0.01, 1.2 if name != "blinn_phong" else 0.95)
             if found < least:
                 best, least = form._replace(alpha=alpha), found
         if best:
@@ -108,11 +112,11 @@ def normals_of(draws: SampleSet, values: Floats, beside_diffuse: bool) -> Normal
     return best
 
 
-def fitted(
-    shapes: Floats, values: Floats, draws: SampleSet, beside_diffuse: bool
+def fit_mixture(
+    shapes: Floats, values: Floats, samples: SampleSet, beside_diffuse: bool
 ) -> tuple[Floats, Floats, Floats]:
     """For each shape, a and b of `values = a shape + b cos / π`, and the misfit of most draws."""
-    lobe, cosine = shapes / values, draws.pairs.nl / np.pi / values
+    lobe, cosine = shapes / values, samples.pairs.nl / np.pi / values
     if beside_diffuse:
         ll, lc, cc = (lobe * lobe).sum(1), lobe @ cosine, cosine @ cosine
         determinant = ll * cc - lc * lc

@@ -8,7 +8,7 @@ import numpy as np
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import Pairs, direction
 from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.reach import Reach, reach
+from lobelab.analysis.checks.rarity import Rarity, rarity
 from lobelab.analysis.findings import Finding
 from lobelab.material import Material
 
@@ -26,29 +26,29 @@ _ACCEPTED = "for a path tracer, apply the same factor for the other direction to
 def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
     yield from (fault.finding("note", "") for fault in faults if fault.excused)
     faults = sorted(
-        (fault for fault in faults if not fault.excused), key=lambda f: reach(given, f.case)
+        (fault for fault in faults if not fault.excused), key=lambda f: rarity(given, f.case)
     )
     for fault in faults:
         if fault.bound is not None:
             yield fault.finding("error", "mend it, or raise the bound", fault.excess)
     if not faults:
         return
-    if reach(given, faults[0].case) == Reach.GUESSED:
+    if rarity(given, faults[0].case) == Rarity.GUESSED:
         yield faults[0].finding(
             "note", "", 0, ", with a parameter whose range Lobelab had to guess"
         )
         return
-    for fault in (f for f in faults[:_CASES] if reach(given, f.case) < Reach.GUESSED):
-        shares = {angle: _share(fault.case, angle) for angle in _LIMITS}
-        if any(shares[angle] > limit for angle, limit in _LIMITS.items()):
-            rest = f"; within 60° of the normal that moves {shares[60]:.1%} of the light"
-            yield fault.finding("warning", _FIX, shares[60], rest)
+    for fault in (f for f in faults[:_CASES] if rarity(given, f.case) < Rarity.GUESSED):
+        fractions = {angle: _fraction(fault.case, angle) for angle in _LIMITS}
+        if any(fractions[angle] > limit for angle, limit in _LIMITS.items()):
+            rest = f"; within 60° of the normal that moves {fractions[60]:.1%} of the light"
+            yield fault.finding("warning", _FIX, fractions[60], rest)
             return
     rest = "; it matters only at grazing angles, as with a Fresnel factor of one direction"
-    yield faults[0].finding("note", _ACCEPTED, _share(faults[0].case, 60), rest)
+    yield faults[0].finding("note", _ACCEPTED, _fraction(faults[0].case, 60), rest)
 
 
-def _share(case: Material, angle: int) -> float:
+def _fraction(case: Material, angle: int) -> float:
     """What swapping changes, of the light between directions up to an angle from the normal."""
     if "stochastic" in case.traits or probes.transmits(case):
         return 1.0  # the fault is sure, and this simple measure does not apply

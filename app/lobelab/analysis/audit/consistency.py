@@ -11,7 +11,7 @@ from lobelab.catalog.shaders.module import CheckedFunction
 from lobelab.catalog.shaders.usage import callee
 from lobelab.compiler import tree
 
-_TELLING = re.compile("rough|alpha", re.I)
+_ROUGHNESS_NAME = re.compile("rough|alpha", re.I)
 
 
 class Term(NamedTuple):
@@ -62,7 +62,9 @@ def _width_finding(
             d for d, ours, theirs in shared if ours == theirs and d.width and d.width[1] != width[1]
         )
         return next((_other_width(term, d, is_seen=True) for d in wrong), None)
-    namesakes = [d for d in ds if d.width and d.width[0] == width[0] and _TELLING.search(width[0])]
+    namesakes = [
+        d for d in ds if d.width and d.width[0] == width[0] and _ROUGHNESS_NAME.search(width[0])
+    ]
     if namesakes and all(d.width != width for d in namesakes):
         return _other_width(term, namesakes[0], is_seen=False)
     return None
@@ -79,8 +81,8 @@ def _passed(term: Term, caller: CheckedFunction) -> set[object]:
                 if called.place == term.probe.place and declared.name == term.width[0]:
                     variable = tree.variable_of(given)
                     fields = [n.name for n in tree.walk(given) if isinstance(n, tree.Member)]
-                    is_steady = variable and variable not in changed
-                    found.add((variable, *fields) if is_steady else given)
+                    is_unchanged = variable and variable not in changed
+                    found.add((variable, *fields) if is_unchanged else given)
     return found
 
 

@@ -19,7 +19,7 @@ _ENDLESS = 1e30
 Role = Literal["ceiling", "floor", "epsilon", "threshold"]
 
 
-class Limit(NamedTuple):
+class Clamp(NamedTuple):
     role: Role  # a threshold is compared with, as in `if (d < 1e-6) return 0.0;`
     whole: Expr
     operand: Expr
@@ -55,7 +55,7 @@ def with_clamps_inlined(unit: Unit, is_wanted: Callable[[Definition], bool]) -> 
     return Unit(done)
 
 
-def limits(unit: Unit, functions: Iterable[tree.Function]) -> Iterator[Limit]:
+def limits(unit: Unit, functions: Iterable[tree.Function]) -> Iterator[Clamp]:
     """Those in some functions of a checked unit."""
     checker = TypeChecker(unit)
     for function in functions:
@@ -76,7 +76,7 @@ def limits(unit: Unit, functions: Iterable[tree.Function]) -> Iterator[Limit]:
                 if operand.type in FLOATS and bound.type in FLOATS:
                     lifted = _lifted(role, number(bound), bound)
                     if lifted is not None and number(operand) is None:
-                        yield Limit(role, node, operand, bound, lifted)
+                        yield Clamp(role, node, operand, bound, lifted)
 
 
 def _bounds(node: Expr) -> Iterator[tuple[Role, Expr, Expr]]:

@@ -8,8 +8,8 @@ from lobelab.analysis.checks import energy
 from lobelab.analysis.checks.cases import adjustable, flat_params
 from lobelab.analysis.checks.directions import NORMAL
 from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.finishing import own_sources
-from lobelab.analysis.checks.reach import Reach, has_guesses, is_all_declared, reach
+from lobelab.analysis.checks.finalize import own_sources
+from lobelab.analysis.checks.rarity import Rarity, has_guesses, is_all_declared, rarity
 from lobelab.analysis.findings import Finding
 from lobelab.material import Material
 
@@ -43,7 +43,7 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
 
 
 def _head_on(given: Material, fault: Fault) -> Finding:
-    where, albedo = reach(given, fault.case), fault.value
+    where, albedo = rarity(given, fault.case), fault.value
     size = round(1 - 1 / albedo, 2)
     if fault.excused:
         is_own = any(own_sources(fault.case))
@@ -54,19 +54,19 @@ def _head_on(given: Material, fault: Fault) -> Finding:
             rest = ", and far more than `@breaks conserving` without a bound is taken to allow"
             return fault.finding("warning", fix, size, rest, despite_excuse=True)
         return fault.finding("note", "", size)
-    if where == Reach.GUESSED:
+    if where == Rarity.GUESSED:
         return fault.finding(
             "note", "", size, ", with a parameter whose range Lobelab had to guess"
         )
     if fault.bound is not None:
         return fault.finding("error", _RAISE, size)
-    is_stated = where == Reach.GIVEN and is_all_declared(given)
+    is_stated = where == Rarity.GIVEN and is_all_declared(given)
     is_slight = albedo <= _SLIGHT
     is_sum = not is_slight and albedo <= TWO_LOBES and _is_a_sum(fault)
     fix = _DIM.format(_above(albedo)) if is_slight or is_sum else _FACTOR
     if is_slight or (is_sum and not is_stated):
         return fault.finding("warning", fix, size)
-    is_sure = where <= Reach.ORDINARY and (albedo > TWO_LOBES or not has_guesses(given))
+    is_sure = where <= Rarity.ORDINARY and (albedo > TWO_LOBES or not has_guesses(given))
     return fault.finding("error" if is_sure else "warning", fix, size)
 
 
@@ -77,7 +77,7 @@ def _grazing(given: Material, fault: Fault, overall: float) -> Finding:
     if fault.bound is not None:
         return fault.finding("warning", _RAISE, size)
     if fault.value > _GRAZING_LIMIT * overall and not is_far_out:
-        is_likely = reach(given, fault.case) <= Reach.ORDINARY
+        is_likely = rarity(given, fault.case) <= Rarity.ORDINARY
         return fault.finding("warning" if is_likely else "note", _MASKING, size)
     is_usual = is_far_out or fault.value <= _GRAZING_LIMIT
     return fault.finding("note", "", size, ", as with many real-time models" * is_usual)

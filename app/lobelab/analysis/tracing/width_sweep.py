@@ -18,7 +18,7 @@ from lobelab.values import Floats
 # Shares of a slider, measured from its sharp end.
 _STEPS = (1, 0.8, 0.6, 0.45, 0.35, 0.27, 0.2, 0.15, 0.11, 0.08, 0.055, 0.035, 0.02, 0.01, 0.003, 0)
 _OFF_PEAK = np.append(0, np.geomspace(0.05, 70, 40))  # degrees
-_MOST_LADDERS = 2
+_MAX_SWEEPS = 2
 
 
 class ViewQuadrature(NamedTuple):
@@ -35,12 +35,12 @@ class WidthSweep:
 
     name: str
     parameter: Parameter
-    falls: bool  # like a roughness, and unlike an exponent
+    low_is_sharp: bool  # like a roughness, and unlike an exponent
 
     @property
     def values(self) -> list[float]:
-        shares = (step if self.falls else 1 - step for step in _STEPS)
-        return list(dict.fromkeys(value_at(self.parameter, share) for share in shares))
+        fractions = (step if self.low_is_sharp else 1 - step for step in _STEPS)
+        return list(dict.fromkeys(value_at(self.parameter, fraction) for fraction in fractions))
 
     def at(self, material: Material, value: float) -> Material:
         return material.replace(**{self.name: value})
@@ -70,7 +70,7 @@ def peak_width(values: Floats) -> float:
 
 
 @lru_cache(maxsize=8)
-def ladders(material: Material) -> tuple[WidthSweep, ...]:
+def width_sweeps(material: Material) -> tuple[WidthSweep, ...]:
     """Those that change its width the most come first."""
     found = []
     for name, parameter in adjustable(material).items():
@@ -80,7 +80,7 @@ def ladders(material: Material) -> tuple[WidthSweep, ...]:
             if low and high and (change := abs(np.log(high / low))) > np.log(2):
                 found.append((change, WidthSweep(name, parameter, low < high)))
     found.sort(key=lambda each: -each[0])
-    return tuple(ladder for _, ladder in found[:_MOST_LADDERS])
+    return tuple(sweep for _, sweep in found[:_MAX_SWEEPS])
 
 
 def _spread(case: Material) -> float:

@@ -7,13 +7,13 @@ import numpy as np
 from lobelab.analysis.checks import pointwise, probes
 from lobelab.analysis.checks.cases import changed_params, flat_params
 from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.reach import Reach, has_guesses, reach
+from lobelab.analysis.checks.rarity import Rarity, has_guesses, rarity
 from lobelab.analysis.findings import SEVERITIES, Finding, Severity
 from lobelab.formats.languages import CLAMP_NAN
 from lobelab.gpu import batch
 from lobelab.material import Material
 
-_WITNESSES = 4  # of each kind: they may come from different lines
+_MAX_EXAMPLES = 4  # of each kind: they may come from different lines
 _FAINT = 1e-3  # 1/sr
 _TINY = (1e-10, 1e-20, 1e-30)
 
@@ -32,10 +32,10 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
         return -level, len(changed_params(given, fault.case)), fault.degenerate, -fault.excess
 
     for kind in _FIXES:
-        witnesses: dict[object, Fault] = {}
+        examples: dict[object, Fault] = {}
         for fault in sorted((each for each in faults if each.kind == kind), key=order):
-            witnesses.setdefault(fault.directions, fault)
-        for fault in list(witnesses.values())[:_WITNESSES]:
+            examples.setdefault(fault.directions, fault)
+        for fault in list(examples.values())[:_MAX_EXAMPLES]:
             yield _finding(given, _simplest(given, fault))
 
 
@@ -56,13 +56,13 @@ def tiny_cosines(material: Material) -> Iterator[Finding]:
 
 
 def _severity(given: Material, fault: Fault) -> Severity:
-    where = reach(given, fault.case)
-    if where == Reach.GUESSED:
+    where = rarity(given, fault.case)
+    if where == Rarity.GUESSED:
         return "note"
     is_slight = fault.kind == "negative" and (fault.excess < _FAINT or _is_below(fault))
     # A guessed default easily makes a weight negative, and seldom makes a NaN.
-    is_sure = (where == Reach.GIVEN and fault.kind != "negative") or not has_guesses(given)
-    is_ordinary = where <= Reach.ORDINARY and not fault.degenerate
+    is_sure = (where == Rarity.GIVEN and fault.kind != "negative") or not has_guesses(given)
+    is_ordinary = where <= Rarity.ORDINARY and not fault.degenerate
     is_error = is_ordinary and is_sure and not is_slight and not _direct3d_hides(fault)
     return "error" if is_error else "warning"
 
@@ -90,10 +90,10 @@ def _simplest(given: Material, fault: Fault) -> Fault:
 
 
 def _finding(given: Material, fault: Fault) -> Finding:
-    where, fix, limit = reach(given, fault.case), _FIXES[fault.kind], ""
-    if where == Reach.GUESSED:
+    where, fix, limit = rarity(given, fault.case), _FIXES[fault.kind], ""
+    if where == Rarity.GUESSED:
         limit, fix = ", with a parameter whose range Lobelab had to guess", _RANGE
-    elif where == Reach.END:
+    elif where == Rarity.END:
         limit, fix = ", at the end of a parameter's range", _CLAMP
     elif fault.degenerate:
         limit = ", for a direction on the horizon or a hair too long"

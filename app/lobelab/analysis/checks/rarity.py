@@ -12,17 +12,17 @@ _NEAR_THE_END = 0.05
 _ROUGHNESS = re.compile("rough|alpha|gloss|smooth|shininess", re.I)
 
 
-class Reach(IntEnum):
+class Rarity(IntEnum):
     GIVEN = 0  # the values that the material was checked with
     ORDINARY = 1  # within a declared range, or well inside one that every engine has
     END = 2  # such as roughness 0, where no range is declared: a caller may well clamp it
     GUESSED = 3  # it moves a slider whose meaning and range Lobelab does not know
 
 
-def reach(given: Material, case: Material) -> Reach:
+def rarity(given: Material, case: Material) -> Rarity:
     parameters = {name: parameter for name, parameter, _ in parameters_in(case)}
     changed = changed_params(given, case).items()
-    return max((_reach(parameters[name], value) for name, value in changed), default=Reach.GIVEN)
+    return max((_rarity(parameters[name], value) for name, value in changed), default=Rarity.GIVEN)
 
 
 def is_guessed(parameter: Parameter) -> bool:
@@ -41,13 +41,13 @@ def is_all_declared(material: Material) -> bool:
     return all(parameter.is_declared for _, parameter, _ in parameters_in(material))
 
 
-def _reach(parameter: Parameter, value: object) -> Reach:
+def _rarity(parameter: Parameter, value: object) -> Rarity:
     if parameter.is_declared or not parameter.width:
-        return Reach.ORDINARY
+        return Rarity.ORDINARY
     if is_guessed(parameter):
-        return Reach.GUESSED
+        return Rarity.GUESSED
     span = parameter.high - parameter.low
-    shares = [(each - parameter.low) / span for each in parameter.widened(value)]
-    is_low = min(shares) < (1e-6 if parameter.log else _NEAR_THE_END)
-    is_high = max(shares) > 1 - _NEAR_THE_END and parameter.kind != "color"  # white is ordinary
-    return Reach.END if is_low or is_high else Reach.ORDINARY
+    fractions = [(each - parameter.low) / span for each in parameter.widened(value)]
+    is_low = min(fractions) < (1e-6 if parameter.log else _NEAR_THE_END)
+    is_high = max(fractions) > 1 - _NEAR_THE_END and parameter.kind != "color"  # white is ordinary
+    return Rarity.END if is_low or is_high else Rarity.ORDINARY

@@ -15,7 +15,7 @@ from lobelab.compiler.tree import Declare, Expr
 from lobelab.compiler.types import SHAPES, element_of, is_array, is_vector, length_of, width_of
 from lobelab.compiler.unit import Definition, Unit
 
-_LONGEST_ARRAY = 64  # a longer one's placeholder would take too long to compile
+_MAX_ARRAY_LENGTH = 64  # a longer one's placeholder would take too long to compile
 
 Path = tuple[Any, ...]  # a symbol, and then fields or a component; an array or a matrix is a whole
 Unset = frozenset[Path] | None  # None where the code cannot be reached
@@ -122,7 +122,7 @@ class _Flow:
 
     def _is_long(self, kind: str) -> bool:
         if is_array(kind):
-            return length_of(kind) > _LONGEST_ARRAY or self._is_long(element_of(kind))
+            return length_of(kind) > _MAX_ARRAY_LENGTH or self._is_long(element_of(kind))
         return kind not in SHAPES and any(self._is_long(its) for _, its in self._parts(kind))
 
     def _suspect(self, what: Any, paths: Iterable[Path], place: Place) -> None:
