@@ -15,7 +15,7 @@ from PIL import Image, ImageDraw
 
 from lobelab import Material
 from lobelab.render.examples import EXAMPLE_PREFIX
-from lobelab.render.live.pace import Pace
+from lobelab.render.live.budget import TimeBudget
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.app import Options, Viewer
 from lobelab.viewer.state.session import Session
@@ -87,7 +87,7 @@ def main() -> None:
         return new
 
     # Other programs on this machine would make the drafts coarser.
-    Pace.clock = staticmethod(lambda: time.process_time() / (os.cpu_count() or 1))
+    TimeBudget.clock = staticmethod(lambda: time.process_time() / (os.cpu_count() or 1))
     widgets.slider = noting_roughness
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         os.environ[FOLDER_VARIABLE] = folder

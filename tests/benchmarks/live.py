@@ -125,7 +125,7 @@ def errors_of(scene, pictures):
 def largest_rise(scene, size):
     """Of FLIP against the last picture, from one frame to the next after a drag has ended."""
     from lobelab.gpu.device import current_device
-    from lobelab.render.live.pace import frame_seconds
+    from lobelab.render.live.budget import frame_seconds
     from lobelab.render.live.picture import LivePicture
 
     with current_device() as device:
@@ -141,10 +141,10 @@ def largest_rise(scene, size):
 
 
 def measured(*case):
-    from lobelab.render.live.pace import Pace
+    from lobelab.render.live.budget import TimeBudget
 
     if os.environ.get("LOBELAB_BENCH_CLOCK") == "cpu":  # so that other programs do not shrink it
-        Pace.clock = staticmethod(lambda: (time.process_time() + time.thread_time()) / 2)
+        TimeBudget.clock = staticmethod(lambda: (time.process_time() + time.thread_time()) / 2)
     seconds, judged, compilations = dragged(scene_of(*case))
     if case[0] in ("glass", "skin") or case[2] == "ball":  # their settled pictures take long
         judged = judged[2:3]

@@ -16,8 +16,8 @@ from lobelab.gpu.target import Target
 from lobelab.render.api import picture
 from lobelab.render.film import Film, develop
 from lobelab.render.live import denoise, sharp
+from lobelab.render.live.budget import TimeBudget
 from lobelab.render.live.lobes import highlight_of
-from lobelab.render.live.pace import Pace
 from lobelab.render.live.picture import FULL_QUALITY, LivePicture
 from lobelab.render.scene import Display, Environment, Ground, Light, Map, Shot, View
 
@@ -32,7 +32,7 @@ PLASTIC = Shot(
 @pytest.fixture
 def live(monkeypatch):
     """On a driver that affords a sample for each pixel in a step, however busy this machine is."""
-    monkeypatch.setattr(Pace, "affordable", SIZE[0] * SIZE[1])
+    monkeypatch.setattr(TimeBudget, "affordable", SIZE[0] * SIZE[1])
     with current_device() as device:
         live = LivePicture(device)
         yield live
@@ -136,7 +136,7 @@ def test_a_tiny_highlight_and_the_outline_have_full_size(live):
 
 
 def test_a_polished_metal_mirrors_detail_that_the_residual_cannot_hold(live, monkeypatch):
-    monkeypatch.setattr(Pace, "affordable", SIZE[0] * SIZE[1] / 12)
+    monkeypatch.setattr(TimeBudget, "affordable", SIZE[0] * SIZE[1] / 12)
     stripes = np.tile((np.arange(128) // 4 % 2 * 0.6 + 0.1)[None, :, None], (64, 1, 3))
     shot = replace(
         PLASTIC, material=Material("silver", roughness=0.03), environment=Environment(stripes)
@@ -153,7 +153,7 @@ def test_a_polished_metal_mirrors_detail_that_the_residual_cannot_hold(live, mon
 
 
 def test_a_glossy_metal_is_sharper_than_its_residual(live, monkeypatch):
-    monkeypatch.setattr(Pace, "affordable", SIZE[0] * SIZE[1] / 40)
+    monkeypatch.setattr(TimeBudget, "affordable", SIZE[0] * SIZE[1] / 40)
     shot = replace(PLASTIC, material=Material("gold", roughness=0.2), lights=())
     settled = picture([shot], SIZE, 32, LOOK, tailored=False)
     prefiltered = flip(settled, frame(live, [shot]))
@@ -181,7 +181,7 @@ def test_moving_a_light_keeps_the_refined_residual(live, monkeypatch):
 
 
 def test_a_fast_driver_draws_at_full_quality_at_once(live, monkeypatch):
-    monkeypatch.setattr(Pace, "affordable", SIZE[0] * SIZE[1] * FULL_QUALITY)
+    monkeypatch.setattr(TimeBudget, "affordable", SIZE[0] * SIZE[1] * FULL_QUALITY)
     frame(live, [replace(PLASTIC, seed=1)])
     shown = frame(live, [PLASTIC], samples=FULL_QUALITY)
     assert live.done and live.samples == FULL_QUALITY

@@ -11,7 +11,7 @@ from PIL import Image
 from lobelab import LobelabError, Material
 from lobelab.gpu.device import current_device
 from lobelab.render.api import picture
-from lobelab.render.live.pace import Pace
+from lobelab.render.live.budget import TimeBudget
 from lobelab.render.scene import Display, Entry, Environment, Ground, Scene
 from lobelab.render.still import Still, StillOptions
 
@@ -26,8 +26,8 @@ OPTIONS = StillOptions((40, 30), samples=8, view=0)
 @pytest.fixture(autouse=True)
 def slow_driver(monkeypatch):
     """Each `work` takes one step, of a few rows."""
-    monkeypatch.setattr(Pace, "affordable", 900)
-    monkeypatch.setattr(Pace, "clock", iter(range(10**6)).__next__)
+    monkeypatch.setattr(TimeBudget, "affordable", 900)
+    monkeypatch.setattr(TimeBudget, "clock", iter(range(10**6)).__next__)
 
 
 def saved(name, scene=SCENE, each_step=id, **options):

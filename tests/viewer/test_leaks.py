@@ -10,7 +10,7 @@ import psutil
 from lobelab import Material
 from lobelab.gpu import programs
 from lobelab.gpu.device import current_device
-from lobelab.render.live.pace import Pace
+from lobelab.render.live.budget import TimeBudget
 from lobelab.render.live.picture import LivePicture
 from lobelab.render.scene import Display, Entry, Environment, Scene, View
 from lobelab.viewer.state.session import Session
@@ -53,7 +53,7 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
             session.end_gesture()
             shot = replace(session.scene.shot(session.scene.entry, View()), lights=())
             pane.want([shot], (20 + step % 37, 20 + step % 23), 1)
-            monkeypatch.setattr(Pace, "affordable", 100 if step % 10 == 9 else 1e9)
+            monkeypatch.setattr(TimeBudget, "affordable", 100 if step % 10 == 9 else 1e9)
             for _ in range(
                 1 + (step % 20 == 19)
             ):  # sometimes a draft, and sometimes what follows it

@@ -17,7 +17,7 @@ from lobelab.gpu.device import Device
 from lobelab.gpu.target import Target
 from lobelab.render.api import combined, without_background
 from lobelab.render.film import Film, develop
-from lobelab.render.live.pace import Pace, exposing, frame_seconds
+from lobelab.render.live.budget import TimeBudget, accumulating, frame_seconds
 from lobelab.render.program_choices import BATCH
 from lobelab.render.scene import MAX_SAMPLES, MAX_VIEWS, Scene, checked_size
 from lobelab.render.sheet import Tile, check_sheet_size, compose, scene_tiles
@@ -62,15 +62,15 @@ class Still:
         self._rows = options.tiles_of(scene)
         self._is_linear = path.suffix.lower() == ".exr"
         self._is_hurried = False
-        self._pace = Pace(device, frame_seconds(device))
+        self._budget = TimeBudget(device, frame_seconds(device))
         self._steps = self._saving()
 
     def work(self) -> None:
         """One frame's worth."""
-        start = Pace.clock()
+        start = TimeBudget.clock()
         while not self.done:
             self.done = next(self._steps, True) is True
-            if self.is_encoding or Pace.clock() - start > self._pace.seconds / 2:
+            if self.is_encoding or TimeBudget.clock() - start > self._budget.seconds / 2:
                 break
 
     def hurry(self) -> None:
@@ -89,7 +89,7 @@ class Still:
         pool = ThreadPoolExecutor(1)
         encoding = pool.submit(self._encoded, pictures)
         pool.shutdown(wait=False)
-        while not wait([encoding], self._pace.seconds).done:
+        while not wait([encoding], self._budget.seconds).done:
             yield
         write_atomic(self.path, encoding.result())
 
@@ -106,7 +106,7 @@ class Still:
                 taken = films[0].samples
                 # A hurried picture waits for the end of a pass, so the first ones are short.
                 wanted = min(taken + min(max(taken, 2), BATCH), self.samples)
-                for _ in exposing(films, wanted, self._pace):
+                for _ in accumulating(films, wanted, self._budget):
                     self.progress = (number + _share_done(films, self.samples)) / count
                     yield
                 if self._is_hurried:

@@ -29,7 +29,7 @@ const float MOST_TAKEN = 0.75;        // of the sharp light, by a residual that 
 
 uniform int sample_count;
 uniform vec2 edge_jitter[4];
-uniform sampler2D outline;
+uniform sampler2D silhouette;
 uniform sampler2D residual_features;
 uniform bool probing; // alpha counts the samples that met the object, and otherwise is 2 where it is steep
 
@@ -64,7 +64,7 @@ void main() {
     brdf_lobelab_walked = true;
 #endif
     vec2 place = gl_FragCoord.xy / resolution;
-    bool near_edge = textureLod(outline, place, 0.0).g > 0.0 && !probing;
+    bool near_edge = textureLod(silhouette, place, 0.0).g > 0.0 && !probing;
     int count = near_edge ? 4 : sample_count;
     Sharp sum = Sharp(vec3(0.0), vec3(0.0), vec4(0.0), vec3(0.0));
     float hits = 0.0;
@@ -72,15 +72,15 @@ void main() {
         vec2 offset = near_edge ? edge_jitter[i & 3] : jitter[i];
 #if shape == mesh
         // It is rasterised once, so a pixel whose centre misses it takes after its neighbours.
-        if (seen_at(vec2(0.5)).kind != NOTHING) { offset = jitter[0]; }
+        if (primary_hit(vec2(0.5)).kind != NOTHING) { offset = jitter[0]; }
 #endif
-        Seen seen = seen_at(offset);
-        Sharp sharp = sharp_at(seen);
+        PrimaryHit primary = primary_hit(offset);
+        Sharp sharp = sharp_at(primary);
 #if guided
         vec3 rest = sharp.albedo * expanded(compressed_residual(place, sharp.features));
         sharp.light += limited(rest, sharp.light);
 #endif
-        if (seen.kind != NOTHING) {
+        if (primary.kind != NOTHING) {
             sum.light += sharp.light;
             sum.blurred += sharp.blurred;
             sum.features += sharp.features;

@@ -4,7 +4,7 @@
 // It is a control variate. The rest, the residual, is a small picture of passes/preview.glsl less
 // this at the same places. So what this leaves out or gets wrong is only blurred, never lost.
 
-#include "passes/live/seen.glsl"
+#include "passes/live/primary.glsl"
 #include "passes/stage/floor.glsl"
 
 // The material's brightest lobe; see render/live/lobes.py.
@@ -64,7 +64,7 @@ vec3 highlights(Shaded at) {
 }
 
 // The floor is taken as if nothing shadowed it.
-vec3 seen_along(Vertex v, vec3 wi) {
+vec3 radiance_along(Vertex v, vec3 wi) {
     vec3 light = from_direction(v, wi, 0.0);
 #if staged
     Ray ray = Ray(v.position, normalize(v.frame * wi));
@@ -93,7 +93,7 @@ vec3 mirrored_light(Vertex entry) {
             if (escapes(lobe.wi) && mean(lobe.weight) > mean(outwards.weight)) { outwards = lobe; }
             if (!escapes(lobe.wi) && mean(lobe.weight) > mean(inwards.weight)) { inwards = lobe; }
         }
-        sum += throughput * outwards.weight * seen_along(v, outwards.wi);
+        sum += throughput * outwards.weight * radiance_along(v, outwards.wi);
         Ray ray = Ray(v.position, normalize(v.frame * inwards.wi));
         float range = distance_to_exit(ray);
         throughput *= inwards.weight * exp(-range * brdf_absorption(v.params));
@@ -106,7 +106,7 @@ vec3 mirrored_light(Vertex v) {
     vec3 sum = vec3(0.0);
     for (int i = 0; i < brdf_dirac_count(v.params); i++) {
         brdf_Dirac lobe = dirac_at(v, i);
-        if (escapes(lobe.wi) && lobe.weight != vec3(0.0)) { sum += lobe.weight * seen_along(v, lobe.wi); }
+        if (escapes(lobe.wi) && lobe.weight != vec3(0.0)) { sum += lobe.weight * radiance_along(v, lobe.wi); }
     }
     return sum;
 }
@@ -172,16 +172,16 @@ struct Sharp {
     vec3 albedo;   // as far as a map varies it
 };
 
-Sharp sharp_at(Seen seen) {
-    Shaded at = Shaded(vertex_at(seen.surface, -seen.ray.direction, 0.0), false, false);
+Sharp sharp_at(PrimaryHit primary) {
+    Shaded at = Shaded(vertex_at(primary.surface, -primary.ray.direction, 0.0), false, false);
     Sharp sharp = Sharp(vec3(0.0), vec3(0.0), vec4(at.v.frame[2], mapped_numbers(at.v.params)), mapped_color(at.v.params));
 #if component == d || component == g || component == f
     sharp.light = term_at(at.v);
 #else
 #if staged && shape == ball
-    if (seen.kind == ON_CORE) {
-        vec3 n = normalize(seen.ray.origin - CORE.xyz);
-        at.v.position = seen.ray.origin;
+    if (primary.kind == ON_CORE) {
+        vec3 n = normalize(primary.ray.origin - CORE.xyz);
+        at.v.position = primary.ray.origin;
         at.v.frame = mat3(to_world(n, vec3(1.0, 0.0, 0.0)), to_world(n, vec3(0.0, 1.0, 0.0)), n);
         at.on_core = true;
         sharp = Sharp(vec3(0.0), vec3(0.0), vec4(n, -1.0), vec3(1.0));
@@ -189,11 +189,11 @@ Sharp sharp_at(Seen seen) {
 #endif
     sharp.light = highlights(at);
 #if polished
-    if (seen.kind == OBJECT) { sharp.blurred = polished_light(at.v); }
+    if (primary.kind == OBJECT) { sharp.blurred = polished_light(at.v); }
     sharp.light += sharp.blurred;
 #endif
 #if dirac && component != diffuse
-    if (seen.kind == OBJECT) { sharp.light += mirrored_light(at.v); }
+    if (primary.kind == OBJECT) { sharp.light += mirrored_light(at.v); }
 #endif
 #endif
     return sharp;

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from lobelab.gpu.device import Device
 from lobelab.gpu.target import Target
 from lobelab.render.film import Film, Layer
-from lobelab.render.live.outline import FULL, HALF, SMALL, Outline
-from lobelab.render.live.pace import Pace, exposing
+from lobelab.render.live.budget import TimeBudget, accumulating
+from lobelab.render.live.guide_cache import GuideCache
 from lobelab.render.live.residual import Plan, Residual, plan_for
 from lobelab.render.live.sharp import SharpLight
-from lobelab.render.live.steering import Steering
+from lobelab.render.live.silhouette import FULL, HALF, SMALL, Silhouette
 from lobelab.render.scene import Shot
 
 # The fewest samples for each pixel of the picture. With less it is blotchy, which is worse than slow.
@@ -36,28 +36,28 @@ class Draft:
     It draws the small layer itself, unless that is too coarse all over; patches.py draws the others.
     """
 
-    def __init__(self, device: Device, size: tuple[int, int], pace: Pace) -> None:
-        self._device, self._size, self._pace = device, size, pace
+    def __init__(self, device: Device, size: tuple[int, int], budget: TimeBudget) -> None:
+        self._device, self._size, self._budget = device, size, budget
         with ExitStack() as stack:
             self._targets = layer_targets(device, size, stack)
             self._resources = stack.pop_all()
-        self._steering = Steering(device)
-        self._resources.callback(self._steering.release)
+        self._guides = GuideCache(device)
+        self._resources.callback(self._guides.release)
         self._ground: Target | None = None
         self.key: object = None  # of what it shows
         # Where the small layer is too coarse. None is all over.
         self.steep: NDArray[np.bool_] | None = None
         self._residual: Residual | None = None
         self._residual_key: object = None
-        self._budget, self._plan = 0.0, Plan(size, 0)
+        self._sample_count, self._plan = 0.0, Plan(size, 0)
 
-    def start(self, shot: Shot, outline: Outline, revision: int, white: float) -> None:
-        """The residual takes the pace's seconds. `white` is the radiance that is shown as white."""
+    def start(self, shot: Shot, silhouette: Silhouette, revision: int, white: float) -> None:
+        """The residual takes the budget's seconds. `white` is the radiance that is shown as white."""
         self.key = None
-        self._sharp = sharp = SharpLight(self._device, shot, outline)
-        self._outline, self._white = outline, white
+        self._sharp = sharp = SharpLight(self._device, shot, silhouette)
+        self._silhouette, self._white = silhouette, white
         self.layers = {shrink: Layer(shot, target) for shrink, target in self._targets.items()}
-        outline.follow(sharp.integrator, revision)
+        silhouette.follow(sharp.integrator, revision)
         # Dragging a light without size often leaves the residual as it was, and as refined.
         if (wanted := (sharp.residual_shot(), revision)) != self._residual_key:
             self._residual_key = None
@@ -66,26 +66,26 @@ class Draft:
         self.redraw()
         self.key = (shot, revision)
 
-    def improving(self, pace: Pace, most_samples: int) -> Iterator[bool]:
+    def improving(self, budget: TimeBudget, most_samples: int) -> Iterator[bool]:
         """Gives the residual more and more samples, in steps. Yields whether there is a new one."""
         self._sharp.compile_ahead()
         if (shot := self._sharp.residual_shot()) is None:
             return
         # Beyond this, the picture's own samples are as quick.
         most = math.prod(self._size) * min(most_samples / 4, _MOST_SAMPLES)
-        while (budget := _GROWTH * self._plan.budget) < most:
-            if (plan := plan_for(self._sharp, self._size, budget)).budget < 2 * self._plan.budget:
+        while (count := _GROWTH * self._plan.total) < most:
+            if (plan := plan_for(self._sharp, self._size, count)).total < 2 * self._plan.total:
                 return
             with self._film(shot, plan) as film:
-                for _ in exposing([film], plan.samples, pace):
+                for _ in accumulating([film], plan.samples, budget):
                     yield False
                 self._replace_residual(Residual(self._device, self._sharp, film, self._white))
             self._plan = plan
             yield True
 
     def redraw(self) -> None:
-        sharp, outline, residual = self._sharp, self._outline, self._residual
-        self.steep, self.background = None, outline.sky
+        sharp, silhouette, residual = self._sharp, self._silhouette, self._residual
+        self.steep, self.background = None, silhouette.sky
         # The small layer would lose what a finer residual has.
         is_fine = residual and self._plan.size[0] > _FINE * self._size[0]
         if not (sharp.is_guided or is_fine):
@@ -114,13 +114,13 @@ class Draft:
             share *= float(np.interp(self._sharp.highlight.radius, _BROAD, (1, _BROAD_SHARE)))
         fewest, affordable = (
             share * min(math.prod(self._size), _USUAL_PIXELS),
-            self._pace.affordable,
+            self._budget.affordable,
         )
         wanted = min(max(affordable, fewest), _SLOWEST * affordable)
-        if not wanted / _STEADY < self._budget < wanted * _STEADY:
-            self._budget = wanted
-        self._plan = plan = plan_for(self._sharp, self._size, self._budget)
-        with self._pace.timing(plan.budget), self._film(shot, plan) as film:
+        if not wanted / _STEADY < self._sample_count < wanted * _STEADY:
+            self._sample_count = wanted
+        self._plan = plan = plan_for(self._sharp, self._size, self._sample_count)
+        with self._budget.timing(plan.total), self._film(shot, plan) as film:
             film.add(plan.samples)
             return Residual(self._device, self._sharp, film, self._white)
 
@@ -129,7 +129,7 @@ class Draft:
             film = stack.enter_context(
                 Film(self._device, shot, plan.size, plan.samples, draft_of=self._size)
             )
-            self._steering.steer(film, self._sharp)
+            self._guides.lend(film, self._sharp)
             stack.pop_all()
         return film
 

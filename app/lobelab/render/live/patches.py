@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from lobelab.gpu.device import Device
 from lobelab.gpu.target import Target
+from lobelab.render.live.budget import TimeBudget
 from lobelab.render.live.draft import Draft
-from lobelab.render.live.outline import FULL, HALF, Outline
-from lobelab.render.live.pace import Pace
+from lobelab.render.live.silhouette import FULL, HALF, Silhouette
 from lobelab.render.tiles import Area
 
 _MARGIN = 8  # pixels around a patch
@@ -27,33 +27,35 @@ class Patches:
     def __init__(self, device: Device) -> None:
         self.areas: list[Area] = []  # in the picture
         self.shrink = FULL
-        self._pace = Pace(device)
+        self._budget = TimeBudget(device)
         self.is_complete = False  # they are drawn, at full size
         self._is_slow = self._has_one_size = False
 
-    def mark(self, drafts: Sequence[Draft], outline: Outline) -> None:
+    def mark(self, drafts: Sequence[Draft], silhouette: Silhouette) -> None:
         """Wherever one of a picture's drafts needs them. `fill` or `completing` draws them."""
         marks = [draft.steep for draft in drafts if draft.steep is not None]
-        marked = reduce(np.logical_or, marks) if len(marks) == len(drafts) else outline.covered
-        self.areas, self.is_complete = patches_over(marked, outline.edges.size), False
-        self._has_one_size = bool(outline.surface)  # a mesh is rasterised at that of the picture
+        marked = reduce(np.logical_or, marks) if len(marks) == len(drafts) else silhouette.covered
+        self.areas, self.is_complete = patches_over(marked, silhouette.edges.size), False
+        self._has_one_size = bool(silhouette.surface)  # a mesh is rasterised at that of the picture
 
     def fill(self, drafts: Sequence[Draft], seconds: float) -> None:
-        self._pace.seconds = seconds
+        self._budget.seconds = seconds
         pixels = len(drafts) * sum(width * height for _, _, width, height in self.areas)
         if pixels < _NEGLIGIBLE * math.prod(drafts[0].layers[FULL].target.size):
             self._draw(drafts, FULL)
             return
-        self._is_slow = pixels > self._pace.affordable * (1 / _STEADY if self._is_slow else _STEADY)
+        self._is_slow = pixels > self._budget.affordable * (
+            1 / _STEADY if self._is_slow else _STEADY
+        )
         shrink = HALF if self._is_slow and not self._has_one_size else FULL
-        with self._pace.timing(pixels // shrink**2):
+        with self._budget.timing(pixels // shrink**2):
             self._draw(drafts, shrink)
 
     def completing(self, drafts: Sequence[Draft], seconds: float) -> Iterator[None]:
         """Draws them at full size, in steps."""
-        self._pace.seconds = seconds
+        self._budget.seconds = seconds
         for left, top, width, height in self.areas:
-            rows = max(int(self._pace.affordable / (width * len(drafts))), 1)
+            rows = max(int(self._budget.affordable / (width * len(drafts))), 1)
             for y in range(top, top + height, rows):
                 for draft in drafts:
                     with within(

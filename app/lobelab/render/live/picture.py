@@ -11,11 +11,11 @@ from lobelab.errors import LobelabError
 from lobelab.gpu.device import Device
 from lobelab.gpu.target import Target
 from lobelab.render.film import Film
+from lobelab.render.live.budget import TimeBudget, accumulating
+from lobelab.render.live.compositor import Compositor, Look
 from lobelab.render.live.draft import Draft
-from lobelab.render.live.easel import Easel, Look
-from lobelab.render.live.outline import Outline
-from lobelab.render.live.pace import Pace, exposing
 from lobelab.render.live.patches import Patches
+from lobelab.render.live.silhouette import Silhouette
 from lobelab.render.scene import Display, Shot
 
 # A driver that affords this many samples of every pixel in a frame needs no draft.
@@ -43,9 +43,9 @@ class LivePicture:
         self.error = ""
         self._shots: tuple[Shot, ...] = ()
         self._size, self._most_samples, self._revision = (0, 0), 1, 0
-        self._draft_pace, self._pace = Pace(device), Pace(device)
-        self._easel: Easel | None = None
-        self._outline: Outline | None = None
+        self._draft_budget, self._budget = TimeBudget(device), TimeBudget(device)
+        self._compositor: Compositor | None = None
+        self._silhouette: Silhouette | None = None
         self._drafts: list[Draft] = []
         self._patches = Patches(device)
         self._has_draft = False  # of the present shots
@@ -59,7 +59,7 @@ class LivePicture:
     @property
     def picture(self) -> Target | None:
         """sRGB bytes. After an error there is none, since the last would be of something else."""
-        return self._easel.picture if self._easel and self._shown else None
+        return self._compositor.picture if self._compositor and self._shown else None
 
     @property
     def samples(self) -> int:
@@ -77,7 +77,7 @@ class LivePicture:
 
     @property
     def done(self) -> bool:
-        return self.is_refined and not (self._easel and self._easel.is_fading)
+        return self.is_refined and not (self._compositor and self._compositor.is_fading)
 
     def want(
         self, shots: Sequence[Shot], size: tuple[int, int], most_samples: int, revision: int = 0
@@ -89,7 +89,7 @@ class LivePicture:
 
     def work(self, seconds: float) -> None:
         """For about that long: a draft if it is stale, or else a step of refinement."""
-        self._pace.seconds = seconds
+        self._budget.seconds = seconds
         try:
             if self.stale:
                 self.stale, self.error = False, ""
@@ -104,7 +104,7 @@ class LivePicture:
     def show(self, display: Display, wipe: float | None) -> None:
         """Bring `picture` up to date."""
         self._look = look = (display, wipe)
-        if (easel := self._easel) is None or self._outline is None:
+        if (compositor := self._compositor) is None or self._silhouette is None:
             return
         is_final = not self._has_draft or self._has_enough
         state = (look, self._drafted, (self._milestone, is_final))
@@ -113,27 +113,29 @@ class LivePicture:
                 not self._shown or self._shown[n] != state[n] for n in range(3)
             )
             if new_look or not self._has_draft:
-                easel.cut()
+                compositor.cut()
             else:
-                easel.hold()
+                compositor.hold()
             if self._has_draft and not is_final and (new_look or new_draft):
-                easel.develop_drafts(self._drafts, self._patches, self._outline, look)
+                compositor.develop_drafts(self._drafts, self._patches, self._silhouette, look)
             if self._milestone and (new_look or new_samples):
-                easel.develop_films(self.films, look)
+                compositor.develop_films(self.films, look)
                 if is_final:
-                    easel.trust_films()
+                    compositor.show_films()
                     self._has_draft = False  # even if more samples are asked for later
                 elif new_samples:
-                    easel.weigh_films(self._milestone, (self._milestone / self._most_samples) ** 2)
+                    compositor.weigh_films(
+                        self._milestone, (self._milestone / self._most_samples) ** 2
+                    )
             self._shown = state
-        easel.fade()
+        compositor.fade()
 
     def release(self) -> None:
         self._stop_refining()
-        for resource in (self._easel, self._outline, *self._drafts):
+        for resource in (self._compositor, self._silhouette, *self._drafts):
             if resource:
                 resource.release()
-        self._easel, self._outline, self._drafts = None, None, []
+        self._compositor, self._silhouette, self._drafts = None, None, []
 
     def _stop_refining(self) -> None:
         if self._refinement:
@@ -145,20 +147,20 @@ class LivePicture:
     def _restart(self, seconds: float) -> None:
         device, shots, size = self._device, self._shots, self._size
         self._stop_refining()
-        if not (self._easel and self._outline and self._easel.size == size):
+        if not (self._compositor and self._silhouette and self._compositor.size == size):
             self.release()
-            self._easel = Easel(device, size)
-            self._outline = Outline(device, size)
-        self._easel.restart()
+            self._compositor = Compositor(device, size)
+            self._silhouette = Silhouette(device, size)
+        self._compositor.restart()
         self._shown = ()
 
-        pixels, self._pace.seconds = math.prod(size) * len(shots), _FULL_QUALITY_SHARE * seconds
-        samples = min(int(self._pace.affordable / pixels), self._most_samples)
+        pixels, self._budget.seconds = math.prod(size) * len(shots), _FULL_QUALITY_SHARE * seconds
+        samples = min(int(self._budget.affordable / pixels), self._most_samples)
         # The first is always a draft: nothing is timed yet, and a drag should find it compiled.
         self._has_draft = samples < min(FULL_QUALITY, self._most_samples) or not self._drafted
         self._drafted += 1
         if not self._has_draft:
-            with self._pace.timing(pixels * samples):
+            with self._budget.timing(pixels * samples):
                 self._load_films()
                 for film in self.films:
                     film.add(samples)
@@ -168,17 +170,17 @@ class LivePicture:
         while len(self._drafts) > len(shots):
             self._drafts.pop().release()
         while len(self._drafts) < len(shots):
-            self._drafts.append(Draft(device, size, self._draft_pace))
+            self._drafts.append(Draft(device, size, self._draft_budget))
         changed = [
             (draft, shot)
             for draft, shot in zip(self._drafts, shots, strict=True)
             if draft.key != (shot, self._revision)
         ]
-        self._draft_pace.seconds = _RESIDUAL_SHARE * seconds / max(len(changed), 1)
+        self._draft_budget.seconds = _RESIDUAL_SHARE * seconds / max(len(changed), 1)
         for draft, shot in changed:
             white = 2.0 ** -self._look[0].exposure
-            draft.start(shot, self._outline, self._revision, white)
-        self._patches.mark(self._drafts, self._outline)
+            draft.start(shot, self._silhouette, self._revision, white)
+        self._patches.mark(self._drafts, self._silhouette)
         self._patches.fill(self._drafts, _PATCHES_SHARE * seconds)
 
     def _load_films(self) -> None:
@@ -189,20 +191,20 @@ class LivePicture:
 
     def _refining(self) -> Generator[None]:
         """Better drafts first, which gain more from their time than the first full-size samples."""
-        if self._has_draft and self._outline:
+        if self._has_draft and self._silhouette:
             yield from self._completing_patches()
             for draft in self._drafts:
-                for is_new in draft.improving(self._pace, self._most_samples):
+                for is_new in draft.improving(self._budget, self._most_samples):
                     if is_new:
                         draft.redraw()
-                        self._patches.mark(self._drafts, self._outline)
+                        self._patches.mark(self._drafts, self._silhouette)
                         yield from self._completing_patches()
                     yield
             self._load_films()
         earlier = None
         while True:
             doubled = max(_FIRST_MILESTONE, 1 << self.samples.bit_length())
-            for _ in exposing(self.films, min(doubled, self._most_samples), self._pace):
+            for _ in accumulating(self.films, min(doubled, self._most_samples), self._budget):
                 yield
             if self.samples == doubled >= _FIRST_CHECKED:
                 shown = self._roughly_shown()
@@ -213,7 +215,7 @@ class LivePicture:
 
     def _completing_patches(self) -> Generator[None]:
         if not self._patches.is_complete:
-            yield from self._patches.completing(self._drafts, self._pace.seconds)
+            yield from self._patches.completing(self._drafts, self._budget.seconds)
             self._drafted += 1
 
     def _roughly_shown(self) -> Any:

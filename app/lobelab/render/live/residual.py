@@ -39,19 +39,19 @@ class Plan:
     samples: int  # in each pixel
 
     @property
-    def budget(self) -> int:
+    def total(self) -> int:
         return math.prod(self.size) * self.samples
 
 
-def plan_for(sharp: SharpLight, size: tuple[int, int], budget: float) -> Plan:
+def plan_for(sharp: SharpLight, size: tuple[int, int], count: float) -> Plan:
     """How to spend about that many samples, for a picture of that size."""
     integrator, pixels = sharp.integrator, math.prod(size)
-    each = budget / (_PIXELS_GUIDED if sharp.is_guided else _PIXELS[integrator.choices["shape"]])
+    each = count / (_PIXELS_GUIDED if sharp.is_guided else _PIXELS[integrator.choices["shape"]])
     most_pixels = min(pixels, _MOST_PIXELS)
-    each = max(min(each, 2 * math.sqrt(each)), budget / most_pixels)  # past four, both grow alike
+    each = max(min(each, 2 * math.sqrt(each)), count / most_pixels)  # past four, both grow alike
     most = 1 if integrator.mesh else 4 if has_long_loops(sharp.shot.material) else BATCH
     samples = min(1 << max(round(math.log2(each)), 0), most)
-    shrink = math.sqrt(pixels / min(budget / samples, most_pixels))
+    shrink = math.sqrt(pixels / min(count / samples, most_pixels))
     across, down = (max(round(side / shrink), 2) for side in size)
     # llvmpipe would compile the passes anew for a texture whose side is a power of two.
     return Plan((across + (across.bit_count() == 1), down + (down.bit_count() == 1)), samples)

@@ -14,8 +14,8 @@ from lobelab.render.api import without_background
 from lobelab.render.film import Film, Integrator
 from lobelab.render.lighting import light_uniforms
 from lobelab.render.live.lobes import Highlight, highlight_of
-from lobelab.render.live.outline import CORNERS, REACH, SMALL, Outline, jitter_of
 from lobelab.render.live.prefiltered import prefiltered
+from lobelab.render.live.silhouette import CORNERS, REACH, SMALL, Silhouette, jitter_of
 from lobelab.render.maps import mapped_parameter
 from lobelab.render.scene import Shot
 from lobelab.render.sequences import pixel_offsets
@@ -40,9 +40,9 @@ _WITHIN_PIXEL = pixel_offsets(0, 4, 4, 0).astype(np.float32)
 class SharpLight:
     """Of one shot, for a picture of one size. A `guided` one has creases or maps."""
 
-    def __init__(self, device: Device, shot: Shot, outline: Outline) -> None:
-        self._device, self._outline, self.shot = device, outline, shot
-        self._size = size = outline.edges.size
+    def __init__(self, device: Device, shot: Shot, silhouette: Silhouette) -> None:
+        self._device, self._silhouette, self.shot = device, silhouette, shot
+        self._size = size = silhouette.edges.size
         self.integrator = Integrator(device, shot, size)
         choices = self.integrator.choices
         self.is_guided = bool(shot.maps) or choices["shape"] not in ("sphere", "plane")
@@ -86,17 +86,19 @@ class SharpLight:
         self._draw_on_object(
             self.polish > 0,
             target,
-            {**_CENTRE, **uniforms, **self._outline.surface, **residual},
+            {**_CENTRE, **uniforms, **self._silhouette.surface, **residual},
         )
 
     def compile_ahead(self) -> None:
         """What a drag to another roughness will need. A driver may wait for a first draw to compile."""
         if self._may_be_polished:
             with Target(self._device, (1, 1)) as target:
-                self._draw_on_object(not self.polish, target, {**_CENTRE, **self._outline.surface})
+                self._draw_on_object(
+                    not self.polish, target, {**_CENTRE, **self._silhouette.surface}
+                )
 
     def draw_ground(self, target: Target, residual: Uniforms) -> None:
-        uniforms = {"sky": self._outline.sky.target.texture, **residual}
+        uniforms = {"sky": self._silhouette.sky.target.texture, **residual}
         self._draw(self._on_ground(probing=False), target, uniforms)
 
     def probe_object(self, target: Target, film: Film) -> None:
@@ -108,7 +110,7 @@ class SharpLight:
         self._draw(self._on_ground(probing=True), target, _places_of(film))
 
     def _draw_on_object(self, polished: bool, target: Target, uniforms: Uniforms) -> None:
-        uniforms = {**uniforms, "outline": self._outline.edges.texture}
+        uniforms = {**uniforms, "silhouette": self._silhouette.edges.texture}
         if polished and self.shot.environment:
             uniforms = {**uniforms, **prefiltered(self._device, self.shot.environment).uniforms}
         self._draw(self._on_object(polished), target, uniforms)

@@ -6,7 +6,7 @@ from imgui_bundle import ImVec2, imgui
 
 from lobelab.errors import LobelabError, ShaderError
 from lobelab.material import COMPONENTS
-from lobelab.render.live.panes import LiveScene
+from lobelab.render.live.scene import LiveScene
 from lobelab.render.scene import MAX_SIDE, TONEMAPS, Entry, Scene, View
 from lobelab.render.sheet import caption_of
 from lobelab.viewer.maths.overlay import draw_scale
@@ -33,7 +33,7 @@ class PreviewPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.pictures = LiveScene(bench.device, self.session.scene)
-        self.panes = self.pictures.panes
+        self.panes = self.pictures.viewports
         self._explained = "all"
 
     def draw(self) -> None:

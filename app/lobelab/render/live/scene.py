@@ -5,69 +5,71 @@ import time
 import numpy as np
 
 from lobelab.gpu.device import Device
-from lobelab.render.live.pace import Pace, frame_seconds
+from lobelab.render.live.budget import TimeBudget, frame_seconds
 from lobelab.render.live.picture import LivePicture
 from lobelab.render.scene import Scene
 
 _SETTLE_SECONDS = 0.15
 
-# Times a frame's share. Past this, the panes that are still stale wait for their turn in the next.
+# Times a frame's share. Past this, the viewports that are still stale wait for their turn in the next.
 _SLOWEST_FRAME = 4
 
 
 class LiveScene:
     def __init__(self, device: Device, scene: Scene) -> None:
-        self.panes: dict[tuple[int, int], LivePicture] = {}  # by view and tile; the next is first
+        self.viewports: dict[
+            tuple[int, int], LivePicture
+        ] = {}  # by view and tile; the next is first
         self._device, self._scene = device, scene
         self._changed = 0.0  # when the scene last did
 
     @property
     def done(self) -> bool:
-        return all(pane.done for pane in self.panes.values())
+        return all(viewport.done for viewport in self.viewports.values())
 
     def want(self, scene: Scene, size: tuple[int, int], revision: int = 0) -> None:
-        """A pane of that size for each view of each tile."""
+        """A viewport of that size for each view of each tile."""
         if scene is not self._scene and scene != self._scene:
             self._scene, self._changed = scene, time.monotonic()
         tiles = scene.shown()
         keys = list(np.ndindex(len(scene.views), len(tiles)))
-        for key in self.panes.keys() - keys:
-            self.panes.pop(key).release()
+        for key in self.viewports.keys() - keys:
+            self.viewports.pop(key).release()
         for view, tile in keys:
-            if (view, tile) not in self.panes:
-                self.panes[view, tile] = LivePicture(self._device)
+            if (view, tile) not in self.viewports:
+                self.viewports[view, tile] = LivePicture(self._device)
             shots = [scene.shot(entry, scene.views[view]) for entry in tiles[tile]]
-            self.panes[view, tile].want(shots, size, scene.samples, revision)
+            self.viewports[view, tile].want(shots, size, scene.samples, revision)
 
     def work(self, may_refine: bool = True) -> None:
-        """One frame's worth, after which each pane's `picture` is up to date.
+        """One frame's worth, after which each viewport's `picture` is up to date.
 
         None is refined while the scene is changing, which that would slow.
         """
-        seconds, start = frame_seconds(self._device), Pace.clock()
-        stale = [key for key, pane in self.panes.items() if pane.stale]
+        seconds, start = frame_seconds(self._device), TimeBudget.clock()
+        stale = [key for key, viewport in self.viewports.items() if viewport.stale]
         if stale or not may_refine:
             self._changed = time.monotonic()
         for key in stale:
             self._work_on(key, seconds / len(stale))
             self._show(key)  # which the driver draws while the next is prepared
-            if Pace.clock() - start > _SLOWEST_FRAME * seconds:
+            if TimeBudget.clock() - start > _SLOWEST_FRAME * seconds:
                 break
         while time.monotonic() - self._changed > _SETTLE_SECONDS:
-            waiting = [key for key, pane in self.panes.items() if not pane.is_refined]
-            if not waiting or Pace.clock() - start > seconds / 2:
+            waiting = [key for key, viewport in self.viewports.items() if not viewport.is_refined]
+            if not waiting or TimeBudget.clock() - start > seconds / 2:
                 break
             self._work_on(waiting[0], seconds)
-        for key in self.panes.keys() - stale:
+        for key in self.viewports.keys() - stale:
             self._show(key)
 
     def release(self) -> None:
-        for pane in self.panes.values():
-            pane.release()
+        for viewport in self.viewports.values():
+            viewport.release()
 
     def _work_on(self, key: tuple[int, int], seconds: float) -> None:
-        self.panes[key] = pane = self.panes.pop(key)
-        pane.work(seconds)
+        self.viewports[key] = viewport = self.viewports.pop(key)
+        viewport.work(seconds)
 
     def _show(self, key: tuple[int, int]) -> None:
-        self.panes[key].show(self._scene.display, self._scene.shown_wipe)
+        self.viewports[key].show(self._scene.display, self._scene.shown_wipe)

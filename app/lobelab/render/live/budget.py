@@ -17,7 +17,7 @@ def frame_seconds(device: Device) -> float:
     return 0.012 if device.has_watchdog else 0.024
 
 
-class Pace:
+class TimeBudget:
     """The seconds that one sample of one pixel takes, as last measured."""
 
     clock: Clock = staticmethod(time.perf_counter)
@@ -44,7 +44,7 @@ class Pace:
             self._cost, self._is_measured = max(self._cost, 1e-12), True
 
 
-def exposing(films: Sequence[Film], samples: int, pace: Pace) -> Iterator[None]:
+def accumulating(films: Sequence[Film], samples: int, budget: TimeBudget) -> Iterator[None]:
     """Brings films of one size up to a number of samples, and yields after each step.
 
     A step is a band of rows where the whole would take too long. Taking fewer samples at a time
@@ -54,13 +54,13 @@ def exposing(films: Sequence[Film], samples: int, pace: Pace) -> Iterator[None]:
     for film in films:
         while film.samples < samples:
             batch = min(film.batch - film.samples % film.batch, samples - film.samples)
-            batches = int(pace.affordable / (width * height * batch))
+            batches = int(budget.affordable / (width * height * batch))
             count = min(batch * max(batches, 1), samples - film.samples)
             top = 0
             while top < height:
-                rows = max(int(pace.affordable / (width * count)), _FEWEST_ROWS)
+                rows = max(int(budget.affordable / (width * count)), _FEWEST_ROWS)
                 band = range(top, height if batches else min(top + rows, height))
-                with pace.timing(width * len(band) * count):
+                with budget.timing(width * len(band) * count):
                     film.add(count, band)
                 top = band.stop
                 yield

@@ -1,4 +1,4 @@
-"""The parts of a draft that no material or light changes: the object's outline and the sky."""
+"""The parts of a draft that no material or light changes: the object's silhouette and the sky."""
 
 from contextlib import ExitStack
 from typing import Any
@@ -23,7 +23,7 @@ _SAMPLES = 8
 _MESH_SAMPLES = 4
 
 
-class Outline:
+class Silhouette:
     """Each part is drawn again only when what it depends on has changed."""
 
     def __init__(self, device: Device, size: tuple[int, int]) -> None:
@@ -67,7 +67,7 @@ class Outline:
     def _draw_edges(self, integrator: Integrator) -> None:
         device, context = self._device, self._device.context
         choices = {name: integrator.choices[name] for name in ("shape", "staged")}
-        shader = program(device, "live/outline", **choices)
+        shader = program(device, "live/silhouette", **choices)
         uniforms = integrator.uniforms() | {
             "resolution": self._size,
             "corners": 0.5 + REACH * CORNERS,

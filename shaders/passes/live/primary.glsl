@@ -2,13 +2,13 @@
 
 #include "passes/stage/rays.glsl"
 
-struct Seen {
+struct PrimaryHit {
     int kind; // NOTHING, ON_CORE or OBJECT
     Ray ray;  // its origin is the point that is seen
     Surface surface;
 };
 
-Seen seen_at(vec2 offset) {
+PrimaryHit primary_hit(vec2 offset) {
     Ray ray = camera_ray(offset);
 #if shape == mesh
     mesh_shift = ivec2(floor(offset));
@@ -16,9 +16,9 @@ Seen seen_at(vec2 offset) {
 #if staged && shape == ball
     Hit hit = object_hit(ray);
     vec3 point = ray.origin + (hit.kind == NOTHING ? 0.0 : hit.range) * ray.direction;
-    return Seen(hit.kind, Ray(point, ray.direction), surface_at(point, true));
+    return PrimaryHit(hit.kind, Ray(point, ray.direction), surface_at(point, true));
 #else
     Surface surface = first_hit(ray);
-    return Seen(surface.hit ? OBJECT : NOTHING, Ray(surface.position, ray.direction), surface);
+    return PrimaryHit(surface.hit ? OBJECT : NOTHING, Ray(surface.position, ray.direction), surface);
 #endif
 }

@@ -11,7 +11,7 @@ from lobelab.render.live.sharp import SharpLight
 _TILES = 10  # along the longer side
 
 
-class Steering:
+class GuideCache:
     """A guide adds no bias, so one that is a little out of date is only a little less good."""
 
     def __init__(self, device: Device) -> None:
@@ -20,7 +20,7 @@ class Steering:
         self._key: Any = None
         self._setting: Any = None  # the last film's view and environment
 
-    def steer(self, film: Film, sharp: SharpLight) -> None:
+    def lend(self, film: Film, sharp: SharpLight) -> None:
         """Not while the camera or the environment moves, when each frame would need a new one."""
         setting = (film.shot.view, film.shot.environment)
         has_moved, self._setting = setting != self._setting, setting

@@ -3,7 +3,7 @@
 // @param choice shape = sphere [sphere, plane, slab, ball, mesh]
 // @param switch staged = false
 
-#include "passes/live/seen.glsl"
+#include "passes/live/primary.glsl"
 
 const float CREASE_COSINE = 0.8;
 
@@ -12,13 +12,13 @@ uniform vec2 jitter[16];
 uniform vec2 corners[4]; // of the square in which an edge counts as near
 uniform float weight;    // of this draw; a mesh takes one for each sample
 
-out vec4 outline;
+out vec4 silhouette;
 
 void main() {
-    Seen first = seen_at(corners[0]);
+    PrimaryHit first = primary_hit(corners[0]);
     bool near_edge = false;
     for (int i = 1; i < 4; i++) {
-        Seen other = seen_at(corners[i]);
+        PrimaryHit other = primary_hit(corners[i]);
         near_edge = near_edge || other.kind != first.kind;
 #if shape == slab || shape == ball
         float cosine = dot(other.surface.normal, first.surface.normal);
@@ -27,6 +27,6 @@ void main() {
     }
     int count = near_edge ? sample_count : 1;
     float covered = 0.0;
-    for (int i = 0; i < count; i++) { covered += float(seen_at(jitter[i]).kind != NOTHING); }
-    outline = vec4(weight * covered / float(count), near_edge, 0.0, 0.0);
+    for (int i = 0; i < count; i++) { covered += float(primary_hit(jitter[i]).kind != NOTHING); }
+    silhouette = vec4(weight * covered / float(count), near_edge, 0.0, 0.0);
 }

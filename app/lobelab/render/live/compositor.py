@@ -13,8 +13,8 @@ from lobelab.gpu.target import Target, texture_from
 from lobelab.render.film import Film, Layer, develop
 from lobelab.render.live import denoise
 from lobelab.render.live.draft import Draft, layer_targets
-from lobelab.render.live.outline import HALF, SMALL, Outline
 from lobelab.render.live.patches import Patches, within
+from lobelab.render.live.silhouette import HALF, SMALL, Silhouette
 from lobelab.render.scene import Display
 from lobelab.values import Floats
 
@@ -24,7 +24,7 @@ _FADE_FRAMES = 4
 _TILE = 8  # of every other pixel, over which the two pictures' errors are estimated
 
 
-class Easel:
+class Compositor:
     def __init__(self, device: Device, size: tuple[int, int]) -> None:
         self._device, self.size = device, size
         with ExitStack() as stack:
@@ -38,7 +38,7 @@ class Easel:
             self._fronts[shrink].texture.filter = (device.context.LINEAR,) * 2
         self.picture = self._draft
         self._back_key: Any = None
-        self._trust = np.zeros((1, 1), np.float32)
+        self._weights = np.zeros((1, 1), np.float32)
         self._earlier: tuple[int, Floats] | None = None  # the refined picture, at fewer samples
         self._fading = 0  # frames to go
 
@@ -49,7 +49,7 @@ class Easel:
     def restart(self) -> None:
         """The next draft is of something else, and is shown at once."""
         self.picture, self._fading, self._earlier = self._draft, 0, None
-        self._trust = np.zeros((1, 1), np.float32)
+        self._weights = np.zeros((1, 1), np.float32)
 
     def hold(self) -> None:
         """Whatever is developed next fades in over the present picture."""
@@ -68,7 +68,7 @@ class Easel:
             self._fading -= 1
 
     def develop_drafts(
-        self, drafts: Sequence[Draft], patches: Patches, outline: Outline, look: Look
+        self, drafts: Sequence[Draft], patches: Patches, silhouette: Silhouette, look: Look
     ) -> None:
         backgrounds = [draft.background for draft in drafts]
         if self._back_key != (backgrounds, look):
@@ -79,14 +79,14 @@ class Easel:
             front = self._fronts[shrink]
             with within(front, area, shrink), within(self._draft, area):
                 self._develop(front, [draft.layers[shrink] for draft in drafts], look)
-                self._compose(front, outline)
+                self._compose(front, silhouette)
 
     def develop_films(self, films: Sequence[Film], look: Look) -> None:
         self._develop(self._refined, films, look)
 
-    def trust_films(self) -> None:
+    def show_films(self) -> None:
         """From now on the refined picture is shown as it is."""
-        self._trust = np.ones((1, 1), np.float32)
+        self._weights = np.ones((1, 1), np.float32)
         if not self._fading:
             self.picture = self._refined
 
@@ -101,32 +101,32 @@ class Easel:
             fewer, earlier = self._earlier
             noise = _tile_means(np.square(pixels - earlier)) * (fewer / (samples - fewer))
             distance = _tile_means(np.square(pixels - _sparse(self._draft)))
-            self._trust = np.maximum(1 - noise / np.maximum(distance, 1e-6), least)
+            self._weights = np.maximum(1 - noise / np.maximum(distance, 1e-6), least)
         self._earlier = samples, pixels
 
     def _develop(self, target: Target, layers: Sequence[Film | Layer], look: Look) -> None:
         other = layers[1] if len(layers) > 1 else None
         develop(self._device, target, look[0], layers[0], other, look[1])
 
-    def _compose(self, foreground: Target, outline: Outline) -> None:
+    def _compose(self, foreground: Target, silhouette: Silhouette) -> None:
         uniforms = {
             "foreground": foreground.texture,
             "background": self._back.texture,
-            "outline": outline.edges.texture,
+            "silhouette": silhouette.edges.texture,
             "pixel_size": (1 / self.size[0], 1 / self.size[1]),
         }
         program(self._device, "live/compose").draw(self._draft.framebuffer, uniforms)
 
     def _draw_blend(self, fade: float) -> None:
         context = self._device.context
-        shader, trust = (
+        shader, weights = (
             program(self._device, "live/blend"),
-            texture_from(self._device, self._trust, True),
+            texture_from(self._device, self._weights, True),
         )
         uniforms = {
             "draft": self._draft.texture,
             "refined": self._refined.texture,
-            "trust": trust,
+            "weights": weights,
             "pixel_size": (1 / self.size[0], 1 / self.size[1]),
             "fade": fade,
         }
@@ -139,7 +139,7 @@ class Easel:
         )
         shader.draw(self._blend.framebuffer, uniforms)
         context.enable_only(context.NOTHING)
-        trust.release()
+        weights.release()
         self.picture = self._blend
 
 

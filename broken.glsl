@@ -1,0 +1,1 @@
+vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(0.2 + 0.01 * sqrt(0.97 - wo.z)); }
