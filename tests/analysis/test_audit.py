@@ -111,7 +111,7 @@ float hidden(float x) { return x; }
     )
     reasons = {function.name: function.skipped for function in report.skipped}
     causes = {"endless": "never ends", "missing": "nowhere", "broken": "line 4", "looked_up": "lut"}
-    causes |= {"screen": "fwidth", "test": "no real number", "hidden": "#ifdef CLOTH"}
+    causes |= {"screen": "fwidth", "test": "returns no float", "hidden": "#ifdef CLOTH"}
     assert reasons.keys() == causes.keys()
     for name, cause in causes.items():
         assert cause in reasons[name]

@@ -119,7 +119,7 @@ def test_the_ltc_is_smooth_across_cells():
         ),
         ("ward", {}, "no Fresnel factor"),
         ("gold", {"parameter": "albedo"}, "albedo makes no difference"),
-        ("sheen", {"kind": "ltc"}, "one cosine cannot"),
+        ("sheen", {"kind": "ltc"}, "a single LTC fits"),
     ],
     ids=str,
 )
@@ -135,7 +135,7 @@ def test_it_says_when_a_model_does_not_suit_the_table(source, options, said):
         ("phong", {}, "no roughness.*exponent.* with --parameter"),
         ("gold", {"parameter": "roughnes"}, "roughness"),
         ("gold", {"size": 10**6}, "size"),
-        ("gold", {"range": "1,0"}, "must rise"),
+        ("gold", {"range": "1,0"}, "must be increasing"),
         ("gold", {"kind": "ltc", "layout": "filament"}, "no area lights"),
         ("gold", {"output": "table.jpg"}, r"\.ktx2"),
     ],

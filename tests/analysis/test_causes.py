@@ -59,7 +59,7 @@ def test_two_mistakes_are_both_named(tmp_path):
 
 
 def test_an_entry_that_holds_the_cosine_is_told_of_returns():
-    with pytest.warns(match="seems to hold"):
+    with pytest.warns(match="seems to include"):
         (found,) = causes(Material(Shader(FOLDER / "engine.glsl", entry="shade")))
     assert (found.kind, found.severity) == ("cosine_twice", "warning")
     assert "--returns f_cos" in found.fix

@@ -72,7 +72,7 @@ def test_a_clamp_costs_the_light_that_it_is_said_to(tmp_path):
     finding = first(check(material, sweep=False, only="peak"), "clamped_peak")
     assert finding.size == pytest.approx(1 - material.albedo(direction(0))[0], abs=0.05)
     # The peak of D is 1 / (pi alpha^2), which is 5 at roughness 0.502.
-    assert "whole from roughness=0.5" in finding.message
+    assert "intact from roughness=0.5" in finding.message
 
 
 @pytest.mark.parametrize(

@@ -89,8 +89,8 @@ def test_includes_have_a_depth_and_a_size(model, tmp_path):
     [
         ("hlsl", "switch (i) {" + lines(300, "case {0}: x++;") + "}", "falls through"),
         ("wgsl", "switch (i) { case 0: x++; case 1: " * 30 + "x++;" + "}" * 30, "falls through"),
-        ("wgsl", "x = " + "i++ > 0 ? x : " * 300 + "x;", "too many effects"),
-        ("hlsl", "if (i++ > 0) x++; else " * 300 + ";", "too many effects"),
+        ("wgsl", "x = " + "i++ > 0 ? x : " * 300 + "x;", "too many side effects"),
+        ("hlsl", "if (i++ > 0) x++; else " * 300 + ";", "too many side effects"),
         ("godot", lines(70, "g{0}++;"), "64 at most"),
     ],
     ids=["cases", "switches", "ternaries", "else if", "globals"],

@@ -68,8 +68,8 @@ def test_a_hard_range_widens_what_is_taken_and_leaves_the_slider(shader):
 @pytest.mark.parametrize(
     ("declaration", "message"),
     [
-        ("float gain = 1 [0, 2] hard [0, 1]", "must hold its slider's"),
-        ("float gain = 1 [0, 2] hard [1, 5]", "must hold its slider's"),
+        ("float gain = 1 [0, 2] hard [0, 1]", "must include its slider's"),
+        ("float gain = 1 [0, 2] hard [1, 5]", "must include its slider's"),
         ("float gain = 1 [0, 2] hard [5]", "takes 2 numbers"),
         ("float gain = 1 hard [0, 5]", "gain"),
         ("choice gain = a [a, b] hard [0, 1]", "not a number"),

@@ -65,7 +65,7 @@ def test_a_prepared_struct_is_prepared(tmp_path):
 
 
 def test_a_helper_is_not_passed_off_as_the_brdf(tmp_path):
-    assert "no whole BRDF" in str(refusal(tmp_path, "vec3 flip(vec3 N) { return -N; }"))
+    assert "not a complete BRDF" in str(refusal(tmp_path, "vec3 flip(vec3 N) { return -N; }"))
 
 
 def test_the_printed_command_gathers_the_files_that_are_needed(cli, tmp_path):

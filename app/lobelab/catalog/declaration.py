@@ -38,7 +38,7 @@ _DOXYGEN = (
 )  # those that look like a slip for ours
 _BOUNDS = {
     "conserving": (1, math.inf, "the largest albedo, above 1, as in `up to 1.2`"),
-    "reciprocal": (0, 1, "a share of the larger value, as in `up to 10%`"),
+    "reciprocal": (0, 1, "a fraction of the larger value, as in `up to 10%`"),
 }
 _EXAMPLE = "write it like `@param float sigma = 0.5 [0, 1]: One line of help.`"
 
@@ -316,5 +316,7 @@ def _hard_range(parameter: Parameter, text: str) -> tuple[float, float]:
     low, high = values.numbers(f"the hard range of {parameter.name}", text, [2])
     if low > parameter.low or high < parameter.high:
         slider = f"[{parameter.low:g}, {parameter.high:g}]"
-        raise LobelabError(f"the hard range of {parameter.name} must hold its slider's, {slider}")
+        raise LobelabError(
+            f"the hard range of {parameter.name} must include its slider's range, {slider}"
+        )
     return low, high

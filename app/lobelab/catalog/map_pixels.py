@@ -81,9 +81,9 @@ def _normals(image: Map, pixels: Floats) -> Floats:
     if image.convention is None:
         fix = f'`{image.file.name}:directx` or `:opengl`, or Map(file, convention="directx")'
         if green_points_down(image):
-            _warn(image, f"is read with green down, by its name; settle that with {fix}")
+            _warn(image, f"is read with green down, by its name; to choose, give {fix}")
         elif green_agreement(pixels) < -CLEAR_CURL:
             _warn(
-                image, f"is read with green up, but its slopes suggest down; settle that with {fix}"
+                image, f"is read with green up, but its slopes suggest down; to choose, give {fix}"
             )
     return pixels

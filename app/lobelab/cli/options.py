@@ -45,7 +45,7 @@ def add_shader_options(parser: argparse.ArgumentParser, *sources: str) -> None:
         "--returns",
         choices=RETURNS,
         type=str.lower,
-        help="whether the entry's value holds the light's cosine, or a factor of pi (default f)",
+        help="whether the entry's value includes the light's cosine, or a factor of pi (default f)",
     )
     repeatable: dict[str, Any] = {"action": "append", "default": []}
     group.add_argument("--define", metavar="NAME[=VALUE]", help="a macro; repeatable", **repeatable)

@@ -208,7 +208,7 @@ class Preprocessor:
             if words[-1].text in ("es", "100"):
                 self.define("GL_ES", "1", place)
         elif name not in ("", "version", "extension", "warning"):
-            raise place.error(f"#{name} is no directive of GLSL")
+            raise place.error(f"#{name} is not a GLSL directive")
 
     def _include(self, directive: Directive) -> None:
         place = directive.place

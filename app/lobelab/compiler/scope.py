@@ -236,7 +236,7 @@ class Scope:
 
     def _on_ArrayValue(self, node: tree.ArrayValue) -> Expr:
         if node.type_name is None:
-            raise node.place.error("a list in braces can only be a variable's first value")
+            raise node.place.error("a list in braces can only be a variable's initial value")
         return self._from_list(node, self.type(node.type_name))
 
     def _from_list(self, node: tree.ArrayValue | tree.Call, kind: str) -> Expr:

@@ -62,7 +62,7 @@ def linear_pixels(path: Path, raster: Raster, color_space: str | None = None) ->
     """The raster's own pixels, turned into linear Rec. 709."""
     space = COLOR_SPACES[color_space] if color_space else raster.color_space
     if not space.is_known:
-        problem = f"has {space.name}, so its colours are in doubt"
+        problem = f"has {space.name}, so its colour space is unknown"
         raise ImageOptionError(path, problem, "color_space", ["srgb", "linear"])
     return space.to_linear(raster.pixels)
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 MAX_ITERATIONS = 65_535  # in one pixel. It is llvmpipe's own limit, so every driver agrees.
 
-_ADVICE = "keep a model's loops under 2,000 turns in all"
+_ADVICE = "keep a model's loops under 2,000 iterations in total"
 _TRIAL_ROWS = 4
 
 

@@ -34,10 +34,8 @@ def warn_of_returns(shading: Shading) -> None:
         found = suspected_returns(shading)
         _examined.add(source)
         if found in _HOLDS:
-            message = (
-                f"the entry of {source.path.name} seems to hold {_HOLDS[found]}, but is taken for f"
-            )
-            fix = f"give --returns {found}, or --returns f if it is meant as it is"
+            message = f"the entry of {source.path.name} seems to include {_HOLDS[found]}, but is taken for f"
+            fix = f"give --returns {found}, or --returns f if that is intended"
             warnings.warn(f"{message}; {fix}", RepairWarning, stacklevel=3)
 
 

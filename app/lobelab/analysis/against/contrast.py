@@ -136,7 +136,9 @@ def diagnose(subject: CheckSubject) -> Iterator[Finding]:
         within = "but for rounding" if measured.largest < 1e-5 else f"within {measured.largest:.2%}"
         if found.guarded:
             end = settings(subject.material, found.guarded)
-            scope += f", but not at {end}, where a floor or rounding shapes the highlight"
+            scope += (
+                f", but not at {end}, where a minimum roughness or rounding shapes the highlight"
+            )
         yield Finding("agreement", "note", f"it equals {name} {within}, {scope}")
         yield from pdf_mismatches(found.swept or [found.case], found.pairing, name)
         return

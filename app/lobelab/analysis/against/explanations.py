@@ -20,7 +20,7 @@ class Explanation(NamedTuple):
 
 
 _FACTORS = {"π": np.pi, "2π": 2 * np.pi, "4π": 4 * np.pi, "π²": np.pi**2, "2": 2.0, "4": 4.0}
-_FACTOR_FIX = "take that factor out, or if it belongs to the engine's convention, give --returns"
+_FACTOR_FIX = "remove that factor; if it is the engine's convention, give --returns"
 _COSINES: dict[str, Callable[[Ratios], Any]] = {
     "": lambda found: 1.0,
     " times n·l": lambda found: np.abs(found.wi[:, 2:]),

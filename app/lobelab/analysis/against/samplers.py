@@ -35,7 +35,7 @@ def pdf_mismatches(cases: Sequence[Material], pairing: Pairing, name: str) -> It
         f"its pdf is that of {name} in {min(same, 0.99):.0%} of directions,"
         f" but here it is {measured.ratio[row, channel]:.3g} times that",
         flat_params(case),
-        fix="compare the two samplers' clamps, and their probabilities of each lobe",
+        fix="compare the two samplers' clamps, and their lobe probabilities",
         wi=tuple(measured.wi[row].tolist()),
         wo=tuple(measured.wo[row].tolist()),
     )

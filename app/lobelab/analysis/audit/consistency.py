@@ -91,7 +91,7 @@ def _other_density(pdf: Term, sampler: Term) -> Finding:
         "sample_distribution",
         "warning",
         f"it is the pdf of {pdf.subject}, but {sampler.name}() beside it draws {sampler.subject}",
-        fix=f"use the pdf of {sampler.subject} for those draws",
+        fix=f"use the pdf of {sampler.subject} for those samples",
         confidence="likely",
     )
 

@@ -140,7 +140,7 @@ class FunctionProbe:
             outputs = [*self._leaves("result", "lobelab_value", kind), *outputs]
             call = f"{kind} lobelab_value = {call}"
         if not outputs:
-            raise LobelabError("it gives no real number")
+            raise LobelabError("it returns no float")
         lines.append(f"{call};")
         for index, (slot, code) in enumerate(outputs[:MAX_OUTPUTS]):
             self.outputs.append(slot)
@@ -241,4 +241,4 @@ def _refuse_screen(unit: Unit) -> None:
         needs = definition.uses & {*builtins.DERIVATIVES, *builtins.VARIABLES} - unit.names
         jumps = (node for node in tree.walk(definition.node) if isinstance(node, tree.Jump))
         if needs := needs | ({jump.keyword for jump in jumps} & {"discard"}):
-            raise LobelabError(f"it needs a screen, for {min(needs)}")
+            raise LobelabError(f"it needs a fragment shader, for {min(needs)}")

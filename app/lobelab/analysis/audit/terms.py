@@ -21,11 +21,11 @@ _DEPARTS = 0.1
 _USUAL_FLOOR = 0.11  # engines hold the roughness above 0.045 to 0.1
 
 # Factors that a caller commonly makes up for.
-_PI = "leaves out 1/π, as engines do whose lights hold a π"
+_PI = "leaves out 1/π, as engines do whose lights include π"
 _CONVENTIONS = {
     ("ndf", "π"): _PI,
-    ("ndf", "1/4"): "holds the BRDF's 1/4",
-    ("ndf", "π/4"): f"holds the BRDF's 1/4, and {_PI}",
+    ("ndf", "1/4"): "includes the BRDF's 1/4",
+    ("ndf", "π/4"): f"includes the BRDF's 1/4, and {_PI}",
     ("visibility", "4"): "leaves the BRDF's 1/4 to its caller",
     ("visibility", "2"): "leaves a half of the BRDF's 1/4 to its caller",
     ("diffuse", "π"): _PI,
@@ -77,7 +77,7 @@ def not_finite(probe: FunctionProbe, binding: Sequence[int], role: str) -> Itera
                 kind,
                 "error" if is_plain else "warning",
                 f"it is {word} at {_inputs_text(probe, binding, cases, row)}",
-                fix="keep each divisor above 0, and each root's and power's argument at or above it",
+                fix="keep divisors above 0, and the arguments of sqrt and pow at 0 or more",
                 size=float(bad.mean()),
             )
             return
@@ -145,7 +145,7 @@ def _peak(probe: FunctionProbe, match: TermMatch) -> Iterator[Finding]:
         return
     start = min(_ROUGHNESSES[np.flatnonzero(is_low)[-1]] + 0.01, _ROUGHNESSES[-1])
     if kept.min() > 1 - _DEPARTS:
-        message = f"it holds the roughness at about {start:.2g} or more, and loses no light by that"
+        message = f"it clamps the roughness to about {start:.2g} or more, which loses no light"
         yield Finding("clamped_peak", "note", message, {"roughness": float(_ROUGHNESSES[0])})
         return
     shown = int(np.searchsorted(_ROUGHNESSES, 0.1))
@@ -160,7 +160,7 @@ def _peak(probe: FunctionProbe, match: TermMatch) -> Iterator[Finding]:
         f"it is {match.known.title} whose peak {'fades' if is_fading else 'is clamped'} below "
         f"roughness {start:.2g}: at {roughness:g} it loses {min(lost, 0.99):.0%} of the light",
         {"roughness": roughness},
-        fix="put a floor under the roughness, in place of the clamp or the epsilon in the formula",
+        fix="set a minimum roughness instead of the clamp or epsilon in the formula",
         size=lost,
     )
 

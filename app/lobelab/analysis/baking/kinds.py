@@ -46,7 +46,9 @@ def dfg_table(material: Material, axis: Axis, size: int, progress: Progress) -> 
     errors = _errors(values, noise, lambda *at: split.terms(*at)[0])
     notes = [*_notes(material, axis, values, noise), *_split_notes(split, errors)]
     if np.abs(values[..., 1]).max() < 0.01:
-        notes.append("it has no Fresnel factor, so the bias is 0; the albedo table says as much")
+        notes.append(
+            "it has no Fresnel factor, so the bias is 0; the albedo table has the same information"
+        )
     return BakedTable("dfg", material.name, axis, values.astype(np.float32), errors, tuple(notes))
 
 
@@ -73,10 +75,12 @@ def ltc_table(material: Material, axis: Axis, size: int, progress: Progress) -> 
     notes = [*_notes(material, axis, entries.swapaxes(0, 1), noise), *_split_notes(split, errors)]
     if fractions.mean() > _WORST_LTC:
         notes.append(
-            f"one cosine cannot take its lobe's shape, and misplaces {fractions.mean():.0%}"
+            f"a single LTC fits its lobe poorly, and misplaces {fractions.mean():.0%} of the light"
         )
     if material.has_dirac:
-        notes.append("an LTC cannot hold its perfectly sharp lobes, whose light goes to the others")
+        notes.append(
+            "an LTC cannot represent its delta lobes, so their light is added to the other lobes"
+        )
     return BakedTable("ltc", material.name, axis, values, errors, tuple(notes))
 
 
@@ -120,7 +124,7 @@ def _place(axis: Axis, cosine: float, coordinate: float) -> str:
 def _split_notes(split: Split, errors: dict[str, str]) -> Iterator[str]:
     """Adds to the errors too."""
     if (error := split.error()) is None:
-        yield "it has no F0 to vary, so its lobe is taken for white, and split by Schlick's formula"
+        yield "it has no F0 to vary, so its lobe is assumed to be white, and split by Schlick's formula"
         return
     errors["split by F0"] = f"at most {error:.1e} from the albedo of its own highlight"
     if error > _WORST_SPLIT:

@@ -72,7 +72,7 @@ def axis_of(material: Material, name: str | None, span: Any) -> Axis:
         return Axis(path, parameter, low, parameter.high)
     low, high = values.numbers("range", span, [2], *parameter.limits)
     if low >= high:
-        raise LobelabError(f"the range must rise, like 0,1; not {low:g},{high:g}")
+        raise LobelabError(f"the range must be increasing, like 0,1; not {low:g},{high:g}")
     return Axis(path, parameter, low, high)
 
 

@@ -39,7 +39,7 @@ def _wrong_cosine(highlight: FittedLobe, lobe: str, f: Fresnel) -> Cause:
     weights *= terms.term(fit.g.name, around, fit.g.width)
     ratio = float(f.at(around.cosine(f.cosine)) @ weights / (f.at(around.vh) @ weights))
     message = (
-        f"Fresnel in {lobe} takes {f.cosine}, where a microfacet's own angle v·h is meant: at "
+        f"Fresnel in {lobe} takes {f.cosine}, where v·h, the angle at the microfacet, is needed: at "
         f"α = {fit.d.alpha:.3g} the lobe is {brightness(ratio)} seen from 78°"
     )
     cosines = pairs.cosine(f.cosine)
@@ -95,7 +95,7 @@ def _wrong_ends(
     top = probe.value(f90, setting) if f90 else 1.0
     problem = ""
     if is_f0(f.head_on) and abs(f.grazing - top - f.head_on) < min(0.01, f.head_on / 4):
-        problem = "adds f90 (1 - v·h)⁵ to f0 without taking f0 from f90"
+        problem = "adds f90 (1 - v·h)⁵ to f0 without subtracting f0 from f90"
     elif is_near(f.head_on, top) and is_f0(f.grazing, 0.004):  # which is extrapolated
         problem = "has f0 and f90 the wrong way round"
     elif is_near(f.grazing, top) and is_f0(f.head_on - top, 0.004):

@@ -43,7 +43,7 @@ def undimmed_base(
             continue
         added = [probe.albedo(on, c) - probe.albedo(off, c) for c in (0.98, 0.2)]
         message = (
-            f"the coat that `{name}` adds does not dim its base, so its light comes on top of all "
+            f"the coat that `{name}` adds does not attenuate its base, so its light is added to all "
             f"that the base reflects: {added[0]:.1%} of the incident light head on, and "
             f"{added[1]:.0%} at 78°"
         )
@@ -69,8 +69,8 @@ def _under_a_fixed_coat(probe: MaterialProbe, highlights: Sequence[FittedLobe]) 
             is_lit = np.abs(_difference(probe, setting, coat.width.names[0], SLICE)).max() > 1e-3
             if is_lit and is_near(curve.grazing, 1, 0.005) and curve.form != "constant":
                 message = (
-                    f"the coat of `{coat.width.names[0]}` does not dim its base, so its light, "
-                    f"{f.head_on:.1%} head on, comes on top of all that the base reflects"
+                    f"the coat of `{coat.width.names[0]}` does not attenuate its base, so its light, "
+                    f"{f.head_on:.1%} head on, is added to all that the base reflects"
                 )
                 whole = probe.eval(setting, SLICE)
                 clue = Clue(setting, SLICE, (whole,), (whole,), 2.0)

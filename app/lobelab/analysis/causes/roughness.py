@@ -59,8 +59,8 @@ def misplaced_peak(probe: MaterialProbe, width: WidthControl) -> Iterator[Cause]
     kept = float(probe.eval(setting, mirror(0.5))[0] / head_on[0])
     if kept < 0.05:
         message = (
-            f"the highlight leaves the mirror direction: at 60° it has {kept:.1%} there of what it "
-            "has head on. That is what a wrong half vector does"
+            f"the highlight leaves the mirror direction: at 60° it has {kept:.1%} of its "
+            "value head on, which suggests a wrong half vector"
         )
         fix = "use h = normalize(l + v), with l and v of unit length and pointing away from the surface"
         yield Cause("half_vector", "warning", message, fix, 0.9, setting, None, "likely")

@@ -34,7 +34,7 @@ _MIRRORS = mirror(VIEWS)
 _SYMPTOMS = ("sample_distribution", "sample_pdf", "sample_weight", "never_sampled", "gain")
 _JACOBIAN = "the pdf of the light is that of the half vector over 4 v·h"
 _VISIBLE = "visible normals give the pdf G1(v) D / (4 n·v)"
-_COSINE = "draws by the cosine have the pdf n·l / π, and uniform ones 1 / (2π)"
+_COSINE = "cosine sampling has the pdf n·l / π, and uniform sampling 1 / (2π)"
 
 
 class PdfMistake(NamedTuple):
@@ -71,20 +71,20 @@ _PDF_MISTAKES = (
     PdfMistake(
         lambda p: p.nh, "pdf_cosine", "has a factor n·h too many", f"take it out; {_VISIBLE}"
     ),
-    PdfMistake(lambda p: p.nl, "pdf_cosine", "has a factor n·l that the draws do not", _COSINE),
+    PdfMistake(lambda p: p.nl, "pdf_cosine", "has a factor n·l that the samples lack", _COSINE),
     PdfMistake(
-        lambda p: 1 / p.nl, "pdf_cosine", "lacks the factor n·l that the draws have", _COSINE
+        lambda p: 1 / p.nl, "pdf_cosine", "lacks the factor n·l that the samples have", _COSINE
     ),
     PdfMistake(
         lambda p: np.sqrt(1 - p.nl**2),
         "pdf_jacobian",
         "lacks the 1 / sin θ between angles and solid angle",
-        "draw cos θ uniformly, not θ; or divide the pdf by sin θ",
+        "sample cos θ uniformly, not θ; or divide the pdf by sin θ",
     ),
     PdfMistake(
         lambda p: p.nh / p.vh,
         "pdf_g1",
-        "is that of all normals, D n·h / (4 v·h), but visible normals are drawn",
+        "is that of all normals, D n·h / (4 v·h), but visible normals are sampled",
         _VISIBLE,
     ),
 )
@@ -139,13 +139,13 @@ def _pdf_cause(
         problem = (
             "the pdf weights its lobes by the light's direction, which the sampler cannot know"
         )
-        fix = "choose the lobe and weight the pdf by one function of the view alone"
+        fix = "select lobes and weight their pdfs with the same probabilities, from the view direction only"
         return replace(_cause("pdf_lobe_weights", problem, fix, views, setting), size=0.04)
     by_cosine = np.allclose(views[1].pdf, views[1].pairs.nl / np.pi, rtol=0.01)
     if stated or by_cosine:
-        known = _described(stated) if stated and not by_cosine else "draws by the cosine"
+        known = _described(stated) if stated and not by_cosine else "cosine sampling"
         problem = f"the pdf is exactly that of {known}, but the sampler draws something else"
-        fix = "check how the random numbers become a direction: a root, a factor or a sine"
+        fix = "look for a wrong square root, factor or sine in the sampler"
         cause = _cause("sampler_shape", problem, fix, views, setting)
         # A sampler that mixes or rejects has no Jacobian to go by.
         return replace(cause, clue=None, confidence="likely", needs="sample_distribution")
@@ -182,7 +182,7 @@ def _wrong_shape(
         if _follows(own / probabilities / VIEWS, 1 / _g1(sampled), up_to_a_constant=True):
             kind, problem = "pdf_g1", "lacks the G1 / n·v of visible normals, and has v·h in it"
     elif sampled and "both" in problem and _follows(own / probabilities * VIEWS, _g1(sampled)):
-        kind, problem = "pdf_g1", "is that of visible normals, with G1, but all normals are drawn"
+        kind, problem = "pdf_g1", "is that of visible normals, with G1, but all normals are sampled"
     return _cause(kind, f"the pdf {problem}", fix, views, setting)
 
 
@@ -226,7 +226,7 @@ def _wrong_scale(
             problem = (
                 f"the pdf weights the highlight by {own[1]:.2f} and the diffuse lobe by "
                 f"{abs(diffuse[1]):.2f}, but they get {probabilities[1]:.0%} and {1 - probabilities[1]:.0%} "
-                "of the draws"
+                "of the samples"
             )
             fix = "weight each lobe's pdf by the probability of choosing it"
             return _cause("pdf_lobe_weights", problem, fix, views, setting)
@@ -279,7 +279,15 @@ def _unlike_the_lobe(
         "one is the square of the other. That adds noise, but no bias"
     )
     clue = _alpha_clue(sampled.alpha, "sample", setting)
-    return Cause("sampler_alpha", "warning", message, "give all three one α", 0.0, setting, clue)
+    return Cause(
+        "sampler_alpha",
+        "warning",
+        message,
+        "use one α in the sampler, the pdf and the BRDF",
+        0.0,
+        setting,
+        clue,
+    )
 
 
 def _at(highlight: FittedLobe, setting: Setting) -> list[TermFit]:
@@ -320,7 +328,7 @@ def _cause(kind: str, problem: str, fix: str, views: list[SampleSet], setting: S
         ratios.append(float(np.median(true / samples.pdf)))
     worst = int(np.argmax([error_fraction(ratio) for ratio in ratios]))
     angle = np.degrees(np.arccos(VIEWS[worst]))
-    message = f"{problem}: seen from {angle:.0f}°, a typical draw is {brightness(ratios[worst])}"
+    message = f"{problem}: seen from {angle:.0f}°, a typical sample is {brightness(ratios[worst])}"
     pairs, pdf = views[1].pairs, views[1].pdf
     own = pdf - (1 - views[1].probability) * pairs.nl / np.pi
     clue = Clue(setting, pairs, (own / views[1].probability, pdf), (own, pdf), 2.0, "pdf")

@@ -166,7 +166,7 @@ def _visibility(scale: LobeScale) -> Cause | None:
         kind, fix = "g_for_v", "divide G by 4 n·l n·v, which makes it the visibility term V"
         problem = "uses the masking term G where the visibility V = G / (4 n·l n·v) is meant"
     else:
-        kind, fix = "v_for_g", "use D V F as it is, since V holds the 1 / (4 n·l n·v) already"
+        kind, fix = "v_for_g", "use D V F as it is, since V includes the 1 / (4 n·l n·v) already"
         problem = "divides by n·l n·v twice, as when a visibility term V is used for G"
     message = f"{scale.lobe} {problem}: {cost}"
     return Cause(kind, "error", message, fix, 0.95, scale.setting, scale.clue, explains=GAINS)
@@ -197,10 +197,10 @@ def _cosines(probe: MaterialProbe, sharing: Sequence[LobeScale], is_whole: bool)
         yield Cause("ndf_cosine", "error", message, fix, 0.13, scale.setting, scale.clue)
     if powers.nv:
         problem = "is multiplied by n·v" if powers.nv > 0 else "is divided by n·v once too often"
-        fix = "divide by 4 n·l n·v, with each cosine once"
+        fix = "divide by 4 n·l n·v, with each cosine only once"
         yield cause("wrong_cosine", problem, fix, 0.5**powers.nv)
     if powers.nl > 0:
-        problem = "holds the light's cosine n·l, which is then applied twice"
+        problem = "includes the light's cosine n·l, which is then applied twice"
         fix = "take out the factor n·l, or restore it in the denominator"
         found = cause("cosine_twice", problem, fix, 0.5**powers.nl)
         yield _by_convention(probe, found, "cos") if is_whole and powers.nl == 1 else found
@@ -213,7 +213,7 @@ def _cosines(probe: MaterialProbe, sharing: Sequence[LobeScale], is_whole: bool)
                 found, severity="warning", confidence="likely", explains=("reciprocity",)
             )
             if probe.material.source.path.suffix in (".gdshader", ".shader"):
-                message = f"{found.message}. A toon shader means that"  # as most custom light() are
+                message = f"{found.message}. In a toon shader that is intended"  # as most custom light() are
                 found = replace(found, severity="note", message=message, explains=())
         yield found
 

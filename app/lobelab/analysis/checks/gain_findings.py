@@ -21,10 +21,11 @@ _GRAZING_LIMIT = 2.0  # at up to 80°
 
 _FACTOR = "look for a missing 1/π, 1/4 or normalising factor"
 _DIM = (
-    "dim each layer by what the one above it reflects, or declare `@breaks conserving up to {:.3g}`"
+    "attenuate each layer by the reflectance of the one above, or declare "
+    "`@breaks conserving up to {:.3g}`"
 )
-_RAISE = "mend it, or raise the bound"
-_MASKING = "look for a missing masking term, or a cosine that is divided by twice"
+_RAISE = "fix it, or raise the declared bound"
+_MASKING = "look for a missing masking term, or a second division by a cosine"
 
 
 def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
@@ -48,10 +49,8 @@ def _head_on(given: Material, fault: Fault) -> Finding:
     if fault.excused:
         is_own = any(own_sources(fault.case))
         if albedo > TWO_LOBES and is_own and fault.bound == float("inf"):
-            fix = (
-                f"{_FACTOR}; if it is meant, write `@breaks conserving up to {_above(albedo):.3g}`"
-            )
-            rest = ", and far more than `@breaks conserving` without a bound is taken to allow"
+            fix = f"{_FACTOR}; if it is intended, write `@breaks conserving up to {_above(albedo):.3g}`"
+            rest = ", and far more than `@breaks conserving` allows without a bound"
             return fault.finding("warning", fix, size, rest, despite_excuse=True)
         return fault.finding("note", "", size)
     if where == Rarity.GUESSED:

@@ -21,7 +21,7 @@ _INCIDENCE = direction(np.arange(0, 90, 2.0))
 _OFF_PEAK = direction([0, 12, 40])
 _SLIDER_FRACTIONS = np.union1d(np.geomspace(0.002, 0.1, 10), np.linspace(0.1, 1, 19))
 _FIXES = {
-    "fading_peak": "take the epsilon out of D's denominator, and put a floor under the roughness",
+    "fading_peak": "remove the epsilon from D's denominator, and set a minimum roughness",
     "unnormalized": "look for a wrong factor in D, or an epsilon in its denominator",
     "fresnel_limit": "use the exact Fresnel equations, or drop `@claims dielectric`",
 }

@@ -23,9 +23,7 @@ _ROUNDING_FIX = (
     "write 1 - NoH² as the squared length of cross(N, H), which does not cancel; or keep the "
     "roughness above that"
 )
-_CLAMP_FIX = (
-    "a BRDF may exceed 1, so clamp neither it nor D's denominator; put a floor under the roughness"
-)
+_CLAMP_FIX = "a BRDF may exceed 1, so clamp the roughness, not the value or D's denominator"
 
 
 class _ProfileSweep(NamedTuple):
@@ -121,7 +119,7 @@ def _clamp(
     if whole.alpha < MIRROR_LIKE or is_guessed(ladder.parameter) or loss(worst) < _MUCH / 2:
         severity = "warning" if worst is given else "note"
     cost = f", which costs about {loss(worst):.0%} of its light" * (loss(worst) > 0.01)
-    rest = f"{cost}; it is whole from {ladder.value(whole)}"
+    rest = f"{cost}; the peak is intact from {ladder.value(whole)}"
     return _clamped(worst, rest).finding(severity, _CLAMP_FIX, loss(worst))
 
 

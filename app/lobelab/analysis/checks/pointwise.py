@@ -64,7 +64,7 @@ def outputs(case: Material) -> Iterator[Output]:
         yield Output("the pdf", batch.density(shading, wi, wo)[:, None], wo, wi)
         wo, u = np.repeat(w, len(_NUMBERS), axis=0), np.tile(_NUMBERS, (len(w), 1))
         wi, weight, pdf, _ = batch.sample(shading, wo, u)
-        yield Output("the drawn direction", wi, wo, None, u, signed=True)
+        yield Output("the sampled direction", wi, wo, None, u, signed=True)
         yield Output("a sample's weight", weight, wo, wi, u)
         yield Output("a sample's pdf", pdf[:, None], wo, wi, u)
 

@@ -17,8 +17,8 @@ _CASES = 12
 _LIMITS = {30: 0.005, 60: 0.06}
 
 _FIX = (
-    "look for a cosine or a Fresnel term of one direction alone; for a value that holds the "
-    "light's cosine, give --returns f_cos"
+    "look for a cosine or a Fresnel term applied to only one direction; if the value includes "
+    "n·l, give --returns f_cos"
 )
 _ACCEPTED = "for a path tracer, apply the same factor for the other direction too"
 
@@ -30,7 +30,7 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
     )
     for fault in faults:
         if fault.bound is not None:
-            yield fault.finding("error", "mend it, or raise the bound", fault.excess)
+            yield fault.finding("error", "fix it, or raise the declared bound", fault.excess)
     if not faults:
         return
     if rarity(given, faults[0].case) == Rarity.GUESSED:
@@ -41,10 +41,10 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
     for fault in (f for f in faults[:_CASES] if rarity(given, f.case) < Rarity.GUESSED):
         fractions = {angle: _fraction(fault.case, angle) for angle in _LIMITS}
         if any(fractions[angle] > limit for angle, limit in _LIMITS.items()):
-            rest = f"; within 60° of the normal that moves {fractions[60]:.1%} of the light"
+            rest = f"; within 60° of the normal the mean difference is {fractions[60]:.1%}"
             yield fault.finding("warning", _FIX, fractions[60], rest)
             return
-    rest = "; it matters only at grazing angles, as with a Fresnel factor of one direction"
+    rest = "; it matters only at grazing angles, as with a Fresnel factor for only one direction"
     yield faults[0].finding("note", _ACCEPTED, _fraction(faults[0].case, 60), rest)
 
 

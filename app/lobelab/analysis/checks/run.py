@@ -32,7 +32,7 @@ _PASSED = {
     "non_negative": "nothing is below zero",
     "reciprocity": f"swapping the directions changes the value by under {symmetry.TOLERANCE:.1%}",
     "energy": f"the albedo stays below {1 + energy.TOLERANCE:g}",
-    "sampling": "the draws follow the pdf, and their weights match the value",
+    "sampling": "the samples follow the pdf, and their weights match the value",
 }
 
 # Gives back its cases, while it moves the progress from one fraction to another.

@@ -28,8 +28,8 @@ _FIXES = {
     "sample_pdf": "take the sample's pdf from bsdf_pdf",
     "sample_weight": "return f cos / pdf, with the pdf of all the lobes together",
     "sample_direction": "normalize the direction",
-    "never_sampled": "give every lobe a probability of being drawn",
-    "dirac_weight": "divide a Dirac lobe's weight by the probability of choosing it",
+    "never_sampled": "give every lobe a non-zero probability",
+    "dirac_weight": "divide a delta lobe's weight by the probability of choosing it",
     "nan": "keep the operands of sqrt and of each division within their domains",
 }
 
@@ -70,7 +70,7 @@ def _trial(case: Material, wo: Floats, budget: SampleBudget) -> Iterator[Fault]:
         yield from _non_delta_samples(case, wo, samples, budget)
     else:
         yield Fault(
-            "nan", case, "a draw for ordinary random numbers is not finite", np.nan, 0, None, wo
+            "nan", case, "a sample for ordinary random numbers is not finite", np.nan, 0, None, wo
         )
 
 
@@ -109,7 +109,7 @@ def _delta_samples(
     if excess[channel := excess.argmax()] > TOLERANCE:
         mean = means[:, channel].mean()
         message = (
-            f"the Dirac draws average {mean:.4g}, but the lobes add up to {listed[channel]:.4g}"
+            f"the delta samples average {mean:.4g}, but the lobes add up to {listed[channel]:.4g}"
         )
         yield Fault("dirac_weight", case, message, mean, excess[channel], None, wo)
 
@@ -124,7 +124,7 @@ def _non_delta_samples(
         yield Fault(
             "sample_direction",
             case,
-            f"a drawn direction has length {worst:.4g}",
+            f"a sampled direction has length {worst:.4g}",
             worst,
             np.inf,
             None,
@@ -194,7 +194,7 @@ def _distribution(
             seen, predicted = observed[:, worst_bin].mean(), expected[:, worst_bin].mean()
             inside = wi[sample_bins == worst_bin] if seen else points[rule_bins == worst_bin]
             message = (
-                f"a region gets {seen:.1%} of the draws, where the pdf promises {predicted:.1%}"
+                f"a region gets {seen:.1%} of the samples, where the pdf predicts {predicted:.1%}"
             )
             yield Fault(
                 "sample_distribution",
@@ -211,7 +211,7 @@ def _distribution(
         light = value * np.abs(points[never, 2]) * areas[never]
         missed = np.bincount(shifts[never], light, budget.shifts).astype(float)
         if (excess := _beyond_noise(missed)) > TOLERANCE:
-            message = f"the pdf is 0 in directions that hold an albedo of {missed.mean():.3g}"
+            message = f"the pdf is 0 in directions that contribute an albedo of {missed.mean():.3g}"
             yield Fault(
                 "never_sampled",
                 case,

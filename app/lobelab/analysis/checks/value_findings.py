@@ -22,8 +22,8 @@ _FIXES = {
     "infinity": "keep the denominator above 0",
     "negative": "clamp the cosine or the weight that goes below 0",
 }
-_CLAMP = "unless the caller does so, keep it off that value, as with max(roughness, 0.045)"
-_RANGE = "if it takes such values, guard against them; if not, give --set one that it does take"
+_CLAMP = "clamp the parameter, as in max(roughness, 0.045), unless the caller does"
+_RANGE = "guard against such values if they can occur; otherwise give a realistic one with --set"
 
 
 def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
@@ -96,7 +96,7 @@ def _finding(given: Material, fault: Fault) -> Finding:
     elif where == Rarity.END:
         limit, fix = ", at the end of a parameter's range", _CLAMP
     elif fault.degenerate:
-        limit = ", for a direction on the horizon or a hair too long"
+        limit = ", for a direction on the horizon or slightly longer than 1"
     elif _direct3d_hides(fault):
         limit = ", which a later clamp hides on Direct3D but not on every API"
     size = 1 / (1 + where) if fault.kind != "negative" else min(fault.excess, 1)

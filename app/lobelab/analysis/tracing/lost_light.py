@@ -37,7 +37,7 @@ _ENDS = np.cumsum([len(each.wi) for each in _ROWS])[:-1]
 
 _FIXES = {
     "ceiling": "a BRDF may be far above 1: remove the bound, or tone map the lit result instead",
-    "other": "remove it, and put a floor under the roughness or the cosine instead",
+    "other": "remove it, and set a minimum roughness or cosine instead",
 }
 
 
@@ -162,7 +162,7 @@ def _with_clamp(finding: Finding, remover: ClampRemover, case: Material, clamp: 
     fraction = remover.loss(case, clamp).fraction
     rise = remover.values(case, clamp)[0] / remover.values(case, None)[0]
     cost = f"costs {fraction:.0%} of its light" if fraction else f"makes it {rise:.3g} times lower"
-    message = f"{finding.message.partition('; is there')[0]}; {_named(clamp)} {cost}"
+    message = f"{finding.message}; {_named(clamp)} {cost}"
     if finding.message.startswith("a clamp") and "costs" in finding.message:
         message = finding.message.replace("a clamp", _named(clamp), 1)
     return placed(

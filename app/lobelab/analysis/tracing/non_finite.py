@@ -27,7 +27,7 @@ _FEW_SITES = 250  # each takes llvmpipe some 4 ms to compile
 _HARMLESS = frozenset(("min", "max", "clamp", "abs", "sign", "step", "floor", "ceil", "fract"))
 _FIXES = {
     "/": "keep the divisor above 0, or return before dividing",
-    "pow": "clamp the base to 0 or more, and keep 0 from a power of 0 or less",
+    "pow": "clamp the base to 0 or more; if it can be 0, keep the exponent above 0",
     "sqrt": "take the root of max(x, 0.0)",
     "inversesqrt": "keep the argument above 0",
     "normalize": "handle the zero vector before normalizing",

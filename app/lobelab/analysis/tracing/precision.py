@@ -224,7 +224,7 @@ def _overflow(
     if before == after:
         before, after = f"{value:.6g}", f"{float(np.float16(value)):.6g}"
     fate = f"rounds to {after}"
-    fix = "compute it in full precision, or keep it above 6.1e-5, the least normal number"
+    fix = "compute it in full precision, or keep it above 6.1e-5, the smallest normal number"
     if abs(value) > LARGEST:
         fate, fix = "overflows", f"compute it in full precision, or keep it below {LARGEST:g}"
     finding = _finding("half_overflow", severity, case, wi, wo, fix, 1.0)
@@ -241,7 +241,7 @@ def _banding(emulator: HalfEmulator, case: Material, severity: Severity) -> Find
     alone = {site: emulator.half_error(case, False, site).error for site in emulator.taps.sites}
     site = next(each for each, error in alone.items() if error >= 0.7 * max(alone.values()))
     fix = (
-        "keep it, and what is made of it, in full precision; 1 - NoH² keeps its digits as "
+        "keep it and the values derived from it in full precision; write 1 - NoH² as "
         "|N × H|², and α² as (α / d)²"
     )
     wi, wo = _WI[half_error.row], _WO[half_error.row]
@@ -251,7 +251,7 @@ def _banding(emulator: HalfEmulator, case: Material, severity: Severity) -> Find
         site,
         lambda name: (
             f"in half precision the highlight is off by {half_error.error:.0%}, "
-            f"most of all through the rounding of {name}"
+            f"mostly from the rounding of {name}"
         ),
     )
 

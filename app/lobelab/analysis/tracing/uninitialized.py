@@ -82,8 +82,8 @@ def _proved(
                 finding = Finding(
                     "uninitialized",
                     "error" if row < ordinary else "warning",
-                    f"{problem}, and {_RESULTS[entry]} depends on it: one GPU has 0 there, and "
-                    "another has anything",
+                    f"{problem}, and {_RESULTS[entry]} depends on it: some GPUs give 0 there, and "
+                    "others an arbitrary value",
                     flat_params(case),
                     fix=fix,
                     wi=wi if is_pair else None,

@@ -47,7 +47,7 @@ def no_entry(module: Module, found: Sequence[Candidate]) -> ShaderError:
         return [*module.passed_over, *_unclosed_in(module), nothing][0]
     found = found or [Candidate(function.name, function) for function in functions]
     listed = [each.function for each in found if each.function]
-    lines = ["no one function is plainly the BRDF; give --entry a function or an expression"]
+    lines = ["no single function is clearly the BRDF; give --entry a function or an expression"]
     lines += [f"  {_described(function, module)}" for function in listed[:_MAX_LISTED]]
     lines += [f"  and {len(listed) - _MAX_LISTED} more"] * (len(listed) > _MAX_LISTED)
     entries = [each.entry for each in found]
@@ -66,7 +66,7 @@ def no_entry(module: Module, found: Sequence[Candidate]) -> ShaderError:
 def _offer(candidate: Candidate) -> str:
     if candidate.rank == MADE:
         return "This works, and makes a specular lobe of its terms:"
-    return "This works:" if candidate.rank >= PART else "This works, but is no whole BRDF:"
+    return "This works:" if candidate.rank >= PART else "This works, but is not a complete BRDF:"
 
 
 def _tried(module: Module, entry: str) -> tuple[Shader, ShaderError | None]:

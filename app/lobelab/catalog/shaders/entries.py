@@ -148,7 +148,9 @@ class Model:
 
         unit = unit.changed(change)
         if found:
-            self.notes.append(f"with no screen, it does without {', '.join(found)}")
+            self.notes.append(
+                f"there are no neighbouring pixels, so Lobelab ignores {', '.join(found)}"
+            )
         return unit
 
 

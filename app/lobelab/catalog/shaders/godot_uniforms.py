@@ -79,7 +79,7 @@ class Uniforms:
             if name not in _KNOWN:
                 meant = nearest(name, _KNOWN)
                 raise hint.place.error(
-                    f"{name} is no hint of Godot's" + f"; did you mean {meant}?" * bool(meant)
+                    f"{name} is not a Godot hint" + f"; did you mean {meant}?" * bool(meant)
                 )
         kind, place = base_of(node.type), node.place
         is_srgb = any(name in uniform.hints for name in _SRGB)
@@ -162,9 +162,7 @@ class Uniforms:
 
     def _range(self, hint: Hint) -> dict[str, Any]:
         if len(hint.arguments) not in (2, 3):
-            raise hint.place.error(
-                "hint_range takes a least and a greatest value, and maybe a step"
-            )
+            raise hint.place.error("hint_range takes a minimum, a maximum and an optional step")
         ends = []
         for words in hint.arguments[:2]:
             parser = ExpressionParser([*words, Token(END, "", hint.place)])

@@ -26,9 +26,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="dfg",
         help="default dfg",
     )
-    parser.add_argument("--size", metavar="N", default=64, help="of each side (default 64)")
-    parser.add_argument("--parameter", metavar="NAME", help="to vary, in place of the roughness")
-    parser.add_argument("--range", metavar="LOW,HIGH", help="its values; by default its slider's")
+    parser.add_argument(
+        "--size", metavar="N", default=64, help="texels along each side (default 64)"
+    )
+    parser.add_argument(
+        "--parameter", metavar="NAME", help="the parameter to vary instead of the roughness"
+    )
+    parser.add_argument(
+        "--range", metavar="LOW,HIGH", help="that parameter's range (default: its slider's)"
+    )
     parser.add_argument(
         "--layout",
         choices=("lobelab", "filament", "threejs", "unreal"),
@@ -40,10 +46,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--fit",
         choices=("polynomial", "rational"),
         type=str.lower,
-        help="write a short function in place of a texture",
+        help="write an analytic approximation instead of a texture",
     )
     parser.add_argument(
-        "--degree", metavar="N", help="of that function (default 4, or 2 if rational)"
+        "--degree", metavar="N", help="the approximation's degree (default 4, or 2 if rational)"
     )
     about = f".exr, .png, .ktx2, .dds, .npy or .h; with --fit {', '.join(_LANGUAGES)}"
     options.add_file(parser, "-o", "--output", metavar="F", help=about)

@@ -1,7 +1,7 @@
 """Find the mistakes in a BRDF, worst first, each with its line and its fix.
 
-It searches the parameters' ranges and the awkward directions. The exit code is 1 on any error, and
-if the BRDF is not finite, non-negative, reciprocal, conserving and rightly sampled, unless the
+It searches the parameters' ranges and edge-case directions. The exit code is 1 on any error, and
+if the BRDF is not finite, non-negative, reciprocal, conserving and correctly sampled, unless the
 shader declares that. With --fail-on, the findings' severity alone decides.
 """
 
@@ -31,13 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "repeatable",
     )
     against = parser.add_argument(
-        "--against", metavar="SOURCE", help="a reference that it should equal"
+        "--against", metavar="SOURCE", help="a reference BRDF to compare with"
     )
     against.complete = options.SOURCES  # type: ignore[attr-defined]
     parser.add_argument(
         "--against-entry",
         metavar="EXPR",
-        help="the reference's entry; it then shares --returns, --define and --include",
+        help="the reference's entry; --returns, --define and --include then apply to both",
     )
     about = "with --against, save a .png of both and of their difference"
     options.add_file(parser, "--difference", metavar="F", help=about)
@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--precision",
         choices=("half",),
         type=str.lower,
-        help="emulate fp16, as a phone's GPU has it (automatic where the shader has such types)",
+        help="emulate fp16, as on a mobile GPU (automatic if the shader uses half types)",
     )
     reporting.add_arguments(parser, "an error or a failed check")
 

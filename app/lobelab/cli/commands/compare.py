@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--threshold",
         default=THRESHOLD,
         metavar="T",
-        help="the most FLIP error allowed in any 4x4 patch, from 0 to 1 (default %(default)s)",
+        help="the largest FLIP error allowed in any 4x4 patch, from 0 to 1 (default %(default)s)",
     )
 
 

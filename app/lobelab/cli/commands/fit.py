@@ -3,7 +3,7 @@
   lobelab fit paint.binary --model microfacet --set ndf=beckmann --fix k -o paint.toml
   lobelab fit paint.bsdf --model all --sheet ranking.png
 
-The error is the root mean square of ln(f cos + 0.01) less the measurement's: 0.1 is about 10%.
+The error is the root mean square of ln(f cos + 0.01) minus the measurement's: 0.1 is about 10%.
 """
 
 import argparse
@@ -48,10 +48,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_file(
         parser, "--sheet", metavar="F", help="a .png of each fit (for all, default FILE-fits.png)"
     )
-    parser.add_argument("--size", default="256", metavar="N", help="of its pictures (default 256)")
-    parser.add_argument("--starts", metavar="N", help="how many places to start from (default 6)")
+    parser.add_argument(
+        "--size",
+        default="256",
+        metavar="N",
+        help="the size of each picture in the sheet (default 256)",
+    )
+    parser.add_argument("--starts", metavar="N", help="the number of starting points (default 6)")
     parser.add_argument("--samples", metavar="N", help="pairs of directions (default 4096)")
-    parser.add_argument("--seed", metavar="N", help="for the pairs and the starts (default 0)")
+    parser.add_argument("--seed", metavar="N", help="the random seed (default 0)")
     parser.add_argument(
         "--max-angle",
         metavar="DEG",

@@ -42,9 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--all-wavelengths", action="store_true", help="list and plot beyond visible light too"
     )
-    options.add_set(
-        parser, "what a file does not say: wavelengths=UNIT, columns=NAMES or sample=NAME"
-    )
+    options.add_set(parser, "how to read a file: wavelengths=UNIT, columns=NAMES or sample=NAME")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -118,7 +118,9 @@ class Hoister:
         nests = len(out) > start or not isinstance(node.otherwise, tree.If)
         self._nesting += nests
         if self._nesting > 2 * tree.MAX_NESTING:
-            raise node.place.error("this chain of conditions has too many effects; split it up")
+            raise node.place.error(
+                "this chain of conditions has too many side effects; split it up"
+            )
         if node.otherwise:
             rest = self._statement(node.otherwise)
             otherwise = rest[0] if len(rest) == 1 else tree.Block(node.place, tuple(rest))

@@ -121,7 +121,7 @@ class _XmlReader:
             problem = expat.ErrorString(error.code)
             if problem == expat.errors.XML_ERROR_NO_ELEMENTS and stack[1:]:
                 problem = f"it ends inside the <{stack[-1].tag}> of line {stack[-1].line}"
-            fix = "mend that, or export it again"
+            fix = "fix that, or export it again"
             raise LobelabError(f"{path}:{error.lineno}: not valid XML: {problem}; {fix}") from None
         return next(iter(stack[0].children.values()))
 

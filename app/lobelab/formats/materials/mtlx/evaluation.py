@@ -139,7 +139,7 @@ class Evaluator:
                 defaults = defaults | {"in1": 1}
             return function(*(self.get(node, name, value) for name, value in defaults.items()))
         if "in" in ports and ports["in"].get("type") == element.get("type"):
-            self.warnings.append(f"{_called(node)} cannot be represented, and is passed over")
+            self.warnings.append(f"{_called(node)} cannot be represented, and is skipped")
             return self.get(node, "in")
         raise _Unsupported(_called(node))
 
@@ -281,7 +281,9 @@ class Evaluator:
             for u, s in ("uS", "vT")
         ]
         if {"constant", "black"} & {*modes}:
-            self.warnings.append(f"{_called(node)} has a border colour; its edges go on instead")
+            self.warnings.append(
+                f"{_called(node)} has a border colour; it is clamped to its edges instead"
+            )
         wraps = [_WRAPS.get(mode, "clamp") for mode in modes]
         if wraps != ["repeat", "repeat"]:
             arguments["wrap"] = "+".join(dict.fromkeys(wraps))
