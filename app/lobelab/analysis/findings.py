@@ -35,7 +35,7 @@ class Finding:
     line: int | None = None
     fix: str = ""
     confidence: Confidence = "certain"  # "likely" for a cause that is inferred from its symptoms
-    size: float = 0.0  # the share of the light that is wrong, which ranks those of one severity
+    size: float = 0.0  # the fraction of the light that is wrong; ranks equal severities
     wi: tuple[float, ...] | None = None
     wo: tuple[float, ...] | None = None
     changed: dict[str, Any] = field(default_factory=dict)  # the params that differ from those given

@@ -1,4 +1,4 @@
-"""The comparison over the settings that the two share, as a finding and as a picture."""
+"""Compares a material with a reference over their shared settings, as a finding or a picture."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -37,13 +37,13 @@ _MAX_LEFT_OUT = 0.5  # of the values, for two to be called equal
 
 @dataclass(frozen=True)
 class Comparison:
-    """At the given values if the two differ there, and otherwise where they differ most."""
+    """The comparison at the given values if they differ there, or else at the worst setting."""
 
     case: Material
     pairing: Pairing
     explanation: Explanation | None = None
     swept: tuple[Material, ...] = ()  # the settings that were compared, if they agree at them all
-    is_at_an_end: bool = False  # of a slider, and they agree elsewhere
+    is_at_an_end: bool = False  # they differ only at the end of a slider
     guarded: Material | None = None  # an end where they differ, but in a very sharp highlight
 
     @cached_property
@@ -76,7 +76,7 @@ def _swept(given: Comparison) -> Comparison:
     found = [given, *at(INSIDE)]
     if not (worst := worst_of(found)).ratios.agrees:
         return _explained(worst)
-    # Two sound shaders may keep a roughness from 0 in different ways.
+    # Two correct shaders may use different minimum roughnesses.
     ends = at(ENDS)
     guarded = [each for each in ends if each.ratios.is_sharp and not each.ratios.agrees]
     found += [each for each in ends if each not in guarded]
@@ -87,7 +87,7 @@ def _swept(given: Comparison) -> Comparison:
 
 
 def _explained(found: Comparison, may_fit: bool = False) -> Comparison:
-    """If it `may_fit`, the reference's own parameters, which follow none, take their best values."""
+    """Adds an explanation if one is found. With `may_fit`, unlinked parameters are fitted first."""
     case, pairing = found.case, found.pairing
     if why := without_a_fit(case, pairing.at(case)):
         return replace(found, explanation=why)
@@ -109,7 +109,7 @@ def _explained(found: Comparison, may_fit: bool = False) -> Comparison:
 
 
 def _described(reference: Material, found: Comparison) -> str:
-    """With the values that were found for its own parameters."""
+    """The reference's name, with the fitted values and inferred links of its parameters."""
     links, own = (
         found.pairing.links,
         settings(reference, found.pairing.reference, found.pairing.links),

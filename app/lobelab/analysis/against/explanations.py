@@ -16,7 +16,7 @@ from lobelab.material import Material
 class Explanation(NamedTuple):
     text: str
     fix: str = ""
-    is_exact: bool = True  # and otherwise it only says how near the reference can come
+    is_exact: bool = True  # if false, it only describes the best fit
 
 
 _FACTORS = {"π": np.pi, "2π": 2 * np.pi, "4π": 4 * np.pi, "π²": np.pi**2, "2": 2.0, "4": 4.0}
@@ -42,7 +42,8 @@ _MOVES: dict[Explanation, Move] = {
         lambda wi, wo: (wi[..., [1, 0, 2]], wo[..., [1, 0, 2]])
     ),
 }
-# What the reference's value is, given the material's; and what that means for a roughness, or otherwise.
+# The reference's value as a function of the material's, and its wording for a roughness and for any
+# other parameter.
 _RELATIONS: tuple[tuple[Callable[[Any], Any], str, str], ...] = (
     (np.sqrt, "{} is not squared", "{} lacks a square"),
     (np.square, "{} is squared once too often", "{} is squared once too often"),
@@ -54,13 +55,13 @@ _RELATIONS: tuple[tuple[Callable[[Any], Any], str, str], ...] = (
 
 
 def without_a_fit(case: Material, reference: Material) -> Explanation | None:
-    """Its text follows "it is the reference"."""
+    """An explanation by a factor or a change of directions. It completes "it is REFERENCE"."""
     moved = (each for each, move in _MOVES.items() if ratios(case, reference, move).agrees)
     return next(chain(_by_a_factor(ratios(case, reference)), moved), None)
 
 
 def settings(before: Material, after: Material, but: Collection[str] = ()) -> str:
-    """The values that differ."""
+    """The parameters that differ between two materials, as `name=value` text."""
     old, new = flat_params(before), flat_params(after)
     changed = (k for k in adjustable(after) if k not in but and not is_close(old[k], new[k]))
     return " ".join(f"{name}={_short(new[name])}" for name in changed)
@@ -82,7 +83,7 @@ def _by_a_factor(found: Ratios) -> Iterator[Explanation]:
 
 
 def by_parameters(case: Material, best: Material, pairing: Pairing) -> Explanation:
-    """For a reference that equals it at the `best` values."""
+    """The explanation when the reference matches at the fitted values `best`."""
     ours, theirs, meanings = flat_params(case), flat_params(best), []
     for name, own in pairing.links.items():
         if not is_close(ours[own], theirs[name]):

@@ -1,4 +1,4 @@
-"""Which values of the reference go with which of the material's."""
+"""Links the reference's parameters to the material's."""
 
 import contextlib
 from collections.abc import Collection, Iterator, Mapping
@@ -20,7 +20,7 @@ _FIT_PAIRS, _FIT_STARTS = 1024, 2
 _RANDOM_CASES = 8
 _MAX_CASES = 40
 
-# Of the way along a slider. The ends are judged apart, since that is where shaders have their guards.
+# Fractions of a slider. The ends are judged separately, since shaders have guards there.
 INSIDE, ENDS = (0.2, 0.9), (0.0, 1.0)
 
 
@@ -55,7 +55,7 @@ class Pairing:
         ]
         for setting in settings:
             case = material.replace(**setting)
-            # A pair's axes apart, say, which the reference's one number cannot follow.
+            # If the reference rejects the value, such as a pair for a scalar, try one component.
             for each in (
                 case,
                 case.replace(**{k: np.ravel(v)[0].item() for k, v in setting.items()}),
@@ -67,7 +67,7 @@ class Pairing:
 
 
 def by_name(material: Material, reference: Material) -> Pairing:
-    """A parameter follows its namesake, unless the reference has been given another value for it."""
+    """Links parameters of the same name, unless the reference has its own value for one."""
     ours = {
         _folded(alias): name
         for name, p in adjustable(material).items()
@@ -88,7 +88,7 @@ def by_name(material: Material, reference: Material) -> Pairing:
 
 
 def with_inferred_links(material: Material, pairing: Pairing) -> Pairing:
-    """For two that agree: a parameter that equals one of the material's, and moves with it, follows it."""
+    """For a matching pair, also links parameters that are equal and still match when moved."""
     found = pairing.reference
     our_values, their_values = flat_params(material), flat_params(found)
     for theirs in (name for name in adjustable(found) if name not in pairing.links):
@@ -106,7 +106,7 @@ def with_inferred_links(material: Material, pairing: Pairing) -> Pairing:
 
 
 def fitted(material: Material, reference: Material, fixed: Collection[str]) -> Material | None:
-    """The reference at the values that bring it nearest, if there is anything to fit."""
+    """The reference with its free parameters fitted to the material, or None if it has none."""
     unknowns = Unknowns.of(reference, fixed)
     if not unknowns.owners:
         return None
@@ -119,7 +119,7 @@ def fitted(material: Material, reference: Material, fixed: Collection[str]) -> M
 
 
 def is_close(first: Any, second: Any) -> bool:
-    """One number stands for every component."""
+    """Whether two values are nearly equal. A scalar is compared with every component."""
     sizes = {np.size(first), np.size(second)}
     return len(sizes - {1}) < 2 and np.allclose(first, second, rtol=5e-3, atol=1e-3)
 

@@ -30,7 +30,7 @@ class Ratios:
     ours: Floats  # f cos, the lobes' weight, or the pdf
     theirs: Floats
     rounding: Floats
-    left_out: float = 0.0  # the share of the values, where one of the two is not finite
+    left_out: float = 0.0  # the fraction of values skipped as not finite
 
     @property
     def ratio(self) -> Floats:
@@ -104,7 +104,7 @@ def _pairs(ours: Material, theirs: Material) -> tuple[Floats, Floats, Floats]:
 
 
 def _compared(wi: Floats, wo: Floats, both: Floats) -> Ratios:
-    """`both` goes by material, nudge, pair and channel. `finite` reports what is left out."""
+    """`both` is indexed by material, nudge, pair and channel. Non-finite values are skipped."""
     is_finite = np.isfinite(both).all((0, 1))
     both = np.where(is_finite, both, 0)
     rounding = np.abs(both[:, 1:] - both[:, :1]).max(1).sum(0)

@@ -1,4 +1,4 @@
-"""Whether a sampler that was evidently taken from the reference's still equals it."""
+"""Finds differences in a sampler that was evidently copied from the reference's."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,12 +11,12 @@ from lobelab.analysis.checks.cases import flat_params
 from lobelab.analysis.findings import Finding
 from lobelab.material import Material
 
-_SAME = 1e-4  # two designs do not come this near by probability
+_SAME = 1e-4  # two independent designs do not come this close by chance
 _MIN_SAME = 0.5  # of the pairs of directions, for one pdf to count as a copy of the other
 
 
 def pdf_mismatches(cases: Sequence[Material], pairing: Pairing, name: str) -> Iterator[Finding]:
-    """A sampler of another design is no fault. The draws are checked against their own pdf."""
+    """Reports a pdf that matches the reference's in most directions, but not in all."""
     if not (probes.has_sampler(cases[0]) and probes.has_sampler(pairing.reference)):
         return
     found = {case: pdf_ratios(case, pairing.at(case)) for case in cases}

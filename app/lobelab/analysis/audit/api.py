@@ -128,7 +128,7 @@ def _identify(row: _FunctionState, probe: FunctionProbe, language: str) -> None:
 
 
 def _without_repeats(rows: Sequence[_FunctionState]) -> None:
-    """One that only hands on to another function of the file leaves the findings to that."""
+    """Drops a wrapper's findings if a function that it calls has the same ones."""
     own = {row: {finding.kind for finding in row.findings} for row in rows}
     for row in rows:
         reached = {d.place for d in row.opened.code.unit} if row.opened.code else set()
@@ -138,7 +138,7 @@ def _without_repeats(rows: Sequence[_FunctionState]) -> None:
 
 
 def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_FunctionState]) -> list[Finding]:
-    """Gives `check`'s findings to the rows that they are about, and returns the rest."""
+    """Runs `check` on complete BRDFs, assigns its findings to functions, and returns the rest."""
     module = file.module
     is_model = isinstance(module, ModelModule)
     if given.entry or is_model or module.own_entry:
@@ -177,7 +177,7 @@ def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_FunctionState
 def _assign_findings(
     findings: Sequence[Finding], owner: _FunctionState | None, rows: Sequence[_FunctionState]
 ) -> Iterator[Finding]:
-    """Each goes to the function that holds its line. Those of no function are given back."""
+    """Adds each finding to the function that contains its line, and yields the others."""
     for finding in findings:
         place = (Path(finding.path or ""), finding.line or 0)
         before = [r for r in rows if r.opened.place.path == place[0] and r.opened.place <= place]

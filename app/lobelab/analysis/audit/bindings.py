@@ -1,4 +1,4 @@
-"""Lists the ways to give a function's inputs to a formula. Names only narrow a search that is too long."""
+"""Enumerates the ways to bind a function's inputs to a formula's. Names only prune a long search."""
 
 import re
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ _NAMED = (
 
 
 class InputTraits(NamedTuple):
-    """What the search knows of a slot."""
+    """What the search knows about one input."""
 
     width: int
     is_real: bool
@@ -57,7 +57,7 @@ def named_concepts(slot: Slot) -> tuple[str, ...]:
 
 
 def trial(probe: FunctionProbe) -> Trial:
-    """Changes one input at a time."""
+    """Runs the function on random inputs, changing one at a time to find which affect the result."""
     random = np.random.default_rng(0)
 
     def drawn(slot: Slot) -> Floats:
@@ -129,7 +129,7 @@ def _pool(given: InputTraits, needs: frozenset[str], level: int) -> tuple[int, .
 
 
 def _product(pools: Sequence[Sequence[int]], needs: frozenset[str], most: int) -> Bindings | None:
-    """One from each pool, with no concept twice and every need met; or None if there are too many."""
+    """One quantity per pool, with no concept twice and every need met; None if too many ways."""
     required = sorted(need for need in needs if not need.endswith("?"))
     gives = np.array([[need in each.gives for need in required] for each in QUANTITIES], bool)
     bits = np.array([bool(q.concept) << _CONCEPTS.index(q.concept) for q in QUANTITIES])

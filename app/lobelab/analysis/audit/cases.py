@@ -33,7 +33,7 @@ class Cases:
         return len(self.h)
 
     def but(self, **changes: Any) -> "Cases":
-        """Each change is spread over the rows."""
+        """A copy with some fields replaced, each broadcast over the rows."""
         spread = {k: np.broadcast_to(v, getattr(self, k).shape) for k, v in changes.items()}
         return replace(self, **spread)
 
@@ -59,13 +59,13 @@ def reflected(w: Floats, h: Floats) -> Floats:
 
 
 def lattice(count: int) -> Floats:
-    """Points that fill the unit cube of four dimensions evenly, and its first two best."""
+    """Low-discrepancy points in the 4D unit cube, best distributed in the first two dimensions."""
     index = np.arange(count) + 0.5
     return np.stack([index / count, *(index * step % 1 for step in (_GOLDEN, 2**0.5, 3**0.5))], -1)
 
 
 def cases_of(wi: Floats, wo: Floats, alpha: Any) -> Cases:
-    """With seeded values for the other parameters."""
+    """Cases for these directions and α, with seeded random values for the other parameters."""
     random = np.random.default_rng(14)
     alpha = np.broadcast_to(alpha, len(wi))
 
@@ -89,14 +89,14 @@ def ordinary() -> Cases:
     fits = (h[:, 2] > 0.62) & (h[:, 2] < 0.97) & (np.abs(wi[:, 2] - wo[:, 2]) > 0.06)
     wanted = 0.2 + 0.75 * ((np.arange(GROUPS * GROUP) * _GOLDEN + 0.1) % 1)
     rows = [np.argmin(np.abs(dot(wo, h) - cosine) + ~fits) for cosine in wanted]
-    # The first few screen every binding, so no visibility is above 1 there, where many are clamped.
+    # The first few cases screen every binding, so keep visibility below 1 there: many shaders clamp it.
     rows[:GROUP] = sorted(rows[:GROUP], key=lambda row: wi[row, 2] * wo[row, 2] < 0.25)
     return cases_of(wi[rows], wo[rows], np.repeat([0.58, 0.36, 0.47, 0.83], GROUP))
 
 
 @cache
 def wide() -> Cases:
-    """What a renderer meets every day, from head on to 87°, and from roughness 0.1 to 1."""
+    """Cases over the everyday range: from 0° to 87°, and from roughness 0.1 to 1."""
     cosines = (1.0, 0.9, 0.6, 0.3, 0.15, 0.05)
     grid = np.meshgrid(
         (0.5, 0.3, 0.8, 0.2, 0.1, 1.0), cosines, cosines, (0.5, 0.3, 0.0), indexing="ij"

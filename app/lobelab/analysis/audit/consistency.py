@@ -1,4 +1,4 @@
-"""Finds functions that are right on their own, and disagree with the one beside them."""
+"""Finds functions that are each correct, but inconsistent with one another."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -33,7 +33,7 @@ class Term(NamedTuple):
 def disagreements(
     terms: Mapping[int, Term], callers: Sequence[CheckedFunction]
 ) -> Iterator[tuple[int, Finding]]:
-    """Each with the key of the term that it is about."""
+    """The findings, each with the key of the term that it concerns."""
     sound = [term for term in terms.values() if not term.match.known.fix]
     samplers = [term for term in sound if term.match.known.role == "sampler"]
     pdfs = [term for term in sound if term.match.known.role == "pdf"]
@@ -52,7 +52,10 @@ def disagreements(
 def _width_finding(
     term: Term, ds: Sequence[Term], callers: Sequence[CheckedFunction]
 ) -> Finding | None:
-    """By what a caller gives them both; or, if there is none, by their arguments' one name."""
+    """Finds a term that reads its roughness differently from D.
+
+    It compares what a caller passes to both or, without a caller, arguments of the same name.
+    """
     if not (width := term.width):
         return None
     ds = [d for d in ds if d.width]
@@ -71,7 +74,7 @@ def _width_finding(
 
 
 def _passed(term: Term, caller: CheckedFunction) -> set[object]:
-    """What a function gives the term for its roughness. Only a steady variable equals another."""
+    """What a caller passes as the term's roughness. Only unmodified variables compare equal."""
     found: set[object] = set()
     changed = tree.written(caller.function)
     for call in tree.walk(caller.function):

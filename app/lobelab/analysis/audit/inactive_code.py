@@ -1,4 +1,4 @@
-"""Finds the functions that an `#if` keeps from the reader, so that their absence is not silent."""
+"""Finds the functions that an `#if` excludes, so that the audit can report them as skipped."""
 
 from collections.abc import Collection, Iterator
 from itertools import islice
@@ -10,7 +10,7 @@ _MAX_HEAD_LENGTH = 400  # tokens
 
 
 def inactive_functions(file: File, listed: Collection[str]) -> Iterator[tuple[Token, Directive]]:
-    """The name of each that is not `listed`, and the innermost condition around it."""
+    """The name of each function not in `listed`, and the innermost condition around it."""
     conditions: list[tuple[Directive, int]] = []  # each with the depth of braces at its start
     depth = 0
     for segment in segments(file):

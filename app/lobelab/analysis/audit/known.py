@@ -1,4 +1,4 @@
-"""The formulas of shaders/audit, in each form that a function may give them in."""
+"""The known formulas of shaders/audit, in each form in which a function may return them."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -82,9 +82,9 @@ class KnownTerm(NamedTuple):
 
     anisotropic: it has such a form too.
     lobe: it may be a factor of a whole BRDF. With `factor`, it is nothing else.
-    exact: it is too plain for a near match to mean anything.
+    exact: it is so simple that a near match means nothing.
     strict: it has one accepted scale, and one meaning of α.
-    lit: it holds the light's cosine.
+    lit: it includes the light's cosine.
     """
 
     title: str
@@ -103,7 +103,7 @@ class KnownTerm(NamedTuple):
 
     @property
     def generality(self) -> int:
-        """How much it depends on. With an input held still, a formula may become a lesser one."""
+        """The number of required inputs. With an input fixed, a formula may reduce to a simpler one."""
         return sum(not need.endswith("?") for need in self.needs)
 
 
@@ -114,7 +114,7 @@ def catalogue() -> tuple[KnownTerm, ...]:
 
 
 def evaluate(knowns: Sequence[KnownTerm], cases: Cases) -> Floats:
-    """(known, case)."""
+    """The values, indexed by known term and case."""
     wanted = list(dict.fromkeys(formula for known in knowns for formula in known.formulas))
     which, is_anisotropic, power = np.array(wanted).T[..., None]
     alpha_y = np.where(is_anisotropic, cases.alpha_y, cases.alpha)
@@ -130,7 +130,7 @@ def evaluate(knowns: Sequence[KnownTerm], cases: Cases) -> Floats:
 
 
 class _Formulas:
-    """One program for them all."""
+    """One compiled program for all known formulas."""
 
     def __init__(self, device: Device) -> None:
         # Early returns would nest, and llvmpipe gives 0 from below 80 levels.

@@ -17,7 +17,7 @@ from lobelab.values import Floats
 
 EXACT = 5e-4  # rounding, a short π and a small epsilon stay within this
 
-_CLOSE = 0.01  # for `_CLOSE_FRACTION` of the cases; a clamp may have the others
+_CLOSE = 0.01  # for `_CLOSE_FRACTION` of the cases; a clamp may affect the rest
 _CLOSE_FRACTION = 0.85
 _MAX_FACTOR = 30  # a little over 8π
 _SCREEN, _SCREEN_SPREAD = slice(4), 0.1  # the cases that every binding is tried on
@@ -43,7 +43,7 @@ class TermMatch(NamedTuple):
 
     @property
     def is_doubtful(self) -> bool:
-        """Whether it has a freedom that could hide a part of the function."""
+        """Whether a free scale or a second width could be absorbing part of the function."""
         return self.is_scaled or {"width", "width²"} <= {
             QUANTITIES[q].concept for q in self.binding
         }
@@ -58,7 +58,7 @@ class TermMatch(NamedTuple):
 def measured(
     probe: FunctionProbe, ways: Bindings | Sequence[int], cases: Cases, rows: slice = slice(None)
 ) -> Floats:
-    """For a white surface."""
+    """The function's values under each binding, with any colour input divided out."""
     values = probe.values(columns(ways, cases, rows))
     is_tinted = (np.asarray(ways) == _COLOR).any(-1)[..., None]
     return np.asarray(values / np.where(is_tinted, cases.color[rows], 1))
@@ -94,13 +94,13 @@ def identify(probe: FunctionProbe, live: Sequence[bool], name: str) -> TermMatch
 
 
 def misnamed(probe: FunctionProbe, binding: Sequence[int]) -> int:
-    """How many inputs get something else than their names suggest."""
+    """The number of inputs that are bound to something other than their names suggest."""
     pairs = zip(map(named_concepts, probe.inputs), binding, strict=True)
     return sum(bool(named) and QUANTITIES[q].concept not in (*named, "") for named, q in pairs)
 
 
 def is_held(probe: FunctionProbe, binding: Sequence[int]) -> bool:
-    """Whether an axis of the frame, which never moves, stands in for a direction that does."""
+    """Whether the constant normal is bound to an input that is named as L or V."""
     pairs = zip(map(named_concepts, probe.inputs), binding, strict=True)
     return any(QUANTITIES[q].concept == "N" and named in (("L",), ("V",)) for named, q in pairs)
 
@@ -149,7 +149,7 @@ def _families() -> dict[frozenset[str], tuple[list[KnownTerm], Floats]]:
 
 
 def _each(probe: FunctionProbe, lists: Sequence[Bindings], rows: slice) -> list[Floats]:
-    """In one draw."""
+    """Evaluates several lists of bindings in one draw call."""
     ways = np.concatenate(lists)
     values = measured(probe, ways, ordinary(), rows)
     values = np.broadcast_to(values, (len(ways), len(ordinary().h[rows])))
@@ -196,7 +196,7 @@ def _matches(
 
 
 def _has_idle_input(probe: FunctionProbe, binding: Sequence[int]) -> bool:
-    """With a wrong sign, say, a whole factor of the function may stick at its clamp."""
+    """Whether a bound input has no effect, as when a wrong sign saturates a clamp."""
     given = columns(binding, ordinary())
     nudge = np.array([0.03, -0.02, 0.01, 0], np.float32)
     values = probe.values(given)
@@ -224,7 +224,7 @@ def _is_credible(match: TermMatch) -> bool:
 
 
 def _rank(match: TermMatch, probe: FunctionProbe, name: str) -> tuple[float, ...]:
-    """The closest, and then the one that assumes least."""
+    """A sort key: the smallest error first, then the fewest assumptions."""
     is_pdf = bool(_PDF.search(name))
     return (
         round(math.log(max(match.error, 4 * EXACT)), 1),

@@ -1,4 +1,4 @@
-"""The functions of a user's file, each as checked code or with the reason why it is none."""
+"""The functions of a user's file, each as type-checked code or with the reason why it fails."""
 
 import contextlib
 import re
@@ -55,7 +55,7 @@ class ModelModule(ParsedModule):
 
 
 class AuditedFile:
-    """A file nearby that defines a missing name is read first, as `--with` would have it."""
+    """A file's functions. Nearby files that define missing names are added, as with `--with`."""
 
     def __init__(self, shader: Shader) -> None:
         expect(shader.path, "shader", "shader")
@@ -73,7 +73,7 @@ class AuditedFile:
         return added * bool(names) + [str(fault) for fault in self.module.passed_over[:3]]
 
     def functions(self) -> list[Opened]:
-        """Its own; or those that it includes, if it has none."""
+        """The file's own functions, or its included ones if it has none."""
         path, listed = self.module.shader.path, self._listed
         own = [f for f in listed if f.place.path == path] or listed
         if any(f.name == "lobelab_brdf" for f in own):  # these were written around Explorer's BRDF
@@ -132,7 +132,7 @@ class AuditedFile:
         return False
 
     def _unreadable(self, known: set[Place]) -> list[tuple[Definition, ShaderError]]:
-        """Those with a syntax error, which the reader does not list."""
+        """The functions with a syntax error, which the reader does not list."""
         if not isinstance(module := self.module, ParsedModule):
             return []
         found = []

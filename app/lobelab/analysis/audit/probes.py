@@ -63,7 +63,7 @@ class Slot(NamedTuple):
 
 
 class FunctionProbe:
-    """A function with a wrapper. `run` works once `compile_probes` has seen it."""
+    """A function wrapped to run on the GPU. Call `compile_probes` before `run`."""
 
     def __init__(self, code: CheckedFunction, number: int, is_strict: bool = True) -> None:
         unit, function = code
@@ -96,7 +96,7 @@ class FunctionProbe:
         device, program = self._built
         shape = np.broadcast_shapes((1,), *(column.shape[:-1] for column in columns))
         count, texels = math.prod(shape), max(math.ceil(self.size / 4), 1)
-        # Whole blocks of 4 x 4, filled with a real row, since a loop may never end on another.
+        # Pad to whole 4 x 4 blocks with a real row, since a loop might never end on zeros.
         rows = np.zeros((count + -count % (4 * _WIDTH), 4 * texels), np.float32)
         view, start = rows[:count].reshape(*shape, -1), 0
         for slot, column in zip(self.inputs, columns, strict=True):
@@ -189,7 +189,10 @@ class FunctionProbe:
 
 
 def compile_probes(device: Device, probes: Sequence[FunctionProbe], stack: ExitStack) -> None:
-    """One with loops stands alone, so that it can stop no other. The stack releases the programs."""
+    """Compiles probes in groups, but one with loops alone, so that it cannot stall others.
+
+    `stack` releases the programs.
+    """
     plain = sorted((p for p in probes if not p.has_loops), key=lambda probe: probe.size)
     groups = [plain[start : start + _TOGETHER] for start in range(0, len(plain), _TOGETHER)]
     groups += [[probe] for probe in probes if probe.has_loops]

@@ -1,4 +1,4 @@
-"""Tells what a sampler draws, by comparing the moments of its directions with those of known pdfs."""
+"""Identifies a sampler by comparing the moments of its directions with those of known pdfs."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -22,7 +22,7 @@ _READINGS = ("", ", and reflects the view in them", ", with y up")
 
 
 def identify(probe: FunctionProbe, trial: Trial) -> tuple[TermMatch, list[Finding]] | None:
-    """Its Known is a sampler's, with the subject of the pdf that it draws from."""
+    """The sampler's match and findings, or None. The match names the distribution sampled."""
     lengths = [np.linalg.norm(each[:, :3], axis=1) for each in trial.outputs]
     are_unit = [
         slot.width > 2 and np.mean(np.abs(length - 1) < 1e-3) > 0.3
@@ -67,7 +67,7 @@ def _matches(
 
 
 def _readings(drawn: Floats) -> list[Floats]:
-    """As `_READINGS` names them."""
+    """Three interpretations of the sampled vectors, in the order of `_READINGS`."""
     half = unit(drawn + _draws().wo)
     return [drawn, half * np.sign(half[..., 2:]), drawn[..., [0, 2, 1]]]
 
@@ -75,7 +75,7 @@ def _readings(drawn: Floats) -> list[Floats]:
 def _own_pdf(
     probe: FunctionProbe, match: TermMatch, output: int, reading: int
 ) -> Iterator[Finding]:
-    """For one that gives the density of its draw too, which may be per half vector or per direction."""
+    """Checks the pdf that a sampler returns, which may be per half vector or per direction."""
     given = columns(match.binding, cases := _draws())
     w = _readings(probe.run(given, output)[..., :3])[reading]
     is_half = match.known.form.density == "h"
@@ -113,7 +113,7 @@ def _settings(count: int) -> Cases:
 
 @cache
 def _densities() -> dict[frozenset[str], tuple[list[KnownTerm], Floats]]:
-    """By what a sampler of them would take, each with its moments."""
+    """The known densities and their moments, grouped by the inputs that a sampler would take."""
     knowns = [known for known in catalogue() if known.form.density and not known.fix]
     # Over the sphere, closer together towards the normal, where the peaks are.
     t, turns = np.tile(lattice(_NODES), (len(_VIEWS), 1)).T[:2]

@@ -35,7 +35,7 @@ _CONVENTIONS = {
 
 
 def findings_of(probe: FunctionProbe, match: TermMatch) -> list[Finding]:
-    """With no place yet."""
+    """The findings for a matched function, without their file and line."""
     known = match.known
     found = [*_scale(match), *not_finite(probe, match.binding, known.role)]
     if known.fix:
@@ -66,7 +66,7 @@ def not_finite(probe: FunctionProbe, binding: Sequence[int], role: str) -> Itera
     cases = wide()
     is_given = np.isfinite(table(cases)[list(binding)]).all((0, 2))  # 1/tan θ is not, head on
     values = np.where(is_given, measured(probe, binding, cases), 0)
-    # Inside the ranges it is a plain bug. At their ends the callers may see to it.
+    # Inside the ranges it is a bug. At their ends, the callers may prevent it.
     is_inside = (cases.alpha < 1) & (np.maximum(cases.wi[:, 2], cases.wo[:, 2]) < 1)
     is_inside &= (cases.h[:, 2] < 0.9999) & (np.abs(cases.wi - cases.wo).max(1) > 1e-3)
     for kind, word, is_bad in (("nan", "NaN", np.isnan), ("infinity", "infinite", np.isinf)):
@@ -106,7 +106,7 @@ def _scale(match: TermMatch) -> Iterator[Finding]:
         alphas = np.unique(ordinary().alpha)
         factors = dict(zip(dict.fromkeys(ordinary().alpha), match.factors, strict=True))
         sizes = " and ".join(f"{factors[a]:.3g} at α = {a:g}" for a in (alphas[0], alphas[-1]))
-        # A wrong power of α in the numerator is a slip; any other factor may be a design.
+        # A wrong power of α in the numerator is a mistake; any other factor may be intended.
         powers = np.diff(np.log([factors[a] for a in alphas])) / np.diff(np.log(alphas))
         is_mistake = np.abs(powers - round(powers[0])).max() < 0.01
         severity: Severity = "note" if not is_strict else "error" if is_mistake else "warning"
@@ -121,7 +121,7 @@ def _scale(match: TermMatch) -> Iterator[Finding]:
         is_bug = (
             is_strict and known.role in ("ndf", "masking", "visibility") and "Λ" not in known.title
         )
-        # A factor that is no π and no power of 2 was more likely fitted than forgotten.
+        # A factor other than π or a power of 2 was more likely tuned than forgotten.
         is_tuned = known.role in ("diffuse", "brdf") and "." in text
         message = f"it is {known.title} but for a factor of {text}"
         message += f", so it integrates to {match.factor:.3g}" * (is_strict and known.role == "ndf")
@@ -135,7 +135,7 @@ def _scale(match: TermMatch) -> Iterator[Finding]:
 
 
 def _peak(probe: FunctionProbe, match: TermMatch) -> Iterator[Finding]:
-    """A floor under α keeps all the light; a clamp or an epsilon in the formula loses some."""
+    """Finds a lowered peak: a minimum α keeps the energy, but a clamp or an epsilon loses some."""
     cases = rings(tuple(_ROUGHNESSES))
     values = measured(probe, match.binding, cases) / match.factor
     expected = evaluate([match.known], cases)[0]

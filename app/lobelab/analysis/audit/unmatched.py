@@ -1,4 +1,4 @@
-"""What can still be measured of a function that is no known formula."""
+"""Measures what it can of a function that matches no known formula."""
 
 from collections.abc import Sequence
 from itertools import permutations
@@ -78,7 +78,7 @@ def described(probe: FunctionProbe, live: Sequence[bool], name: str) -> Guess | 
 
 
 def may_be_brdf(probe: FunctionProbe, trial: Trial) -> bool:
-    """Not a constant, a direction or a set of weights, whatever its name suggests."""
+    """False for a constant, a direction or a set of weights, whatever the function's name."""
     first = probe.outputs[0]
     if not any(trial.live) or not (
         first.name == "result" or any(s.width > 2 for s in probe.outputs)
@@ -89,9 +89,7 @@ def may_be_brdf(probe: FunctionProbe, trial: Trial) -> bool:
 
 
 def as_brdf(probe: FunctionProbe, live: Sequence[bool]) -> tuple[tuple[int, ...], bool] | None:
-    """The directions among its inputs, if some make it a reciprocal lobe about the mirror direction;
-    and whether it holds the light's cosine.
-    """
+    """A binding under which it is a reciprocal specular lobe, and whether it includes n·l; or None."""
     vectors = [i for i, slot in enumerate(probe.inputs) if live[i] and slot.type == "vec3"]
     if len(vectors) > _MAX_VECTORS or probe.has_loops or probe.outputs[0].width == 2:
         return None
@@ -128,13 +126,13 @@ def as_brdf(probe: FunctionProbe, live: Sequence[bool]) -> tuple[tuple[int, ...]
 
 
 def _narrows(probe: FunctionProbe, binding: Sequence[int]) -> bool:
-    """A function that is about 1/π everywhere integrates to 1 too."""
+    """Whether it is peaked. A constant 1/π also integrates to 1, but is no distribution."""
     values = measured(probe, binding, rings(_ROUGHNESSES[:1]))
     return bool(values.min() >= 0 and values.max() > 3 * values.min())
 
 
 def _by_name(probe: FunctionProbe, live: Sequence[bool]) -> list[int] | None:
-    """If every input that counts has a name that is known."""
+    """A binding from the inputs' names alone, or None if an input that matters is unrecognised."""
     concepts = [each.concept for each in QUANTITIES]
     binding = []
     for slot, is_live in zip(probe.inputs, live, strict=True):

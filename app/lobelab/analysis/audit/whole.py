@@ -25,7 +25,7 @@ _CONVENTIONS = ("roughness_not_squared", "cosine_twice", "pi_missing")
 def entry_for(
     name: str, probe: FunctionProbe, binding: Sequence[int], count: int, language: str
 ) -> str:
-    """The call, if the inputs are just the function's `count` arguments; or else nothing."""
+    """An entry that calls the function, or "" unless its `count` arguments are its only inputs."""
 
     def passed_as(slot: Slot, index: int, number: int) -> str:
         text = f"input{number}" if index == UNUSED else QUANTITIES[index].entry
@@ -42,7 +42,7 @@ def entry_for(
 
 
 def checked(shader: Shader, is_guess: bool) -> list[Finding]:
-    """An entry that `is_guess` gets an error only where that is safe."""
+    """The findings of `check`. For a guessed entry, uncertain ones are made less severe."""
     material = None
     try:
         with warnings.catch_warnings():
@@ -65,7 +65,7 @@ def checked(shader: Shader, is_guess: bool) -> list[Finding]:
 
 
 def _softened(finding: Finding, is_understood: bool) -> Finding:
-    """By a step for a possible convention, and to a warning if its inputs' values were guesses."""
+    """Lowers the highest severity one step for a possible convention, and one for guessed inputs."""
     steps = (finding.kind in _CONVENTIONS) + (not is_understood)
     most = SEVERITIES[-1 - steps]
     if SEVERITIES.index(finding.severity) <= SEVERITIES.index(most):

@@ -55,7 +55,7 @@ class Approximation:
         return f"{about}\n{TARGETS[target].code(Snippet(unit, (), ()), 'baked')}\n"
 
     def _sum(self, coefficients: Doubles) -> str:
-        """By Horner's rule in x, and then in y."""
+        """The polynomial as GLSL, by Horner's rule in x and then in y."""
         kind = f"vec{coefficients.shape[1]}"
         texts = iter(f"{kind}({', '.join(map(float_text, row))})" for row in coefficients)
         rows = [
@@ -113,7 +113,7 @@ def _polynomial(terms: Doubles, wanted: Doubles, degree: int) -> tuple[Doubles, 
 
 
 def _rational(terms: Doubles, wanted: Doubles, degree: int) -> tuple[Doubles, Doubles]:
-    """From the polynomial, by least squares, with a barrier that keeps the denominator away from 0."""
+    """Least squares from the polynomial fit, with a penalty that keeps the denominator from 0."""
     from scipy.optimize import least_squares
 
     count, corners = terms.shape[1], _terms(np.linspace(0, 1, 33), degree)

@@ -24,12 +24,12 @@ _NEAR = 5e-3  # what a PNG clips, rather than needing a scale
 @dataclass(frozen=True)
 class Saved:
     paths: tuple[Path, ...]
-    rounding: float  # the most that the format changed a value, over its channel's largest or 1
+    rounding: float  # the format's largest rounding error, relative to the channel's maximum or 1
     code: str  # the shader that reads them
 
 
 def paths_for(kind: str, path: Path) -> tuple[Path, ...]:
-    """An LTC's last four channels are a second texture. Raises unless each can be written."""
+    """The files to write, two for an LTC texture. Raises unless each can be written."""
     images.check_output(path, SUFFIXES)
     if kind != "ltc" or path.suffix.lower() in _WHOLE:
         return (path,)
@@ -61,7 +61,7 @@ def _span(values: Floats) -> Span | None:
 def _encoded(
     table: BakedTable, values: Floats, span: Span | None, path: Path, code: str
 ) -> tuple[bytes, Floats]:
-    """The file, and the values that it gives back."""
+    """The file's bytes, and the values that reading it would give."""
     suffix = path.suffix.lower()
     if suffix == ".npy":
         np.save(stream := io.BytesIO(), values)

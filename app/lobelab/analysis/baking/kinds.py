@@ -94,7 +94,7 @@ def _probes() -> tuple[Any, Any]:
 
 
 def _bilinear(values: Doubles, rows: Doubles, columns: Doubles, centred: bool = True) -> Doubles:
-    """As a GPU reads it, clamped at the edges."""
+    """A bilinear lookup with clamp-to-edge, as on a GPU."""
     last = len(values) - 1
     y, x = (
         np.clip(t * (last + 1) - 0.5, 0, last) if centred else t * last for t in (rows, columns)
@@ -122,7 +122,7 @@ def _place(axis: Axis, cosine: float, coordinate: float) -> str:
 
 
 def _split_notes(split: Split, errors: dict[str, str]) -> Iterator[str]:
-    """Adds to the errors too."""
+    """Warnings about the scale-and-bias split. Also adds its error to `errors`."""
     if (error := split.error()) is None:
         yield "it has no F0 to vary, so its lobe is assumed to be white, and split by Schlick's formula"
         return
@@ -132,7 +132,7 @@ def _split_notes(split: Split, errors: dict[str, str]) -> Iterator[str]:
 
 
 def _notes(material: Material, axis: Axis, values: Doubles, noise: float) -> Iterator[str]:
-    """The table's rows are the parameter's."""
+    """Warnings that apply to every kind. The rows of `values` follow the parameter."""
     if np.ptp(values, axis=0).max() < 4 * TOLERANCE:
         yield f"{axis.name} makes no difference to it"
     if not is_isotropic(material.replace(**{axis.name: axis.at(0.5)})):

@@ -14,9 +14,9 @@ from lobelab.spectra import Doubles
 LOWEST_COSINE = np.cos(1.57)  # as in the published tables
 
 _CELLS = 64  # fitted together; their arrays stay in the cache
-# Of Levenberg and Marquardt's method. Between them the directions are drawn anew.
+# Levenberg-Marquardt iterations per round. The directions are resampled between rounds.
 _ITERATIONS = (8, 8, 8, 8)
-# The published fit lowers the 3-norm of the difference, which minds the peak. The 1-norm minds the tails.
+# The published fit minimises the L3 error, which weights the peak. L1 weights the tails.
 _POWERS = (1, 3)
 _SOFTENING = np.float32(3e-3)  # relative differences below this count by their square
 
@@ -39,7 +39,7 @@ def fitted(
 def misplaced(
     lobe: SweptMaterial, cosines: Doubles, coordinates: Doubles, inverse: Doubles
 ) -> Doubles:
-    """The share of each lobe's light that its LTC sends elsewhere: half the integral of their difference."""
+    """The fraction of each lobe that its LTC misplaces: half the L1 distance between them."""
     parts = []
     for start in range(0, len(inverse), _CELLS):
         part = slice(start, start + _CELLS)
@@ -70,7 +70,7 @@ def _cosine_density(p: Any, determinant: Any) -> Any:
 
 
 class _FitSamples:
-    """Directions for each cell, held where its present LTC is a cosine, so that float32 is enough."""
+    """Directions for each cell, stored in the current LTC's cosine space, where float32 suffices."""
 
     def __init__(
         self, lobe: SweptMaterial, cosines: Doubles, coordinates: Doubles, inverse: Doubles
@@ -99,7 +99,7 @@ class _FitSamples:
         self.weights = (height / counts).astype(np.float32)
 
     def density(self, change: Any) -> tuple[Any, Any]:
-        """Of the LTC after a further matrix, and its derivatives by one more: xx, yy, xz and zx."""
+        """The LTC's density after a further matrix, and its derivatives in xx, yy, xz and zx."""
         g = change.astype(np.float32)[..., None]
         x, z = (g[:, row, 0] * self.x + g[:, row, 2] * self.z for row in (0, 2))
         y = g[:, 1, 1] * self.y
@@ -113,7 +113,10 @@ class _FitSamples:
 
 
 def _first_guess(wi: Doubles, weights: Doubles) -> Doubles:
-    """About the lobe's mean direction. Half of a cosine has a slope below 1/sqrt(3) along each axis."""
+    """A starting LTC around the lobe's mean direction, scaled to its median slopes.
+
+    A cosine lobe's median slope along each axis is 1 / sqrt(3).
+    """
     weights = weights + 1e-30
     mean = (wi * weights[..., None]).sum(1)
     angle = np.arctan2(mean[:, 0], mean[:, 2])
@@ -132,7 +135,7 @@ def _first_guess(wi: Doubles, weights: Doubles) -> Doubles:
 
 
 def _improved(samples: _FitSamples, steps: int) -> Doubles:
-    """The matrix to apply after each cell's own. It lowers the sum of the logarithms of several norms."""
+    """A correction to each cell's matrix that minimises the sum of the logs of the `_POWERS` norms."""
 
     floor = (_SOFTENING * samples.target) ** 2 + np.float32(1e-14)
 

@@ -1,4 +1,4 @@
-"""Takes a material's highlight apart as F0 times one lobe plus another, for any model that it can."""
+"""Splits a material's specular albedo into F0 times a scale, plus a bias."""
 
 from dataclasses import dataclass
 
@@ -40,7 +40,7 @@ class Split:
         return np.stack([scale, whole - self.white_f0 * scale], -1), max(error, other)
 
     def error(self) -> float | None:
-        """The largest by which the split misses the albedo of the model's own highlight."""
+        """The largest difference between the split and the model's true specular albedo."""
         if not self.sample:
             return None
         cosines, coordinates = np.linspace(0.1, 1, 10)[None], np.linspace(0.1, 1, 7)[:, None]

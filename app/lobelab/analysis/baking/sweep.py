@@ -1,4 +1,4 @@
-"""A material with one parameter left free, and what the GPU computes of it."""
+"""Evaluates and integrates a material on the GPU while one parameter varies per cell."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -78,7 +78,10 @@ def axis_of(material: Material, name: str | None, span: Any) -> Axis:
 
 @dataclass(frozen=True)
 class SweptMaterial:
-    """Its methods take a cosine and a coordinate of the axis for each cell. The viewer is in the xz plane."""
+    """A material whose methods take a view cosine and an axis coordinate per cell.
+
+    The view direction is in the xz plane.
+    """
 
     material: Material
     axis: Axis
@@ -89,12 +92,12 @@ class SweptMaterial:
     ) -> tuple[Doubles, float]:
         """(rows, columns, 4): the albedo, and its mean under Schlick's weight. Also their likely error.
 
-        A row gets more samples until its values stand still.
+        A row gets more samples until its values converge.
         """
         cells = self._cells(cosines, coordinates)
         if (
             self._is_guided
-        ):  # the third number is the run's, so each cell holds the width there meanwhile
+        ):  # the third column holds the lobe's width until `_numbered` overwrites it
             cells[..., 2] = self._widths(coordinates)
         per_pixel = _PER_PIXEL[has_users_loops(self.material.variant)]
         means, errors = np.zeros((*cells.shape[:2], 4)), np.full(len(cells), np.inf)
@@ -134,7 +137,7 @@ class SweptMaterial:
         return link(self.material.variant).provides.isdisjoint(("draw", "sample"))
 
     def _widths(self, coordinates: Doubles) -> Doubles:
-        """The alpha of a GGX like its sharpest part, seen from above: where slope squared times f peaks."""
+        """The alpha of a GGX lobe like the sharpest one at normal incidence: where slope² f peaks."""
         slopes = np.geomspace(1e-5, 0.9, 48)
         wi = np.stack([2 * slopes, 0 * slopes, 1 - slopes**2], -1) / (1 + slopes**2)[:, None]
         flat = np.ravel(coordinates)
@@ -170,7 +173,7 @@ class SweptMaterial:
 
 
 def _numbered(cells: Any, first: int, count: int) -> Any:
-    """Each cell that many times, with the numbers of its runs of samples."""
+    """Each cell repeated `count` times, with the index of its batch of samples in column 2."""
     repeated = np.repeat(cells.reshape(-1, 1, 3), count, 1)
     repeated[..., 2] = np.arange(first, first + count)
     return repeated.reshape(-1, 3)

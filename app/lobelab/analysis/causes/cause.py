@@ -1,4 +1,4 @@
-"""A mistake that was measured, with what it takes to find its line and to rank it."""
+"""A measured mistake, with the data needed to locate and rank it."""
 
 import math
 from dataclasses import dataclass
@@ -8,21 +8,19 @@ from lobelab.analysis.causes.probe import Setting
 from lobelab.analysis.findings import Confidence, Severity
 from lobelab.values import Floats
 
-# The constants that go missing, or come twice.
+# The constants that shaders commonly omit or apply twice.
 FACTORS = {"π": math.pi, "2": 2.0, "4": 4.0, "2π": 2 * math.pi, "4π": 4 * math.pi, "π²": math.pi**2}
 FACTORS |= {"8": 8.0, "16": 16.0, "4/π": 4 / math.pi}
 
 
 @dataclass(frozen=True)
 class Clue:
-    """How to know the expression that is to blame."""
+    """Identifies the faulty expression by its value, and by the effect of scaling it."""
 
     setting: Setting
     pairs: Pairs
-    values: tuple[
-        Floats | float, ...
-    ]  # it has one of these, of which the first is the most telling
-    changes: tuple[Floats, ...] = ()  # times `scale`, it adds one of these to the result, likewise
+    values: tuple[Floats | float, ...]  # candidates for its value, the most specific first
+    changes: tuple[Floats, ...] = ()  # likewise, for what scaling it by `scale` adds
     scale: float = 1.0
     entry: str = "eval"
     prefer: str = "first"  # among several: the "first" or the "last" operation, or the "caller"
@@ -34,19 +32,19 @@ class Cause:
     severity: Severity
     message: str
     fix: str
-    size: float  # the share of the light that is wrong
+    size: float  # the fraction of the light that is wrong
     setting: Setting
     clue: Clue | None = None
     confidence: Confidence = "certain"
     explains: tuple[str, ...] = ()  # the kinds of its symptoms
-    needs: str = ""  # a symptom without which it is not said
+    needs: str = ""  # a kind of finding that must also be present
 
 
 GAINS = ("gain", "grazing_gain")
 
 
 def named_factor(value: float, tolerance: float = 0.015) -> tuple[str, float] | None:
-    """Its name without the direction, as "π" for 1/π too, and its exact value."""
+    """The name and exact value of a known constant near `value`; 1/π is also named "π"."""
     for name, factor in FACTORS.items():
         for exact in (factor, 1 / factor):
             if abs(value / exact - 1) < tolerance:
@@ -59,7 +57,7 @@ def is_near(value: float, wanted: float, tolerance: float = 0.015) -> bool:
 
 
 def error_fraction(ratio: float) -> float:
-    """Twice as bright and half as bright are equally wrong."""
+    """The relative error of a brightness ratio, the same for twice and half as bright."""
     return 1 - min(ratio, 1 / ratio) if ratio > 0 else 1.0
 
 

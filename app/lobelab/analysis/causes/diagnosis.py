@@ -47,7 +47,7 @@ def causes_in(material: Material) -> list[Cause]:
     # The matrices are so small that more threads only spin.
     with current_device(), threadpool_limits(1), np.errstate(all="ignore"):
         found = list(_causes(MaterialProbe(material)))
-    if "reciprocal" in material.violations:  # then a lopsided lobe is meant
+    if "reciprocal" in material.violations:  # the asymmetry is declared, so intended
         is_meant = ("cosine_missing", "fresnel_cosine")
         found = [
             replace(c, severity="note", explains=()) if c.kind in is_meant else c for c in found
@@ -101,9 +101,9 @@ def _title(
 
 
 def _users_parts(material: Material, scope: str = "") -> Iterator[tuple[str, Material]]:
-    """A part of the library's `mix` is examined on its own."""
+    """The user's materials within it, each with the prefix of its parameters' names."""
     if not material.source.in_library:
-        if not material.source.tables:  # which measured data has
+        if not material.source.tables:  # measured data has tables
             yield scope, material
         return
     if any(not source.in_library for source in material.variant.sources):  # a user's term
@@ -113,12 +113,13 @@ def _users_parts(material: Material, scope: str = "") -> Iterator[tuple[str, Mat
 
 
 def _is_switched_off(material: Material, cause: Cause) -> bool:
-    """Whether it shows only once a weight of 0 is raised."""
+    """Whether the cause appears only after raising a weight that is given as 0."""
     given = cases.flat_params(material)
     return any(np.any(value) and not np.any(given[name]) for name, value in cause.setting.items())
 
 
 def _before_its_symptoms(finding: Finding, cause: Cause, others: Sequence[Finding]) -> Finding:
+    """Raises a cause's severity and size, so that it ranks above its symptoms."""
     symptoms = [each for each in others if each.kind in cause.explains]
     severity = max((each.severity for each in (finding, *symptoms)), key=SEVERITIES.index)
     size = max([finding.size, *(np.nextafter(each.size, np.inf) for each in symptoms)])

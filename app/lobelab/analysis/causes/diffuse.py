@@ -12,7 +12,7 @@ from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.analysis.causes.scale import LobeScale, is_banded
 from lobelab.values import Floats
 
-# What reaches the base: all of it, or what an index of 1.5 lets through once or twice.
+# The light that reaches the base: all, or one or two transmissions at an index of 1.5.
 _TRANSMITTANCES = (1.0, 0.96, 0.96**2)
 
 
@@ -22,7 +22,7 @@ def scale_of(probe: MaterialProbe, widths: Sequence[WidthControl]) -> LobeScale 
     pairs = lattice()
     values = probe.eval({**white, **sharp}, pairs)
     lowest, off_peak = np.minimum(pairs.nl, pairs.nv), pairs.nh < 0.96
-    # An albedo makes it black at every angle, which f0 does not do to a Fresnel term.
+    # An albedo of 0 is black at every angle, whereas an f0 of 0 still reflects at grazing.
     albedos = [
         name
         for name in weights
@@ -46,7 +46,10 @@ def scale_of(probe: MaterialProbe, widths: Sequence[WidthControl]) -> LobeScale 
 
 
 def _adds_evenly(probe: MaterialProbe, sharp: Setting, name: str) -> bool:
-    """At the material's own values. An exponent of 0 would make any lobe flat."""
+    """Whether the parameter adds a roughly flat lobe at the given values.
+
+    Whitening could set an exponent to 0, which makes any lobe flat.
+    """
     pairs = lattice()
     lit, dark = (probe.eval({**sharp, name: value}, pairs) for value in (1.0, 0.0))
     added = np.abs(lit - dark)[(pairs.nh < 0.96) & (np.minimum(pairs.nl, pairs.nv) > 0.55)]
@@ -57,7 +60,7 @@ def _factor(level: float) -> float | None:
     if 0.85 < level < 1.2:
         return 1.0
     for transmittance in _TRANSMITTANCES:
-        # A half or a quarter is more often a weight than a slip, and 4/π is too near to others.
+        # 1/2 and 1/4 are usually weights rather than mistakes, and 4/π is too close to other factors.
         found = named_factor(level / transmittance, 0.006)
         if found and found[0] != "4/π" and (found[1] > 1 or "π" in found[0]):
             return found[1]
@@ -65,7 +68,7 @@ def _factor(level: float) -> float | None:
 
 
 def _whitened(probe: MaterialProbe, sharp: Setting) -> tuple[Setting, list[str]]:
-    """With 1 for each parameter that the lobe cannot do without, and 0 for the others."""
+    """A setting with 1 for each parameter that the diffuse lobe needs, and 0 for the others."""
     pairs = lattice()
     rows = (pairs.nh < 0.96) & (np.minimum(pairs.nl, pairs.nv) > 0.55)
     names = [name for name in probe.parameters if name not in sharp]
@@ -90,7 +93,7 @@ def _whitened(probe: MaterialProbe, sharp: Setting) -> tuple[Setting, list[str]]
 
 
 def _clue(probe: MaterialProbe, white: Setting, albedos: list[str]) -> Clue:
-    """The lobe is what its colour adds. A light's colour would add the highlight too."""
+    """Identifies the lobe as what its albedo adds. A light's colour would add the highlight too."""
     pairs = lattice()
 
     def added(name: str) -> Floats:

@@ -1,6 +1,6 @@
-"""Fits one highlight as F D G / (4 n·l n·v), a term at a time, with the usual slips among the choices.
+"""Fits a highlight as F D G / (4 n·l n·v), one term at a time, with common mistakes as candidates.
 
-Only an exact fit counts. A shader that is none of these forms gets no fit, and so no cause.
+Only an exact fit counts. A shader that has none of these forms gets no fit, and so no cause.
 """
 
 from collections.abc import Iterator
@@ -14,13 +14,11 @@ from lobelab.analysis.causes import terms
 from lobelab.analysis.causes.pairs import Mask, Pairs, lattice
 from lobelab.values import Floats
 
-EXACT = (
-    0.004  # the root mean square of the relative misfit. Guards and rational fits take this much.
-)
+EXACT = 0.004  # RMS relative residual, with room for epsilons and rational fits
 _TIE = 3e-4  # fits that differ by less are as good as each other, and the likelier one wins
 
 _NARROWEST, _WIDEST = 0.02, 1.5  # of α
-_WIDEST_G = 1.85  # at 2, several forms are just a cosine, which other models have by design
+_WIDEST_G = 1.85  # at 2, several forms reduce to a cosine, which other models have by design
 _G_WIDTHS = np.geomspace(0.002, 2.4, terms.MAX_WIDTHS)
 
 # From the likeliest to the least.
@@ -31,7 +29,7 @@ _MASKINGS = (*FIXED_MASKINGS, *_SMITH, "uncrossed", *ONE_SIDED)
 
 
 class Powers(NamedTuple):
-    """Of the cosines that multiply the highlight, and should not."""
+    """The exponents of stray cosine factors on a lobe."""
 
     nl: int = 0
     nv: int = 0
@@ -64,7 +62,7 @@ class Masking(NamedTuple):
 
 
 class Fresnel(NamedTuple):
-    """It includes any constant factor of the highlight."""
+    """A fitted Fresnel curve, including any constant factor of the highlight."""
 
     form: str  # constant, fifth_power, gaussian, dielectric, power or reversed
     cosine: str
@@ -92,7 +90,7 @@ class TermFit:
 
 
 def fitted(values: Floats) -> TermFit | None:
-    """As many of the terms as fit exactly."""
+    """Fits D, then G, then F, stopping at the first term without an exact fit."""
     if not (d := _distribution(values)):
         return None
     pairs = lattice()
@@ -121,7 +119,8 @@ def _distribution(values: Floats) -> Distribution | None:
     if rows.sum() < 30:
         return None
     used, logs = pairs[rows], np.log(values[rows])
-    # A power of n·h is a function of n·l + n·v times one of v·h, so it needs a narrower freedom.
+    # A power of n·h is a function of n·l + n·v times one of v·h, so it is projected out here, and
+    # Blinn-Phong is tried below with a smaller projection.
     free = _complement(used.nl + 10 * used.nv, used.vh)
     if free.shape[1] < 4:
         return None
@@ -144,7 +143,7 @@ def _distribution(values: Floats) -> Distribution | None:
 
 
 def _maskings(rest: Floats, rows: Mask, cosine: str) -> list[Masking]:
-    """Those that leave only a function of that cosine, and do so about as well as the best."""
+    """The masking terms, near the best, whose residual depends only on the given cosine."""
     pairs = lattice()[rows]
     basis = _complement(pairs.cosine(cosine))
     wanted = np.log([rest[rows] / powers.over(pairs) for powers in _POWERS]) @ basis
@@ -177,7 +176,7 @@ def _maskings(rest: Floats, rows: Mask, cosine: str) -> list[Masking]:
 
 
 def _nearest(residuals: Floats) -> float:
-    """The least misfit on the straight line through the first and the last."""
+    """The smallest RMS residual on the line through the middle row, along last minus first."""
     along = residuals[-1] - residuals[0]
     centre = residuals[len(residuals) // 2]
     return float(_rms(centre - along * (centre @ along) / (along @ along + 1e-30)))
@@ -198,7 +197,7 @@ def _fresnel(curve: Floats, cosines: Floats, cosine: str) -> Fresnel | None:
 
 
 def _fresnels(curve: Floats, cosines: Floats, cosine: str) -> Iterator[tuple[float, Fresnel]]:
-    """Each with its misfit. The forms with a free number must be better to win."""
+    """Each candidate curve with its residual. Forms with a free parameter are penalised."""
 
     def blend(form: str, number: float = 0.0) -> tuple[float, Fresnel]:
         weight = _weight(form, cosines, number)
@@ -241,7 +240,7 @@ def _groups(values: Floats) -> Floats:
 
 
 def _complement(*variables: Floats) -> Floats:
-    """An orthonormal basis of what no sum of functions, each of one variable, can give."""
+    """An orthonormal basis that projects out every sum of single-variable functions."""
     vectors, sizes, _ = np.linalg.svd(np.hstack([_groups(each) for each in variables]))
     return np.asarray(vectors[:, int((sizes > 1e-9).sum()) :])
 

@@ -1,4 +1,4 @@
-"""Light that is handed on wrongly: a coat that does not dim its base, and a flipped table of albedos."""
+"""Mistakes between lobes: an unattenuated base, metallic applied twice, and a flipped albedo table."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -22,7 +22,7 @@ _GRID = (0.2, 0.4, 0.6, 0.8)  # of the view's cosine and of roughness; a flip ma
 def undimmed_base(
     probe: MaterialProbe, widths: Sequence[WidthControl], highlights: Sequence[FittedLobe]
 ) -> Iterator[Cause]:
-    """What a coat's weight adds is the same over any base, only if it takes nothing from it."""
+    """Finds a coat that adds the same light over any base, and so does not attenuate it."""
     colors = [name for name, p in probe.parameters.items() if p.kind == "color"]
     shapes = [name for width in widths for name in width.names]
     for name, parameter in probe.parameters.items():
@@ -58,7 +58,7 @@ def undimmed_base(
 
 
 def _under_a_fixed_coat(probe: MaterialProbe, highlights: Sequence[FittedLobe]) -> Iterator[Cause]:
-    """With no weight to move, a base is undimmed if its F still reaches exactly 1."""
+    """For a coat without a weight: the base is unattenuated if its F still reaches 1."""
     for coat in highlights:
         if not (f := coat.fits[0].f) or not 0.015 < f.head_on < 0.1 or not coat.width.names:
             continue
@@ -92,7 +92,7 @@ def _is_peaked(values: Floats) -> bool:
 
 
 def _is_undimmed(probe: MaterialProbe, on: Setting, off: Setting, name: str) -> bool:
-    """Whether the parameter matters to the base, and just as much under the coat."""
+    """Whether the parameter affects the base, and equally with and without the coat."""
     bare, coated = (_difference(probe, s, name, lattice()) for s in (off, on))
     rows = lattice().nh < 0.995  # a sharp coat's peak would drown it in rounding
     size = np.abs(bare[rows]).sum()
@@ -109,7 +109,7 @@ def _dims_any(probe: MaterialProbe, on: Setting, off: Setting, colors: Sequence[
 
 
 def metallic_blend(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Cause]:
-    """A surface that is half metal reflects the mean of the two, so the peak is linear in the share."""
+    """Finds a peak that is quadratic in metallic, where a blend should be linear."""
     name = next((n for n in probe.parameters if probe.suggests(n, "^(u_?)?metal")), None)
     if not name or not highlight.width.names or probe.parameters[name].kind != "float":
         return
@@ -119,7 +119,7 @@ def metallic_blend(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Caus
     plastic, half, metal = (probe.eval({**narrow, name: m}, SLICE)[0] for m in (0.0, 0.5, 1.0))
     quarter = probe.eval({**narrow, name: 0.25}, SLICE)[0]
     bow = half - (plastic + metal) / 2
-    # A parabola bows three quarters as far at a quarter of the way; a threshold does not.
+    # At t = 1/4 a parabola deviates from its chord by 3/4 of its maximum; a threshold does not.
     is_product = is_near(quarter - (3 * plastic + metal) / 4, 0.75 * bow, 0.05)
     if is_product and plastic > 0 and abs(ratio := half / (half - bow) - 1) > 0.1:
         message = (
@@ -181,7 +181,7 @@ def _misreadings(table: Floats) -> dict[str, Floats]:
 
 @cache
 def _single_scattering(masking: str) -> Floats:
-    """By roughness, and then by the view's cosine."""
+    """The directional albedo of white GGX, indexed by roughness and then view cosine."""
     alphas, columns = np.square(_GRID), []
     for cosine in _GRID:
         pairs, areas = quadrature(cosine)

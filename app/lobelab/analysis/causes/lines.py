@@ -39,7 +39,7 @@ class Locator:
             return None
         best = min(match.rank for match in matches)
         first, *others = (match for match in matches if match.rank == best)
-        # A variable that serves elsewhere too is not to blame; this use of it is.
+        # For a variable with several uses, blame this use rather than its definition.
         for match in others if clue.prefer == "caller" and clue.changes else ():
             if match.function is first.function and _is_shared(match.site, match.function):
                 first = match
@@ -70,7 +70,7 @@ class Locator:
                 yield _SiteMatch((change, value), function, site)
 
     def _wanted(self, clue: Clue) -> Floats:
-        """An entry's own expressions may hold the cosine or π that `returns` takes out."""
+        """The values to look for, also with the cosine or π that `returns` divides out."""
         rows = np.array([np.broadcast_to(each, len(clue.pairs)) for each in clue.values])
         shader = self._material.source.shader
         returns = (shader and shader.returns) or "f"
@@ -81,7 +81,7 @@ class Locator:
 
     def _candidates(self, clue: Clue) -> list[tuple[tree.Function, tree.Expr]]:
         functions = self._functions(clue.entry)
-        if clue.prefer == "caller":  # who passes the wrong thing, rather than who receives it
+        if clue.prefer == "caller":  # blame the caller that passes a wrong value
             functions.reverse()
         found = [
             (function, site)
@@ -89,14 +89,14 @@ class Locator:
             for site in values_in(function)
             if site in self._taps[clue.entry] and (clue.prefer == "caller" or _computes(site))
         ]
-        if clue.prefer == "last":  # product, since a sum may only add a faint lobe to it
+        if clue.prefer == "last":  # the last product, since a sum may only add a faint lobe
             return [each for each in found[::-1] if getattr(each[1], "operator", "") != "+"]
         return found
 
     def _functions(self, entry: str) -> list[tree.Function]:
         code = code_of(self._material)
         functions = [f for f in code.functions(entry) if f.name not in self._generated]
-        if entry == "sample":  # only what places the draw
+        if entry == "sample":  # only the code that computes the direction
             others = {f.name for other in ("eval", "pdf") for f in code.functions(other)}
             functions = [f for f in functions if f.name not in others]
         return functions
@@ -111,7 +111,7 @@ class Locator:
 
 
 def _computes(site: tree.Expr) -> bool:
-    """Reading a variable, or calling a function of the user's, only passes a value on."""
+    """Whether the expression computes a value, unlike a variable or a call of a user's function."""
     if isinstance(site, tree.Call):
         return site.role == "builtin"
     return isinstance(site, tree.Binary | tree.Ternary)
@@ -123,7 +123,7 @@ def _is_shared(site: tree.Expr, function: tree.Function) -> bool:
 
 
 def _written_at(site: tree.Expr, function: tree.Function) -> Place:
-    """A uniform's read has the place of its declaration, so its statement's is taken."""
+    """The site's place. A uniform's read is placed at its declaration, so use its statement."""
     statements = (each for each in tree.walk(function) if isinstance(each, tree.Stmt))
     *_, statement = (each for each in statements if site in tree.walk(each))
     is_inside = site.place.path == statement.place.path and site.place.line >= statement.place.line

@@ -13,13 +13,13 @@ from lobelab.values import Floats
 WIDTH_FRACTIONS = (
     0.45,
     0.7,
-)  # of a width's slider. Not 0.5, where r, 1 - r and 2 r² are all the same.
+)  # of a width's slider; not 0.5, where r, 1 - r and 2 r² are equal
 _ROUGHER = (0.7, 0.85)  # where an epsilon or a clamp in D matters less
 
 _WIDTH_NAMES = r"rough|alpha|gloss|smooth|shin|expon|power|(^|\.)(a[xytb]?|m|n|r)$"
 F90_NAMES = "[fr]_?90"
 _MAX_WIDTHS = 4
-_GREY = 0.6  # for a colour: unlike any constant of the field
+_GREY = 0.6  # a colour value that matches no common constant
 
 SLICE = by_half_vector(np.cos(np.radians([0, 2, 5, 10, 17, 25, 35, 50])), 0.4)  # from the peak out
 _TURNED = [SLICE.turned(angle) for angle in (0, 0.8, np.pi / 2)]
@@ -31,21 +31,21 @@ class WidthControl:
     """The parameters that set one highlight's width: one, or one for each axis."""
 
     names: tuple[str, ...]
-    setting: Setting  # in which the highlight is lit, and as little else as can be
+    setting: Setting  # turns this highlight on, and the other lobes off where possible
     sharpest: Setting
 
     def at(self, probe: MaterialProbe, roughness: float) -> Setting:
         return {**self.setting, **self.only(probe, roughness)}
 
     def only(self, probe: MaterialProbe, roughness: float) -> Setting:
-        """The roughness is a share of the slider, from its sharp end."""
+        """Just the width parameters, at a fraction of their sliders from the sharp end."""
         fractions = {n: roughness if self.sharpest[n] < 0.5 else 1 - roughness for n in self.names}
         return {name: probe.along(name, round(fraction, 3)) for name, fraction in fractions.items()}
 
 
 @dataclass(frozen=True)
 class FittedLobe:
-    """One that was fitted, at two widths if it has a parameter for that. A cause must hold at both."""
+    """A highlight's fits at two widths, or one if its width is fixed. A cause must hold at both."""
 
     width: WidthControl
     settings: tuple[Setting, ...]
@@ -83,7 +83,7 @@ def _highlight(
 
 
 def widths(probe: MaterialProbe) -> Iterator[WidthControl]:
-    """Candidates. One is a width only if the fitted α then moves with it."""
+    """Candidate width controls. `highlight` accepts one only if the fitted α changes with it."""
     grey = {
         name: probe.within(name, _GREY)
         for name, p in probe.parameters.items()
@@ -114,7 +114,7 @@ def widths(probe: MaterialProbe) -> Iterator[WidthControl]:
 
 
 def measurements(probe: MaterialProbe, width: WidthControl, setting: Setting) -> Iterator[Floats]:
-    """The highlight over the lattice: as it is, and then less whatever does not narrow with it."""
+    """The values over the lattice, then again minus what remains at the narrowest width."""
     values = probe.eval(setting, lattice())
     yield values
     if width.names:
@@ -124,7 +124,7 @@ def measurements(probe: MaterialProbe, width: WidthControl, setting: Setting) ->
 
 
 def anisotropy(probe: MaterialProbe, setting: Setting) -> float:
-    """The most that a turn about the normal changes the value, as a share of it."""
+    """The largest relative change in the value under a rotation about the normal."""
     values = np.array([probe.eval(setting, pairs) for pairs in _TURNED])
     return float(
         (np.ptp(values, axis=0) / (values.max(axis=0) + 1e-4 * values.max() + 1e-12)).max()
@@ -132,7 +132,7 @@ def anisotropy(probe: MaterialProbe, setting: Setting) -> float:
 
 
 def _reshapes(probe: MaterialProbe, setting: Setting, name: str, is_named: bool) -> bool:
-    """A width raises the peak as it lowers the tail. A weight or a colour moves both one way."""
+    """Whether the parameter is a width: it moves peak and tail in opposite ways, unlike a weight."""
     first, second = (
         probe.eval({**setting, name: probe.along(name, s)}, SLICE) for s in WIDTH_FRACTIONS
     )
@@ -151,7 +151,7 @@ def _stretches(probe: MaterialProbe, setting: Setting, name: str) -> bool:
 
 
 def _sharpest(probe: MaterialProbe, setting: Setting, names: tuple[str, ...]) -> Setting:
-    """Beyond the slider's end if need be, since no finding is reported at it."""
+    """The values that make the lobe narrowest. They may exceed the slider, as none is reported."""
     low, high = (
         probe.eval({**setting, **{n: probe.along(n, fraction) for n in names}}, SLICE)
         for fraction in WIDTH_FRACTIONS
@@ -163,12 +163,12 @@ def _sharpest(probe: MaterialProbe, setting: Setting, names: tuple[str, ...]) ->
 
 
 def _isolating_setting(probe: MaterialProbe, width: WidthControl) -> Setting:
-    """Takes to an end each parameter that then leaves less beside the highlight, and weights to 1."""
+    """A setting that minimises the other lobes, with this lobe's weights at 1."""
     pairs, setting = lattice(), dict(width.at(probe, WIDTH_FRACTIONS[1]))
     tail = pairs.nh < (0.999 if width.names else 0.9)
 
     def background(setting: Setting) -> float:
-        """What else is lit, over the height of the highlight."""
+        """The mean of the other lobes, relative to the height of this highlight."""
         rest = np.abs(probe.eval({**setting, **width.sharpest}, pairs)[tail]).mean()
         height = probe.eval(setting, _PEAK)[0]
         if width.names:
@@ -182,7 +182,7 @@ def _isolating_setting(probe: MaterialProbe, width: WidthControl) -> Setting:
         level = {**setting, name: probe.within(name, 0.0)}
         if anisotropy(probe, setting) > 1e-3 >= anisotropy(probe, level):
             setting = level
-    # Black is the surest way to be rid of a lobe, and narrowing it the least sure.
+    # Try colours first, as black removes a lobe reliably, and widths last.
     others.sort(
         key=lambda n: (probe.parameters[n].kind != "color", probe.suggests(n, _WIDTH_NAMES))
     )
@@ -207,7 +207,7 @@ def _isolating_setting(probe: MaterialProbe, width: WidthControl) -> Setting:
 
 
 def _is_weight(probe: MaterialProbe, width: WidthControl, setting: Setting, name: str) -> bool:
-    """Whether the highlight is in proportion to it."""
+    """Whether the highlight is proportional to the parameter."""
     if probe.within(name, 1.0) != 1:
         return False
     *_, now = measurements(probe, width, setting)

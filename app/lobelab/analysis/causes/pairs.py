@@ -82,14 +82,14 @@ def mirror(cosine: ArrayLike, azimuth: ArrayLike = 0.0) -> Pairs:
 
 
 def by_half_vector(cosines: ArrayLike, azimuth: float) -> Pairs:
-    """With v·h just under 1, which rounding cannot take to where `pow(1 - v·h, 5)` is NaN."""
+    """Pairs with the given n·h. v·h is just under 1, so `pow(1 - v·h, 5)` cannot be NaN."""
     h, aside = direction(cosines, azimuth), 0.02 * direction(0.0, azimuth + np.pi / 2)
     return Pairs((h + aside) / np.hypot(1, 0.02), (h - aside) / np.hypot(1, 0.02))
 
 
 @cache
 def quadrature(view_cosine: float) -> tuple[Pairs, Floats]:
-    """Lights and their solid angles, with as many half vectors at each scale of slope."""
+    """Light directions and their solid angles, from half vectors with log-spaced slopes."""
     rings, spokes, span = 72, 24, np.log(_STEEPEST / _FLATTEST)
     steps, turns = np.meshgrid((np.arange(rings) + 0.5) / rings, (np.arange(spokes) + 0.5) / spokes)
     slopes = _FLATTEST * np.exp(span * steps.ravel())

@@ -20,7 +20,7 @@ MAX_PARAMETERS = 64  # that are moved
 
 
 class MaterialProbe:
-    """A value is the mean of the three channels, and 0 where the shader's is not finite."""
+    """Evaluates a material at any setting, as the mean of its channels; NaN becomes 0."""
 
     def __init__(self, material: Material) -> None:
         self.material = material
@@ -33,7 +33,7 @@ class MaterialProbe:
         return float(np.mean(setting.get(name, self._given[name])))
 
     def along(self, name: str, fraction: float) -> float:
-        """The value at a share of the way along the parameter's slider, in few digits."""
+        """The value at a fraction of the parameter's slider, rounded to three digits."""
         p = self.parameters[name]
         if p.low <= fraction <= p.high <= 1:
             return fraction
@@ -42,11 +42,11 @@ class MaterialProbe:
         return float(f"{p.low + (p.high - p.low) * fraction:.3g}")
 
     def within(self, name: str, value: float) -> float:
-        """The nearest value that the slider has."""
+        """The value, clamped to the parameter's slider."""
         return min(max(value, self.parameters[name].low), self.parameters[name].high)
 
     def suggests(self, name: str, pattern: str) -> bool:
-        """A name says what its author meant, never what the shader does."""
+        """Whether the parameter's name or an alias matches. Use it only to infer intent."""
         return any(re.search(pattern, n, re.I) for n in (name, *self.parameters[name].aliases))
 
     def eval(self, setting: Setting, pairs: Pairs) -> Floats:

@@ -23,7 +23,7 @@ from lobelab.values import Floats
 _LOW = mirror(0.2)  # 78°
 _AZIMUTHS = np.linspace(0, np.pi, 8, endpoint=False)
 
-# G's α in terms of D's, as a message puts it for Smith's G and for Schlick's, where k is half of it.
+# Known mistakes: G's α as a function of D's, and its wording for Smith's G and for Schlick's k = α/2.
 _MIXUPS: tuple[tuple[Callable[[float], float], str, str], ...] = (
     (
         lambda a: (1 + a**0.5) ** 2 / 4,
@@ -67,7 +67,7 @@ def misplaced_peak(probe: MaterialProbe, width: WidthControl) -> Iterator[Cause]
 
 
 def _mapping(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Cause]:
-    """Only a name can say that a parameter is meant to be perceptual. What it does is measured."""
+    """Finds a wrong map from roughness to α. The name gives the intent; the map is measured."""
     if not highlight.width.names:
         return
     name, fit = highlight.width.names[0], highlight.fits[0]
@@ -118,7 +118,7 @@ def _mapping(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Cause]:
 
 
 def _normalization(highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
-    """D's height goes with another power of α than its width does."""
+    """Finds a D whose numerator has the wrong power of α."""
     fits = highlight.fits
     if len(fits) < 2 or fits[0].d.name == "blinn_phong":
         return
@@ -139,6 +139,7 @@ def _normalization(highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
 
 
 def _disagreement(highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
+    """Finds a G whose α differs from D's."""
     fits, fit = highlight.fits, highlight.fits[0]
     assert fit.g
     maskings = [each.g for each in fits if each.g]
@@ -267,7 +268,7 @@ def _stretched(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Setting]
 
 
 def _alphas(probe: MaterialProbe, setting: Setting) -> Floats:
-    """By azimuth. GGX falls to a quarter of its peak at about that slope."""
+    """An estimate of α at each azimuth: the slope at which GGX falls to a quarter of its peak."""
     slopes = np.geomspace(0.003, 2, 96)
     found = []
     for azimuth in _AZIMUTHS:
@@ -278,7 +279,7 @@ def _alphas(probe: MaterialProbe, setting: Setting) -> Floats:
 
 
 def _cost(fit: TermFit, name: str, width: float) -> tuple[float, float]:
-    """The fitted G over the right one: in the albedo from 60°, and at the peak at 78°."""
+    """The fitted G's ratio to the correct one: in the albedo at 60°, and in the peak at 78°."""
     assert fit.g
     pairs, areas = quadrature(0.5)
     weights = areas * terms.term(fit.d.name, pairs, fit.d.alpha)
@@ -289,7 +290,7 @@ def _cost(fit: TermFit, name: str, width: float) -> tuple[float, float]:
 
 
 def _rescaling(highlight: FittedLobe, width: float, scale: float, of_d: bool) -> Clue:
-    """For the expression that holds a wrong α or k, and mends the lobe when it is scaled."""
+    """A clue for the expression that holds a wrong α or k, whose scaling would fix the lobe."""
     fit, pairs = highlight.fits[0], lattice()
 
     def ratio(name: str, width: float, by: float) -> Floats:

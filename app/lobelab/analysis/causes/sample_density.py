@@ -1,4 +1,4 @@
-"""The true density of a sampler's draws, from the Jacobian of its map from random numbers."""
+"""The true density of a sampler, from the Jacobian of its map from random numbers to directions."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -20,14 +20,14 @@ _KRONECKER = 1.2207440846057596 ** -np.arange(1.0, 4)
 
 @dataclass(frozen=True)
 class SampleSet:
-    """Those of one view that land above the horizon, less a mixture's draws by the cosine."""
+    """One view's samples above the horizon, without a mixture's cosine-weighted samples."""
 
     pairs: Pairs
     density: Floats  # of their own lobe, per solid angle
     probability: float  # of that lobe; 1 unless it is a mixture
-    above: float  # the share of all draws that land above the horizon
-    pdf: Floats  # what the shader says
-    weight_ratio: Floats  # a draw's weight, over f cos / pdf
+    above: float  # the fraction of all samples above the horizon
+    pdf: Floats  # as the shader returns it
+    weight_ratio: Floats  # a sample's weight, divided by f cos / pdf
 
 
 class NormalDistribution(NamedTuple):
@@ -38,7 +38,7 @@ class NormalDistribution(NamedTuple):
     is_visible: bool
 
     def density(self, pairs: Pairs, alphas: Floats) -> Floats:
-        """Of the reflected direction, up to a constant for each view."""
+        """The density of the reflected direction, up to a constant for each view."""
         shape = 1.0 if self.is_visible else pairs.nh / pairs.vh
         return terms.at_widths(self.name, pairs, alphas) * shape
 
@@ -54,14 +54,14 @@ def measure_samples(probe: MaterialProbe, setting: Setting, view_cosine: float) 
     wi = directions[0].astype(float)
     ahead, behind = directions[1:4] - wi, wi - directions[4:]
     slopes = (ahead + behind) / (2 * _STEP)
-    # Two of the three numbers place a draw, whichever they are.
+    # Two of the three random numbers determine the direction; sum over every choice of two.
     area = np.sqrt(sum((np.cross(slopes[i], slopes[i - 1]) ** 2).sum(1) for i in range(3)))
     bend = np.linalg.norm(ahead - behind, axis=2) / (np.linalg.norm(ahead + behind, axis=2) + 1e-9)
     is_above = wi[:, 2] > 0
     usable = (wi[:, 2] > 0.05) & (bend.max(0) < 0.03) & (area > 0)
     density = 1 / area
 
-    # A draw by the cosine has a density in proportion to it.
+    # Cosine-weighted samples share one value of density / cos.
     level = np.log(density / wi[:, 2])
     alike = np.abs(level[:, None] - level) < 0.002
     is_diffuse = np.abs(level - level[alike.sum(1).argmax()]) < 0.03
@@ -71,7 +71,7 @@ def measure_samples(probe: MaterialProbe, setting: Setting, view_cosine: float) 
         usable &= ~is_diffuse
         probability = 1 - _cosine_probability(is_diffuse, u)
         fraction = np.pi * float(np.exp(np.median(level[is_diffuse])))
-        if fraction < 0.98:  # the number that chose the lobe is stretched and used again
+        if fraction < 0.98:  # the lobe-selection number is rescaled and reused
             probability = 1 - fraction
             density = density / probability
     if usable.sum() < 24:
@@ -85,7 +85,10 @@ def measure_samples(probe: MaterialProbe, setting: Setting, view_cosine: float) 
 
 
 def _cosine_probability(is_diffuse: Mask, u: Floats) -> float:
-    """From the range of the number that chooses them, as some are lost at the map's edges."""
+    """The probability of the cosine lobe, from the range of the number that selects it.
+
+    Counting its samples would be biased, as some are rejected at the edges of the map.
+    """
     spans = np.diff(np.quantile(u[is_diffuse], [0.1, 0.9], axis=0), axis=0) / 0.8
     return float(spans.min() if abs(spans.min() - is_diffuse.mean()) < 0.04 else is_diffuse.mean())
 
@@ -93,7 +96,7 @@ def _cosine_probability(is_diffuse: Mask, u: Floats) -> float:
 def normals_of(
     samples: SampleSet, values: Floats, beside_diffuse: bool
 ) -> NormalDistribution | None:
-    """The distribution that gives these densities at the draws, if one does exactly."""
+    """The normal distribution that exactly gives these densities at the samples, or None."""
     best, least = None, 0.004
     for name in terms.TITLES:
         for is_visible in (False, True) if name != "blinn_phong" else (False,):
@@ -115,7 +118,7 @@ def normals_of(
 def fit_mixture(
     shapes: Floats, values: Floats, samples: SampleSet, beside_diffuse: bool
 ) -> tuple[Floats, Floats, Floats]:
-    """For each shape, a and b of `values = a shape + b cos / π`, and the misfit of most draws."""
+    """Fits `values = a shape + b cos / π` for each shape. Returns a, b and a robust residual."""
     lobe, cosine = shapes / values, samples.pairs.nl / np.pi / values
     if beside_diffuse:
         ll, lc, cc = (lobe * lobe).sum(1), lobe @ cosine, cosine @ cosine

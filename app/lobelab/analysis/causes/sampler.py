@@ -1,4 +1,4 @@
-"""Why a pdf does not describe its sampler's draws."""
+"""Finds why a pdf does not match its sampler."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -38,7 +38,7 @@ _COSINE = "cosine sampling has the pdf n·l / π, and uniform sampling 1 / (2π)
 
 
 class PdfMistake(NamedTuple):
-    """The pdf over the true density, up to a constant for each view."""
+    """`shape` is the wrong pdf divided by the true density, up to a constant for each view."""
 
     shape: Callable[[Pairs], Floats]
     kind: str
@@ -104,7 +104,7 @@ def causes(
     yield from _weights(views, setting)
     if all(samples.pdf.min() > 0 for samples in views):
         cause = _pdf_cause(probe, views, setting, highlights)
-        # The shares of a mixture are known to a percent or two.
+        # A mixture's probabilities are measured to only a percent or two.
         if cause and (cause.size > 0.03 or cause.kind in ("sampler_alpha", "sampler_shape")):
             yield cause
 
@@ -194,7 +194,7 @@ def _wrong_scale(
     diffuse: Floats,
     sampled: NormalDistribution | None,
 ) -> Cause | None:
-    """For a pdf of the right shape."""
+    """The cause, for a pdf that has the right shape but a wrong scale or lobe weight."""
     probabilities = np.array([samples.probability for samples in views])
     is_mixed, ratios = probabilities < 1, own / probabilities
     tolerance = 0.012 + 0.012 * is_mixed / probabilities
@@ -268,7 +268,7 @@ def _other_alpha(
 def _unlike_the_lobe(
     setting: Setting, sampled: NormalDistribution, highlights: Sequence[FittedLobe]
 ) -> Cause | None:
-    """The sampler and its pdf agree, so this adds noise and no bias."""
+    """Finds a sampler and pdf that agree, but not with the BRDF: noise, but no bias."""
     fits = _at(highlights[0], setting) if len(highlights) == 1 else []
     if not fits or (d := fits[0].d).name != sampled.name:
         return None
@@ -291,7 +291,7 @@ def _unlike_the_lobe(
 
 
 def _at(highlight: FittedLobe, setting: Setting) -> list[TermFit]:
-    """Its fit at the width that the sampler was measured with."""
+    """The highlight's fit at the width at which the sampler was measured."""
     pairs = zip(highlight.fits, highlight.settings, strict=True)
     return [f for f, own in pairs if all(own[n] == setting[n] for n in highlight.width.names)]
 
@@ -318,7 +318,7 @@ def _weights(views: list[SampleSet], setting: Setting) -> Iterator[Cause]:
 
 
 def _cause(kind: str, problem: str, fix: str, views: list[SampleSet], setting: Setting) -> Cause:
-    """A draw that is weighted by the wrong pdf is off by the true density over it."""
+    """An error whose size is the true density over the pdf: the bias of a typical sample."""
     ratios = []
     for samples in views:
         true = (

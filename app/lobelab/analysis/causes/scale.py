@@ -1,4 +1,4 @@
-"""A cosine or a constant too many or too few, in one lobe or in all of them."""
+"""Finds an extra or missing cosine or constant, in one lobe or in all of them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -23,14 +23,14 @@ from lobelab.analysis.causes.probe import MaterialProbe, Setting
 
 @dataclass(frozen=True)
 class LobeScale:
-    """What multiplies a lobe, and should not."""
+    """The stray factors on one lobe."""
 
     lobe: str  # as a message calls it
     powers: Powers
     factor: float | None  # 1, one of the known constants, or None where it cannot be told
     setting: Setting
     clue: Clue | None
-    is_fitted: bool = False  # as a microfacet lobe, which leaves no doubt of what is meant
+    is_fitted: bool = False  # matched a microfacet model, so the intent is certain
 
 
 def of_highlight(probe: MaterialProbe, highlight: FittedLobe, lobe: str) -> LobeScale | None:
@@ -80,7 +80,7 @@ def _clue(fit: TermFit, setting: Setting, factor: float) -> Clue:
 
 
 def of_any_highlight(probe: MaterialProbe, width: WidthControl, lobe: str) -> LobeScale | None:
-    """For one that fits no form, such as Phong's or Ward's. When narrow, it reflects its colour."""
+    """The scale of an unfitted lobe, such as Ward's. When narrow, its albedo is its colour."""
     if not width.names:
         return None
     setting = width.at(probe, 0.45)
@@ -112,7 +112,7 @@ def of_whole(probe: MaterialProbe) -> LobeScale | None:
 
 
 def is_banded(probe: MaterialProbe, setting: Setting) -> bool:
-    """A toon shader has no cosine on purpose. It has steps, or an edge where the light sets."""
+    """Whether it has a toon shader's steps, in which case the cosine is omitted on purpose."""
     lights = direction([1e-5, *np.linspace(0.02, 0.9, 45)], 0.4)
     pairs = Pairs(lights, np.broadcast_to(direction(0.9, 0.4), lights.shape))
     lit = probe.eval(setting, pairs) * pairs.nl
@@ -120,7 +120,7 @@ def is_banded(probe: MaterialProbe, setting: Setting) -> bool:
 
 
 def _asymmetry(probe: MaterialProbe, setting: Setting) -> Powers:
-    """For a shader of any form: swapping the directions changes f cos by the cosines' ratio."""
+    """The stray power of n·l, from the ratio of the values with the directions swapped."""
     pairs = lattice()
     forth, back = probe.eval(setting, pairs), probe.eval(setting, pairs.swapped())
     rows = (pairs.nl > 1.2 * pairs.nv) & (np.minimum(forth, back) > 1e-6)
@@ -135,7 +135,7 @@ def _whole(probe: MaterialProbe, setting: Setting) -> Clue:
 
 
 def causes(probe: MaterialProbe, scales: Sequence[LobeScale]) -> Iterator[Cause]:
-    """What several lobes share is said once."""
+    """One cause for each stray factor, even if several lobes have it."""
     scales = list(scales)
     for index, scale in enumerate(scales):
         if cause := _visibility(scale):
@@ -152,7 +152,7 @@ def causes(probe: MaterialProbe, scales: Sequence[LobeScale]) -> Iterator[Cause]
 
 
 def _visibility(scale: LobeScale) -> Cause | None:
-    """V is G / (4 n·l n·v). Either may come with the light's cosine as well."""
+    """Finds G used for V = G / (4 n·l n·v) or the reverse, with or without the light's cosine."""
     power, cosine = scale.powers.nv, scale.powers.nl - scale.powers.nv
     if not power or cosine not in (0, 1) or scale.powers.nh or scale.powers.vh:
         return None
@@ -251,7 +251,7 @@ def _constant(
 
 
 def _by_convention(probe: MaterialProbe, cause: Cause, held: str) -> Cause:
-    """Many engines' functions hold the cosine or π by design, and `returns` is there to say so."""
+    """Softens the cause for an entry without `returns`, which may include n·l or π by design."""
     shader = probe.material.source.shader
     if not shader or not shader.entry or shader.returns:
         return cause

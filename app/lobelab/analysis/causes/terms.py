@@ -1,4 +1,4 @@
-"""The library's D, G and F, run by shaders/passes/terms.glsl, and searches over their one number."""
+"""Evaluates the library's D, G and F through shaders/passes/terms.glsl, and fits their parameter."""
 
 from collections.abc import Callable
 
@@ -51,7 +51,7 @@ def of_cosine(name: str, cosines: Floats, widths: ArrayLike = (1.0,)) -> Floats:
 def minimize(
     misfit: Callable[[Floats], Floats], low: float, high: float, rounds: int = 4, points: int = 13
 ) -> tuple[float, float]:
-    """The width at which a misfit is least, and that misfit. It takes many widths at once."""
+    """The width that minimises a vectorised residual, and that residual, by refining a grid."""
     for _ in range(rounds):
         widths = np.geomspace(low, high, points)
         misfits = np.nan_to_num(misfit(widths), nan=np.inf)

@@ -21,20 +21,20 @@ def flat_params(material: Material) -> Setting:
 
 
 def changed_params(given: Material, case: Material) -> Setting:
-    """Those of a case's values that differ from the given material's."""
+    """The parameters of `case` that differ from the given material's."""
     before = flat_params(given)
     return {name: value for name, value in flat_params(case).items() if value != before.get(name)}
 
 
 def adjustable(material: Material) -> dict[str, Parameter]:
-    """The parameters that can change without compiling."""
+    """The parameters that can change without recompiling the shader."""
     return {
         name: p for name, p in steady_parameters(material).items() if p.width or p.kind == "bool"
     }
 
 
 def value_at(parameter: Parameter, fraction: float) -> float:
-    """The value at a share of the way along the parameter's slider, in few digits."""
+    """The value at a fraction of the parameter's slider, rounded to three digits."""
     low, high = parameter.low, parameter.high
     value = low + (high - low) * fraction
     if parameter.log and low >= 0 and high > 0 and 0 < fraction < 1:
@@ -48,7 +48,7 @@ def value_at(parameter: Parameter, fraction: float) -> float:
 
 
 def ends(parameter: Parameter) -> list[Any]:
-    """The ends of both ranges, also for one component at a time; 0 and 1 where they lie within."""
+    """A parameter's extreme values: the ends of both ranges, 0 and 1, and unequal axes for a pair."""
     if parameter.kind == "bool":
         return [False, True]
     low, high = parameter.low, parameter.high
@@ -61,7 +61,7 @@ def ends(parameter: Parameter) -> list[Any]:
 
 
 def sweep(material: Material) -> list[Material]:
-    """The material itself and then others, mixed so that any first part is a fair selection."""
+    """The material, then the settings to search, interleaved so that any prefix is a fair sample."""
     parameters = adjustable(material)
     rng = np.random.default_rng(0)
     # A gain in energy shows only where nothing is absorbed.
@@ -97,7 +97,7 @@ def neighbours(case: Material) -> Iterator[Material]:
 
 
 def _other_options(material: Material, white: Setting) -> Iterator[Material]:
-    """Each option of a user's own choices. The library's would be hundreds of programs."""
+    """Each option of a user's own choices. The library's would need hundreds of programs."""
     source = material.source  # a measurement's choices are options of its reader
     own = () if source.in_library or source.tables else source.declaration.parameters
     for parameter in material.parameters:

@@ -18,15 +18,15 @@ Pairs = tuple[Floats, Floats]
 
 
 def direction(theta: ArrayLike, phi: ArrayLike = 0.0) -> Floats:
-    """As the GPU gets it. Right angles give exact zeros, so that a reported direction is plain."""
+    """A float32 unit vector from degrees. Right angles give exact zeros, for readable reports."""
     w = geometry.direction(theta, phi)
     return np.where(np.abs(w) < 1e-15, 0, w).astype(np.float32)
 
 
 @cache
 def edge_directions() -> Floats:
-    """The poles, the horizon and a hair off each, on both sides; the plainest come first."""
-    # Nothing between 0 and 2e-7: no dot product of unit vectors in float32 means such a cosine.
+    """The poles, the horizon and directions very near them, on both sides; simplest first."""
+    # No cosine between 0 and 2e-7: float32 dot products of unit vectors cannot resolve one.
     heights = (1, 0.7071068, 0.1, 1 - 6e-8, 1e-2, 1e-4, 2e-7, 0, -1e-7, -0.5, -1)
     azimuths = ((1, 0), (-1, 0), (0, 1), (0.8, 0.6), (-0.8, -0.6))
     found = [
@@ -70,7 +70,7 @@ def ordinary_pairs(both_sides: bool) -> Pairs:
 
 @cache
 def all_pairs(both_sides: bool) -> Pairs:
-    """The ordinary pairs, then each awkward direction with each."""
+    """The ordinary pairs, then every pair of edge directions."""
     (wi, wo), w = ordinary_pairs(both_sides), edge_directions()
     return (
         np.concatenate([wi, np.repeat(w, len(w), axis=0)]),

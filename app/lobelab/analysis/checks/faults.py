@@ -1,4 +1,4 @@
-"""A fault as a check sees it, and how it becomes a result or a finding."""
+"""A violation that a check measured, and its conversion to a result or a finding."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,20 +15,20 @@ from lobelab.material import Material
 
 @dataclass(frozen=True)
 class Fault:
-    kind: str  # of the finding that it becomes
+    kind: str  # the kind of the finding that it becomes
     case: Material
     message: str
     value: float
-    excess: float  # the largest is reported; of equals, the first. A declared bound is on this.
+    excess: float  # how far off it is; ranks faults, and is compared with a declared bound
     wi: ArrayLike | None = None
     wo: ArrayLike | None = None
-    claim: str = ""  # a model that declares it broken is excused
+    claim: str = ""  # the violated claim, which a model may excuse with `@breaks`
     degenerate: bool = False  # a direction is on the horizon, or longer than 1
-    probe: tuple[str, int] = ("", 0)  # of a bad number: what was asked for, and in which row
+    probe: tuple[str, int] = ("", 0)  # for a bad value: the output's name, and its row
 
     @property
     def bound(self) -> float | None:
-        """How far the model declares that it breaks the claim, if it does."""
+        """The bound that the model's `@breaks` gives for the claim, or None."""
         return self.case.violation_bounds.get(self.claim)
 
     @property
@@ -57,9 +57,9 @@ class Fault:
         rest: str = "",
         despite_excuse: bool = False,
     ) -> Finding:
-        """`rest` ends the message. What the model declares is a note, and needs no fix."""
+        """As a finding, with `rest` appended to the message. A declared violation becomes a note."""
         if self.excused and not despite_excuse:
-            severity, fix, size = "note", "", size / 1000  # so it hides no other note
+            severity, fix, size = "note", "", size / 1000  # so that it ranks below other notes
         wi, wo = self.directions
         return Finding(
             self.kind,
@@ -75,7 +75,7 @@ class Fault:
 
 
 def check_result(name: str, material: Material, faults: Iterable[Fault], passed: str) -> Result:
-    """A fault that is not declared outranks any that is."""
+    """One check's result, from its worst fault. Undeclared faults outrank declared ones."""
     worst = max(faults, key=lambda fault: (not fault.excused, fault.excess), default=None)
     if worst is None:
         return Result(name, "pass", passed)
@@ -92,7 +92,7 @@ def check_result(name: str, material: Material, faults: Iterable[Fault], passed:
 
 
 def _direction(w: ArrayLike | None) -> Direction | None:
-    """The shortest numbers that give the same float32."""
+    """The shortest decimals that round to the same float32 values."""
     if w is None:
         return None
     # Not str, which drops digits under the legacy print options that some packages turn on.

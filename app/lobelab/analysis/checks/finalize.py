@@ -34,7 +34,7 @@ _MERGED = ("nan", "infinity", "negative", "rounding", "clamped_peak")
 
 
 def finalized(report: Report, subject: CheckSubject, is_complete: bool) -> Report:
-    """Only a complete check can tell that a comment is unused."""
+    """The final report. Unused `ignore` comments are reported only if the check `is_complete`."""
     files = [file.path for file in own_sources(subject.material)]
     found = [_completed(subject, finding, files) for finding in _merged(subject.findings)]
     kept, suppressed, unused = sifted(found, files)
@@ -44,7 +44,7 @@ def finalized(report: Report, subject: CheckSubject, is_complete: bool) -> Repor
 
 
 def own_sources(material: Material) -> Iterator[Source]:
-    """The user's shader files that it is made of."""
+    """The user's shader files that the material and its children use."""
     if material.source.shader or not (material.source.in_library or material.source.tables):
         yield from (file for file in material.source.files() if not file.in_library)
     for child in material.children.values():
@@ -52,7 +52,7 @@ def own_sources(material: Material) -> Iterator[Source]:
 
 
 def _merged(findings: Iterable[Finding]) -> list[Finding]:
-    """The worst at each line. One without a line counts only if it is the worst of its kind."""
+    """Keeps the worst finding per kind and line. One without a line stays only if it is the worst."""
     kept: list[Finding] = []
     for finding in ranked(findings):
         places = [(each.path, each.line) for each in kept if each.kind == finding.kind]
@@ -63,6 +63,7 @@ def _merged(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def _completed(subject: CheckSubject, finding: Finding, files: Sequence[Path]) -> Finding:
+    """Adds the file, the changed parameters and the command that reproduces the finding."""
     given = subject.material
     if finding.path is None and files and files[0] == given.source.path:
         finding = replace(finding, path=str(files[0]))
@@ -80,7 +81,7 @@ def _completed(subject: CheckSubject, finding: Finding, files: Sequence[Path]) -
 
 
 def _excused(result: Result, kept: Sequence[Finding], suppressed: Sequence[Finding]) -> Result:
-    """A failed check whose findings are all silenced is as one that the model declares."""
+    """Marks a failed check as expected if all of its findings are suppressed."""
     kinds = _KINDS_OF[result.name]
     silenced = [finding for finding in suppressed if finding.kind in kinds]
     if result.ok or not silenced or any(each.kind in kinds and not each.reason for each in kept):

@@ -16,7 +16,7 @@ from lobelab.material import Material
 # A white base and a white highlight, simply added, stay below this.
 TWO_LOBES = 2.2
 
-_SLIGHT = 1.1  # a dielectric's highlight over a white base that it does not dim
+_SLIGHT = 1.1  # a dielectric's highlight over an unattenuated white base
 _GRAZING_LIMIT = 2.0  # at up to 80°
 
 _FACTOR = "look for a missing 1/π, 1/4 or normalising factor"
@@ -29,7 +29,7 @@ _MASKING = "look for a missing masking term, or a second division by a cosine"
 
 
 def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
-    # Of those that are about equal, the one nearest the normal goes first.
+    # Among similar gains, the one nearest the normal is reported.
     faults = sorted(faults, key=energy.band)
     head_on = [fault for fault in faults if fault.kind == "gain"]
     yield from (_head_on(given, fault) for fault in head_on)
@@ -38,7 +38,8 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
     for fault in (each for each in faults if each.kind == "grazing_gain"):
         if not head_on or fault.value > _SLIGHT * energy.albedo_at(fault.case, fault, NORMAL):
             yield _grazing(given, fault, overall)
-    # `peak` says more of rounding. This only accounts for a check that would fail with no finding.
+    # The diagnosis `peak` reports rounding in detail. This note only ensures that a failed check has a
+    # finding.
     if all(fault.excused for fault in faults if fault.kind in ("gain", "grazing_gain")):
         yield from (f.finding("note", "") for f in faults if f.kind == "rounding")
 
@@ -83,7 +84,7 @@ def _grazing(given: Material, fault: Fault, overall: float) -> Finding:
 
 
 def _is_a_sum(fault: Fault) -> bool:
-    """Whether it is two lobes that each conserve energy, one of them scaled by a parameter."""
+    """Whether the gain is the sum of two energy-conserving lobes, one scaled by a parameter."""
     values = flat_params(fault.case)
     for name, parameter in adjustable(fault.case).items():
         if parameter.width and parameter.low == 0:
@@ -96,4 +97,5 @@ def _is_a_sum(fault: Fault) -> bool:
 
 
 def _above(albedo: float) -> float:
+    """A bound to suggest for `@breaks`, with a margin for integration error."""
     return albedo * 1.02

@@ -1,4 +1,4 @@
-"""The shape of the highlight, seen head on."""
+"""The profile of a highlight over the half angle, for a view along the normal."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,13 +13,14 @@ from lobelab.values import Floats
 
 ROUNDING_TOLERANCE = 0.05  # of a step in the value
 BY_ROUNDING = ", at a setting where rounding distorts the highlight"
-MIRROR_LIKE = 0.007  # alpha, or roughness 0.084: a cap on a narrower lobe is a usual precaution
+MIRROR_LIKE = 0.007  # alpha (roughness 0.084); clamping a narrower lobe is a common precaution
 
 # The half vector's angle from the normal, in radians and in steps of 2%.
 _ANGLES = np.geomspace(2e-5, 0.7, 530)
 _LIGHTS = direction(np.degrees(2 * _ANGLES), 45)
 _AREAS = np.cos(2 * _ANGLES) * 2 * np.pi * np.sin(2 * _ANGLES) * np.gradient(2 * _ANGLES)
-_STAIRS = _ANGLES[1:-2] < 3e-3  # in float32 a cosine has about 75 values out to here
+# Where steps can show: float32 has only about 75 cosines up to this angle.
+_STAIRS = _ANGLES[1:-2] < 3e-3
 _GGX_HALF_WIDTH = 0.644  # sqrt(sqrt(2) - 1): the slope at half the height, over alpha
 
 
@@ -38,11 +39,11 @@ class HighlightProfile:
 
     @cached_property
     def rounding(self) -> float:
-        """The largest step, as a share of the value, in the stairs that a rounded cosine makes."""
+        """The largest relative step in the profile that is caused by a rounded cosine."""
         if "stochastic" in self.case.traits or self.case.source.tables:  # noise, or texels
             return 0.0
         values = self.values.sum(axis=1)
-        if not self.is_finite:  # at the very top alone, it is a denominator that cancels to 0
+        if not self.is_finite:  # infinite only at the peak: a denominator cancelled to 0
             return float(np.isinf(values[0]) and np.isfinite(values[_ANGLES > 3e-3]).all())
         steps = np.abs(np.diff(values)) / np.maximum(np.maximum(values[1:], values[:-1]), 1e-30)
         alone = (np.maximum(steps[:-2], steps[2:]) < 0.05 * steps[1:-1]) & _STAIRS
@@ -50,7 +51,7 @@ class HighlightProfile:
 
     @cached_property
     def channel(self) -> int:
-        """The one in which it stands highest above its base."""
+        """The colour channel in which the peak is highest above the diffuse base."""
         return int((self.values[0] - self.values[-1]).argmax())
 
     @property
@@ -63,7 +64,7 @@ class HighlightProfile:
 
     @property
     def albedo(self) -> float:
-        """As if it were isotropic, and without the last 10° to the horizon."""
+        """The directional albedo, assuming isotropy and omitting the last 10° to the horizon."""
         return float(self.values[:, self.channel] @ _AREAS)
 
     @property
@@ -72,26 +73,26 @@ class HighlightProfile:
 
     @property
     def alpha(self) -> float:
-        """That of a GGX lobe of the same width."""
+        """The alpha of a GGX lobe of the same width."""
         return self.radius(0.5) / _GGX_HALF_WIDTH
 
     @cached_property
     def is_cut_off(self) -> bool:
-        """A flat top, then a corner, then a long tail. A toon shader's disc has no tail."""
+        """Whether it is clamped: a flat top, a corner, then a long tail, which a toon's disc lacks."""
         if not self.is_finite or self.height < 1e-3 * max(self.top, 1) or self.rounding > 0.01:
             return False
         drops = np.diff(-self.values[:, self.channel]) / self.height
         corner = self.radius(0.005)
-        # For a round top the factor is 4.5. A top within the first angle is not seen at all.
+        # For a smooth peak this ratio of radii is 4.5. A flat top inside the first angle is missed.
         flat = corner > 2 * _ANGLES[0] and self.radius(0.1) < 1.35 * corner
         tail = self.radius(0.95) > 1.25 * self.radius(0.5)
-        # A lobe falls ever more slowly against the squared angle. A smoothstep starts gently.
+        # A lobe's tail is convex in the squared angle, whereas a smoothstep starts gently.
         first, second = np.diff(np.square([corner, self.radius(0.25), self.radius(0.5)]))
         tail &= first < 1.25 * second
         return bool(flat and tail and drops.max() < 0.25 and self.radius(0.5) < 0.5)
 
     def radius(self, drop: float) -> float:
-        """The angle of the half vector at which it has lost a share of its height."""
+        """The half angle at which the peak has fallen by the fraction `drop` of its height."""
         lost = self.top - self.values[:, self.channel]
         index = max(int((lost >= drop * self.height).argmax()), 1)
         step = slice(index - 1, index + 1)
@@ -99,9 +100,9 @@ class HighlightProfile:
 
 
 def rounded(given: Material, settings: Iterable[Material], tolerance: float) -> set[Material]:
-    """The settings at which rounding distorts the highlight, so that other measures go astray.
+    """The settings at which rounding distorts the highlight, making other measurements unreliable.
 
-    Each changed value is tried alone too: with an F0 of 0 there is nothing to see head on.
+    Each changed parameter is also tried alone, since an F0 of 0 hides the peak at normal incidence.
     """
 
     @cache
@@ -117,7 +118,7 @@ def rounded(given: Material, settings: Iterable[Material], tolerance: float) -> 
             return highlight.rounding > tolerance
         return any(shows_alone(*each) for each in changed_params(given, case).items())
 
-    if given.source.in_library and not given.children:  # its terms do not cancel
+    if given.source.in_library and not given.children:  # the library's terms avoid cancellation
         return set()
     numbers = [name for name, p in adjustable(given).items() if p.kind in ("float", "pair")]
     return set(filter(shows, settings))

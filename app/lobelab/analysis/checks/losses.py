@@ -1,4 +1,4 @@
-"""The part of `energy` that finds light in the wrong amount, where the total stays below 1."""
+"""The part of `energy` that finds lost energy, for albedos below 1."""
 
 from collections.abc import Iterator, Sequence
 
@@ -30,7 +30,7 @@ _FIXES = {
 def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
     fading = [fault for fault in faults if fault.kind == "fading_peak"]
     if fading:
-        # The widest lobe that it shows in says how much it matters.
+        # The widest affected lobe determines the severity.
         fault = max(fading, key=lambda f: (f.case == given, -rarity(given, f.case), -f.excess))
         where = rarity(given, fault.case)
         is_remote = (
@@ -45,7 +45,7 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
 
 
 def broken_claims(case: Material) -> Iterator[Fault]:
-    """What the model or its terms claim about the D and the F that it shows."""
+    """Tests the `normalized` and `dielectric` claims against `bsdf_d` and `bsdf_f`."""
     claims = {claim for source in case.variant.sources for claim in source.declaration.claims}
     claims -= case.violations.keys()
     if "normalized" in claims and "d" in case.components:
@@ -82,10 +82,10 @@ def _fresnel_limits(case: Material) -> Iterator[Fault]:
 
 
 def collapsing_highlight(material: Material, sweep: bool) -> Iterator[Fault]:
-    """A highlight that grows as it narrows, and then fades: an epsilon in a denominator does this.
+    """Finds a peak that rises and then fades as the lobe narrows: an epsilon in a denominator.
 
-    A normalised lobe keeps growing and an unnormalised one keeps its height. A model with Dirac
-    lobes may rightly move its light into those.
+    A normalised lobe keeps rising, and an unnormalised one keeps its height. A model with delta
+    lobes is skipped, since it may move the energy into them.
     """
     if material.has_dirac or "stochastic" in material.traits:
         return

@@ -1,4 +1,4 @@
-"""`finite` and `non_negative`: every number that the model returns, at the awkward places."""
+"""`finite` and `non_negative`: tests every output of the model at ordinary and edge directions."""
 
 import itertools
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from lobelab.material import Material
 from lobelab.values import Floats
 
 VALUE = "the value"
-NEGATIVE_TOLERANCE = 1e-6  # 1 - F can round to a hair below zero
+NEGATIVE_TOLERANCE = 1e-6  # 1 - F can round to slightly below zero
 
 _EDGES = (0.5, 0.0, 0.25, 1 - 2.0**-24)
 _NUMBERS = np.array(list(itertools.product(_EDGES, repeat=3)), np.float32)
@@ -32,7 +32,7 @@ class Output:
 
     @property
     def degenerate(self) -> NDArray[np.bool_]:
-        """The rows with a direction that an engine's own clamps may keep from the shader."""
+        """The rows with a direction that an engine would probably clamp before the shader."""
         given = [self.wo] if self.wi is None or self.u is not None else [self.wi, self.wo]
         odd = [
             (np.abs(w[:, 2]) < 1e-3) | (np.square(w, dtype=float).sum(1) > 1 + 1.9e-7)
@@ -70,7 +70,7 @@ def outputs(case: Material) -> Iterator[Output]:
 
 
 def not_finite(case: Material, output: Output) -> Iterator[Fault]:
-    """The first and plainest of each sort, and the last, which may come from another line."""
+    """The first and the last bad row of each kind, since they may come from different lines."""
     if np.isfinite(output.values).all():
         return
     degenerate = output.degenerate
@@ -84,7 +84,7 @@ def not_finite(case: Material, output: Output) -> Iterator[Fault]:
 
 
 def negative(case: Material, output: Output) -> Iterator[Fault]:
-    """The lowest for ordinary directions above the surface, and the lowest for any others."""
+    """The most negative value at ordinary directions above the surface, and at all others."""
     if output.signed or not (output.values < -NEGATIVE_TOLERANCE).any():
         return
     least, degenerate = probes.finite_part(output.values).min(axis=1), output.degenerate
@@ -96,9 +96,10 @@ def negative(case: Material, output: Output) -> Iterator[Fault]:
 
 
 def again(fault: Fault, case: Material) -> Fault | None:
-    """The same fault for the same inputs, if another setting has it too."""
+    """The same fault at the same directions under another setting, or None."""
     what, row = fault.probe
-    if probes.transmits(case) != probes.transmits(fault.case):  # the rows are others
+    # The rows would be different directions.
+    if probes.transmits(case) != probes.transmits(fault.case):
         return None
     for output in (each for each in outputs(case) if each.what == what):
         for value in output.values[row]:

@@ -25,7 +25,7 @@ def has_sampler(material: Material) -> bool:
 
 
 def dirac_sums(material: Material, wo: Floats) -> tuple[Floats, Floats, Floats]:
-    """For each direction, the sharp lobes' total radiance and power, and their least weight."""
+    """For each direction: the delta lobes' total radiance and power, and their smallest weight."""
     if not material.has_dirac:
         return np.zeros_like(wo), np.zeros_like(wo), np.zeros_like(wo[:, :1])
     shading = strictly(material)
@@ -37,5 +37,5 @@ def dirac_sums(material: Material, wo: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def finite_part(values: Floats) -> Floats:
-    """Zero in place of what `finite` reports, so that one fault fails one check."""
+    """Replaces NaN and infinity by 0. `finite` reports them, so other checks need not fail."""
     return np.where(np.isfinite(values), values, 0)

@@ -15,7 +15,7 @@ import numpy as np
 from lobelab.analysis.checks.report import Direction
 from lobelab.values import Floats
 
-MIN_SLOPE = 5e-5  # the slope below which the grading stops: half the library's least alpha
+MIN_SLOPE = 5e-5  # log spacing stops here, at half the library's smallest alpha
 MAX_SLOPE = 30.0  # the largest slope
 
 _SPAN = float(np.arcsinh(MAX_SLOPE / MIN_SLOPE))
@@ -42,7 +42,7 @@ class Layout:
 @dataclass(frozen=True)
 class Rule:
     points: Floats
-    areas: Floats  # the solid angle that each stands for
+    areas: Floats  # the solid angle that each point represents
 
 
 @lru_cache(maxsize=256)
@@ -67,7 +67,7 @@ def rule(layout: Layout, shift: int = 0) -> Rule:
 
 
 def point_density(layout: Layout, points: Floats) -> Floats:
-    """How many of a rule's points there are per solid angle, at each of some directions."""
+    """A rule's points per unit solid angle, at the given directions."""
     w, (x, y, z) = layout.w, np.ascontiguousarray(points.T, dtype=float)
     hx, hy, hz = x + w[0], y + w[1], (z + w[2]) * np.sign(w[2])
     length = np.sqrt(hx * hx + hy * hy + hz * hz) + 1e-30
@@ -87,13 +87,13 @@ def point_density(layout: Layout, points: Floats) -> Floats:
 
 
 def graded_directions(count: int, rng: np.random.Generator) -> Floats:
-    """Around z, with the slopes along x and along y spread evenly over every scale."""
+    """Directions around z, with log-spaced slopes along x and y."""
     x, y = MIN_SLOPE * np.sinh(_SPAN * (2 * _lattice(count, rng) - 1))
     return np.asarray(np.stack([x, y, np.ones_like(x)], -1) / np.sqrt(1 + x * x + y * y)[:, None])
 
 
 def graded_normals(count: int) -> Rule:
-    """A rule for a function of the half vector."""
+    """A quadrature rule for a function of the half vector."""
     rng = np.random.default_rng(0)
     z, turns = _lattice(count, rng)
     ring, phi = np.sqrt(1 - z * z), 2 * np.pi * turns
@@ -123,7 +123,7 @@ def _lattice(count: int, rng: np.random.Generator) -> Floats:
 
 
 def _graded_density(x: Floats, y: Floats, cosine: Floats, length: Floats | float) -> Floats:
-    """Per solid angle, at a vector with these x and y, this length and this cosine to the z axis."""
+    """The solid-angle density of `graded_directions`, at a vector that need not be unit."""
     z = np.maximum(cosine, 1e-3) * length
     inside = np.maximum(np.abs(x), np.abs(y)) <= MAX_SLOPE * cosine * length
     spread = np.sqrt((x * x + (MIN_SLOPE * z) ** 2) * (y * y + (MIN_SLOPE * z) ** 2))

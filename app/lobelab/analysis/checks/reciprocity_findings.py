@@ -1,4 +1,7 @@
-"""Findings for broken reciprocity. A Fresnel factor of one direction is accepted in real time."""
+"""Turns reciprocity faults into findings.
+
+Real-time shaders often apply Fresnel for only one direction, so that is just a note.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -13,7 +16,8 @@ from lobelab.analysis.findings import Finding
 from lobelab.material import Material
 
 _CASES = 12
-# Schlick's (1 - cos)^5 is 0.00004 at 30° and 0.03 at 60°, where a cosine has lost 13% and 50%.
+# The accepted asymmetry within each angle. It separates a one-sided Fresnel factor (0.00004 at 30° and
+# 0.03 at 60°) from a stray cosine (13% and 50%).
 _LIMITS = {30: 0.005, 60: 0.06}
 
 _FIX = (
@@ -49,18 +53,18 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
 
 
 def _fraction(case: Material, angle: int) -> float:
-    """What swapping changes, of the light between directions up to an angle from the normal."""
+    """The mean relative change from swapping the directions, within an angle of the normal."""
     if "stochastic" in case.traits or probes.transmits(case):
-        return 1.0  # the fault is sure, and this simple measure does not apply
+        return 1.0  # the fault is certain, and this simple measure does not apply
     wi, wo = _pairs(angle)
     there, back = np.abs(probes.finite_part(case.eval([wi, wo], [wo, wi])).astype(float))
-    # A lobe that reflects next to nothing does not count for being lopsided.
+    # The floor keeps a nearly black lobe from counting as asymmetric.
     return float(np.abs(there - back).mean() / max(np.maximum(there, back).mean(), 0.01 / np.pi))
 
 
 @cache
 def _pairs(angle: int) -> Pairs:
-    """One at the angle, and the other anywhere within it."""
+    """Pairs with `wo` at the angle, and `wi` anywhere within it."""
     theta, phi, turn = np.meshgrid(np.linspace(0, angle, 7)[:-1], np.arange(0, 360, 30), [0, 90])
     return direction(theta.ravel(), (phi + turn).ravel()), direction(
         0 * turn.ravel() + angle, turn.ravel()

@@ -1,4 +1,4 @@
-"""The command that finds a fault again."""
+"""Builds the command line that reproduces a finding."""
 
 import os
 import shlex
@@ -13,7 +13,7 @@ from lobelab.material import Material, parameters_in
 
 
 def command(case: Material, options: Sequence[str]) -> str:
-    """The directions need no option: every check tries the same ones for the same values."""
+    """A `lobelab check` command for the case. Directions are deterministic, so need no option."""
     words = ["lobelab", "check", source_word(case)]
     words += case.source.shader.arguments() if case.source.shader else []
     words += ["--at-defaults", *options]
@@ -25,7 +25,7 @@ def command(case: Material, options: Sequence[str]) -> str:
 
 
 def can_be_named(material: Material) -> bool:
-    """`--set` has no way to give the options of a shader inside another material."""
+    """Whether a command line can express it: `--set` cannot pass a child shader's options."""
     inside = (value for _, _, value in parameters_in(material) if isinstance(value, Material))
     return not any(each.source.shader and each.source.shader.has_options for each in inside)
 
@@ -42,13 +42,13 @@ def source_word(material: Material) -> str:
 
 
 def reference_word(material: Material) -> str:
-    """`--set` does not reach a reference, so a preset goes by its own name."""
+    """The argument for `--against`. A preset keeps its name, as `--set` skips the reference."""
     is_preset = material.source.in_library and find_preset(material.name)
     return material.name if is_preset else source_word(material)
 
 
 def _joined(words: list[str]) -> list[str]:
-    """An entry that starts with a minus sign would be taken for an option."""
+    """Writes `--entry=EXPR` if the entry starts with a minus, which would look like an option."""
     if "--entry" in words and words[(at := words.index("--entry")) + 1].startswith("-"):
         return [*words[:at], f"--entry={words[at + 1]}", *words[at + 2 :]]
     return words

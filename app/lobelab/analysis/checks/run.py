@@ -35,7 +35,7 @@ _PASSED = {
     "sampling": "the samples follow the pdf, and their weights match the value",
 }
 
-# Gives back its cases, while it moves the progress from one fraction to another.
+# Yields the cases, while reporting progress between two fractions.
 Stage = Callable[[Sequence[Material], float, float], Iterator[Material]]
 
 
@@ -60,7 +60,7 @@ def run_checks(
         for case in stage(settings, 0.3, 0.35):
             faults["reciprocity"] += symmetry.asymmetry(case)
     if "energy" in wanted:
-        # Unless that is declared the report fails already, so a selection will do.
+        # An undeclared asymmetry already fails the report, so a subset is enough.
         non_reciprocal = {
             fault.case
             for index, fault in enumerate(faults["reciprocity"])
@@ -83,7 +83,7 @@ def run_checks(
 
 
 def _findings(given: Material, faults: dict[str, list[Fault]]) -> Iterator[Finding]:
-    """One of each kind, but several bad values: those may yet be traced to different lines."""
+    """The worst finding of each kind, but several bad values, which may trace to different lines."""
     yield from value_findings.findings(
         given, faults.get("finite", []) + faults.get("non_negative", [])
     )

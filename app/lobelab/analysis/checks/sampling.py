@@ -1,4 +1,4 @@
-"""`sampling`: the draws, the pdf, the weights and the value must describe the same thing."""
+"""`sampling`: the samples, the pdf, the weights and the value must be consistent."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,11 +17,11 @@ from lobelab.gpu import batch
 from lobelab.material import Material, Samples
 from lobelab.values import Floats
 
-TOLERANCE = 0.01  # of a weight, and of the light that is never drawn
-BIN_TOLERANCE = 0.003  # of all draws
+TOLERANCE = 0.01  # of a weight, and of the albedo that is never sampled
+BIN_TOLERANCE = 0.003  # as a fraction of all samples
 
 _VIEWS = direction([0, 50, 78, 145], [0, 30, 100, 200])
-_SOFTNESS = 20.0  # no one point of the rule can hold more than 1 / this of the draws
+_SOFTNESS = 20.0  # caps one quadrature point's mass at 1 / this of the samples
 _BINS = 256
 _FIXES = {
     "sample_distribution": "give the sampler and the pdf the same alpha, and the pdf its Jacobian",
@@ -37,8 +37,8 @@ _FIXES = {
 @dataclass(frozen=True)
 class SampleBudget:
     shifts: int  # independent repeats
-    count: int  # in each
-    level: int  # of the rule
+    count: int  # samples in each repeat
+    level: int  # of the quadrature rule
 
 
 _QUICK, _THOROUGH = SampleBudget(4, 4096, 2), SampleBudget(16, 8192, 3)
@@ -54,7 +54,7 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
 
 
 def faults(case: Material) -> Iterator[Fault]:
-    """The worst suspicion is tested again with other numbers, and more of them."""
+    """A quick test per view direction; a suspected fault is confirmed with more, fresh samples."""
     views = _VIEWS if probes.transmits(case) else _VIEWS[:3]
     worst = [max((f.excess for f in _trial(case, wo, _QUICK)), default=-1) for wo in views]
     for index in np.argsort(worst, kind="stable")[::-1]:
@@ -85,11 +85,12 @@ def _numbers(budget: SampleBudget) -> Floats:
 
 
 def _beyond_noise(estimates: Floats, hidden: Floats | float = 0.0) -> Floats:
-    """How far from zero the mean of independent estimates surely is.
+    """A lower confidence bound on the magnitude of the mean of independent estimates.
 
-    `hidden` is variance from events so rare that the estimates may not show it.
+    `hidden` is the variance from events too rare to show in the estimates.
     """
-    sigmas = 6 if len(estimates) >= _THOROUGH.shifts else 2  # a suspicion needs less than a verdict
+    # The quick test only has to raise a suspicion.
+    sigmas = 6 if len(estimates) >= _THOROUGH.shifts else 2
     error = np.sqrt((estimates.var(axis=0, ddof=1) + hidden) / len(estimates))
     return np.asarray(np.abs(estimates.mean(axis=0)) - sigmas * error)
 
@@ -148,7 +149,7 @@ def _pdf(case: Material, wi: Floats, wo: Floats) -> Floats:
 def _agreement(
     case: Material, wo: Floats, wi: Floats, what: str, given: Floats, wanted: Floats
 ) -> Iterator[Fault]:
-    """A few draws may differ, where rounding puts them across an edge."""
+    """Compares two per-sample values. A few outliers are allowed, for rounding at lobe edges."""
     error = probes.finite_part(np.abs(given - wanted) / np.maximum(np.abs(wanted), 1e-3))
     if (error > TOLERANCE).any(axis=1).sum() > max(0.005 * len(wi), 2):
         at = np.unravel_index(error.argmax(), error.shape)
@@ -165,7 +166,7 @@ def _distribution(
     shift_of: NDArray[np.intp],
     budget: SampleBudget,
 ) -> Iterator[Fault]:
-    """Compares the share of draws in each cell with the integral of the pdf over it.
+    """Compares the fraction of samples in each bin with the integral of the pdf over it.
 
     Both are weighted by s / (s + pdf), where s follows the density of the rule's points. A peak
     that the rule cannot resolve then counts for little on both sides, and raises no false alarm.
@@ -181,7 +182,7 @@ def _distribution(
 
     load = pdf / point_density(
         layout, wi
-    )  # the share of all draws that a point there would stand for
+    )  # the fraction of all samples that a quadrature point there represents
     counted = 1 / (1 + _SOFTNESS * load) / budget.count
     unresolved = counted * (load > 0.5 / _SOFTNESS) / _SOFTNESS
     mass = density * areas / (1 + _SOFTNESS * density * areas)
@@ -224,7 +225,7 @@ def _distribution(
 
 
 def _bins(wi: Floats, wo: Floats, pdf: Floats) -> list[NDArray[np.intp]]:
-    """Four ways to cut the sphere. The pdf's own contours follow a lobe of any width."""
+    """Four binnings of the sphere. Binning by pdf value resolves a lobe of any width."""
     x, y, z = np.ascontiguousarray(wi.T)
     side = (z < 0).astype(np.intp)
     contour = np.clip(np.log2(pdf + 1e-9) + 6.3, 0, 31).astype(np.intp)

@@ -1,4 +1,4 @@
-"""What a diagnosis is given."""
+"""The input to each diagnosis: the material, the options and the findings so far."""
 
 from dataclasses import dataclass
 

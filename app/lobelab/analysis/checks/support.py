@@ -24,7 +24,7 @@ _GUARD = (
 
 
 def horizon(subject: CheckSubject) -> Iterator[Finding]:
-    """Both directions below the surface are no fault: that is a two-sided material."""
+    """Light that leaks across the horizon. With both directions below, it is just two-sided."""
     opaque = [case for case in subject.settings[:_CASES] if not probes.transmits(case)]
     below, above = _across()
     for is_light, (wi, wo) in ((True, (below, above)), (False, (above, below))):
@@ -35,7 +35,8 @@ def horizon(subject: CheckSubject) -> Iterator[Finding]:
                 message = f"the value is {value:.3g} where the {who} below the horizon"
                 message += ", so it leaks through the surface" * is_light
                 fault = Fault("below_horizon", case, message, value, value, wi[row], wo[row])
-                # Engines show a normal that faces away on purpose, to hide flaws of normal maps.
+                # Only a note for the viewer: engines shade back-facing normals on purpose, to hide
+                # flaws in normal maps.
                 size = min(float(np.pi * (values * -below[:, 2]).mean()), 1)
                 yield fault.finding("warning" if is_light else "note", _GUARD, size)
                 return
@@ -68,6 +69,6 @@ def _is_black(case: Material) -> bool:
 
 @cache
 def _across() -> Pairs:
-    """Directions from 2° below the horizon down, each with some above it."""
+    """Pairs with one direction at least 2° below the horizon, and the other above it."""
     theta, phi, other = np.meshgrid([88, 80, 65, 40, 0], [0, 45, 90, 135, 180], [0, 45, 70, 85])
     return direction(theta.ravel(), phi.ravel()) * BELOW, direction(other.ravel())

@@ -1,4 +1,4 @@
-"""`reciprocity` and isotropy: whether the value stays when the directions are swapped or turned."""
+"""`reciprocity` and isotropy: whether swapping or rotating the directions changes the value."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ from lobelab.values import Floats
 
 TOLERANCE = 0.002  # of the larger value
 
-_FLOOR = 1e-3  # 1/sr: a smaller value is held to the tolerance of this one
+_FLOOR = 1e-3  # 1/sr: smaller values get the absolute tolerance of this one
 _ROUNDING = 3e-7  # a few units in the last place of a unit vector
 _SUSPECTS = 64
 _TURN = 68.75  # degrees: far from any symmetry that a weave or a grating would have
@@ -29,7 +29,7 @@ def asymmetry(case: Material) -> Iterator[Fault]:
 
 
 def is_isotropic(material: Material) -> bool:
-    """Whether turning it about its normal changes nothing, beyond rounding and noise."""
+    """Whether rotating about the normal changes nothing, beyond rounding and noise."""
     if isinstance(material.source, Measurement):
         return material.source.isotropic
     wi, wo = _pairs(material)
@@ -45,9 +45,10 @@ def _pairs(case: Material) -> Pairs:
 
 
 def _radiance_factors(case: Material, wi: Floats, wo: Floats) -> Floats:
-    """Crossing the surface scales radiance by the squared index: one factor for each channel.
+    """The squared index ratio that scales radiance across the surface, per pair and channel.
 
-    It is measured here. A wrong one makes light in one direction or the other, for `energy` to find.
+    It is measured from the shader. A wrong ratio gains energy in one direction, which `energy`
+    finds.
     """
     factors = np.ones_like(wi)
     if (crossing := wi[:, 2] * wo[:, 2] < 0).any():
@@ -72,7 +73,8 @@ def _mismatch(
         values[1] *= factors
         a, b = values.mean(axis=1)
         deviation = (values[0] - values[1]).std(axis=0)
-        # A path that no estimate met shows no noise, and may be as likely as 3 in `count`.
+        # A path that no estimate sampled adds no variance, yet its probability may be 3 / `count` (the
+        # rule of three).
         noise = 6 * deviation / np.sqrt(count) + 3 * deviation.max(axis=0) / count
     else:
         a, b = case.eval(pairs[:, 0], pairs[:, 1]).astype(float)
@@ -81,7 +83,7 @@ def _mismatch(
         suspects = np.flatnonzero(fractions > TOLERANCE)
         if not len(suspects):
             return None
-        # From all ranks, as the largest differences may be the ones that rounding explains.
+        # Take suspects of every size, as the largest differences may be just rounding.
         ranked = suspects[np.argsort(-fractions[suspects], kind="stable")]
         rows = ranked[:: -(-len(ranked) // _SUSPECTS)]
         values = _nudged_values(case, pairs[:, :, rows], 16, _ROUNDING)
@@ -100,7 +102,7 @@ def _fraction(a: Floats, b: Floats, noise: Floats) -> Floats:
 
 
 def _nudged_values(case: Material, pairs: Floats, count: int, size: float) -> Floats:
-    """(2, count, rows, 3), for two sets of pairs that are each moved `count` times."""
+    """Values (2, count, rows, 3) for two sets of pairs, each randomly perturbed `count` times."""
     shape = (2, 2, count, *pairs.shape[2:])
     moved = pairs[:, :, None] + np.random.default_rng(2).uniform(-size, size, shape)
     return case.eval(moved[:, 0], moved[:, 1]).astype(float)

@@ -1,4 +1,4 @@
-"""Findings for NaN, infinity and negative values, by how ordinary the place is."""
+"""Turns NaN, infinite and negative values into findings, ranked by how likely their inputs are."""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,8 +13,8 @@ from lobelab.formats.languages import CLAMP_NAN
 from lobelab.gpu import batch
 from lobelab.material import Material
 
-_MAX_EXAMPLES = 4  # of each kind: they may come from different lines
-_FAINT = 1e-3  # 1/sr
+_MAX_EXAMPLES = 4  # of each kind, since they may come from different lines
+_FAINT = 1e-3  # 1/sr: a negative value smaller than this is only a warning
 _TINY = (1e-10, 1e-20, 1e-30)
 
 _FIXES = {
@@ -40,7 +40,10 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
 
 
 def tiny_cosines(material: Material) -> Iterator[Finding]:
-    """A guard like `NoL <= 0.0` lets these through, but no dot product of unit vectors is one."""
+    """A note if the value is not finite at cosines far below float32's resolution.
+
+    A guard like `NoL <= 0.0` lets these through, but a dot product of unit vectors never gives one.
+    """
     low = np.array([(x, y, z) for z in _TINY for x, y in ((1, 0), (0, 1))], np.float32)
     w = np.concatenate([low, np.array([(0.6, 0, 0.8)], np.float32)])
     wi, wo = np.repeat(w, len(w), axis=0)[:-1], np.tile(w, (len(w), 1))[:-1]
@@ -68,6 +71,7 @@ def _severity(given: Material, fault: Fault) -> Severity:
 
 
 def _direct3d_hides(fault: Fault) -> bool:
+    """Whether the NaN is removed by a clamp, which Direct3D defines to do so."""
     wi, wo = fault.directions
     is_value = fault.kind == "nan" and fault.probe[0] == pointwise.VALUE
     if not (is_value and wi and wo and fault.case.source.language in CLAMP_NAN):
@@ -80,7 +84,7 @@ def _is_below(fault: Fault) -> bool:
 
 
 def _simplest(given: Material, fault: Fault) -> Fault:
-    """With every parameter that plays no part put back, so that those which remain are the cause."""
+    """The same fault with irrelevant parameters reset, so that only its cause is reported."""
     original = flat_params(given)
     for name in sorted(changed_params(given, fault.case).keys() & original.keys()):
         case = fault.case.replace(**{name: original[name]})

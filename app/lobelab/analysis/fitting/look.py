@@ -27,10 +27,11 @@ _SIZE = (32, 32)
 _SAMPLES, _CLOSE_SAMPLES = 16, 256
 _STEPS = 10
 
-# In the unit cube. A picture is a step function of a value wherever a sample changes its lobe.
+# The finite-difference step in the unit cube. It is large because a render is discontinuous wherever a
+# sample switches lobes.
 _STEP = 0.015
 
-# What moving across a whole range costs, so that values which the picture barely shows stay put.
+# The penalty for moving across a whole range, so that barely visible parameters stay put.
 _REGULARIZATION = 0.01
 
 # The weight of the mean hue, which a model that cannot match the highlights would trade for them.

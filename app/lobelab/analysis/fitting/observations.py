@@ -23,7 +23,7 @@ FLOOR = 0.01
 # Instruments are unreliable nearer the horizon than this, in degrees from the normal.
 DEFAULT_MAX_ANGLE = 80.0
 
-_HALF_ANGLE_FRACTION = 0.58  # more of these are too steep, which leaves about half
+_HALF_ANGLE_FRACTION = 0.58  # more of these exceed the angle limit, which leaves about half
 _MIN_PAIRS = 4
 _ROUNDING = 1e-3  # degrees; a point at the very limit counts
 _WORST = 1e12  # stands for a value that is not finite
@@ -31,7 +31,7 @@ _WORST = 1e12  # stands for a value that is not finite
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """In random order, so that the first few stand for all."""
+    """Measured pairs in random order, so that any prefix is a fair sample."""
 
     wi: Floats
     wo: Floats
@@ -87,7 +87,7 @@ def observe(
         chosen = rng.permutation(len(points.wi))
         chosen = chosen[_are_within(points.wi, points.wo, limit + _ROUNDING)[chosen]][:count]
         wi, wo, values = points.wi[chosen], points.wo[chosen], points.values[chosen]
-        if isotropic:  # or a model could be anything at the azimuths that the instrument skipped
+        if isotropic:  # otherwise the model is unconstrained at unmeasured azimuths
             turns = 360 * rng.random(len(wi))
             wi, wo = (turned(w, turns).astype(np.float32) for w in (wi, wo))
     if len(wi) < _MIN_PAIRS and max_angle:
@@ -102,7 +102,7 @@ def observe(
 
 
 def coverage(material: Material, wi: Floats, wo: Floats) -> Floats:
-    """For each pair, the share of the value that comes from measured cells."""
+    """For each pair, the fraction of the value that comes from measured cells."""
     if "coverage" in link(material.variant).provides:
         return batch.evaluate(material.shading, "coverage", wi, wo)[:, 0]
     fractions = [coverage(child, wi, wo) for child in material.children.values()]

@@ -1,4 +1,4 @@
-"""Bounded least squares from several starts: roughly on a few pairs, then closely on all."""
+"""Bounded least squares from several starts: coarsely on a few pairs, then finely on all."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -77,7 +77,7 @@ def _searched(
             start = _descend(coarse, start, grey, 25, 1e-3)
         found.append(_descend(coarse, start, problem.tied, 25, 1e-3))
         progress(0.6 * (number + 1) / starts)
-    # The best so far may have spent its lobes badly, so the first start gets the same chance.
+    # The best result may have assigned its lobes badly, so the first start is also a finalist.
     finalists = dict.fromkeys([0, *np.argsort([problem.error(point) for point in found])[:2]])
     best = min((_with_spare_lobes(coarse, found[index]) for index in finalists), key=problem.error)
     progress(0.7)
@@ -162,8 +162,10 @@ def _idle(problem: Problem, point: Doubles) -> NDArray[np.bool_]:
 
 
 def _with_spare_lobes(problem: Problem, point: Doubles) -> Doubles:
-    """A lobe that is off has no slope to follow. Parameters numbered alike (cx2, n2) are taken for
-    one, and started as a broader, then a sharper copy of the first."""
+    """Restarts inactive lobes, which have no gradient, as broader and sharper copies of the first.
+
+    Parameters with the same number (cx2, n2) form a lobe.
+    """
     unknowns = problem.unknowns
     numbered = [m for name in unknowns.parameters if (m := re.fullmatch(r"(.*\D)(\d+)", name))]
     for number in dict.fromkeys(match[2] for match in numbered):
@@ -189,10 +191,10 @@ def _with_spare_lobes(problem: Problem, point: Doubles) -> Doubles:
 
 
 def _snapped(problem: Problem, point: Doubles) -> Doubles:
-    """The solver stays strictly inside its bounds: move onto a near one, or onto a zero,
-    wherever that is no worse.
+    """Snaps parameters onto a nearby bound or zero where that is no worse.
 
-    A parameter that changes nothing goes back to its given value, if that changes nothing either.
+    The solver stays strictly inside its bounds. A parameter without effect returns to its given
+    value.
     """
     unknowns, groups = problem.unknowns, problem.unknowns.groups(problem.tied)
     given, idle = unknowns.point_of(unknowns.material), _idle(problem, point)

@@ -13,7 +13,7 @@ from lobelab.gpu.programs import Shading
 from lobelab.material import Material
 from lobelab.spectra import Doubles
 
-# A logarithmic range that reaches 0 turns linear below this share of its length, or below 1.
+# A logarithmic range that reaches 0 turns linear below this fraction of its length, or below 1.
 _LINEAR_FRACTION = 0.005
 
 
@@ -30,7 +30,7 @@ class Unknowns:
 
     @staticmethod
     def of(material: Material, fixed: Collection[str]) -> "Unknowns":
-        """They keep to the lobes that the material has, as one program serves a whole search."""
+        """The free parameters of the active lobes only, so that one program serves the whole search."""
         free = {
             name: parameter
             for name, parameter in steady_parameters(material).items()
@@ -53,7 +53,7 @@ class Unknowns:
         return slice(start, start + self.parameters[name].width)
 
     def groups(self, tied: Collection[str]) -> NDArray[np.intp]:
-        """For each coordinate, the number of its unknown, if these kinds of parameter have one each."""
+        """For each coordinate, the index of its unknown. Parameters of the `tied` kinds have just one."""
         keys = [
             name if self.parameters[name].kind in tied else index
             for index, name in enumerate(self.owners)
@@ -62,7 +62,7 @@ class Unknowns:
         return np.array([order.index(key) for key in keys])
 
     def point_of(self, material: Material) -> Doubles:
-        """Where another material of the same model is. What it lacks is taken from ours."""
+        """The point for another material of the same model. Missing values come from `material`."""
         fields = {**self.material.shading.fields, **material.shading.fields}
         above = np.hstack([fields[name] for name in self.parameters]) - self.low
         span, knee = self.high - self.low, np.where(self.knee > 0, self.knee, 1)
@@ -77,7 +77,7 @@ class Unknowns:
         return np.asarray(np.clip(self.low + above, self.low, self.high))
 
     def shading_at(self, point: Doubles) -> Shading:
-        """Quicker than making the material, whose checks a point always passes."""
+        """The shading at a point, without the cost of building and validating a `Material`."""
         shading = self.material.shading
         return replace(shading, fields={**shading.fields, **self._values(self.numbers_at(point))})
 

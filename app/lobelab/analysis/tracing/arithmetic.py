@@ -1,4 +1,4 @@
-"""The sum that cancels in float32, and the one that turns a result negative."""
+"""Locates the sum that cancels in float32, or the one that makes a result negative."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -14,8 +14,8 @@ from lobelab.compiler import tree
 from lobelab.compiler.passes.instrument import FLOATS
 from lobelab.material import Material
 
-_NUDGE = 2.0**-18  # of a term: some tens of units in the last place
-_MIN_EFFECT = 0.02  # of that, on the result
+_NUDGE = 2.0**-18  # relative to a term: some tens of ulps
+_MIN_EFFECT = 0.02  # the relative change in the result that the nudge must cause
 
 
 def explained(subject: CheckSubject) -> Iterator[Finding]:
@@ -31,7 +31,7 @@ def _sums(case: Material) -> list[tree.Binary]:
 
 
 def _cancelling(finding: Finding, case: Material) -> Iterator[Finding]:
-    """Of the sums whose last bit moves the peak, the one that keeps the least of its terms."""
+    """Among the sums whose last bits affect the peak, finds the one that cancels most."""
     sums = [node for node in _sums(case) if node.type == "float"]
     taps = Taps(case, [*sums, *(node.left for node in sums)])
     run = partial(taps.run, finding.wi or (), finding.wo or ())
@@ -49,7 +49,7 @@ def _cancelling(finding: Finding, case: Material) -> Iterator[Finding]:
 
 
 def _negative(finding: Finding, case: Material) -> Iterator[Finding]:
-    """The first negative sum or dot product with whose sign the result's sign turns."""
+    """Finds the first negative sum or dot product whose sign determines the result's."""
     dots = [node for node in code_of(case).expressions() if getattr(node, "name", "") == "dot"]
     wanted = {*_sums(case), *dots}
     taps = Taps(case, [node for node in code_of(case).expressions() if node in wanted])

@@ -24,7 +24,7 @@ from lobelab.material import Material
 
 
 class Code:
-    """`unit` has its types, and `x = x * y` for `x *= y`. Its nodes are compared by identity."""
+    """A type-checked unit with `x *= y` expanded to `x = x * y`. Nodes are compared by identity."""
 
     def __init__(self, unit: Unit) -> None:
         self.unit = unit
@@ -36,7 +36,7 @@ class Code:
         return [d.function for d in found if library or not is_in_library(d.path)]
 
     def expressions(self, entry: str = "eval") -> list[tree.Expr]:
-        """All that those functions read, operands before their operation."""
+        """Every expression that those functions read, operands before their operation."""
         return [node for function in self.functions(entry) for node in values_in(function)]
 
     def callee(self, call: tree.Call) -> tree.Function | None:
@@ -50,7 +50,7 @@ def has_users_code(material: Material) -> bool:
 
 
 def code_of(material: Material) -> Code:
-    """The same object for every setting of the parameters that needs no other program."""
+    """The material's code, shared by all settings that use the same program."""
     return _code(material.variant)
 
 

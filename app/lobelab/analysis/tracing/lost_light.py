@@ -1,4 +1,4 @@
-"""The clamp or the epsilon that eats light, found by lifting each in turn."""
+"""Finds the clamp or epsilon that loses energy, by disabling each in turn."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -23,9 +23,9 @@ KINDS = ("clamped_peak", "fading_peak", "unnormalized")
 
 TOLERANCE = 0.1  # of the highlight's light
 _VIEWS = (0, 45, 75)  # degrees
-_GRAZING_TOLERANCE = 0.2  # at the last of those
-_MIN_ALBEDO = 0.002  # a smaller loss is never one
-_MAX_ALBEDO = 1.1  # a bound that keeps the albedo down to 1 is needed
+_GRAZING_TOLERANCE = 0.2  # at the last of the views
+_MIN_ALBEDO = 0.002  # a smaller loss of albedo is ignored
+_MAX_ALBEDO = 1.1  # if the albedo exceeds this without the clamp, the clamp is needed
 _MIN_CUT = 3.0  # min(1, ...) in Cook and Torrance's G halves the peak by design
 _MIRROR_LIKE = 0.003  # α; engines keep the roughness above 0.045 or so, which is α = 0.002
 _SWEPT_CASES = 3
@@ -42,15 +42,15 @@ _FIXES = {
 
 
 class Loss(NamedTuple):
-    fraction: float  # of the highlight's light; 0 if lifting the limit is no plain gain
+    fraction: float  # of the highlight's energy; 0 unless removal only adds light
     degrees: float = 0  # of the view
-    width: float = 0.0  # of the highlight without the limit, as an α
-    is_plain: bool = False  # whether it is more than a formula may mean to take
-    is_moved: bool = False  # whether lifting it changes anything
+    width: float = 0.0  # of the unclamped highlight, as an α
+    is_plain: bool = False  # too large to be an intended part of the formula
+    is_moved: bool = False  # whether removing the clamp changes anything
 
 
 class ClampRemover:
-    """One program, in which any limit can be lifted."""
+    """One compiled program in which any clamp can be disabled."""
 
     def __init__(self, material: Material) -> None:
         self.unit = with_clamps_inlined(code_of(material).unit, lambda d: not is_in_library(d.path))
@@ -82,7 +82,7 @@ class ClampRemover:
         return Loss(0, is_moved=True)
 
     def _bounds_light(self, case: Material, clamp: Clamp) -> bool:
-        """Rather than a parameter, as in saturate(50 f0), or a cosine that is a hair above 1."""
+        """Whether it clamps light, rather than a parameter (saturate(50 f0)) or a rounded cosine."""
         if clamp.role not in ("ceiling", "threshold") or clamp.operand not in self._taps:
             return True
         _, values, marks = self._taps.run(_WI, _WO, clamp.operand, case=case)
@@ -93,7 +93,10 @@ class ClampRemover:
 
 
 def _lost_fraction(bound: Floats, free: Floats, weights: Floats) -> float:
-    """A floor under the roughness only moves light about, and a guard only keeps it finite."""
+    """The fraction of the highlight's energy that the clamp removes.
+
+    It is 0 for a minimum roughness, which only redistributes energy, and for a guard against NaN.
+    """
     if not (np.isfinite(bound).all() and np.isfinite(free).all()):
         return 0.0
     gain = np.maximum(free - bound, 0)
@@ -108,12 +111,12 @@ def _lost_fraction(bound: Floats, free: Floats, weights: Floats) -> float:
 
 
 def _dims(bound: Floats, free: Floats) -> bool:
-    """Whether lifting a limit takes light from some direction."""
+    """Whether removing the clamp darkens any direction."""
     return bool((free < 0.9 * bound - 1e-4).any())
 
 
 def lost(subject: CheckSubject) -> Iterator[Finding]:
-    """The findings on a peak, with the limit to blame; and any other limit that costs light."""
+    """Gives the findings about a peak their clamp, and reports any other clamp that loses energy."""
     material = subject.material
     if "stochastic" in material.traits or not (remover := ClampRemover(material)).limits:
         return
@@ -142,7 +145,7 @@ def lost(subject: CheckSubject) -> Iterator[Finding]:
 
 
 def _flattening(remover: ClampRemover, case: Material) -> Clamp | None:
-    """The limit whose lifting raises the peak the most, compared with the highlight's shoulder."""
+    """The clamp whose removal raises the peak most, relative to the highlight's shoulder."""
     bound = remover.values(case, None)[: _ENDS[0]]
     shoulder = np.abs(bound - 0.3 * bound[0] - 0.7 * bound.min()).argmin()
 
@@ -184,7 +187,7 @@ def _along(
     first = next((index for index, value in enumerate(values) if loss(value).fraction), None)
     if first is None or not any(loss(v).fraction and loss(v).is_plain for v in values):
         return None
-    # Nine tenths say enough, and the sharpest settings have troubles of their own.
+    # Report the widest lobe that loses 90%, since the sharpest settings have other problems.
     plain = [value for value in values if loss(value).is_plain]
     worst = max(plain, key=lambda v: (loss(v).degrees < 75, min(loss(v).fraction, 0.9)))
     since = ""
@@ -197,7 +200,7 @@ def _along(
 def _finding(
     remover: ClampRemover, clamp: Clamp, case: Material, since: str = "", width: float | None = None
 ) -> Finding | None:
-    """`width` is that of the widest highlight that suffers."""
+    """The `lost_light` finding for one setting. `width` is the α of the widest affected lobe."""
     if not ((loss := remover.loss(case, clamp)).fraction and loss.is_plain):
         return None
     is_design = loss.degrees == _VIEWS[-1] and clamp.role != "epsilon"

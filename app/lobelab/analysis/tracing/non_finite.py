@@ -1,4 +1,4 @@
-"""The expression that first makes a NaN or an infinity which reaches the result."""
+"""Locates the first expression whose NaN or infinity reaches the result."""
 
 import itertools
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ from lobelab.values import Floats
 
 KINDS = ("nan", "infinity", "tiny_cosine")
 
-_MAX_PATCHED = 24  # sites whose NaN is discarded before the culprit's is made
+_MAX_PATCHED = 24  # harmless NaN sites that may precede the one to blame
 _FEW_SITES = 250  # each takes llvmpipe some 4 ms to compile
 _HARMLESS = frozenset(("min", "max", "clamp", "abs", "sign", "step", "floor", "ceil", "fract"))
 _FIXES = {
@@ -51,7 +51,7 @@ class Origin(NamedTuple):
 
 
 class Tracer:
-    """Compiles once for each program and entry; for a long shader, again for each culprit."""
+    """Compiles once per program and entry; for a long shader, again for each faulty site."""
 
     def __init__(self) -> None:
         self._compiled = cache(self._taps)
@@ -59,7 +59,7 @@ class Tracer:
         self._first: dict[Code, Material] = {}
 
     def _taps(self, code: Code, entry: str) -> Taps:
-        """In a long shader sums and products go without, as they seldom overflow."""
+        """Instruments the operations that can fail. A long shader's sums and products are skipped."""
         names = ("dirac", "dirac_count") if entry == "dirac" else (entry,)
         sites = [node for name in names for node in code.expressions(name) if _may_fail(code, node)]
         risky = [node for node in sites if _symbol(node) not in ("+", "-", "*")]
@@ -74,7 +74,9 @@ class Tracer:
         return self._compiled(code, point.entry)
 
     def origin(self, point: Point) -> Origin | None:
-        """Makes one site after another finite until the result is, and then undoes each in turn."""
+        """Patches non-finite sites in order until the result is finite, then finds the one that
+        mattered.
+        """
         taps = self._taps_for(point)
 
         def run(patched: list[Expr]) -> tuple[bool, Expr | None]:
@@ -116,7 +118,7 @@ class Tracer:
 
 
 def traced(subject: CheckSubject) -> Iterator[Finding]:
-    """Each such finding again, with its line."""
+    """The non-finite findings again, each with its line."""
     tracer = Tracer()
     for finding in subject.findings:
         if finding.kind in KINDS and finding.line is None:
@@ -127,7 +129,7 @@ def traced(subject: CheckSubject) -> Iterator[Finding]:
 
 
 def _points(material: Material, finding: Finding) -> Iterator[Point]:
-    """Where it shows, as nearly at its own directions as can be."""
+    """Calls that reproduce the finding, starting with its own directions."""
     case = material.replace(**finding.params)
     wi, wo = (np.array(w or (0, 0, 0), np.float32) for w in (finding.wi, finding.wo))
     if finding.wi and finding.wo and "for u =" not in finding.message:
@@ -164,7 +166,7 @@ def _may_fail(code: Code, node: Expr) -> bool:
 
 
 def _operands(node: Expr) -> list[Expr]:
-    """Those whose values say something."""
+    """The float operands that are worth quoting, so not literals."""
     if not isinstance(node, tree.Binary | tree.Call):
         return []
     parts = (part for part in tree.parts(node) if part not in tree.targets(node))

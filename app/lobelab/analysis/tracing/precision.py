@@ -24,7 +24,7 @@ from lobelab.values import Floats
 
 TOLERANCE = 0.05  # the highlight's relative error, as a root mean square
 _BANDING_VIEWS, _OVERFLOW_VIEW = (0, 45), 75  # degrees
-_MAX_EVALUATIONS = 8  # of a site in a loop or a shared function, that are looked at
+_MAX_EVALUATIONS = 8  # that are read, for a site in a loop or a shared function
 _MOBILE_FLOOR = (
     0.0085  # α; mobile engines keep the roughness at 0.089 or more, so that α² is normal
 )
@@ -47,7 +47,7 @@ class HalfError(NamedTuple):
 
 
 class HalfEmulator:
-    """One program, in which any of the roundings can be left out."""
+    """One compiled program in which each fp16 rounding can be turned off."""
 
     def __init__(self, material: Material) -> None:
         self.unit = code_of(material).unit
@@ -64,7 +64,7 @@ class HalfEmulator:
         rounded: Sequence[Expr] | None = None,
         flush: bool = False,
     ) -> Floats:
-        """With only some sites `rounded`, if they are given."""
+        """The values in half precision, or with only the sites in `rounded` rounded."""
         exact = () if rounded is None else set(self.taps.sites).difference(rounded)
         return self.taps.run(wi, wo, case=case, changed=exact, lobelab_half_flushes=flush).result
 
@@ -90,9 +90,9 @@ class HalfEmulator:
         )
 
     def overflow(self, case: Material, wi: Floats, wo: Floats) -> tuple[Expr, Floats]:
-        """The rounding that alone spoils a result, or else the last of those that do together.
+        """The site whose rounding makes the result non-finite, and its value before rounding.
 
-        With it comes the value that it rounds.
+        If no single site does, it is the last of the shortest prefix of sites that does.
         """
         sites = self.taps.sites
 
@@ -114,7 +114,7 @@ class HalfEmulator:
         return site, seen[change.argmax()]
 
     def described(self, finding: Finding, site: Expr, words: Callable[[str], str]) -> Finding:
-        """`words` makes the message of the site's name."""
+        """The finding at the site's line. `words` builds the message from the site's name."""
         holder, place = self.reasons[site].into, written_at(self.unit, site)
         name = quoted(site)
         if holder and holder.name and not self.reasons[site].is_constant:
@@ -125,7 +125,7 @@ class HalfEmulator:
 
 
 def half_precision(subject: CheckSubject) -> Iterator[Finding]:
-    """Runs if it is asked for, or if the shader has such types."""
+    """The diagnosis `precision`. It runs on request, or if the shader has half types."""
     material = subject.material
     is_typed = has_users_code(material) and has_half_types(
         code_of(material).unit.reachable_from(["bsdf_eval"])
@@ -180,7 +180,7 @@ def _along(
             advice += f" ({other} on a GPU that flushes subnormals)"
 
     def is_accepted(case: Material) -> bool:
-        """An engine sets the range of its shader's inputs elsewhere."""
+        """Whether only a roughness below the usual mobile minimum fails, with no declared range."""
         is_ours = not sweep.parameter.is_declared and not emulator.half_error(material).fails
         return is_ours and emulator.half_error(case).width < _MOBILE_FLOOR
 
@@ -257,7 +257,7 @@ def _banding(emulator: HalfEmulator, case: Material, severity: Severity) -> Find
 
 
 def _at_the_edges(emulator: HalfEmulator, case: Material) -> Iterator[Finding]:
-    """Near the horizon a pixel or two may overflow. A guard that rounds to 0 is a mistake, though."""
+    """Overflow at edge directions: a note, or a warning if a guard constant rounds to 0."""
     wi, wo = all_pairs(probes.transmits(case))
     full, half = (np.isfinite(emulator.values(case, wi, wo, r)).all(axis=1) for r in ((), None))
     if not (rows := np.flatnonzero(full & ~half)).size:

@@ -23,7 +23,7 @@ _MAX_INLINED = 3000  # sites, which take llvmpipe over ten seconds to compile
 
 
 def check_size(unit: Unit, sites: Iterable[Expr], entry: str = "eval") -> None:
-    """For what runs unasked. `check` makes a note of the error."""
+    """Raises if a diagnosis that runs by default would compile too slowly; `check` makes a note."""
     if (count := inlined_count(unit, set(sites), f"bsdf_{entry}")) > _MAX_INLINED:
         problem = f"it would watch {count:,} operations, and the limit is {_MAX_INLINED:,}"
         raise unit.by_name[f"bsdf_{entry}"][0].place.error(problem)

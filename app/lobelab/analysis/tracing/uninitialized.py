@@ -1,4 +1,4 @@
-"""Reads of what was never written. Each is proved, by showing that the result depends on it."""
+"""Finds reads of unwritten variables, and confirms each by showing that the result depends on it."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -26,7 +26,7 @@ _RESULTS = {"eval": "the value", "pdf": "the pdf", "sample": "a sample", "dirac"
 
 
 def uninitialized(subject: CheckSubject) -> Iterator[Finding]:
-    """Of each of the user's programs among the settings."""
+    """The findings for each distinct program among the settings."""
     told = set()
     for variant in dict.fromkeys(case.variant for case in subject.settings):
         cases = [case for case in subject.settings if case.variant == variant][:_CASES]
@@ -46,7 +46,7 @@ def uninitialized(subject: CheckSubject) -> Iterator[Finding]:
 
 
 def _key(suspect: Suspect) -> object:
-    """A mix may hold a file twice, and the entries of a struct that is not set are one mistake."""
+    """Identifies a mistake, so that a file used twice or an unset struct is reported once."""
     return suspect.place, suspect.name
 
 

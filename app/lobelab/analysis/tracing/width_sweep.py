@@ -1,4 +1,4 @@
-"""The parameters that narrow a highlight, whatever their names, and the directions that show it."""
+"""Finds the parameters that control a highlight's width, by their effect rather than their names."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,14 +15,14 @@ from lobelab.catalog.parameters import Parameter
 from lobelab.material import Material
 from lobelab.values import Floats
 
-# Shares of a slider, measured from its sharp end.
+# Fractions of a slider, measured from its sharp end.
 _STEPS = (1, 0.8, 0.6, 0.45, 0.35, 0.27, 0.2, 0.15, 0.11, 0.08, 0.055, 0.035, 0.02, 0.01, 0.003, 0)
 _OFF_PEAK = np.append(0, np.geomspace(0.05, 70, 40))  # degrees
 _MAX_SWEEPS = 2
 
 
 class ViewQuadrature(NamedTuple):
-    """Row 0 is the mirror direction."""
+    """Light directions for integrating at one view. Row 0 is the mirror direction."""
 
     wi: Floats
     wo: Floats
@@ -46,7 +46,7 @@ class WidthSweep:
         return material.replace(**{self.name: value})
 
     def boundary(self, good: float, bad: float, fails: Callable[[float], bool]) -> float:
-        """The last good value between those two, in three digits or so."""
+        """The last good value between `good` and `bad`, by bisection, to about three digits."""
         for _ in range(5):
             middle = float(f"{(good + bad) / 2:.3g}")
             good, bad = (good, middle) if fails(middle) else (middle, bad)
@@ -62,7 +62,7 @@ def view(degrees: float) -> ViewQuadrature:
 
 
 def peak_width(values: Floats) -> float:
-    """The α of a GGX highlight as narrow as this one, which is seen as `view(0)`."""
+    """The α of a GGX highlight of the same width, given the values at `view(0)`."""
     peak = float(values.max())
     if not 0 < peak < np.inf:
         return 0.0
@@ -71,7 +71,7 @@ def peak_width(values: Floats) -> float:
 
 @lru_cache(maxsize=8)
 def width_sweeps(material: Material) -> tuple[WidthSweep, ...]:
-    """Those that change its width the most come first."""
+    """A sweep for each parameter that changes the highlight's width, the strongest first."""
     found = []
     for name, parameter in adjustable(material).items():
         if parameter.kind in ("float", "pair"):

@@ -18,7 +18,7 @@ _MAX_LENGTH = 64  # letters of a quotation
 
 
 class _AsWritten(Spelling):
-    """In GLSL's notation, whatever the file's. What is more than `depth` levels down is left out."""
+    """Prints an expression in GLSL syntax, eliding anything more than `depth` levels down."""
 
     def __init__(self, depth: float) -> None:
         super().__init__()
@@ -50,7 +50,7 @@ def quoted(node: tree.Expr) -> str:
 
 
 def numbers(value: ArrayLike) -> str:
-    """One number, or a vector in brackets. What is a hair off 1 does not pass for 1."""
+    """One number, or a vector in brackets, with enough digits to tell 1.0000001 from 1."""
     texts = [
         f"{x:.8g}" if 0 < abs(abs(x) - 1) < 1e-2 else f"{x + 0:.3g}".replace("nan", "NaN")
         for x in np.ravel(value).tolist()
@@ -59,14 +59,14 @@ def numbers(value: ArrayLike) -> str:
 
 
 def placed(finding: Finding, place: Place, **changes: Any) -> Finding:
-    """The text of `--entry` is in no file."""
+    """The finding at that place, unless it is in the text of `--entry`, which has no file."""
     if not place.path.is_absolute():
         return replace(finding, **changes)
     return replace(finding, path=str(place.path), line=place.line, **changes)
 
 
 def written_at(unit: Unit, wanted: tree.Expr) -> Place:
-    """Within a macro that has no arguments, that is the macro's own line."""
+    """Where an expression is written; for one inside an object-like macro, the macro's line."""
     for definition in unit:
         if definition.kind == "function" and definition.path == wanted.place.path:
             pending: list[tuple[tree.Node, Place | None]] = [(definition.node, None)]
