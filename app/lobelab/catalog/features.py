@@ -24,14 +24,14 @@ def features_in_use(
 
 
 def idle_parameters(declaration: Declaration, switches: Mapping[str, Any]) -> frozenset[str]:
-    """Those that only features which are off have a use for."""
+    """The parameters that only inactive features use."""
     listed = {name for feature in declaration.features for name in feature.parameters}
     used = {name for f in declaration.features if switches[f.name] for name in f.parameters}
     return frozenset(listed - used)
 
 
 def untouched_parameters(declaration: Declaration, given: Mapping[str, Any]) -> frozenset[str]:
-    """Where no feature is on, those of theirs that have their defaults. They need no mention."""
+    """If no feature is on, the features' parameters at their defaults, which need no saving."""
     used = features_in_use(declaration, given)
     absent = () if any(used.values()) else absent_parameters(declaration, used)
     return frozenset(
@@ -42,7 +42,7 @@ def untouched_parameters(declaration: Declaration, given: Mapping[str, Any]) -> 
 
 
 def absent_parameters(declaration: Declaration, switches: Mapping[str, Any]) -> frozenset[str]:
-    """Those whose values a compiled variant ignores: the idle ones, and what would turn them on."""
+    """The parameters that a compiled variant ignores: idle ones, and those that enable them."""
     off = [feature for feature in declaration.features if not switches[feature.name]]
     triggers = {name for feature in off for name in names_in(feature.condition)}
     numbers = {parameter.name for parameter in declaration.parameters if parameter.width}

@@ -1,4 +1,4 @@
-"""Saved values that a user's shader no longer takes. A material keeps them for when it does again."""
+"""Saved values that a user's shader no longer accepts, which a material keeps in case it does again."""
 
 import math
 import warnings
@@ -10,7 +10,7 @@ from lobelab.errors import LobelabError, RepairWarning
 
 
 def can_keep(value: Any) -> bool:
-    """Whether some parameter could have had the value. If none could, the file is at fault."""
+    """Whether any parameter could have had the value. If not, the saved file is invalid."""
     if isinstance(value, str):
         return True
     items = value if isinstance(value, list | tuple) else [value]

@@ -1,4 +1,4 @@
-"""Collects a variant's definitions from its files: each file once, and after those that it needs."""
+"""Collects a variant's definitions from its files: each file once, after its dependencies."""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -23,7 +23,7 @@ from lobelab.paths import SHADERS
 
 class Loader:
     def __init__(self, variant: Variant, facts: Iterable[str] = ()) -> None:
-        """`facts` are names that hold in the library's `#if`."""
+        """`facts` are names that are true in the library's `#if` conditions."""
         self.variant = variant
         self._facts = tuple(facts)
         self.sources: list[Source] = []
@@ -32,7 +32,7 @@ class Loader:
         self._users: Preprocessor | None = None  # the user's files share their macros
 
     def load(self, source: Source) -> None:
-        """A file that no other includes."""
+        """Loads a top-level file, as opposed to an included one."""
         if source.code is not None:
             self.sources += source.files()
             self._definitions += source.code
@@ -42,14 +42,14 @@ class Loader:
             self._users_file(source)
 
     def load_defaults(self, source: Source) -> None:
-        """A library file whose functions count only where there are none of the same names yet."""
+        """Loads a library file's functions, except those whose names are already defined."""
         start, taken = len(self._definitions), Unit(self._definitions).names
         self._users = None
         self._library_file(source)
         self._make_way(start, lambda definition: definition.name in taken)
 
     def unit(self) -> Unit:
-        """With `NDF` and the like pointed at the chosen terms."""
+        """The loaded definitions, with `NDF` and the like resolved to the chosen terms."""
         unit = Unit(self._definitions)
         unit = unit.renamed(_slot_names(unit, dict(self.variant.terms)))
         types = {
@@ -65,7 +65,7 @@ class Loader:
         return with_term_arguments(unit, types)
 
     def _is_new(self, source: Source) -> bool:
-        """If it is, its chosen terms are loaded."""
+        """Whether the file is not loaded yet. If so, its chosen terms are loaded first."""
         if any(source.path == other.path for other in self.sources):
             return False
         self.sources.append(source)
@@ -76,7 +76,7 @@ class Loader:
         return True
 
     def _choices(self, source: Source) -> dict[str, Choice]:
-        """A choice that is not in effect keeps its default."""
+        """The choices that `#if` can test. An inactive choice has its default."""
         chosen, found = dict(self.variant.choices), {}
         if source.in_library:
             found = {name: Choice(name, True, ()) for name in self._facts}
@@ -145,7 +145,7 @@ class Loader:
         self._make_way(0, lambda d: is_in_library(d.path) and clashes(d, own))
 
     def _make_way(self, start: int, is_taken: Callable[[Definition], bool]) -> None:
-        """From `start` on, drops the library's hooks that are taken, and renames its helpers."""
+        """From `start` on, drops library hooks that are already defined, and renames clashing helpers."""
         rest = self._definitions[start:]
         taken = {definition.name for definition in rest if is_taken(definition)}
         names = Unit(self._definitions).names
@@ -162,19 +162,19 @@ class Loader:
 
 
 def later_built_ins(unit: Unit) -> list[Definition]:
-    """Those of GLSL 4 that a user's code calls and does not define."""
+    """The GLSL 4 built-ins that a user's code calls without defining them."""
     return supplied(library_source("core/glsl4"), unit)
 
 
 def supplied(source: Source, unit: Unit) -> list[Definition]:
-    """What a library file has for the names that a unit may use, less what the unit has itself."""
+    """A library file's definitions for the names that a unit uses but does not define."""
     mentioned = frozenset().union(*(definition.mentions for definition in unit))
     offered = Unit(part for part in _library_parts(source, (), ()) if isinstance(part, Definition))
     return [d for d in offered.reachable_from(mentioned & offered.names) if not clashes(d, unit)]
 
 
 def clashes(definition: Definition, unit: Unit) -> bool:
-    """Whether the unit has its name, for anything but another overload."""
+    """Whether the unit already defines this name, other than as a different overload."""
 
     def form(each: Definition) -> list[tuple[str, int]]:
         return [(a.type_name.name, len(a.type_name.sizes)) for a in each.function.arguments]
@@ -190,7 +190,7 @@ def clashes(definition: Definition, unit: Unit) -> bool:
 def _library_parts(
     source: Source, choices: tuple[Choice, ...], macros: tuple[Macro, ...]
 ) -> tuple[Definition | Source, ...]:
-    """Its definitions and its includes. Most are met again in every program."""
+    """A library file's definitions and includes, cached because most programs share them."""
     parts: list[Definition | Source] = []
 
     def find(name: str, place: Place) -> None:
@@ -219,7 +219,7 @@ def _macros_for(
             seen.add(part)
             pending += _library_parts(part, choices, ())
     inner = list(names)
-    while inner:  # a macro may stand on others
+    while inner:  # a macro may use other macros
         more = {token.text for token in macros[inner.pop()].body if token.text in macros} - names
         names |= more
         inner += more

@@ -117,7 +117,7 @@ class Map:
 
 
 def sampling_statements(image: Map, sampler: str) -> list[str]:
-    """GLSL that moves `at` so that a sampler which repeats and blends gives its wrap and filter."""
+    """GLSL that adjusts `at` so that a repeating, linear sampler emulates its wrap and filter."""
     if (image.wrap, image.filter) == (Map.wrap, Map.filter):
         return []
     lines = [f"vec2 texels = vec2(textureSize({sampler}, 0));"]
@@ -131,7 +131,7 @@ def sampling_statements(image: Map, sampler: str) -> list[str]:
 
 
 def map_text(image: Map, beside: Path) -> str:
-    """As `parse_map` takes it, from the folder of another file."""
+    """The map in the syntax of `parse_map`, with its path relative to another file."""
     given = ((k, v) for k, v in vars(image).items() if k != "file" and v != getattr(Map, k))
     options = ",".join(f"{name}={format_value(value)}" for name, value in given)
     return relative_to_file(image.file, beside) + f":{options}" * bool(options)
@@ -167,7 +167,7 @@ def default_channel(image: Map, name: str, width: int) -> str:
 
 
 def packed_channel(image: Map, name: str) -> str | None:
-    """The one that the file's name gives to roughness or metallic, as in Bricks_ORM."""
+    """The channel that a name like Bricks_ORM assigns to roughness or metallic."""
     target = name.rpartition(".")[2].lower()
     packing = next((c for pattern, c in _PACKINGS.items() if _is_named(image, pattern)), None)
     return packing[_PACKED.index(target)] if packing and target in _PACKED else None
@@ -199,7 +199,7 @@ def _as_map(image: Any) -> Map:
 
 
 def map_name(model: str, name: str, known: Collection[str]) -> str:
-    """One of the known names. Letter case counts only between names like `n` and `N`."""
+    """The known name that matches. Case matters only to tell apart names like `n` and `N`."""
     matches = [name] if name in known else [k for k in known if k.lower() == name.lower()]
     if not matches:
         raise unknown(f"{model} map", name, known)

@@ -11,7 +11,7 @@ SIGNATURE = "vec3 bsdf_eval(Params p, vec3 wi, vec3 wo)"
 
 
 def prefixed_names(names: Iterable[str], prefix: str) -> dict[str, str]:
-    """A distinct new name for each. `bsdf_eval` becomes `prefix_eval`, and has first claim on it."""
+    """A unique prefixed name for each. `bsdf_eval` becomes `prefix_eval`, with priority in a clash."""
     renamed: dict[str, str] = {}
     taken: set[str] = set()
     for name in sorted(names, key=lambda name: (not name.startswith(CONTRACT), name)):

@@ -20,9 +20,9 @@ KINDS = (*GLSL_TYPES, *CHOICE_KINDS, "material")
 
 
 class SamplerState(NamedTuple):
-    """How a shader says that its image is read."""
+    """How a shader asks for its texture to be sampled."""
 
-    unset: tuple[float, float, float, float] | None = None  # the RGBA that stands in for no image
+    unset: tuple[float, float, float, float] | None = None  # the RGBA used when there is no image
     smooth: bool = True
     repeat: bool = False
 
@@ -49,12 +49,12 @@ class Parameter:
 
     @property
     def limits(self) -> tuple[float, float]:
-        """The least and the greatest number that it takes."""
+        """The smallest and largest values that it accepts."""
         return self.hard or (self.low, self.high)
 
     @property
     def width(self) -> int:
-        """How many numbers it holds; 0 for anything else."""
+        """The number of components, or 0 if it is not numeric."""
         return WIDTHS.get(self.kind, 0)
 
     def checked(self, value: Any) -> Any:

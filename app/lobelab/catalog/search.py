@@ -69,7 +69,7 @@ def term_items() -> list[Item]:
 
 
 def search(query: str, items: Sequence[Item]) -> list[Item]:
-    """Those that match every word, best first. A word that finds nothing is taken for a typo."""
+    """The items that match every word, best first. A word with no match is treated as a typo."""
     words = _words(query)[:_MAX_WORDS]
     columns = []
     for word in words:
@@ -114,7 +114,7 @@ def _with_pairs(words: list[str]) -> list[str]:
 
 
 def _corrections(word: str, items: Sequence[Item]) -> list[str]:
-    """The known words that are the fewest slips away: one, or two for a long word."""
+    """The known words at the smallest edit distance: at most one, or two for a long word."""
     if len(word) < 3:
         return []
     known = {each for item in items for _, words in item.fields for each in _with_pairs(words)}
@@ -125,7 +125,7 @@ def _corrections(word: str, items: Sequence[Item]) -> list[str]:
 
 
 def _within(a: str, b: str, slips: int) -> bool:
-    """A slip adds, drops or changes a letter, or swaps two."""
+    """Whether two words are within a Damerau-Levenshtein distance."""
     if a == b or not slips or abs(len(a) - len(b)) > slips:
         return a == b
     while a[:1] == b[:1]:

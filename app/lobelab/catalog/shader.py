@@ -63,7 +63,7 @@ class Shader:
             object.__setattr__(self, name, value)
 
     def __fspath__(self) -> str:
-        """So it goes wherever the name of a file does."""
+        """Lets a `Shader` be passed wherever a path is accepted."""
         return str(self.path)
 
     def __str__(self) -> str:
@@ -77,9 +77,9 @@ class Shader:
         return replace(self, **options)
 
     def find_include(self, name: str, includer: Path, library_first: bool = True) -> Path | None:
-        """Beside the file, in the `include` folders, and then in Lobelab's library or further up.
+        """Searches beside the file, the `include` folders, then the library or parent folders.
 
-        An engine's includes start from its root, which is among the folders above its files.
+        An engine's includes are relative to its root, which is one of the file's parent folders.
         """
         for folder in self.include:
             if not os.path.isdir(folder):  # noqa: PTH112 (Path.is_dir raises on a name too long)
@@ -106,7 +106,7 @@ class Shader:
 
 
 def short_path(path: Path) -> str:
-    """From the working directory, if it is below that."""
+    """The path relative to the working directory, if it is inside it."""
     try:
         return str(path.relative_to(Path.cwd()))
     except (ValueError, OSError):

@@ -28,7 +28,7 @@ class Table:
 
     values: Floats  # (height, width) or (height, width, up to 4)
     smooth: bool = False  # filtered, for an image; measured data is read with texelFetch
-    repeat: bool = False  # else its edges go on
+    repeat: bool = False  # otherwise it is clamped to its edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +84,9 @@ def read_source(path: Path) -> Source:
 
 
 def with_includes(source: Source, shader: Shader) -> Source:
-    """Fills in a new source's `includes`, whether or not an `#if` will let them count.
+    """Fills in a new source's `includes`, even those that an `#if` will exclude.
 
-    One that cannot be read is left for the linker to report, should it be needed.
+    An unreadable include is left for the linker to report, if it turns out to be needed.
     """
     from lobelab.compiler.preprocessor import Directive, File, include_name, segments
 

@@ -1,4 +1,4 @@
-"""What takes the place of a user's file that does not load, so that a scene which uses it opens."""
+"""A placeholder for a user's file that fails to load, so that a scene which uses it still opens."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

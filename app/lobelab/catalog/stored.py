@@ -1,4 +1,4 @@
-"""An artist's material file, held to what one of the library's models takes."""
+"""Adapts an artist's material file to the parameters and ranges of a library model."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -23,7 +23,7 @@ def wanted_material(settings: Mapping[str, Any]) -> str | None:
 
 
 def read_stored(path: Path, settings: Mapping[str, Any]) -> "StoredMaterial | None":
-    """None for a file of another kind. What the model cannot take has joined the warnings."""
+    """The file's material, or None for another kind of file. Unusable values become warnings."""
     if not (found := registry.material_format(path)):
         return None
     stored: StoredMaterial = found.read_material(path, wanted_material(settings))

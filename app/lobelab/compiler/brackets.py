@@ -7,7 +7,7 @@ CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
 def close(opened: list[Token], closer: Token) -> ShaderError | None:
-    """Takes what it closes off the open brackets. Gives the fault, if the last is of another kind."""
+    """Pops the brackets that a closer closes. Returns an error if the innermost does not match."""
     last = opened[-1]
     if CLOSERS[last.text] == closer.text:
         opened.pop()

@@ -52,11 +52,11 @@ class TypeChecker:
         return node
 
     def scope(self, definition: Definition | None = None) -> Scope:
-        """In which to check that definition, or an expression that comes after them all."""
+        """A scope for checking that definition, or an expression that follows all definitions."""
         return Scope(self, self._order[definition] if definition else len(self._order))
 
     def signature(self, function: Definition) -> Signature:
-        """This checks nothing of its body."""
+        """A function's argument and result types, without checking its body."""
         if function not in self._signatures:
             scope, node = self.scope(function), function.function
             takes = tuple(
@@ -73,7 +73,7 @@ class TypeChecker:
         return self.node(found[0]) if found else None
 
     def value(self, node: Expr, local: Callable[[tree.Symbol], Declare] | None = None) -> Any:
-        """Of a checked expression, or NotConstant."""
+        """The value of a type-checked constant expression. Raises NotConstant for any other."""
 
         def named(name: Expr) -> Any:
             if isinstance(name, tree.Local) and local:
@@ -108,7 +108,7 @@ class TypeChecker:
         return done
 
     def in_order(self, definitions: Iterable[Definition]) -> Iterator[Definition]:
-        """As they are given, but with whatever one needs moved up before it."""
+        """The definitions in their given order, but with each one's dependencies moved before it."""
         state: dict[Definition, bool] = {}  # whether it has been given
         for first in definitions:
             pending = [(first, False)]
@@ -129,7 +129,7 @@ class TypeChecker:
         return self._order[definition] <= position
 
     def _measure(self, struct: tree.Struct) -> None:
-        """Passes write a struct out field by field, so a few lines could make millions."""
+        """Limits a struct's size: passes expand it field by field, so nesting could make millions."""
         too_deep = struct.place.error(f"structs may nest {MAX_STRUCT_DEPTH} deep at most")
         if self._open_structs >= MAX_STRUCT_DEPTH:
             raise too_deep

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """With the collector on, a long shader takes a third longer, and more than in proportion."""
+    """Disables the garbage collector, which would slow a long shader by a third or more."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

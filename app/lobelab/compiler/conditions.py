@@ -47,7 +47,7 @@ _Value = int | str | Choice
 
 
 class Condition:
-    """`strangers` gains a sentence for each word that was tested against a choice and is no option."""
+    """Evaluates one `#if`. `strangers` collects a message for each unknown option of a choice."""
 
     def __init__(self, expander: Expander, choices: Mapping[str, Choice], place: Place) -> None:
         self._expander, self._choices, self._place = expander, choices, place
@@ -64,7 +64,7 @@ class Condition:
         return bool(_number(value))
 
     def _with_defined(self, words: Sequence[Token]) -> list[Token]:
-        """The words with `defined` answered, and with choices and their options safe from macros."""
+        """The tokens with `defined` evaluated, and with choices and options hidden from macros."""
         tested = [self._choices[word.text] for word in words if word.text in self._choices]
         ours = {name.lower() for choice in tested for name in (choice.name, *choice.options)}
         result, pending = [], list(reversed(words))

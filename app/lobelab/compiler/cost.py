@@ -60,7 +60,7 @@ class Costs:
         self._checker = TypeChecker(self._unit)
         self._known: dict[str, Counts] = {}
         self._constants: dict[tree.Symbol, tree.Declare] = {}
-        self.open_loops: list[Place] = []  # whose turns depend on the inputs; each counts once
+        self.open_loops: list[Place] = []  # with data-dependent trip counts; each counts once
 
     def of_function(self, name: str) -> Counts:
         if name not in self._known:
@@ -175,5 +175,5 @@ def _times(counts: Counts, factor: int) -> Counts:
 
 
 def _larger(*paths: Counts) -> Counts:
-    """GPUs run all but plain arithmetic at about a quarter of its rate."""
+    """The costlier of two paths. GPUs run special functions at about a quarter of the ALU rate."""
     return max(paths, key=lambda counts: 4 * counts.total() - 3 * counts[ARITHMETIC])

@@ -18,7 +18,7 @@ from lobelab.errors import ShaderError
 
 @lru_cache(maxsize=256)
 def parse(text: str, path: Path = Path("generated"), line: int = 1) -> Unit:
-    """Text that includes no file."""
+    """Parses text that has no includes."""
 
     def refuse(name: str, place: Place) -> NoReturn:
         raise place.error(f"cannot find {name}")
@@ -29,7 +29,7 @@ def parse(text: str, path: Path = Path("generated"), line: int = 1) -> Unit:
 
 
 def generated(text: str, place: Place) -> Unit:
-    """Code that Lobelab wrote, all of which is put at one place."""
+    """Parses generated code, with every token at one place."""
 
     def moved(node: tree.Node) -> tree.Node:
         return node.but(place=place)
@@ -44,7 +44,7 @@ class Defaults:
 
 
 def definitions(tokens: Sequence[Token], defaults: Defaults | None = None) -> Iterator[Definition]:
-    """Of tokens that close with an END. The parts of one shader share their `defaults`."""
+    """Splits tokens, ending in END, into definitions. A shader's files share `defaults`."""
     start, defaults = 0, defaults or Defaults()
     while tokens[start].kind != END:
         end, outer, fault = _scan(tokens, start)
@@ -157,7 +157,7 @@ def _commented(nodes: list[TopLevel], tokens: Sequence[Token]) -> list[TopLevel]
 
 
 def _junk(outer: Sequence[Token], fault: ShaderError) -> Iterator[Definition]:
-    """Under each name that it seems to define, so that a use of that name reports the fault."""
+    """Unparsable text, listed under each name that it seems to define so that uses report the error."""
 
     def build() -> NoReturn:
         raise fault

@@ -54,7 +54,7 @@ class Expander:
     def __init__(self) -> None:
         self.macros: dict[str, Macro] = {}
         self.line_offset = 0  # what `#line` adds to __LINE__
-        self.spares_fields = False  # as a model's macros do: they leave a name after a dot alone
+        self.spares_fields = False  # if true, names after a dot are not expanded
         self._total = self._budget = 0
 
     def expanded(self, tokens: Sequence[Token], depth: int = 0) -> list[Token]:
@@ -92,7 +92,7 @@ class Expander:
         return done
 
     def _replaced(self, macro: Macro, use: Token, pending: list[Token], depth: int) -> list[Token]:
-        """The macro's body for one use, whose arguments are taken off `pending`."""
+        """Expands one use of a macro, taking its arguments from `pending`."""
         given: dict[str, list[Token]] = {}
         hidden = use.hidden | {macro.name}
         if macro.arguments is not None:
@@ -175,7 +175,7 @@ def _may_be_field(macro: Macro) -> bool:
 
 
 def _hiding(tokens: Sequence[Token], hidden: frozenset[str]) -> list[Token]:
-    """An argument's tokens. They may be copied many times, so a long comment is left out."""
+    """Marks an argument's tokens against re-expansion. Long comments are dropped, as copies multiply."""
     found = []
     for token in tokens:
         gap = token.gap if len(token.gap) < MAX_NAME else " "

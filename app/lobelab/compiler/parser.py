@@ -10,7 +10,7 @@ from lobelab.compiler.types import HALF_TYPES, scalar_of
 
 _STORAGE = {name: name for name in ("const", "uniform", "in", "out", "inout")}
 _STORAGE |= {"varying": "in", "attribute": "in", "buffer": "uniform", "shared": ""}
-# These change no value here. Each is an ordinary name in some version of GLSL.
+# These qualifiers do not affect values here. Each is an ordinary name in some version of GLSL.
 _IDLE = frozenset(
     {"precise", "invariant", "flat", "smooth", "noperspective", "centroid", "sample", "patch"}
     | {"coherent", "volatile", "restrict", "readonly", "writeonly", "nonuniformEXT"}
@@ -120,7 +120,7 @@ class GlslParser(ExpressionParser):
         return (remark, *above) if remark else above
 
     def _inner_comments(self) -> tuple[str, ...]:
-        """Those within what has just been parsed, which go above it."""
+        """The comments inside the statement just parsed, to be moved above it."""
         gaps = [t.gap for t in self.tokens[self._commented + 1 : self.at] if "/" in t.gap]
         self._commented = self.at - 1
         found = map(comments_in, gaps)
@@ -286,7 +286,7 @@ class GlslParser(ExpressionParser):
         return tree.Switch(first.place, selector, tuple(cases)).but(above=above + leading)
 
     def _qualifiers(self) -> tuple[tuple[str, ...], str]:
-        """Those that bear on a value, and the precision."""
+        """Parses qualifiers, and returns those that affect a value, and the precision."""
         storage, precision = [], ""
         while True:
             word, after = self.token.text, self.peek()
@@ -307,7 +307,7 @@ class GlslParser(ExpressionParser):
             self.advance()
 
     def _at_qualifier(self) -> bool:
-        """Rather than at a variable or a struct with such a name, like `sample`."""
+        """Whether the token is a qualifier, rather than a variable or struct named like `sample`."""
         word = self.token.text
         if word not in _QUALIFIERS or word in KEYWORDS:
             return word in _QUALIFIERS
@@ -338,7 +338,7 @@ class GlslParser(ExpressionParser):
         return name
 
     def _without_local(self, node: tree.Node) -> tree.Node:
-        """A struct leaves its function, so an array in it takes a local constant's value instead."""
+        """Inlines local constants in a struct's array lengths, as the struct moves to file scope."""
         if not isinstance(node, tree.Local):
             return node
         value = self._constants.get(node.symbol)

@@ -57,10 +57,10 @@ class _IfBlock:
 
 
 class Preprocessor:
-    """Reads files in turn, as if they were one. `take` gives the tokens so far.
+    """Preprocesses files in order, as one translation unit. `take` returns the tokens so far.
 
-    Where it is `lenient`, a directive that fails is kept in `faults` and passed over, since the
-    code that it governs may never be needed.
+    If `lenient`, a failing directive is recorded in `faults` and skipped, since the code that it
+    affects may never be needed.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The checker's walk through one definition."""
+"""The type checker's traversal of one definition."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any, Protocol
@@ -78,7 +78,7 @@ class Scope:
         return self._on_TypeName(name).type
 
     def initial(self, value: Expr, kind: str, what: str) -> Expr:
-        """A value for a variable of a type. An array may leave its length to the value."""
+        """Checks a variable's initial value. An unsized array takes its length from the value."""
         if isinstance(value, tree.ArrayValue) and value.type_name is None:
             return self._from_list(value, kind)
         checked: Expr = self.check(value)
@@ -87,7 +87,7 @@ class Scope:
         return rules.coerced(checked, kind, what)
 
     def is_constant(self, value: Expr, constants: Collection[str] = ()) -> bool:
-        """In the sense of GLSL 3.30, if the globals that are named are taken for constants too."""
+        """Whether it is a GLSL 3.30 constant expression, counting the globals in `constants`."""
         for node in tree.walk(value):
             if isinstance(node, tree.Global) and node.name in constants:
                 continue
@@ -385,7 +385,7 @@ class Scope:
 
 
 def _varies(node: tree.Node) -> bool:
-    """Whether it is a call that no constant may hold."""
+    """Whether it is a call that cannot appear in a constant expression."""
     return isinstance(node, tree.Call) and (
         node.role == "function"
         or node.name in builtins.LOOKUPS

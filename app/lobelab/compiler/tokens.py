@@ -13,7 +13,8 @@ NAME, NUMBER, STRING, MARK, END, FAULT = range(6)
 
 MAX_NAME = 1024  # GLSL's own limit
 
-# A backslash continues a // comment, as in C. One that a drawing ends with spares unindented code.
+# A backslash continues a // comment, as in C, except before unindented code: ASCII art often ends a
+# line with one.
 _COMMENT = r"//(?:[^\n\\]++|\\(?:\n(?![\w#]))?)*+|/\*.*?\*/"
 _TOKEN = re.compile(
     rf"""((?:\s++|{_COMMENT}|\\[ \t]*+\n)*+)
@@ -72,7 +73,7 @@ class Token:
 
 
 class Comments(NamedTuple):
-    """What a gap holds."""
+    """The comments in the gap before a token."""
 
     remark: str = ""  # on the line of the token before
     above: tuple[str, ...] = ()  # on lines of their own; an empty one stands for a blank line

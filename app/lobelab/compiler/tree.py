@@ -58,9 +58,9 @@ class Node:
 class Expr(Node):
     type: str = ""  # see compiler/types.py
     grouped: bool = False  # its author put it in brackets
-    macro: Expansion | None = None  # the macro that it is the whole of
+    macro: Expansion | None = None  # the macro that expanded to exactly this expression
     precision: str = ""  # of a type, a conversion or a uniform's value, if it is stated
-    stands_for: "Expr | None" = None  # what a pass replaced with it, for quoting
+    stands_for: "Expr | None" = None  # the original that a pass replaced, for quoting
 
     def of(self, kind: str) -> Self:
         """Gives a new node its type."""
@@ -132,7 +132,7 @@ class Increment(Expr):
 
 @_node
 class Binary(Expr):
-    """The comma is one too. Where it is `broken`, its author started a new line."""
+    """A binary operator, including the comma. `broken` marks a line break in the source."""
 
     PARTS = ("left", "right")
     place: Place
@@ -177,7 +177,7 @@ class Member(Expr):
 
 @_node
 class Index(Expr):
-    """Of an array, a matrix or a vector."""
+    """An index into an array, a matrix or a vector."""
 
     PARTS = ("owner", "index")
     place: Place
@@ -187,7 +187,7 @@ class Index(Expr):
 
 @_node
 class Call(Expr):
-    """Of a function, a built-in or a constructor, which the checker tells apart as its `role`."""
+    """A call of a function, a built-in or a constructor; the checker sets `role` to say which."""
 
     PARTS = ("arguments",)
     place: Place
@@ -240,7 +240,7 @@ class Evaluate(Stmt):
 
 @_node
 class Block(Stmt):
-    """Every body is one, whether or not it was written with braces."""
+    """A list of statements. Every body is a Block, even one written without braces."""
 
     PARTS = ("statements",)
     place: Place
@@ -306,7 +306,7 @@ class Jump(Stmt):
 
 @_node
 class Function(Stmt):
-    """With its body. Prototypes are dropped, as definitions are put in order."""
+    """A function with its body. Prototypes are dropped, since definitions are sorted instead."""
 
     PARTS = ("result", "arguments", "body")
     place: Place
@@ -347,7 +347,7 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def mapped(node: N, change: Callable[[Any], Any]) -> N:
-    """The node with each of its parts changed. Among several, a part may become a list of any number."""
+    """The node with a function applied to each child. In a sequence, a child may become several."""
     changes = {}
     for name in node.PARTS:
         old = new = getattr(node, name)
@@ -383,7 +383,7 @@ def root_of(target: Expr) -> Expr:
 
 
 def targets(node: Node) -> list[Expr]:
-    """What this one node of a checked tree writes to."""
+    """The expressions that this one node of a type-checked tree writes to."""
     if isinstance(node, Assign | Increment):
         return [node.target]
     if isinstance(node, Call):
@@ -404,5 +404,5 @@ def variable_of(target: Expr) -> Symbol | str:
 
 
 def allow_deep_trees() -> None:
-    """Python's own limit is too low for a sum of a few hundred terms. It is raised only for those."""
+    """Raises Python's recursion limit, which a sum of a few hundred terms would exceed."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 10 * MAX_DEPTH))

@@ -53,7 +53,7 @@ def is_sampler(kind: str) -> bool:
 
 
 def scalar_of(kind: str) -> str:
-    """The type of one component. Anything but a scalar, a vector or a matrix is its own."""
+    """The component type of a scalar, vector or matrix; any other type is returned unchanged."""
     return SHAPES[kind][0] if kind in SHAPES else kind
 
 
@@ -95,9 +95,9 @@ def length_of(kind: str) -> int:
 
 
 def conversion_cost(given: str, wanted: str) -> int | None:
-    """0 for the same type, and None where GLSL has no implicit conversion.
+    """0 for the same type, and None if GLSL has no implicit conversion.
 
-    int to uint came with GLSL 4.00, so it is the dearer: older code must resolve as it did.
+    int to uint was added in GLSL 4.00, so it costs more: older code must resolve as before.
     """
     if given == wanted:
         return 0

@@ -22,7 +22,7 @@ from lobelab.compiler.types import (
 
 
 def coerced(value: Expr, kind: str, what: str) -> Expr:
-    """`what` is the thing that must have the type, for the message."""
+    """The value converted to a type. `what` names it in the error message."""
     if conversion_cost(value.type, kind) is None:
         raise value.place.error(f"{what} must be {a(kind)}, but this is {a(value.type)}")
     return build.converted(value, kind)
@@ -36,7 +36,7 @@ def unary(node: tree.Unary | tree.Increment, operand: Expr) -> str:
 
 
 def balanced(left: Expr, right: Expr) -> tuple[Expr, Expr]:
-    """With components of one type, where an implicit conversion can give them that."""
+    """The operands converted to a common component type, where that is implicit."""
     scalars = {scalar_of(left.type), scalar_of(right.type)}
     if len(scalars) == 1 or not scalars <= {"float", "int", "uint"}:
         return left, right
@@ -98,7 +98,7 @@ def swizzle(node: tree.Member) -> Expr:
 
 
 def constructor(node: tree.Call, arguments: Sequence[Expr]) -> Expr:
-    """Of a scalar, a vector or a matrix."""
+    """Checks the constructor of a scalar, a vector or a matrix."""
     kind, room = node.name, width_of(node.name)
     widths = [width_of(argument.type) for argument in arguments]
     for argument in arguments:

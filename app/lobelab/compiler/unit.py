@@ -1,4 +1,4 @@
-"""A shader as a list of definitions. A function is parsed only when its tree is asked for."""
+"""A translation unit as a list of definitions. Function bodies are parsed lazily."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cached_property
@@ -17,9 +17,9 @@ _MAX_RENAMINGS = 64  # that one definition remembers
 
 
 class Definition:
-    """A function, a struct or a global; or "junk", whose tree raises its `fault`.
+    """A function, a struct or a global; or "junk": unparsable text whose tree raises `fault`.
 
-    `mentions` holds every name that it may use, and costs no parsing.
+    `mentions` is a superset of the names that it uses, and needs no parsing.
     """
 
     def __init__(

@@ -52,7 +52,7 @@ class TextTable:
         return [row.cells[column] if column < len(row.cells) else "" for row in self.body]
 
     def refusal(self, problem: str, names: Sequence[str], assumed: bool = False) -> ColumnsError:
-        """`names` are the best guess. With `assumed`, older saved materials are read by it."""
+        """The error for unclear columns. `names` is the best guess; old saved files use `assumed`."""
         width = max(self.width, len(self.header))
         names = [*(name.replace(",", ".") for name in names), *[SKIP] * width][:width]
         preview = [row.cells for row in self.body[:_PREVIEW_ROWS]]
@@ -135,7 +135,10 @@ def with_units(header: Row, below: Row | None) -> list[str] | None:
 
 
 def chosen(path: Path, option: str, samples: Sequence[str], what: str, assumed: str = "") -> str:
-    """One of the samples, or ALL where there is an `assumed` one. `what` is like "2 materials"."""
+    """The sample that `option` selects. `what` describes the choice, like "2 materials".
+
+    ALL is accepted if there is an `assumed` value for old saved files.
+    """
     if option == AUTO and len(samples) > 1:
         error = OptionError(path, f"it holds {what}", "sample", samples)
         error.assumed = assumed

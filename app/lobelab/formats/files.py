@@ -63,7 +63,7 @@ def is_folder(path: Path) -> bool:
 
 @contextlib.contextmanager
 def inputs_protected() -> Iterator[None]:
-    """Refuse to both read and overwrite a file, even one that only a scene or an include names."""
+    """Refuses to overwrite any file that is also read, even through a scene or an include."""
     token = _uses.set({})
     try:
         yield
@@ -109,7 +109,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def stamp(path: Path) -> tuple[int, int] | None:
-    """Changes whenever the file does. None while there is no such file."""
+    """A value that changes whenever the file does, or None if the file is missing."""
     try:
         status = path.stat()
     except OSError:

@@ -255,7 +255,7 @@ def _sheets(path: Path, table: Sequence[Row]) -> Iterator[tuple[TextTable, str]]
 
 
 def _closed_up(row: Row, width: int) -> Row:
-    """Too many cells, of which the extra ones are empty, come from lining up with tabs."""
+    """Drops surplus empty cells, which come from aligning columns with tabs."""
     filled = tuple(filter(None, row.cells))
     return replace(row, cells=filled) if len(filled) == width < len(row.cells) else row
 
@@ -376,7 +376,7 @@ def _runs(series: _IndexSeries) -> list[_IndexSeries]:
 
 
 def _overlap(one: tuple[float, float], other: tuple[float, float]) -> bool:
-    """Over most of both: a better measurement of a narrow part may be spliced into a wide one."""
+    """Whether two ranges cover the same data, rather than a narrow one refining a wide one."""
     shared = min(one[1], other[1]) - max(one[0], other[0])
     return shared > 0.1 * max(one[1] - one[0], other[1] - other[0]) and shared > 0.5 * min(
         one[1] - one[0], other[1] - other[0]

@@ -37,10 +37,10 @@ class Mesh:
 
 
 def read_triangles(path: Path, part: str | None = None, raw: bool = False) -> Triangles:
-    """Those that have an area, in the file's own units.
+    """A mesh's non-degenerate triangles, in the file's own units.
 
     part: the name of one of the file's materials, for its faces alone.
-    raw: the texture layout as it is stored, for maps that bring their own transform.
+    raw: keep the UVs as stored, for maps that bring their own transform.
     """
     check_readable(path, MAX_FILE_BYTES)
     found = registry.expect(path, "mesh", "mesh")
@@ -73,7 +73,7 @@ def read_mesh(path: Path, part: str | None = None, raw: bool = False) -> Mesh:
         uvs = _completed(stored.uvs, _is_layout, partial(_spherical_uvs, positions))
 
         def derived() -> Doubles:
-            # Without a texture layout, tangents follow the lines of latitude, as on the sphere.
+            # Without UVs, tangents follow the lines of latitude, as on the sphere.
             latitude = np.dstack([np.cross([0, 1, 0], normals), np.ones(normals.shape[:2])])
             if stored.uvs is None:
                 return latitude

@@ -18,7 +18,7 @@ _CHUNK = 4 * _SIZE[0] * _SIZE[1]
 
 
 def evaluate(shading: Shading, function: str, wi: Floats, wo: Floats) -> Floats:
-    """For (n, 3) arrays with n at least WORTHWHILE."""
+    """The values for (n, 3) arrays, with n at least MIN_PAIRS."""
     values = np.empty((len(wi), 3), np.float32)
     texels = np.empty(_CHUNK // 4, "V16")
     extra = f"brdf_Params tailored(brdf_Params p) {{ {' '.join(known_values(shading))} return p; }}"

@@ -41,10 +41,10 @@ class Device:
         self._level = 0
 
     def check(self) -> None:
-        """Raises if the driver has failed since the last check, so that no result is taken for good.
+        """Raises if the driver has failed since the last check, so that no bad result is returned.
 
-        A context that was made without robustness does not say that it is lost. Its calls just do
-        nothing, so a pixel is written and read back.
+        A context without robustness does not report that it is lost. Its calls just do nothing, so
+        a pixel is written and read back.
         """
         out_of_memory = self.context.error == "GL_OUT_OF_MEMORY"
         self._level = self._level % 255 + 1

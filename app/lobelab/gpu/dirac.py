@@ -1,4 +1,4 @@
-"""Whether a model has Dirac lobes: its own, or those of the materials inside it."""
+"""Whether a model has delta (Dirac) lobes, either its own or its children's."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -25,9 +25,9 @@ def has_dirac(shading: Shading, children: Mapping[str, bool]) -> bool:
 
 
 def _adds_lobes(shading: Shading) -> bool:
-    """For a model that counts its children's lobes, and does not say whether it has more.
+    """Whether a model adds delta lobes to its children's, when it has no `@takes` to say so.
 
-    It is run at its values, and with its own parameters at either end of their ranges.
+    The model is run at its values, and with its own parameters at either end of their ranges.
     """
     lows: dict[str, Any] = {}
     highs: dict[str, Any] = {}

@@ -1,6 +1,6 @@
-"""Sets aside the caller's own OpenGL context while ours is in use, and brings it back.
+"""Releases the caller's own OpenGL context while ours is in use, and then restores it.
 
-moderngl cannot: making a context leaves that one current, and under EGL it restores nothing.
+moderngl does not: creating a context leaves it current, and under EGL nothing is restored.
 """
 
 import ctypes
@@ -35,7 +35,7 @@ def set_aside() -> Iterator[None]:
 
 
 def release_current() -> list[tuple[_Binding, Handles]]:
-    """Leaves this thread with no context, and returns those that it had."""
+    """Releases this thread's current contexts, and returns them."""
     held = [(binding, handles) for binding in _bindings() if (handles := binding.current())[-1]]
     for binding, handles in held:
         binding.make_current(

@@ -16,7 +16,7 @@ _VALUES = tuple(CONTRACT + name for name in ("eval", "diffuse", "specular", "d",
 
 
 def in_half_precision(shading: Shading, is_stochastic: bool = False) -> Shading:
-    """Its value and its components. A stochastic model's samples keep their own weights."""
+    """The shading with its value and components in fp16. Stochastic samples keep their weights."""
     return replace(shading, code=_code(shading.variant, is_stochastic))
 
 

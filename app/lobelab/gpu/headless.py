@@ -23,11 +23,11 @@ T = TypeVar("T")
 
 
 class _Refused(Exception):
-    """One way to a context has failed, for the reason given."""
+    """One way of creating a context failed, for the given reason."""
 
 
 def create_context() -> "moderngl.Context":
-    """A new context, current on no thread. The caller has set its own aside."""
+    """A new context, current on no thread. The caller must have released its own first."""
     import moderngl
 
     store: Any = getattr(moderngl, "_store", None) or SimpleNamespace(default_context=None)
@@ -65,7 +65,7 @@ def _attempt(**settings: Any) -> "moderngl.Context":
 
 
 def _by_egl() -> "moderngl.Context":
-    """On the first device that works. A laptop or a container may list some that do not."""
+    """A context on the first EGL device that works. Laptops and containers list broken ones."""
     # The versioned names are there without the development packages. A server may have no libGL,
     # and EGL can supply its functions.
     libgl = "libGL.so.1" if _library("libGL.so.1") else "libEGL.so.1"
@@ -84,7 +84,7 @@ def _by_egl() -> "moderngl.Context":
 def _by_glx() -> "moderngl.Context":
     if not (name := os.environ.get("DISPLAY")):
         raise _Refused("no display")
-    # Where that one does not answer, glcontext would go on to :0, which may be someone else's.
+    # If that display does not answer, glcontext would fall back to :0, which may be someone else's.
     if xlib := _library("libX11.so.6"):
         xlib.XOpenDisplay.restype = ctypes.c_void_p
         if not (display := xlib.XOpenDisplay(None)):
@@ -97,7 +97,7 @@ def _by_glx() -> "moderngl.Context":
 
 
 def _by_wgl() -> "moderngl.Context":
-    """It draws through a hidden window, which Windows destroys with the thread that made it."""
+    """A context on a hidden window, which Windows destroys when the creating thread ends."""
     if threading.current_thread() is threading.main_thread():
         return _attempt()
     return _on_lasting_thread(_attempt, _answer_messages)
@@ -121,7 +121,7 @@ def _on_lasting_thread(make: Callable[[], T], stay: Callable[[], object]) -> T:
 
 
 def _answer_messages() -> None:
-    """For ever. A driver may send the window a message, and wait for the answer."""
+    """Pumps the window's messages forever, since a driver may wait for a reply to one."""
     from ctypes import wintypes
 
     user32 = vars(ctypes)["WinDLL"]("user32")

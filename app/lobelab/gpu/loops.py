@@ -1,4 +1,4 @@
-"""Stops a user's loop that never ends, on any driver, and says which it was. See passes/loops.glsl."""
+"""Stops a user's infinite loop on any driver, and reports its line. See passes/loops.glsl."""
 
 from bisect import bisect_left
 from collections.abc import Callable
@@ -58,7 +58,7 @@ class LoopGuard:
         self._is_tried = True
 
     def _bands(self, viewport: tuple[int, int, int, int]) -> list[tuple[int, int, int, int]]:
-        """A first draw starts with a few rows in the middle, so that an endless loop is soon found."""
+        """The viewports to draw. A first draw starts with a few middle rows, to fail early."""
         left, top, width, height = viewport
         if self._is_tried or height <= 4 * _TRIAL_ROWS:
             return [viewport]
@@ -67,9 +67,10 @@ class LoopGuard:
         return [(left, top + start, width, count) for start, count in rows]
 
     def _error(self, overruns: Callable[[int, int], bool]) -> LobelabError:
-        """Finds the loop by bisection, since a picture's own pixels could not carry its number.
+        """Finds the faulty loop by bisection, since the output pixels cannot carry its index.
 
-        The guard must stop it before llvmpipe does, which counts every loop's turns.
+        The guard must trigger before llvmpipe's own limit, which counts the iterations of all
+        loops.
         """
         numbers = range(1, len(self._places) + 1)
         for most in (
@@ -87,11 +88,11 @@ class _Query:
         self.query = device.context.query(samples=True)
 
     def release(self) -> None:
-        """moderngl has no way to; it goes with its context."""
+        """Does nothing: moderngl cannot release a query, which is freed with its context."""
 
 
 def with_guard(variant: Variant, material: Unit, own: Unit) -> tuple[Unit, LoopGuard | None]:
-    """A material and a pass as one unit. A library model's loops are known to be short, if it is alone."""
+    """Joins a material and a pass, with a guard if it has a user's loops or nested ones."""
     if not (has_users_loops(variant) or (variant.children and any(map(has_loop, material)))):
         return material + own, None
     return guarding(variant.source.name, material, own)

@@ -1,4 +1,4 @@
-"""Notices an entry whose value plainly holds the light's cosine, or a factor of π."""
+"""Detects an entry whose value clearly includes the light's cosine or a factor of π."""
 
 import contextlib
 import warnings
@@ -26,7 +26,7 @@ _RINGS, _AZIMUTHS = 24, 48  # of the rule for the albedo
 
 
 def warn_of_returns(shading: Shading) -> None:
-    """Once for each opening of a shader whose `returns` was not given, and only if there is OpenGL."""
+    """Warns once per opening of a shader without `returns`, if OpenGL is available."""
     source = shading.variant.source
     if not source.shader or not source.shader.entry or source.shader.returns or source in _examined:
         return
@@ -40,7 +40,7 @@ def warn_of_returns(shading: Shading) -> None:
 
 
 def suspected_returns(shading: Shading) -> str:
-    """It looks at a rough, white form of the material, whose albedo should be about 1."""
+    """The likely `returns`, from a rough, white version of the material with albedo near 1."""
     fields = dict(shading.fields)
     for parameter in shading.variant.parameters:
         if parameter.kind == "color" and np.min(parameter.default) > 0.1:

@@ -1,4 +1,4 @@
-"""Textures to draw into, and the passage of arrays to and from them."""
+"""Render targets, and transfers between textures and arrays."""
 
 from typing import TYPE_CHECKING, Any, Self
 

@@ -1,4 +1,4 @@
-"""The errors for a shader that does not open as it was given, with a command that does open it."""
+"""Errors for a shader that does not open as given, each with a command that would open it."""
 
 import os
 import shlex
@@ -21,7 +21,7 @@ _MAX_ADDED = 12  # files
 
 
 def with_remedy(module: Module, entry: str, error: ShaderError) -> ShaderError:
-    """For a name that is missing, it says where that may have been meant to come from."""
+    """The error, with a suggestion of where a missing name may be defined."""
     if not isinstance(error, Undefined):
         return _placed(module, entry, error)
     if not (file := module.defining_file(error.name)):
@@ -120,7 +120,7 @@ def _stop(error: ShaderError) -> str:
 
 
 def _unclosed_in(module: Module) -> list[ShaderError]:
-    """The faults that may have swallowed a definition."""
+    """The errors about unclosed brackets or comments, which may have swallowed a definition."""
     faults = module.unit.faults if isinstance(module, ParsedModule) else ()
     return [fault for fault in faults if "never closed" in fault.problem]
 

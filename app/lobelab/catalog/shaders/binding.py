@@ -1,4 +1,4 @@
-"""Gives a value to each of a shader's inputs: a part of the geometry, or a parameter."""
+"""Binds each of a shader's inputs to either the shading geometry or a parameter."""
 
 import contextlib
 from collections.abc import Iterable, Mapping
@@ -37,9 +37,10 @@ Hints = Mapping[str, Mapping[str, Any]]
 
 
 class Binder:
-    """`meanings` gains what each name was taken for, and `parameters` those that it makes.
+    """Binds inputs, recording each interpretation in `meanings` and new ones in `parameters`.
 
-    Only a Binder with `geometry` knows the usual names; a model's own uniforms are just parameters.
+    Only a Binder with `geometry` recognises the usual names; a model's own uniforms are just
+    parameters.
     """
 
     def __init__(
@@ -58,7 +59,7 @@ class Binder:
         self.fields_read = _fields_read(d for d in unit if not is_in_library(d.path))
 
     def globals_bound(self, names: Iterable[str]) -> Unit:
-        """The unit with those globals set from their values, and simple ones replaced by them."""
+        """The unit with those globals initialised from their bindings, and simple ones inlined."""
         made: dict[Definition, Definition] = {}
         simple: dict[str, tree.Expr] = {}
         written = {n for d in self._unit if d.kind == "function" for n in tree.written(d.node)}
@@ -141,7 +142,7 @@ class Binder:
     def _in_parts(
         self, path: tuple[str, ...], kind: str, place: Place, default: Any, is_own: bool
     ) -> str:
-        """For the vectors that no one parameter holds."""
+        """Binds a vector that no single parameter type can hold, as several parameters."""
         scalar, count = scalar_of(kind), width_of(kind)
         whole = [(path, with_scalar("vec3", scalar), slice(3))] if scalar != "bool" else []
         rest = [
@@ -256,7 +257,7 @@ def with_true_built_ins(unit: Unit, names: frozenset[str]) -> Unit:
 def _with_default(
     guess: Parameter, default: Any, hint: Mapping[str, Any], place: Place
 ) -> Parameter:
-    """The range grows to hold the shader's own default."""
+    """The parameter with the shader's own default, and its range widened to include it."""
     guess = replace(guess, line=place.line, **hint)
     if default is None or guess.kind == "bool":
         return guess if default is None else replace(guess, default=bool(default))

@@ -46,14 +46,14 @@ class Candidate(NamedTuple):
 
 
 def candidates(module: Module) -> list[Candidate]:
-    """The likeliest first."""
+    """The possible entries, the likeliest first."""
     functions = module.functions()
     fitting = [f for f in functions if _has_value(f) and _seen_in(f.arguments)]
     lobes = [f for f in fitting if _sees_both(f) and not _term(f) and not _words(f) & _OTHER]
-    # One that only works out the dot products for the others is none.
+    # A function that only computes dot products for the others is not a candidate.
     holders = {a.type for f in functions for a in f.arguments if _holds_only_geometry(a)}
     lobes = [f for f in lobes if f.result not in holders]
-    # What a file includes is there to serve it.
+    # Prefer a file's own functions to those of its includes.
     lobes = [f for f in lobes if f.place.path == module.shader.path] or lobes
     called = {name for f in lobes for name in f.calls}
     found = []
@@ -78,7 +78,7 @@ def candidates(module: Module) -> list[Candidate]:
 
 
 def obvious(found: Sequence[Candidate]) -> Candidate | None:
-    """One that stands clear of the others. Its overloads are no rivals."""
+    """The candidate that clearly outranks the others, ignoring its own overloads; or None."""
     if not found or (first := found[0]).rank < PART or not first.function:
         return None
     name = first.function.name
@@ -92,7 +92,7 @@ def obvious(found: Sequence[Candidate]) -> Candidate | None:
 
 
 def best_overload(overloads: Sequence[Prototype]) -> Prototype:
-    """One that takes both directions, and then one with a colour for its result."""
+    """Prefers an overload that takes both directions, then one that returns a colour."""
     return max(
         overloads, key=lambda f: (f.is_known, _sees_both(f), f.result == "vec3", -len(f.arguments))
     )
@@ -112,7 +112,10 @@ def _term(function: Prototype) -> str:
 
 
 def term_of(name: str) -> str:
-    """A letter counts only at either end of the name, or after a verb, as in evalG2Joint."""
+    """The term (D, G, V or F) that a name suggests.
+
+    A single letter counts only at either end of the name, or after a verb, as in evalG2Joint.
+    """
     words = [word.lower() for word in _WORD.findall(name)]
     if len(words) > 2 and words[0] in _WHOLE and _AFTER_PREFIX.match(" ".join(words[1:])):
         del words[0]
@@ -130,7 +133,7 @@ def _has_value(function: Prototype) -> bool:
 
 
 def _seen_in(arguments: Sequence[Argument], owner: str = "") -> set[str]:
-    """The geometry that they take."""
+    """The geometric inputs that the arguments receive."""
     found = set()
     for argument in (each for each in arguments if each.direction != "out"):
         found |= _seen_in(argument.fields, f"{argument.type} {argument.name}")
@@ -155,7 +158,7 @@ def _only_reads(function: Prototype) -> bool:
 
 
 def _prepared(function: Prototype, functions: Sequence[Prototype]) -> str:
-    """Its call, if it takes a struct that another function works out from the directions."""
+    """A call of the function, if it takes a struct that another one fills from the directions."""
 
     def made(argument: Argument, fits: bool) -> str:
         makers = [f for f in functions if argument.fields and f.result == argument.type]
@@ -175,7 +178,7 @@ def _prepared(function: Prototype, functions: Sequence[Prototype]) -> str:
 
 
 def _with_diffuse(first: Candidate, functions: Sequence[Prototype]) -> str:
-    """The sum, for a specular lobe beside a diffuse one. Fresnel weighs them if it is in neither."""
+    """The sum of a specular and a diffuse lobe, weighted by Fresnel if neither includes it."""
     specular = first.function
     if first.rank < WHOLE or not specular or not _words(specular) & _SPECULAR:
         return ""
@@ -198,7 +201,7 @@ def _with_diffuse(first: Candidate, functions: Sequence[Prototype]) -> str:
 
 
 def _inputs(function: Prototype) -> list[Argument]:
-    """The arguments that are no geometry."""
+    """The arguments that are not geometry."""
     return [a for a in function.arguments if not vocabulary.geometry(a.name, a.type)]
 
 

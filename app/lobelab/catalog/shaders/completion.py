@@ -1,4 +1,4 @@
-"""Checks a user's linked model, and brings it to the form that the library's have by hand."""
+"""Type-checks a user's linked model, and normalises it to the form of the library's models."""
 
 from typing import Any
 
@@ -67,7 +67,7 @@ def completed(unit: Unit, variant: Variant, own: frozenset[str]) -> Unit:
 
 
 def uniforms_in(unit: Unit) -> list[str]:
-    """The names of those that its code uses; in a model, the code that its hooks reach."""
+    """The uniforms that the code uses; for a model, only the code that its hooks reach."""
     hooks = [name for name in unit.names if name.startswith(CONTRACT)]
     used = {name for d in (unit.reachable_from(hooks) if hooks else unit) for name in d.mentions}
     nodes = (d.node for d in unit if d.kind == "global" and d.name in used)

@@ -1,4 +1,4 @@
-"""Makes a model of a function in somebody's shader, by writing the `bsdf_eval` that calls it."""
+"""Turns a function in a user's shader into a model, by generating the `bsdf_eval` that calls it."""
 
 import re
 from collections.abc import Iterator
@@ -101,7 +101,7 @@ class Model:
     def _in_and_out(
         self, unit: Unit, argument: tree.Declare, binder: Binder
     ) -> tuple[str, list[tree.Declare]]:
-        """A struct's first value, and the fields that hold its results: those that are written to."""
+        """An `inout` struct's initial value, and its result fields: those that are written to."""
         kind, place = argument.type, argument.place
         fields = self._structs[kind].fields
         targets = (t for d in unit for node in tree.walk(d.node) for t in tree.targets(node))
@@ -122,14 +122,14 @@ class Model:
         return f"{kind}({', '.join(values)})", results
 
     def _colors(self, name: str, kind: str) -> Iterator[str]:
-        """Of a struct, its colours; a number there is more often a pdf."""
+        """The colour fields of a result. A scalar in a struct is more likely a pdf."""
         if kind in ("vec3", "vec4"):
             yield _COLORS[kind].format(name)
         for field in self._structs[kind].fields if kind in self._structs else ():
             yield from self._colors(f"{name}.{field.name}", field.type)
 
     def _without_a_screen(self, unit: Unit) -> Unit:
-        """A BRDF has no neighbouring pixels."""
+        """Replaces derivatives by 0 and removes `discard`, as a BRDF has no neighbouring pixels."""
         found: dict[str, None] = {}
 
         def change(node: Any) -> Any:
@@ -181,7 +181,7 @@ def _program(module: Module, entry: str) -> CheckedFunction:
 
 
 def _bound(argument: tree.Declare, signs: set[int], binder: Binder) -> str:
-    """A "direction" that is negated wherever it is used points at the surface."""
+    """An argument's value. A direction that is negated at every use points at the surface."""
     name = argument.name
     is_unknown = not vocabulary.geometry(name, argument.type)
     if not signs and is_unknown and vocabulary.may_be_geometry(name, argument.type):
@@ -194,13 +194,13 @@ def _bound(argument: tree.Declare, signs: set[int], binder: Binder) -> str:
 
 
 def _alpha_notes(unit: Unit, entry: tree.Function) -> Iterator[str]:
-    """For a distribution that is given `roughness` as it is, however far down, and takes it for α."""
+    """Notes for an NDF that receives `roughness` unchanged, through any calls, but treats it as α."""
     functions = [d.function for d in unit if d.kind == "function"]
     nodes = [node for function in functions for node in tree.walk(function)]
     written = {name for function in functions for name in tree.written(function)}
     made = {n.type for n in nodes if isinstance(n, tree.Call) and n.role == "constructor"}
     made |= {t.owner.type for n in nodes for t in tree.targets(n) if isinstance(t, tree.Member)}
-    # What holds it, each with whether it came from the field of a struct that is an input.
+    # The variables that hold it, each with whether it came from a field of an input struct.
     holders = {each.symbol: False for each in entry.arguments if each.name == "roughness"}
 
     def follow(value: tree.Expr | None, symbol: tree.Symbol) -> None:
@@ -235,7 +235,7 @@ def _alpha_notes(unit: Unit, entry: tree.Function) -> Iterator[str]:
 
 
 def _apart_from_the_host(program: CheckedFunction) -> tuple[Unit, tree.Function]:
-    """With new names for those that would mean something to Lobelab or to GLSL."""
+    """Renames the user's globals that would clash with Lobelab's or GLSL's names."""
     unit, function = program
     ours = (n for n in unit.names if n == "Params" or n.startswith(CONTRACT) or n in builtins.NAMES)
     functions = (n for n in ours if unit.by_name[n][0].kind != "global" or n.startswith(CONTRACT))

@@ -50,7 +50,7 @@ class _BrdfSection:
 
 
 def is_explorer(path: Path, text: str) -> bool:
-    """By content. The suffix only decides which format's message a file that is neither gets."""
+    """Whether it has Explorer's sections or its suffix, and is not a Lobelab model."""
     if "bsdf_eval" in text and "::begin" not in text:
         return False
     return path.suffix.lower() == ".brdf" or bool(_SIGN.search(text))

@@ -94,7 +94,7 @@ class GlslModule(ParsedModule):
 
 
 def _each_once(found: list[Definition]) -> list[Definition]:
-    """Many engines include a file only once, so that it needs no guard."""
+    """Drops repeated definitions. Many engines include each file once, so files lack guards."""
     first: dict[tuple[str, Place, frozenset[str]], Definition] = {}
     for definition in found:
         first.setdefault((definition.name, definition.place, definition.mentions), definition)
@@ -102,7 +102,7 @@ def _each_once(found: list[Definition]) -> list[Definition]:
 
 
 def _defines(path: Path, name: str) -> bool:
-    """A program, which has a `main`, is no chunk to read before another file."""
+    """Whether a chunk defines the name. A file with a `main` is a program, not a chunk."""
     reader = Preprocessor(lambda *_: None, lenient=True)
     with contextlib.suppress(LobelabError):
         if name in (text := read_text(path)):

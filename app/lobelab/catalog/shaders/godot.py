@@ -147,7 +147,7 @@ class GodotModule(GlslModule):
         return CheckedFunction(Unit(settled), function)
 
     def _included(self, name: str, place: Place) -> File | None:
-        """Godot reads each file once. Outside a project, a path's first folders may be absent."""
+        """Resolves an include, each file once. Outside a project, leading folders may be missing."""
         parts = PurePosixPath(name.removeprefix("res://").lstrip("/")).parts
         if not name.startswith("res://"):
             path = self.shader.find_include(name, place.path)
@@ -167,11 +167,11 @@ class GodotModule(GlslModule):
         return self.file(path) if path and path not in self.texts else None
 
     def _is_processor(self, name: str) -> bool:
-        """One that cannot be read counts, so that its fault is reported."""
+        """Whether the shader defines this function. An unparsable one counts, to report its error."""
         return any(d.kind in ("function", "junk") for d in self.unit.by_name.get(name, ()))
 
     def _refuse_what_has_no_brdf(self) -> None:
-        """Also whatever may have hidden a light(), since Godot's own shading would take its place."""
+        """Rejects shaders without a BRDF, and errors that may have hidden a light()."""
         syntax, other = self._syntax, "; --entry can still name one of its functions"
         for fault in (*self._reader.faults, *self.unit.faults):
             raise fault
@@ -245,7 +245,7 @@ class GodotModule(GlslModule):
         ]
 
     def _with_plain_varyings(self) -> Unit:
-        """At one point there is nothing to interpolate, so each is a variable that starts at 0."""
+        """Turns each varying into a global that starts at 0: there is nothing to interpolate."""
         checker, plain = TypeChecker(self.unit), {}
         for definition in self._varyings():
             node = checker.node(definition)
@@ -284,7 +284,7 @@ class GodotModule(GlslModule):
         )
 
     def _engine_for(self, uses: Collection[str], is_godot_3: bool) -> tuple[Unit, Definition]:
-        """With other names for whatever the shader defines itself."""
+        """Godot's shading code, renamed wherever the shader defines the same name."""
         macros = {f"USES_{name}" for name in uses} | {f"MODE_{mode}" for mode in self._syntax.modes}
         tested = re.findall(r"\b(?:USES|MODE)_\w+", library_source(_ENGINE).text)
         engine = _engine(
@@ -300,7 +300,7 @@ class GodotModule(GlslModule):
         return engine, engine.by_name[names.get("godot_brdf", "godot_brdf")][0]
 
     def _as_the_shaders(self, definition: Definition) -> Definition:
-        """A built-in variable counts as the shader's own, so that it starts afresh at each point."""
+        """Marks a built-in variable as the shader's own, so that it is reset for each evaluation."""
         if definition.kind != "global":
             return definition
         place = Place(self.shader.path, 1)
@@ -337,7 +337,7 @@ class GodotModule(GlslModule):
 
 @lru_cache(maxsize=32)
 def _engine(macros: frozenset[str]) -> Unit:
-    """What it takes from the library gains a prefix, so that the shader cannot see it."""
+    """Godot's shading code, with library names prefixed so that the shader cannot see them."""
     read: set[str] = set()
 
     def find(name: str, _: Place) -> File | None:

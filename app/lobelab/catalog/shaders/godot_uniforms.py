@@ -55,7 +55,7 @@ _SHADER_GLOBAL = re.compile(r'^(\w+)=\{\s*"type":\s*"\w+",\s*"value":\s*([^\n]*)
 
 
 def project_values(settings: str) -> dict[str, list[float]]:
-    """Those of the `global uniform`s, from the text of project.godot. Only numbers are read."""
+    """The numeric values of the `global uniform`s, from the text of project.godot."""
     found = {}
     for name, value in _SHADER_GLOBAL.findall(settings.partition("[shader_globals]")[2]):
         numbers = {"true": "1", "false": "0"}.get(value.strip(), value).rpartition("(")[2]
@@ -74,7 +74,7 @@ class Uniforms:
         self.fixed: list[str] = []  # those that no parameter can hold
 
     def settled(self, node: tree.Declare, uniform: Uniform) -> tree.Declare:
-        """A checked declaration, with the value that the shader sees where the material sets none."""
+        """The declaration, with the value that Godot gives it when the material sets none."""
         for name, hint in uniform.hints.items():
             if name not in _KNOWN:
                 meant = nearest(name, _KNOWN)
@@ -207,7 +207,7 @@ def _image(uniform: Uniform, is_srgb: bool) -> dict[str, Any]:
 
 
 def _options(hint: Hint) -> dict[int, str]:
-    """They count up from 0, or from one that is written like "Fast:10"."""
+    """The options of a `hint_enum`. They count up from 0, or from a value as in "Fast:10"."""
     if not hint.arguments or any(
         len(each) > 1 or each[0].kind != STRING for each in hint.arguments
     ):

@@ -1,4 +1,4 @@
-"""What a reader of one shading language gives: the functions of a user's files, as a GLSL tree."""
+"""The interface of a shading language's reader: a user's functions, as a GLSL tree."""
 
 import contextlib
 from abc import ABC, abstractmethod
@@ -44,7 +44,7 @@ class CheckedFunction(NamedTuple):
 
 
 class Module(ABC):
-    """A shader's files, opened. Whatever in them an entry does not reach may be faulty."""
+    """A shader's opened files. Code that the entry does not reach may contain errors."""
 
     language: ClassVar[str]
     own_entry = ""  # for a file that needs none given; `program` knows it
@@ -66,11 +66,11 @@ class Module(ABC):
 
     @abstractmethod
     def functions(self) -> list[Prototype]:
-        """Those that an entry could call, in the order of the text."""
+        """The functions that an entry could call, in source order."""
 
     @abstractmethod
     def program(self, entry: str | Prototype) -> CheckedFunction:
-        """For one of `functions`, or for an expression, whose free names become the arguments."""
+        """Type-checks one of `functions`, or an expression whose free names become arguments."""
 
     def defining_file(self, name: str) -> Path | None:
         """A file nearby that was not read and defines the name, for a message."""
@@ -90,7 +90,7 @@ class ParsedModule(Module):
         return TypeChecker(unit)
 
     def fallbacks(self, unit: Unit) -> list[Definition]:
-        """For the names that a file may expect of its engine."""
+        """Definitions of the names that a file may expect its engine to supply."""
         return supplied(library_source("core/engine"), unit) + later_built_ins(unit)
 
     def functions(self) -> list[Prototype]:
@@ -176,7 +176,7 @@ def _argument(checker: TypeChecker, name: str, taken: str) -> Argument:
 
 
 def _uses(name: str, nodes: Sequence[tree.Node], checker: TypeChecker) -> Iterator[list[str]]:
-    """For each use that says something of the name's type, the types that would do."""
+    """For each use that constrains the name's type, the types that it allows."""
 
     def is_it(node: tree.Node) -> bool:
         return isinstance(node, tree.Global) and node.name == name
@@ -207,7 +207,7 @@ def _could_take(form: builtins.Signature, arguments: Sequence[tree.Expr]) -> boo
 
 
 def type_from_use(name: str, uses: Sequence[Sequence[str]]) -> str:
-    """A free name's type, given for each of its uses the types that would do there."""
+    """A free name's type, given the types that each of its uses allows."""
     known = [each for each in uses if each]
     shared = [kind for kind in known[0] if all(kind in each for each in known)] if known else []
     usual, meaning = vocabulary.usual_type(name), vocabulary.geometry(name)

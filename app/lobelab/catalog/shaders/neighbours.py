@@ -1,4 +1,4 @@
-"""The files near a shader, among which its engine may keep what it needs."""
+"""Lists the files near a shader, which may define the names that it lacks."""
 
 import os
 import re
@@ -16,9 +16,9 @@ _GLSL = (".glsl", ".glslinc", ".inc", ".h")
 
 
 def neighbours(shader: Shader) -> list[Path]:
-    """Those in its folder and the `include` folders, and then in the rest of a tree of shaders.
+    """The files in the shader's folder and `include` folders, then in the rest of its tree.
 
-    The nearest come first, and of those the smallest. They are only ever suggested.
+    They are ordered by distance and then size, and are only ever suggested to the user.
     """
     folder, suffixes = shader.path.parent, (shader.path.suffix, *_GLSL)
     above = shader.path.parents[:_MAX_LEVELS]

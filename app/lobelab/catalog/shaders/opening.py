@@ -51,7 +51,7 @@ def _as_it_is(shader: Shader) -> Shader:
 
 
 def is_model(shader: Shader, text: str) -> bool:
-    """Whether it was written for Lobelab, be it only through what it includes."""
+    """Whether the file, or one that it includes, is written as a Lobelab model."""
     if "bsdf_eval" not in text and "#" not in text and not shader.with_files:
         return bool(_MODEL_SIGN.search(text))
     if language_of(shader.path, text).name != "GLSL" and not _MODEL_SIGN.search(text):
@@ -64,7 +64,7 @@ def is_model(shader: Shader, text: str) -> bool:
 
 
 def _model_source(shader: Shader, text: str) -> Source:
-    """Its uniforms join its parameters, under whichever of its choices they count."""
+    """The model with its uniforms added as parameters, including those behind any choice."""
     source = Source(shader.path, *split_declaration(shader.path, text), shader=shader)
     source = with_includes(source, shader)
     if not any("uniform" in file.text for file in source.files()):

@@ -1,4 +1,4 @@
-"""Tells the convention of an argument from what a checked function does with it."""
+"""Infers an argument's convention from how a type-checked function uses it."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -16,7 +16,7 @@ _HEAD_ON = {"T": (1.0, 0.0, 0.0), "B": (0.0, 1.0, 0.0)} | dict.fromkeys("NLVH", 
 
 
 def takes_alpha(unit: Unit, distribution: tree.Function, name: str) -> bool:
-    """Whether that argument is plainly α: the peak of GGX, and of Beckmann, is 1 / (π α²)."""
+    """Whether the argument is clearly α: the peak of GGX and of Beckmann is 1 / (π α²)."""
 
     def head_on(argument: tree.Declare, width: float) -> Any:
         if argument.name == name:
@@ -39,7 +39,7 @@ def takes_alpha(unit: Unit, distribution: tree.Function, name: str) -> bool:
 
 
 def signs(unit: Unit, function: tree.Function, argument: tree.Declare) -> set[int]:
-    """It holds -1 if the argument is ever negated, and 1 if it is ever used as it is."""
+    """A set with -1 if the argument is ever negated, and 1 if it is ever used unchanged."""
     return set(_signs(unit, function, argument.symbol, set()))
 
 
@@ -57,7 +57,7 @@ def callee(unit: Unit, call: tree.Call) -> tree.Function:
 def _signs(
     unit: Unit, function: tree.Function, symbol: tree.Symbol, seen: set[tree.Symbol]
 ) -> Iterator[int]:
-    """One for each use, here and wherever it is passed on."""
+    """The sign at each use, here and in the functions that it is passed to."""
     if symbol in seen:
         return
     seen.add(symbol)
@@ -77,7 +77,7 @@ def _signs(
 
 
 class _Run:
-    """Works out functions that only declare, assign, branch and return; others are NotConstant."""
+    """Interprets functions that only declare, assign, branch and return; others raise NotConstant."""
 
     def __init__(self, unit: Unit) -> None:
         self._unit, self._checker, self._calls = unit, TypeChecker(unit), 0

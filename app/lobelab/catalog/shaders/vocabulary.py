@@ -1,4 +1,4 @@
-"""What a name in somebody's shader stands for: a part of the geometry, or a kind of parameter."""
+"""Interprets names in a user's shader, as shading geometry or as a kind of parameter."""
 
 import re
 from typing import NamedTuple
@@ -108,7 +108,7 @@ def folded(name: str) -> str:
 
 
 def geometry(name: str, kind: str | None = None, owner: str = "") -> Meaning | None:
-    """For a name of that type, or of a type that is not known. `owner` is a field's struct or variable."""
+    """The geometry that a name means, or None. `owner` is a field's struct or variable."""
     words = [word.lower() for word in _WORD.findall(name)]
     if len(words) > 1 and words[0] in ("v", "f", "i") and len(words[1]) > 3:  # like vNormal
         words = words[1:]
@@ -131,7 +131,7 @@ def geometry(name: str, kind: str | None = None, owner: str = "") -> Meaning | N
 
 
 def may_be_geometry(name: str, kind: str) -> bool:
-    """For a name that `geometry` does not know."""
+    """Whether a name that `geometry` does not recognise still looks geometric."""
     words = {word.lower() for word in _WORD.findall(name)}
     if kind == "vec3":
         return bool(words & {"dir", "direction", "normal", "tangent", "pos", "position"})
@@ -166,7 +166,7 @@ def canonical(name: str) -> str:
 
 
 def usual_type(name: str) -> str:
-    """For a free name whose use does not tell."""
+    """The likely type of a free name whose uses do not constrain it."""
     if meaning := geometry(name):
         return meaning.type
     is_color = re.search("colou?r|albedo|tint|^f0$|^k[ds]$", folded(canonical(name) or name))
@@ -174,7 +174,7 @@ def usual_type(name: str) -> str:
 
 
 def guessed_parameter(name: str, kind: str) -> Parameter:
-    """For a float, a vec2, a vec3 or a bool. A range that is a guess is only its slider's."""
+    """A parameter for a float, vec2, vec3 or bool. A guessed range limits only the slider."""
     text = folded(name.removeprefix("u_"))
     found = next(each for each in _KINDS if re.search(each.pattern, text))
     default = found.default

@@ -118,7 +118,7 @@ class WgslModule(ParsedModule):
         return CheckedFunction(checked, checked.by_name[function.name][-1].function)
 
     def defining_file(self, name: str) -> Path | None:
-        """One with no entry point if there is one, since that is meant to be joined to others."""
+        """A nearby file that defines the name, preferring a library file without an entry point."""
         keyword = r"(fn|struct|const|alias|override|var( *<[\w, ]*>)?)"
         pattern = re.compile(rf"^(@.*\) *)?{keyword} *\b{re.escape(name)}\b", re.M)
         found = {}
@@ -130,7 +130,7 @@ class WgslModule(ParsedModule):
         return min(found, key=found.__getitem__, default=None)
 
     def _pass_over(self, paths: list[Path], names: Collection[str] = ()) -> None:
-        """Adds the faults of those files and items, each once, and with missing imports first."""
+        """Records the non-fatal errors of those files and items, once each, missing imports first."""
         linker, faults = self._linker, list(self.passed_over)
         faults += (fault for path in paths for fault in linker.faults.get(path, ()))
         faults += (

@@ -67,7 +67,7 @@ class ModuleFinder:
                         yield path
 
     def _nearby(self, package: str) -> Iterator[Path]:
-        """The nearest first. Nothing below the shader's folder counts, unless it is in a project."""
+        """Nearby files, nearest first. Subfolders are searched only inside a project."""
         yield from self._shader.with_files
         with contextlib.suppress(OSError):
             yield from sorted(p for p in self._above[0].iterdir() if p.suffix in SUFFIXES)
@@ -79,7 +79,7 @@ class ModuleFinder:
                 yield from self._files_below(folder)
 
     def _package(self, name: str) -> list[Path]:
-        """Its folders, as in a workspace or, with its version, among Cargo's downloads."""
+        """A package's folders, in a workspace or, with a version suffix, among Cargo's downloads."""
         if name not in self._packages:
             found = self._packages[name] = []
             pattern = re.compile(name.replace("_", "[-_]") + r"(-\d[\w.+-]*)?")

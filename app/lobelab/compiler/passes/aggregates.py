@@ -133,7 +133,7 @@ def with_local_arrays(unit: Unit) -> Unit:
 
 
 def leaves_of(kind: str, structs: build.Structs) -> Iterator[Leaf]:
-    """What a struct holds in the end. An array of structs is an array of each."""
+    """A struct's leaf fields, flattened. An array of structs gives an array per field."""
     if base_of(kind) not in structs:
         yield (), kind
     elif is_array(kind):
@@ -146,7 +146,7 @@ def leaves_of(kind: str, structs: build.Structs) -> Iterator[Leaf]:
 
 
 def compound_structs(unit: Unit) -> build.Structs:
-    """Those that are in an array, or hold an array or a struct. A material's parameters may hold structs."""
+    """The structs that are array elements or contain arrays or structs, except parameters."""
     structs = structs_of(unit)
     nodes = (node for definition in unit for node in tree.walk(definition.node))
     found = {base_of(n.type) for n in nodes if isinstance(n, Declare) and is_array(n.type)}

@@ -1,4 +1,4 @@
-"""Finds the clamps and epsilons in a shader: the bounds that could be lifted."""
+"""Finds the clamps and epsilons in a shader, for analysis/tracing to disable one by one."""
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
@@ -24,11 +24,11 @@ class Clamp(NamedTuple):
     whole: Expr
     operand: Expr
     bound: Expr
-    lifted: float  # the bound's value with which it does nothing
+    lifted: float  # the value of the bound that disables it
 
 
 def with_clamps_inlined(unit: Unit, is_wanted: Callable[[Definition], bool]) -> Unit:
-    """Each call of a function like `saturate` becomes its clamp, to be lifted on its own."""
+    """Inlines functions like `saturate`, so that each call can be disabled separately."""
     done: list[Definition] = []
     clamps = Unit()
 
@@ -56,7 +56,7 @@ def with_clamps_inlined(unit: Unit, is_wanted: Callable[[Definition], bool]) -> 
 
 
 def limits(unit: Unit, functions: Iterable[tree.Function]) -> Iterator[Clamp]:
-    """Those in some functions of a checked unit."""
+    """The clamps in some functions of a type-checked unit."""
     checker = TypeChecker(unit)
     for function in functions:
         written = tree.written(function)

@@ -46,14 +46,14 @@ def by_components(
 
 
 def is_path(node: Expr) -> bool:
-    """Whether it is a variable or a part of one, and so costs nothing to repeat."""
+    """Whether it is a variable or part of one, and so free to repeat."""
     root = tree.root_of(node)
     has_call = any(isinstance(each, tree.Call) for each in tree.walk(node))
     return isinstance(root, tree.Local | tree.Global) and not has_call
 
 
 def element(node: Expr, index: int) -> Expr:
-    """A component of a vector, or a column of a matrix. A scalar is its own."""
+    """A vector's component or a matrix's column; for a scalar, the scalar itself."""
     if node.type in SCALARS:
         return node
     if isinstance(node, tree.Call) and _is_constructor(node):
@@ -253,7 +253,7 @@ class _Components(HelperMaker):
 
 
 def _is_small(node: Expr) -> bool:
-    """Written out for each component, it still makes a line that can be read."""
+    """Whether expanding it per component still gives a readable line."""
     return sum(1 for _ in tree.walk(node)) <= 6
 
 

@@ -12,7 +12,7 @@ MAX_COPIED = 50_000  # nodes, in the cases that one switch repeats
 
 
 def simplified(unit: Unit) -> Unit:
-    """For a checked unit."""
+    """Removes fall-through and adds missing returns, in a type-checked unit."""
     checker = TypeChecker(unit)
     structs = structs_of(unit)
     constants: dict[tree.Symbol, tree.Declare] = {}
@@ -45,7 +45,7 @@ def structs_of(unit: Unit) -> dict[str, tree.Struct]:
 
 
 def leaves(node: Stmt | None) -> bool:
-    """Whether the statement after it can never be reached."""
+    """Whether control never reaches the statement after this one."""
     if isinstance(node, tree.Block):
         return any(map(leaves, node.statements))
     if isinstance(node, tree.If):

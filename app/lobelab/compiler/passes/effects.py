@@ -15,7 +15,7 @@ from lobelab.compiler.unit import Definition, Unit
 def as_statements(
     unit: Unit, features: LanguageFeatures, only: Callable[[tree.Node], bool] | None = None
 ) -> Unit:
-    """For a checked unit, in order. It may be kept to the statements that hold `only` some nodes."""
+    """Hoists side effects in a type-checked unit; with `only`, just around matching nodes."""
     impure: set[str] = set()
     definitions = []
     for definition in unit:
@@ -65,7 +65,7 @@ def in_written_order(unit: Unit, only: Callable[[Definition], bool]) -> Unit:
 
 
 def needs_statements(value: Expr, features: LanguageFeatures) -> bool:
-    """Whether it cannot be a variable's first value as it stands."""
+    """Whether the expression cannot be used directly as an initialiser."""
     before: list[Stmt] = []
     Hoister(features, ()).initial(value, before)
     return bool(before)

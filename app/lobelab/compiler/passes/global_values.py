@@ -1,4 +1,4 @@
-"""Leaves no global with a first value that is not constant, which only desktop GLSL allows."""
+"""Removes non-constant initialisers of globals, which only desktop GLSL allows."""
 
 from collections.abc import Callable, Collection
 from typing import Any
@@ -18,11 +18,11 @@ def with_constant_globals(
     can_fold: Callable[[tree.Expr], bool] = lambda _: True,
     only: Callable[[Definition], bool] = lambda _: True,
 ) -> Unit:
-    """For a checked unit, in order.
+    """Makes the initialisers constant, in a type-checked unit in dependency order.
 
-    A global that nothing writes to becomes a constant or a function. Any other gets its first value
-    when one of the `entries` is first called. With `afresh` every global does, and at each call, so
-    that a call of an entry is like a new pixel.
+    A global that is never written becomes a constant or a function. Any other is initialised when
+    one of the `entries` is first called. With `afresh`, every global is initialised on each call,
+    as if each call were a new pixel.
     """
     written = {n for d in unit for n in tree.written(d.node)}
     scope, structs = TypeChecker(unit).scope(), structs_of(unit)

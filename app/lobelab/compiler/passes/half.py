@@ -263,7 +263,7 @@ def _is_exact(node: Expr) -> bool:
 
 
 def _fits(constant: Expr) -> bool:
-    """Whether it is plainly a number that no fp16 unit changes."""
+    """Whether it is clearly a constant that fp16 represents exactly."""
     if not isinstance(constant, tree.Literal) or constant.type != "float":
         is_packing = _is_exact(constant) and isinstance(constant, tree.Call | tree.Unary)
         return is_packing and all(map(_fits, _operands(constant)))

@@ -1,4 +1,4 @@
-"""Writes out, as functions, what GLSL has built in and another language has not."""
+"""Generates helper functions for GLSL built-ins that another language lacks."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
@@ -87,7 +87,7 @@ def with_helpers(unit: Unit, missing: Collection[str], prefix: str) -> Unit:
 
 
 def plain_constructor(node: Any) -> Any:
-    """A constructor whose arguments have its own kind of component, and none to spare."""
+    """A constructor whose arguments have its own component type, and no surplus components."""
     if not (isinstance(node, tree.Call) and node.role == "constructor" and node.type in SHAPES):
         return node
     arguments, room = [], width_of(node.type)
@@ -162,7 +162,7 @@ def _is_constant_select(node: Expr, kinds: Sequence[str]) -> bool:
 
 
 def _is_folded(value: Expr) -> bool:
-    """Whether a compiler may take it for a constant: it has no local, no call and no effect."""
+    """Whether a compiler may constant-fold it: it has no local, no call and no side effect."""
     return not any(
         isinstance(node, tree.Local)
         or (isinstance(node, tree.Call) and node.role in ("function", ""))

@@ -13,7 +13,7 @@ _ANY_GLOBAL = ""  # the hoister does not tell them apart
 
 
 class LanguageFeatures(NamedTuple):
-    """What a language has."""
+    """The expression features that a target language has."""
 
     array_values: bool = True  # other than as a variable's first value
     any_ternary: bool = True  # of matrices, structs and arrays too
@@ -146,7 +146,7 @@ class Hoister:
         if test:
             leave = build.block(place, tree.Jump(place, "break"))
             before.append(tree.If(place, build.negation(test), leave))
-        # What ends a turn must also follow a `continue`, so then it starts the next turn instead.
+        # The step must also run after `continue`, so it then moves to the start of the next iteration.
         opening, ending = ([], before) if is_do else (before, steps)
         out += start
         if ending and _continues(body):
@@ -211,7 +211,7 @@ class Hoister:
         return target
 
     def _place(self, node: Expr, out: list[Stmt]) -> Expr:
-        """Something to write to, whose indices have no effect."""
+        """An l-value whose indices have no side effects."""
         if not isinstance(node, tree.Member | tree.Index):
             return node
         owner = self._place(node.owner, out)
@@ -229,7 +229,7 @@ class Hoister:
         return node.but(owner=owner)
 
     def _pinned(self, place: Expr, changes: set[Variable], out: list[Stmt]) -> Expr:
-        """The same place, with the indices saved that those changes could move."""
+        """The same l-value, with any indices that those writes could change saved in temporaries."""
         if not (changes and isinstance(place, tree.Member | tree.Index)):
             return place
         place = place.but(owner=self._pinned(place.owner, changes, out))
@@ -277,7 +277,7 @@ class Hoister:
         return call
 
     def _value(self, node: Expr, out: list[Stmt]) -> Expr:
-        """An expression with no effect."""
+        """An equivalent expression without side effects."""
         if not self._is_hoisted(node):
             return node
         match node:
@@ -323,7 +323,7 @@ class Hoister:
         steps: Sequence[Callable[[Expr, list[Stmt]], Expr]],
         out: list[Stmt],
     ) -> Iterator[tuple[Expr, set[Variable]]]:
-        """Each after its own statements, with what the statements of the later ones change."""
+        """Hoists operands from left to right, saving any that a later operand's effects would change."""
         statements: list[list[Stmt]] = [[] for _ in nodes]
         values = [step(node, own) for step, node, own in zip(steps, nodes, statements, strict=True)]
         changed = [set(), *map(self._changes, statements[1:])]
@@ -345,7 +345,7 @@ class Hoister:
     def _kept(
         self, value: Expr, changes: set[Variable], out: list[Stmt], name: str = "value"
     ) -> Expr:
-        """The value, saved if those changes could reach it."""
+        """The value, saved in a temporary if those writes could change it."""
         for node in tree.walk(value) if changes else ():
             is_global = isinstance(node, tree.Global) or getattr(node, "role", "") == "function"
             if (_ANY_GLOBAL if is_global else getattr(node, "symbol", None)) in changes:

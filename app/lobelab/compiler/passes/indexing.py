@@ -1,4 +1,4 @@
-"""Leaves no write to a vector or a matrix at an index that is known only at run time."""
+"""Removes writes to a vector or a matrix through a dynamic index."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""What the passes that watch or alter a running shader share. See shaders/passes/switches.glsl."""
+"""Shared code of the passes that instrument a shader. See shaders/passes/switches.glsl."""
 
 from collections.abc import Callable, Container, Iterable, Iterator
 from typing import Any
@@ -20,7 +20,7 @@ Change = Callable[[Any, Any], Expr]
 
 
 def with_values_changed(node: tree.N, change: Change) -> tree.N:
-    """Changes each expression that is read, from the leaves up, but none that must stay constant."""
+    """Rewrites each r-value from the leaves up, except those that must stay constant."""
 
     def visit(each: Any) -> Any:
         if isinstance(each, tree.TypeName) or is_constant_declaration(each):
@@ -36,7 +36,7 @@ def with_values_changed(node: tree.N, change: Change) -> tree.N:
 
 
 def values_in(node: tree.Node) -> list[Expr]:
-    """The expressions that `with_values_changed` offers, in the order in which they finish."""
+    """The expressions that `with_values_changed` visits, in evaluation order."""
     found: dict[Expr, None] = {}
 
     def note(original: Expr, rebuilt: Expr) -> Expr:

@@ -1,4 +1,4 @@
-"""Makes loops count their turns, so that one which never ends is stopped on any driver."""
+"""Adds iteration counters to loops, so that an infinite loop stops on any driver."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,7 +11,7 @@ OVERRUN = (
     "loop_overrun"  # bool loop_overrun(inout int turns, int loop), in shaders/passes/loops.glsl
 )
 
-_SHORT = 64  # turns; a guard would only keep such a loop from being unrolled
+_SHORT = 64  # iterations; a guard would only prevent unrolling such a loop
 
 
 def guarded(unit: Unit, is_suspect: Callable[[Definition], bool]) -> tuple[Unit, list[Place]]:
@@ -20,7 +20,7 @@ def guarded(unit: Unit, is_suspect: Callable[[Definition], bool]) -> tuple[Unit,
 
     def change(node: Any) -> Any:
         if isinstance(node, tree.Jump) and node.keyword == "discard":
-            return []  # that is how an overrun is told, and it means nothing for a BRDF
+            return []  # `discard` signals an overrun, and means nothing in a BRDF
         if not isinstance(node, tree.Loop) or _is_short(node):
             return node
         places.append(place := node.place)

@@ -1,4 +1,4 @@
-"""Gives back its name to a number that a macro stood for, as a constant."""
+"""Turns numeric macros into named constants, so that exports keep the names."""
 
 from typing import Any
 

@@ -8,7 +8,7 @@ from lobelab.compiler.unit import Unit, unused_name
 
 
 def takes(function: tree.Function) -> tuple[str, ...]:
-    """What a checked call of it has as its `takes`."""
+    """The function's argument types, in the form of a type-checked call's `takes`."""
     return tuple(
         " ".join([*(word for word in each.qualifiers if word != "const"), each.type])
         for each in function.arguments

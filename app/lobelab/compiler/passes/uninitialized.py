@@ -179,7 +179,7 @@ class _Flow:
         return state
 
     def _loop(self, node: tree.Loop, state: Unset) -> Unset:
-        """One turn is enough, since a later one finds no more unset."""
+        """One iteration is enough, since later ones can only have fewer unset values."""
         for statement in node.start:
             state = self._statement(statement, state)
         if node.keyword != "do":
@@ -229,7 +229,7 @@ class _Flow:
     def _named(
         self, node: Expr, state: frozenset[Path]
     ) -> tuple[list[Path], bool, frozenset[Path]]:
-        """The leaves that it may stand for, and whether it is all of each."""
+        """The leaves that an expression may refer to, and whether it covers each completely."""
         if isinstance(node, tree.Local):
             return [path for path in state if path[0] is node.symbol], True, state
         if not isinstance(node, tree.Member | tree.Index):

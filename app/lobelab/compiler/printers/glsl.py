@@ -1,4 +1,4 @@
-"""Writes statements and definitions as GLSL. The other languages depart from this."""
+"""Prints statements and definitions as GLSL. The other printers override this one."""
 
 from collections.abc import Collection, Iterable, Sequence
 from typing import ClassVar, NamedTuple
@@ -36,9 +36,9 @@ class GlslPrinter(Spelling):
         self._lines: list[PrintedLine] = []
 
     def lowered(self, unit: Unit, prefix: str, entries: Collection[str]) -> Unit:
-        """The unit with only what this language has.
+        """The unit reduced to this language's features.
 
-        The names of new functions get the prefix, and the `entries` keep their signatures.
+        New functions get the prefix, and the `entries` keep their signatures.
         """
         return unit
 
@@ -46,7 +46,7 @@ class GlslPrinter(Spelling):
         return place.error(f"{what} cannot be translated to {self.title}; {fix}")
 
     def code(self, definitions: Iterable[Definition], taken: Collection[str] = ()) -> str:
-        """Each definition as a paragraph, but for one-liners with no comment, which stand together."""
+        """The unit's text, with blank lines between definitions except uncommented one-liners."""
         paragraphs: list[list[tuple[Definition, list[PrintedLine]]]] = []
         for definition in definitions:
             lines = self.lines(definition, taken)

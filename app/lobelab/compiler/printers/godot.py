@@ -106,9 +106,10 @@ class GodotPrinter(TranslatingPrinter, GlslEsPrinter):
 
 
 def is_constant_global(value: Expr) -> bool:
-    """To Godot, of a GLSL constant.
+    """Whether Godot accepts this GLSL constant as a global `const`.
 
-    An array lists its elements. A built-in's call holds no swizzle, and constructs only from numbers.
+    An array must list its elements. A built-in call may have no swizzles, and only constructors of
+    literals.
     """
     if is_array(value.type):
         return isinstance(value, tree.ArrayValue) and not any(map(_is_built_in, value.arguments))
@@ -126,7 +127,7 @@ def takes_floats_instead(node: tree.Call) -> bool:
 
 
 def _is_number(node: tree.Node) -> bool:
-    """What its parser folds to one value."""
+    """Whether Godot's parser folds it to a single literal."""
     is_folded = _constructs(node) or (isinstance(node, tree.Unary) and node.operator == "-")
     return isinstance(node, tree.Literal) or (is_folded and all(map(_is_number, tree.parts(node))))
 

@@ -89,7 +89,7 @@ def _laid_out(indent: str, rows: Sequence[str]) -> Iterator[str]:
 
 
 def _best_break(line: str) -> int:
-    """In the fewest brackets, at the loosest operator, and then as late as fits."""
+    """Where to break a line: at the lowest nesting, then the lowest precedence, then latest."""
     found, depth = [], 0
     start = max(WIDTH // 4, len(line) - len(line.lstrip()))
     for index, letter in enumerate(line[:WIDTH]):

@@ -100,7 +100,7 @@ class RslPrinter(OfflinePrinter):
         return f"({self.relation(test)[0]})"
 
     def relation(self, node: Expr) -> Text:
-        """A test is no value here, and a value is no test."""
+        """Prints a condition. RSL does not convert between conditions and values."""
         if isinstance(node, tree.Unary):
             if not isinstance(node.operand, tree.Unary | tree.Binary):
                 return f"{self.text(node.operand, PRECEDENCE['+'])} == 0", PRECEDENCE["<"]
@@ -152,7 +152,7 @@ class RslPrinter(OfflinePrinter):
 
 
 def _in_floats(node: Any) -> Any:
-    """What rounds in integers says so, since they are printed as floats."""
+    """Makes integer truncation explicit, since integers are printed as floats."""
 
     def real(value: Expr) -> Expr:
         return build.converted(value, "float")

@@ -1,4 +1,4 @@
-"""How GLSL spells names, types and expressions. The other languages depart from this."""
+"""Prints GLSL names, types and expressions. The other printers override this one."""
 
 from collections import ChainMap
 from collections.abc import Callable, Collection, Sequence
@@ -33,7 +33,7 @@ GLSL_LATER_RESERVED = words("""
 
 
 class Spelling:
-    """A line break in an expression's text is its author's."""
+    """Prints expressions, keeping the line breaks of the source."""
 
     reserved: ClassVar = GLSL_330_RESERVED | GLSL_LATER_RESERVED  # no local has one of these names
     reserved_fields: ClassVar = GLSL_330_RESERVED
@@ -60,7 +60,7 @@ class Spelling:
         }
 
     def begin(self, top: Definition, taken: Collection[str]) -> None:
-        """Start on a definition, none of whose locals may hide the names that are taken."""
+        """Starts a definition, whose locals must not shadow the `taken` names."""
         self._top, self._taken, self._names = top.node, taken, {}
         self._scopes, self._written_names = ChainMap(dict.fromkeys(top.uses, 0)), set()
 

@@ -48,7 +48,7 @@ def valued(node: Expr, value: Any) -> Expr:
 
 
 def worked_out(node: Expr, operation: str, operands: Sequence[Expr]) -> Expr:
-    """The node, which is abstract if all of its operands were."""
+    """The node, with its exact value attached if all of its operands are abstract."""
     values = [exact(each) for each in operands]
     if operation not in OPERATIONS or any(value is None for value in values):
         return node
@@ -79,14 +79,14 @@ def can_be(node: Expr, scalar: str) -> bool:
 
 
 def common_scalar(nodes: Sequence[Expr]) -> str:
-    """The type of component that they are all to have."""
+    """The component type that all the operands convert to."""
     concrete = [component(node.type) for node in nodes if exact(node) is None]
     is_real = any(component(node.type) == "float" for node in nodes)
     return concrete[0] if concrete else "float" if is_real else "int"
 
 
 def concrete(node: Expr, scalar: str, evaluate: Callable[[Expr], Any], wraps: bool = False) -> Expr:
-    """With that type of component if it can take it, and else with its own.
+    """Converts an abstract value to that component type if possible, or else to its default.
 
     A value that does not fit is an error, unless it `wraps`.
     """

@@ -74,7 +74,7 @@ class BuiltinOperations(Scope):
         return value
 
     def alike(self, nodes: Sequence[Expr], scalar: str = "") -> list[Expr]:
-        """With one type of component, if they can have that. They stay abstract if all are."""
+        """The operands converted to one component type, if possible. All-abstract ones stay abstract."""
         if scalar or any(exact(node) is None for node in nodes):
             return [self.concrete(node, scalar or common_scalar(nodes)) for node in nodes]
         if common_scalar(nodes) == "int":

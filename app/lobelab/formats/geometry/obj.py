@@ -206,4 +206,4 @@ class _ObjParser:
 
 
 class _LineError(Exception):
-    """Of one line, as the end of a sentence that starts with its number."""
+    """An error in one line. Its text completes a sentence that starts with the line number."""

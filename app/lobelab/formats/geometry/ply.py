@@ -145,7 +145,7 @@ def _read_text(path: Path, elements: list[_PlyElement], text: str) -> None:
 
 
 def _without_surplus(elements: list[_PlyElement], text: str) -> str | None:
-    """The rows, if there is a line for each and only faces are too long, as MeshLab has written."""
+    """Drops the extra values that MeshLab writes after each face, if rows are one per line."""
     lines = [line for line in text.split("\n") if line.strip()]
     if len(lines) != sum(element.count for element in elements):
         return None

@@ -43,7 +43,7 @@ def check_count(path: Path, count: int, what: str = "triangles") -> None:
 
 
 def part_index(path: Path, names: Sequence[str], part: str) -> int:
-    """Which of a mesh's materials it names."""
+    """The index of the mesh's material that the option `part` names."""
     for spellings, wanted in ((names, part), ([name.lower() for name in names], part.lower())):
         if wanted in spellings:
             return spellings.index(wanted)

@@ -36,7 +36,7 @@ Json = dict[str, Any]
 
 
 class GltfDocument:
-    """Use it within `checked`, since any value in the JSON may be missing or of a wrong type."""
+    """A parsed glTF file. Use it within `checked`: any JSON value may be missing or mistyped."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -168,7 +168,7 @@ class GltfDocument:
         return self._accessors[index]
 
     def spend(self, size: int) -> None:
-        """Call it before allocating that many bytes."""
+        """Counts bytes against MAX_DECODED_BYTES. Call it before allocating them."""
         self._decoded_bytes += size
         if self._decoded_bytes > MAX_DECODED_BYTES:
             limit = f"the limit of {MAX_DECODED_BYTES >> 30} GiB"

@@ -54,9 +54,9 @@ class Primitive:
         return values
 
     def uvs(self, weights: Sequence[float], material: int | None, raw: bool) -> Doubles | None:
-        """As the main texture of a material, or else of its own, is laid out. v runs up the image.
+        """The UVs of a material's main texture (by default the primitive's own), with v up.
 
-        `raw` leaves out that texture's transform.
+        `raw` omits that texture's transform.
         """
         index = self._primitive.get("material") if material is None else material
         texture = {} if index is None else main_texture(self._document.item("materials", index))

@@ -98,12 +98,12 @@ def materials_of(primitive: Json) -> list[int]:
 
 
 def main_texture(material: Json) -> Json:
-    """The one whose layout a mesh takes: the base colour's, or else the next that shades."""
+    """The texture whose UV set a mesh uses: the base colour's, or else the next shading one."""
     return next(_textures(material), {})
 
 
 def layout_of(texture: Json) -> Any:
-    """The n of its TEXCOORD_n."""
+    """A texture's UV set: the n of TEXCOORD_n."""
     transform = texture.get("extensions", {}).get(TRANSFORM, {})
     return transform.get("texCoord", texture.get("texCoord", 0))
 

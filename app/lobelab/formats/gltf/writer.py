@@ -23,7 +23,7 @@ class GltfWriter:
         self._buffer = bytearray()
 
     def add(self, kind: str, item: Json) -> int:
-        """Its index in a top-level array, which holds it once."""
+        """Adds an entry to a top-level array unless it is there already, and returns its index."""
         items: list[Json] = self.json.setdefault(kind, [])
         if item not in items:
             items.append(item)
@@ -38,7 +38,7 @@ class GltfWriter:
         return self.add("images", {"name": name, "mimeType": kind, "bufferView": self._view(data)})
 
     def sphere(self, material: Json) -> None:
-        """The scene. Its layout and tangents are those of Lobelab's own sphere."""
+        """Adds the scene: a sphere with the UVs and tangents of Lobelab's own."""
         down, around = np.mgrid[0 : 1 : (_RINGS + 1) * 1j, -1 : 1 : (_SEGMENTS + 1) * 1j]
         ring = np.sin(np.pi * down).round(12)
         sin, cos = np.sin(np.pi * around).round(12), np.cos(np.pi * around)

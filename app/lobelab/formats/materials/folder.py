@@ -209,7 +209,7 @@ class _FolderReader:
                 )
 
     def _settle_green(self, image: dict[str, Any]) -> None:
-        """Substance Painter calls its DirectX normals just Normal, and others their OpenGL ones."""
+        """Decides the normal map's convention. A plain "Normal" is DirectX only in Substance Painter."""
         agreement = green_agreement(images.read_stored(image["file"]))
         image["convention"] = "directx" if agreement < -CLEAR_CURL else "opengl"
         name, taken = image["file"].name, f"is read as {image['convention']}"
@@ -222,7 +222,7 @@ class _FolderReader:
         self.warnings.append(f"{name} names no convention, and {taken}, {reason}; {fix}")
 
     def _take_means(self) -> None:
-        """Plots, checks and fits use the plain values."""
+        """Sets each mapped parameter to its map's mean, which plots, checks and fits use."""
         read: tuple[Path, Raster] | None = None  # a packed image serves two targets in a row
         for target, image in list(self.maps.items()):
             if target in ("normal", "rotation"):

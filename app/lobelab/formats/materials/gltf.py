@@ -96,7 +96,7 @@ def _variants(document: GltfDocument, primitives: list[Json], index: int) -> dic
 
 
 class _GltfReader:
-    """Takes each key out of a copy of the material as it reads it, and names those that remain."""
+    """Removes each key from a copy of the material as it is read, and warns about the rest."""
 
     def __init__(self, document: GltfDocument, material: Json) -> None:
         self._document = document

@@ -56,7 +56,7 @@ def chosen_name(path: Path, names: Sequence[str], wanted: str | None) -> str:
 
 
 def referenced_file(path: Path, reference: str, what: str = "texture") -> Path:
-    """The local file that the file at `path` names, though on another system."""
+    """Resolves a file reference that may have been written on another system."""
     text = reference.strip().replace("\\", "/")
     if text.lower().startswith("file:///"):
         text = re.sub(r"^/(?=[A-Za-z]:)", "", unquote(text[7:]))

@@ -52,7 +52,7 @@ def read(path: Path, wanted: str | None) -> StoredMaterial:
 
 
 def read_of_obj(path: Path, wanted: str | None) -> StoredMaterial:
-    """One of those that the OBJ's faces use, or if they use none, of its libraries."""
+    """One of the materials that the OBJ's faces use or, if they use none, of its libraries."""
     text = read_text(path, MAX_FILE_BYTES)
     lines = re.findall(r"(?mi)^[ \t]*mtllib[ \t]+(\S.*)", text)
     files = dict.fromkeys(file for line in dict.fromkeys(lines) for file in _libraries(path, line))
@@ -104,7 +104,7 @@ def _chosen(path: Path, defined: dict[str, MtlDefinition], wanted: str | None) -
 
 
 class _MtlReader:
-    """Takes each statement out as it reads it, and names those that remain."""
+    """Removes each statement as it is read, and warns about the rest."""
 
     def __init__(self, definition: MtlDefinition) -> None:
         self._left, self._is_blenders = dict(definition.statements), definition.is_blenders

@@ -1,7 +1,7 @@
-"""Rusinkiewicz's half and difference angles, as a place in a grid (shaders/measured/halfway.glsl).
+"""Maps Rusinkiewicz's half and difference angles to grid coordinates (shaders/measured/halfway.glsl).
 
-A place has four numbers in [0, 1]: the root of theta_h over 90 degrees, theta_d over 90 degrees,
-phi_d over 180 degrees and phi_h over 360 degrees.
+A "place" is four coordinates in [0, 1]: sqrt(theta_h / 90°), theta_d / 90°, phi_d / 180° and phi_h
+/ 360°.
 """
 
 import numpy as np

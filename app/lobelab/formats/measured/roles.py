@@ -1,4 +1,4 @@
-"""Gives each column of a BRDF table its role, or says which one is in the way."""
+"""Assigns a role to each column of a BRDF table, or reports the column that is ambiguous."""
 
 import re
 from collections import Counter
@@ -21,7 +21,7 @@ _FROM_THE_SURFACE = re.compile(
     r"(?:angle|theta).{0,40}from the (?:surface|horizon)(?!.{0,5} normal)"
 )
 
-# Even one value throughout would change the meaning.
+# Even a constant column with such a name would change the meaning.
 _WEIGHTY = re.compile(
     r"scal|factor|gain|mult|norm|offset|unit|quantity|type|cos|angle|theta|phi|azim|zen|elev|rot|tilt"
     r"|brdf|btdf|trans|log"

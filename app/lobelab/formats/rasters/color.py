@@ -41,7 +41,7 @@ class ColorSpace:
     name: str
     curve: Curve | None = None  # to linear light
     matrix: Doubles | None = None  # and then to Rec. 709
-    is_known: bool = True  # if not, it does for data but not for colour
+    is_known: bool = True  # if false, it is usable for data but not for colour
 
     def to_linear(self, pixels: Floats) -> Floats:
         """Overwrites the pixels, by strips, so that a large image is not doubled."""
@@ -77,7 +77,7 @@ def to_xyz(primaries: Sequence[float]) -> Doubles:
 def with_primaries(
     primaries: Sequence[float], curve: Curve | None = None, encoding: str = "linear"
 ) -> ColorSpace:
-    """Its white becomes ours, except for XYZ, whose equal-energy white is only a scale."""
+    """Converts from these primaries, adapting the white to D65 except for XYZ."""
     near = (n for n, known in PRIMARIES.items() if np.allclose(primaries, known, atol=1e-3))
     name = next(near, "primaries " + " ".join(f"{value:.4g}" for value in primaries))
     try:

@@ -27,8 +27,8 @@ from lobelab.formats.sniffing import Contents
 _FORMATS = ["PNG", "JPEG", "TIFF", "BMP", "TGA", "WEBP"]
 _ORIENTATION = 274
 
-# Pillow keeps the high bytes of a 16-bit colour PNG. Unpacked in these ways it gives the low ones:
-# the way, and the channels that then hold them.
+# Pillow keeps only the high bytes of a 16-bit colour PNG. Each entry gives a raw mode that yields the
+# low bytes instead, and the channels that then hold them.
 _LOW_BYTES = {
     "RGB;16B": ("RGB;16L", [0, 1, 2]),
     "RGBA;16B": ("RGBA;16L", [0, 1, 2, 3]),

@@ -29,7 +29,7 @@ class Raster:
     alpha: Floats | None = None
     projection: str | None = None  # if the file states one
     layers: tuple[str, ...] = ()  # if it has several
-    facts: dict[str, str] = field(default_factory=dict)  # whatever else bore on the reading
+    facts: dict[str, str] = field(default_factory=dict)  # anything else that affected the reading
 
     @property
     def is_float(self) -> bool:
@@ -75,7 +75,7 @@ def upright(pixels: NDArray[Any], orientation: object) -> NDArray[Any]:
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """OpenEXR and libtiff print their own account of a damaged file, from C and from Python."""
+    """Silences the messages that OpenEXR and libtiff print about a damaged file, from C or Python."""
     with ExitStack() as stack:
         # A stream that Python started without, as under pythonw, has no descriptor to borrow.
         for descriptor, stream in ((1, sys.__stdout__), (2, sys.__stderr__)):

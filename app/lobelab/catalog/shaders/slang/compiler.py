@@ -54,7 +54,7 @@ class Stopped(Exception):
 
 
 def prepare(path: Path) -> None:
-    """Starts the compiler, which loads while that file is read. Without one, says how to get it."""
+    """Starts loading the compiler in the background, or raises with install instructions."""
     if not (_library() or shutil.which("slangc")):
         _install(path)
     if library := _library():
@@ -63,7 +63,7 @@ def prepare(path: Path) -> None:
 
 @lru_cache(maxsize=64)
 def compiled(files: tuple[tuple[str, str], ...]) -> CompilerOutput:
-    """Of (name, text) pairs. The first holds MAIN, and may import the others."""
+    """Compiles (name, text) pairs. The first contains MAIN, and may import the others."""
     with tempfile.TemporaryDirectory(prefix="lobelab-") as folder:
         for name, text in files:
             Path(folder, name).write_text(text, encoding="utf-8")
@@ -94,7 +94,7 @@ def file_name(path: str) -> str:
 
 
 def _library() -> Path | None:
-    """slangpy itself is not imported: that takes long, and loads a graphics API."""
+    """Finds Slang's library without importing slangpy, which is slow and loads a graphics API."""
     spec = importlib.util.find_spec("slangpy")
     folders = (spec and spec.submodule_search_locations) or ()
     found = (path for each in folders for name in _LIBRARIES for path in Path(each).glob(name))

@@ -82,7 +82,7 @@ class SlangDeclaration:
 
 
 def written(text: str, place: Place) -> list[Token]:
-    """Tokens of Lobelab's own, all at one place."""
+    """Tokenises generated text, with every token at one place."""
     return [Token(t.kind, t.text, place, t.gap) for t in tokenize(place.path, text)[:-1]]
 
 
@@ -120,7 +120,7 @@ def outermost(tokens: Tokens) -> Iterator[int]:
 
 
 def separated(tokens: Tokens) -> list[Tokens]:
-    """By their outermost commas."""
+    """Splits the tokens at their top-level commas."""
     commas = [-1, *(i for i in outermost(tokens) if tokens[i].text == ","), len(tokens)]
     return [tokens[start + 1 : end] for start, end in pairwise(commas)] if tokens else []
 
@@ -157,7 +157,7 @@ def _macro_end(tokens: Tokens, start: int) -> int:
 
 
 def _unknown_macro(tokens: Tokens) -> SlangDeclaration:
-    """It probably declares what its first argument names."""
+    """A call of an undefined macro, assumed to declare the name in its first argument."""
     macro = tokens[0]
     made = SlangDeclaration(
         "junk", [t.text for t in tokens[2:3] if t.kind == NAME], (), macro.place

@@ -1,4 +1,4 @@
-"""Where HLSL differs from what Slang takes, or from what Lobelab wants back."""
+"""Rewrites the HLSL that Slang rejects, or that it would translate unsuitably."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -38,7 +38,7 @@ def is_low_precision(name: str) -> bool:
 
 
 def type_spellings(names: Collection[str]) -> dict[str, str]:
-    """For those of the names that are types which Slang lacks, or whose numbers have not 32 bits."""
+    """Replacements for the type names that Slang lacks, or whose components are not 32-bit."""
     found = {name: _SAMPLERS[name] for name in _SAMPLERS if name in names}
     for pattern, scalar in _SCALARS.items():
         matches = filter(None, map(pattern.fullmatch, names))
@@ -62,7 +62,7 @@ def respelt(tokens: Tokens, types: dict[str, str]) -> Iterator[Token]:
 
 
 def is_uniform(declaration: SlangDeclaration) -> bool:
-    """Whether an engine sets it. A `const` with a value is taken at its word."""
+    """Whether an engine sets this global. A `const` with an initial value is a constant."""
     if declaration.kind != "variable" or declaration.is_member:
         return False
     words = {declaration.head[index].text for index in outermost(declaration.head)}
@@ -71,9 +71,9 @@ def is_uniform(declaration: SlangDeclaration) -> bool:
 
 
 def as_static(declaration: SlangDeclaration, with_resources: Collection[str]) -> Tokens:
-    """A global as a plain variable, for which Slang keeps the name, the type and the first value.
+    """Rewrites a global as `static`, so that Slang keeps its name, type and initial value.
 
-    A resource has to stay what it is, as does a struct `with_resources`.
+    Resources are left unchanged, as is a struct `with_resources`.
     """
     tokens, place = list(declaration.head), declaration.place
     while tokens and (tokens[0].text == "[" or tokens[0].text == "layout"):
@@ -111,7 +111,7 @@ def _without_extras(tokens: Tokens, marks: tuple[str, ...]) -> list[Token]:
 
 
 def instantiated(found: list[SlangDeclaration]) -> list[SlangDeclaration]:
-    """Slang has no templates, so a function with one type to fill gets a copy for each width."""
+    """Expands a one-type template into a copy for each vector width, as Slang has no templates."""
     result = []
     for each in found:
         words = texts(each.head[:5])
@@ -130,7 +130,7 @@ def instantiated(found: list[SlangDeclaration]) -> list[SlangDeclaration]:
 
 
 def truncation() -> str:
-    """A module with HLSL's rule that a vector loses its last components where fewer are wanted."""
+    """A Slang module that adds HLSL's implicit truncation of vectors."""
 
     def cut(name: str, width: int) -> str:
         return f"{name}.{'xyzw'[:width]}"
@@ -148,7 +148,7 @@ def truncation() -> str:
                 f"[ForceInline] void operator{o}=(inout {kind(a)} a, {kind(b)} b) {{ a {o}= {cut('b', a)}; }}"
                 for o in "+-*/"
             ]
-        # A scalar fills a vector, as ever; without these forms, the others would rival that.
+        # Keep scalar broadcasting; without these forms, the others would make it ambiguous.
         n = max(a, b) if n == 1 else n
         x, y = (cut(v, n) if width > 1 else f"{kind(n)}({v})" for v, width in (("a", a), ("b", b)))
         both = f"{kind(a)} a, {kind(b)} b"

@@ -63,7 +63,7 @@ class SlangEntry(NamedTuple):
 
 
 def calling(function: SlangSignature, types: Types) -> SlangEntry:
-    """An argument whose default is more than a number is left to it, with those after it."""
+    """An entry that calls the function. Arguments from the first complex default on are omitted."""
     declaration, maker = function.declaration, types.maker(function)
     formals = [] if maker else types.self_of(function)
     before: list[str] = []
@@ -112,7 +112,7 @@ def as_function(
 
 
 def _stand_in(name: str, interface: SlangDeclaration) -> str:
-    """A struct for an interface that has none. ABSENT shows in the GLSL if the entry does use it."""
+    """A placeholder struct for an unimplemented interface. ABSENT appears in the GLSL if it is used."""
     marker = f'{{ __intrinsic_asm "{ABSENT}{interface.name}"; }}'
     wanted = (m for m in interface.members if m.kind == "function" and not m.body)
     methods = " ".join(f"{' '.join(texts(m.head[:-1]))} {marker}" for m in wanted)
@@ -144,7 +144,7 @@ def holding(
     functions: Mapping[str, Sequence[SlangSignature]],
     types: Types,
 ) -> SlangEntry:
-    """For an expression, whose names become arguments unless they are `known`."""
+    """An entry for an expression, whose names become arguments unless they are `known`."""
     _check_brackets(value)
     words = ["", *texts(value), "", ""]
     free: dict[str, list[int]] = {}
@@ -170,7 +170,7 @@ def holding(
 
 
 def _check_brackets(value: Tokens) -> None:
-    """Else Slang's message would be about the code around the entry."""
+    """Rejects unbalanced brackets, which Slang would report in the generated code."""
     opened = []
     for text in texts(value):
         if text in ("(", "[", "{"):
@@ -186,7 +186,7 @@ def _check_brackets(value: Tokens) -> None:
 def _fitting(
     value: Tokens, index: int, functions: Mapping[str, Sequence[SlangSignature]], types: Types
 ) -> Iterator[SlangArgument]:
-    """What would do for the name at that index."""
+    """The types that the name at that index could have."""
     after = texts(value[index + 1 : index + 3])
     if after[:1] == ["."] and after[1:]:
         if after[1] in _LOOKUPS:

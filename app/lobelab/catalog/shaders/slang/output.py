@@ -1,4 +1,4 @@
-"""Makes a checked tree of Slang's GLSL, with the user's places, names, uniforms and comments."""
+"""Parses Slang's GLSL output, and restores the user's lines, names, uniforms and comments."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -43,7 +43,7 @@ def program_of(glsl: str, selection: Selection, entry: SlangEntry, types: Types)
     tokens, origins = _placed(list(without_markers(reader.take())), selection, entry.place)
     unit = _without_states(Unit(definitions(list(_with_plain_samplers(tokens)))))
     names = _Demangler(selection)
-    if not any(name.startswith(FUNCTION) for name in unit.names):  # Slang found it idle
+    if not any(name.startswith(FUNCTION) for name in unit.names):  # Slang removed it as dead code
         raise entry.place.error(_NO_VALUE)
     unit, root = _with_entry(_with_first_values(unit, names, selection))
     try:
@@ -67,9 +67,9 @@ def program_of(glsl: str, selection: Selection, entry: SlangEntry, types: Types)
 def _placed(
     tokens: Sequence[Token], selection: Selection, last: Place
 ) -> tuple[list[Token], dict[str, SlangDeclaration]]:
-    """At the user's places; and for each function, where it came from.
+    """The tokens moved to the user's source lines, and each function's origin.
 
-    Slang's own functions and the supplied ones are put where they are first called.
+    Slang's own functions and the supplied ones are placed at their first call.
     """
     places = [selection.place(token.place) for token in tokens]
     pairs = reversed(list(zip(tokens, places, strict=True)))
@@ -105,7 +105,7 @@ def _with_plain_samplers(tokens: Sequence[Token]) -> Iterator[Token]:
 
 
 def _without_states(unit: Unit) -> Unit:
-    """A SamplerState is no longer passed to functions. Slang gives each of them a name of its own."""
+    """Removes SamplerState arguments from functions and their calls."""
     wanted = {
         d.name: [argument.type_name.name != "sampler" for argument in d.function.arguments]
         for d in unit
@@ -121,7 +121,7 @@ def _without_states(unit: Unit) -> Unit:
 
 
 def _with_first_values(unit: Unit, names: "_Demangler", selection: Selection) -> Unit:
-    """Slang sets the globals at the start of `main`. A uniform's value is its default."""
+    """Moves initial values from the start of `main` back to their globals and uniforms."""
     values = {}
     for statement in unit.by_name["main"][0].function.body.statements:
         node = statement.value if isinstance(statement, tree.Evaluate) else None
@@ -159,7 +159,7 @@ def _with_first_values(unit: Unit, names: "_Demangler", selection: Selection) ->
 
 
 def _constructed(call: tree.Call, unit: Unit) -> tree.Expr:
-    """A first value that Slang has put in a function of one statement, as that value."""
+    """Inlines an initial value that Slang wrapped in a one-statement function."""
     for definition in unit.by_name.get(call.name, ()) if _TEMPORARY.fullmatch(call.name) else ():
         only, *more = definition.function.body.statements
         if isinstance(only, tree.Jump) and only.value and not more:
@@ -190,7 +190,7 @@ def _with_entry(unit: Unit) -> tuple[Unit, Definition]:
 
 
 def _without_wrapper(unit: Unit, name: str) -> tuple[Unit, str]:
-    """An entry that only passes its arguments on gives way to the function that it calls."""
+    """Replaces an entry that only forwards its arguments by the function that it calls."""
     function = unit.by_name[name][0].function
     only, *more = function.body.statements or [None]
     call = getattr(only, "value", None)
@@ -211,7 +211,7 @@ def _restored(
     types: Types,
     variables: dict[str, set[str]],
 ) -> Any:
-    """With the user's names for fields and locals, and the comment and precision that it had."""
+    """Restores the user's field and local names, comments and precision qualifiers."""
     owner = names.plain(definition.name) if definition.kind == "struct" else ""
     low = _low_precision(origin, types) if origin else set()
     low = low if definition.kind == "function" else variables.get(owner, set())

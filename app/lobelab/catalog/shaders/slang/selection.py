@@ -36,7 +36,7 @@ _ENGINE, _TRUNCATION = "lobelab_engine", "lobelab_truncation"
 
 
 class EmittedLine(NamedTuple):
-    """One of those that Slang is given."""
+    """One line of the text that is passed to Slang."""
 
     tokens: list[Token]
     declaration: SlangDeclaration | None  # none for the entry and for imports
@@ -44,7 +44,7 @@ class EmittedLine(NamedTuple):
 
 
 class Selection:
-    """`glsl` compiles it. Then `lines` has the text that did, by the names of its files."""
+    """The reachable declarations. After `glsl` succeeds, `lines` holds the compiled text by file."""
 
     def __init__(self, sources: Sources, types: Types, entry: SlangEntry) -> None:
         self._sources, self._types, self._entry = sources, types, entry
@@ -141,7 +141,7 @@ class Selection:
         return mentioned
 
     def _is_essential(self, member: SlangDeclaration) -> bool:
-        """A field, or a method that one of Slang's own interfaces may ask for."""
+        """Whether a member must be kept: a field, or a method that Slang's interfaces may need."""
         assert member.owner
         if member.kind == "function":
             bases = member.owner.mentions - self._types.declared.keys()
@@ -158,7 +158,7 @@ class Selection:
         return [each for each in engine_declarations() if each.name in used - own]
 
     def _drop_twins(self, kept: Sequence[SlangDeclaration]) -> None:
-        """Of overloads for half and for float, which are now one type, the one for float stays."""
+        """Drops `half` overloads that now duplicate a `float` one."""
         first: dict[object, tuple[SlangDeclaration, list[str]]] = {}
         for each in (each for each in kept if each.kind == "function"):
             if not each.body:
@@ -235,7 +235,7 @@ class Selection:
         return lines
 
     def _set_aside(self, errors: Sequence[Diagnostic]) -> None:
-        """Raises the cause if nothing more can be."""
+        """Excludes the declarations that caused the errors, or raises if none can be excluded."""
         first: dict[SlangDeclaration, tuple[Diagnostic, bool]] = {}
         for error in errors:
             if (line := self.line(error.file, error.line)) and line.declaration:
@@ -258,7 +258,7 @@ class Selection:
                 self.faults[each] = self._bodies.get(each, fault)
 
     def _explained(self, error: Diagnostic) -> ShaderError:
-        """At the user's line; or, if it comes of something that was set aside, the reason for that."""
+        """The error at the user's line; or, if an excluded declaration caused it, that one's error."""
         line = self.line(error.file, error.line)
         place = line.tokens[0].place if line else self._entry.place
         quoted = re.findall(r"'([^']*)'", error.message)
@@ -285,7 +285,7 @@ class Selection:
         return fault
 
     def place(self, generated: Place) -> Place | None:
-        """The user's, for one in the text that Slang was given."""
+        """Maps a place in the text passed to Slang back to the user's file."""
         line = self.line(compiler.file_name(str(Path(generated.path))), generated.line)
         return line.tokens[0].place if line else None
 

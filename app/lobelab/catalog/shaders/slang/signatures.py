@@ -1,4 +1,4 @@
-"""What a function takes and gives, in its own language and as GLSL would name it."""
+"""A function's arguments and result, in HLSL's or Slang's types and in GLSL's."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -84,7 +84,7 @@ def constructors(struct: SlangDeclaration) -> list[SlangSignature]:
 
 
 def formals_in(tokens: Tokens, is_modern: bool = False) -> list[SlangArgument]:
-    """Of `float a, b[2] = ...`, or of Slang's `a: float`."""
+    """The arguments or fields in `float a, b[2] = ...`, or in Slang's `a: float`."""
     found: list[SlangArgument] = []
     for part in separated([token for token in tokens if token.text != ";"]):
         if not (names := variable_names(part)):
@@ -204,7 +204,7 @@ class Types:
         return found.name if found and found.kind == "interface" else ""
 
     def is_filled_in(self, function: SlangSignature, formal: SlangArgument) -> bool:
-        """Whether it is one that no parameter could stand for."""
+        """Whether Lobelab must supply the value itself, since no parameter can represent it."""
         return bool(self.interface_of(function, formal)) or formal.type in (
             "SamplerState",
             "sampler",

@@ -1,4 +1,4 @@
-"""Reads a shader's files: its includes, the modules that it imports, and what stands in for its engine."""
+"""Reads a shader's includes and imported modules, and supplies common engine definitions."""
 
 import contextlib
 import os
@@ -124,9 +124,9 @@ def preprocessor(finder: Callable[[str, Place], File | None]) -> Preprocessor:
 
 
 def find(shader: Shader, name: str, includer: Path) -> Path | None:
-    """Also in another case, as Windows would, and without the folders that an engine maps.
+    """Finds a file, also ignoring letter case and an engine's virtual folders.
 
-    Unity's `Packages/NAME/` and Unreal's `/Engine/` stand for folders that have other names.
+    Unity's `Packages/NAME/` and Unreal's `/Engine/` are aliases for folders with other names.
     """
     if is_file(Path(name)) and Path(name).is_absolute():
         return resolved(Path(name))
@@ -174,7 +174,7 @@ def engine_macros() -> dict[str, Macro]:
 
 @cache
 def engine_declarations() -> tuple[SlangDeclaration, ...]:
-    """Those that GLSL gets too, and then HLSL's own."""
+    """The engine definitions shared with GLSL, followed by HLSL's own."""
     reader, shared = preprocessor(lambda *_: None), library_source("core/engine")
     spellings = {"vec2": "float2", "vec3": "float3", "vec4": "float4", "const": "static const"}
     for name, value in spellings.items():

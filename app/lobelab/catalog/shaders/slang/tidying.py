@@ -1,4 +1,4 @@
-"""Undoes what makes Slang's GLSL hard to read in an export, and mends its `%` for floats."""
+"""Makes Slang's GLSL readable for export, and fixes its `%` for floats."""
 
 from collections import Counter
 from typing import Any
@@ -9,7 +9,7 @@ from lobelab.compiler.unit import TopLevel
 
 
 def tidied(top: TopLevel) -> TopLevel:
-    """Of a checked tree, in which Slang's temporaries have empty names."""
+    """Simplifies a type-checked tree, in which Slang's temporaries have empty names."""
     if isinstance(top, tree.Function):
         top = _without_temporaries(tree.rewritten(top, _with_choices))
         top = top.but(body=top.body.but(statements=_with_short_end(top.body.statements)))
@@ -68,7 +68,7 @@ def _chosen(test: tree.Expr, yes: tree.Expr, no: tree.Expr) -> tree.Expr:
 
 
 def _without_temporaries(function: tree.Function) -> tree.Function:
-    """One goes back where it is used if no variable in it changes, and it is cheap or used once."""
+    """Inlines a temporary if its inputs do not change, and it is cheap or used once."""
     nodes = list(tree.walk(function))
     changed = tree.written(function)
     uses = Counter(node.symbol for node in nodes if isinstance(node, tree.Local))

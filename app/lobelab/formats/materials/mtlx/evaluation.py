@@ -1,4 +1,4 @@
-"""What a node's inputs come to, at every probe."""
+"""Evaluates a node graph at every probe (see textures.py)."""
 
 import re
 from collections.abc import Callable
@@ -68,7 +68,7 @@ class Evaluator:
         return self.graph.end(node, name, self.built_in)
 
     def input(self, node: ScopedElement, name: str, default: Any) -> Doubles:
-        """A shader's input, as wide as its default, which it keeps if its graph is beyond us."""
+        """A shader input's value, with its default's width. An unsupported graph gives the default."""
         try:
             with np.errstate(all="ignore"):
                 value = resized(self.get(node, name, default), _row(default).shape[1])
@@ -94,7 +94,7 @@ class Evaluator:
         return value
 
     def literal(self, node: ScopedElement, name: str) -> Element | None:
-        """The port that holds an input's value, past nodes that only hand it on."""
+        """The port that holds an input's value, skipping pass-through nodes."""
         for _ in range(MAX_CHAIN):
             if not (end := self.end(node, name)) or not end.is_node:
                 return end.place.element if end else None
@@ -268,7 +268,7 @@ class Evaluator:
         return first if is_whole else port.inherited("fileprefix") + first
 
     def _addressed(self, node: ScopedElement, uv: Doubles, arguments: dict[str, Any]) -> Doubles:
-        """Where the probes fall in the image. The arguments get what makes a map do the same."""
+        """The probes' image coordinates. Adds the matching transform and wrap to the map's arguments."""
         plain = joined(UV * (1, -1) + (0, 1), np.ones((1, 1)))
         at = np.nan_to_num(np.broadcast_to(resized(uv, 2), UV.shape) * (1, -1) + (0, 1))
         matrix = np.linalg.lstsq(plain, at.clip(-1e5, 1e5))[0]

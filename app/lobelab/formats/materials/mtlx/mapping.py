@@ -1,4 +1,4 @@
-"""From a value at every probe to the map that gives it, or comes nearest."""
+"""Fits a `Map` to a graph's values at the probes, exactly or as closely as possible."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ def is_constant(value: Doubles) -> bool:
 
 
 def value_map(value: Doubles, textures: Sequence[Texture]) -> Mapped:
-    """Each lane becomes a scale and an offset of one channel of one image."""
+    """Fits each component as a scale and an offset of one channel of one image."""
     inside = ((value > 0) & (value < 1))[RANDOM]
     for texture in textures:
         texels = texture.texels[RANDOM]
@@ -87,7 +87,7 @@ _Line = tuple[int, float, float]  # a channel, its scale and the offset
 
 
 def _line(texels: Doubles, lane: Doubles) -> _Line:
-    """By least squares."""
+    """The channel that best predicts the values, with its least-squares scale and offset."""
     if not len(lane):
         return 0, 0.0, 0.0
     centred = texels - texels.mean(0)
@@ -118,7 +118,7 @@ def _arguments(texture: Texture, lines: list[_Line]) -> dict[str, Any]:
 
 
 def _space(texture: Texture, is_color: bool) -> dict[str, str]:
-    """Nothing, where a map would read the file so anyway."""
+    """The `color_space` argument, omitted if a map would use that space by default."""
     space = texture.color_space
     if is_color:
         return (

@@ -202,7 +202,7 @@ def _peak(value: Doubles) -> float:
 
 
 def _within_one(values: Inputs, color: str, scale: str) -> None:
-    """Only their product counts, and the colour's range ends at 1."""
+    """Rescales a weight and a colour, keeping their product, so that the colour is at most 1."""
     if (peak := _peak(values[color])) > 1:
         values[color], values[scale] = values[color] / peak, values[scale] * peak
 
