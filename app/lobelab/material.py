@@ -33,7 +33,8 @@ from lobelab.gpu.programs import Shading
 from lobelab.gpu.returns import warn_of_returns
 from lobelab.values import Floats, one_of
 
-COMPONENTS = ("all", "diffuse", "specular", "d", "g", "f")
+FIBRE_LOBES = ("r", "tt", "trt", "trrt")
+COMPONENTS = ("all", "diffuse", "specular", "d", "g", "f", *FIBRE_LOBES)
 
 
 @dataclass(frozen=True)
@@ -251,7 +252,7 @@ class Material:
 
     @cached_property
     def traits(self) -> frozenset[str]:
-        """Which of "transmits", "stochastic", "dispersive" and "emits" apply."""
+        """Which of "transmits", "stochastic", "dispersive", "emits" and "fibre" apply."""
         return frozenset(entry.name for entry in self._declared("traits"))
 
     @cached_property
@@ -383,7 +384,7 @@ class Material:
         Returns:
             RGB, (..., 3).
         """
-        return batch.albedo(self.shading, wo, transmitted=True)
+        return batch.albedo(self.shading, wo, transmitted=True, fibre="fibre" in self.traits)
 
     def save(self, path: PathLike) -> None:
         """Write a file that `Material(path)` reads back. See docs/files.md.

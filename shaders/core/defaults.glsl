@@ -18,6 +18,8 @@ float bsdf_ballistic(Params p) { return 0.0; }
 
 Params bsdf_at_wavelength(Params p, float nm) { return p; }
 
+Params bsdf_on_fibre(Params p, float offset) { return p; }
+
 // The squared slope below which the generic sampler stops sharpening.
 const float FINEST_SLOPE2 = 1e-7;
 

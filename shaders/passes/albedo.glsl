@@ -1,6 +1,7 @@
 // Material.albedo and transmittance. A run of pixels integrates one direction.
 // @param switch transmitted = false
 // @param switch long_loops = false
+// @param switch fibre = false
 
 #include "passes/rows.glsl"
 
@@ -27,7 +28,10 @@ void main() {
     for (int i = 0; i < PER_PIXEL; i++) {
         brdf_Sample drawn = brdf_sample(material, wo, lattice_point(pixel * PER_PIXEL + i));
         if (drawn.delta || drawn.pdf == 0.0) { continue; }
-#if transmitted
+#if transmitted && fibre
+        // No index changes, and a fibre's width as seen from wo is not the cosine that a swap assumes.
+        if (drawn.wi.z * wo.z <= 0.0) { sum += drawn.weight; }
+#elif transmitted
         // Swapping the directions turns the transport of radiance into that of power.
         if (drawn.wi.z * wo.z < 0.0) {
             sum += brdf_eval(material, wo, drawn.wi) * abs(drawn.wi.z) / drawn.pdf;

@@ -48,6 +48,7 @@ def _gamma(a, x):
 
 _BUILT_IN = {
     **{f"\\{name}": getattr(np, name) for name in ("sin", "cos", "tan", "exp", "arctan")},
+    **{f"\\{name}": getattr(np, name) for name in ("arcsin", "sinh", "cosh", "tanh")},
     r"\arccos": lambda x: np.arccos(np.clip(x, -1, 1)),
     r"\ln": np.log,
     r"\max": lambda *values: reduce(np.maximum, values),

@@ -11,7 +11,16 @@ from lobelab.catalog.library import names_in_folder
 from lobelab.spectra import WAVELENGTHS, rgb_weights
 from tests import reference
 from tests.formulas.evaluator import Evaluator, Vector
-from tests.reference import engines, gltf, lambert_sphere, layers, microfacet, openpbr, particulate
+from tests.reference import (
+    engines,
+    fibres,
+    gltf,
+    lambert_sphere,
+    layers,
+    microfacet,
+    openpbr,
+    particulate,
+)
 from tests.reference.registry import unit, values_of
 from tests.reference.terms import unpolarized
 from tests.support.cases import numeric, rng_for, variants_of
@@ -42,7 +51,7 @@ def in_words(material, wi, wo):
             return {"M": gltf.fresnels(p, c)[0].max(1, keepdims=True)}
         case "gltf" if p.iridescence:  # with every other extension
             dielectric, metal = gltf.fresnels(p, np.linalg.norm(wi + wo, axis=1)[:, None] / 2)
-            fibres, *taken = gltf.sheen_parts(p, wi, wo)
+            sheen, *taken = gltf.sheen_parts(p, wi, wo)
             facets = gltf.facets_of(p)
             return {
                 "F": engines.lerp(dielectric, metal, p.metallic),
@@ -50,7 +59,7 @@ def in_words(material, wi, wo):
                 "D": facets.d(unit(wi + wo)),
                 r"\Lambda": lambda w: 1 / facets.g1(np.hstack(w)) - 1,
                 "f_c": gltf.Ggx(p.clearcoat_roughness).brdf(wi, wo),
-                "f_s": fibres,
+                "f_s": sheen,
                 "A": 1 - np.maximum(*taken),
             }
         case "sheen":
@@ -71,6 +80,8 @@ def in_words(material, wi, wo):
                 return next(microfacet.fitted_albedos(p, np.hstack(w)))[:, None]
 
             return {"E": albedo, r"\bar{E}": next(microfacet.fitted_albedos(p))}
+        case "hair":
+            return fibres.symbols(p, wi, wo)
         case "openpbr":
             return openpbr.symbols(p, wi, wo)
         case "glass":

@@ -32,6 +32,7 @@ class Hook:
 # and is answered by the child whose interior the path is in.
 HOOKS = (
     Hook("at_wavelength", "Params", ("float nm",)),
+    Hook("on_fibre", "Params", ("float offset",)),
     Hook("absorption", "vec3"),
     Hook("medium", "Medium", fields=("extinction", "albedo", "anisotropy", "ior")),
     Hook("emergence", "vec3", ("vec3 wi",)),

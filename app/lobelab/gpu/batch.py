@@ -109,18 +109,17 @@ def dirac_count(shading: Shading) -> int:
     return int(count[0, 0])
 
 
-def albedo(shading: Shading, wo: ArrayLike, transmitted: bool) -> Floats:
+def albedo(shading: Shading, wo: ArrayLike, transmitted: bool, fibre: bool = False) -> Floats:
     views = directions("wo", wo)
     rows = views.reshape(-1, 3)
     result = np.empty_like(rows)
     long_loops = bool(shading.variant.children) or has_users_loops(shading.variant)
     pixels = _ALBEDO_PIXELS[long_loops]
+    choices = {"transmitted": transmitted, "long_loops": long_loops, "fibre": fibre}
     step = 32768 // pixels  # keeps each draw call short
     for start in range(0, len(rows), step):
         repeated = np.repeat(rows[start : start + step], pixels, axis=0)
-        (parts,) = _run_pass(
-            shading, "albedo", [repeated], [3], transmitted=transmitted, long_loops=long_loops
-        )
+        (parts,) = _run_pass(shading, "albedo", [repeated], [3], **choices)
         result[start : start + step] = parts.reshape(-1, pixels, 3).mean(1, np.float64)
     return result.reshape(views.shape)
 

@@ -49,7 +49,7 @@ class Estimate:
 
 
 def survey(case: Material, furnace: bool = False) -> list[Estimate]:
-    both = probes.transmits(case)
+    both, furnace = probes.transmits(case), furnace or probes.is_fibre(case)
     held = np.concatenate([_ANGLES[:-1:2], _ANGLES[::2] * BELOW]) if both else _ANGLES
     found = []
     for w, sharp in zip(held, probes.finite_part(probes.dirac_sums(case, held)[1]), strict=True):
@@ -140,7 +140,11 @@ def kept_light(case: Material) -> dict[int, float]:
 
 
 def _flux(case: Material, w: Sequence[float], points: Floats, furnace: bool) -> Floats:
-    """f cos, (3, n). Holding the light fixed measures power, also through a change of index."""
+    """f cos, (3, n). Holding the light fixed measures power, also through a change of index.
+
+    Not so for a fibre, whose width is not the cosine to z: its viewer is always the one held.
+    """
+    furnace = furnace or probes.is_fibre(case)
     values = case.eval(points, w) if furnace else case.eval(w, points)
     return probes.finite_part(np.ascontiguousarray(values.T) * np.abs(points[:, 2]))
 
@@ -150,7 +154,8 @@ def _fitted(case: Material, layout: Layout, furnace: bool, steps: int) -> tuple[
     points, areas, count = _scanned(layout, steps)
     shares = _flux(case, layout.w, points, furnace) * areas
     peaks: list[tuple[float, ...]] = []
-    etas = _etas(case, layout, points, shares) if layout.both_sides else ()
+    refracts = layout.both_sides and not probes.is_fibre(case)
+    etas = _etas(case, layout, points, shares) if refracts else ()
     if etas:
         covered = 1 / point_density(replace(layout, etas=etas), points)
         shares, areas = shares * covered / areas, covered

@@ -20,6 +20,10 @@ def transmits(material: Material) -> bool:
     return "transmits" in material.traits
 
 
+def is_fibre(material: Material) -> bool:
+    return "fibre" in material.traits
+
+
 def has_sampler(material: Material) -> bool:
     return "pdf" in link(material.variant).provides
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lobelab import values
+from lobelab.material import FIBRE_LOBES
 
 CHANNELS = {
     "luminance": (0.2126, 0.7152, 0.0722),  # Rec. 709
@@ -11,7 +12,7 @@ CHANNELS = {
     "blue": (0.0, 0.0, 1.0),
 }
 FIXED = ("light", "viewer")
-PARTS = ("all", "diffuse", "specular")
+PARTS = ("all", "diffuse", "specular", *FIBRE_LOBES)
 
 
 @dataclass(frozen=True)

@@ -119,7 +119,12 @@ def _material_notes(material: Material, options: Options) -> Iterator[str]:
     )
     if material.has_dirac:
         yield f"It leaves out perfectly sharp (Dirac) lobes: {prefix}_dirac lists those."
-    if "transmits" in material.traits:
+    if "fibre" in material.traits:
+        yield (
+            "It is a fibre along x, which scatters all around: multiply by abs(wi.z), "
+            "and do not drop the lights behind it."
+        )
+    elif "transmits" in material.traits:
         yield "Transmission, with wi.z * wo.z < 0, includes the squared ratio of the indices."
     if "medium" in link(material.variant).provides:
         yield "Light that scatters under the surface is diffuse here, and a medium is left out."

@@ -7,7 +7,7 @@ from typing import Any
 
 from imgui_bundle import hello_imgui, imgui
 
-from lobelab.material import COMPONENTS
+from lobelab.material import COMPONENTS, FIBRE_LOBES
 from lobelab.viewer import layouts
 from lobelab.viewer.dialogs.material_exporter import MaterialExporter
 from lobelab.viewer.dialogs.modal import draw_question
@@ -74,6 +74,7 @@ class Menus:
             *(
                 Action("", f"Show {name.title()}", f"{n}", partial(session.set, component=name))
                 for n, name in enumerate(COMPONENTS, 1)
+                if name not in FIBRE_LOBES
             ),
             Action("Help", "Mouse and keys", "F1", self._toggle_help),
         ]

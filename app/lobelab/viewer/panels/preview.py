@@ -5,7 +5,7 @@ from pathlib import Path
 from imgui_bundle import ImVec2, imgui
 
 from lobelab.errors import LobelabError, ShaderError
-from lobelab.material import COMPONENTS
+from lobelab.material import COMPONENTS, FIBRE_LOBES
 from lobelab.render.live.scene import LiveScene
 from lobelab.render.scene import MAX_SIDE, TONEMAPS, Entry, Scene, View
 from lobelab.render.sheet import caption_of
@@ -22,6 +22,10 @@ _COMPONENTS = {
     "d": ("D", "The density of facets that mirror the light into the eye, as a brightness."),
     "g": ("G", "The share of those facets that are neither hidden nor in shadow."),
     "f": ("F", "What one such facet reflects. Move the light behind the object to see it rise."),
+    "r": ("R", "What reflects off a fibre's surface: the white highlight."),
+    "tt": ("TT", "What passes through a fibre. Move the light behind the object."),
+    "trt": ("TRT", "What reflects once inside a fibre: the coloured highlight."),
+    "trrt": ("TRRT", "What reflects twice or more inside a fibre."),
 }
 _HALF = (
     "Emulate half precision for mediump, half and f16, or for everything if the shader has none. "
@@ -78,7 +82,9 @@ class PreviewPanel(Panel):
         offered = {
             name for tile in scene.shown() for entry in tile for name in entry.material.components
         }
-        for name in COMPONENTS:
+        # A fibre's lobes take the place of the terms that it lacks.
+        absent = FIBRE_LOBES if offered.isdisjoint(FIBRE_LOBES) else set("dgf") - offered
+        for name in (name for name in COMPONENTS if name not in absent):
             text, help_text = _COMPONENTS[name]
             imgui.begin_disabled(name not in offered)
             current = scene.component if scene.component in offered else "all"
