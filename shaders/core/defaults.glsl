@@ -20,6 +20,8 @@ Params bsdf_at_wavelength(Params p, float nm) { return p; }
 
 Params bsdf_on_fibre(Params p, float offset) { return p; }
 
+Params bsdf_regularized(Params p, float amount) { return p; }
+
 // The squared slope below which the generic sampler stops sharpening.
 const float FINEST_SLOPE2 = 1e-7;
 

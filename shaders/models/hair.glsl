@@ -100,6 +100,14 @@ Params bsdf_on_fibre(Params p, float offset) {
     return met;
 }
 
+// At 1, TT is about 15 degrees wide along the fibre and 50 around it, as standard deviations.
+Params bsdf_regularized(Params p, float amount) {
+    Params wider = p;
+    wider.roughness = max(p.roughness, 0.46 * sqrt(amount));
+    wider.azimuthal_roughness = max(p.azimuthal_roughness, 0.7 * sqrt(sqrt(amount)));
+    return wider;
+}
+
 vec3 hair_absorption(Params p) {
     if (p.eumelanin + p.pheomelanin > 0.0) { return p.eumelanin * EUMELANIN + p.pheomelanin * PHEOMELANIN; }
     return p.absorption;

@@ -39,6 +39,12 @@ vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
 
 vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return bsdf_diffuse(p, wi, wo) + bsdf_specular(p, wi, wo); }
 
+Params bsdf_regularized(Params p, float amount) {
+    Params wider = p;
+    wider.exponent = min(p.exponent, 15.0 / max(amount, 1e-6));
+    return wider;
+}
+
 float highlight_probability(Params p) { return lobe_probability(mean(p.specular), mean(p.albedo)); }
 
 // The highlight is drawn from the longitudinal lobe of the same width, and the rest evenly.

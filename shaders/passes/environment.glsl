@@ -1,6 +1,6 @@
 // A latitude-longitude environment, oriented as Mitsuba 3's envmap.
 
-#include "core/math.glsl"
+#include "passes/turns.glsl"
 
 uniform sampler2D env_radiance;
 uniform float env_turn;      // its rotation about y, in turns
@@ -32,16 +32,5 @@ float env_density(vec3 radiance) {
 
 // About how far through the light table it comes, from 0 to 1.
 float env_rank(vec2 uv) { return textureLod(env_ranks, uv, 0.0).x; }
-
-// atan(y, x) in turns, within 3e-7: shorter than the built-in, and defined at the origin.
-float turns(float y, float x) {
-    float t = min(abs(x), abs(y)) / max(max(abs(x), abs(y)), 1e-30);
-    float s = t * t;
-    float high = -0.11643287 + s * (0.05265332 - s * 0.0117212);
-    float octant = t * (0.99997726 + s * (-0.33262347 + s * (0.19354346 + s * high))) / (2.0 * PI);
-    float quadrant = abs(y) > abs(x) ? 0.25 - octant : octant;
-    float side = x < 0.0 ? 0.5 - quadrant : quadrant;
-    return y < 0.0 ? -side : side;
-}
 
 vec2 env_place(vec3 d) { return vec2(turns(d.x, -d.z) + env_turn, 2.0 * turns(length(d.xz), d.y)); }

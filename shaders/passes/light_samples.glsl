@@ -8,7 +8,8 @@ uniform int tile_size;
 uniform int tiles_across;
 
 // At each vertex. They cost less than a sample of the BSDF, but inside glass few of them find a lobe.
-#if transport == interior
+// Among fibres there are many vertices, and a shadow costs as much as the next.
+#if transport == interior || shape == fibres || fibre_material
 const float ENVIRONMENT_SAMPLES = 1.0;
 #else
 const float ENVIRONMENT_SAMPLES = 4.0;

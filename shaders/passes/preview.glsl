@@ -1,9 +1,10 @@
 // The picture: adds a batch of samples of the reflection equation to each pixel. Alpha counts the
 // samples that met the object. See docs/rendering.md.
-// @param choice shape = sphere [sphere, plane, slab, ball, mesh]
+// @param choice shape = sphere [sphere, plane, slab, ball, fibres, mesh]
 // @param choice transport = surface [surface, interior, subsurface]
-// @param choice component = eval [eval, diffuse, specular, d, g, f]
+// @param choice component = eval [eval, diffuse, specular, d, g, f, r, tt, trt, trrt]
 // @param switch staged = false: Light bounces between surfaces: there is a ground, or it is the ball.
+// @param switch fibre_material = false: The material is a fibre's.
 // @param switch ground = false
 // @param switch environment = false
 // @param switch tile_lights = false: Each tile has environment samples of its own.

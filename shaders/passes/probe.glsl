@@ -1,6 +1,6 @@
 // What one pixel of a picture sees: its directions, and the material's parts for them.
 // Each texel of the target is one quantity, in the order of `_QUANTITIES` in analysis/probing/reading.py.
-// @param choice shape = sphere [sphere, plane, slab, ball, mesh]
+// @param choice shape = sphere [sphere, plane, slab, ball, fibres, mesh]
 // @param switch bumped = false
 // @param switch turned = false
 // @param switch dispersive = false

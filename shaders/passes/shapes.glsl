@@ -91,6 +91,8 @@ Surface first_hit(Ray ray) {
 }
 #elif shape == ball
 #include "passes/stage/ball.glsl"
+#elif shape == fibres
+#include "passes/stage/fibres.glsl"
 #elif shape == plane
 bool pixel_may_hit(Ray centre) { return true; }
 

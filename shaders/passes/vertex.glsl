@@ -39,5 +39,9 @@ Vertex vertex_at(Surface surface, vec3 to_viewer, float wavelength) {
 #if dispersive
     if (wavelength > 0.0) { params = brdf_at_wavelength(params, wavelength); }
 #endif
+#if shape == fibres
+    vec2 around = (to_viewer * frame).yz;
+    params = brdf_on_fibre(params, clamp(-around.x / max(length(around), 1e-9), -1.0, 1.0));
+#endif
     return Vertex(params, surface.position, frame, to_viewer * frame, false);
 }

@@ -33,6 +33,7 @@ class Hook:
 HOOKS = (
     Hook("at_wavelength", "Params", ("float nm",)),
     Hook("on_fibre", "Params", ("float offset",)),
+    Hook("regularized", "Params", ("float amount",)),
     Hook("absorption", "vec3"),
     Hook("medium", "Medium", fields=("extinction", "albedo", "anisotropy", "ior")),
     Hook("emergence", "vec3", ("vec3 wi",)),

@@ -17,9 +17,10 @@ DISTANCE = 4.0
 SLAB_HALF_WIDTH = 1.0
 
 # The tangent of half the field of view across the frame's shorter side, at zoom 1.
-_SPREAD = {"sphere": 0.29, "plane": 0.6, "slab": 0.38, "ball": 0.335}
+_SPREAD = {"sphere": 0.29, "plane": 0.6, "slab": 0.38, "ball": 0.335, "fibres": 0.33}
 
 _SHELL_CENTRE, _SHELL_RADIUS = (0, 0.14, 0), 0.86  # SHELL in passes/stage/ball.glsl
+_HEAD_CENTRE, _HEAD_RADIUS = (0, 0.16, 0), 0.86  # its first full shell, in passes/stage/fibres.glsl
 
 
 def direction(azimuth: float, elevation: float) -> Vector:
@@ -101,6 +102,8 @@ def light_through(view: View, size: tuple[float, float], x: float, y: float) -> 
         return angles(np.array([ray[0], abs(ray[1]), ray[2]]))
     if view.shape == "ball":
         origin = (origin - _SHELL_CENTRE) / _SHELL_RADIUS
+    if view.shape == "fibres":
+        origin = (origin - _HEAD_CENTRE) / _HEAD_RADIUS
     nearest = origin - (origin @ ray) * ray
     reach = min(float(np.linalg.norm(nearest)), 0.995)  # beyond the rim, the light stays behind it
     normal = (

@@ -153,7 +153,7 @@ class Film:
         return (
             choices["environment"]
             and choices["transport"] != "interior"
-            and not self._integrator.mesh
+            and not (self._integrator.mesh or self.shot.has_fibres)
         )
 
     def steer(self, guide: Guide) -> None:
@@ -187,7 +187,8 @@ class Film:
 
     def _guide(self, environment: Environment, is_draft: bool, uniforms: dict[str, Any]) -> Guide:
         integrator = self._integrator
-        if integrator.choices["transport"] == "interior":  # its paths leave in every direction
+        # These paths leave in every direction.
+        if integrator.choices["transport"] == "interior" or self.shot.has_fibres:
             importance = environment_map(self._device, environment).importance
             return plain_guide(self._device, self.size, importance.prominence)
         if is_draft or integrator.mesh:

@@ -18,6 +18,7 @@ from lobelab.render.scene import Shot
 
 BATCH = 16  # MOST_SAMPLES in passes/stream.glsl
 _BATCH_OF_LONG_PATHS = 2  # between opaque parts, each branch of a path may take all its 128 bounces
+_BATCH_AMONG_FIBRES = 16  # with one light: a path meets dozens, and each shadow crosses the shells
 _VERTICES_ON_STAGE = 8  # on the material, in a path that is longer than most
 _FEWEST_SHARING_PIXELS = 256 * 256
 
@@ -50,6 +51,7 @@ def pass_choices(shot: Shot, interiors: Interiors, tailored: bool) -> dict[str, 
         "shape": shape,
         "transport": transport,
         "staged": shot.is_staged,
+        "fibre_material": "fibre" in material.traits,
         "ground": shot.shows_ground,
         "media": interiors.scattering > 0,
         "own_medium": interiors.scattering > 0 and has_medium(material),
@@ -99,6 +101,9 @@ def samples_in_a_draw(
     walks = choices["transport"] == "subsurface"
     if (walks and lone_walk) or choices["media"] or choices["shape"] == "mesh":
         return 1
+    if shot.has_fibres:
+        is_heavy = material.children or has_long_loops(material)
+        return 1 if is_heavy else _BATCH_AMONG_FIBRES >> (len(shot.lights) // 2).bit_length()
     directions = 1 + len(shot.lights) + (of_environment if choices["environment"] else 0)
     if choices.get("tile_lights"):  # it may split a sample, and share out the environment samples
         directions += 2 + len(shot.lights)
@@ -121,7 +126,7 @@ def has_long_loops(material: Material) -> bool:
 
 
 def _has_inside(shot: Shot) -> bool:
-    return shot.view.shape in ("sphere", "slab", "ball") and not shot.shows_term
+    return shot.view.shape in ("sphere", "slab", "ball") and not (shot.shows_term or shot.has_fibres)
 
 
 def _models_in(material: Material) -> int:

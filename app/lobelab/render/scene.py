@@ -14,7 +14,7 @@ from lobelab.material import COMPONENTS, Material
 from lobelab.render.environments import BUILT_IN, Radiance
 from lobelab.render.lesson import Lesson
 
-SHAPES = ("sphere", "plane", "slab", "ball")
+SHAPES = ("sphere", "plane", "slab", "ball", "fibres")
 PATTERNS = ("none", "checks")
 PROJECTIONS = ("perspective", "orthographic")
 LIGHT_KINDS = ("directional", "point", "disc", "sphere")
@@ -143,7 +143,7 @@ class View:
         if view.shape in ("plane", "slab"):
             elevation = 24 if view.shape == "plane" else 32
             return replace(view, azimuth=azimuth % 360 - 180, elevation=elevation)
-        if view.shape == "ball":
+        if view.shape in ("ball", "fibres"):
             return replace(view, elevation=20)
         return replace(view, elevation=20, zoom=0.9) if from_above else view
 
@@ -302,7 +302,13 @@ class Shot:
     @property
     def is_staged(self) -> bool:
         """Light bounces between surfaces, so that it takes the path tracer of passes/stage."""
-        return self.shows_ground or (self.view.shape == "ball" and not self.shows_term)
+        is_concave = self.view.shape == "ball" or self.has_fibres
+        return self.shows_ground or (is_concave and not self.shows_term)
+
+    @property
+    def has_fibres(self) -> bool:
+        """The shape is made of fibres, or the material is a fibre's and covers it as a mat."""
+        return self.view.shape == "fibres" or "fibre" in self.material.traits
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 // A draft's foreground: the sharp light, plus the residual enlarged. With `probing`, it gives what
 // to take from that residual. The choices are those of passes/preview.glsl.
-// @param choice shape = sphere [sphere, plane, slab, ball, mesh]
+// @param choice shape = sphere [sphere, plane, slab, ball, fibres, mesh]
 // @param choice transport = surface [surface, interior, subsurface]
-// @param choice component = eval [eval, diffuse, specular, d, g, f]
+// @param choice component = eval [eval, diffuse, specular, d, g, f, r, tt, trt, trrt]
 // @param switch staged = false
 // @param switch ground = false
 // @param switch environment = false

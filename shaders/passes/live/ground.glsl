@@ -1,6 +1,6 @@
 // A draft's background where there is a floor: its pattern and hard shadows, plus its residual enlarged.
 // With `probing`, it gives what to take from that residual, and what to divide it by.
-// @param choice shape = sphere [sphere, slab, ball, mesh]
+// @param choice shape = sphere [sphere, slab, ball, fibres, mesh]
 // @param switch ground = true
 // @param switch lights = true
 // @param switch sized_lights = false

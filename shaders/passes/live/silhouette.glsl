@@ -1,6 +1,6 @@
 // How much of each pixel the object covers (r), and whether an edge is near it (g). It does not depend on
 // the material or the light.
-// @param choice shape = sphere [sphere, plane, slab, ball, mesh]
+// @param choice shape = sphere [sphere, plane, slab, ball, fibres, mesh]
 // @param switch staged = false
 
 #include "passes/live/primary.glsl"

@@ -124,9 +124,17 @@ void gather_matte(inout Gathered sum, Shaded at, vec3 throughput, Stream stream,
 }
 #endif
 
+#if fibre_material
+#include "passes/stage/fibre_scattering.glsl"
+#endif
+
 Shaded shaded(Path path, float wavelength) {
 #if shape == mesh
     Surface surface = first_hit(path.ray);
+#elif shape == plane
+    Surface surface = first_hit(Ray(path.ray.origin - path.ray.direction, path.ray.direction));
+#elif shape == fibres
+    Surface surface = fibre_at(path.ray, true);
 #else
     Surface surface = surface_at(path.ray.origin, true);
 #endif
@@ -178,6 +186,11 @@ vec3 object_vertex(inout Path path, Stream stream) {
 #endif
     }
     gather_matte(sum, Shaded(exit.vertex, at.on_core, at.diffused), path.throughput * exit.weight, stream, vertex + 1);
+#elif fibre_material
+#if shape == ball
+    if (at.on_core) { gather_surface(sum, at, path, u.xyz, light_u); }
+#endif
+    if (!at.on_core) { gather_fibres(sum, at, path, stream, u.xyz, light_u); }
 #else
 #if media
     brdf_lobelab_walked = !path.inside; // from inside, a scattering part is its BRDF

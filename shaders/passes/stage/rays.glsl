@@ -12,7 +12,7 @@ struct Hit {
     float range;
 };
 
-#if shape != ball
+#if shape != ball && shape != fibres
 const float FAR = 1e30;
 #endif
 
@@ -33,10 +33,10 @@ float distance_to_entry(Ray ray) {
     float entry = max(max(near.x, near.y), max(near.z, 0.0));
     return entry < distance_to_exit(ray) ? entry : FAR;
 }
-#elif shape == ball
+#elif shape == ball || shape == fibres
 vec4 bounds() { return BOUNDS; }
 #else
-// Only the camera sees a mesh.
+// Only the camera sees a mesh or the plane.
 vec4 bounds() { return vec4(0.0); }
 
 float distance_to_entry(Ray ray) { return FAR; }
@@ -64,7 +64,7 @@ Hit or_floor(Hit hit, Ray ray) {
 
 // For a ray that leaves the object or the core.
 Hit next_hit(Ray ray) {
-#if shape == ball
+#if shape == ball || shape == fibres
     return or_floor(object_hit(ray), ray);
 #else
     return or_floor(Hit(NOTHING, FAR), ray);
@@ -73,7 +73,10 @@ Hit next_hit(Ray ray) {
 
 // A camera under the floor does not see it.
 Hit camera_hit(Ray ray) {
-#if shape == mesh
+#if shape == plane
+    Surface surface = first_hit(ray);
+    Hit hit = Hit(surface.hit ? OBJECT : NOTHING, dot(surface.position - ray.origin, ray.direction));
+#elif shape == mesh
     Surface surface = first_hit(ray);
     Hit hit = surface.hit ? Hit(OBJECT, distance(surface.position, ray.origin)) : Hit(NOTHING, FAR);
 #else
