@@ -16,12 +16,18 @@ _SMALL = {"size": 64, "samples": 64, "ground": lobelab.Ground(0.4, "checks"), "l
 STAGED: dict[str, tuple[str, dict[str, Any]]] = {
     "stage-room": ("copper", _SMALL | {"shape": "ball", "env": "room", "tonemap": "neutral"}),
     "stage-park": ("copper", _SMALL | {"shape": "ball", "env": "park", "tonemap": "agx"}),
+    "stage-fibres": (
+        "brown_hair",
+        _SMALL | {"shape": "fibres", "env": "room", "tonemap": "neutral"},
+    ),
 }
 
 
 def settings(material: lobelab.Material, shape: str) -> dict[str, Any]:
     """One light, which leaves no noise. A model with sharp lobes also needs something to reflect."""
     chosen: dict[str, Any] = {"shape": shape, "size": 128, "tonemap": "neutral"}
+    if "fibre" in material.traits:  # its paths are long
+        return chosen | {"size": 48, "samples": 64, "exposure": 1}
     if material.has_dirac or "transmits" in material.traits:
         chosen["env"] = "pattern" if "transmits" in material.traits else "studio"
         chosen["samples"] = 64

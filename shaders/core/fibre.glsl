@@ -47,18 +47,16 @@ vec2 longitudinal_sample(vec2 cone, float variance, vec2 u) {
     return vec2(length(vec2(w.z * cone.x - w.x * cone.y, w.y)), w.z * cone.y + w.x * cone.x);
 }
 
-// The share of a logistic distribution that lies within half a turn of its peak.
-float logistic_coverage(float scale) { return one_minus_exp(PI / scale) / (1.0 + exp(-PI / scale)); }
-
 // The azimuthal lobe N: a logistic distribution, cut off at half a turn (Chiang et al. 2016).
 float azimuthal_lobe(vec2 azimuth, vec2 peak, float scale) {
     vec2 apart = angle_sum(azimuth, angle_negated(peak));
     float e = exp(-atan(abs(apart.y), apart.x) / scale);
-    return e / (scale * square(1.0 + e) * logistic_coverage(scale));
+    float coverage = one_minus_exp(PI / scale) / (1.0 + exp(-PI / scale));
+    return e / (scale * square(1.0 + e) * coverage);
 }
 
 // The angle from its peak, in radians.
 float azimuthal_sample(float scale, float u) {
-    float t = (2.0 * u - 1.0) * logistic_coverage(scale);
-    return clamp(scale * log(max(1.0 + t, 1e-8) / max(1.0 - t, 1e-8)), -PI, PI);
+    float tail = max(exp(-PI / scale), 1e-12);
+    return scale * log((u + (1.0 - u) * tail) / (1.0 - u + u * tail));
 }

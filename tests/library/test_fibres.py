@@ -65,8 +65,9 @@ def test_melanin_takes_the_place_of_absorption():
     rng = np.random.default_rng(5)
     wi, wo = pairs_in_lobes(Material("hair"), rng, 20)
     brown = Material("hair", absorption=5, eumelanin=1.3, pheomelanin=0.2)
+    same = Material("hair", absorption=(0.5821, 0.9861, 1.991))
     assert "absorption" in brown.idle
-    assert brown.eval(wi, wo) == pytest.approx(Material("hair").eval(wi, wo), rel=1e-4)
+    assert brown.eval(wi, wo) == pytest.approx(same.eval(wi, wo), rel=1e-4)
 
 
 def test_kajiya_kays_constants_are_the_shares_of_its_terms():

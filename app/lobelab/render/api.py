@@ -60,8 +60,8 @@ def render(
 
     Args:
         material: A `Material`, or the name of a model, a preset or a file.
-        shape: "sphere", "plane", "slab", "ball" (a shader ball) or a mesh file. By default the mesh
-            that the material's file came with, or else a sphere.
+        shape: "sphere", "plane", "slab", "ball" (a shader ball), "fibres" (a head of hair) or a
+            mesh file. By default the mesh that the material's file came with, or else a sphere.
         size: (width, height), or one number for both.
         light: (azimuth, elevation) in degrees, a `Light`, a list of those, or None.
         view: The camera's (azimuth, elevation). By default (0, 0); (0, 20) for the ball; and
@@ -187,7 +187,7 @@ def picture(
 
 
 def thumbnail(material: Material | PathLike, /, size: int = 256) -> bytes:
-    """A small picture of a material on a sphere in the studio, as a notebook shows it.
+    """A small picture of a material on a sphere, or on fibres, in the studio, as a notebook shows it.
 
     Args:
         material: A `Material`, or the name of a model, a preset or a file.
@@ -196,7 +196,9 @@ def thumbnail(material: Material | PathLike, /, size: int = 256) -> bytes:
     Returns:
         The bytes of a PNG.
     """
-    shot = shot_of(material, env=Environment("studio", intensity=0.8))
+    material = as_material(material)
+    shape = "fibres" if "fibre" in material.traits else None
+    shot = shot_of(material, shape, env=Environment("studio", intensity=0.8))
     return png_bytes(picture([shot], size, 32, Display(tonemap="neutral")))
 
 

@@ -17,7 +17,7 @@ DISTANCE = 4.0
 SLAB_HALF_WIDTH = 1.0
 
 # The tangent of half the field of view across the frame's shorter side, at zoom 1.
-_SPREAD = {"sphere": 0.29, "plane": 0.6, "slab": 0.38, "ball": 0.335, "fibres": 0.33}
+_SPREAD = {"sphere": 0.29, "plane": 0.6, "slab": 0.38, "ball": 0.335, "fibres": 0.34}
 
 _SHELL_CENTRE, _SHELL_RADIUS = (0, 0.14, 0), 0.86  # SHELL in passes/stage/ball.glsl
 _HEAD_CENTRE, _HEAD_RADIUS = (0, 0.16, 0), 0.86  # its first full shell, in passes/stage/fibres.glsl

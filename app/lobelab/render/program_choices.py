@@ -126,7 +126,9 @@ def has_long_loops(material: Material) -> bool:
 
 
 def _has_inside(shot: Shot) -> bool:
-    return shot.view.shape in ("sphere", "slab", "ball") and not (shot.shows_term or shot.has_fibres)
+    return shot.view.shape in ("sphere", "slab", "ball") and not (
+        shot.shows_term or shot.has_fibres
+    )
 
 
 def _models_in(material: Material) -> int:

@@ -144,7 +144,7 @@ class View:
             elevation = 24 if view.shape == "plane" else 32
             return replace(view, azimuth=azimuth % 360 - 180, elevation=elevation)
         if view.shape in ("ball", "fibres"):
-            return replace(view, elevation=20)
+            return replace(view, elevation=20 if view.shape == "ball" else 12)
         return replace(view, elevation=20, zoom=0.9) if from_above else view
 
 

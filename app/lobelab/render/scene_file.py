@@ -17,7 +17,7 @@ from lobelab.render.scene import PALETTE, Display, Entry, Environment, Ground, L
 SESSION_KEY = "session"  # the viewer's notes on a scene that it keeps between runs
 
 _ENTRY_KEYS = ("color", "visible")
-_NAMES_OF_FORMAT_2 = {"ball", "agx", "room", "park"}
+_NAMES_OF_FORMAT_2 = {"ball", "fibres", "agx", "room", "park"}
 
 
 def scene_at(source: PathLike, tolerated: Faults = ()) -> Scene | None:

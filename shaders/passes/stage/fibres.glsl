@@ -31,6 +31,12 @@ vec3 unstretched(vec3 point) {
 // The number of the shell through a point, which is fractional between two.
 float shell_at(vec3 point) { return (OUTER_RADIUS - length(unstretched(point))) / SHELL_GAP; }
 
+int nearest_shell(vec3 point) { return clamp(int(round(shell_at(point))), 0, SHELLS - 1); }
+
+vec3 shell_normal(vec3 point) {
+    return normalize(unstretched(point) * vec3(1.0, point.y < HEAD_CENTRE.y ? SQUASH : 1.0, 1.0));
+}
+
 // Four numbers in [0, 1), of eight bits each.
 vec4 traits_of(uint key) {
     uint x = key * 0x9e3779b9u;
@@ -105,9 +111,8 @@ float fibre_offset(vec3 point, vec3 direction, int shell) {
 
     // Seen aslant, a fibre hides more of its shell, until its neighbours hide it.
     float ring = length(point.xz);
-    vec3 normal = normalize(unstretched(point) * vec3(1.0, point.y < HEAD_CENTRE.y ? SQUASH : 1.0, 1.0));
     float eastwards = (direction.x * point.z - direction.z * point.x) / max(ring, 1e-9);
-    float slant = sqrt(1.0 + square(eastwards) / max(square(dot(direction, normal)), 1e-9));
+    float slant = sqrt(1.0 + square(eastwards) / max(square(dot(direction, shell_normal(point))), 1e-9));
     float half_width = min(FIBRE_RADIUS * slant / max(2.0 * PI * ring * lock.pitch, 1e-9), 0.5);
     float axis = mix(half_width, 1.0 - half_width, traits.z);
     return present ? (fract(lock.across) - axis) / half_width : 2.0;
@@ -156,13 +161,13 @@ float distance_to_entry(Ray ray) {
 Surface fibre_at(Ray ray, bool hit) {
     const float STEP = 0.004;
     vec3 point = ray.origin;
-    int shell = clamp(int(round(shell_at(point))), 0, SHELLS - 1);
+    int shell = nearest_shell(point);
     vec3 place = shell_coordinates(point, shell_radius(shell));
     Lock lock = lock_at(place, shell);
 
     float ring = length(point.xz);
     vec3 east = ring > 1e-6 ? vec3(point.z, 0.0, -point.x) / ring : vec3(1.0, 0.0, 0.0);
-    vec3 outwards = normalize(unstretched(point) * vec3(1.0, point.y < HEAD_CENTRE.y ? SQUASH : 1.0, 1.0));
+    vec3 outwards = shell_normal(point);
     vec3 north = cross(outwards, east);
 
     // A step towards the crown moves across the fibres as far as they lean. One way stays in the lock.
@@ -182,6 +187,13 @@ Surface fibre_at(Ray ray, bool hit) {
     offset *= dot(cylinder_side(tangent, ray.direction), east) < 0.0 ? -1.0 : 1.0;
     vec3 normal = cylinder_normal(tangent, ray.direction, offset);
     return Surface(hit, point, normal, tangent, vec2(place.x + 0.5, 1.0 - 0.4 * place.y), 1.0);
+}
+
+// Roughly how much of the sky a fibre sees. It gives a draft the detail that its small residual lacks.
+float fibre_exposure(vec3 point) {
+    int shell = nearest_shell(point);
+    Lock lock = lock_at(shell_coordinates(point, shell_radius(shell)), shell);
+    return exp(-0.1 * float(shell)) * (0.85 + 0.3 * fibre_traits(lock, shell).w);
 }
 
 bool pixel_may_hit(Ray centre) {

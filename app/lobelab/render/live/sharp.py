@@ -47,12 +47,14 @@ class SharpLight:
         choices = self.integrator.choices
         self.is_guided = bool(shot.maps) or choices["shape"] not in ("sphere", "plane")
         self.has_short_paths = choices["transport"] == "surface" and not choices["staged"]
-        is_noisy = "stochastic" in shot.material.traits
+        is_mat = shot.has_fibres and choices["shape"] != "fibres" and not shot.shows_term
+        is_noisy = "stochastic" in shot.material.traits or is_mat  # whose light is all a walk's
         self._has_highlights = choices["lights"] and not is_noisy
         self._feature_code = _feature_code(shot)
         self._on_object(False)  # so that whatever can fail does so before there is a picture
 
         has_lobes = choices["transport"] != "subsurface" and not (is_noisy or shot.shows_term)
+        has_lobes &= not shot.has_fibres
         needs_width = has_lobes and (choices["environment"] or choices["sized_lights"])
         self.highlight = highlight_of(shot.material) if needs_width else Highlight()
         # A map of anything but a colour or the normal may widen the lobe from place to place.

@@ -25,7 +25,7 @@ from lobelab.paths import SHADERS
 from lobelab.render.api import picture
 from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.interiors import has_medium
-from lobelab.render.scene import Entry, Scene
+from lobelab.render.scene import Entry, Scene, View
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.browser.orders import Texels
 from lobelab.viewer.state.reloading import user_files
@@ -95,11 +95,15 @@ def _stage() -> Scene:
 
 def _rendered(material: Material, size: int) -> Pixels:
     scene, transmits = _stage(), "transmits" in material.traits
-    shot = scene.shot(Entry(material), replace(scene.views[0], zoom=1))
-    if transmits:  # a small light seen through glass is all fireflies at these few samples
+    is_fibre = "fibre" in material.traits
+    view = View.of("fibres") if is_fibre else scene.views[0]
+    shot = scene.shot(Entry(material), replace(view, zoom=1))
+    if (
+        transmits and not is_fibre
+    ):  # a small light seen through glass is all fireflies at these few samples
         shot = replace(shot, lights=())
     # Averaging after the tone map also tames what fireflies are left.
-    scale = 2 if transmits or has_medium(material) else 1
+    scale = 2 if (transmits and not is_fibre) or has_medium(material) else 1
     samples = _SAMPLES if size <= 128 else _SAMPLES // 2  # smaller pixels hide more noise
     # Not tailored, so that the presets of one model share a program.
     pixels = picture([shot], scale * size, samples, scene.display, tailored=False)
