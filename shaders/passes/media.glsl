@@ -11,14 +11,15 @@ Exit walked_part(Vertex entry, Stream stream, int vertex, float choice) {
         vec3 value = walk_value(entry.params, vec3(0.168, 0.224, 0.96), entry.wo);
         chosen = offered(chosen, transparent_parts + i, value);
     }
-    if (chosen.total == vec3(0.0)) { return Exit(entry, vec3(0.0)); }
+    if (chosen.total == vec3(0.0)) { return plain_exit(entry, vec3(0.0)); }
     brdf_lobelab_interior = chosen.number;
 
     // The light leaves through the kind of surface by which it came in, whatever a map says there.
     Exit exit = walked(entry, stream, vertex);
     exit.vertex.params = entry.params;
     exit.vertex.wo = entry.wo;
-    return Exit(exit.vertex, inverse_probability(chosen) * exit.weight);
+    exit.weight *= inverse_probability(chosen);
+    return exit;
 }
 
 vec3 walked_sum(int count, uvec4 key) {

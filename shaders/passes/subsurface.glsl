@@ -7,7 +7,12 @@
 struct Exit {
     Vertex vertex;
     vec3 weight;
+    // For the stage. One of them is 0, by whether the last flight began at a collision or at the boundary.
+    float depth;    // the apparent depth of that collision
+    vec3 refracted; // where that flight would go on, in the shading frame
 };
+
+Exit plain_exit(Vertex vertex, vec3 weight) { return Exit(vertex, weight, 0.0, vec3(0.0)); }
 
 Steering steering_under(Vertex entry) {
     float thickness = distance_to_exit(Ray(entry.position, -entry.frame[2]));
@@ -36,7 +41,15 @@ Exit walked(Vertex entry, Stream stream, int vertex) {
     int most_turns = MOST_TURNS >> min(vertex / 2, 6);
     for (int turn = 0; turn < most_turns && !walk.ended; turn++) { take_turn(walk, steering); }
     float own = walk.collisions > 0.0 ? 1.0 : 1.0 - brdf_ballistic(entry.params);
-    return Exit(emerging_at(exit_point(walk)), own * walk_weight(walk, steering));
+    Exit exit = plain_exit(emerging_at(exit_point(walk)), own * walk_weight(walk, steering));
+    if (walk.scattered) {
+        // Scattering forwards, it has kept its direction for about 1 / (1 - g) flights.
+        exit.depth = walk.last_flight / ((1.0 - steering.medium.anisotropy) * steering.medium.ior);
+    } else {
+        vec2 level = steering.medium.ior * (walk.ray.direction * exit.vertex.frame).xy;
+        exit.refracted = normalize(vec3(level, sqrt(max(1.0 - dot(level, level), 0.0))));
+    }
+    return exit;
 }
 
 vec3 light_at(Exit exit, Stream stream) {

@@ -43,6 +43,8 @@ struct Walk {
     float lifetime;  // the collisions that the roulette allows
     float collisions;
     float path_length;
+    float last_flight; // its length
+    bool scattered;    // that flight began at a collision, and not at the boundary
     float rise;      // the sum of each flight's length times its mu
     vec3 end_terms;  // the factors 1 - bias mu that do not cancel, at the boundary
     bool ended;
@@ -67,7 +69,7 @@ Walk new_walk(Steering steering, Ray ray, vec3 normal, vec2 u, uvec3 key) {
     float decay = min(dot(hero, steering.log_albedo - steering.log_gain), -1e-12);
     float lifetime = log(max(u.y, 1e-9) * FAINT_WALK) / decay;
     float mu = dot(ray.direction, normal);
-    return Walk(ray, mu, hero, uvec4(key, 0u), lifetime, 0.0, 0.0, 0.0, 1.0 - steering.bias * mu, false);
+    return Walk(ray, mu, hero, uvec4(key, 0u), lifetime, 0.0, 0.0, 0.0, false, 0.0, 1.0 - steering.bias * mu, false);
 }
 
 // Henyey and Greenstein's phase function.
@@ -92,6 +94,7 @@ void take_turn(inout Walk walk, Steering steering) {
         float flight = min(-log(1.0 - u.x) / (extinction * (1.0 - bias * walk.mu)), to_boundary);
         walk.ray.origin += flight * walk.ray.direction;
         walk.path_length += flight;
+        walk.last_flight = flight;
         walk.rise += flight * walk.mu;
         inside = flight < to_boundary;
         if (inside) {
@@ -101,6 +104,7 @@ void take_turn(inout Walk walk, Steering steering) {
             vec3 axis = STEERABLE && g == 0.0 ? normal : normalize(walk.ray.direction);
             walk.ray.direction = to_world(axis, from_versine(1.0 - walk.mu, unit_circle(u.z)));
             walk.collisions++;
+            walk.scattered = true;
         }
     }
     walk.ended = walk.collisions > walk.lifetime;
@@ -113,6 +117,7 @@ void take_turn(inout Walk walk, Steering steering) {
         } else {
             walk.ray = Ray(boundary.position, normalize(reflect(walk.ray.direction, boundary.normal)));
             walk.mu = -cosine;
+            walk.scattered = false;
             walk.end_terms *= 1.0 - steering.bias * walk.mu;
         }
     }

@@ -53,7 +53,7 @@ Tally sampled(int count, uvec4 key) {
         vec3 light = dirac_light(entry);
 #if component != specular
         vec3 entering = 1.0 - brdf_dirac(entry.params, entry.wo, 0).weight;
-        light += entering * light_at(Exit(emerging_at(points[i]), weights[i]), Stream(i, key));
+        light += entering * light_at(plain_exit(emerging_at(points[i]), weights[i]), Stream(i, key));
 #endif
         if (surface.hit) {
             tally.sum += vec4(light, 1.0);

@@ -15,6 +15,8 @@ from tests.support.scenes import SHARED_DATA
 from tests.support.stage import mitsuba_picture, stage_materials
 
 SIZE, SAMPLES, BLOCKS = 48, 1024, 4
+# Mitsuba finds a light from inside a medium only by chance: at 1,024 its mean is uncertain by 1%.
+SAMPLES_FOR_A_LIT_MEDIUM = 8100
 
 SUNSET = SHARED_DATA / "env" / "venice_sunset_1k.hdr"
 OUTDOORS = SUNSET if SUNSET.is_file() else "sky"
@@ -40,7 +42,9 @@ def rows(mi, only):
             if all(word in f"{name} {stage}" for word in only):
                 shot = shot_of(material, **options)
                 our_time, ours = timed(lambda s=shot: radiance([s], SIZE, SAMPLES))
-                arguments = (mi, shot, bsdf, medium, SIZE, SAMPLES)
+                by_chance = name == "subsurface" and shot.lights
+                samples = SAMPLES_FOR_A_LIT_MEDIUM if by_chance else SAMPLES
+                arguments = (mi, shot, bsdf, medium, SIZE, samples)
                 their_time, theirs = timed(lambda a=arguments: mitsuba_picture(*a))
                 worst = np.abs(blocks(ours) - blocks(theirs)).max() / theirs.mean()
                 gap = ours.mean() / theirs.mean() - 1

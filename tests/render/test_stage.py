@@ -46,6 +46,17 @@ def test_the_picture_is_mitsubas(name, options):
     assert quarters[0] == pytest.approx(quarters[1], rel=0.025)
 
 
+def test_light_that_leaves_a_curved_medium_fans_out_as_mitsubas_refracted_light_does():
+    """Spread as from a level surface, this picture is 8% too bright, and with the lean 3%."""
+    material, bsdf, medium = stage_materials()["subsurface"]
+    material, medium = material.replace(radius=0.25), medium | {"sigma_t": 4.0}
+    shot = shot_of(
+        material, view=(0, 30), light=Light(0, 30, "disc", size=60, distance=8), ground=0
+    )
+    theirs = mitsuba_picture(mitsuba(), shot, bsdf, medium, 8, 4096)
+    assert radiance([shot], 8, 512).mean() == pytest.approx(theirs.mean(), rel=0.045)
+
+
 @pytest.mark.parametrize(
     ("material", "ground"),
     [

@@ -117,6 +117,7 @@ struct Face {
     float gap; // from the point
     vec3 normal;
     int kind;
+    float curvature; // the mean of the two; above 0 where it is convex
 };
 
 Face nearer(Face a, Face b) { return b.gap < a.gap ? b : a; }
@@ -124,19 +125,19 @@ Face nearer(Face a, Face b) { return b.gap < a.gap ? b : a; }
 // `side` is -1 where the material is outside the sphere.
 Face sphere_face(vec3 point, vec4 sphere, float side, int kind) {
     vec3 offset = (point - sphere.xyz) / sphere.w;
-    return Face(0.5 * sphere.w * abs(dot(offset, offset) - 1.0), side * offset, kind);
+    return Face(0.5 * sphere.w * abs(dot(offset, offset) - 1.0), side * offset, kind, side / sphere.w);
 }
 
 // `lower` is the normal at the first plane.
 Face planes_face(float coordinate, vec2 planes, vec3 lower, int kind) {
     vec2 gaps = abs(coordinate - planes);
-    return Face(min(gaps.x, gaps.y), gaps.x < gaps.y ? lower : -lower, kind);
+    return Face(min(gaps.x, gaps.y), gaps.x < gaps.y ? lower : -lower, kind, 0.0);
 }
 
 Face face_at(vec3 point) {
     Face shell = sphere_face(point, SHELL, 1.0, GLOBE);
     vec3 radial = vec3(point.x, 0.0, point.z) / NECK_RADIUS;
-    Face stand = Face(0.5 * NECK_RADIUS * abs(dot(radial, radial) - 1.0), radial, STAND);
+    Face stand = Face(0.5 * NECK_RADIUS * abs(dot(radial, radial) - 1.0), radial, STAND, 0.5 / NECK_RADIUS);
     stand = nearer(stand, sphere_face(point, PLINTH, 1.0, STAND));
     stand = nearer(stand, planes_face(point.y, PLINTH_HEIGHTS, vec3(0.0, -1.0, 0.0), STAND));
     Face cut = nearer(sphere_face(point, CAVITY, -1.0, GLOBE), sphere_face(point, MOUTH, -1.0, RIM));

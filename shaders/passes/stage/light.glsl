@@ -17,7 +17,28 @@ struct Shaded {
     Vertex v;
     bool on_core;
     bool diffused; // the path has had a matte bounce
+    vec3 lean;     // of the light that leaves a medium here; see lean_at
 };
+
+// Moves directions towards `lean`, by about its length times their sine to it. This is the map of stellar
+// aberration: it moves light without losing any, and -lean undoes it.
+vec3 leaned(vec3 w, vec3 lean) {
+#if transport == subsurface || media
+    float contraction = sqrt(1.0 - dot(lean, lean));
+    return (contraction * w + lean * (1.0 + dot(lean, w) / (1.0 + contraction))) / (1.0 + dot(lean, w));
+#else
+    return w;
+#endif
+}
+
+// The factor by which that changes a density, at the direction before the map.
+float leaned_density(vec3 w, vec3 lean) {
+#if transport == subsurface || media
+    return square(1.0 + dot(lean, w)) / (1.0 - dot(lean, lean));
+#else
+    return 1.0;
+#endif
+}
 
 // How much of a direction's light is blurred. A density of 0 stands for a Dirac lobe.
 float blurred_part(Shaded at, float pdf) {
@@ -42,12 +63,13 @@ Ray ray_from(Shaded at, vec3 direction) {
 }
 
 vec3 from_source(Shaded at, LightSample light, float range) {
-    vec3 wi = light.direction * at.v.frame;
+    vec3 wi = leaned(light.direction * at.v.frame, -at.lean);
     if (!escapes(wi) || next_hit(ray_from(at, light.direction)).range < range) { return vec3(0.0); }
     vec3 value = at.on_core ? vec3(wi.z > 0.0 ? core_albedo / PI : 0.0) : value_at(at.v, wi);
-    float pdf = at.on_core ? cosine_pdf(wi) : pdf_at(at.v, wi);
+    float density_ratio = leaned_density(wi, at.lean);
+    float pdf = density_ratio * (at.on_core ? cosine_pdf(wi) : pdf_at(at.v, wi));
     float sharp_part = pdf > 0.0 ? 1.0 - blurred_part(at, pdf) : 1.0;
-    return value * light.radiance_over_pdf * (abs(wi.z) * mis_weight(light.pdf, pdf) * sharp_part);
+    return value * light.radiance_over_pdf * (density_ratio * abs(wi.z) * mis_weight(light.pdf, pdf) * sharp_part);
 }
 
 // The light by way of samples of its sources.

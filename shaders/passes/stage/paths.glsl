@@ -46,7 +46,7 @@ struct Gathered {
 
 // Adds the sources along a lobe's direction, and offers whatever else lies there as a way.
 void follow(inout Gathered sum, Shaded at, vec3 wi, vec3 weight, float pdf, int lobe, vec2 u) {
-    vec3 direction = normalize(at.v.frame * wi);
+    vec3 direction = normalize(at.v.frame * leaned(wi, at.lean));
     Way way = Way(Ray(at.v.position, direction), Hit(OBJECT, 0.0), !escapes(wi), pdf, lobe);
     if (!way.inside) {
         way.ray = ray_from(at, direction);
@@ -114,12 +114,31 @@ void gather_surface(inout Gathered sum, Shaded at, Path path, vec3 u, vec3 light
 }
 
 #if transport == subsurface || media
+const float MEAN_COSINE = 0.7;          // of the emergence, for an index of about 1.5
+const float MEAN_SQUARED_SINE = 0.47;   // a lean of z raises that mean by z times this
+const float MOST_LEAN_OF_DEPTH = 0.4;   // past this, the first order no longer holds
+const float LEAN_OF_REFRACTION = 0.7;   // nearer 1 is sharper, and noisier under small lights
+
+// Light that leaves a medium is spread, so that small lights can be sampled. That suits a thick, level
+// piece. Leaning the spread makes up, to first order, for two things that it leaves out:
+// - Under a convex surface, a collision's light fans out further, since a ray that leans leaves where
+//   the normal leans the same way. That adds the depth times the curvature times its sine to its angle.
+// - Light that has crossed a thin wall without a collision has a direction of its own.
+vec3 lean_at(Exit exit) {
+    float fan = exit.depth * curvature_at(exit.vertex.position);
+    if (exit.refracted == vec3(0.0)) { return vec3(0.0, 0.0, -clamp(fan, -MOST_LEAN_OF_DEPTH, MOST_LEAN_OF_DEPTH)); }
+    vec3 lean = vec3(exit.refracted.xy, (exit.refracted.z - MEAN_COSINE) / MEAN_SQUARED_SINE);
+    return lean * min(LEAN_OF_REFRACTION / length(lean), 1.0);
+}
+
 // The light that leaves the medium at the end of a walk, or else the core.
-void gather_matte(inout Gathered sum, Shaded at, vec3 throughput, Stream stream, int vertex) {
+void gather_matte(inout Gathered sum, Shaded entry, Exit exit, vec3 arriving, Stream stream, int vertex) {
+    Shaded at = Shaded(exit.vertex, entry.on_core, entry.diffused, lean_at(exit));
+    vec3 throughput = arriving * exit.weight;
     vec3 light_u = light_numbers_for(stream, vertex);
     brdf_Sample drawn = draw_at(at.v, numbers_for(stream, vertex).xyz);
     vec3 weight = at.on_core ? vec3(core_albedo) : drawn.weight;
-    follow(sum, at, drawn.wi, throughput * weight, drawn.pdf, -1, light_u.xy);
+    follow(sum, at, drawn.wi, throughput * weight, drawn.pdf * leaned_density(drawn.wi, at.lean), -1, light_u.xy);
     sum.light += throughput * sampled_sources(at, light_u);
 }
 #endif
@@ -138,7 +157,7 @@ Shaded shaded(Path path, float wavelength) {
 #else
     Surface surface = surface_at(path.ray.origin, true);
 #endif
-    Shaded at = Shaded(vertex_at(surface, -path.ray.direction, wavelength), false, path.diffused);
+    Shaded at = Shaded(vertex_at(surface, -path.ray.direction, wavelength), false, path.diffused, vec3(0.0));
 #if shape == ball
     if (path.at == ON_CORE) {
         vec3 n = normalize(path.ray.origin - CORE.xyz);
@@ -174,7 +193,7 @@ vec3 object_vertex(inout Path path, Stream stream) {
     Gathered sum = Gathered(vec3(0.0), none, InteriorReservoir(0, vec3(0.0), vec3(0.0), u.w));
     if (!at.on_core) { sum.light = path.throughput * emitted(at.v); }
 #if transport == subsurface
-    Exit exit = Exit(at.v, vec3(1.0));
+    Exit exit = plain_exit(at.v, vec3(1.0));
     exit.vertex.emerging = true;
     if (!at.on_core) {
         follow_dirac_lobes(sum, at, path.throughput, light_u.xy);
@@ -185,7 +204,7 @@ vec3 object_vertex(inout Path path, Stream stream) {
         exit.weight *= 1.0 - brdf_dirac(at.v.params, at.v.wo, 0).weight;
 #endif
     }
-    gather_matte(sum, Shaded(exit.vertex, at.on_core, at.diffused), path.throughput * exit.weight, stream, vertex + 1);
+    gather_matte(sum, at, exit, path.throughput, stream, vertex + 1);
 #elif fibre_material
 #if shape == ball
     if (at.on_core) { gather_surface(sum, at, path, u.xyz, light_u); }
@@ -199,7 +218,7 @@ vec3 object_vertex(inout Path path, Stream stream) {
 #if media && component != specular
     if (!path.inside && !at.on_core) {
         Exit exit = walked_part(at.v, stream, vertex + 1, part_u.x);
-        gather_matte(sum, Shaded(exit.vertex, false, at.diffused), path.throughput * exit.weight, stream, vertex + 1);
+        gather_matte(sum, at, exit, path.throughput, stream, vertex + 1);
     }
 #endif
 #endif

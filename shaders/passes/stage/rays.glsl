@@ -42,6 +42,16 @@ vec4 bounds() { return vec4(0.0); }
 float distance_to_entry(Ray ray) { return FAR; }
 #endif
 
+float curvature_at(vec3 point) {
+#if shape == ball
+    return face_at(point).curvature;
+#elif shape == sphere
+    return 1.0;
+#else
+    return 0.0;
+#endif
+}
+
 // The object or its core, from outside both.
 Hit object_hit(Ray ray) {
     float range = distance_to_entry(ray);
