@@ -101,13 +101,29 @@ def test_the_plane_takes_the_grounds_place():
     assert np.array_equal(render(WHITE, ground=0.2, **options), render(WHITE, **options))
 
 
-def test_a_mesh_is_lit_by_the_floor_and_casts_no_shadow(tmp_path):
-    trimesh.creation.box().export(tmp_path / "box.ply")
-    image = render(
-        WHITE, tmp_path / "box.ply", 16, (0, 90), (0, 15), samples=64, ground=0.6, zoom=0.7
+def test_a_mesh_shadows_and_lights_the_floor_as_the_sphere_does(tmp_path):
+    trimesh.creation.icosphere(3).export(tmp_path / "sphere.ply")
+    options = {"size": 16, "view": (0, 25), "zoom": 0.5, "samples": 64, "ground": 0.6}
+    orange = Material("lambert", albedo=(1, 0.5, 0))
+    ours, exact = (
+        render(orange, shape, env=OVERCAST, light=(70, 40), **options)
+        .reshape(4, 4, 4, 4, 3)
+        .mean((1, 3))
+        for shape in (tmp_path / "sphere.ply", "sphere")
     )
-    assert image[8:10, 7:9].mean() == pytest.approx(0.3, rel=0.03)  # a side sees half the floor
-    assert image[14:] == pytest.approx(0.6)
+    assert ours == pytest.approx(exact, rel=0.025)
+
+
+def test_the_floor_rises_to_a_mesh_and_has_the_shadow_of_one_thin_face(tmp_path):
+    """An upright right triangle in the plane x = 0, whose shadow is as long as it is high."""
+    corners = [(0, -0.6, -0.8), (0, -0.6, 0.8), (0, 0.6, 0.8)]
+    trimesh.Trimesh(corners, [(0, 1, 2)]).export(tmp_path / "sail.ply")
+    options = MAP_VIEW | {"zoom": 0.5, "samples": 1, "ground": 1}
+    image = render(BLACK, tmp_path / "sail.ply", 64, (90, 45), **options)[..., 0]
+    x = (np.arange(64) - 31.5) / 16
+    depth = np.minimum(np.minimum(-x, 0.8 - x[:, None]), 0.8 * x + 0.6 * (x[:, None] + 0.8))
+    assert not image[depth > 0].any()
+    assert image[depth < -0.03] == pytest.approx(0.5**0.5)
 
 
 def test_a_normal_map_tilts_the_balls_faces_along_their_tangents(tmp_path):

@@ -71,7 +71,7 @@ def the_window_shows_what_render_gives(hands):
     hands.click("Light/ground/albedo")
     hands.ui.item_input_value("//$FOCUSED/##linear/$$0", 0.6)
     hands.press(KEY.escape)
-    assert hands.session.scene.ground == lobelab.Ground((0.6, 0.315, 0.275))
+    assert hands.session.scene.ground == lobelab.Ground((0.6, 0.44, 0.42))
     hands.choose("Light/environment/##image", "none")
     hands.session.set(samples=1)
     hands.type("Material/roughness/##value", 0.5)

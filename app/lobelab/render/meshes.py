@@ -13,6 +13,7 @@ from lobelab.gpu.programs import compile_pair
 from lobelab.gpu.target import Target
 from lobelab.material import Material
 from lobelab.render.camera import Camera
+from lobelab.render.mesh_field import MeshField
 from lobelab.render.read_ahead import take
 from lobelab.render.scene import Map, View
 
@@ -43,6 +44,15 @@ class MeshBuffers:
         self._buffer = context.buffer(columns)
         layout = (self._buffer, "3f 3f 4f 2f", "position", "normal", "tangent", "uv")
         self._vertices = context.vertex_array(self._program, [layout])
+        self._field: MeshField | None = None
+
+    @property
+    def field(self) -> MeshField:
+        """Made when a ground first needs it."""
+        if self._field is None:
+            corners = np.frombuffer(self._buffer.read(), np.float32).reshape(-1, 3, 12)
+            self._field = MeshField(self._device, corners[..., [0, 1, 2, 10, 11]])
+        return self._field
 
     def rasterize(self, target: Target, camera: Camera, jitter: Any) -> dict[str, Any]:
         """Draws the surface at one place in each pixel, and returns what passes/shapes.glsl needs."""
@@ -65,6 +75,8 @@ class MeshBuffers:
     def release(self) -> None:
         for resource in (self._vertices, self._program, self._buffer):
             resource.release()
+        if self._field:
+            self._field.release()
 
 
 def mesh_buffers(device: Device, path: Path, reader: MeshReader) -> MeshBuffers:

@@ -1,11 +1,13 @@
 """The ground and the ball's core, as passes/stage takes them."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lobelab.gpu.device import Device
 from lobelab.render.environment_map import environment_map
+from lobelab.render.meshes import MeshReader, mesh_buffers
 from lobelab.render.scene import Ground, Shot
 from lobelab.render.stage_light import StageLight
 
@@ -20,11 +22,14 @@ def stage_uniforms(device: Device, shot: Shot) -> dict[str, Any]:
     ground = shot.ground or Ground(1.0)
     albedo = np.broadcast_to(ground.albedo, 3)
     contrast = _CONTRAST * np.minimum(albedo, 1 - albedo) * (ground.pattern == "checks")
-    uniforms = {
+    uniforms: dict[str, Any] = {
         "ground_albedo": tuple(albedo),
         "ground_contrast": tuple(contrast),
         "core_albedo": float(albedo.mean()),
     }
+    if shot.shows_ground and isinstance(mesh := shot.view.shape, Path):
+        reader = MeshReader.of(shot.view, shot.material)
+        uniforms |= mesh_buffers(device, mesh, reader).field.uniforms
     if shot.environment is None:
         return uniforms
     source = environment_map(device, shot.environment)

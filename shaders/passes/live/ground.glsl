@@ -35,7 +35,7 @@ vec3 sharp_light(vec3 position) {
 bool moved_to_floor(inout Ray ray) {
     Hit hit = or_floor(Hit(NOTHING, 0.0), ray);
     ray.origin += hit.range * ray.direction;
-    return hit.kind == FLOOR && (orthographic || eye.y > -1.0);
+    return hit.kind == FLOOR && (orthographic || eye.y > floor_height);
 }
 
 #if probing

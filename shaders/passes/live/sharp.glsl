@@ -150,7 +150,7 @@ vec3 polished_light(Vertex v) {
 #endif
 #if ground
     float descent = max(-ray.direction.y, 1e-3);
-    float range = (ray.origin.y + 1.0) / descent;
+    float range = (ray.origin.y - floor_height) / descent;
     vec3 point = ray.origin + range * ray.direction;
     vec2 footprint = vec2(0.01 * square(1.0 + range) + 2.5 * peak_radius * range / sqrt(descent));
     // The share of a GGX lobe that lies below the horizon.

@@ -1,4 +1,4 @@
-// The Lambertian floor at y = -1. It samples its light directly and the object by its bounds, so it
+// The Lambertian floor. It samples its light directly and the object by its bounds, so it
 // needs no multiple importance sampling.
 
 #include "passes/stage/light.glsl"
@@ -13,7 +13,7 @@ uniform float floor_radiance; // of a white floor in the open, as the mean of it
 
 const float CHECK_WIDTH = 0.4;
 
-#if shape == ball
+#if shape == ball || shape == mesh
 const float FLOOR_SAMPLES = 2.0; // its shadow rays cost more than the rest of a sample
 #else
 const float FLOOR_SAMPLES = 4.0;

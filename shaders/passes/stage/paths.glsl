@@ -150,6 +150,9 @@ void gather_matte(inout Gathered sum, Shaded entry, Exit exit, vec3 arriving, St
 Shaded shaded(Path path, float wavelength) {
 #if shape == mesh
     Surface surface = first_hit(path.ray);
+#if shape == mesh && ground
+    if (path.depth > 0) { surface = field_surface(path.ray); }
+#endif
 #elif shape == plane
     Surface surface = first_hit(Ray(path.ray.origin - path.ray.direction, path.ray.direction));
 #elif shape == fibres
@@ -241,7 +244,7 @@ vec3 object_vertex(inout Path path, Stream stream) {
 }
 
 vec3 floor_vertex(inout Path path, Stream stream) {
-    vec3 position = vec3(path.ray.origin.x, -1.0, path.ray.origin.z);
+    vec3 position = vec3(path.ray.origin.x, floor_height, path.ray.origin.z);
     path.throughput *= floor_albedo(position.xz, path.depth == 0 ? footprint_of(path.ray) : vec2(0.0));
     vec3 light = path.throughput * floor_light(position, light_numbers_for(stream, 2 * path.depth));
 

@@ -16,6 +16,12 @@ struct Hit {
 const float FAR = 1e30;
 #endif
 
+#if shape == mesh
+uniform float floor_height; // it rises to the mesh's lowest point
+#else
+const float floor_height = -1.0;
+#endif
+
 #if shape == sphere
 vec4 bounds() { return vec4(0.0, 0.0, 0.0, 1.0); }
 
@@ -35,8 +41,17 @@ float distance_to_entry(Ray ray) {
 }
 #elif shape == ball || shape == fibres
 vec4 bounds() { return BOUNDS; }
+#elif shape == mesh && ground
+#include "passes/stage/mesh.glsl"
+
+vec4 bounds() { return vec4(0.0, 0.0, 0.0, 1.0 + field_grid.w); }
+
+float distance_to_entry(Ray ray) {
+    float range = distance_through_field(ray);
+    return range < 0.0 ? FAR : range;
+}
 #else
-// Only the camera sees a mesh or the plane.
+// Only the camera sees the plane, or a mesh without a floor.
 vec4 bounds() { return vec4(0.0); }
 
 float distance_to_entry(Ray ray) { return FAR; }
@@ -66,7 +81,7 @@ Hit object_hit(Ray ray) {
 Hit or_floor(Hit hit, Ray ray) {
 #if ground
     if (hit.kind == NOTHING && ray.direction.y < -1e-7) {
-        return Hit(FLOOR, -(ray.origin.y + 1.0) / ray.direction.y);
+        return Hit(FLOOR, (floor_height - ray.origin.y) / ray.direction.y);
     }
 #endif
     return hit;
@@ -92,5 +107,5 @@ Hit camera_hit(Ray ray) {
 #else
     Hit hit = object_hit(ray);
 #endif
-    return orthographic || eye.y > -1.0 ? or_floor(hit, ray) : hit;
+    return orthographic || eye.y > floor_height ? or_floor(hit, ray) : hit;
 }
