@@ -90,6 +90,8 @@ class Material:
         self._maps: dict[str, Map] = dict(own_maps)  # less those that its parts hold
         self._name: str = recipe.name
         self._mesh, self._mesh_part = recipe.mesh, recipe.mesh_part
+        file = (recipe.saved_in, recipe.name) if recipe.saved_in else None
+        self._read_from: tuple[Path, str] | None = getattr(source, "_read_from", file)
         self._consumed: Mapping[str, str] = recipe.consumed
         self._values = _checked(recipe.source, values, recipe.unspent(params)) if params else values
         self._source = read_as_told(recipe.source, self._values)
@@ -150,6 +152,11 @@ class Material:
     def origin(self) -> PathLike:
         """What opens its file again: the `Shader` with its options, or else the path."""
         return self._source.shader or self._source.path
+
+    @property
+    def read_from(self) -> tuple[Path, str] | None:
+        """The material file that it came from, and its name there. `replace` keeps this."""
+        return self._read_from
 
     @property
     def mesh(self) -> Path | None:

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +12,7 @@ from lobelab.viewer.menus.quitting import may_quit
 from lobelab.viewer.panels.editor import Document, EditorPanel
 from lobelab.viewer.state.session import Session
 from lobelab.viewer.workbench import Workbench
+from tests.support.mtlx import document, port, surface
 
 MODEL = """// @param float gain = 0.1 [0, 1]
 // @param float bias = 0 [0, 1]
@@ -150,3 +152,51 @@ def test_saving_to_quit_stays_if_the_edits_cannot_be_written(model):
     document.conflict = False
     save_and_quit()
     assert left == ["mine\n"]
+
+
+def paint(name, **inputs):
+    ports = [port(key, "float", number) for key, number in inputs.items()]
+    path = Path(document(surface(*ports), file=name))
+    save(path, path.read_text())
+    return path
+
+
+def test_a_changed_material_file_is_read_again_under_the_users_edits():
+    session = opened(paint("a.mtlx", coat_weight=0.1, fuzz_weight=0.1))
+    session.open(paint("twin.mtlx", coat_weight=0.1, fuzz_weight=0.1), beside=True)
+    session.set(selected=0)
+    session.set_params(base_metalness=0.5, fuzz_weight=0.5)
+    session.follow_files()
+    paint("a.mtlx", coat_weight=0.25, fuzz_weight=0.75)
+    session.follow_files()
+    own, twin = (entry.material for entry in session.scene.materials)
+    assert (own, twin) == (Material("a.mtlx", base_metalness=0.5), Material("twin.mtlx"))
+    session.undo()
+    assert session.scene.material.params["fuzz_weight"] == 0.5
+
+
+def test_a_damaged_material_file_leaves_the_material_until_it_is_mended():
+    session = opened(path := paint("a.mtlx", coat_weight=0.25))
+    before = session.scene.material
+    save(path, "<materialx")
+    session.follow_files()
+    assert session.scene.material == before and "a.mtlx" in str(session.material_errors[0])
+    paint("a.mtlx", coat_weight=0.5)
+    session.follow_files()
+    assert session.scene.material.params["coat_weight"] == 0.5 and not session.material_errors
+
+
+def test_a_meshs_material_library_and_a_saved_material_are_followed_too(tmp_path):
+    triangle = "v 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl red\nf 1 2 3\n"
+    save(tmp_path / "thing.obj", "mtllib colours.mtl\n" + triangle)
+    save(tmp_path / "colours.mtl", "newmtl red\nKd 1 0 0\n")
+    save(tmp_path / "mine.toml", 'format = 1\nmodel = "gold"\n')
+    session = opened("lambert")
+    session.open(tmp_path / "thing.obj", settings={"material": "red"})
+    session.open(tmp_path / "mine.toml", beside=True)
+    session.follow_files()
+    save(tmp_path / "colours.mtl", "newmtl red\nKd 0 1 0\n")
+    save(tmp_path / "mine.toml", 'format = 1\nmodel = "clay"\n')
+    session.follow_files()
+    now = [Material(tmp_path / "thing.obj", material="red"), Material("clay")]
+    assert [entry.material for entry in session.scene.materials] == now

@@ -34,6 +34,7 @@ _MARKS = (
 
 # Within `inputs_protected`: whether each file met so far is for "reading" or for "writing".
 _uses: ContextVar[dict[object, str] | None] = ContextVar("uses", default=None)
+_reads: ContextVar[set[Path] | None] = ContextVar("reads", default=None)  # within `files_read`
 
 
 def as_path(path: object) -> Path:
@@ -71,7 +72,19 @@ def inputs_protected() -> Iterator[None]:
         _uses.reset(token)
 
 
+@contextlib.contextmanager
+def files_read() -> Iterator[set[Path]]:
+    """Collects the whole paths of the files that the block reads."""
+    token = _reads.set(found := set[Path]())
+    try:
+        yield found
+    finally:
+        _reads.reset(token)
+
+
 def _note_use(path: Path, use: str) -> None:
+    if use == "reading" and (reads := _reads.get()) is not None:
+        reads.add(path.absolute())
     if (uses := _uses.get()) is not None:
         status = path.stat()
         # Names differ by links and letter case, but some network drives do not number their files.
