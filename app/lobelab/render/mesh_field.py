@@ -80,7 +80,10 @@ def _field(points: Floats, packed: Floats, nodes: Any) -> Floats:
     squared = np.full(math.prod(nodes), np.inf, np.float32)
     carried = np.zeros_like(squared)
     for corner in np.ndindex(2, 2, 2):
-        node, offset = first + np.ravel_multi_index(corner, nodes), within - np.float32(corner)
+        node, offset = (
+            first + np.ravel_multi_index(corner, nodes),
+            within - np.array(corner, np.float32),
+        )
         own = np.einsum("ij,ij->i", offset, offset)
         np.minimum.at(squared, node, own)
         nearest = own == squared[node]
