@@ -18,6 +18,7 @@ from lobelab.values import Floats
 SUFFIXES = (".exr", ".png", ".ktx2", ".dds", ".npy", ".h")
 
 _WHOLE = (".npy", ".h")  # which hold any number of channels
+_MAX_HALF = float(np.finfo(np.float16).max)
 _NEAR = 5e-3  # what a PNG clips, rather than needing a scale
 
 
@@ -69,7 +70,7 @@ def _encoded(
     if suffix == ".h":
         return _header(table, path.stem, code).encode(), values
     if suffix in (".ktx2", ".dds"):
-        halves = np.clip(values, -65504, 65504).astype(np.float16)
+        halves = np.clip(values, -_MAX_HALF, _MAX_HALF).astype(np.float16)
         return (textures.ktx2 if suffix == ".ktx2" else textures.dds)(halves), halves.astype(
             np.float32
         )

@@ -17,6 +17,7 @@ from lobelab.spectra import Doubles
 _WORST_SPLIT = 0.1  # Schlick's formula for a dielectric stays below it
 _WORST_LTC = 0.15  # of the light, on average; GGX has 0.05
 
+_INVERSE_GOLDEN, _INVERSE_PLASTIC = 0.6180339887, 0.7548776662  # low-discrepancy steps
 _PROBES = (32, 16)  # rows and columns of the points between texels at which errors are measured
 
 
@@ -89,8 +90,8 @@ KINDS = {"albedo": albedo_table, "dfg": dfg_table, "ltc": ltc_table}
 
 def _probes() -> tuple[Any, Any]:
     """Steps of the golden ratio fall anywhere within the texels of any table."""
-    rows, columns = (np.arange(1, count + 1) * 0.6180339887 % 1 for count in _PROBES)
-    return rows[:, None], (columns[None] + 0.7548776662 * np.arange(_PROBES[0])[:, None]) % 1
+    rows, columns = (np.arange(1, count + 1) * _INVERSE_GOLDEN % 1 for count in _PROBES)
+    return rows[:, None], (columns[None] + _INVERSE_PLASTIC * np.arange(_PROBES[0])[:, None]) % 1
 
 
 def _bilinear(values: Doubles, rows: Doubles, columns: Doubles, centred: bool = True) -> Doubles:

@@ -95,9 +95,8 @@ class SweptMaterial:
         A row gets more samples until its values converge.
         """
         cells = self._cells(cosines, coordinates)
-        if (
-            self._is_guided
-        ):  # the third column holds the lobe's width until `_numbered` overwrites it
+        if self._is_guided:
+            # The third column holds the lobe's width until `_numbered` overwrites it.
             cells[..., 2] = self._widths(coordinates)
         per_pixel = _PER_PIXEL[has_users_loops(self.material.variant)]
         means, errors = np.zeros((*cells.shape[:2], 4)), np.full(len(cells), np.inf)

@@ -40,6 +40,7 @@ class Cause:
     needs: str = ""  # a kind of finding that must also be present
 
 
+DIELECTRIC_F0 = 0.04  # at an index of 1.5, which shaders often hard-code
 GAINS = ("gain", "grazing_gain")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lobelab.analysis.causes.cause import Clue, named_factor
+from lobelab.analysis.causes.cause import DIELECTRIC_F0, Clue, named_factor
 from lobelab.analysis.causes.fit import Powers
 from lobelab.analysis.causes.lobes import F90_NAMES, WidthControl
 from lobelab.analysis.causes.pairs import lattice
@@ -13,7 +13,9 @@ from lobelab.analysis.causes.scale import LobeScale, is_banded
 from lobelab.values import Floats
 
 # The light that reaches the base: all, or one or two transmissions at an index of 1.5.
-_TRANSMITTANCES = (1.0, 0.96, 0.96**2)
+_TRANSMITTANCES = (1.0, 1 - DIELECTRIC_F0, (1 - DIELECTRIC_F0) ** 2)
+_OFF_PEAK = 0.96  # n·h; beyond 16° a narrowed highlight is negligible
+_NOT_GRAZING = 0.55  # a cosine; within 57° Fresnel hardly attenuates the base
 
 
 def scale_of(probe: MaterialProbe, widths: Sequence[WidthControl]) -> LobeScale | None:
@@ -21,7 +23,7 @@ def scale_of(probe: MaterialProbe, widths: Sequence[WidthControl]) -> LobeScale 
     white, weights = _whitened(probe, sharp)
     pairs = lattice()
     values = probe.eval({**white, **sharp}, pairs)
-    lowest, off_peak = np.minimum(pairs.nl, pairs.nv), pairs.nh < 0.96
+    lowest, off_peak = np.minimum(pairs.nl, pairs.nv), pairs.nh < _OFF_PEAK
     # An albedo of 0 is black at every angle, whereas an f0 of 0 still reflects at grazing.
     albedos = [
         name
@@ -30,7 +32,7 @@ def scale_of(probe: MaterialProbe, widths: Sequence[WidthControl]) -> LobeScale 
         < 0.05 * values[off_peak].mean()
         and _adds_evenly(probe, sharp, name)
     ]
-    ordinary = off_peak & (lowest > 0.55)
+    ordinary = off_peak & (lowest > _NOT_GRAZING)
     if not albedos or values[ordinary].min() <= 0:
         return None
     for powers in (Powers(), Powers(nl=1), Powers(nl=-1), Powers(nl=2), Powers(nv=1)):
@@ -52,7 +54,9 @@ def _adds_evenly(probe: MaterialProbe, sharp: Setting, name: str) -> bool:
     """
     pairs = lattice()
     lit, dark = (probe.eval({**sharp, name: value}, pairs) for value in (1.0, 0.0))
-    added = np.abs(lit - dark)[(pairs.nh < 0.96) & (np.minimum(pairs.nl, pairs.nv) > 0.55)]
+    added = np.abs(lit - dark)[
+        (pairs.nh < _OFF_PEAK) & (np.minimum(pairs.nl, pairs.nv) > _NOT_GRAZING)
+    ]
     return bool(added.max() <= 4 * added.min() + 1e-3)
 
 
@@ -70,7 +74,7 @@ def _factor(level: float) -> float | None:
 def _whitened(probe: MaterialProbe, sharp: Setting) -> tuple[Setting, list[str]]:
     """A setting with 1 for each parameter that the diffuse lobe needs, and 0 for the others."""
     pairs = lattice()
-    rows = (pairs.nh < 0.96) & (np.minimum(pairs.nl, pairs.nv) > 0.55)
+    rows = (pairs.nh < _OFF_PEAK) & (np.minimum(pairs.nl, pairs.nv) > _NOT_GRAZING)
     names = [name for name in probe.parameters if name not in sharp]
     names = [name for name in names if not probe.suggests(name, F90_NAMES)]
     setting: dict[str, float] = {}

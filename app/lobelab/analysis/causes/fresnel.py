@@ -6,7 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from lobelab.analysis.causes import terms
-from lobelab.analysis.causes.cause import GAINS, Cause, Clue, brightness, error_fraction, is_near
+from lobelab.analysis.causes.cause import (
+    DIELECTRIC_F0,
+    GAINS,
+    Cause,
+    Clue,
+    brightness,
+    error_fraction,
+    is_near,
+)
 from lobelab.analysis.causes.fit import Fresnel, fitted
 from lobelab.analysis.causes.lobes import F90_NAMES, FittedLobe, measurements
 from lobelab.analysis.causes.pairs import lattice, quadrature
@@ -87,7 +95,10 @@ def _wrong_ends(
 ) -> Iterator[Cause]:
     setting = highlight.settings[-1]
     f90 = next((name for name in probe.parameters if probe.suggests(name, F90_NAMES)), None)
-    given = [0.04, *(probe.value(name, setting) for name in probe.parameters if name != f90)]
+    given = [
+        DIELECTRIC_F0,
+        *(probe.value(name, setting) for name in probe.parameters if name != f90),
+    ]
 
     def is_f0(value: float, slack: float = 0.0) -> bool:
         return any(0.01 < e < 0.95 and abs(value - e) < 0.015 * e + slack for e in given)

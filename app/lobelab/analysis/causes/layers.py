@@ -16,6 +16,7 @@ from lobelab.values import Floats
 COAT_NAMES = "coat|lacquer|varnish|^cc"
 
 _DIM = "multiply the base by 1 - the coat's Fresnel term, times the coat's weight"
+_FAINT_COAT = 0.015  # an albedo; Disney's coat adds 0.01, and a full dielectric one 0.04
 _GRID = (0.2, 0.4, 0.6, 0.8)  # of the view's cosine and of roughness; a flip maps it to itself
 
 
@@ -48,7 +49,7 @@ def undimmed_base(
             f"{added[1]:.0%} at 78°"
         )
         # Disney's is a quarter as strong, and is added on purpose.
-        severity: Severity = "warning" if added[0] > 0.015 else "note"
+        severity: Severity = "warning" if added[0] > _FAINT_COAT else "note"
         whole = probe.eval(on, SLICE)  # at the peak, where the coat tells the sum from the base
         clue = Clue(on, SLICE, (whole,), (whole,), 2.0)
         symptoms = GAINS if severity == "warning" else ()
@@ -60,7 +61,7 @@ def undimmed_base(
 def _under_a_fixed_coat(probe: MaterialProbe, highlights: Sequence[FittedLobe]) -> Iterator[Cause]:
     """For a coat without a weight: the base is unattenuated if its F still reaches 1."""
     for coat in highlights:
-        if not (f := coat.fits[0].f) or not 0.015 < f.head_on < 0.1 or not coat.width.names:
+        if not (f := coat.fits[0].f) or not _FAINT_COAT < f.head_on < 0.1 or not coat.width.names:
             continue
         for base in highlights:
             curve, setting = base.fits[0].f, base.settings[0]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lobelab.analysis.causes.fit import TermFit, fitted
-from lobelab.analysis.causes.pairs import by_half_vector, lattice, mirror
+from lobelab.analysis.causes.pairs import AZIMUTH, by_half_vector, lattice, mirror
 from lobelab.analysis.causes.probe import MaterialProbe, Setting
 from lobelab.values import Floats
 
@@ -21,7 +21,8 @@ F90_NAMES = "[fr]_?90"
 _MAX_WIDTHS = 4
 _GREY = 0.6  # a colour value that matches no common constant
 
-SLICE = by_half_vector(np.cos(np.radians([0, 2, 5, 10, 17, 25, 35, 50])), 0.4)  # from the peak out
+# Half angles from the peak outwards.
+SLICE = by_half_vector(np.cos(np.radians([0, 2, 5, 10, 17, 25, 35, 50])), AZIMUTH)
 _TURNED = [SLICE.turned(angle) for angle in (0, 0.8, np.pi / 2)]
 _PEAK = mirror(0.98)
 

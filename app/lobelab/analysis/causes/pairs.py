@@ -12,6 +12,7 @@ Mask = NDArray[np.bool_]
 
 # No lower than 0.2, where the epsilons that guard a division are still under a percent of it.
 _COSINES = (0.2, 0.32, 0.46, 0.6, 0.72, 0.83, 0.92, 0.98)
+AZIMUTH = 0.4  # radians; off the tangent and the bitangent, so that neither is a special case
 _HALF_COSINES = (0.21, 0.28, 0.36, 0.48, 0.62, 0.7, 0.78, 0.86, 0.93, 0.97, 0.995)
 _FLATTEST, _STEEPEST = 3e-4, 12.0  # slopes of the half vector
 
@@ -72,8 +73,8 @@ def lattice() -> Pairs:
     nl, nv, vh = (each.ravel() for each in np.meshgrid(_COSINES, _COSINES, _HALF_COSINES))
     between = (2 * vh * vh - 1 - nl * nv) / np.sqrt((1 - nl * nl) * (1 - nv * nv))
     possible = np.abs(between) <= 1
-    wi = direction(nl[possible], 0.4 + np.arccos(between[possible]))
-    return Pairs(wi, direction(nv[possible], 0.4))
+    wi = direction(nl[possible], AZIMUTH + np.arccos(between[possible]))
+    return Pairs(wi, direction(nv[possible], AZIMUTH))
 
 
 def mirror(cosine: ArrayLike, azimuth: ArrayLike = 0.0) -> Pairs:

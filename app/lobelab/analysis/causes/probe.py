@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lobelab.analysis.causes.pairs import Pairs, quadrature
+from lobelab.analysis.checks.probes import finite_part
 from lobelab.catalog.parameters import Parameter
 from lobelab.gpu import batch
 from lobelab.gpu.programs import Shading
@@ -52,7 +53,7 @@ class MaterialProbe:
     def eval(self, setting: Setting, pairs: Pairs) -> Floats:
         if (key := (pairs, frozenset(setting.items()))) not in self._seen:
             values = batch.evaluate(self.shading(setting), "eval", pairs.wi, pairs.wo)
-            self._seen[key] = _finite(values.mean(axis=1, dtype=float))
+            self._seen[key] = finite_part(values.mean(axis=1, dtype=float))
         return self._seen[key]
 
     def albedo(self, setting: Setting, view_cosine: float) -> float:
@@ -60,7 +61,7 @@ class MaterialProbe:
         return float(self.eval(setting, pairs) @ (areas * pairs.nl))
 
     def pdf(self, setting: Setting, pairs: Pairs) -> Floats:
-        return _finite(batch.density(self.shading(setting), pairs.wi, pairs.wo).astype(float))
+        return finite_part(batch.density(self.shading(setting), pairs.wi, pairs.wo).astype(float))
 
     def shading(self, setting: Setting) -> Shading:
         fields = dict(self.material.shading.fields)
@@ -68,7 +69,3 @@ class MaterialProbe:
             parameter = self.parameters[name]
             fields[name] = parameter.widened(value) if parameter.width > 1 else value
         return replace(self.material.shading, fields=fields)
-
-
-def _finite(values: Floats) -> Floats:
-    return np.where(np.isfinite(values), values, 0.0)

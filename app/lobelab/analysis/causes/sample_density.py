@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lobelab.analysis.causes import terms
-from lobelab.analysis.causes.pairs import Mask, Pairs, direction
+from lobelab.analysis.causes.fit import EXACT
+from lobelab.analysis.causes.pairs import AZIMUTH, Mask, Pairs, direction
 from lobelab.analysis.causes.probe import MaterialProbe, Setting
+from lobelab.analysis.checks.quadrature import KRONECKER_STEPS
 from lobelab.gpu import batch
 from lobelab.values import Floats
 
@@ -15,7 +17,9 @@ VIEWS = (0.9, 0.55, 0.25)  # cosines
 
 _COUNT = 384
 _STEP = 2e-3  # small beside a lobe's curvature, and large beside float32's rounding
-_KRONECKER = 1.2207440846057596 ** -np.arange(1.0, 4)
+_MAX_BEND = 0.03  # second over first difference; more means that the step crossed a discontinuity
+_MIN_LOBE_FRACTION = 0.04  # of the samples, for a lobe to count as part of a mixture
+_MIN_SAMPLES = 24
 
 
 @dataclass(frozen=True)
@@ -44,9 +48,9 @@ class NormalDistribution(NamedTuple):
 
 
 def measure_samples(probe: MaterialProbe, setting: Setting, view_cosine: float) -> SampleSet | None:
-    u = _STEP + (1 - 2 * _STEP) * ((0.5 + np.arange(_COUNT)[:, None] * _KRONECKER) % 1)
+    u = _STEP + (1 - 2 * _STEP) * ((0.5 + np.arange(_COUNT)[:, None] * KRONECKER_STEPS) % 1)
     offsets = _STEP * np.concatenate([np.zeros((1, 3)), np.eye(3), -np.eye(3)])
-    wo = direction(view_cosine, 0.4)
+    wo = direction(view_cosine, AZIMUTH)
     shading = replace(probe.shading(setting), strict=True)  # which the checks have compiled
     directions, weights, pdfs, delta = batch.sample(shading, wo, u + offsets[:, None])
     if delta.any() or not np.isfinite(directions).all():
@@ -58,7 +62,7 @@ def measure_samples(probe: MaterialProbe, setting: Setting, view_cosine: float) 
     area = np.sqrt(sum((np.cross(slopes[i], slopes[i - 1]) ** 2).sum(1) for i in range(3)))
     bend = np.linalg.norm(ahead - behind, axis=2) / (np.linalg.norm(ahead + behind, axis=2) + 1e-9)
     is_above = wi[:, 2] > 0
-    usable = (wi[:, 2] > 0.05) & (bend.max(0) < 0.03) & (area > 0)
+    usable = (wi[:, 2] > 0.05) & (bend.max(0) < _MAX_BEND) & (area > 0)
     density = 1 / area
 
     # Cosine-weighted samples share one value of density / cos.
@@ -67,14 +71,14 @@ def measure_samples(probe: MaterialProbe, setting: Setting, view_cosine: float) 
     is_diffuse = np.abs(level - level[alike.sum(1).argmax()]) < 0.03
     core = float(alike.sum(1).max()) / _COUNT
     probability = 1.0
-    if core > 0.04 and (usable & ~is_diffuse).sum() > 0.04 * _COUNT:
+    if core > _MIN_LOBE_FRACTION and (usable & ~is_diffuse).sum() > _MIN_LOBE_FRACTION * _COUNT:
         usable &= ~is_diffuse
         probability = 1 - _cosine_probability(is_diffuse, u)
         fraction = np.pi * float(np.exp(np.median(level[is_diffuse])))
         if fraction < 0.98:  # the lobe-selection number is rescaled and reused
             probability = 1 - fraction
             density = density / probability
-    if usable.sum() < 24:
+    if usable.sum() < _MIN_SAMPLES:
         return None
     pairs = Pairs(wi[usable], np.broadcast_to(wo, wi.shape)[usable])
     wanted = probe.eval(setting, pairs) * pairs.nl / pdfs[0][usable]
@@ -97,7 +101,7 @@ def normals_of(
     samples: SampleSet, values: Floats, beside_diffuse: bool
 ) -> NormalDistribution | None:
     """The normal distribution that exactly gives these densities at the samples, or None."""
-    best, least = None, 0.004
+    best, least = None, EXACT
     for name in terms.TITLES:
         for is_visible in (False, True) if name != "blinn_phong" else (False,):
             form = NormalDistribution(name, 0.0, is_visible)

@@ -7,6 +7,7 @@ import numpy as np
 
 from lobelab.analysis.causes import terms
 from lobelab.analysis.causes.cause import (
+    DIELECTRIC_F0,
     GAINS,
     Cause,
     Clue,
@@ -17,7 +18,7 @@ from lobelab.analysis.causes.cause import (
 )
 from lobelab.analysis.causes.fit import Powers, TermFit
 from lobelab.analysis.causes.lobes import SLICE, FittedLobe, WidthControl
-from lobelab.analysis.causes.pairs import Pairs, direction, lattice
+from lobelab.analysis.causes.pairs import AZIMUTH, Pairs, direction, lattice
 from lobelab.analysis.causes.probe import MaterialProbe, Setting
 
 
@@ -55,7 +56,7 @@ def _factor(probe: MaterialProbe, fit: TermFit, setting: Setting) -> float | Non
         return None
     # Else f90 may just be low, or F may lack its (1 - f0).
     f0 = fit.f.head_on / found[1]
-    known = [0.04, *(probe.value(name, setting) for name in probe.parameters)]
+    known = [DIELECTRIC_F0, *(probe.value(name, setting) for name in probe.parameters)]
     known += [((n - 1) / (n + 1)) ** 2 for n in known if n > 1]
     if fit.f.form == "constant":
         is_weighted = 1.0 in setting.values()
@@ -113,8 +114,8 @@ def of_whole(probe: MaterialProbe) -> LobeScale | None:
 
 def is_banded(probe: MaterialProbe, setting: Setting) -> bool:
     """Whether it has a toon shader's steps, in which case the cosine is omitted on purpose."""
-    lights = direction([1e-5, *np.linspace(0.02, 0.9, 45)], 0.4)
-    pairs = Pairs(lights, np.broadcast_to(direction(0.9, 0.4), lights.shape))
+    lights = direction([1e-5, *np.linspace(0.02, 0.9, 45)], AZIMUTH)
+    pairs = Pairs(lights, np.broadcast_to(direction(0.9, AZIMUTH), lights.shape))
     lit = probe.eval(setting, pairs) * pairs.nl
     return bool(np.abs(np.diff(lit)).max() > 0.1 * lit.max() or np.ptp(lit[15:]) > 0.25 * lit.max())
 

@@ -12,6 +12,8 @@ from lobelab.analysis.checks.repro import command
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.material import Material
 
+RAISE_THE_BOUND = "fix it, or raise the declared bound"
+
 
 @dataclass(frozen=True)
 class Fault:

@@ -7,9 +7,15 @@ import numpy as np
 from lobelab.analysis.checks import energy
 from lobelab.analysis.checks.cases import adjustable, flat_params
 from lobelab.analysis.checks.directions import NORMAL
-from lobelab.analysis.checks.faults import Fault
+from lobelab.analysis.checks.faults import RAISE_THE_BOUND, Fault
 from lobelab.analysis.checks.finalize import own_sources
-from lobelab.analysis.checks.rarity import Rarity, has_guesses, is_all_declared, rarity
+from lobelab.analysis.checks.rarity import (
+    GUESSED_RANGE,
+    Rarity,
+    has_guesses,
+    is_all_declared,
+    rarity,
+)
 from lobelab.analysis.findings import Finding
 from lobelab.material import Material
 
@@ -24,7 +30,6 @@ _DIM = (
     "attenuate each layer by the reflectance of the one above, or declare "
     "`@breaks conserving up to {:.3g}`"
 )
-_RAISE = "fix it, or raise the declared bound"
 _MASKING = "look for a missing masking term, or a second division by a cosine"
 
 
@@ -55,11 +60,9 @@ def _head_on(given: Material, fault: Fault) -> Finding:
             return fault.finding("warning", fix, size, rest, despite_excuse=True)
         return fault.finding("note", "", size)
     if where == Rarity.GUESSED:
-        return fault.finding(
-            "note", "", size, ", with a parameter whose range Lobelab had to guess"
-        )
+        return fault.finding("note", "", size, GUESSED_RANGE)
     if fault.bound is not None:
-        return fault.finding("error", _RAISE, size)
+        return fault.finding("error", RAISE_THE_BOUND, size)
     is_stated = where == Rarity.GIVEN and is_all_declared(given)
     is_slight = albedo <= _SLIGHT
     is_sum = not is_slight and albedo <= TWO_LOBES and _is_a_sum(fault)
@@ -75,7 +78,7 @@ def _grazing(given: Material, fault: Fault, overall: float) -> Finding:
     # Little of the light arrives at such angles.
     size = (1 - 1 / fault.value) * (0.03 if is_far_out else 0.25)
     if fault.bound is not None:
-        return fault.finding("warning", _RAISE, size)
+        return fault.finding("warning", RAISE_THE_BOUND, size)
     if fault.value > _GRAZING_LIMIT * overall and not is_far_out:
         is_likely = rarity(given, fault.case) <= Rarity.ORDINARY
         return fault.finding("warning" if is_likely else "note", _MASKING, size)

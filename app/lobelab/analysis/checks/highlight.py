@@ -19,8 +19,8 @@ MIRROR_LIKE = 0.007  # alpha (roughness 0.084); clamping a narrower lobe is a co
 _ANGLES = np.geomspace(2e-5, 0.7, 530)
 _LIGHTS = direction(np.degrees(2 * _ANGLES), 45)
 _AREAS = np.cos(2 * _ANGLES) * 2 * np.pi * np.sin(2 * _ANGLES) * np.gradient(2 * _ANGLES)
-# Where steps can show: float32 has only about 75 cosines up to this angle.
-_STAIRS = _ANGLES[1:-2] < 3e-3
+_NEAR_THE_PEAK = 3e-3  # radians; float32 has only about 75 cosines up to this angle
+_STAIRS = _ANGLES[1:-2] < _NEAR_THE_PEAK
 _GGX_HALF_WIDTH = 0.644  # sqrt(sqrt(2) - 1): the slope at half the height, over alpha
 
 
@@ -44,7 +44,9 @@ class HighlightProfile:
             return 0.0
         values = self.values.sum(axis=1)
         if not self.is_finite:  # infinite only at the peak: a denominator cancelled to 0
-            return float(np.isinf(values[0]) and np.isfinite(values[_ANGLES > 3e-3]).all())
+            return float(
+                np.isinf(values[0]) and np.isfinite(values[_ANGLES > _NEAR_THE_PEAK]).all()
+            )
         steps = np.abs(np.diff(values)) / np.maximum(np.maximum(values[1:], values[:-1]), 1e-30)
         alone = (np.maximum(steps[:-2], steps[2:]) < 0.05 * steps[1:-1]) & _STAIRS
         return float((steps[1:-1] * alone * (values[1:-2] > 0.01 * values.max())).max())

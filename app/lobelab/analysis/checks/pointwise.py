@@ -17,6 +17,8 @@ from lobelab.values import Floats
 VALUE = "the value"
 NEGATIVE_TOLERANCE = 1e-6  # 1 - F can round to slightly below zero
 
+_ON_THE_HORIZON = 1e-3  # a cosine
+_TOO_LONG = 1 + 1.9e-7  # a squared length that rounding a unit vector to float32 does not reach
 _EDGES = (0.5, 0.0, 0.25, 1 - 2.0**-24)
 _NUMBERS = np.array(list(itertools.product(_EDGES, repeat=3)), np.float32)
 
@@ -35,7 +37,7 @@ class Output:
         """The rows with a direction that an engine would probably clamp before the shader."""
         given = [self.wo] if self.wi is None or self.u is not None else [self.wi, self.wo]
         odd = [
-            (np.abs(w[:, 2]) < 1e-3) | (np.square(w, dtype=float).sum(1) > 1 + 1.9e-7)
+            (np.abs(w[:, 2]) < _ON_THE_HORIZON) | (np.square(w, dtype=float).sum(1) > _TOO_LONG)
             for w in given
         ]
         return np.asarray(np.any(odd, axis=0))

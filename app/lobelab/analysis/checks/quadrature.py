@@ -19,6 +19,8 @@ MIN_SLOPE = 5e-5  # log spacing stops here, at half the library's smallest alpha
 MAX_SLOPE = 30.0  # the largest slope
 
 _SPAN = float(np.arcsinh(MAX_SLOPE / MIN_SLOPE))
+# The steps of the 3D Kronecker sequence R3: powers of the positive root of x^4 = x + 1.
+KRONECKER_STEPS = 1.2207440846057596 ** -np.arange(1.0, 4)
 _FIBONACCI = (233, 377, 610, 987, 1597, 2584, 4181, 6765, 10946, 17711)
 
 

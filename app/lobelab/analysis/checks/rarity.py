@@ -12,6 +12,9 @@ _NEAR_THE_END = 0.05
 _ROUGHNESS = re.compile("rough|alpha|gloss|smooth|shininess", re.I)
 
 
+GUESSED_RANGE = ", with a parameter whose range Lobelab had to guess"  # ends a message
+
+
 class Rarity(IntEnum):
     GIVEN = 0  # the values that the material was checked with
     ORDINARY = 1  # within a declared range, or well inside one that every engine has

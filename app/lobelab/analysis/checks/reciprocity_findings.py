@@ -10,8 +10,8 @@ import numpy as np
 
 from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import Pairs, direction
-from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.rarity import Rarity, rarity
+from lobelab.analysis.checks.faults import RAISE_THE_BOUND, Fault
+from lobelab.analysis.checks.rarity import GUESSED_RANGE, Rarity, rarity
 from lobelab.analysis.findings import Finding
 from lobelab.material import Material
 
@@ -34,13 +34,11 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
     )
     for fault in faults:
         if fault.bound is not None:
-            yield fault.finding("error", "fix it, or raise the declared bound", fault.excess)
+            yield fault.finding("error", RAISE_THE_BOUND, fault.excess)
     if not faults:
         return
     if rarity(given, faults[0].case) == Rarity.GUESSED:
-        yield faults[0].finding(
-            "note", "", 0, ", with a parameter whose range Lobelab had to guess"
-        )
+        yield faults[0].finding("note", "", 0, GUESSED_RANGE)
         return
     for fault in (f for f in faults[:_CASES] if rarity(given, f.case) < Rarity.GUESSED):
         fractions = {angle: _fraction(fault.case, angle) for angle in _LIMITS}

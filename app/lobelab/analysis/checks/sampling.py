@@ -11,7 +11,7 @@ from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import direction
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.highlight import BY_ROUNDING, rounded
-from lobelab.analysis.checks.quadrature import Layout, point_density, rule
+from lobelab.analysis.checks.quadrature import KRONECKER_STEPS, Layout, point_density, rule
 from lobelab.analysis.findings import Finding
 from lobelab.gpu import batch
 from lobelab.material import Material, Samples
@@ -23,6 +23,7 @@ BIN_TOLERANCE = 0.003  # as a fraction of all samples
 _VIEWS = direction([0, 50, 78, 145], [0, 30, 100, 200])
 _SOFTNESS = 20.0  # caps one quadrature point's mass at 1 / this of the samples
 _BINS = 256
+_MAX_OUTLIERS = 0.005  # the fraction of samples that rounding may move across a lobe's edge
 _FIXES = {
     "sample_distribution": "give the sampler and the pdf the same alpha, and the pdf its Jacobian",
     "sample_pdf": "take the sample's pdf from bsdf_pdf",
@@ -77,10 +78,11 @@ def _trial(case: Material, wo: Floats, budget: SampleBudget) -> Iterator[Fault]:
 @cache
 def _numbers(budget: SampleBudget) -> Floats:
     """Shifted copies of a Kronecker sequence, one after another."""
-    steps = 1.2207440846057596 ** -np.arange(1.0, 4)  # the root of x^4 = x + 1
     shifts = np.random.default_rng(budget.level).random((budget.shifts, 1, 3))
     return (
-        ((np.arange(budget.count)[:, None] * steps + shifts) % 1).reshape(-1, 3).astype(np.float32)
+        ((np.arange(budget.count)[:, None] * KRONECKER_STEPS + shifts) % 1)
+        .reshape(-1, 3)
+        .astype(np.float32)
     )
 
 
@@ -151,7 +153,7 @@ def _agreement(
 ) -> Iterator[Fault]:
     """Compares two per-sample values. A few outliers are allowed, for rounding at lobe edges."""
     error = probes.finite_part(np.abs(given - wanted) / np.maximum(np.abs(wanted), 1e-3))
-    if (error > TOLERANCE).any(axis=1).sum() > max(0.005 * len(wi), 2):
+    if (error > TOLERANCE).any(axis=1).sum() > max(_MAX_OUTLIERS * len(wi), 2):
         at = np.unravel_index(error.argmax(), error.shape)
         source = "bsdf_pdf" if what == "pdf" else "f cos / pdf"
         message = f"a sample's {what} is {given[at]:.4g}, but {source} is {wanted[at]:.4g}"

@@ -7,7 +7,7 @@ import numpy as np
 from lobelab.analysis.checks import pointwise, probes
 from lobelab.analysis.checks.cases import changed_params, flat_params
 from lobelab.analysis.checks.faults import Fault
-from lobelab.analysis.checks.rarity import Rarity, has_guesses, rarity
+from lobelab.analysis.checks.rarity import GUESSED_RANGE, Rarity, has_guesses, rarity
 from lobelab.analysis.findings import SEVERITIES, Finding, Severity
 from lobelab.formats.languages import CLAMP_NAN
 from lobelab.gpu import batch
@@ -96,7 +96,7 @@ def _simplest(given: Material, fault: Fault) -> Fault:
 def _finding(given: Material, fault: Fault) -> Finding:
     where, fix, limit = rarity(given, fault.case), _FIXES[fault.kind], ""
     if where == Rarity.GUESSED:
-        limit, fix = ", with a parameter whose range Lobelab had to guess", _RANGE
+        limit, fix = GUESSED_RANGE, _RANGE
     elif where == Rarity.END:
         limit, fix = ", at the end of a parameter's range", _CLAMP
     elif fault.degenerate:

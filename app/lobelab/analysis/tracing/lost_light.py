@@ -12,7 +12,16 @@ from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.analysis.tracing.code import code_of
 from lobelab.analysis.tracing.taps import Taps
-from lobelab.analysis.tracing.width_sweep import WidthSweep, peak_width, view, width_sweeps
+from lobelab.analysis.tracing.width_sweep import (
+    ALL_WI,
+    ALL_WO,
+    VIEW_ENDS,
+    VIEWS,
+    WidthSweep,
+    peak_width,
+    view,
+    width_sweeps,
+)
 from lobelab.analysis.tracing.wording import placed, quoted, written_at
 from lobelab.catalog.source import is_in_library
 from lobelab.compiler.passes.clamps import Clamp, limits, with_clamps_inlined
@@ -22,7 +31,6 @@ from lobelab.values import Floats
 KINDS = ("clamped_peak", "fading_peak", "unnormalized")
 
 TOLERANCE = 0.1  # of the highlight's light
-_VIEWS = (0, 45, 75)  # degrees
 _GRAZING_TOLERANCE = 0.2  # at the last of the views
 _MIN_ALBEDO = 0.002  # a smaller loss of albedo is ignored
 _MAX_ALBEDO = 1.1  # if the albedo exceeds this without the clamp, the clamp is needed
@@ -30,10 +38,6 @@ _MIN_CUT = 3.0  # min(1, ...) in Cook and Torrance's G halves the peak by design
 _MIRROR_LIKE = 0.003  # α; engines keep the roughness above 0.045 or so, which is α = 0.002
 _SWEPT_CASES = 3
 
-_ROWS = [view(degrees) for degrees in _VIEWS]
-_WI = np.vstack([each.wi for each in _ROWS])
-_WO = np.vstack([np.broadcast_to(each.wo, each.wi.shape) for each in _ROWS])
-_ENDS = np.cumsum([len(each.wi) for each in _ROWS])[:-1]
 
 _FIXES = {
     "ceiling": "a BRDF may be far above 1: remove the bound, or tone map the lit result instead",
@@ -65,18 +69,18 @@ class ClampRemover:
 
     def _values(self, case: Material, clamp: Clamp | None) -> Floats:
         bounds, lifted = ([clamp.bound], clamp.lifted) if clamp else ([], 0)
-        reading = self._taps.run(_WI, _WO, case=case, changed=bounds, scale=0, offset=lifted)
+        reading = self._taps.run(ALL_WI, ALL_WO, case=case, changed=bounds, scale=0, offset=lifted)
         return np.asarray(reading.result.mean(axis=1, dtype=float))
 
     def _loss(self, case: Material, clamp: Clamp) -> Loss:
         bound, free = self.values(case, None), self.values(case, clamp)
         if np.allclose(bound, free, rtol=0.02, atol=1e-5, equal_nan=True):
             return Loss(0)
-        before, after = np.split(bound, _ENDS), np.split(free, _ENDS)
+        before, after = np.split(bound, VIEW_ENDS), np.split(free, VIEW_ENDS)
         is_plain = clamp.lifted == 0 or after[0].max() > _MIN_CUT * before[0].max()
-        for degrees, old, new in zip(_VIEWS, before, after, strict=True):
+        for degrees, old, new in zip(VIEWS, before, after, strict=True):
             fraction = _lost_fraction(old, new, view(degrees).weights)
-            if fraction >= (_GRAZING_TOLERANCE if degrees == _VIEWS[-1] else TOLERANCE):
+            if fraction >= (_GRAZING_TOLERANCE if degrees == VIEWS[-1] else TOLERANCE):
                 fraction *= self._bounds_light(case, clamp)
                 return Loss(fraction, degrees, peak_width(after[0]), bool(is_plain), True)
         return Loss(0, is_moved=True)
@@ -85,7 +89,7 @@ class ClampRemover:
         """Whether it clamps light, rather than a parameter (saturate(50 f0)) or a rounded cosine."""
         if clamp.role not in ("ceiling", "threshold") or clamp.operand not in self._taps:
             return True
-        _, values, marks = self._taps.run(_WI, _WO, clamp.operand, case=case)
+        _, values, marks = self._taps.run(ALL_WI, ALL_WO, clamp.operand, case=case)
         values = values[marks > 0]
         is_cosine = clamp.role == "ceiling" and 1 < values.max(initial=0) < 1 + 1e-5
         is_cosine = is_cosine and self._taps.run(NORMAL, NORMAL, clamp.bound, case=case).values >= 1
@@ -146,11 +150,11 @@ def lost(subject: CheckSubject) -> Iterator[Finding]:
 
 def _flattening(remover: ClampRemover, case: Material) -> Clamp | None:
     """The clamp whose removal raises the peak most, relative to the highlight's shoulder."""
-    bound = remover.values(case, None)[: _ENDS[0]]
+    bound = remover.values(case, None)[: VIEW_ENDS[0]]
     shoulder = np.abs(bound - 0.3 * bound[0] - 0.7 * bound.min()).argmin()
 
     def sharpening(clamp: Clamp) -> float:
-        free = remover.values(case, clamp)[: _ENDS[0]]
+        free = remover.values(case, clamp)[: VIEW_ENDS[0]]
         rise = free[0] / bound[0] / max(free[shoulder] / bound[shoulder], 1)
         return float(rise) if np.isfinite(rise) and not _dims(bound, free) else 0
 
@@ -189,7 +193,7 @@ def _along(
         return None
     # Report the widest lobe that loses 90%, since the sharpest settings have other problems.
     plain = [value for value in values if loss(value).is_plain]
-    worst = max(plain, key=lambda v: (loss(v).degrees < 75, min(loss(v).fraction, 0.9)))
+    worst = max(plain, key=lambda v: (loss(v).degrees < VIEWS[-1], min(loss(v).fraction, 0.9)))
     since = ""
     if first:
         last = sweep.boundary(values[first - 1], values[first], lambda v: loss(v).fraction > 0)
@@ -203,7 +207,7 @@ def _finding(
     """The `lost_light` finding for one setting. `width` is the α of the widest affected lobe."""
     if not ((loss := remover.loss(case, clamp)).fraction and loss.is_plain):
         return None
-    is_design = loss.degrees == _VIEWS[-1] and clamp.role != "epsilon"
+    is_design = loss.degrees == VIEWS[-1] and clamp.role != "epsilon"
     severity: Severity = "note" if (width or loss.width) < _MIRROR_LIKE or is_design else "warning"
     seen, rows = f"at {loss.degrees}°" if loss.degrees else "head on", view(loss.degrees)
     finding = Finding(

@@ -15,7 +15,16 @@ from lobelab.analysis.checks.subject import CheckSubject
 from lobelab.analysis.findings import Finding, Severity
 from lobelab.analysis.tracing.code import code_of, has_users_code
 from lobelab.analysis.tracing.taps import Taps, check_size
-from lobelab.analysis.tracing.width_sweep import WidthSweep, peak_width, view, width_sweeps
+from lobelab.analysis.tracing.width_sweep import (
+    ALL_WI,
+    ALL_WO,
+    VIEW_ENDS,
+    VIEWS,
+    WidthSweep,
+    peak_width,
+    view,
+    width_sweeps,
+)
 from lobelab.analysis.tracing.wording import numbers, placed, quoted, written_at
 from lobelab.compiler.passes.half import LARGEST, has_half_types, roundings
 from lobelab.compiler.tree import Expr
@@ -23,16 +32,10 @@ from lobelab.material import Material
 from lobelab.values import Floats
 
 TOLERANCE = 0.05  # the highlight's relative error, as a root mean square
-_BANDING_VIEWS, _OVERFLOW_VIEW = (0, 45), 75  # degrees
+_BANDING_VIEWS = VIEWS[:-1]  # the grazing view is tested only for overflow
 _MAX_EVALUATIONS = 8  # that are read, for a site in a loop or a shared function
-_MOBILE_FLOOR = (
-    0.0085  # α; mobile engines keep the roughness at 0.089 or more, so that α² is normal
-)
-
-_ROWS = [view(degrees) for degrees in (*_BANDING_VIEWS, _OVERFLOW_VIEW)]
-_WI = np.vstack([each.wi for each in _ROWS])
-_WO = np.vstack([np.broadcast_to(each.wo, each.wi.shape) for each in _ROWS])
-_ENDS = np.cumsum([len(each.wi) for each in _ROWS])[:-1]
+# An α. Mobile engines keep the roughness at 0.089 or more, so that α² is a normal fp16 number.
+_MOBILE_FLOOR = 0.0085
 
 
 class HalfError(NamedTuple):
@@ -54,7 +57,7 @@ class HalfEmulator:
         self.reasons = roundings(self.unit, ["bsdf_eval"])
         self.taps = Taps(material, self.reasons, "half")
         self.half_error = cache(self._half_error)
-        self._full = cache(lambda case: self.values(case, _WI, _WO, ()))
+        self._full = cache(lambda case: self.values(case, ALL_WI, ALL_WO, ()))
 
     def values(
         self,
@@ -72,12 +75,14 @@ class HalfEmulator:
         self, case: Material, flush: bool = False, only: Expr | None = None
     ) -> HalfError:
         full = self._full(case).mean(axis=1, dtype=float)
-        half = self.values(case, _WI, _WO, [only] if only else None, flush).mean(
+        half = self.values(case, ALL_WI, ALL_WO, [only] if only else None, flush).mean(
             axis=1, dtype=float
         )
         broken = np.flatnonzero(np.isfinite(full) & ~np.isfinite(half))
         wrong, errors = probes.finite_part(half - full), [0.0]
-        parts = zip(_BANDING_VIEWS, np.split(wrong, _ENDS), np.split(full, _ENDS), strict=False)
+        parts = zip(
+            _BANDING_VIEWS, np.split(wrong, VIEW_ENDS), np.split(full, VIEW_ENDS), strict=False
+        )
         for degrees, off, right in () if "stochastic" in case.traits else parts:
             if np.isfinite(right).all() and right.max() > 1e-3:
                 weights = view(degrees).weights
@@ -85,8 +90,8 @@ class HalfEmulator:
         return HalfError(
             int(broken[0]) if len(broken) else None,
             max(errors),
-            int(np.abs(wrong[: _ENDS[-1]]).argmax()),
-            peak_width(full[: _ENDS[0]]),
+            int(np.abs(wrong[: VIEW_ENDS[-1]]).argmax()),
+            peak_width(full[: VIEW_ENDS[0]]),
         )
 
     def overflow(self, case: Material, wi: Floats, wo: Floats) -> tuple[Expr, Floats]:
@@ -217,7 +222,7 @@ def _overflow(
     at: tuple[Floats, Floats] | None = None,
 ) -> Finding:
     row = emulator.half_error(case).overflow or 0
-    wi, wo = at or (_WI[row], _WO[row])
+    wi, wo = at or (ALL_WI[row], ALL_WO[row])
     site, value = emulator.overflow(case, wi, wo)
     result = "NaN" if np.isnan(emulator.values(case, wi, wo)).any() else "infinite"
     before, after = numbers(value), numbers(np.float16(value))
@@ -244,7 +249,7 @@ def _banding(emulator: HalfEmulator, case: Material, severity: Severity) -> Find
         "keep it and the values derived from it in full precision; write 1 - NoH² as "
         "|N × H|², and α² as (α / d)²"
     )
-    wi, wo = _WI[half_error.row], _WO[half_error.row]
+    wi, wo = ALL_WI[half_error.row], ALL_WO[half_error.row]
     finding = _finding("half_banding", severity, case, wi, wo, fix, min(half_error.error, 1))
     return emulator.described(
         finding,

@@ -61,11 +61,19 @@ def view(degrees: float) -> ViewQuadrature:
     return ViewQuadrature(wi, wo, np.append(0, points.areas) * wi[:, 2])
 
 
+VIEWS = (0, 45, 75)  # degrees
+# The rows of all those views, for one draw call. `np.split(values, VIEW_ENDS)` separates them again.
+ALL_WI = np.vstack([each.wi for each in map(view, VIEWS)])
+ALL_WO = np.vstack([np.broadcast_to(each.wo, each.wi.shape) for each in map(view, VIEWS)])
+VIEW_ENDS = np.cumsum([len(each.wi) for each in map(view, VIEWS)])[:-1]
+
+
 def peak_width(values: Floats) -> float:
     """The α of a GGX highlight of the same width, given the values at `view(0)`."""
     peak = float(values.max())
     if not 0 < peak < np.inf:
         return 0.0
+    # For a narrow GGX lobe, the integral of (f / peak)² over the light is 4π α² / 3.
     return float(np.sqrt(3 / (4 * np.pi) * ((values / peak) ** 2 @ view(0).weights)))
 
 

@@ -192,18 +192,9 @@ def _uses(name: str, nodes: Sequence[tree.Node], checker: TypeChecker) -> Iterat
                         with contextlib.suppress(ShaderError):
                             forms.append(checker.signature(function))
                 is_lookup = builtins.SYNONYMS.get(node.name, node.name) in builtins.LOOKUPS
-                fitting = [f.takes[index] for f in forms if _could_take(f, node.arguments)]
+                names = [a.name if isinstance(a, tree.Global) else "" for a in node.arguments]
+                fitting = [f.takes[index] for f in forms if vocabulary.could_take(f.takes, names)]
                 yield ["sampler2D"] if is_lookup and index == 0 else fitting
-
-
-def _could_take(form: builtins.Signature, arguments: Sequence[tree.Expr]) -> bool:
-    """By their number, and by the cosines among them: in pow(NoH, n), n is no normal."""
-    return len(form.takes) == len(arguments) and all(
-        taken == "float"
-        for argument, taken in zip(arguments, form.takes, strict=True)
-        if isinstance(argument, tree.Global)
-        if (meaning := vocabulary.geometry(argument.name)) and meaning.type == "float"
-    )
 
 
 def type_from_use(name: str, uses: Sequence[Sequence[str]]) -> str:

@@ -1,6 +1,7 @@
 """Interprets names in a user's shader, as shading geometry or as a kind of parameter."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from lobelab.catalog.parameters import ANY_NUMBER, Parameter
@@ -128,6 +129,19 @@ def geometry(name: str, kind: str | None = None, owner: str = "") -> Meaning | N
         if kind == "vec3" and text in _FIXED:
             return Meaning("the origin", "vec3", _FIXED[text])
     return None
+
+
+def could_take(types: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether an overload suits a call's arguments, given as their names, or "" for an expression.
+
+    Their number must match, and a cosine needs a float. So in pow(NoH, n), n is not the normal.
+    """
+    meanings = (geometry(name) if name else None for name in names)
+    return len(types) == len(names) and all(
+        kind == "float"
+        for kind, meaning in zip(types, meanings, strict=True)
+        if meaning and meaning.type == "float"
+    )
 
 
 def may_be_geometry(name: str, kind: str) -> bool:

@@ -9,7 +9,7 @@ from lobelab.compiler.definitions import generated
 from lobelab.compiler.tree import Expr
 from lobelab.compiler.unit import Definition, Unit
 
-_LETTERS = "abcdefghijklmnop"  # the names of a helper's arguments
+ARGUMENT_NAMES = "abcdefghijklmnop"
 
 # Statements in GLSL, or what makes the result out of the arguments.
 Body = str | Callable[[list[Expr]], Expr]
@@ -50,7 +50,7 @@ class HelperMaker:
 
 
 def _function(name: str, kind: str, operands: Sequence[Expr], body: Body) -> tree.Function:
-    place, pairs = operands[0].place, list(zip(_LETTERS, operands, strict=False))
+    place, pairs = operands[0].place, list(zip(ARGUMENT_NAMES, operands, strict=False))
     if isinstance(body, str):
         listed = ", ".join(f"{operand.type} {letter}" for letter, operand in pairs)
         (made,) = typed(generated(f"{kind} {name}({listed}) {{\n{body}\n}}", place))

@@ -9,6 +9,7 @@ from lobelab.compiler.checker import typed
 from lobelab.compiler.definitions import generated
 from lobelab.compiler.passes.control import structs_of
 from lobelab.compiler.passes.effects import as_statements
+from lobelab.compiler.passes.helper_maker import ARGUMENT_NAMES
 from lobelab.compiler.passes.hoisting import LanguageFeatures
 from lobelab.compiler.tree import Expr
 from lobelab.compiler.types import (
@@ -22,7 +23,6 @@ from lobelab.compiler.types import (
 )
 from lobelab.compiler.unit import Definition, Unit, unused_name
 
-_LETTERS = "abcdefghijklmnop"  # the names of a helper's arguments
 _FORMULAS = {
     "mod": "return a - b * floor(a / b);",
     "modf": "b = trunc(a); return a - b;",
@@ -73,7 +73,7 @@ def with_helpers(unit: Unit, missing: Collection[str], prefix: str) -> Unit:
         name = unused_name(f"{prefix}_{helper[0]}", taken)
         kinds = getattr(node, "takes", ()) or [operand.type for operand in operands]
         listed = ", ".join(
-            f"{kind} {letter}" for kind, letter in zip(kinds, _LETTERS, strict=False)
+            f"{kind} {letter}" for kind, letter in zip(kinds, ARGUMENT_NAMES, strict=False)
         )
         if (name, listed) not in known:
             known.add((name, listed))
@@ -228,7 +228,7 @@ def _constructor(kinds: Sequence[str], result: str) -> str:
             for r in range(rows)
         ]
     else:
-        pairs = zip(_LETTERS, kinds, strict=False)
+        pairs = zip(ARGUMENT_NAMES, kinds, strict=False)
         numbers = [number for name, kind in pairs for number in _numbers(name, kind)]
     return f"return {result}({', '.join(numbers[: columns * rows])});"
 

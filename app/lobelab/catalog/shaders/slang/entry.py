@@ -219,18 +219,9 @@ def _fitting(
                 ):
                     yield formal
         forms = () if name in functions else builtins.signatures(name)
-        takes = (form.takes[position] for form in forms if _could_take(form.takes, given))
+        names = [part[0].text if len(part) == 1 else "" for part in given]
+        takes = (f.takes[position] for f in forms if vocabulary.could_take(f.takes, names))
         yield from (SlangArgument("", _in_hlsl(kind)) for kind in takes if kind in SHAPES)
-
-
-def _could_take(takes: Sequence[str], given: Sequence[Tokens]) -> bool:
-    """By their number, and by the cosines among them: in pow(NoH, n), n is no normal."""
-    meanings = [vocabulary.geometry(part[0].text) if len(part) == 1 else None for part in given]
-    return len(takes) == len(given) and all(
-        taken == "float"
-        for taken, each in zip(takes, meanings, strict=True)
-        if each and each.type == "float"
-    )
 
 
 def _in_hlsl(kind: str) -> str:
