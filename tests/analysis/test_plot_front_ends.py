@@ -78,7 +78,8 @@ def rows_of(name):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_shows_both_materials_in_their_colours(cli, kind):
-    result = cli(f"plot gold cook_torrance --kind {kind} --size 480x320 -o a.png")
+    materials = "hair kajiya_kay" if "far_field" in KINDS[kind].options else "gold cook_torrance"
+    result = cli(f"plot {materials} --kind {kind} --size 480x320 -o a.png")
     assert (result.code, result.err) == (0, "")
     pixels = np.asarray(Image.open("a.png").convert("RGB"), int)
     assert pixels.shape == (320, 480, 3)
@@ -150,7 +151,8 @@ def test_the_panel_follows_the_light_and_computes_only_what_is_visible_and_chang
     result = process("-c", TOUR, **window_env)
     assert result.returncode == 0, result.stderr
     report = json.loads(result.stdout)
-    assert report.pop("messages") == [""] * len(KINDS)
+    refused = {kind for kind, message in zip(KINDS, report.pop("messages"), strict=True) if message}
+    assert refused == {"azimuthal", "longitudinal"}
     assert report == {"title": "Polar, light at 20°", "unchanged": 0, "hidden": 0, "shown": 1}
 
 

@@ -61,7 +61,8 @@ def render(
     Args:
         material: A `Material`, or the name of a model, a preset or a file.
         shape: "sphere", "plane", "slab", "ball" (a shader ball), "fibres" (a head of hair) or a
-            mesh file. By default the mesh that the material's file came with, or else a sphere.
+            mesh file. By default the mesh that the material's file came with, or else
+            "fibres" for a fibre's material and a sphere for any other.
         size: (width, height), or one number for both.
         light: (azimuth, elevation) in degrees, a `Light`, a list of those, or None.
         view: The camera's (azimuth, elevation). By default (0, 0); (0, 20) for the ball; and
@@ -196,9 +197,7 @@ def thumbnail(material: Material | PathLike, /, size: int = 256) -> bytes:
     Returns:
         The bytes of a PNG.
     """
-    material = as_material(material)
-    shape = "fibres" if "fibre" in material.traits else None
-    shot = shot_of(material, shape, env=Environment("studio", intensity=0.8))
+    shot = shot_of(material, env=Environment("studio", intensity=0.8))
     return png_bytes(picture([shot], size, 32, Display(tonemap="neutral")))
 
 

@@ -130,7 +130,8 @@ class View:
         """The usual view of the shape, or without one, of the material's own mesh or a sphere."""
         if shape is None and material.mesh:
             return View(material.mesh, part=material.mesh_part)
-        return View.of("sphere" if shape is None else shape, lights)
+        usual = "fibres" if "fibre" in material.traits else "sphere"
+        return View.of(usual if shape is None else shape, lights)
 
     @staticmethod
     def of(shape: str | Path, lights: tuple[Light, ...] = (), from_above: bool = False) -> "View":

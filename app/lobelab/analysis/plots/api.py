@@ -46,7 +46,8 @@ def plot(
         view: The azimuth and elevation, in degrees, from which the 3D lobe is seen.
         sweep: A family of curves of one material: a parameter's name and its values, or text like
             "roughness=0.1:0.9:5".
-        **options: `theta`, `phi`, `theta_h`, `phi_d`, `fixed`, `cosine`, `component`, `channel`
+        **options: `theta`, `phi`, `theta_h`, `phi_d`, `fixed`, `cosine`, `far_field`,
+            `component`, `channel`
             and `log`, as `lobelab plot` has them.
     """
     known = [field.name for field in fields(Settings)]

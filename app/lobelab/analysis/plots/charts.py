@@ -31,6 +31,7 @@ FAULT = (0, 255, 255, 255)  # the colour of a cell that is negative or not finit
 _HEAT = ("#0b0a1e", "#3b1468", "#80257f", "#c43c6b", "#f3764a", "#fdc36f", "#fdfbd0")
 _SHARES = ("albedo", "fresnel", "masking")
 _FITTED_THETA_D = 85
+_FIBRE_RANGE = 5e-3  # of the peak: a fibre's lobes have no base, and their tails fall for ever
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +83,9 @@ def _value_scale(plot: Plot) -> Scale:
             samples.append(np.append(even, [finite.min(initial=0), finite.max(initial=0)]))
         elif series.style in ("grid", "points"):
             samples.append(values)
+    if settings.uses("far_field") and settings.logarithmic:
+        floor = _FIBRE_RANGE * max(np.nanmax(values) for values in samples)
+        samples = [np.maximum(values, floor) for values in samples]
     return fitted(plot.quantity, samples, settings.logarithmic, float(settings.kind in _SHARES))
 
 
@@ -103,7 +107,7 @@ def _legend(plot: Plot) -> list[Key]:
 
 def _curves(plot: Plot, scale: Scale) -> Chart:
     end = 180 if plot.reaches_below else 90
-    start = -end if plot.settings.kind == "theta_v" else 0
+    start = -end if plot.settings.kind in ("theta_v", "longitudinal") else 0
     axis = Scale(plot.axis, start, end, "root" if plot.columns == ("theta_h",) else "linear")
     strokes, rules, labels = [], [], []
     for subject, series in plot.series:
@@ -111,7 +115,12 @@ def _curves(plot: Plot, scale: Scale) -> Chart:
         if series.style not in ("dirac", "mark"):
             y = np.where(np.isfinite(series.values), scale.place(series.values), np.nan)
             strokes.append(
-                Stroke(np.stack([x, y.clip(-0.1, 1.1)], -1), subject.color, series.style, 1.8)
+                Stroke(
+                    np.stack([x, y.clip(-0.1, 1.1)], -1),
+                    plot.color_of(subject, series),
+                    series.style,
+                    1.8,
+                )
             )
             continue
         for place, angle, value in zip(x, series.at[0], series.values, strict=True):
@@ -119,6 +128,8 @@ def _curves(plot: Plot, scale: Scale) -> Chart:
             text = radial.dirac_text(value) if sharp else f"{series.name} {angle:.1f}°"
             line = np.array([[place, -0.1], [place, 1.1]])
             rules.append(Stroke(line, subject.color, width=1.8 if sharp else 0.7))
+            if not sharp and any(label.text == text for label in labels):
+                continue
             side = 1.06 if place > 0.3 and series.name != "critical" else -0.06
             labels.append(Label(text, place, 1, subject.color, (side, 0.5), backed=True))
     return Chart((0, 1, -0.02, 1.03), strokes + rules, in_clearings(labels, strokes), (axis, scale))

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from lobelab.analysis.plots import curves, measured, surfaces
+from lobelab.analysis.plots import curves, fibres, measured, surfaces
 from lobelab.analysis.plots.data import NotApplicableError, Plot, Series, Subject, printable
 from lobelab.analysis.plots.settings import KINDS, Settings
 from lobelab.errors import LobelabError
@@ -24,6 +24,8 @@ _RECIPES: dict[str, tuple[Callable[[Material, Settings], list[Series]], tuple[st
     "theta_d": (curves.theta_d, ("theta_d",), "θd, difference angle (°)"),
     "slice": (surfaces.image_slice, ("theta_h", "theta_d"), _HALF),
     "hemisphere": (surfaces.hemisphere, _DIRECTIONS, ""),
+    "azimuthal": (fibres.azimuthal, ("phi",), ""),
+    "longitudinal": (fibres.longitudinal, ("theta",), "θi, from the fibre's normal plane (°)"),
     "albedo": (curves.albedo, ("theta",), "θ, from the normal (°)"),
     "fresnel": (curves.fresnel, ("theta",), "θ, angle of incidence (°)"),
     "ndf": (curves.ndf, ("theta_h",), _HALF),
@@ -86,6 +88,9 @@ def _title(settings: Settings) -> str:
     parts = []
     if settings.kind == "theta_h":
         parts.append(f"θd = {settings.theta_d:.4g}°")
+    elif settings.uses("far_field"):
+        parts.append(f"viewer inclined {fibres.inclination(settings):.3g}°")
+        parts += ["far field"] * settings.far_field
     elif settings.uses("theta"):
         parts.append(f"{settings.fixed} at {settings.theta:.4g}°")
     elif settings.uses("theta_h"):
@@ -100,5 +105,7 @@ def _title(settings: Settings) -> str:
 def _quantity(settings: Settings) -> str:
     moving = "o" if settings.fixed == "light" and not settings.uses("phi_d") else "i"
     part = "" if settings.component == "all" else f"{settings.component} "
+    if settings.uses("far_field"):
+        return f"{part}A {'N' if settings.kind == 'azimuthal' else 'M'} (1/rad), {settings.channel}"
     bsdf = f"{part}f{f' cos θ{moving}' if settings.cosine else ''} (1/sr)"
     return f"{_QUANTITIES.get(settings.kind, bsdf)}, {settings.channel}"

@@ -33,6 +33,7 @@ class Series:
     style: str
     at: tuple[Floats, ...]  # degrees, in the order of Plot.columns
     values: Floats
+    color: str = ""  # its own, where the plot is of one material
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,9 @@ class Plot:
     @property
     def subjects(self) -> list[Subject]:
         return list({id(subject): subject for subject, _ in self.series}.values())
+
+    def color_of(self, subject: Subject, series: Series) -> str:
+        return series.color if series.color and len(self.subjects) == 1 else subject.color
 
     @property
     def grids(self) -> list[tuple[Subject, Series]]:

@@ -65,7 +65,8 @@ def lobe_points(plot: Plot, series: Series, scale: Scale) -> Floats:
 def polar_chart(plot: Plot, scale: Scale) -> Chart:
     whole = plot.reaches_below
     grid, labels = _polar_grid(scale, whole)
-    strokes = list(grid)
+    is_fibre = plot.settings.kind == "azimuthal"  # seen along its axis, with no surface
+    strokes = list(grid[:1] if is_fibre else grid)
     tips = []
     for subject, series in plot.series:
         points = rim(series.at[0]) * _radii(series, scale)[:, None]
@@ -75,8 +76,8 @@ def polar_chart(plot: Plot, scale: Scale) -> Chart:
             ]
         else:
             style = "filled" if series.style == "solid" else series.style
-            strokes.append(Stroke(points, subject.color, style, 1.8))
-    rays, names = _rays(plot, rim(-plot.settings.theta), tips)
+            strokes.append(Stroke(points, plot.color_of(subject, series), style, 1.8))
+    rays, names = _rays(plot, rim(0 if is_fibre else -plot.settings.theta), tips)
     box = (-1.16, 1.16, -1.16 if whole else -0.14, 1.16 if whole else 1.13)
     return Chart(box, strokes + rays, [*labels, *names])
 
@@ -126,7 +127,8 @@ def _rays(
     plot: Plot, fixed: Floats, tips: list[tuple[Floats, float, str]]
 ) -> tuple[list[Stroke], list[Label]]:
     """The fixed direction, and an arrow for each Dirac lobe."""
-    origin, name = np.zeros(2), plot.settings.fixed
+    origin = np.zeros(2)
+    name = "viewer" if plot.settings.kind == "azimuthal" else plot.settings.fixed
     strokes = [Stroke(np.array([fixed, origin]), INK, width=0.9)]
     ends = (fixed, 0.7 * fixed) if name == "light" else (0.7 * fixed, fixed)
     strokes += [arrow(*ends, INK, 1.2), *(arrow(origin, tip, color) for tip, _, color in tips)]

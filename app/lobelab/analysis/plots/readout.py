@@ -97,4 +97,8 @@ def _reading(
     pairs = zip(layout.plot.columns, series.at, strict=True)
     where = ", ".join(f"{_SYMBOLS[name]} {at[index]:.5g}°" for name, at in pairs)
     name = ", ".join(filter(None, [printable(subject.label), series.name]))
-    return Reading(f"{name}:  {series.values[index]:.4g}  at {where}", subject.color, place)
+    return Reading(
+        f"{name}:  {series.values[index]:.4g}  at {where}",
+        layout.plot.color_of(subject, series),
+        place,
+    )

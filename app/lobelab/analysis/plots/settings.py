@@ -26,6 +26,7 @@ class Kind:
 
 _BSDF = ("phi", "cosine", "component")
 _AROUND = ("theta", "fixed", *_BSDF)
+_FIBRE = ("theta", "component", "far_field")
 
 KINDS = {
     "polar": Kind("Polar", "The BSDF in the plane of incidence.", "polar", _AROUND),
@@ -39,6 +40,10 @@ KINDS = {
     ),
     "slice": Kind("θh-θd slice", "The BSDF over θh and θd.", "image", ("phi_d", *_BSDF)),
     "hemisphere": Kind("Hemisphere", "The BSDF as a map, from above.", "disc", _AROUND),
+    "azimuthal": Kind("Around a fibre", "A fibre's lobes over the azimuth.", "polar", _FIBRE),
+    "longitudinal": Kind(
+        "Along a fibre", "A fibre's lobes over the inclination.", "curves", _FIBRE
+    ),
     "albedo": Kind("Albedo", "The share reflected and transmitted.", "curves", ("phi",), log=False),
     "fresnel": Kind("Fresnel", "The reflectance of one facet.", "curves", (), log=False),
     "ndf": Kind("Distribution D", "The density of facet normals.", "curves", ("phi",)),
@@ -62,6 +67,7 @@ class Settings:
     component: str = "all"
     channel: str = "luminance"
     log: bool | None = None  # None is the kind's default
+    far_field: bool = False  # a fibre's mean over all offsets
 
     def __post_init__(self) -> None:
         checked = {
@@ -72,6 +78,7 @@ class Settings:
             "phi_d": values.number("phi_d", self.phi_d, -360, 360),
             "fixed": values.one_of("fixed direction", self.fixed, FIXED),
             "cosine": values.truth("cosine", self.cosine),
+            "far_field": values.truth("far_field", self.far_field),
             "component": values.one_of("component", self.component, PARTS),
             "channel": values.one_of("channel", self.channel, CHANNELS),
             "log": None if self.log is None else values.truth("log", self.log),

@@ -22,7 +22,7 @@ from lobelab.render.scene_file import scene_at
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "kinds:\n" + "\n".join(f"  {k:<12}{kind.about}" for k, kind in KINDS.items())
+    parser.epilog = "kinds:\n" + "\n".join(f"  {k:<14}{kind.about}" for k, kind in KINDS.items())
     options.add_source(parser, "+")
     options.add_file(
         parser, "-o", "--output", required=True, metavar="F", help="a .png, .svg or .csv"
@@ -48,6 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--component", choices=PARTS, help="(default all)")
     group.add_argument(
         "--cosine", action="store_const", const=True, help="times the moving direction's cosine"
+    )
+    group.add_argument(
+        "--far-field", action="store_const", const=True, help="a fibre's mean over all offsets"
     )
     group.add_argument(
         "--log", action="store_const", const=True, help="the default for the BSDF and D"

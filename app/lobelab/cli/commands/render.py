@@ -104,7 +104,7 @@ def add_framing_arguments(parser: argparse.ArgumentParser) -> Any:
     options.add_file(
         group,
         "--shape",
-        help="sphere (default), plane, slab, ball, fibres, or an OBJ, PLY, STL or glTF file",
+        help="sphere (default), plane, slab, ball, fibres (hair's default), or an OBJ, PLY, STL or glTF file",
     )
     group.add_argument(
         "--size", metavar="WxH", help="of each picture (default 512, or 192 in a sweep)"

@@ -22,6 +22,8 @@ from lobelab.viewer.workbench import Panel, Workbench
 _BESIDE = {
     "polar": ("theta_h", "fresnel"),
     "lobe": ("polar",),
+    "azimuthal": ("longitudinal",),
+    "longitudinal": ("azimuthal",),
     "ndf": ("masking",),
     "masking": ("ndf",),
 }
@@ -43,10 +45,12 @@ class PlotsPanel(Panel):
         self.beside = True
         self.views = [PlotView(bench.device) for _ in range(3)]  # the chosen plot comes first
         self._lesson: Lesson | None = None
+        self._shows_fibres = False
         self._updated = [0.0] * len(self.views)
 
     def draw(self) -> None:
         subjects = compute.subjects_of(self.session.scene)
+        self._follow_fibres(subjects)
         self._follow_lesson()
         self._follow_scene(subjects)
         self._toolbar(subjects)
@@ -91,6 +95,14 @@ class PlotsPanel(Panel):
         if any(getattr(self.settings, name) != value for name, value in changes.items()):
             with self.session.reporting():
                 self.settings = replace(self.settings, **changes)
+
+    def _follow_fibres(self, subjects: tuple[Subject, ...]) -> None:
+        """The polar plot and that around a fibre take each other's place as the materials change."""
+        fibres = all("fibre" in subject.material.traits for subject in subjects)
+        if subjects and fibres != self._shows_fibres:
+            self._shows_fibres = fibres
+            if self.settings.kind == "polar" if fibres else self.settings.uses("far_field"):
+                self._change(kind="azimuthal" if fibres else "polar", log=None)
 
     def _follow_lesson(self) -> None:
         """A new lesson brings its own plots, which can then be changed like any."""
@@ -152,6 +164,11 @@ class PlotsPanel(Panel):
                 "× cos", settings.cosine, "Times the moving direction's cosine."
             ):
                 self._change(cosine=not settings.cosine)
+        if settings.uses("far_field"):
+            widgets.same_line_if_room(em(4.5))
+            help_text = "The mean over the fibre's width, in place of its offset."
+            if widgets.toggle_button("Far field", settings.far_field, help_text):
+                self._change(far_field=not settings.far_field)
         if imgui.get_content_region_avail().x > em(50):
             self._options(partial(widgets.same_line_if_room, em(8)))
         else:
