@@ -102,7 +102,10 @@ def _legend(plot: Plot) -> list[Key]:
     if len(subjects) == 1 and "solid" in names:
         keys = [Key(keys[0].text, keys[0].color, "")]
     color = subjects[0].color if len(subjects) == 1 else INK
-    return keys + [Key(" or ".join(named), color, style) for style, named in names.items()]
+    own = {series.style: series.color for _, series in plot.series if len(subjects) == 1}
+    return keys + [
+        Key(" or ".join(names[style]), own.get(style) or color, style) for style in names
+    ]
 
 
 def _curves(plot: Plot, scale: Scale) -> Chart:

@@ -9,6 +9,7 @@ from lobelab.analysis.switching import switch_model
 from lobelab.catalog.search import Item
 from lobelab.material import Material
 from lobelab.render.scene import Scene
+from lobelab.viewer.state.fibre_view import with_fitting_shape
 from lobelab.viewer.state.reloading import trial_run
 from lobelab.viewer.state.session import Session
 from lobelab.viewer.workers.jobs import Job
@@ -74,7 +75,7 @@ class Picker:
             return
         session.tell("")
         with session.reporting():
-            new = trial_run(Material(item.source))
+            new, before = trial_run(Material(item.source)), session.scene
             if beside or old is None:
                 session.scene = session.scene.adding(new)
             elif item.kind != "model":
@@ -87,6 +88,7 @@ class Picker:
                 self._offer = Offer(
                     place, self._offer.look if self._offer and passing else old, result
                 )
+            session.scene = with_fitting_shape(session.scene, before)
             session.opened.append(item.source)
 
     def look_to_match(self, place: Place) -> Material | None:

@@ -23,6 +23,7 @@ from lobelab.render.scene import Environment, Scene, View, replaced_item
 from lobelab.render.scene_file import load_scene, scene_at
 from lobelab.viewer.state import assets, own_materials
 from lobelab.viewer.state.entries import EntryChoice, choice_for
+from lobelab.viewer.state.fibre_view import with_fitting_shape
 from lobelab.viewer.state.on_disk import SceneFile, digest_of
 from lobelab.viewer.state.questions import about_image
 from lobelab.viewer.state.recent import KeptSession
@@ -187,7 +188,8 @@ class Session(Syncing):
         scene = self.scene
         if not (beside or is_whole):  # like another model, it goes under the same maps
             material = material.with_maps_of(scene.material)
-        self.scene = scene.adding(material) if beside else scene.with_material(material)
+        placed = scene.adding(material) if beside else scene.with_material(material)
+        self.scene = with_fitting_shape(placed, scene)
         self._reloader.forget(material)
 
     def _ask_for_entry(self, source: PathLike, error: EntryError, beside: bool) -> None:
