@@ -140,3 +140,9 @@ def test_the_numbers_of_the_clear_coat():
     assert "paint reflects {:.2f} and the layer {:.2f}".format(*greens) in " ".join(text.split())
     whites = engine.replace(base_color=1), layer.replace(**{"base.albedo": 1})
     assert [material.albedo(UP)[1] for material in whites] == pytest.approx([1, 1], abs=0.005)
+
+
+def test_the_hair_lessons_share_of_r():
+    text, brown, _ = example("hair")
+    black = brown.replace(eumelanin=100)
+    assert f"reflects {(black.albedo(UP) + black.transmittance(UP))[1]:.0%} of the light" in text

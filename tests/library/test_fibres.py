@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lobelab import Material
+from lobelab import LobelabError, Material, plot
 from lobelab.material import FIBRE_LOBES
 from tests.reference import fibres
 from tests.reference.registry import values_of
@@ -78,3 +78,39 @@ def test_kajiya_kays_constants_are_the_shares_of_its_terms():
     assert scattered(albedo=0.7, specular=0) == pytest.approx(0.7, abs=2e-3)
     for exponent in (1, 20, 5000):
         assert 0.59 < scattered(albedo=0, specular=0.6, exponent=exponent)[0] < 0.601
+
+
+def curves(material, kind, **options):
+    found = plot(material, kind, theta=20, channel="red", **options).series
+    return {series.name: (np.radians(series.at[0]), series.values) for _, series in found}
+
+
+@pytest.mark.parametrize("roughness", [0.01, 0.4])
+def test_the_plots_are_each_lobes_integrals_over_the_other_angle(roughness):
+    hair = Material("hair", roughness=roughness, azimuthal_roughness=roughness, offset=0.4)
+    hair = hair.replace(exact_bessel=True)
+    wo = on_fibre(np.radians([20]), np.pi / 2)
+    around, along = curves(hair, "azimuthal"), curves(hair, "longitudinal")
+    for index, name in enumerate(["R", "TT", "TRT", "TRRT"]):
+        (phi, n), (theta, m) = around[name], along[name]
+        light = np.trapezoid(n, phi)
+        assert np.trapezoid(m * np.cos(theta), theta) == pytest.approx(light, rel=5e-3)
+        # The lobe is the product of the two curves, over its light.
+        wi = on_fibre(theta[[m.argmax()]], np.pi / 2 + phi[n.argmax()])
+        peak = fibres.hair_lobes(values_of(hair), wi, wo)[index][0, 0]
+        assert m.max() * n.max() / light == pytest.approx(peak, rel=5e-3)
+    total = hair.albedo(wo[0]) + hair.transmittance(wo[0])
+    assert np.trapezoid(*around["total"][::-1]) == pytest.approx(total[0], rel=5e-3)
+
+
+def test_the_far_field_of_a_mirror_rod_is_a_quarter_of_the_half_angles_cosine():
+    rod = Material("hair", ior=10, azimuthal_roughness=0.05)
+    phi, values = curves(rod, "azimuthal", far_field=True, component="r")[""]
+    cosine = np.cos(phi / 2)
+    expected = cosine / 4 * fibres.fresnel(cosine * np.cos(np.radians(20)), 10)
+    assert values[cosine > 0.3] == pytest.approx(expected[cosine > 0.3], rel=0.01)
+
+
+def test_a_surface_is_not_plotted_as_a_fibre():
+    with pytest.raises(LobelabError, match="gold is a surface, not a fibre"):
+        plot("gold", "azimuthal")

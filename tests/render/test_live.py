@@ -214,3 +214,12 @@ def test_denoising_keeps_the_mean_and_an_edge_and_fills_beyond_the_outline():
     assert result[:, 9:].mean() == pytest.approx(noisy[:, 9:].mean(), rel=0.003)
     assert result[:, 9:, :28].std() < 0.1 and (result[0, 9:, 41] - result[0, 9:, 38]).mean() > 6
     assert result[:, 7, :28].mean() == pytest.approx(1, abs=0.15)
+
+
+def test_a_draft_of_hair_has_the_brightness_of_its_picture(live):
+    shot = Shot(Material("brown_hair"), View.of("fibres"), environment=Environment("studio"))
+    plain = Display(exposure=-1)  # a tone map would treat noise and blur differently
+    draft = frame(live, [shot], look=plain)[30:80, 40:80]
+    final = picture([shot], SIZE, 16, plain, tailored=False)[30:80, 40:80]
+    means = [srgb_to_linear(each / np.float32(255)).mean() for each in (draft, final)]
+    assert means[0] == pytest.approx(means[1], rel=0.15)

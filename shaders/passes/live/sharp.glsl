@@ -176,8 +176,8 @@ Sharp sharp_at(PrimaryHit primary) {
     Shaded at = Shaded(vertex_at(primary.surface, -primary.ray.direction, 0.0), false, false, vec3(0.0));
     Sharp sharp = Sharp(vec3(0.0), vec3(0.0), vec4(at.v.frame[2], mapped_numbers(at.v.params)), mapped_color(at.v.params));
 #if shape == fibres
-    sharp.features.xyz = seen.surface.tangent; // the normal turns from one pixel to the next
-    sharp.albedo *= fibre_exposure(seen.ray.origin);
+    sharp.features.xyz = primary.surface.tangent; // the normal turns from one pixel to the next
+    sharp.albedo *= fibre_exposure(primary.ray.origin);
 #endif
 #if component == d || component == g || component == f
     sharp.light = term_at(at.v);

@@ -88,6 +88,7 @@ void gather_fibres(inout Gathered sum, Shaded at, Path path, Stream stream, vec3
 // The mat is combed along the tangent. It is too fine to see, so light leaves where it entered.
 const float MAT_DEPTH = 4.0; // no light goes deeper: what would is scattered there
 const int MOST_FIBRES = 128;
+const float FAINT_IN_MAT = 0.1; // below this throughput, a walk plays Russian roulette
 
 // Moves on to the next fibre that a ray meets, in the frame of its cylinder's surface there.
 void meet_next(inout Fibre fibre, brdf_Params params, vec3 direction, vec2 u) {
@@ -114,7 +115,7 @@ void gather_fibres(inout Gathered sum, Shaded at, Path path, Stream stream, vec3
         brdf_Sample staying = scatter(sum, fibre, throughput, own_u.xyz, light_numbers_for(stream, vertex));
         direction = staying.wi;
         throughput *= staying.weight;
-        float survival = min(max(throughput.r, max(throughput.g, throughput.b)) / FAINT_OUTSIDE, 1.0);
+        float survival = min(max(throughput.r, max(throughput.g, throughput.b)) / FAINT_IN_MAT, 1.0);
         throughput = own_u.w < survival ? throughput / survival : vec3(0.0);
         fibre.number++;
     }

@@ -155,7 +155,7 @@ def _direction(theta: ArrayLike, phi: ArrayLike) -> Floats:
 def _grid(end: float, step: float, centres: list[float]) -> Floats:
     """Closer around the centres, which may lie across the seam at 180."""
     near = [centre + turn for centre in centres for turn in (-360, 0, 360)]
-    return peaks.spaced(-end, end, step, near, ratio=1.15)
+    return peaks.spaced(-end, end, step, near, ratio=1.1)
 
 
 def _widths(at: Floats) -> Floats:

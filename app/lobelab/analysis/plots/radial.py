@@ -1,6 +1,6 @@
 """Lays out the plots whose radius is the value: the polar plot and the 3D lobe."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -77,7 +77,10 @@ def polar_chart(plot: Plot, scale: Scale) -> Chart:
         else:
             style = "filled" if series.style == "solid" else series.style
             strokes.append(Stroke(points, plot.color_of(subject, series), style, 1.8))
-    rays, names = _rays(plot, rim(0 if is_fibre else -plot.settings.theta), tips)
+    rays, names = _rays(plot, rim(-plot.settings.theta), tips)
+    if is_fibre:  # the name of the direction takes the place of its angle
+        labels = tuple(replace(own, text="viewer") if own.text == "0°" else own for own in labels)
+        rays, names = [arrow(rim(0) * 0.8, rim(0), INK, 1.2)], []
     box = (-1.16, 1.16, -1.16 if whole else -0.14, 1.16 if whole else 1.13)
     return Chart(box, strokes + rays, [*labels, *names])
 
@@ -127,8 +130,7 @@ def _rays(
     plot: Plot, fixed: Floats, tips: list[tuple[Floats, float, str]]
 ) -> tuple[list[Stroke], list[Label]]:
     """The fixed direction, and an arrow for each Dirac lobe."""
-    origin = np.zeros(2)
-    name = "viewer" if plot.settings.kind == "azimuthal" else plot.settings.fixed
+    origin, name = np.zeros(2), plot.settings.fixed
     strokes = [Stroke(np.array([fixed, origin]), INK, width=0.9)]
     ends = (fixed, 0.7 * fixed) if name == "light" else (0.7 * fixed, fixed)
     strokes += [arrow(*ends, INK, 1.2), *(arrow(origin, tip, color) for tip, _, color in tips)]
