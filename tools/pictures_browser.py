@@ -5,11 +5,11 @@ import os
 import tempfile
 from pathlib import Path
 
+from lobelab.paths import FOLDER_VARIABLE
 from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.app import Options, Viewer
 from lobelab.viewer.state.session import Session
-from lobelab.viewer.state.settings import FOLDER_VARIABLE
 
 PICTURE = Path(__file__).resolve().parents[1] / "screenshots" / "browser.png"
 

@@ -14,12 +14,12 @@ from imgui_bundle import ImVec2, imgui
 from PIL import Image, ImageDraw
 
 from lobelab import Material
+from lobelab.paths import FOLDER_VARIABLE
 from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.live.budget import TimeBudget
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.app import Options, Viewer
 from lobelab.viewer.state.session import Session
-from lobelab.viewer.state.settings import FOLDER_VARIABLE
 from lobelab.viewer.ui import widgets
 
 PICTURE = Path(__file__).resolve().parents[1] / "screenshots" / "drag.webp"

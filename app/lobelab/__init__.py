@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from lobelab.analysis.formulas.sheet import formula as formula
     from lobelab.analysis.plots.api import plot as plot
     from lobelab.analysis.probing.reading import probe as probe
+    from lobelab.analysis.relief.api import make_btf as make_btf
+    from lobelab.analysis.relief.api import save_btf as save_btf
     from lobelab.analysis.switching import switch_model as switch_model
     from lobelab.analysis.verify import verify as verify
     from lobelab.catalog.library import models as models
@@ -54,6 +56,7 @@ _HOMES = {
     "probe": "analysis.probing.reading",
     "plot": "analysis.plots.api",
     "verify": "analysis.verify",
+    **dict.fromkeys(("make_btf", "save_btf"), "analysis.relief.api"),
     **dict.fromkeys(("fit", "rank"), "analysis.fitting"),
     "match_look": "analysis.fitting.look",
     "switch_model": "analysis.switching",

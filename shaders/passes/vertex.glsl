@@ -35,7 +35,7 @@ Vertex vertex_at(Surface surface, vec3 to_viewer, float wavelength) {
     t = turn.x * t + turn.y * surface.handedness * cross(n, t);
 #endif
     mat3 frame = mat3(t, cross(n, t), n);
-    brdf_Params params = mapped_params(material, surface.uv);
+    brdf_Params params = mapped_params(material, surface.uv, surface.handedness);
 #if dispersive
     if (wavelength > 0.0) { params = brdf_at_wavelength(params, wavelength); }
 #endif

@@ -8,6 +8,7 @@ import numpy as np
 from lobelab.catalog import library
 from lobelab.catalog.parameters import Parameter
 from lobelab.catalog.presets import find_preset
+from lobelab.catalog.recipe import BTF_PREFIX
 from lobelab.errors import LobelabError
 from lobelab.formats.files import PathLike
 from lobelab.material import Material, as_material
@@ -22,8 +23,12 @@ _METALLIC_K = 0.2  # below it, the index is a dielectric's that absorbs a little
 
 def initial_value(material: Material, parameter: Parameter) -> Any:
     """The preset's value, if the material came from one, or else the model's."""
-    preset = find_preset(material.name) if material.source.in_library else None
-    if preset and preset.model == material.model and parameter.name in preset.params:
+    preset = find_preset(material.name) if material.source.is_built_in else None
+    if (
+        preset
+        and preset.model.removeprefix(BTF_PREFIX) == material.model
+        and parameter.name in preset.params
+    ):
         return library.checked_value(parameter, preset.params[parameter.name])
     return parameter.default
 

@@ -14,6 +14,7 @@ from lobelab.errors import LobelabError
 from lobelab.formats.files import resolved, stamp
 
 if TYPE_CHECKING:  # the readers load when a file is opened, so that other commands start sooner
+    from lobelab.formats.btf.compression import Btf
     from lobelab.formats.indices import Indices
     from lobelab.formats.measured.cells import Constant, Measured, Points
 
@@ -54,7 +55,15 @@ LATER_OPTIONS = {
             "incidence has its positive angles at 0.",
             *("mirror_at_0", "mirror_at_180"),
         ),
+        _option("color_space", "How the images of a BTF are encoded.", "srgb", "linear"),
+        _option("memory", "The most MiB that a BTF's textures may take: 64 for an archive."),
+        _option("rank", "The most components for each view of a BTF: 16 for an archive."),
     )
+}
+_BTF_OPTIONS = {
+    ".zip": ("memory", "rank", "quantity", "color_space"),
+    ".btf": ("memory", "rank", "quantity"),
+    ".lbtf": ("memory", "rank"),
 }
 # Optical constants may have more of them than a BRDF's spectra.
 _SPECTRAL_UNITS = ("auto", "nm", "um", "angstrom", "mm", "m", "ev", "kev", "thz", "per_cm")
@@ -95,7 +104,10 @@ def read_measurement(path: Path, params: Mapping[str, Any]) -> Measurement | Ind
         data = found_format.read(file, options)
         if file.suffix == ".spd" and isinstance(data, Indices):  # its partner may change alone
             return data
-        _recent[key] = data if isinstance(data, Indices) else _source(key[0], data, options)
+        if found_format.reader.startswith("btf."):
+            _recent[key] = _btf_source(key[0], data, options, _BTF_OPTIONS[found_format.suffixes])
+        else:
+            _recent[key] = data if isinstance(data, Indices) else _source(key[0], data, options)
     found = _recent[key] = _recent.pop(key)
     if len(_recent) > _KEPT:
         del _recent[next(iter(_recent))]
@@ -111,6 +123,18 @@ def read_as_told(source: Source, values: Mapping[str, Any]) -> Source:
     if not isinstance(again, Measurement):
         raise LobelabError(f"{source.path} no longer holds a measurement; open it again")
     return again
+
+
+def is_btf(source: Source) -> bool:
+    return isinstance(source, Measurement) and "weights" in source.tables
+
+
+def _btf_source(path: Path, btf: Btf, options: dict[str, str], own: tuple[str, ...]) -> Measurement:
+    from lobelab.catalog.btf import as_measured
+
+    data, weights = as_measured(btf, own)
+    source = _source(path, data, options)
+    return replace(source, tables=source.tables | {"weights": weights})
 
 
 def _source(path: Path, data: Measured, options: dict[str, str]) -> Measurement:

@@ -21,11 +21,13 @@ from lobelab.formats.files import as_path, is_file, is_folder
 from lobelab.formats.indices import Indices, model_and_values
 from lobelab.formats.indices_database import PREFIX, is_database_name, lookup
 from lobelab.formats.registry import expect, kind_of
+from lobelab.paths import BUILT_IN_BTFS
 
 if TYPE_CHECKING:
     from lobelab.formats.materials.stored import StoredMaterial
 
 MAX_NESTING = 4
+BTF_PREFIX = "btf:"
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,10 @@ def _named(text: str) -> Recipe | None:
         if _folded(model) == name:
             return Recipe(library.library_source(f"models/{model}"), model)
     if preset := find_preset(name):
-        return Recipe(library.library_source(f"models/{preset.model}"), name, preset.params)
+        source = _built_in_btf(preset.model) or library.library_source(f"models/{preset.model}")
+        return Recipe(source, name, preset.params)
+    if btf := _built_in_btf(name):
+        return recipe_of(btf, {})
     if is_database_name(text):
         return recipe_of_indices(lookup(text))
     if library.is_term_name(text):
@@ -155,6 +160,18 @@ def _named(text: str) -> Recipe | None:
     if text and is_folder(as_path(text)):
         return None
     raise unknown("model or preset", text, [*library.models(), *all_presets()])
+
+
+def _built_in_btf(name: str) -> Source | None:
+    """One of assets/btf, if the name is like "btf:bricks"."""
+    if not name.startswith(BTF_PREFIX):
+        return None
+    files = {BTF_PREFIX + path.stem: path for path in sorted(BUILT_IN_BTFS.glob("*.lbtf"))}
+    if name not in files:
+        raise unknown("built-in BTF", name, files)
+    source = read_measurement(files[name], {})
+    assert isinstance(source, Measurement)
+    return source
 
 
 def _folded(name: str) -> str:

@@ -11,7 +11,7 @@ from lobelab.catalog.features import untouched_parameters
 from lobelab.catalog.maps import FORMAT_1_KEYS as FORMAT_1_MAP_KEYS
 from lobelab.catalog.maps import maps_from_table, maps_table
 from lobelab.catalog.measured import LATER_OPTIONS, Measurement
-from lobelab.catalog.recipe import Recipe, check_nesting, is_users_shader, recipe_of
+from lobelab.catalog.recipe import BTF_PREFIX, Recipe, check_nesting, is_users_shader, recipe_of
 from lobelab.catalog.shader import Shader, shader_from_table, shader_table
 from lobelab.catalog.source import Source
 from lobelab.catalog.stand_in import stand_in
@@ -46,6 +46,8 @@ def recipe_table(recipe: Recipe, file: Path) -> documents.Table:
     model = source.name if source.in_library else relative_to_file(source.path, file)
     if not source.in_library and not _is_path(model):
         model = f"./{model}"
+    if source.is_built_in and not source.in_library:  # wherever Lobelab is installed
+        model = BTF_PREFIX + source.name
     # So a file that uses none of a model's later features opens in a release that lacks them.
     untouched = untouched_parameters(source.declaration, recipe.values) if source.in_library else ()
     params = {

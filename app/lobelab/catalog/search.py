@@ -56,7 +56,8 @@ def library_items() -> tuple[Item, ...]:
     presets = []
     for p in all_presets().values():
         choices = (value for value in p.params.values() if isinstance(value, str))
-        keywords = (*p.keywords, sources[p.model].title, *choices)
+        title = sources[p.model].title if p.model in sources else "BTF"
+        keywords = (*p.keywords, title, *choices)
         presets.append(Item("preset", p.name, p.title, p.category, p.about, keywords))
     return (*models, *presets)
 

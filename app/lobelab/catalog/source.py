@@ -12,10 +12,13 @@ from typing import TYPE_CHECKING
 from lobelab.catalog.declaration import Declaration, split_declaration
 from lobelab.errors import LobelabError
 from lobelab.formats.files import read_text, resolved
-from lobelab.paths import SHADERS
+from lobelab.paths import BUILT_IN_BTFS, SHADERS
 from lobelab.values import Floats
 
 if TYPE_CHECKING:  # `lobelab list` does without the compiler
+    import numpy as np
+    from numpy.typing import NDArray
+
     from lobelab.catalog.shader import Shader
     from lobelab.compiler.unit import Unit
 
@@ -26,7 +29,7 @@ _library_files: dict[Path, Source] = {}
 class Table:
     """The texels of a `uniform sampler2D`."""
 
-    values: Floats  # (height, width) or (height, width, up to 4)
+    values: Floats | NDArray[np.uint8]  # (height, width) or (height, width, up to 4)
     smooth: bool = False  # filtered, for an image; measured data is read with texelFetch
     repeat: bool = False  # otherwise it is clamped to its edges
 
@@ -57,6 +60,11 @@ class Source:
     @property
     def in_library(self) -> bool:
         return is_in_library(self.path)
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it comes with Lobelab, as the library's models and a few BTFs do."""
+        return self.in_library or self.path.parent == BUILT_IN_BTFS
 
     def files(self) -> Iterator[Source]:
         """This file and all of the user's that it includes, each once."""

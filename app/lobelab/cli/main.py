@@ -12,10 +12,11 @@ from typing import Any, NoReturn
 
 import lobelab
 from lobelab.cli import commands
-from lobelab.cli.console import INTERRUPTED, guarded_streams, say
+from lobelab.cli.console import INTERRUPTED, guarded_streams, progress, say
 from lobelab.compiler.collector import collector_paused
 from lobelab.errors import EntryError, GraphicsError, LobelabError, RepairWarning, nearest, unknown
 from lobelab.formats.files import inputs_protected
+from lobelab.formats.progress import listening
 
 # The loader's complaint, on a server without the window system's libraries.
 _WINDOW_LIBRARY = re.compile(r"(lib(?:X11|GL|OpenGL)\S*): cannot open shared object")
@@ -121,5 +122,6 @@ def _run(argv: list[str]) -> int:
     if "prepare" in args:
         args.prepare(args)
     # Only the viewer is meant to save over what it opened.
-    with nullcontext() if args.command == "view" else inputs_protected():
+    protection = nullcontext() if args.command == "view" else inputs_protected()
+    with protection, listening(lambda work: progress(str(work))):
         return int(args.run(args))

@@ -6,6 +6,7 @@ from typing import Any
 
 from lobelab.catalog import library
 from lobelab.catalog.link import link
+from lobelab.catalog.measured import is_btf
 from lobelab.catalog.parameters import CHOICE_KINDS, format_value
 from lobelab.catalog.source import Source
 from lobelab.errors import LobelabError, brief, unknown
@@ -60,6 +61,11 @@ def subject_of(source: Material | PathLike, params: Mapping[str, Any], engine: b
 def _check_exportable(material: Material, path: str = "", has_interior: bool = True) -> None:
     """A part `has_interior` if every model above it takes that."""
     name = brief(material.name) + (f" (the mix's {path[:-1]})" if path else "")
+    if is_btf(material.source):
+        raise LobelabError(
+            f"{name} is a BTF, which is images and has no formula to export; fit a model to its "
+            "mean with `lobelab fit FILE --model microfacet -o fitted.toml`, and export that"
+        )
     if material.source.tables:
         raise LobelabError(
             f"{name} is measured data, which has no formula to export; fit a model to it with "

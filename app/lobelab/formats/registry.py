@@ -82,6 +82,14 @@ def _is_ply(file: Contents) -> object:
     return file.head.startswith((b"ply\n", b"ply\r")) or re.match(r"\s*ply\s+format\s", file.start)
 
 
+def _is_btf_archive(file: Contents) -> object:
+    """By a name among its first files, or in the directory at its end."""
+    name = re.compile(rb"(?<![a-z])(?:[tp][lv][ _]?-?[\d.]+[ _/\\-]*){4}", re.I)
+    return file.head.startswith(b"PK\x03\x04") and (
+        name.search(file.head) or name.search(file.tail)
+    )
+
+
 def _xml(root: str) -> Recogniser:
     return in_start(rf"\A\s*(?:<[?!][^<]*)*<(?:\w+:)?{root}\b")
 
@@ -127,6 +135,28 @@ FORMATS = (
     Format(
         "a MERL table", "data", ".binary", "measured.readers.is_merl", "measured.readers.read_merl"
     ),
+    Format(
+        "a Lobelab BTF",
+        "data",
+        ".lbtf",
+        magic(b"Lobelab BTF\0"),
+        "btf.readers.read_lbtf",
+        advice="`lobelab btf` writes",
+    ),
+    Format(
+        "a factorised BTF from Bonn",
+        "data",
+        ".btf",
+        magic(b"!DFMF", b"!FMF"),
+        "btf.readers.read_bonn",
+        advice="starts with `!DFMF` or `!FMF`",
+    ),
+    _foreign(
+        "a BTF in Bonn's BDI or PVF format",
+        ".bdi",
+        magic(b"!BDIF", b"!PVF"),
+        "open its FMF or DFMF version",
+    ),
     _image("an OpenEXR image", "environment", ".exr", magic(b"v/1\x01"), "exr.read_exr"),
     _image(
         "a Radiance image",
@@ -159,11 +189,12 @@ FORMATS = (
     _mesh("an STL mesh", ".stl", "geometry.stl.is_stl", "geometry.stl.read_stl"),
     _foreign("a PDF document", ".pdf", magic(b"%PDF")),
     _foreign("a USDZ archive", ".usdz", lambda file: file.suffix == ".usdz", _AS_GLTF),
+    Format("an archive of a BTF's images", "data", ".zip", _is_btf_archive, "btf.readers.read_zip"),
     _foreign(
         "a ZIP archive or a spreadsheet",
-        ".zip .xlsx .ods",
+        ".xlsx .ods",
         magic(b"PK\x03\x04"),
-        "unpack it, or save it as CSV",
+        "unpack it, or save it as CSV. A BTF's images have names like `tl045 pl020 tv030 pv090.jpg`",
     ),
     _foreign("an old Excel or Office file", ".xls", magic(b"\xd0\xcf\x11\xe0"), _AS_CSV),
     _foreign(

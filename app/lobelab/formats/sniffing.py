@@ -1,5 +1,6 @@
 """What a format's recogniser may look at, and the usual kinds of recogniser."""
 
+import contextlib
 import re
 from collections.abc import Callable
 from functools import cached_property
@@ -23,6 +24,14 @@ class Contents:
         self.suffix = path.suffix.lower()
         self.head = read_start(path, _HEAD_BYTES, _ANY_SIZE)
         self.size = path.stat().st_size
+
+    @cached_property
+    def tail(self) -> bytes:
+        """As much of its end as `head` is of its start; empty if it cannot be read."""
+        with contextlib.suppress(OSError), self.path.open("rb") as stream:
+            stream.seek(max(self.size - _HEAD_BYTES, 0))
+            return stream.read(_HEAD_BYTES)
+        return b""
 
     @cached_property
     def is_text(self) -> bool:

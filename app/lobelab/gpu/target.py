@@ -22,15 +22,16 @@ def texture_from(
     stored_as: int | None = None,
     repeat: bool = False,
 ) -> "moderngl.Texture":
-    """A float texture from a (height, width) or (height, width, channels) array."""
+    """From a (height, width) or (height, width, channels) array. Bytes stay bytes, read as 0 to 1."""
     import moderngl
 
     height, width, channels = np.atleast_3d(pixels).shape
     if max(width, height) > (limit := device.context.info["GL_MAX_TEXTURE_SIZE"]):
         raise GraphicsError(f"this driver takes images up to {limit} a side, not {width}x{height}")
-    data = np.ascontiguousarray(pixels, np.float32)
+    dtype = "f1" if pixels.dtype == np.uint8 else "f4"
+    data = np.ascontiguousarray(pixels, _DTYPES[dtype])
     texture = device.context.texture(
-        (width, height), channels, data, dtype="f4", internal_format=stored_as
+        (width, height), channels, data, dtype=dtype, internal_format=stored_as
     )
     texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
     texture.repeat_x = texture.repeat_y = repeat

@@ -1,11 +1,12 @@
 """Images that vary a material over the surface: their textures, and the GLSL that reads them."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from lobelab.catalog.map_pixels import map_pixels
 from lobelab.catalog.maps import FRAME_MAPS, MAX_MAPS, green_points_down, sampling_statements
+from lobelab.catalog.measured import is_btf
 from lobelab.catalog.parameters import Parameter
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats.files import stamp
@@ -26,7 +27,7 @@ def map_code(shot: Shot, assignments: Sequence[str] = ()) -> str:
     """
     if len(shot.maps) > MAX_MAPS:
         raise LobelabError(f"a material takes {MAX_MAPS} maps at most, not {len(shot.maps)}")
-    lines, assignments = [], list(assignments)
+    lines, assignments = [], [*assignments, *_btf_assignments(shot.material)]
     normal, rotation = "vec3(0.0, 0.0, 1.0)", "0.0"
     for index, (name, image) in enumerate(shot.maps.items()):
         lines.append(f"uniform sampler2D map{index}; uniform vec3 map{index}_low, map{index}_span;")
@@ -49,11 +50,26 @@ def map_code(shot: Shot, assignments: Sequence[str] = ()) -> str:
     return "\n".join(
         [
             *lines,
-            f"brdf_Params mapped_params(brdf_Params p, vec2 uv) {{ {' '.join(assignments)} return p; }}",
+            "brdf_Params mapped_params(brdf_Params p, vec2 uv, float handedness) {",
+            f"{' '.join(assignments)} return p; }}",
             f"vec3 mapped_normal(vec2 uv) {{ return {normal}; }}",
             f"float mapped_rotation(vec2 uv) {{ return {rotation}; }}",
         ]
     )
+
+
+def btfs_in(material: Material, scope: str = "") -> list[str]:
+    """What the names of each BTF's parameters start with: "", or "a." inside a mix."""
+    inside = (btfs_in(child, f"{scope}{name}.") for name, child in material.children.items())
+    return [scope] * is_btf(material.source) + [each for found in inside for each in found]
+
+
+def _btf_assignments(material: Material) -> Iterator[str]:
+    """Where the uv are mirrored, so are the sample's azimuths."""
+    for scope in btfs_in(material):
+        own = f"p.{scope}"
+        yield f"{own}one_texel = true; {own}texel = uv * {own}tiling;"
+        yield f"{own}turn *= handedness; {own}clockwise = {own}clockwise != (handedness < 0.0);"
 
 
 def map_uniforms(device: Device, shot: Shot) -> dict[str, Any]:

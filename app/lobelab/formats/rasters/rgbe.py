@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from lobelab.formats.rasters import color
 from lobelab.formats.rasters.raster import MAX_FILE_BYTES, Raster, check_size
 from lobelab.formats.sniffing import Contents
 
-_RESOLUTION = re.compile(rb"^([-+])([XY]) +(\d{1,9}) +([-+])(?!\2)[XY] +(\d{1,9}) *\r?\n", re.M)
+RESOLUTION = re.compile(rb"^([-+])([XY]) +(\d{1,9}) +([-+])(?!\2)[XY] +(\d{1,9}) *\r?\n", re.M)
 _MAX_HEADER_LENGTH = 1 << 16
 
 # Renderers take the pixels as they are, and real files even say EXPOSURE=0.
@@ -20,9 +21,11 @@ _NOT_APPLIED = ("EXPOSURE", "COLORCORR", "GAMMA")
 
 
 def read_rgbe(file: Contents, _options: Mapping[str, str]) -> Raster:
-    path = file.path
-    data = read_bytes(path, MAX_FILE_BYTES)
-    if not (match := _RESOLUTION.search(data, 0, _MAX_HEADER_LENGTH)):
+    return decode_rgbe(file.path, read_bytes(file.path, MAX_FILE_BYTES))
+
+
+def decode_rgbe(path: Path, data: bytes) -> Raster:
+    if not (match := RESOLUTION.search(data, 0, _MAX_HEADER_LENGTH)):
         raise LobelabError(f"{path} is not a Radiance image: it has no line like `-Y 512 +X 1024`")
     header = dict(
         re.findall(r"^([A-Z]+)= *(.*?)\s*$", data[: match.start()].decode("latin-1"), re.M)

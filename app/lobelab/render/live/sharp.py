@@ -16,7 +16,7 @@ from lobelab.render.lighting import light_uniforms
 from lobelab.render.live.lobes import Highlight, highlight_of
 from lobelab.render.live.prefiltered import prefiltered
 from lobelab.render.live.silhouette import CORNERS, REACH, SMALL, Silhouette, jitter_of
-from lobelab.render.maps import mapped_parameter
+from lobelab.render.maps import btfs_in, mapped_parameter
 from lobelab.render.scene import Shot
 from lobelab.render.sequences import pixel_offsets
 
@@ -45,7 +45,8 @@ class SharpLight:
         self._size = size = silhouette.edges.size
         self.integrator = Integrator(device, shot, size)
         choices = self.integrator.choices
-        self.is_guided = bool(shot.maps) or choices["shape"] not in ("sphere", "plane")
+        is_textured = bool(shot.maps or btfs_in(shot.material))
+        self.is_guided = is_textured or choices["shape"] not in ("sphere", "plane")
         self.has_short_paths = choices["transport"] == "surface" and not choices["staged"]
         is_mat = shot.has_fibres and choices["shape"] != "fibres" and not shot.shows_term
         is_noisy = "stochastic" in shot.material.traits or is_mat  # whose light is all a walk's
@@ -193,6 +194,8 @@ def _mapped(shot: Shot, colors: bool) -> dict[str, Parameter]:
 def _feature_code(shot: Shot) -> str:
     """What the maps do to the parameters, as one colour to divide the light by and one number."""
     colors = [f"abs(p.{name})" for name in _mapped(shot, colors=True)]
+    if btfs_in(shot.material):  # its colour when lit and seen head on
+        colors.append("3.0 * brdf_eval(p, vec3(0.0, 0.0, 1.0), vec3(0.0, 0.0, 1.0))")
     numbers = ["0.0"]
     for name, parameter in _mapped(shot, colors=False).items():
         first = f"p.{name}" + ".x" * (parameter.width > 1)

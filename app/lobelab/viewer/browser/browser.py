@@ -31,7 +31,7 @@ class Browser:
         current = ""
         if material := self._place.find(self._session.scene):
             name = material.model if section == MODELS else material.name
-            current = name if material.source.in_library else str(material.source.path)
+            current = name if material.source.is_built_in else str(material.source.path)
         recent = files.merged(self._recent, files.read_recent())
         self.thumbnails.recheck_files()
         self.dialog = Dialog(self.thumbnails, recent, section, current)

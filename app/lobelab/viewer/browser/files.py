@@ -14,7 +14,7 @@ from lobelab.catalog.search import Item, library_items
 from lobelab.errors import LobelabError
 from lobelab.formats.files import is_file, make_folder, read_text, write_atomic
 from lobelab.formats.registry import suffixes_of
-from lobelab.viewer.state.settings import settings_folder
+from lobelab.paths import settings_folder
 
 MOST_RECENT, MOST_FOLDERS, MOST_IN_A_FOLDER = 24, 6, 200
 _MOST_ENTRIES = 5000  # that are looked at in one folder

@@ -21,7 +21,7 @@ from lobelab.errors import EntryError, LobelabError
 from lobelab.formats import images
 from lobelab.formats.files import is_file, make_folder, write_atomic
 from lobelab.material import Material
-from lobelab.paths import SHADERS
+from lobelab.paths import SHADERS, cache_folder
 from lobelab.render.api import picture
 from lobelab.render.examples import EXAMPLE_PREFIX
 from lobelab.render.interiors import has_medium
@@ -29,7 +29,6 @@ from lobelab.render.scene import Entry, Scene, View
 from lobelab.render.scene_file import load_scene
 from lobelab.viewer.browser.orders import Texels
 from lobelab.viewer.state.reloading import user_files
-from lobelab.viewer.state.settings import cache_folder
 
 Pixels = NDArray[np.uint8]
 

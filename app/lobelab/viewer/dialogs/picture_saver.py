@@ -12,10 +12,10 @@ from lobelab.errors import LobelabError
 from lobelab.formats import documents, images
 from lobelab.formats.files import make_folder
 from lobelab.gpu.device import Device
+from lobelab.paths import settings_folder
 from lobelab.render.scene import MAX_SAMPLES, MAX_SIDE, View
 from lobelab.render.still import Still, StillOptions
 from lobelab.viewer.dialogs.modal import FileChooser, begin_dialog
-from lobelab.viewer.state import settings
 from lobelab.viewer.state.questions import Question
 from lobelab.viewer.state.session import Session
 from lobelab.viewer.ui import theme, widgets
@@ -167,7 +167,7 @@ def _name_of(view: View) -> str:
 
 
 def _options_file() -> Path:
-    return settings.settings_folder() / "picture.toml"
+    return settings_folder() / "picture.toml"
 
 
 def _remembered() -> StillOptions | None:
@@ -180,5 +180,5 @@ def _remembered() -> StillOptions | None:
 def _remember(options: StillOptions) -> None:
     table = {name: value for name, value in asdict(options).items() if value is not None}
     with suppress(LobelabError):
-        make_folder(settings.settings_folder())
+        make_folder(settings_folder())
         documents.write_document(_options_file(), table)

@@ -9,6 +9,7 @@ from imgui_bundle import hello_imgui, imgui
 
 from lobelab.material import COMPONENTS, FIBRE_LOBES
 from lobelab.viewer import layouts
+from lobelab.viewer.dialogs.long_reader import LongReader
 from lobelab.viewer.dialogs.material_exporter import MaterialExporter
 from lobelab.viewer.dialogs.modal import draw_question
 from lobelab.viewer.layouts import LAYOUTS
@@ -46,6 +47,7 @@ class Menus:
         self._help_open = False
         self._recent: list[recent.KeptSession] | None = None  # while their menu is open
         self._shortcuts = Shortcuts()
+        self._long_reader = LongReader(bench.session)
         self._exporter = MaterialExporter(bench.session, bench.files)
         session, ask_open = bench.session, partial(bench.files.ask_open_several, "Open")
         beside = partial(session.open_all, beside=True)
@@ -116,6 +118,7 @@ class Menus:
         """Also acts on the shortcuts."""
         self._shortcuts.update()
         self._exporter.poll()
+        self._long_reader.poll()
         session = self._bench.session
         covered = bool(session.question or session.entry_choices or self._bench.files.is_open)
         browsing = self._bench.browser.dialog is not None

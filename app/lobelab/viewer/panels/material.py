@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
+from operator import methodcaller
 from pathlib import Path
 
 from imgui_bundle import ImVec4, imgui
@@ -113,7 +114,7 @@ class MaterialPanel(Panel):
                     continue
                 if parameter.kind != "material":
                     if (value := parameter_row(material, parameter, prefix)) is not None:
-                        apply(lambda old: old.replace(**{name: value}))  # noqa: B023 (called at once)
+                        apply(methodcaller("replace", **{name: value}))
                     if name in maps:
                         widgets.paragraph(f"The pictures take {name} from its map.")
                     continue
@@ -135,7 +136,7 @@ class MaterialPanel(Panel):
             browser.open("Models", place)
         declared = source.declaration
         widgets.tooltip("\n\n".join(filter(None, [declared.about, *declared.citations])))
-        preset = find_preset(material.name) if source.in_library else None
+        preset = find_preset(material.name) if source.is_built_in else None
         changed = _is_changed(material)
         widgets.label("Preset", "A model with a full set of values.", buttons=1)
         if _chooser("preset", preset.title + ", changed" * changed if preset else "Browse..."):

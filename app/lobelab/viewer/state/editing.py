@@ -2,17 +2,22 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats.files import PathLike
+from lobelab.formats.progress import LongRead, Report, listening
 from lobelab.render.scene import Scene, replaced_item
 from lobelab.viewer.state.history import History
 from lobelab.viewer.state.on_disk import SceneFile
 from lobelab.viewer.state.questions import Question, about_table
+
+
+class _Deferral(Exception):
+    """Not a LobelabError, which a scene may tolerate."""
 
 
 class Editing:
@@ -28,6 +33,9 @@ class Editing:
         self.message_is_error = self.message_is_warning = False
         self.busy = False  # set in each frame by whatever needs another one soon
         self.wanted_panel: str | None = None  # set to bring a panel to the front
+        self.defers_long_reads = False  # once dialogs/long_reader.py is there to do them
+        self.deferred: tuple[LongRead, Callable[[], object]] | None = None  # and what waits for it
+        self.read_ahead: list[LongRead] = []  # never deferred again, should the cache have failed
         self._light = 0
 
     @property
@@ -74,9 +82,30 @@ class Editing:
                 raise
             self.question = question
 
+    @contextmanager
+    def deferring(self, retry: Callable[[], object]) -> Iterator[None]:
+        """A long read ends the block, with the scene as it was. `retry` runs once it has been done."""
+        if not self.defers_long_reads:
+            yield
+            return
+
+        def defer(read: LongRead) -> AbstractContextManager[Report]:
+            if read not in self.read_ahead:
+                raise _Deferral(read)
+            return nullcontext(lambda done: None)
+
+        scene, self.defers_long_reads = self.scene, False  # only the outermost block is retried
+        try:
+            with listening(defer):
+                yield
+        except _Deferral as deferral:
+            self.scene, self.deferred = scene, (deferral.args[0], retry)
+        finally:
+            self.defers_long_reads = True
+
     def edit(self, change: Callable[[Scene], Scene]) -> None:
         """Apply a change, or if it is refused, say why."""
-        with self.reporting():
+        with self.deferring(lambda: self.edit(change)), self.reporting():
             self.scene = change(self.scene)
             if self.message_is_error:
                 self.tell("")

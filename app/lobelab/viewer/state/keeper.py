@@ -10,13 +10,13 @@ from typing import Self
 
 from lobelab.errors import LobelabError
 from lobelab.formats.files import is_file, make_folder, write_atomic
+from lobelab.paths import settings_folder
 from lobelab.render.scene import Scene
 from lobelab.viewer.state import recent
 from lobelab.viewer.state.crashes import RunMarker
 from lobelab.viewer.state.on_disk import SceneFile
 from lobelab.viewer.state.questions import Question
 from lobelab.viewer.state.session import Session
-from lobelab.viewer.state.settings import settings_folder
 
 _AUTOSAVE_SECONDS = 2.0
 

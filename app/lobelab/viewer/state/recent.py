@@ -22,10 +22,10 @@ from lobelab.formats.files import (
     stamp,
     write_atomic,
 )
+from lobelab.paths import settings_folder
 from lobelab.render.scene import Scene
 from lobelab.render.scene_file import SESSION_KEY, scene_bytes
 from lobelab.viewer.state.on_disk import SceneFile
-from lobelab.viewer.state.settings import settings_folder
 
 # Counted apart, so that any number of quick looks pushes out no work.
 MOST_UNSAVED, MOST_SAVED = 8, 4

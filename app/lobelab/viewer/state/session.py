@@ -92,10 +92,11 @@ class Session(Syncing):
         self, source: PathLike, beside: bool = False, settings: dict[str, str] | None = None
     ) -> bool:
         """The same, with a message for an error, and a question before unsaved edits are discarded."""
-        if not beside and self.modified and _is_scene(source):
+        with self.deferring(partial(self.open, source, beside, settings)):
+            if beside or not (self.modified and _is_scene(source)):
+                return self._open(source, beside, settings)
             self._ask_to_save(partial(self._open, source))
-            return False
-        return self._open(source, beside, settings)
+        return False
 
     def open_all(self, sources: Sequence[PathLike], beside: bool = False) -> None:
         """Several materials are compared. One that opens does not hide that another failed."""
@@ -114,10 +115,11 @@ class Session(Syncing):
             elif len(sources) > 1 and not (self.message_is_warning or self.entry_choices):
                 self.tell(f"Opened {', '.join(Path(source).name for source in sources)}.")
 
-        if not beside and self.modified and any(map(_is_scene, sources)):
-            self._ask_to_save(open_them)
-        else:
-            open_them()
+        with self.deferring(partial(self.open_all, sources, beside)):
+            if not beside and self.modified and any(map(_is_scene, sources)):
+                self._ask_to_save(open_them)
+            else:
+                open_them()
 
     def offer_materials(self, path: Path, beside: bool = False) -> None:
         """Of a mesh that has just become the shape."""

@@ -1,0 +1,1 @@
+"""Makes a BTF by photographing a height map. See docs/btf.md."""

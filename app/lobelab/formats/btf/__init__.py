@@ -1,0 +1,1 @@
+"""Bidirectional texture functions: Bonn's archives, their compression, and Lobelab's compact file."""
