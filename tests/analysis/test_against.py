@@ -54,16 +54,17 @@ def test_a_roughness_that_is_not_squared_is_explained(metal):
     finding = compared(metal("p.roughness * p.roughness", "p.roughness"), "gltf")
     assert (finding.kind, finding.severity) == ("mismatch", "error")
     assert (
-        "it is gltf (with base_color=0.9,0.6,0.3 metallic=1) at roughness=0.632" in finding.message
+        "it equals gltf (with base_color=0.9,0.6,0.3 metallic=1) at roughness=0.632"
+        in finding.message
     )
-    assert "where this has roughness=0.4: roughness is not squared" in finding.message
+    assert "although given roughness=0.4: roughness is not squared" in finding.message
 
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("(PI * t * t)", "(t * t)", "it is right times π (typically 3.14 times"),
-        ("f * v /", "f * v * wi.z * 0.25 /", "it is right over 4 times n·l"),
+        ("(PI * t * t)", "(t * t)", "it equals right times π; it is typically 3.14 times"),
+        ("f * v /", "f * v * wi.z * 0.25 /", "it equals right over 4 times n·l"),
         (
             "p.roughness * p.roughness",
             "(1.0 - p.roughness) * (1.0 - p.roughness)",

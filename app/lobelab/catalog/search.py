@@ -119,19 +119,19 @@ def _corrections(word: str, items: Sequence[Item]) -> list[str]:
     if len(word) < 3:
         return []
     known = {each for item in items for _, words in item.fields for each in _with_pairs(words)}
-    for slips in (1, 2) if len(word) > 6 else (1,):
-        if near := [each for each in known if _within(word, each, slips)]:
+    for edits in (1, 2) if len(word) > 6 else (1,):
+        if near := [each for each in known if _within(word, each, edits)]:
             return near
     return []
 
 
-def _within(a: str, b: str, slips: int) -> bool:
+def _within(a: str, b: str, edits: int) -> bool:
     """Whether two words are within a Damerau-Levenshtein distance."""
-    if a == b or not slips or abs(len(a) - len(b)) > slips:
+    if a == b or not edits or abs(len(a) - len(b)) > edits:
         return a == b
     while a[:1] == b[:1]:
         a, b = a[1:], b[1:]
     rests = [(a[1:], b), (a, b[1:]), (a[1:], b[1:])]
     if a[:2] == b[:2][::-1]:
         rests.append((a[2:], b[2:]))
-    return any(_within(*rest, slips - 1) for rest in rests)
+    return any(_within(*rest, edits - 1) for rest in rests)

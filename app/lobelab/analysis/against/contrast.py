@@ -143,15 +143,15 @@ def diagnose(subject: CheckSubject) -> Iterator[Finding]:
         yield from pdf_mismatches(found.swept or [found.case], found.pairing, name)
         return
     row, channel = measured.worst
-    ratio = f"typically {measured.typical:.3g} times"
-    ratio += f", and at worst {measured.ratio[row, channel]:.3g} times"
-    message = f"it is {ratio} {name}"
+    typical = f"it is typically {measured.typical:.3g} times"
+    worst = f"at worst {measured.ratio[row, channel]:.3g} times"
+    message = f"{typical} {name}, and {worst} that"
     if why and why.is_exact:
-        message = f"it is {name} {why.text} ({ratio} its value)"
+        message = f"it equals {name} {why.text}; {typical} the reference, and {worst}"
     elif why:
-        message += f", which comes nearest {why.text}"
+        message += f"; the reference fits best {why.text}"
     if found.is_at_an_end:
-        message += ", but only at the end of a slider"
+        message += "; they differ only at the end of a slider"
     is_error = (measured.mean > _ERROR and not found.is_at_an_end) or (why and why.is_exact)
     yield Finding(
         "mismatch",

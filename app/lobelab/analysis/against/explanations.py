@@ -94,7 +94,7 @@ def by_parameters(case: Material, best: Material, pairing: Pairing) -> Explanati
                 meanings.append(words.format(own, own))
     changed = [own for name, own in pairing.links.items() if not is_close(ours[own], theirs[name])]
     where = " ".join(f"{name}={_short(ours[name])}" for name in changed)
-    text = f"at {settings(pairing.at(case), best)}" + f" where this has {where}" * bool(where)
+    text = f"at {settings(pairing.at(case), best)}" + f", although given {where}" * bool(where)
     return Explanation(
         ": ".join([text, *meanings[:1]]) + "".join(f", and {m}" for m in meanings[1:])
     )

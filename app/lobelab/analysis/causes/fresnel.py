@@ -66,8 +66,8 @@ def _wrong_curve(highlight: FittedLobe, lobe: str, f: Fresnel) -> Iterator[Cause
     setting, clue = highlight.settings[-1], _curve_clue(highlight, f)
     if f.form == "reversed":
         is_flipped = f.head_on > f.grazing
-        problem = "runs backwards, as with (v·h)⁵ for (1 - v·h)⁵, or a flipped table"
-        problem = problem if is_flipped else "has 1 - (v·h)⁵ for (1 - v·h)⁵"
+        problem = "runs backwards, as with (v·h)⁵ instead of (1 - v·h)⁵, or a flipped table"
+        problem = problem if is_flipped else "has 1 - (v·h)⁵ instead of (1 - v·h)⁵"
         message = (
             f"Fresnel in {lobe} {problem}: it is {f.head_on:.2f} head on and "
             f"{f.at(np.array([0.5]))[0]:.2f} at 60°"
@@ -112,7 +112,7 @@ def _wrong_ends(
     elif is_near(f.grazing, top) and is_f0(f.head_on - top, 0.004):
         problem = "has a bracket misplaced, so that f90 is added at every angle"
     elif is_f0(f.head_on) and is_near(f.grazing, 2 * f.head_on - top):
-        problem = "has f0 - f90 for f90 - f0"
+        problem = "has f0 - f90 instead of f90 - f0"
     elif f90 and f.cosine == "v·h" and is_near(f.grazing, top):
         setting = {**setting, f90: probe.within(f90, 0.8 if top != 0.8 else 0.9)}
         if not (moved := _refitted(probe, highlight, setting)):

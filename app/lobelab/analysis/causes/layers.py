@@ -125,7 +125,7 @@ def metallic_blend(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Caus
     if is_product and plastic > 0 and abs(ratio := half / (half - bow) - 1) > 0.1:
         message = (
             f"`{name}` is applied twice to the highlight: at 0.5 its peak is "
-            f"{brightness(1 + ratio)} for the mean of the dielectric's and the metal's"
+            f"{brightness(1 + ratio)} compared with the mean of the dielectric's and the metal's"
         )
         fix = f"blend by `{name}` once: either the two f0, or the two finished lobes"
         size = error_fraction(1 + ratio)

@@ -99,7 +99,7 @@ def _mapping(probe: MaterialProbe, highlight: FittedLobe) -> Iterator[Cause]:
     alpha, wanted = fit.d.alpha, values[0] ** 2
     peak = (wanted / alpha) ** 2
     message = (
-        f"{problem}: at {given[0]:g}, {terms.TITLES[fit.d.name]} gets α = {alpha:.3g} for "
+        f"{problem}: at {given[0]:g}, {terms.TITLES[fit.d.name]} gets α = {alpha:.3g} instead of "
         f"{wanted:.3g}, so it looks like a roughness of {alpha**0.5:.2f} and its peak is "
         f"{brightness(peak)}"
     )
@@ -166,8 +166,8 @@ def _disagreement(highlight: FittedLobe, lobe: str) -> Iterator[Cause]:
         fix = "give G the α that D gets"
     ratio, low = _cost(fit, fit.g.name, fit.d.alpha)
     message = (
-        f"D and G of {lobe} disagree on α: {uses}. Where D has α = {fit.d.alpha:.3g}, G masks "
-        f"as for {fit.g.width:.3g}, so the lobe is {brightness(ratio)} seen from 60°, and its "
+        f"D and G of {lobe} disagree on α: {uses}. Where D has α = {fit.d.alpha:.3g}, G uses "
+        f"α = {fit.g.width:.3g}, so the lobe is {brightness(ratio)} seen from 60°, and its "
         f"peak {brightness(low)} at 78°"
     )
     is_remap = known is _MIXUPS[0]

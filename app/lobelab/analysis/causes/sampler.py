@@ -60,7 +60,9 @@ _PDF_MISTAKES = (
         "divides by v·h once too often, as with the Jacobian twice",
         _JACOBIAN,
     ),
-    PdfMistake(lambda p: p.vh / p.nl, "pdf_jacobian", "has n·l for v·h in its Jacobian", _JACOBIAN),
+    PdfMistake(
+        lambda p: p.vh / p.nl, "pdf_jacobian", "has n·l instead of v·h in its Jacobian", _JACOBIAN
+    ),
     PdfMistake(
         lambda p: p.vh / p.nh,
         "pdf_jacobian",

@@ -20,17 +20,18 @@ TOLERANCE = 0.01
 REPORTED_ANGLES = (0, 60, 80)
 
 _ANGLES = direction([0, 35, 60, 72, 80, 86, MAX_THETA, MAX_THETA], [0, 200, 0, 90, 45, 110, 0, 90])
-_ROUGH, _FINE = 1, 4  # levels of the rule
+_COARSE, _FINE = 1, 4  # quadrature levels
 _SHIFTS = 8
 _SUSPECTS = 4
-_HEAVY = 0.08  # a point that carries this much of the light marks a peak that the rule misses
-_PLAIN = 1.05  # a quick albedo above this needs few repeats to confirm
-_AT_SIXTY = 1.15  # glTF's own mix of base and highlight gains some of this at 60°
+_SIGMAS = 4  # standard errors by which a gain must exceed the tolerance
+_MISSED_PEAK = 0.08  # a point that contributes this much albedo marks an unresolved peak
+_CLEAR_GAIN = 1.05  # a quick albedo above this needs few repeats to confirm
+_MAX_ALBEDO_AT_60 = 1.15  # glTF's own mix of base and highlight gains some of this at 60°
 _BAND_ENDS = (45, 65, 82)  # degrees
 
 
 class Band(IntEnum):
-    """Of angles from the normal."""
+    """A band of angles from the normal."""
 
     HEAD_ON = 0
     OBLIQUE = 1
@@ -52,55 +53,63 @@ def survey(case: Material, furnace: bool = False) -> list[Estimate]:
     both, furnace = probes.transmits(case), furnace or probes.is_fibre(case)
     held = np.concatenate([_ANGLES[:-1:2], _ANGLES[::2] * BELOW]) if both else _ANGLES
     found = []
-    for w, sharp in zip(held, probes.finite_part(probes.dirac_sums(case, held)[1]), strict=True):
-        layout, shares = _fitted(case, Layout(tuple(map(float, w)), both, _ROUGH), furnace, 512)
-        # Without its heaviest point, so that one stray does not crowd out a real gain.
-        albedo = shares.sum(axis=1) - shares.max(axis=1) + sharp
+    for w, delta in zip(held, probes.finite_part(probes.dirac_sums(case, held)[1]), strict=True):
+        layout, contributions = _fitted(
+            case, Layout(tuple(map(float, w)), both, _COARSE), furnace, 512
+        )
+        # Drop the largest contribution, so that one outlier does not outrank a real gain.
+        albedo = contributions.sum(axis=1) - contributions.max(axis=1) + delta
         found.append(Estimate(case, layout, furnace, float(albedo.max())))
     return found
 
 
 def gains(given: Material, estimates: Sequence[Estimate]) -> Iterator[Fault]:
-    """Measures the brightest again, closely. A gain must exceed the tolerance and its own error.
+    """Re-measures the brightest estimates precisely. A gain must exceed the tolerance and its error.
 
-    Each band of angles has its own brightest, as have the settings that are likelier in use, and
-    those where a gain is declared or comes from rounding. So none of them hides another.
+    Estimates are grouped by angle band, rarity, and whether the gain is declared or caused by
+    rounding. Each group's brightest is measured, so that no group hides another.
     """
     suspects = sorted((e for e in estimates if e.albedo > 0.99), key=lambda e: -e.albedo)
     settings = dict.fromkeys(e.case for e in suspects)
     distorted = rounded(given, settings, TOLERANCE)  # steps of 1% can move the albedo by as much
-    sorts = {case: (is_excused(case), case in distorted, rarity(given, case)) for case in settings}
+    classes = {
+        case: (is_excused(case), case in distorted, rarity(given, case)) for case in settings
+    }
     groups: dict[tuple[object, ...], list[Estimate]] = {}
     for estimate in suspects:
-        groups.setdefault((_band(estimate.layout.w), *sorts[estimate.case]), []).append(estimate)
+        groups.setdefault((_band(estimate.layout.w), *classes[estimate.case]), []).append(estimate)
     # The quick estimate can be low, so those near the limit get a few more chances.
-    chosen = [_plainest(group) for group in groups.values() if group[0].albedo > 1 + TOLERANCE / 2]
+    chosen = [
+        _representative(group) for group in groups.values() if group[0].albedo > 1 + TOLERANCE / 2
+    ]
     for excused in (False, True):
-        group = [e for e in suspects if sorts[e.case][0] == excused]
-        chosen += group[:_SUSPECTS] if group and group[0].albedo < _PLAIN else []
+        group = [e for e in suspects if classes[e.case][0] == excused]
+        chosen += group[:_SUSPECTS] if group and group[0].albedo < _CLEAR_GAIN else []
     for estimate in dict.fromkeys(chosen):
-        shifts = 2 if estimate.albedo > _PLAIN else _SHIFTS
-        fault = _gain(estimate, shifts, sorts[estimate.case][1])
+        shifts = 2 if estimate.albedo > _CLEAR_GAIN else _SHIFTS
+        fault = _gain(estimate, shifts, classes[estimate.case][1])
         if not fault and shifts < _SHIFTS:
-            fault = _gain(estimate, _SHIFTS, sorts[estimate.case][1])
+            fault = _gain(estimate, _SHIFTS, classes[estimate.case][1])
         if fault:
             yield fault
 
 
-def _plainest(group: Sequence[Estimate]) -> Estimate:
-    """The brightest; but of those that are about equal, the nearest to the normal."""
+def _representative(group: Sequence[Estimate]) -> Estimate:
+    """The brightest estimate or, among nearly equal ones, the one nearest the normal."""
     least = 1 + 0.98 * (group[0].albedo - 1)
     return max((e for e in group if e.albedo >= least), key=lambda e: abs(e.layout.w[2]))
 
 
 def _gain(estimate: Estimate, shifts: int, is_rounded: bool) -> Fault | None:
     albedo, error = _measured(estimate.case, estimate.layout, estimate.furnace, shifts)
-    channel = (albedo - 4 * error).argmax()
-    if not (value := float(albedo[channel])) - 4 * error[channel] > 1 + TOLERANCE:
+    channel = (albedo - _SIGMAS * error).argmax()
+    if not (value := float(albedo[channel])) - _SIGMAS * error[channel] > 1 + TOLERANCE:
         return None
     w = estimate.layout.w
     wi, wo = (None, w) if estimate.furnace else (w, None)
-    is_head_on = _band(w) == Band.HEAD_ON or (_band(w) == Band.OBLIQUE and value > _AT_SIXTY)
+    is_head_on = _band(w) == Band.HEAD_ON or (
+        _band(w) == Band.OBLIQUE and value > _MAX_ALBEDO_AT_60
+    )
     kind = "rounding" if is_rounded else "gain" if is_head_on else "grazing_gain"
     angle = np.degrees(np.arccos(min(abs(w[2]), 1)))
     place = "head on" if angle < 1 else f"at {angle:.0f}°"
@@ -114,10 +123,10 @@ def band(fault: Fault) -> Band:
 
 
 def albedo_at(case: Material, fault: Fault, w: Floats | None = None) -> float:
-    """A quick albedo of another setting, at the angle of a gain or at another."""
+    """A quick albedo of another setting, at the fault's direction or at `w`."""
     wi, wo = fault.directions
     held = (wi or wo or ()) if w is None else tuple(map(float, w))
-    layout = Layout(held, probes.transmits(case), _ROUGH)
+    layout = Layout(held, probes.transmits(case), _COARSE)
     return float(_fitted(case, layout, wi is None, 512)[1].sum(axis=1).max())
 
 
@@ -129,11 +138,11 @@ def is_excused(case: Material) -> bool:
     return "conserving" in case.violations
 
 
-def kept_light(case: Material) -> dict[int, float]:
-    """Reflected plus transmitted, as the mean of the channels, by the angle of incidence."""
+def mean_albedos(case: Material) -> dict[int, float]:
+    """Reflected plus transmitted power, averaged over the channels, by angle of incidence."""
     found = {}
     for angle in REPORTED_ANGLES:
-        layout = Layout(tuple(map(float, direction(angle))), probes.transmits(case), _ROUGH)
+        layout = Layout(tuple(map(float, direction(angle))), probes.transmits(case), _COARSE)
         layout, _ = _fitted(case, layout, False, 32768)
         found[angle] = float(_measured(case, layout, False, shifts=2)[0].mean())
     return found
@@ -150,18 +159,18 @@ def _flux(case: Material, w: Sequence[float], points: Floats, furnace: bool) -> 
 
 
 def _fitted(case: Material, layout: Layout, furnace: bool, steps: int) -> tuple[Layout, Floats]:
-    """The layout with the peaks that it would miss added, and each point's share of the albedo."""
+    """The layout with any unresolved peaks added, and each point's contribution to the albedo."""
     points, areas, count = _scanned(layout, steps)
-    shares = _flux(case, layout.w, points, furnace) * areas
+    contributions = _flux(case, layout.w, points, furnace) * areas
     peaks: list[tuple[float, ...]] = []
     refracts = layout.both_sides and not probes.is_fibre(case)
-    etas = _etas(case, layout, points, shares) if refracts else ()
+    etas = _etas(case, layout, points, contributions) if refracts else ()
     if etas:
         covered = 1 / point_density(replace(layout, etas=etas), points)
-        shares, areas = shares * covered / areas, covered
+        contributions, areas = contributions * covered / areas, covered
     for _ in range(3):
-        channel, row = np.unravel_index(shares.argmax(), shares.shape)
-        if shares[channel, row] < _HEAVY:
+        channel, row = np.unravel_index(contributions.argmax(), contributions.shape)
+        if contributions[channel, row] < _MISSED_PEAK:
             break
 
         def height(tried: Floats, channel: int = int(channel)) -> Floats:
@@ -172,19 +181,24 @@ def _fitted(case: Material, layout: Layout, furnace: bool, steps: int) -> tuple[
             break
         peaks.append(peak)
         covered = 1 / point_density(replace(layout, peaks=(peak,)), points)
-        shares, areas = shares * np.minimum(covered / areas, 1), np.minimum(covered, areas)
+        contributions, areas = (
+            contributions * np.minimum(covered / areas, 1),
+            np.minimum(covered, areas),
+        )
     if not (peaks or etas):
-        return layout, shares[:, :count]
+        return layout, contributions[:, :count]
     layout = replace(layout, peaks=tuple(peaks), etas=etas)
     chosen = rule.__wrapped__(layout)
     return layout, _flux(case, layout.w, chosen.points, furnace) * chosen.areas
 
 
-def _etas(case: Material, layout: Layout, points: Floats, shares: Floats) -> tuple[float, ...]:
-    """Each channel's relative index. Swapping a refraction's directions scales it by the square."""
+def _etas(
+    case: Material, layout: Layout, points: Floats, contributions: Floats
+) -> tuple[float, ...]:
+    """Each channel's relative index, from the η² by which swapping directions scales refraction."""
     far = np.flatnonzero(points[:, 2] * layout.w[2] < 0)
     found: list[float] = []
-    for channel, row in enumerate(shares[:, far]):
+    for channel, row in enumerate(contributions[:, far]):
         bright = points[far[np.argpartition(-row, 8)[:8]]]
         there, back = (
             case.eval(layout.w, bright)[:, channel],
@@ -199,8 +213,11 @@ def _etas(case: Material, layout: Layout, points: Floats, shares: Floats) -> tup
 
 @lru_cache(maxsize=32)
 def _scanned(layout: Layout, steps: int) -> tuple[Floats, Floats, int]:
-    """A rule's points, how many they are, and after them the places where a lobe is likely to be:
-    back towards the light, straight through, and along the plane of incidence."""
+    """A rule's points followed by scan points, their solid angles, and the number of rule points.
+
+    The scan covers likely lobes: back towards the light, straight through, and the plane of
+    incidence.
+    """
     w, limit = np.array(layout.w, np.float32), 180 if layout.both_sides else 90
     angles = np.linspace(-limit, limit, steps * limit // 90 + 1)
     plane = direction(angles, np.degrees(np.arctan2(w[1], w[0])))
@@ -215,5 +232,5 @@ def _measured(
     """The albedo of each channel, and its standard error."""
     rules = (rule(replace(layout, level=_FINE), shift) for shift in range(shifts))
     sums = np.array([(_flux(case, layout.w, r.points, furnace) * r.areas).sum(1) for r in rules])
-    sharp = probes.finite_part(probes.dirac_sums(case, np.array([layout.w], np.float32))[1][0])
-    return sums.mean(axis=0) + sharp, sums.std(axis=0, ddof=1) / np.sqrt(shifts)
+    delta = probes.finite_part(probes.dirac_sums(case, np.array([layout.w], np.float32))[1][0])
+    return sums.mean(axis=0) + delta, sums.std(axis=0, ddof=1) / np.sqrt(shifts)

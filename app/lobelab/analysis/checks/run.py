@@ -77,7 +77,7 @@ def run_checks(
         {name: check_result(name, given, found, _PASSED[name]) for name, found in faults.items()},
         len(settings),
         symmetry.is_isotropic(given),
-        energy.kept_light(given),
+        energy.mean_albedos(given),
         list(_findings(given, faults)),
     )
 

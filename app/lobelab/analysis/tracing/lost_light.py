@@ -24,7 +24,7 @@ from lobelab.analysis.tracing.width_sweep import (
 )
 from lobelab.analysis.tracing.wording import placed, quoted, written_at
 from lobelab.catalog.source import is_in_library
-from lobelab.compiler.passes.clamps import Clamp, limits, with_clamps_inlined
+from lobelab.compiler.passes.clamps import Clamp, clamps_in, with_clamps_inlined
 from lobelab.material import Material
 from lobelab.values import Floats
 
@@ -60,10 +60,10 @@ class ClampRemover:
         self.unit = with_clamps_inlined(code_of(material).unit, lambda d: not is_in_library(d.path))
         reached = self.unit.reachable_from(["bsdf_eval"])
         own = (d for d in reached if d.kind == "function" and not is_in_library(d.path))
-        found = list(limits(self.unit, (definition.function for definition in own)))
+        found = list(clamps_in(self.unit, (definition.function for definition in own)))
         bounded = [each.operand for each in found if each.role in ("ceiling", "threshold")]
         self._taps = Taps(material, [*(each.bound for each in found), *bounded], unit=self.unit)
-        self.limits = [each for each in found if each.bound in self._taps]
+        self.clamps = [each for each in found if each.bound in self._taps]
         self.values = cache(self._values)
         self.loss = cache(self._loss)
 
@@ -122,7 +122,7 @@ def _dims(bound: Floats, free: Floats) -> bool:
 def lost(subject: CheckSubject) -> Iterator[Finding]:
     """Gives the findings about a peak their clamp, and reports any other clamp that loses energy."""
     material = subject.material
-    if "stochastic" in material.traits or not (remover := ClampRemover(material)).limits:
+    if "stochastic" in material.traits or not (remover := ClampRemover(material)).clamps:
         return
     blamed = set()
     for finding in subject.findings:
@@ -137,7 +137,7 @@ def lost(subject: CheckSubject) -> Iterator[Finding]:
     steps = width_sweeps(material) if subject.sweep else ()
     swept = [case for case in subject.settings if case.variant == material.variant][:_SWEPT_CASES]
     sharp = [sweep.at(material, v) for sweep in steps for v in sweep.values[-1:7:-4]]
-    for clamp in remover.limits:
+    for clamp in remover.clamps:
         if clamp.whole.place not in blamed and any(
             remover.loss(case, clamp).is_moved for case in (*sharp, *swept)
         ):
@@ -158,10 +158,10 @@ def _flattening(remover: ClampRemover, case: Material) -> Clamp | None:
         rise = free[0] / bound[0] / max(free[shoulder] / bound[shoulder], 1)
         return float(rise) if np.isfinite(rise) and not _dims(bound, free) else 0
 
-    best = max(remover.limits, key=sharpening, default=None)
+    best = max(remover.clamps, key=sharpening, default=None)
     if best and sharpening(best) > 1.02:
         return best
-    best = max(remover.limits, key=lambda each: remover.loss(case, each).fraction, default=None)
+    best = max(remover.clamps, key=lambda each: remover.loss(case, each).fraction, default=None)
     return best if best and (loss := remover.loss(case, best)).fraction and loss.is_plain else None
 
 

@@ -55,7 +55,7 @@ def with_clamps_inlined(unit: Unit, is_wanted: Callable[[Definition], bool]) -> 
     return Unit(done)
 
 
-def limits(unit: Unit, functions: Iterable[tree.Function]) -> Iterator[Clamp]:
+def clamps_in(unit: Unit, functions: Iterable[tree.Function]) -> Iterator[Clamp]:
     """The clamps in some functions of a type-checked unit."""
     checker = TypeChecker(unit)
     for function in functions:
