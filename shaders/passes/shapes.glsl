@@ -6,6 +6,7 @@ uniform vec3 eye;
 uniform mat3 lens; // from (x, y, 1), with x and y in [-1, 1], to a ray
 uniform bool orthographic;
 uniform vec2 resolution;
+uniform vec2 distortion; // radial, which gives a sphere's rim more of a draft's pixels; see render/live/plans.py
 
 struct Surface {
     bool hit;
@@ -24,6 +25,7 @@ struct Ray {
 // Row 0 is the top of the picture.
 Ray ray_through(vec2 pixel) {
     vec2 screen = (pixel / resolution * 2.0 - 1.0) * vec2(1.0, -1.0);
+    screen *= inversesqrt(1.0 + dot(distortion, screen * screen));
     vec3 across = lens * vec3(screen, 0.0);
     return Ray(orthographic ? eye + across : eye, normalize(orthographic ? lens[2] : lens[2] + across));
 }

@@ -59,6 +59,11 @@ class Device:
         if out_of_memory:
             raise GraphicsError("the graphics driver ran out of memory; use a smaller size")
 
+    def flush(self) -> None:
+        """Lets the driver start on what has been drawn. moderngl has no glFlush, and a change of
+        framebuffer does the same on llvmpipe, whose threads would otherwise wait for the next draw."""
+        self._canary.clear()
+
     def cached(self, key: Hashable, make: Callable[[], R], cache: str, most: int) -> R:
         """The object for a key, made if need be. A cache keeps its `most` recently used ones."""
         kept = self._caches.setdefault(cache, OrderedDict())

@@ -1,6 +1,7 @@
 """A picture in the making: samples add up in a float texture."""
 
 import math
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -37,6 +38,9 @@ from lobelab.values import Floats
 # The table of light samples is drawn afresh after about this many, so that its own error averages out.
 _SAMPLES_PER_TABLE = 1 << 20
 
+# A draft changes these, and shares its programs with whole pictures.
+_WHOLE_PICTURE = {"traced_part": 0, "hard_lights_apart": False, "distortion": (0.0, 0.0)}
+
 
 class Integrator:
     """A shot as the passes take it, for a picture with the proportions of `frame`.
@@ -60,6 +64,7 @@ class Integrator:
         self._fixed = light_uniforms(shot) | self.camera.uniforms()
         self._fixed |= {
             "seed": shot.seed,
+            **_WHOLE_PICTURE,
             "half_size": (SLAB_HALF_WIDTH, shot.view.thickness / 2, SLAB_HALF_WIDTH),
             "transparent_parts": interiors.transparent,
             "scattering_parts": interiors.scattering,
@@ -98,6 +103,7 @@ class Film:
 
     A draft of a larger picture takes that one's proportions, and spreads its noise for a blur to
     take out. It does without the guide's probes and the branches in glass, which pay over many samples.
+    `overrides` are uniforms in place of its own, and may hold a guide that the caller keeps.
     """
 
     def __init__(
@@ -108,6 +114,7 @@ class Film:
         total: int | None = None,
         tailored: bool = False,
         draft_of: tuple[int, int] | None = None,
+        overrides: Mapping[str, Any] | None = None,
     ) -> None:
         self.shot, self.size, self.samples = shot, size, 0
         self.ahead = (0, 0)  # how many of the first rows have more samples, and how many more
@@ -116,6 +123,8 @@ class Film:
         self._integrator = integrator = Integrator(device, shot, draft_of or size, tailored)
         self._fixed: dict[str, Any] = {"resolution": size, "branches": 1 if draft_of else 4}
         self._fixed["interleaved"] = total if draft_of and total else 0
+        self._fixed |= overrides or {}
+        self.columns = range(size[0])  # those that are drawn
         self._shared: TileLights | Suffixes | None = None
         if tailored and total:
             integrator.choices |= sharing_choices(shot, integrator.choices, size, total)
@@ -131,7 +140,11 @@ class Film:
             if total and integrator.choices.get("tile_lights"):
                 self._shared = TileLights(device, size, total, integrator.program, uniforms)
                 self.batch = samples_in_a_draw(shot, integrator.choices, self._shared.most_samples)
-            elif shot.environment and integrator.choices["environment"]:
+            elif (
+                shot.environment
+                and integrator.choices["environment"]
+                and "guide" not in self._fixed
+            ):
                 guide = self._guide(shot.environment, draft_of is not None, uniforms)
                 stack.callback(guide.release)
                 self._fixed |= guide.uniforms
@@ -145,20 +158,6 @@ class Film:
             self.target = stack.enter_context(Target(device, size))
             self.target.framebuffer.clear()
             self.release = stack.pop_all().close
-
-    @property
-    def may_be_probed(self) -> bool:
-        """Whether probes of its surface can tell which light samples matter."""
-        choices = self._integrator.choices
-        return (
-            choices["environment"]
-            and choices["transport"] != "interior"
-            and not (self._integrator.mesh or self.shot.has_fibres)
-        )
-
-    def steer(self, guide: Guide) -> None:
-        """By a guide that the caller keeps, in place of its own."""
-        self._fixed |= guide.uniforms
 
     def add(self, count: int, rows: range | None = None) -> None:
         """Take more samples in every pixel, or in a band of rows. The bands come in order."""
@@ -221,7 +220,7 @@ class Film:
         context.enable_only(context.BLEND)
         context.blend_func = context.ONE, context.ONE
         try:
-            for tile in self._tiles.cover(count / self.batch, rows):
+            for tile in self._tiles.cover(count / self.batch, rows, self.columns):
                 framebuffer.viewport = tile
                 shader.draw(framebuffer, uniforms)
         finally:  # a user's loop may overrun

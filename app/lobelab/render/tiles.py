@@ -25,14 +25,16 @@ class Tiles:
         self._timed = long and device.has_watchdog
         self._side = _SMALL if self._timed else _LARGE
 
-    def cover(self, load: float = 1.0, rows: range | None = None) -> Iterator[Area]:
+    def cover(
+        self, load: float = 1.0, rows: range | None = None, columns: range | None = None
+    ) -> Iterator[Area]:
         """The viewports of one pass, which does the share `load` of the most work in any pass."""
         (width, height), side, slowest = self._size, self._side, 0.0
-        rows = rows or range(height)
+        rows, columns = rows or range(height), columns or range(width)
         for y in rows[::side]:
-            for x in range(0, width, side):
+            for x in columns[::side]:
                 start = time.perf_counter()
-                yield x, y, min(side, width - x), min(side, rows.stop - y)
+                yield x, y, min(side, columns.stop - x), min(side, rows.stop - y)
                 if self._timed:
                     # The watchdog times whatever is submitted together, so this also parts them.
                     self._device.context.finish()

@@ -64,7 +64,11 @@ void main() {
     brdf_lobelab_walked = true;
 #endif
     vec2 place = gl_FragCoord.xy / resolution;
+#if guided
     bool near_edge = textureLod(silhouette, place, 0.0).g > 0.0 && !probing;
+#else
+    const bool near_edge = false;
+#endif
     int count = near_edge ? 4 : sample_count;
     Sharp sum = Sharp(vec3(0.0), vec3(0.0), vec4(0.0), vec3(0.0));
     float hits = 0.0;
@@ -99,7 +103,7 @@ void main() {
     radiance.rgb += limited(rest, radiance.rgb);
     // sRGB is about a square root, so a step shows by its size over twice the root.
     float shown = slope * inversesqrt(white * (abs(mean(radiance.rgb)) + 0.2 * white)) / 2.0;
-    if (shown > STEEP && !near_edge) { radiance.a = 2.0; }
+    if (shown > STEEP && textureLod(silhouette, place, 0.0).g == 0.0) { radiance.a = 2.0; }
 #endif
     if (probing) { radiance.a = hits; }
 }

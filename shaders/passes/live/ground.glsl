@@ -1,15 +1,17 @@
-// A draft's background where there is a floor: its pattern and hard shadows, plus its residual enlarged.
-// With `probing`, it gives what to take from that residual, and what to divide it by.
+// A draft's background where there is a floor: its pattern and hard shadows, plus its soft light enlarged.
+// With `probing`, it sums the light that reaches a white floor straight from the environment and the
+// lights, which no material changes.
 // @param choice shape = sphere [sphere, slab, ball, fibres, mesh]
 // @param switch ground = true
 // @param switch lights = true
 // @param switch sized_lights = false
+// @param switch environment = false
+// @param switch antialiased = false
 // @param switch probing = false
 
 #include "passes/live/residual.glsl"
 #include "passes/stage/floor.glsl"
-
-const float FOOTPRINTS = 2.0;
+#include "passes/stream.glsl"
 
 uniform sampler2D sky;
 uniform int sample_count;
@@ -39,27 +41,37 @@ bool moved_to_floor(inout Ray ray) {
 }
 
 #if probing
-layout(location = 1) out vec4 albedo;
-
 void main() {
-    radiance = albedo = vec4(0.0);
+    uvec4 key = start_pixel();
+    radiance = vec4(0.0);
     for (int i = 0; i < sample_count; i++) {
         Ray ray = camera_ray(jitter[i]);
-        if (moved_to_floor(ray)) {
-            vec3 here = floor_albedo(ray.origin.xz, footprint_of(ray));
-            radiance.rgb += here * sharp_light(ray.origin);
-            albedo.rgb += here;
-        }
+        if (moved_to_floor(ray)) { radiance += vec4(floor_light(ray.origin, light_numbers_for(Stream(i, key), 0)), 1.0); }
     }
 }
 #else
+layout(location = 1) out vec4 albedo;
+
+void add_sample(vec2 offset, float footprints, vec3 soft) {
+    Ray ray = camera_ray(offset);
+    if (moved_to_floor(ray)) {
+        vec3 here = floor_albedo(ray.origin.xz, footprints * footprint_of(ray));
+        radiance += vec4(here * (sharp_light(ray.origin) + soft), 1.0);
+        albedo.rgb += here;
+    }
+}
+
 void main() {
     vec2 place = gl_FragCoord.xy / resolution;
-    Ray ray = camera_ray(vec2(0.5));
-    bool on_floor = moved_to_floor(ray);
-    // With one sample, the pattern's own filter has to stand in for the pixel's too.
-    vec3 albedo = floor_albedo(ray.origin.xz, FOOTPRINTS * footprint_of(ray));
-    vec3 light = albedo * (sharp_light(ray.origin) + residual_at(place));
-    radiance = on_floor ? vec4(light, 1.0) : textureLod(sky, place, 0.0);
+    vec3 soft = expanded(textureLod(residual, place, 0.0).rgb);
+    radiance = albedo = vec4(0.0);
+#if antialiased
+    for (int i = 0; i < sample_count; i++) { add_sample(jitter[i], 1.0, soft); }
+    radiance /= float(sample_count);
+    albedo /= float(sample_count);
+#else
+    add_sample(vec2(0.5), 2.0, soft); // the pattern's own filter stands in for the pixel's too
+#endif
+    radiance += (1.0 - radiance.a) * textureLod(sky, place, 0.0);
 }
 #endif

@@ -8,8 +8,28 @@ struct PrimaryHit {
     Surface surface;
 };
 
+// A ray that misses the sphere or the plane, or comes within an angle of that, is bent onto it. Then a
+// small layer goes on beyond the silhouette, as enlarging it needs.
+Ray bent_inwards(Ray ray, float angle) {
+#if shape == sphere
+    vec3 nearest = ray.origin - dot(ray.origin, ray.direction) * ray.direction;
+    float most = 1.0 - angle * (orthographic ? 1.0 : length(eye));
+    vec3 shift = nearest * (min(most * inversesqrt(dot(nearest, nearest) + 1e-12), 1.0) - 1.0);
+    return orthographic ? Ray(ray.origin + shift, ray.direction) : Ray(ray.origin, normalize(nearest + shift - ray.origin));
+#elif shape == plane
+    float down = eye.y > -1.0 ? -1.0 : 1.0;
+    vec3 direction = vec3(ray.direction.x, down * max(down * ray.direction.y, angle), ray.direction.z);
+    return orthographic ? ray : Ray(ray.origin, normalize(direction));
+#else
+    return ray;
+#endif
+}
+
+uniform float inset; // that angle, or 0 for rays as they are
+
 PrimaryHit primary_hit(vec2 offset) {
     Ray ray = camera_ray(offset);
+    if (inset > 0.0) { ray = bent_inwards(ray, inset); }
 #if shape == mesh
     mesh_shift = ivec2(floor(offset));
 #endif

@@ -5,4 +5,10 @@ uniform float white;        // the radiance that is shown as white
 
 vec3 expanded(vec3 c) { return c * (white / (1.0 - max(abs(c.r), max(abs(c.g), abs(c.b))))); }
 
-vec3 residual_at(vec2 place) { return expanded(textureLod(residual, place, 0.0).rgb); }
+uniform vec3 residual_lens; // from the picture's centre to the residual's, and the distortion to undo
+
+vec3 residual_at(vec2 place) {
+    vec2 offset = (2.0 * place - 1.0) * residual_lens.xy;
+    offset *= inversesqrt(max(1.0 + residual_lens.z * (1.0 - dot(offset, offset)), 0.5));
+    return expanded(textureLod(residual, 0.5 + 0.5 * offset, 0.0).rgb);
+}

@@ -57,7 +57,7 @@ vec3 highlights(Shaded at) {
 #if transport == subsurface
         if (!at.on_core) { value = vec3(0.0); } // its BRDF only stands in for the walk
 #endif
-        if (light_extent[i].y == 0.0 || !at.on_core) { sum += value; }
+        if (light_extent[i].y == 0.0 ? !hard_lights_apart : !at.on_core) { sum += value; }
     }
 #endif
     return sum;

@@ -9,6 +9,10 @@
 uniform float core_albedo;
 uniform sampler2D env_blurred; // its rows are equal steps of y
 
+// A draft has a pass of its own for what the lights without size give to a path's first vertex.
+uniform bool hard_lights_apart;
+bool skips_hard_lights = false;
+
 const float SHARP_PDF = 10.0;       // a lobe of this density is half blurred; a matte one has 0.3
 const float BLUR_VERSINE = 0.034;   // a blurred light fades out 15 degrees from its direction
 
@@ -83,6 +87,7 @@ vec3 sampled_sources(Shaded at, vec3 u) {
 #if lights
     for (int i = 0; i < light_count; i++) {
         LightSample light = sample_light(i, at.v.position, u.xy);
+        if (skips_hard_lights && light_extent[i].y == 0.0) { light.radiance_over_pdf = vec3(0.0); }
         sum += from_source(at, light, distance_to_light(i, Ray(at.v.position, light.direction)));
     }
 #endif

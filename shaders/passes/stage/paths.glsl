@@ -18,6 +18,10 @@ const float MATTE_PDF = 1.0;   // a direction of lower density counts as a matte
 const float FAINT_OUTSIDE = 0.1;
 const float FAINT_INSIDE = 0.02;
 
+// A draft traces the object apart from the light that it throws on a white floor. See render/live/residual.py.
+const int WHOLE_PICTURE = 0, OBJECT_ALONE = 1, FLOOR_INDIRECT = 2;
+uniform int traced_part;
+
 struct Path {
     Ray ray;         // its origin is the present vertex, and its direction that of the light_sample
     int at;          // the kind of Hit there; NOTHING once the path has ended
@@ -217,6 +221,7 @@ vec3 object_vertex(inout Path path, Stream stream) {
 #if media
     brdf_lobelab_walked = !path.inside; // from inside, a scattering part is its BRDF
 #endif
+    skips_hard_lights = hard_lights_apart && path.depth == 0;
     gather_surface(sum, at, path, u.xyz, light_u);
 #if media && component != specular
     if (!path.inside && !at.on_core) {
@@ -247,6 +252,10 @@ vec3 floor_vertex(inout Path path, Stream stream) {
     vec3 position = vec3(path.ray.origin.x, floor_height, path.ray.origin.z);
     path.throughput *= floor_albedo(position.xz, path.depth == 0 ? footprint_of(path.ray) : vec2(0.0));
     vec3 light = path.throughput * floor_light(position, light_numbers_for(stream, 2 * path.depth));
+    if (traced_part == FLOOR_INDIRECT && path.depth == 0) {
+        path.throughput = vec3(1.0);
+        light = vec3(0.0);
+    }
 
     vec4 u = numbers_for(stream, 2 * path.depth);
     vec4 drawn = towards_object(position, u.xy);
@@ -260,6 +269,7 @@ vec3 floor_vertex(inout Path path, Stream stream) {
 // Pixels are shaded in lockstep, and llvmpipe runs both sides of every branch. So each pixel goes on
 // to its next sample without waiting, and the inner loop spares the floor the cost of the material.
 Tally sampled(int count, uvec4 key) {
+    if (traced_part == OBJECT_ALONE && !pixel_may_hit(camera_ray(vec2(0.5)))) { count = 0; }
     Tally tally = Tally(vec4(0.0), 0);
     Stream stream = Stream(-1, key);
     Path path = Path(Ray(vec3(0.0), vec3(0.0, -1.0, 0.0)), NOTHING, vec3(0.0), 0, false, false, false);
@@ -271,6 +281,7 @@ Tally sampled(int count, uvec4 key) {
             if (path.at == NOTHING && ++stream.index < count) {
                 Ray ray = camera_ray(jitter[stream.index]);
                 Hit hit = camera_hit(ray);
+                if (traced_part != WHOLE_PICTURE && (hit.kind == FLOOR) != (traced_part == FLOOR_INDIRECT)) { hit.kind = NOTHING; }
                 ray.origin += hit.range * ray.direction;
                 path = Path(ray, hit.kind, vec3(1.0), 0, false, false, false);
                 tally.sum.a += float(hit.kind != NOTHING);

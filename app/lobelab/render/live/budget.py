@@ -38,10 +38,24 @@ class TimeBudget:
         yield
         self._device.context.finish()
         if compilations == self._device.compilations:
-            # A driver may finish compiling in a later draw, so one slow step must not count in full.
-            cost = min((self.clock() - start) / samples, 8 * self._cost)
-            self._cost = (cost + self._cost) / 2 if self._is_measured else cost
-            self._cost, self._is_measured = max(self._cost, 1e-12), True
+            self._record(self.clock() - start, samples)
+
+    def timed(self, steps: Iterator[None], samples: int) -> Iterator[None]:
+        """The same for steps that end by reading their result, and between which others may work."""
+        seconds, compilations = 0.0, self._device.compilations
+        start = self.clock()
+        for _ in steps:
+            seconds += self.clock() - start
+            yield
+            start = self.clock()
+        if compilations == self._device.compilations:
+            self._record(seconds + self.clock() - start, samples)
+
+    def _record(self, seconds: float, samples: int) -> None:
+        # A driver may finish compiling in a later draw, so one slow step must not count in full.
+        cost = min(seconds / samples, 8 * self._cost)
+        self._cost = (cost + self._cost) / 2 if self._is_measured else cost
+        self._cost, self._is_measured = max(self._cost, 1e-12), True
 
 
 def accumulating(films: Sequence[Film], samples: int, budget: TimeBudget) -> Iterator[None]:
@@ -50,7 +64,7 @@ def accumulating(films: Sequence[Film], samples: int, budget: TimeBudget) -> Ite
     A step is a band of rows where the whole would take too long. Taking fewer samples at a time
     would cost more for each.
     """
-    width, height = films[0].size
+    width, height = len(films[0].columns), films[0].size[1]
     for film in films:
         while film.samples < samples:
             batch = min(film.batch - film.samples % film.batch, samples - film.samples)

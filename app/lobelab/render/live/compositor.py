@@ -12,10 +12,12 @@ from lobelab.gpu.programs import program
 from lobelab.gpu.target import Target, texture_from
 from lobelab.render.film import Film, Layer, develop
 from lobelab.render.live import denoise
+from lobelab.render.live.areas import union, within
 from lobelab.render.live.draft import Draft, layer_targets
-from lobelab.render.live.patches import Patches, within
-from lobelab.render.live.silhouette import HALF, SMALL, Silhouette
+from lobelab.render.live.patches import Patches
+from lobelab.render.live.silhouette import SHRINKS, SMALL, Silhouette
 from lobelab.render.scene import Display
+from lobelab.render.tiles import Area
 from lobelab.values import Floats
 
 Look = tuple[Display, float | None]  # with the wipe
@@ -34,7 +36,7 @@ class Compositor:
             # Rounded to bytes before they are enlarged, the smaller ones would show bands.
             self._fronts = layer_targets(device, size, stack, full_dtype="f1")
             self.release = stack.pop_all().close
-        for shrink in (HALF, SMALL):
+        for shrink in SHRINKS[1:]:
             self._fronts[shrink].texture.filter = (device.context.LINEAR,) * 2
         self.picture = self._draft
         self._back_key: Any = None
@@ -71,15 +73,24 @@ class Compositor:
         self, drafts: Sequence[Draft], patches: Patches, silhouette: Silhouette, look: Look
     ) -> None:
         backgrounds = [draft.background for draft in drafts]
-        if self._back_key != (backgrounds, look):
-            self._develop(self._back, backgrounds, look)
-            self._back_key = (backgrounds, look)
-        whole = (0, 0, *self.size)
-        for shrink, area in ((SMALL, whole), *((patches.shrink, area) for area in patches.areas)):
-            front = self._fronts[shrink]
-            with within(front, area, shrink), within(self._draft, area):
-                self._develop(front, [draft.layers[shrink] for draft in drafts], look)
-                self._compose(front, silhouette)
+        changed = union(*(draft.take_changed() for draft in drafts))
+        if self._back_key != (key := (backgrounds, silhouette.version, look)):
+            self._back_key, changed = key, (0, 0, *self.size)
+        if changed:
+            with within(self._back, changed):
+                self._develop(self._back, backgrounds, look)
+        front = self._fronts[patches.base or SMALL]
+        if patches.base:
+            with within(front, silhouette.bounds, patches.base):
+                self._develop(front, [draft.layers[patches.base] for draft in drafts], look)
+            changed = union(changed, silhouette.bounds)
+        if changed:  # without a base, patches cover all that this takes from the front
+            self._compose(front, silhouette, changed)
+        front = self._fronts[patches.shrink]
+        for area in patches.areas:
+            with within(front, area, patches.shrink):
+                self._develop(front, [draft.layers[patches.shrink] for draft in drafts], look)
+            self._compose(front, silhouette, area)
 
     def develop_films(self, films: Sequence[Film], look: Look) -> None:
         self._develop(self._refined, films, look)
@@ -108,14 +119,15 @@ class Compositor:
         other = layers[1] if len(layers) > 1 else None
         develop(self._device, target, look[0], layers[0], other, look[1])
 
-    def _compose(self, foreground: Target, silhouette: Silhouette) -> None:
+    def _compose(self, foreground: Target, silhouette: Silhouette, area: Area) -> None:
         uniforms = {
             "foreground": foreground.texture,
             "background": self._back.texture,
             "silhouette": silhouette.edges.texture,
             "pixel_size": (1 / self.size[0], 1 / self.size[1]),
         }
-        program(self._device, "live/compose").draw(self._draft.framebuffer, uniforms)
+        with within(self._draft, area):
+            program(self._device, "live/compose").draw(self._draft.framebuffer, uniforms)
 
     def _draw_blend(self, fade: float) -> None:
         context = self._device.context

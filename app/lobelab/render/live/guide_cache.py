@@ -1,14 +1,18 @@
-"""Lends a draft's films a guide. Probing costs as much as a film, so one serves for many frames."""
+"""The guides of a draft's films. Probing costs as much as a film, so one serves for many frames."""
 
 import math
 from typing import Any
 
 from lobelab.gpu.device import Device
-from lobelab.render.film import Film
-from lobelab.render.guide import Guide, Tiling, probed_worth
+from lobelab.render.guide import Guide, Tiling, plain_guide, probed_worth
+from lobelab.render.live.plans import Plan
 from lobelab.render.live.sharp import SharpLight
 
-_TILES = 10  # along the longer side
+_TILES = 8  # along the longer side
+_MOST_GUIDES = 32
+
+# In radians. Under the first, BSDF samples find the light, and a lobe beyond the second sees all of it.
+_RADII = (0.2, 0.8)
 
 
 class GuideCache:
@@ -16,31 +20,35 @@ class GuideCache:
 
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._guide: Guide | None = None
-        self._key: Any = None
         self._setting: Any = None  # the last film's view and environment
 
-    def lend(self, film: Film, sharp: SharpLight) -> None:
-        """Not while the camera or the environment moves, when each frame would need a new one."""
-        setting = (film.shot.view, film.shot.environment)
+    def uniforms(self, sharp: SharpLight, plan: Plan) -> dict[str, Any]:
+        """A plain one while the camera or the environment moves, when each frame would need another."""
+        shot, integrator = sharp.shot, sharp.integrator
+        setting = (shot.view, shot.environment)
         has_moved, self._setting = setting != self._setting, setting
-        if has_moved or not film.may_be_probed:
-            return
-        material, octave = film.shot.material, round(math.log2(sharp.highlight.radius))
-        if self._key != (
-            key := (setting, film.size, material.variant, film.shot.component, octave)
-        ):
-            self.release()
-            side = math.ceil(max(film.size) / _TILES)
-            across, down = (math.ceil(pixels / side) for pixels in film.size)
-            tiling = Tiling(side, across, across * down)
-            uniforms = sharp.integrator.uniforms() | {"resolution": film.size}
-            worth = probed_worth(self._device, tiling, sharp.integrator.program("guide"), uniforms)
-            self._guide, self._key = Guide(self._device, worth, tiling), key
-        if self._guide:
-            film.steer(self._guide)
+        # Paths through glass leave in every direction, and a mesh or fibres have no surface to probe.
+        if integrator.choices["transport"] == "interior" or shot.environment is None:
+            return {}
+        if has_moved or integrator.mesh or shot.has_fibres:
+            return even_guide(self._device)
+        octave = round(math.log2(min(max(sharp.highlight.radius, _RADII[0]), _RADII[1])))
+        key = (setting, plan, shot.material.variant, shot.component, octave)
+        guide = self._device.cached(key, lambda: self._probed(sharp, plan), "guides", _MOST_GUIDES)
+        return guide.uniforms
 
-    def release(self) -> None:
-        if self._guide:
-            self._guide.release()
-        self._guide = self._key = None
+    def _probed(self, sharp: SharpLight, plan: Plan) -> Guide:
+        integrator, side = sharp.integrator, math.ceil(max(plan.size) / _TILES)
+        across, down = (math.ceil(pixels / side) for pixels in plan.film_size)
+        tiling = Tiling(side, across, across * down)
+        uniforms = integrator.uniforms() | plan.film_uniforms(integrator.camera)
+        uniforms["resolution"] = plan.film_size
+        worth = probed_worth(self._device, tiling, integrator.program("guide"), uniforms)
+        return Guide(self._device, worth, tiling)
+
+
+def even_guide(device: Device) -> dict[str, Any]:
+    """For a film of any size."""
+    return device.cached(
+        "even", lambda: plain_guide(device, (1 << 16, 1)), "even guide", 1
+    ).uniforms

@@ -1,8 +1,7 @@
-"""The parts of a draft's object that are drawn again at a larger size, since they have detail."""
+"""At which sizes a draft's object is drawn: all of it small, and again larger where it has detail."""
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from functools import reduce
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from lobelab.gpu.device import Device
 from lobelab.gpu.target import Target
+from lobelab.render.live.areas import bounds_of
 from lobelab.render.live.budget import TimeBudget
 from lobelab.render.live.draft import Draft
 from lobelab.render.live.silhouette import FULL, HALF, Silhouette
@@ -22,20 +22,32 @@ _STEADY = 1.3  # the size stays until its time is off by this factor
 
 
 class Patches:
-    """They have full size, or half of it while that would take too long."""
+    """They have full size, or half of it while that would take too long. `base` is the layer under them."""
 
     def __init__(self, device: Device) -> None:
         self.areas: list[Area] = []  # in the picture
         self.shrink = FULL
+        self.base: int | None = None
         self._budget = TimeBudget(device)
         self.is_complete = False  # they are drawn, at full size
         self._is_slow = self._has_one_size = False
 
-    def mark(self, drafts: Sequence[Draft], silhouette: Silhouette) -> None:
-        """Wherever one of a picture's drafts needs them. `fill` or `completing` draws them."""
-        marks = [draft.steep for draft in drafts if draft.steep is not None]
-        marked = reduce(np.logical_or, marks) if len(marks) == len(drafts) else silhouette.covered
-        self.areas, self.is_complete = patches_over(marked, silhouette.edges.size), False
+    def marking(self, drafts: Sequence[Draft], silhouette: Silhouette) -> Iterator[None]:
+        """Draws the base, and finds where it is too coarse. `fill` or `completing` draws the patches.
+
+        Yields before it waits for the driver.
+        """
+        base, size = min(draft.coarsest for draft in drafts), silhouette.edges.size
+        self.base, self.areas, self.is_complete = None if base == FULL else base, [], False
+        if base == FULL:
+            self.areas = patches_over(silhouette.covered, size)
+        else:
+            for draft in drafts:
+                draft.draw_object(base, silhouette.bounds)
+            if steep := [draft.layers[base].target for draft in drafts if draft.may_be_steep]:
+                yield
+                marks = (_steep_in(layer, silhouette.bounds, base) for layer in steep)
+                self.areas = patches_over(reduce(np.logical_or, marks), size)
         self._has_one_size = bool(silhouette.surface)  # a mesh is rasterised at that of the picture
 
     def fill(self, drafts: Sequence[Draft], seconds: float) -> None:
@@ -58,10 +70,7 @@ class Patches:
             rows = max(int(self._budget.affordable / (width * len(drafts))), 1)
             for y in range(top, top + height, rows):
                 for draft in drafts:
-                    with within(
-                        draft.layers[FULL].target, (left, y, width, min(rows, top + height - y))
-                    ):
-                        draft.draw_object(FULL)
+                    draft.draw_object(FULL, (left, y, width, min(rows, top + height - y)))
                 yield
         self.shrink, self.is_complete = FULL, True
 
@@ -69,8 +78,16 @@ class Patches:
         self.shrink, self.is_complete = shrink, shrink == FULL
         for draft in drafts:
             for area in self.areas:
-                with within(draft.layers[shrink].target, area, shrink):
-                    draft.draw_object(shrink)
+                draft.draw_object(shrink, area)
+
+
+def _steep_in(layer: Target, bounds: Area, shrink: int) -> NDArray[np.bool_]:
+    """Outside the object's bounds, the layer has what an earlier view left."""
+    left, top, width, height = (side // shrink for side in bounds)
+    inside = np.s_[top : top + height + 1, left : left + width + 1]
+    marked = np.zeros(layer.size[::-1], bool)
+    marked[inside] = layer.read()[..., 3][inside] > 1
+    return marked
 
 
 def patches_over(marked: NDArray[np.bool_], size: tuple[int, int]) -> list[Area]:
@@ -78,28 +95,11 @@ def patches_over(marked: NDArray[np.bool_], size: tuple[int, int]) -> list[Area]
     rows = np.flatnonzero(marked.any(1))
     if not len(rows):
         return []
-    scale = np.divide(size, marked.shape[::-1])
-    gaps = np.diff(rows) * scale[1]
+    gaps = np.diff(rows) * size[1] / len(marked)
     widest = np.argsort(gaps)[::-1][: _MOST_PATCHES - 1]
-    patches = []
-    for run in np.split(rows, np.sort(widest[gaps[widest] > 4 * _MARGIN]) + 1):
-        columns = np.flatnonzero(marked[run[0] : run[-1] + 1].any(0))
-        low = np.maximum(scale * (columns[0], run[0]) - _MARGIN, 0).astype(int)
-        high = np.minimum(scale * (columns[-1] + 1, run[-1] + 1) + _MARGIN, size).astype(int)
-        patches.append((int(low[0]), int(low[1]), int(high[0] - low[0]), int(high[1] - low[1])))
-    return patches
-
-
-@contextmanager
-def within(target: Target, area: Area, shrink: int = 1) -> Iterator[None]:
-    """Draws only in an area of the picture. A smaller target gets a margin, for enlarging it."""
-    margin = 2 * (shrink > 1)
-    left, top = (max(start // shrink - margin, 0) for start in area[:2])
-    right, bottom = (
-        min((area[n] + area[n + 2]) // shrink + margin, target.size[n]) for n in (0, 1)
-    )
-    target.framebuffer.viewport = (left, top, right - left, bottom - top)
-    try:
-        yield
-    finally:
-        target.framebuffer.viewport = (0, 0, *target.size)
+    numbers = np.arange(len(marked))[:, None]
+    runs = np.split(rows, np.sort(widest[gaps[widest] > 4 * _MARGIN]) + 1)
+    return [
+        bounds_of(marked & (run[0] <= numbers) & (numbers <= run[-1]), size, _MARGIN)
+        for run in runs
+    ]

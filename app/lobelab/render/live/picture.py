@@ -1,7 +1,7 @@
 """One live picture: a draft while things change, then refined until it stops changing."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -89,11 +89,18 @@ class LivePicture:
 
     def work(self, seconds: float) -> None:
         """For about that long: a draft if it is stale, or else a step of refinement."""
+        for _ in self.working(seconds):
+            pass
+
+    def working(self, seconds: float) -> Iterator[None]:
+        """The same, but it yields where it would wait for the driver, so that another can work."""
         self._budget.seconds = seconds
         try:
             if self.stale:
                 self.stale, self.error = False, ""
-                self._restart(seconds)
+                for _ in self._restarting(seconds):
+                    self._device.flush()
+                    yield
             elif not self.is_refined:
                 self._refinement = self._refinement or self._refining()
                 next(self._refinement)
@@ -144,7 +151,7 @@ class LivePicture:
             film.release()
         self.films, self._refinement, self._milestone, self._converged = [], None, 0, False
 
-    def _restart(self, seconds: float) -> None:
+    def _restarting(self, seconds: float) -> Iterator[None]:
         device, shots, size = self._device, self._shots, self._size
         self._stop_refining()
         if not (self._compositor and self._silhouette and self._compositor.size == size):
@@ -179,8 +186,8 @@ class LivePicture:
         self._draft_budget.seconds = _RESIDUAL_SHARE * seconds / max(len(changed), 1)
         for draft, shot in changed:
             white = 2.0 ** -self._look[0].exposure
-            draft.start(shot, self._silhouette, self._revision, white)
-        self._patches.mark(self._drafts, self._silhouette)
+            yield from draft.starting(shot, self._silhouette, self._revision, white)
+        yield from self._patches.marking(self._drafts, self._silhouette)
         self._patches.fill(self._drafts, _PATCHES_SHARE * seconds)
 
     def _load_films(self) -> None:
@@ -196,8 +203,8 @@ class LivePicture:
             for draft in self._drafts:
                 for is_new in draft.improving(self._budget, self._most_samples):
                     if is_new:
-                        draft.redraw()
-                        self._patches.mark(self._drafts, self._silhouette)
+                        for _ in self._patches.marking(self._drafts, self._silhouette):
+                            pass
                         yield from self._completing_patches()
                     yield
             self._load_films()

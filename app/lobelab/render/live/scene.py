@@ -1,6 +1,8 @@
 """All of a scene's live pictures, and which are worked on in a frame."""
 
 import time
+from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -50,16 +52,21 @@ class LiveScene:
         stale = [key for key, viewport in self.viewports.items() if viewport.stale]
         if stale or not may_refine:
             self._changed = time.monotonic()
-        for key in stale:
-            self._work_on(key, seconds / len(stale))
-            self._show(key)  # which the driver draws while the next is prepared
+        # Two take turns, so that the driver draws for one while Python works for the other.
+        for first in range(0, len(stale), 2):
+            turns = deque(
+                self._drafting(key, seconds / len(stale)) for key in stale[first : first + 2]
+            )
+            while turns:
+                if next(steps := turns.popleft(), True) is None:
+                    turns.append(steps)
             if TimeBudget.clock() - start > _SLOWEST_FRAME * seconds:
                 break
         while time.monotonic() - self._changed > _SETTLE_SECONDS:
             waiting = [key for key, viewport in self.viewports.items() if not viewport.is_refined]
             if not waiting or TimeBudget.clock() - start > seconds / 2:
                 break
-            self._work_on(waiting[0], seconds)
+            self._next(waiting[0]).work(seconds)
         for key in self.viewports.keys() - stale:
             self._show(key)
 
@@ -67,9 +74,15 @@ class LiveScene:
         for viewport in self.viewports.values():
             viewport.release()
 
-    def _work_on(self, key: tuple[int, int], seconds: float) -> None:
+    def _next(self, key: tuple[int, int]) -> LivePicture:
+        """It goes to the end of the queue."""
         self.viewports[key] = viewport = self.viewports.pop(key)
-        viewport.work(seconds)
+        return viewport
+
+    def _drafting(self, key: tuple[int, int], seconds: float) -> Iterator[None]:
+        yield from self._next(key).working(seconds)
+        self._show(key)
+        self._device.flush()
 
     def _show(self, key: tuple[int, int]) -> None:
         self.viewports[key].show(self._scene.display, self._scene.shown_wipe)

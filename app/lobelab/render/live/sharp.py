@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,9 @@ from lobelab.render.film import Film, Integrator
 from lobelab.render.lighting import light_uniforms
 from lobelab.render.live.lobes import Highlight, highlight_of
 from lobelab.render.live.prefiltered import prefiltered
-from lobelab.render.live.silhouette import CORNERS, REACH, SMALL, Silhouette, jitter_of
+from lobelab.render.live.silhouette import CORNERS, Silhouette, jitter_of
 from lobelab.render.maps import btfs_in, mapped_parameter
-from lobelab.render.scene import Shot
+from lobelab.render.scene import Light, Shot
 from lobelab.render.sequences import pixel_offsets
 
 Uniforms = Mapping[str, Any]
@@ -33,6 +34,10 @@ _ROUND = (1.7, 2.5)  # its reach over its radius
 _BROAD_PIXELS = 25  # a highlight of this radius has no detail that the small layer lacks
 _PIXEL_BLUR = 0.5  # as a lobe's radius, in pixels
 
+_INSET_PIXELS = 0.7  # from the silhouette to the last ray, for a pixel that it cuts
+
+_CONVEX = ("sphere", "plane", "slab", "mesh")  # or lit as if it were
+
 _CENTRE = {"sample_count": 1, "jitter": jitter_of(0.5)}
 _WITHIN_PIXEL = pixel_offsets(0, 4, 4, 0).astype(np.float32)
 
@@ -42,12 +47,12 @@ class SharpLight:
 
     def __init__(self, device: Device, shot: Shot, silhouette: Silhouette) -> None:
         self._device, self._silhouette, self.shot = device, silhouette, shot
-        self._size = size = silhouette.edges.size
+        self.size = size = silhouette.edges.size
         self.integrator = Integrator(device, shot, size)
         choices = self.integrator.choices
         is_textured = bool(shot.maps or btfs_in(shot.material))
         self.is_guided = is_textured or choices["shape"] not in ("sphere", "plane")
-        self.has_short_paths = choices["transport"] == "surface" and not choices["staged"]
+        self.has_short_paths = choices["transport"] == "surface" and choices["shape"] in _CONVEX
         is_mat = shot.has_fibres and choices["shape"] != "fibres" and not shot.shows_term
         is_noisy = "stochastic" in shot.material.traits or is_mat  # whose light is all a walk's
         self._has_highlights = choices["lights"] and not is_noisy
@@ -65,27 +70,34 @@ class SharpLight:
         is_broad = needs_width and self.highlight.width > _BROAD_PIXELS * self._lobe["pixel_angle"]
         self.may_be_steep = not (is_broad and self.has_short_paths) or choices["dirac"]
 
+    @property
+    def has_hard_lights_apart(self) -> bool:
+        """What the lights without size give to the surface that is seen leaves no residual."""
+        choices = self.integrator.choices
+        has_paths = choices["transport"] != "surface" or choices["media"]
+        return bool(self._has_highlights and not (has_paths or choices["dispersive"]))
+
     def residual_shot(self) -> Shot | None:
         """Without the lights that leave no residual, or None if there is no light besides."""
-        shot, choices = self.shot, self.integrator.choices
+        shot = self.shot
         if shot.shows_term:
             return None
-        has_paths = choices["transport"] != "surface" or choices["staged"] or choices["media"]
-        if self._has_highlights and not has_paths and not choices["dispersive"]:
-            # One whose size is given stays, or a drag from 0 would need another program.
-            lights = (s for s in shot.lights if s.size is not None or s.size_for(shot.material))
-            shot = replace(shot, lights=tuple(lights))
+        if self.has_hard_lights_apart and not shot.is_staged:
+            shot = replace(shot, lights=soft_lights(shot))
         return without_background(shot) if shot.lights or shot.environment else None
+
+    @property
+    def is_in_residual(self) -> bool:
+        """Whether a film of that shot has any of this light, which must then be taken from it."""
+        lights = soft_lights(self.shot) if self.has_hard_lights_apart else self.shot.lights
+        return bool(lights or self.integrator.choices["dirac"] or self.polish)
 
     def draw_object(self, target: Target, residual: Uniforms) -> None:
         """At the picture's size or a smaller one, within the target's viewport."""
-        if self.integrator.mesh:
-            near_edges = 0.5 + CORNERS
-        elif target.size == self._size:
-            near_edges = _WITHIN_PIXEL
-        else:
-            near_edges = 0.5 + np.float32(REACH / SMALL) * CORNERS
-        uniforms = {"edge_jitter": near_edges, "probing": False}
+        near_edges = 0.5 + CORNERS if self.integrator.mesh else _WITHIN_PIXEL
+        pixel = 2 * self.integrator.camera.half_extent[1] / self.size[1]
+        inset = 0.0 if self.is_guided else _INSET_PIXELS * pixel
+        uniforms = {"edge_jitter": near_edges, "probing": False, "inset": inset}
         self._draw_on_object(
             self.polish > 0,
             target,
@@ -100,17 +112,21 @@ class SharpLight:
                     not self.polish, target, {**_CENTRE, **self._silhouette.surface}
                 )
 
-    def draw_ground(self, target: Target, residual: Uniforms) -> None:
-        uniforms = {"sky": self._silhouette.sky.target.texture, **residual}
-        self._draw(self._on_ground(probing=False), target, uniforms)
+    def draw_ground(self, target: Target, residual: Uniforms, samples: int) -> None:
+        """Its direct light and its albedo, in two layers."""
+        uniforms = {"sky": self._silhouette.sky.target.texture, **_places(samples, 0), **residual}
+        self._draw(self._on_ground(probing=False, antialiased=samples > 1), target, uniforms)
 
-    def probe_object(self, target: Target, film: Film) -> None:
+    def trace_ground(self, target: Target, samples: int) -> None:
+        """The sums of the soft light that reaches a white floor directly, and of the floor's hits."""
+        lights = light_uniforms(replace(self.shot, lights=soft_lights(self.shot, given=False)))
+        uniforms = {**lights, **_places(samples, self.shot.seed), "interleaved": samples}
+        self._draw(self._on_ground(probing=True), target, uniforms)
+
+    def probe_object(self, target: Target, film: Film, overrides: Uniforms) -> None:
         """The sharp light alone, as the mean over those of a film's samples that met the object."""
-        self._draw_on_object(self.polish > 0, target, {**_places_of(film), "probing": True})
-
-    def probe_ground(self, target: Target, film: Film) -> None:
-        """The sums of the sharp light and of the albedo, over a film's samples."""
-        self._draw(self._on_ground(probing=True), target, _places_of(film))
+        uniforms = light_uniforms(film.shot) | film.surface | _places(film.samples, film.shot.seed)
+        self._draw_on_object(self.polish > 0, target, {**uniforms, **overrides, "probing": True})
 
     def _draw_on_object(self, polished: bool, target: Target, uniforms: Uniforms) -> None:
         uniforms = {**uniforms, "silhouette": self._silhouette.edges.texture}
@@ -120,7 +136,7 @@ class SharpLight:
 
     def _draw(self, shader: Program, target: Target, uniforms: Uniforms) -> None:
         defaults = self._device.cached("", lambda: _Blanks(self._device), "blanks", 1).uniforms
-        values = {"resolution": target.size, "white": 1.0, **self._lobe}
+        values = {"resolution": target.size, "white": 1.0, "inset": 0.0, **self._lobe}
         shader.draw(
             target.framebuffer, {**self.integrator.uniforms(), **defaults, **values, **uniforms}
         )
@@ -131,7 +147,7 @@ class SharpLight:
         # A sphere adds twice the turn of its normal, and is 3 radii from the camera.
         is_flat = shape in ("plane", "slab")
         turning = 1 if is_flat else 2 if camera.orthographic else 7
-        pixel = turning * 2 * camera.half_extent[1] / self._size[1]
+        pixel = turning * 2 * camera.half_extent[1] / self.size[1]
 
         as_mirror = _falling(highlight.reach / pixel, _MIRROR_PIXELS)
         as_gloss = _falling(highlight.reach, _NARROW)
@@ -151,12 +167,26 @@ class SharpLight:
         choices = {"guided": self.is_guided, "lights": self._has_highlights, "polished": polished}
         return self.integrator.program("live/draft", self._feature_code, **choices)
 
-    def _on_ground(self, probing: bool) -> Program:
+    def _on_ground(self, probing: bool, antialiased: bool = False) -> Program:
         shape = self.integrator.choices["shape"]
         lights = any(not light.size_for(self.shot.material) for light in self.shot.lights)
         # A size that is given may be dragged to 0.
         lights |= any(light.size is not None for light in self.shot.lights)
-        return program(self._device, "live/ground", shape=shape, lights=lights, probing=probing)
+        choices = {"lights": lights, "antialiased": antialiased}
+        if probing:
+            is_soft = bool(soft_lights(self.shot))
+            choices = {"lights": is_soft, "sized_lights": is_soft, "probing": True}
+            choices["environment"] = self.shot.environment is not None
+        return program(self._device, "live/ground", shape=shape, **choices)
+
+
+def soft_lights(shot: Shot, given: bool = True) -> tuple[Light, ...]:
+    """Those with a size. A `given` size of 0 counts too, or a drag from 0 would need another program."""
+    return tuple(
+        light
+        for light in shot.lights
+        if light.size_for(shot.material) or (given and light.size is not None)
+    )
 
 
 class _Blanks:
@@ -168,6 +198,7 @@ class _Blanks:
         self.uniforms = {
             "residual": self._residual,
             "residual_features": self._features,
+            "residual_lens": (1.0, 1.0, 0.0),
         }
 
     def release(self) -> None:
@@ -179,10 +210,9 @@ def _falling(value: float, between: tuple[float, float]) -> float:
     return float(np.interp(value, between, (1, 0)))
 
 
-def _places_of(film: Film) -> Uniforms:
-    places = pixel_offsets(0, film.samples, film.samples, film.shot.seed)
-    uniforms = {"sample_count": film.samples, "jitter": jitter_of(places)}
-    return light_uniforms(film.shot) | film.surface | uniforms
+@lru_cache(maxsize=32)
+def _places(samples: int, seed: int) -> dict[str, Any]:
+    return {"sample_count": samples, "jitter": jitter_of(pixel_offsets(0, samples, samples, seed))}
 
 
 def _mapped(shot: Shot, colors: bool) -> dict[str, Parameter]:

@@ -1,5 +1,6 @@
 """The parts of a draft that no material or light changes: the object's silhouette and the sky."""
 
+import math
 from contextlib import ExitStack
 from typing import Any
 
@@ -8,15 +9,17 @@ import numpy as np
 from lobelab.gpu.device import Device
 from lobelab.gpu.programs import program
 from lobelab.gpu.target import Target
+from lobelab.render.camera import DISTANCE
 from lobelab.render.film import Integrator, Layer
 from lobelab.render.meshes import mesh_buffers
 from lobelab.render.program_choices import BATCH
 from lobelab.render.sequences import pixel_offsets
+from lobelab.render.tiles import Area
 
-FULL, HALF, SMALL = 1, 2, 3  # how many times smaller than the picture a draft's layers are
+# How many times smaller than the picture a draft's layers are.
+FULL, HALF, SMALL, COARSE = SHRINKS = 1, 2, 3, 5
 
-# An edge within this many pixels, along both axes, is near: the small layer's pixels reach so far.
-REACH = 2.5
+REACH = 2.5  # an edge within this many pixels, along both axes, is near
 CORNERS = np.array([(-1, -1), (1, -1), (-1, 1), (1, 1)], np.float32)
 
 _SAMPLES = 8
@@ -34,6 +37,8 @@ class Silhouette:
             self._resources = stack.pop_all()
         self._mesh_surface: Target | None = None
         self.surface: dict[str, Any] = {}  # of a mesh, at the pixels' centres
+        self.version = 0  # counts its changes
+        self.bounds: Area = (0, 0, *size)  # of the object
         self._covered: Any = None
         self._shape_key: Any = None
         self._sky_key: Any = None
@@ -50,7 +55,8 @@ class Silhouette:
         if self._shape_key != (shape := (shot.view, shot.is_staged, revision)):
             self._shape_key, self._covered, self.surface = None, None, {}
             self._draw_edges(integrator)
-            self._shape_key = shape
+            self.bounds = _bounds(integrator, self._size)
+            self._shape_key, self.version = shape, self.version + 1
         environment = None if shot.shows_term else shot.environment
         if self._sky_key != (sky := (shot.view, environment, revision)):
             self._sky_key = None
@@ -90,6 +96,25 @@ class Silhouette:
             context.blend_func = context.ONE, context.ONE
             shader.draw(self.edges.framebuffer, uniforms | {"jitter": jitter_of(offset)})
         self.surface = mesh.rasterize(self._mesh_surface, integrator.camera, (0.5, 0.5))
+
+
+def sphere_radii(integrator: Integrator) -> tuple[float, float]:
+    """The unit sphere's, as shares of the picture's half width and half height."""
+    camera = integrator.camera
+    radius = 1 if camera.orthographic else 1 / math.sqrt(DISTANCE**2 - 1)
+    return radius / camera.half_extent[0], radius / camera.half_extent[1]
+
+
+def _bounds(integrator: Integrator, size: tuple[int, int]) -> Area:
+    shape, camera = integrator.choices["shape"], integrator.camera
+    left = top = 0.0
+    if shape == "sphere":
+        left, top = (1 - np.array(sphere_radii(integrator))) * size / 2
+    elif shape == "plane" and not camera.orthographic and camera.eye[1] > -1:
+        _, up, forwards = camera.lens[:, 1]
+        top = min((1 + forwards / max(up, 1e-9)) * size[1] / 2, size[1] - 1)  # the horizon
+    x, y = max(int(left) - 1, 0), max(int(top) - 1, 0)
+    return x, y, size[0] - 2 * x, size[1] - y * (2 if shape == "sphere" else 1)
 
 
 def jitter_of(offsets: Any) -> Any:
