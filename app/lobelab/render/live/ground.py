@@ -42,6 +42,8 @@ _INDIRECT_SHARE = {"surface": 0.12, "subsurface": 0.12, "interior": 0.4}
 # is at least this, and rises to 1 as the light of the whole floor changes by the second.
 _LEAST_WEIGHT, _FRESH_CHANGE = 0.12, 0.4
 
+_BRIGHTEST = (1, 8)  # times white, in one frame: without and with caustics. More is a firefly.
+
 _DIRECT_PIXELS, _DIRECT_SAMPLES = 6_000, 4  # while the camera or the environment moves
 _SAMPLES_AT_REST = 8  # of the pattern and the hard shadows
 _BAND_PIXELS = 1 << 16  # that are drawn so in one step
@@ -137,6 +139,8 @@ class GroundLayer:
 
     @np.errstate(all="ignore")
     def _averaged(self, colors: Floats, coverage: Floats) -> Floats:
+        brightest = _BRIGHTEST[self._sharp.integrator.choices["transport"] == "interior"]
+        colors /= np.maximum(colors.max(0) / (brightest * self._white), 1)
         sums = np.concatenate([colors * coverage, coverage])
         self._frames += 1
         if self._frames > 1:

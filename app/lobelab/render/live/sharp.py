@@ -36,8 +36,6 @@ _PIXEL_BLUR = 0.5  # as a lobe's radius, in pixels
 
 _INSET_PIXELS = 0.7  # from the silhouette to the last ray, for a pixel that it cuts
 
-_CONVEX = ("sphere", "plane", "slab", "mesh")  # or lit as if it were
-
 _CENTRE = {"sample_count": 1, "jitter": jitter_of(0.5)}
 _WITHIN_PIXEL = pixel_offsets(0, 4, 4, 0).astype(np.float32)
 
@@ -52,7 +50,8 @@ class SharpLight:
         choices = self.integrator.choices
         is_textured = bool(shot.maps or btfs_in(shot.material))
         self.is_guided = is_textured or choices["shape"] not in ("sphere", "plane")
-        self.has_short_paths = choices["transport"] == "surface" and choices["shape"] in _CONVEX
+        is_concave = choices["shape"] == "ball" or shot.has_fibres
+        self.has_short_paths = choices["transport"] == "surface" and not is_concave
         is_mat = shot.has_fibres and choices["shape"] != "fibres" and not shot.shows_term
         is_noisy = "stochastic" in shot.material.traits or is_mat  # whose light is all a walk's
         self._has_highlights = choices["lights"] and not is_noisy
