@@ -34,6 +34,7 @@ def preset(name: str) -> str:
     return (
         f"\n[{name}]\n"
         f'about = "{name.title()}, from the n and k of {authors} (main/{book}/{page})."\n'
+        f'indices = "nk:main/{book}/{page}"\n'
         f'model = "microfacet"\nroughness = 0.3\nalbedo = 0\n'
         f"ior = {values['ior']}\nk = {values['k']}\n"
     )

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from lobelab.errors import ShaderError as ShaderError
     from lobelab.export import cost as cost
     from lobelab.formats.indices import indices_from_edge_tint as indices_from_edge_tint
+    from lobelab.formats.spectrum import Spectrum as Spectrum
     from lobelab.material import Material as Material
     from lobelab.material import Samples as Samples
     from lobelab.render.api import render as render
@@ -63,6 +64,7 @@ _HOMES = {
     "indices_from_edge_tint": "formats.indices",
     "presets": "catalog.presets",
     "Shader": "catalog.shader",
+    "Spectrum": "formats.spectrum",
     "EntryError": "errors",
     "cost": "export",
     "convert": "analysis.conversion",

@@ -23,10 +23,12 @@ from lobelab.catalog.presets import find_preset
 from lobelab.catalog.recipe import Recipe, check_nesting, is_users_shader
 from lobelab.catalog.saved import format_of, open_recipe, recipe_table
 from lobelab.catalog.source import Source
+from lobelab.catalog.spectral_values import after_edit, spectra_of_metal, split_spectra
 from lobelab.catalog.variant import Variant, choose
 from lobelab.errors import GraphicsError, LobelabError, ShaderError
 from lobelab.formats import documents
 from lobelab.formats.files import PathLike, as_path, stamp
+from lobelab.formats.spectrum import Spectrum
 from lobelab.gpu import batch
 from lobelab.gpu.dirac import has_dirac
 from lobelab.gpu.programs import Shading
@@ -78,11 +80,14 @@ class Material:
                 consumed=source._consumed,
                 mesh=source.mesh,
                 mesh_part=source.mesh_part,
+                spectra=source._spectra,
             )
             values, kept, own_maps = source.params, source._kept, source._maps
         else:
             recipe = source if isinstance(source, Recipe) else open_recipe(source, params)
             with documents.blaming(recipe.saved_in):
+                given, spectra = split_spectra(recipe.source, recipe.values)
+                recipe = replace(recipe, values=given, spectra={**recipe.spectra, **spectra})
                 values, kept, reasons = _checked_recipe(recipe)
             own_maps = {}
         changed = {name.lower() for name in params}
@@ -93,11 +98,13 @@ class Material:
         file = (recipe.saved_in, recipe.name) if recipe.saved_in else None
         self._read_from: tuple[Path, str] | None = getattr(source, "_read_from", file)
         self._consumed: Mapping[str, str] = recipe.consumed
+        params, spectra = split_spectra(recipe.source, params)
         self._values = _checked(recipe.source, values, recipe.unspent(params)) if params else values
         self._source = read_as_told(recipe.source, self._values)
         self._variant = self._chosen()
         defaults = {p.name: p.default for p in self._variant.parameters}
         self._values = defaults | self._values
+        self._spectra = after_edit(recipe.spectra, spectra, defaults | values, self._values)
         if recipe.is_new_file:
             link(self._variant)  # report a file that is no model now
         with documents.blaming(recipe.saved_in):
@@ -211,6 +218,19 @@ class Material:
         return tuple(dict.fromkeys([*names, *FRAME_MAPS]))
 
     @property
+    def spectra(self) -> dict[str, Spectrum]:
+        """What a spectral render takes in place of some values, by names like "ior" or "a.albedo"."""
+        own = self._spectra
+        if own.keys().isdisjoint(("ior", "k")):
+            own = {**spectra_of_metal(self._values), **own}
+        inside = {
+            f"{slot}.{name}": spectrum
+            for slot, child in self.children.items()
+            for name, spectrum in child.spectra.items()
+        }
+        return {p.name: own[p.name] for p in self.parameters if p.name in own} | inside
+
+    @property
     def kept(self) -> dict[str, Any]:
         """Saved values that its shader no longer takes. They have no effect, and are saved again."""
         return dict(self._kept)
@@ -225,7 +245,9 @@ class Material:
         values |= {k: v.recipe if isinstance(v, Material) else v for k, v in self._kept.items()}
         active = self.active_maps
         unused = {name: image for name, image in self.maps.items() if name not in active}
-        return Recipe(self._source, self._name, values, maps=active, unused_maps=unused)
+        return Recipe(
+            self._source, self._name, values, maps=active, unused_maps=unused, spectra=self._spectra
+        )
 
     @cached_property
     def components(self) -> tuple[str, ...]:
@@ -259,7 +281,7 @@ class Material:
 
     @cached_property
     def traits(self) -> frozenset[str]:
-        """Which of "transmits", "stochastic", "dispersive", "emits" and "fibre" apply."""
+        """Which of "transmits", "stochastic", "dispersive", "emits", "fibre" and "rgb" apply."""
         return frozenset(entry.name for entry in self._declared("traits"))
 
     @cached_property
@@ -326,6 +348,9 @@ class Material:
                     result = result.replace(**{name: value})
                 except LobelabError:
                     continue  # the same name, but another range or other options
+        same = (name for name in self._spectra if result._values.get(name) == self._values[name])
+        if len(carried := {name: self._spectra[name] for name in same}) == len(self._spectra):
+            result._spectra |= carried
         return result.with_maps_of(self)
 
     def eval(self, wi: ArrayLike, wo: ArrayLike, component: str = "all") -> Floats:
@@ -460,14 +485,15 @@ class Material:
         return self  # it is immutable, and __reduce__ would read its file again
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.origin, self._name, self._values, self._maps, self._kept)
+        state = self._values, self._maps, self._kept, self._spectra
+        return _unpickled, (self.origin, self._name, *state)
 
     @cached_property
     def _key(self) -> tuple[Any, ...]:
         code = frozenset((file.path, file.text, file.declaration) for file in self._source.files())
         values, maps = frozenset(self._values.items()), frozenset(self._maps.items())
         data = (*self._source.tables.values(), *map(stamp, self.images))
-        return code, self._source.shader, values, maps, data
+        return code, self._source.shader, values, maps, data, frozenset(self._spectra.items())
 
     def _check_children(self, given: set[str], is_new: bool) -> None:
         """Only a child that is put in is checked, so that its sliders can reach their ends.
@@ -563,9 +589,11 @@ def _unpickled(
     values: dict[str, Any],
     maps: Mapping[str, Map] | None = None,
     kept: Mapping[str, Any] | None = None,
+    spectra: Mapping[str, Spectrum] | None = None,
 ) -> Material:
     material = Material(path, **values).named(name)
     material._maps, material._kept = dict(maps or {}), dict(kept or {})
+    material._spectra = dict(spectra or {})
     material._variant = material._chosen()
     return material
 

@@ -1,4 +1,4 @@
-"""From spectra to linear Rec. 709, and from a measured complex index to an RGB one."""
+"""Between spectra and linear Rec. 709, and from a measured complex index to an RGB one."""
 
 from functools import cache
 
@@ -9,7 +9,8 @@ from lobelab.paths import ASSETS
 
 Doubles = NDArray[np.float64]
 
-WAVELENGTHS = np.arange(380.0, 781.0, 5.0)  # nm
+STEP = 5.0
+WAVELENGTHS = np.arange(380.0, 781.0, STEP)  # nm
 
 # As IEC 61966-2-1 rounds it.
 XYZ_TO_RGB = np.array(
@@ -24,12 +25,57 @@ _MOST_REFLECTIVE = 0.985
 
 
 @cache
+def _asset(name: str) -> Doubles:
+    """A table's columns after its wavelengths."""
+    return np.loadtxt(ASSETS / name, delimiter=",", encoding="utf-8")[:, 1:]
+
+
+def observer() -> Doubles:
+    """(wavelengths, 3): the colour-matching functions of CIE 1931."""
+    return _asset("cie.csv")[:, :3]
+
+
+def daylight() -> Doubles:
+    """The relative power of D65."""
+    return _asset("cie.csv")[:, 3]
+
+
+def primaries() -> Doubles:
+    """(wavelengths, 3): a colour's spectrum is `primaries() @ rgb`. See tools/uplift.py."""
+    return _asset("uplift.csv")
+
+
+@cache
 def rgb_weights() -> Doubles:
     """(wavelengths, 3): a reflectance's colour under D65 is `reflectance @ rgb_weights()`."""
-    table = np.loadtxt(ASSETS / "cie.csv", delimiter=",", encoding="utf-8")
-    observer, daylight = table[:, 1:4], table[:, 4:]
-    weights = (observer * daylight) @ XYZ_TO_RGB.T
+    weights = (observer() * daylight()[:, None]) @ XYZ_TO_RGB.T
     return np.asarray(weights / weights.sum(0))
+
+
+def rgb_bands() -> Doubles:
+    """The same without the negative weights, for the mean of a quantity that is no colour."""
+    bands = np.maximum(rgb_weights(), 0)
+    return np.asarray(bands / bands.sum(0))
+
+
+def resampling(nanometres: Doubles, wanted: Doubles = WAVELENGTHS) -> Doubles:
+    """(given, wanted): from values at ascending wavelengths to some of WAVELENGTHS.
+
+    Coarse data are interpolated, with their ends held. Fine data are averaged under a triangle,
+    which keeps a narrow line's power and place.
+    """
+    weights = np.zeros((len(nanometres), len(wanted)))
+    for column, centre in zip(weights.T, wanted, strict=True):
+        at, shares = np.array([centre]), np.ones(1)
+        if len(near := nanometres[np.abs(nanometres - centre) < STEP * 0.99]) > 2:
+            at = np.union1d(near, centre + np.linspace(-STEP, STEP, 41))
+            shares = np.gradient(at) * (STEP - np.abs(at - centre))
+        place = np.interp(at, nanometres, np.arange(len(nanometres)))
+        below = place.astype(int)
+        shares = shares / shares.sum()
+        np.add.at(column, below, shares * (1 - (place - below)))
+        np.add.at(column, np.minimum(below + 1, len(column) - 1), shares * (place - below))
+    return weights
 
 
 def rgb_weights_at(nanometres: Doubles) -> Doubles:
@@ -59,9 +105,7 @@ def rgb_index(n: Doubles, k: Doubles) -> tuple[Doubles, Doubles]:
     Each channel gets the index nearest to its band's mean among those that give the true colour at
     normal incidence. Sampling n and k at three wavelengths would get that colour wrong.
     """
-    bands = np.maximum(rgb_weights(), 0)
-    bands /= bands.sum(0)
-    mean_n, mean_k = n @ bands, k @ bands
+    mean_n, mean_k = n @ rgb_bands(), k @ rgb_bands()
     f0 = np.clip(normal_reflectance(n, k) @ rgb_weights(), 0, _MOST_REFLECTIVE)
 
     # The indices with one reflectance form a circle in the complex plane: take the nearest point.

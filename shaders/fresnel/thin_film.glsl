@@ -5,7 +5,7 @@
 //   thickness the bare surface. Colours outside the gamut are clipped. Against a sum over 81
 //   wavelengths under D65, the largest difference in a channel out to 80 degrees is 0.005 for oil on
 //   water, 0.04 for an oxide on titanium and 0.05 for a soap film. Nearer the horizon it reaches
-//   0.09 for a dense film.
+//   0.09 for a dense film. A spectral render takes Airy's sum exactly, at each wavelength.
 // @cite Belcour and Barla 2017, "A Practical Extension to Microfacet Theory for the Modeling of
 //   Varying Iridescence"
 // @param float film_thickness = 400 [0, 2000] hard [0, 10000] in nm: The colours are strongest from
@@ -24,6 +24,7 @@
 // @formula $N = \eta + i k$
 
 #include "core/geometry.glsl"
+#include "core/spectrum.glsl"
 
 const int FILM_ORDERS = 4;
 
@@ -107,8 +108,15 @@ vec3 fresnel_thin_film(float c, vec3 ior, vec3 k, float film_thickness, float fi
     Phasor over_index2 = Phasor((ior - k) * (ior + k) / size, -2.0 * ior * k / size);
     AirySeries p = airy_series(outside, film / square(film_ior), phasor_product(base, over_index2));
 
-    // Order m is attenuated by fade^(m^2) and turned by m times the phase: both are recurrences.
     float path = 2.0 * film_thickness * film;
+#if spectral
+    // At one wavelength the whole series is geometric.
+    vec3 delay = 2.0 * PI * fract(path / wavelengths());
+    Phasor turn = Phasor(cos(delay), sin(delay));
+    vec3 total = s.level - s.swing * airy_tail(phasor_product(s.trip, turn), s.trip, turn)
+        + p.level - p.swing * airy_tail(phasor_product(p.trip, turn), p.trip, turn);
+#else
+    // Order m is attenuated by fade^(m^2) and turned by m times the phase: both are recurrences.
     vec4 fade = exp(-FILM_FADE * path * path);
     vec4 re = fade * cos(FILM_RATE * path);
     vec4 im = fade * sin(FILM_RATE * path);
@@ -138,5 +146,6 @@ vec3 fresnel_thin_film(float c, vec3 ior, vec3 k, float film_thickness, float fi
     Phasor ratio = Phasor(step_re.xyz, step_im.xyz);
     total -= airy_tail(phasor_product(s_term, seen), s.trip, ratio)
         + airy_tail(phasor_product(p_term, seen), p.trip, ratio);
+#endif
     return clamp(0.5 * total, vec3(0.0), vec3(1.0));
 }

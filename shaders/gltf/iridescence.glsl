@@ -5,7 +5,11 @@
 
 #include "core/optics.glsl"
 #include "core/schlick_reflectance.glsl"
+#include "core/spectrum.glsl"
 
+#if spectral
+vec3 fringe_color(float path, vec3 signs) { return signs * cos(2.0 * PI * fract(path / wavelengths())); }
+#else
 // The Fourier transform of the eye's sensitivity, in Rec. 709, at a path difference in nm. It is that
 // of Gaussians over wavenumber: for X, Y, Z and the second peak of X.
 vec3 fringe_color(float path, vec3 signs) {
@@ -19,6 +23,7 @@ vec3 fringe_color(float path, vec3 signs) {
         dot(xyz, vec3(-0.9692660, 1.8760108, 0.0415560)),
         dot(xyz, vec3(0.0556434, -0.2040259, 1.0572252)));
 }
+#endif
 
 // The result is capped at 1, which the specification leaves out, so that no base gets a negative share.
 vec3 iridescent_fresnel(float c, vec3 f0, float film_ior, float film_thickness) {

@@ -18,7 +18,7 @@ vec4 grid_lookup(vec4 place, bool interpolate) {
         ivec4 i = first + far;
         i += PERIODIC * GRID * (ivec4(lessThan(i, ivec4(0))) - ivec4(greaterThanEqual(i, GRID)));
         i = ivec4(clamp(vec4(i), vec4(0.0), size - 1.0));
-        vec3 value = cell(((i.x * GRID.y + i.y) * GRID.z + i.z) * GRID.w + i.w).rgb;
+        vec3 value = color_cell(0, ((i.x * GRID.y + i.y) * GRID.z + i.z) * GRID.w + i.w).rgb;
         vec4 share = mix(1.0 - along, along, vec4(far));
         float weight = value.r < 0.0 ? 0.0 : share.x * share.y * share.z * share.w;
         sum += weight * vec4(value, 1.0);

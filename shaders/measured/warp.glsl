@@ -27,14 +27,21 @@ Slice slice_at(float phi, float theta) {
     return Slice(int(turn.x) * VIEWS.y + int(tilt.x), vec2(turn.y, tilt.y));
 }
 
+vec4 cell_in(ivec3 stack, int index) {
+#if spectral
+    if (stack.x == COLORS.x) { return color_cell(COLORS.x, index); }
+#endif
+    return cell(index);
+}
+
 vec4 stack_cell(ivec3 stack, Slice slice, int x, int y) {
     int area = stack.y * stack.z;
     int index = stack.x + slice.first * area + y * stack.y + x;
     int next = VIEWS.y > 1 ? area : 0;
-    vec4 near = mix(cell(index), cell(index + next), slice.along.y);
+    vec4 near = mix(cell_in(stack, index), cell_in(stack, index + next), slice.along.y);
     if (VIEWS.x == 1) { return near; }
     index += VIEWS.y * area;
-    return mix(near, mix(cell(index), cell(index + next), slice.along.y), slice.along.x);
+    return mix(near, mix(cell_in(stack, index), cell_in(stack, index + next), slice.along.y), slice.along.x);
 }
 
 // The four cells around a point, and where it is between them.

@@ -28,6 +28,7 @@
 // @claims reciprocal, conserving
 // @breaks conserving if metallic < 1 || clearcoat > 0: The base, the sheen and both highlights are
 //   simply added.
+// @trait rgb if specular_tint > 0 || sheen * sheen_tint > 0
 // @symbols $C$ base_color, $m$ metallic, $r$ roughness, $a$ anisotropic, $k_s$ specular, $t_s$
 //   specular_tint, $k_u$ subsurface, $k_f$ sheen, $t_f$ sheen_tint, $k_c$ clearcoat, $g$
 //   clearcoat_gloss

@@ -47,13 +47,18 @@
 #include "core/channels.glsl"
 #include "core/lambert_base.glsl"
 #include "core/optics.glsl"
+#include "core/spectrum.glsl"
 #include "core/subinterval.glsl"
 #include "core/twin_normals.glsl"
 #include "ndf/beckmann.glsl"
 #include "ndf/ggx.glsl"
 
+#if spectral
+vec3 wave_numbers() { return 2000.0 * PI / wavelengths(); }
+#else
 // 2 pi over the dominant wavelengths of the Rec. 709 primaries, per micrometre.
-const vec3 WAVE_NUMBERS = vec3(10.300304, 11.423973, 13.512226);
+vec3 wave_numbers() { return vec3(10.300304, 11.423973, 13.512226); }
+#endif
 
 // The w with w exp(w) = z, for z >= 0: Newton's method from Winitzki's approximation.
 float lambert_w(float z) {
@@ -86,7 +91,7 @@ float effective_sigma(Params p, vec3 wi, vec3 wo) {
 
 // The variance of the reflected wave's phase, g (eq. 79).
 vec3 phase_variance(Params p, vec3 wi, vec3 wo) {
-    vec3 phase = WAVE_NUMBERS * (effective_sigma(p, wi, wo) * (wi.z + wo.z));
+    vec3 phase = wave_numbers() * (effective_sigma(p, wi, wo) * (wi.z + wo.z));
     return phase * phase;
 }
 
@@ -123,7 +128,7 @@ vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) {
     if (!above_surface(wi, wo)) { return vec3(0.0); }
     vec3 v = wi + wo;
     vec3 g = phase_variance(p, wi, wo);
-    vec3 spread = 0.25 * p.tau * p.tau * WAVE_NUMBERS * WAVE_NUMBERS;
+    vec3 spread = 0.25 * p.tau * p.tau * wave_numbers() * wave_numbers();
     vec3 b = spread * dot(v.xy, v.xy);
     vec3 series = vec3(0.0);
     for (int i = 0; i < 3; i++) {
@@ -162,7 +167,7 @@ struct Plan {
 Plan plan_for(Params p, vec3 wo) {
     float g = max(phase_variance(p, wo, wo).y, 1e-6);
     float scattered = one_minus_exp(g);
-    float order_width = 2.0 / (WAVE_NUMBERS.y * p.tau);
+    float order_width = 2.0 / (wave_numbers().y * p.tau);
     float rise = wo.z + sqrt(wo.z * wo.z + order_width * (1.0 - wo.z * wo.z));
     float lifted = max(g * square(0.5 * rise / wo.z), 1e-6);
     float alpha = min(order_width * sqrt(lifted / one_minus_exp(lifted)) / rise, 2.0);

@@ -50,7 +50,7 @@ vec3 visit(inout InnerPath path, Surface surface, Stream stream, int vertex) {
     bool alive = surface.hit && min(reservoir.u, 0.9999999) < survival && path.bounce < MOST_BOUNCES;
     bool scattered = !escapes(drawn.wi) && drawn.weight != vec3(0.0);
     path = InnerPath(ray, throughput / max(survival, 1e-30), path.bounce + 1, scattered, alive);
-    return surface.hit ? light : vec3(0.0);
+    return surface.hit ? on_film(light) : vec3(0.0);
 }
 
 InnerPath path_along(Ray ray) { return InnerPath(ray, vec3(1.0), 0, false, true); }

@@ -3,6 +3,7 @@
 
 #include "passes/environment.glsl"
 #include "passes/light_samples.glsl"
+#include "passes/spectral.glsl"
 #include "passes/vertex.glsl"
 
 #if media || several_interiors
@@ -82,7 +83,7 @@ vec3 from_arrival(Vertex v, LightSample light) {
     vec3 wi = light.direction * v.frame;
     if (!escapes(wi)) { return vec3(0.0); }
     float weight = mis_weight(light.pdf, pdf_at(v, wi));
-    return value_at(v, wi) * light.radiance_over_pdf * (abs(wi.z) * weight);
+    return value_at(v, wi) * uplifted(light.radiance_over_pdf) * (abs(wi.z) * weight);
 }
 
 vec3 from_lights(Vertex v, vec2 u) {
@@ -104,7 +105,7 @@ vec3 from_sources(Vertex v, vec3 u) {
     return sum;
 }
 
-// The environment's light at a place that the BSDF drew with a density.
+// The environment's RGB at a place that the BSDF drew with a density.
 vec3 from_environment(vec2 uv, float pdf) {
     vec3 light = env_at(uv);
     return env_intensity * light * mis_weight(pdf, environment_pdf(env_density(light), env_rank(uv)));
@@ -124,5 +125,5 @@ vec3 from_direction(Vertex v, vec3 wi, float pdf) {
         if (density > 0.0) { sum += light_radiance(i) * mis_weight(pdf, density); }
     }
 #endif
-    return sum;
+    return uplifted(sum);
 }

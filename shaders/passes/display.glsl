@@ -2,16 +2,19 @@
 // @param choice tonemap = none [none, neutral, reinhard, filmic, agx]
 // @param choice comparison = none [none, wiped, difference]: With a second picture.
 // @param switch transparent = false: Alpha is the coverage, and the colours are not multiplied by it.
+// @param switch relit = false: A film's colours are still to be taken to its illuminant.
 
 #include "core/math.glsl"
 
 uniform sampler2D image;
 uniform vec3 image_samples; // in each pixel; then how many of the first rows have more, and how many more
+uniform mat3 image_transform;
 uniform float gain;
 uniform float backdrop;     // how bright the plain background is; 0 is black
 
 uniform sampler2D other;
 uniform vec3 other_samples;
+uniform mat3 other_transform;
 uniform float wipe;         // the other picture lies right of this
 
 out vec4 color;
@@ -62,17 +65,21 @@ vec3 tonemapped(vec3 c) {
 #endif
 }
 
-vec4 mean_at(sampler2D sums, vec3 samples, vec2 place) {
-    return textureLod(sums, place, 0.0) * (1.0 / (samples.x + (gl_FragCoord.y < samples.y ? samples.z : 0.0)));
+vec4 mean_at(sampler2D sums, vec3 samples, mat3 transform, vec2 place) {
+    vec4 light = textureLod(sums, place, 0.0) * (1.0 / (samples.x + (gl_FragCoord.y < samples.y ? samples.z : 0.0)));
+#if relit
+    light.rgb = transform * light.rgb;
+#endif
+    return light;
 }
 
 void main() {
     vec2 place = gl_FragCoord.xy / vec2(textureSize(image, 0));
-    vec4 light = mean_at(image, image_samples, place);
+    vec4 light = mean_at(image, image_samples, image_transform, place);
 #if comparison == wiped
-    if (place.x > wipe) { light = mean_at(other, other_samples, place); }
+    if (place.x > wipe) { light = mean_at(other, other_samples, other_transform, place); }
 #elif comparison == difference
-    light.rgb = abs(light.rgb - mean_at(other, other_samples, place).rgb);
+    light.rgb = abs(light.rgb - mean_at(other, other_samples, other_transform, place).rgb);
 #endif
 #if transparent
     float alpha = light.a;

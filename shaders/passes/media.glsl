@@ -30,8 +30,9 @@ vec3 walked_sum(int count, uvec4 key) {
         Surface surface = first_hit(ray);
         Stream stream = Stream(i, key);
         if (surface.hit) {
+            wavelength_for(stream);
             Vertex entry = vertex_at(surface, -ray.direction, 0.0);
-            sum += light_at(walked_part(entry, stream, 0, point_for(stream, 0).z), stream);
+            sum += on_film(light_at(walked_part(entry, stream, 0, point_for(stream, 0).z), stream));
         }
     }
     return sum;

@@ -13,6 +13,7 @@
 // @param switch sized_lights = true
 // @param switch dirac = false
 // @param switch dispersive = false
+// @param switch spectral = false: The channels of a path are three wavelengths.
 // @param switch emissive = false
 // @param switch bumped = false
 // @param switch turned = false
@@ -37,7 +38,7 @@ vec3 pixel_sample(Surface surface, vec3 to_viewer, Stream stream) {
     vec4 u = numbers_for(stream, 0);
     vec4 wavelength = wavelength_for(stream);
     Vertex v = vertex_at(surface, to_viewer, wavelength.w);
-    return (dirac_light(v) + non_delta_light(v, draw_at(v, u.xyz), stream, 0)) * wavelength.rgb;
+    return on_film(dirac_light(v) + non_delta_light(v, draw_at(v, u.xyz), stream, 0)) * wavelength.rgb;
 }
 #endif
 

@@ -1,6 +1,7 @@
 // The random numbers of one batch of samples, and the tally of a pixel.
 
 #include "passes/random.glsl"
+#include "passes/spectral.glsl"
 
 const int MOST_SAMPLES = 16; // in one draw call
 
@@ -53,14 +54,22 @@ vec4 numbers_for(Stream stream, int vertex) {
 // Two numbers for the lights, and one for the environment.
 vec3 light_numbers_for(Stream stream, int vertex) { return point_for(stream, 2 * vertex + 2).xyz; }
 
-#if dispersive
-uniform bool spectral;     // off while the material's values spread no colours
+uniform bool disperses; // off while the material's values spread no colours
+
+// The colour of a sample's one wavelength, and that in nm (w); 0 stands for all. A spectral render
+// calls this before each vertex, since it also sets the three wavelengths.
+#if spectral
+vec4 wavelength_for(Stream stream) {
+    draw_wavelengths(point_for(stream, 0).x);
+    return vec4(1.0, 1.0, 1.0, disperses ? brdf_lobelab_nm.x : 0.0);
+}
+#elif dispersive
 uniform vec4 spectrum[64]; // evenly likely wavelengths in nm (w), and their colours
 
 vec4 wavelength_for(Stream stream) {
     float place = point_for(stream, 0).x * float(spectrum.length() - 1);
     vec4 drawn = mix(spectrum[int(place)], spectrum[int(place) + 1], fract(place));
-    return spectral ? drawn : vec4(1.0, 1.0, 1.0, 0.0);
+    return disperses ? drawn : vec4(1.0, 1.0, 1.0, 0.0);
 }
 #else
 vec4 wavelength_for(Stream stream) { return vec4(1.0); }

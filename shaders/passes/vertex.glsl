@@ -1,5 +1,6 @@
 // One point of a path: its shading frame and its parameters, after any maps.
-// render/maps.py generates mapped_params, mapped_normal and mapped_rotation.
+// render/maps.py generates mapped_params, mapped_normal and mapped_rotation, and render/spectral.py
+// spectral_params.
 
 #include "core/geometry.glsl"
 #include "passes/shapes.glsl"
@@ -36,6 +37,9 @@ Vertex vertex_at(Surface surface, vec3 to_viewer, float wavelength) {
 #endif
     mat3 frame = mat3(t, cross(n, t), n);
     brdf_Params params = mapped_params(material, surface.uv, surface.handedness);
+#if spectral
+    params = spectral_params(params);
+#endif
 #if dispersive
     if (wavelength > 0.0) { params = brdf_at_wavelength(params, wavelength); }
 #endif

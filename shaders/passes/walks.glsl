@@ -19,6 +19,7 @@ void take_walks(int count, uvec4 key, out vec3 points[MOST_SAMPLES], out vec3 we
     for (Stream stream = Stream(0, key); stream.index < count;) {
         Ray ray = camera_ray(jitter[stream.index]);
         Surface surface = first_hit(ray);
+        wavelength_for(stream);
         Vertex entry = vertex_at(surface, -ray.direction, 0.0);
         Steering steering = steering_under(entry);
         if (turn == last_turn) {
@@ -49,6 +50,7 @@ Tally sampled(int count, uvec4 key) {
     for (int i = 0; i < count; i++) {
         Ray ray = camera_ray(jitter[i]);
         Surface surface = first_hit(ray);
+        wavelength_for(Stream(i, key));
         Vertex entry = vertex_at(surface, -ray.direction, 0.0);
         vec3 light = dirac_light(entry);
 #if component != specular
@@ -56,7 +58,7 @@ Tally sampled(int count, uvec4 key) {
         light += entering * light_at(plain_exit(emerging_at(points[i]), weights[i]), Stream(i, key));
 #endif
         if (surface.hit) {
-            tally.sum += vec4(light, 1.0);
+            tally.sum += vec4(on_film(light), 1.0);
             tally.hits |= 1 << i;
         }
     }

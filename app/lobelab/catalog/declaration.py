@@ -12,7 +12,7 @@ from lobelab.catalog.parameters import CHOICE_KINDS, KINDS, Parameter
 from lobelab.errors import LobelabError, ShaderError, nearest, unknown
 
 CLAIMS = ("reciprocal", "conserving", "normalized", "projected_area", "dielectric")
-TRAITS = ("transmits", "stochastic", "dispersive", "emits", "fibre")
+TRAITS = ("transmits", "stochastic", "dispersive", "emits", "fibre", "rgb")
 TAKEN = ("dirac", "transmission", "interior")  # what a model may take from a material inside it
 _KEYS = ("title", "about", "cite", "alias", "param", "claims", "breaks", "trait", "takes")
 _LISTING_KEYS = ("category", "keywords", "heading", "means")  # a slip in one is only a comment

@@ -62,6 +62,8 @@ def link(variant: Variant) -> Linked:
         from lobelab.catalog.shaders.completion import completed  # the library does without
 
         unit = completed(unit, variant, own)
+    if variant.channels != "rgb":
+        unit = _for_spectral(unit, variant.channels == "uplifted")
     return Linked(unit, frozenset(provides), tuple(dict.fromkeys(sources)), frozenset(offers))
 
 
@@ -75,6 +77,8 @@ def link_plain(variant: Variant) -> Linked:
 
 def _facts(variant: Variant) -> Iterator[str]:
     """Such as `base_transmits` and `top_has_dirac`, by which a model leaves out needless code."""
+    if variant.channels == "wavelengths":
+        yield "spectral"
     for name, part in (("model", variant), *variant.children):
         if part.can_transmit:
             yield f"{name}_transmits"
@@ -98,10 +102,25 @@ def _part_wrapper(part: Part) -> Unit:
     return number + link_plain(choose(source, choices)).unit
 
 
-def _wrapped(unit: Unit, wrapper: Unit) -> Unit:
-    """The wrapper's functions in place of the unit's, which it calls as `bsdf_wrapped_NAME`."""
+def _for_spectral(unit: Unit, uplifts: bool) -> Unit:
+    """With the sample's wavelengths, and if it stays in RGB, with its results taken to those."""
+    state = link_plain(choose(library_source("core/spectral_state"), {})).unit
+    unit = state + Unit(definition for definition in unit if definition.name not in state.names)
+    if not uplifts:
+        return unit
+    wrapper = link_plain(choose(library_source("passes/uplift"), {})).unit
+    wrapper = Unit(definition for definition in wrapper if definition.name in unit.names)
+    # A user's own struct may have taken the name of the library's.
+    results = {
+        d.function.result.name: unit.by_name[d.name][0].function.result.name for d in wrapper
+    }
+    return _wrapped(unit, wrapper.renamed(results), "rgb")
+
+
+def _wrapped(unit: Unit, wrapper: Unit, stem: str = "wrapped") -> Unit:
+    """The wrapper's functions in place of the unit's, which it calls as `bsdf_STEM_NAME`."""
     replaced = unit.names & wrapper.names
-    names = {name: f"{CONTRACT}wrapped_{name.removeprefix(CONTRACT)}" for name in replaced}
+    names = {name: f"{CONTRACT}{stem}_{name.removeprefix(CONTRACT)}" for name in replaced}
     return unit.renamed(names) + wrapper
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ from lobelab.catalog.parameters import Parameter
 from lobelab.catalog.source import Source, Table
 from lobelab.errors import LobelabError
 from lobelab.formats.files import resolved, stamp
+from lobelab.values import Floats
 
 if TYPE_CHECKING:  # the readers load when a file is opened, so that other commands start sooner
     from lobelab.formats.btf.compression import Btf
@@ -27,6 +28,7 @@ class Measurement(Source):
     points: Points | None = None  # of a gonioreflectometer
     options: Mapping[str, str] = field(default_factory=dict)  # those that it was read with
     facts: Mapping[str, str] = field(default_factory=dict)  # how it was read, by topic
+    bands: Callable[[], Floats] | None = None  # makes the table of its spectra, if it has any
 
 
 # As many as a scene has materials: pickling one to a job and back must not read it again.
@@ -156,6 +158,7 @@ def _source(path: Path, data: Measured, options: dict[str, str]) -> Measurement:
         points=data.points,
         options={p.name: options[p.name] for p in parameters if p.name in options},
         facts=data.facts,
+        bands=data.bands,
     )
 
 

@@ -27,6 +27,7 @@ class Preset:
     category: str  # what the browser lists it under
     keywords: tuple[str, ...]
     order: int  # of its category
+    indices: str = ""  # the entry of the optical constants' database that its ior and k come from
 
 
 @cache
@@ -79,6 +80,7 @@ def _read(path: Path) -> list[Preset]:
                 category=table.pop("category", group.capitalize()),
                 keywords=(*table.pop("keywords", ()), *keywords),
                 order=table.pop("order", 0),
+                indices=table.pop("indices", ""),
                 params=table,
             )
         )

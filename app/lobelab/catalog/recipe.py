@@ -13,6 +13,7 @@ from lobelab.catalog.measured import Measurement, given_options, read_measuremen
 from lobelab.catalog.presets import all_presets, find_preset
 from lobelab.catalog.shader import Shader
 from lobelab.catalog.source import Source, is_in_library, read_source
+from lobelab.catalog.spectral_values import Spectra, spectra_of_indices
 from lobelab.catalog.stored import read_stored, wanted_material
 from lobelab.compiler.collector import collector_paused
 from lobelab.errors import LobelabError, RepairWarning, brief, unknown
@@ -45,6 +46,7 @@ class Recipe:
     is_saved: bool = False  # so the shader may have changed since the values were written
     mesh: Path | None = None  # that an artist's material was made for
     mesh_part: str | None = None  # its name there, if other faces have other materials
+    spectra: Spectra = field(default_factory=dict)  # behind some of its values
 
     def unspent(self, params: Mapping[str, Any]) -> dict[str, Any]:
         """The parameters, less the reader's options that have had their effect."""
@@ -82,7 +84,8 @@ def recipe_of_indices(indices: Indices) -> Recipe:
     model, values = model_and_values(indices)
     in_database = indices.name.startswith(PREFIX)
     name = indices.name.partition("/")[2] if in_database else Path(indices.name).stem
-    return Recipe(library.library_source(f"models/{model}"), name, values)
+    source = library.library_source(f"models/{model}")
+    return Recipe(source, name, values, spectra=spectra_of_indices(indices, values))
 
 
 def _recipe_of_stored(path: Path, stored: "StoredMaterial", wanted: str | None) -> Recipe:

@@ -14,6 +14,7 @@ from lobelab.catalog.measured import LATER_OPTIONS, Measurement
 from lobelab.catalog.recipe import BTF_PREFIX, Recipe, check_nesting, is_users_shader, recipe_of
 from lobelab.catalog.shader import Shader, shader_from_table, shader_table
 from lobelab.catalog.source import Source
+from lobelab.catalog.spectral_values import after_edit, spectra_table, with_saved_spectra
 from lobelab.catalog.stand_in import stand_in
 from lobelab.errors import LobelabError, OptionError, RepairWarning
 from lobelab.formats import documents
@@ -22,7 +23,7 @@ from lobelab.formats.indices_database import is_database_name
 from lobelab.formats.registry import suffixes_of
 from lobelab.values import whole
 
-MATERIAL_KEYS = ("name", "model", "params", "maps", "unused_maps", "shader")
+MATERIAL_KEYS = ("name", "model", "params", "maps", "unused_maps", "shader", "spectra")
 
 # The keys of format 1. A scene's own materials could have maps too, but not their parts.
 _FORMAT_1_KEYS = ("name", "model", "params")
@@ -63,6 +64,8 @@ def recipe_table(recipe: Recipe, file: Path) -> documents.Table:
     tables = {key: maps_table(images, file) for key, images in maps.items() if images}
     if source.shader and source.shader.has_options:
         tables["shader"] = shader_table(source.shader, file)
+    if recipe.spectra:
+        tables["spectra"] = spectra_table(recipe.spectra, recipe.values)
     return {"name": recipe.name, "model": model, "params": params} | tables
 
 
@@ -73,6 +76,8 @@ def format_of(table: documents.Table, also: Collection[str] = ()) -> int:
         own = 2
     if any(isinstance(table["params"].get(name), str) for name in LATER_OPTIONS):
         own = 2
+    if "spectra" in table:
+        own = 3
     return max([own, *(format_of(v) for v in table["params"].values() if isinstance(v, dict))])
 
 
@@ -95,6 +100,9 @@ def recipe_from_table(table: Any, folder: Path, tolerated: Faults = (), depth: i
     check_nesting(depth)
     given = documents.table("params", table.get("params", {}))
     base = _model_recipe(model, folder, table.get("shader"), given, tolerated)
+    given, spectra = with_saved_spectra(
+        base.source, given, table.get("spectra", {}), folder, is_users_shader(base.source)
+    )
     images = _images(base.source, given)
     given = given | {name: str(resolved(folder / as_path(file))) for name, file in images.items()}
     slots = {p.name.lower() for p in base.source.declaration.parameters if p.kind == "material"}
@@ -118,6 +126,7 @@ def recipe_from_table(table: Any, folder: Path, tolerated: Faults = (), depth: i
         base,
         name=str(table.get("name", base.name)),
         values={**base.values, **params},
+        spectra=after_edit(base.spectra, spectra, base.values, {**base.values, **params}),
         maps={**base.maps, **maps_from_table("maps", table.get("maps", {}), folder)},
         unused_maps=maps_from_table("unused_maps", table.get("unused_maps", {}), folder),
         is_saved=True,

@@ -33,6 +33,7 @@ class Variant:
 
     part: Part | None = None
     features: tuple[tuple[str, bool], ...] = ()  # the switches that follow from its values
+    channels: str = "rgb"  # in a spectral render, "wavelengths" or "uplifted": render/spectral.py
 
     @property
     def sources(self) -> list[Source]:

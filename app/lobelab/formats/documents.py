@@ -10,10 +10,10 @@ from typing import Any
 from lobelab.errors import LobelabError, ShaderError, brief, unknown
 from lobelab.formats.files import read_text, write_atomic
 
-FORMAT = 2  # the newest that is read; docs/files.md says what each one added
+FORMAT = 3  # the newest that is read; docs/files.md says what each one added
 
 # Tables whose keys are a shader's names, which may differ by letter case alone, as `n` and `N` do.
-_CASED = ("params", "maps", "unused_maps", "defines")
+_CASED = ("params", "maps", "unused_maps", "defines", "spectra")
 
 Table = dict[str, Any]
 

@@ -15,6 +15,7 @@ from lobelab import values
 from lobelab.catalog.maps import Map, checked_maps
 from lobelab.formats.files import PathLike
 from lobelab.formats.images import png_bytes
+from lobelab.formats.spectrum import Spectrum
 from lobelab.gpu.device import current_device
 from lobelab.gpu.returns import warn_of_returns
 from lobelab.gpu.target import Target
@@ -31,6 +32,7 @@ from lobelab.render.scene import (
     View,
     checked_size,
 )
+from lobelab.render.spectral import warn_of_unused_spectra
 from lobelab.values import Floats
 
 Progress = Callable[[float], None]
@@ -54,6 +56,8 @@ def render(
     maps: Mapping[str, Map | PathLike | None] | None = None,
     precision: str | None = None,
     ground: Ground | float | Sequence[float] | None = None,
+    spectral: bool = False,
+    illuminant: Spectrum | PathLike = "D65",
     progress: Progress | None = None,
 ) -> Floats:
     """Render a material with no display. See docs/rendering.md.
@@ -78,6 +82,9 @@ def render(
         precision: "half" emulates fp16 for `mediump` and the like, or for everything if there is
             none.
         ground: The albedo of an endless matte floor at y = -1, grey or RGB, or a `Ground`.
+        spectral: Whether to trace wavelengths in place of RGB. See docs/spectral.md.
+        illuminant: The spectrum of all light: "D65", "A", "F2", "F11" or another standard one, a black
+            body like "3200K", a file, or a `Spectrum`. Without `spectral`, its colour tints the light.
         progress: Called now and then with the fraction done, from 0 to 1.
 
     Returns:
@@ -97,6 +104,8 @@ def render(
         maps,
         precision,
         ground,
+        spectral,
+        illuminant,
     )
     return radiance([shot], size, samples, progress)
 
@@ -115,6 +124,8 @@ def shot_of(
     maps: Any = None,
     precision: str | None = None,
     ground: Any = None,
+    spectral: bool = False,
+    illuminant: Any = None,
 ) -> Shot:
     """The shot that `render`'s arguments describe."""
     material, lights = as_material(material), _lights(light)
@@ -129,7 +140,18 @@ def shot_of(
     environment = env if env is None or isinstance(env, Environment) else Environment(env)
     component = values.one_of("component", component, material.components)
     floor = ground if ground is None or isinstance(ground, Ground) else Ground(ground)
-    return Shot(material, camera, lights, environment, component, seed, precision, floor)
+    return Shot(
+        material,
+        camera,
+        lights,
+        environment,
+        component,
+        seed,
+        precision,
+        floor,
+        spectral,
+        illuminant,
+    )
 
 
 def radiance(
@@ -216,6 +238,8 @@ def _exposed(
     films = [stack.enter_context(Film(device, shot, size, samples, tailored)) for shot in shots]
     for index, film in enumerate(films):
         warn_of_parts_frames(film.shot.material)
+        if film.shot.spectral:
+            warn_of_unused_spectra(film.shot.material)
         warn_of_returns(film.shot.material.shading)
         while film.samples < samples:
             film.add(min(film.batch, samples - film.samples))

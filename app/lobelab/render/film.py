@@ -28,11 +28,12 @@ from lobelab.render.program_choices import (
 )
 from lobelab.render.scene import Display, Environment, Shot
 from lobelab.render.sequences import pixel_offsets
+from lobelab.render.spectral import SpectralMaterial, color_transform, spectral_material
 from lobelab.render.stage import stage_uniforms
 from lobelab.render.suffixes import Suffixes, is_rough_enough
 from lobelab.render.tile_lights import TileLights
 from lobelab.render.tiles import Tiles
-from lobelab.render.wavelengths import spectrum
+from lobelab.render.wavelengths import spectrum, wavelength_sets
 from lobelab.values import Floats
 
 # The table of light samples is drawn afresh after about this many, so that its own error averages out.
@@ -46,21 +47,33 @@ class Integrator:
     """A shot as the passes take it, for a picture with the proportions of `frame`.
 
     With `tailored`, the programs are cut down to these very values; see render/program_choices.py.
+    They are in RGB unless it is `spectral`, whatever the shot says, since a draft's layers are.
     """
 
     def __init__(
-        self, device: Device, shot: Shot, frame: tuple[int, int], tailored: bool = False
+        self,
+        device: Device,
+        shot: Shot,
+        frame: tuple[int, int],
+        tailored: bool = False,
+        spectral: bool = False,
     ) -> None:
         self.shot, self._device = shot, device
         interiors = interiors_in(replace(shot, material=shot.material.lean) if tailored else shot)
         self._shading = replace(shot.material.shading, variant=interiors.variant)
+        self._spectral: SpectralMaterial | None = None
+        if spectral:
+            material = shot.material.lean if tailored else shot.material
+            self._spectral = spectral_material(material, interiors.variant, frozenset(shot.maps))
+            self._shading = self._spectral.shading
         if shot.precision:
             from lobelab.gpu.half import in_half_precision  # it loads the checker
 
             self._shading = in_half_precision(self._shading, "stochastic" in shot.material.traits)
-        self.choices = pass_choices(shot, interiors, tailored)
+        self.choices = pass_choices(shot, interiors, tailored) | {"spectral": spectral}
         self.camera = Camera.of(shot.view, frame)
         self._map_code = map_code(shot, known_values(shot.material.shading) if tailored else ())
+        self._map_code += self._spectral.code if self._spectral else ""
         self._fixed = light_uniforms(shot) | self.camera.uniforms()
         self._fixed |= {
             "seed": shot.seed,
@@ -69,7 +82,7 @@ class Integrator:
             "transparent_parts": interiors.transparent,
             "scattering_parts": interiors.scattering,
             "spectrum": spectrum(),
-            "spectral": "dispersive" in shot.material.traits,
+            "disperses": "dispersive" in shot.material.traits,
         }
         self.mesh = shot.view.shape if isinstance(shot.view.shape, Path) else None
         self.mesh_reader = MeshReader.of(shot.view, shot.material)
@@ -90,8 +103,11 @@ class Integrator:
             self._fixed
             | map_uniforms(device, shot)
             | stage_uniforms(device, shot)
-            | material_uniforms(device, shot.material.shading)
+            | material_uniforms(device, self._shading)
         )
+        if self._spectral:
+            sets = wavelength_sets(shot.illuminant, self._spectral.is_single)
+            uniforms |= self._spectral.uniforms(device, sets)
         if shot.environment and self.choices["environment"]:
             source = environment_map(device, shot.environment)
             uniforms |= source.uniforms(shot.environment, turn, shot.seed)
@@ -120,7 +136,9 @@ class Film:
         self.ahead = (0, 0)  # how many of the first rows have more samples, and how many more
         self.surface: dict[str, Any] = {}  # of a mesh, as it was last rasterised
         self._device, self._total, self._rasterised = device, total, -1
-        self._integrator = integrator = Integrator(device, shot, draft_of or size, tailored)
+        self._integrator = integrator = Integrator(
+            device, shot, draft_of or size, tailored, shot.spectral
+        )
         self._fixed: dict[str, Any] = {"resolution": size, "branches": 1 if draft_of else 4}
         self._fixed["interleaved"] = total if draft_of and total else 0
         self._fixed |= overrides or {}
@@ -176,6 +194,8 @@ class Film:
         """Linear radiance, (height, width, channels). A fourth is the share that met a surface."""
         pixels = self.target.read(channels)
         pixels /= max(self.samples, 1)
+        if (transform := color_transform(self.shot)) is not None:
+            pixels[..., :3] = pixels[..., :3] @ transform.T
         return pixels
 
     def __enter__(self) -> Self:
@@ -262,6 +282,10 @@ def develop(
         "gain": 2.0**display.exposure,
         "backdrop": display.backdrop if plain else 0.0,
     }
+    transforms = [each.shot and color_transform(each.shot) for each in (film, other or film)]
+    for name, transform in zip(("image_transform", "other_transform"), transforms, strict=True):
+        uniforms[name] = tuple((np.eye(3) if transform is None else transform).T.flat)
     comparison = "none" if other is None else "difference" if wipe is None else "wiped"
     choices = {"tonemap": display.tonemap, "comparison": comparison, "transparent": alpha}
+    choices["relit"] = any(transform is not None for transform in transforms)
     program(device, "display", None, "", **choices).draw(picture.framebuffer, uniforms)

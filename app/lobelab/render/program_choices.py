@@ -81,8 +81,8 @@ def sharing_choices(
     simple = not (elaborate or has_long_loops(shot.material))
     # A suffix is joined to a pixel by `eval` alone, in one medium, at no particular wavelength.
     joinable = not any(
-        choices[name]
-        for name in ("dirac", "dispersive", "bumped", "several_interiors", "two_sided")
+        choices.get(name)
+        for name in ("dirac", "dispersive", "spectral", "bumped", "several_interiors", "two_sided")
     )
     lit = choices["environment"] and choices["shape"] != "mesh"
     return {

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from lobelab import values
+from lobelab.catalog.illuminants import as_illuminant
 from lobelab.catalog.maps import Map as Map
 from lobelab.errors import LobelabError
 from lobelab.formats.environments import EnvironmentOptions
 from lobelab.formats.files import as_path, resolved
+from lobelab.formats.spectrum import Spectrum
 from lobelab.material import COMPONENTS, Material
 from lobelab.render.environments import BUILT_IN, Radiance
 from lobelab.render.lesson import Lesson
@@ -20,6 +23,7 @@ PROJECTIONS = ("perspective", "orthographic")
 LIGHT_KINDS = ("directional", "point", "disc", "sphere")
 TONEMAPS = ("none", "neutral", "reinhard", "filmic", "agx")
 COMPARISONS = ("side_by_side", "selected", "wipe", "difference")
+RGB_COMPARISONS = ("none", "side_by_side", "wipe", "difference")
 PRECISIONS = ("full", "half")
 
 _TERMS = ("d", "g", "f")
@@ -234,6 +238,7 @@ class Entry:
     material: Material
     color: str = PALETTE[0]  # of its curves in plots
     visible: bool = True
+    in_rgb: bool = field(default=False, compare=False)  # to compare with; see `Scene.shown`
 
     def __post_init__(self) -> None:
         color = str(self.color).lower()
@@ -274,6 +279,8 @@ class Shot:
     seed: int = 0
     precision: str | None = None  # "half" emulates fp16 in the material
     ground: Ground | None = None
+    spectral: bool = False
+    illuminant: Spectrum | None = None  # None is D65
 
     def __post_init__(self) -> None:
         _check_count("lights", self.lights, 0, MAX_LIGHTS)
@@ -284,6 +291,8 @@ class Shot:
             self,
             seed=values.whole("seed", self.seed, 0, 2**32 - 1),
             precision=_precision(self.precision),
+            spectral=values.truth("spectral", self.spectral) and not self.shows_term,
+            illuminant=as_illuminant(self.illuminant),
         )
 
     @property
@@ -330,6 +339,9 @@ class Scene:
     precision: str | None = None
     ground: Ground | None = None
     lesson: Lesson | None = None
+    spectral: bool = False
+    illuminant: Spectrum | None = None  # None is D65
+    compare_rgb: str = "none"  # how a spectral picture is set against the same in RGB
 
     def __post_init__(self) -> None:
         _check_count("materials", self.materials, 1, MAX_MATERIALS)
@@ -344,6 +356,9 @@ class Scene:
             samples=values.whole("samples", self.samples, 1, MAX_SAMPLES),
             seed=values.whole("seed", self.seed, 0, 2**32 - 1),
             precision=_precision(self.precision),
+            spectral=values.truth("spectral", self.spectral),
+            illuminant=as_illuminant(self.illuminant),
+            compare_rgb=values.one_of("comparison with RGB", self.compare_rgb, RGB_COMPARISONS),
         )
 
     @property
@@ -359,9 +374,18 @@ class Scene:
         return labels_of([entry.material for entry in self.materials])
 
     @property
+    def compares_rgb(self) -> bool:
+        return self.spectral and self.compare_rgb != "none"
+
+    @property
     def shown_wipe(self) -> float | None:
-        """Where two materials in one picture meet, or None if it shows their difference."""
-        return self.wipe if self.comparison == "wipe" else None
+        """Where the two shots in one picture meet, or None if it shows their difference."""
+        return self.wipe if self._pairing == "wipe" else None
+
+    @property
+    def _pairing(self) -> str:
+        is_of_rgb = self.compares_rgb and self.compare_rgb != "side_by_side"
+        return self.compare_rgb if is_of_rgb else self.comparison
 
     def with_entry(self, entry: Entry, index: int | None = None) -> "Scene":
         at = self.selected if index is None else index
@@ -406,10 +430,24 @@ class Scene:
             self.seed,
             self.precision,
             self.ground,
+            self.spectral and not entry.in_rgb,
+            self.illuminant,
         )
 
     def shown(self) -> list[tuple[Entry, ...]]:
-        """What each view shows: a tile for each item, of one material or of two to compare."""
+        """What each view shows: a tile for each item, of one material or of two to compare.
+
+        Where RGB is compared, each material is there twice, and `in_rgb` the first time.
+        """
+        tiles = self._tiles_of_materials()
+        if not self.compares_rgb:
+            return tiles
+        in_rgb = [tuple(replace(entry, in_rgb=True) for entry in tile) for tile in tiles]
+        if self.compare_rgb == "side_by_side":
+            return [tile for both in zip(in_rgb, tiles, strict=True) for tile in both]
+        return list(zip(chain(*in_rgb), chain(*tiles), strict=True))
+
+    def _tiles_of_materials(self) -> list[tuple[Entry, ...]]:
         visible = [entry for entry in self.materials if entry.visible]
         if self.comparison == "selected" or len(visible) < 2:
             return [(self.entry if self.entry.visible or not visible else visible[0],)]

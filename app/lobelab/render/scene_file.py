@@ -4,10 +4,12 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from lobelab.catalog.illuminants import as_illuminant, saved_illuminant
 from lobelab.catalog.saved import MATERIAL_KEYS, Faults, format_of
 from lobelab.errors import LobelabError, unknown
 from lobelab.formats import documents
 from lobelab.formats.files import PathLike, as_path, is_file, relative_to_file, write_atomic
+from lobelab.formats.spectrum import Spectrum
 from lobelab.material_files import material_from_table, material_table
 from lobelab.render.environments import Radiance
 from lobelab.render.examples import EXAMPLE_PREFIX, example_scenes
@@ -18,6 +20,7 @@ SESSION_KEY = "session"  # the viewer's notes on a scene that it keeps between r
 
 _ENTRY_KEYS = ("color", "visible")
 _NAMES_OF_FORMAT_2 = {"ball", "fibres", "agx", "room", "park"}
+_KEYS_OF_FORMAT_3 = ("spectral", "illuminant", "compare_rgb")  # written only where they are set
 
 
 def scene_at(source: PathLike, tolerated: Faults = ()) -> Scene | None:
@@ -54,14 +57,17 @@ def save_scene(scene: Scene, path: PathLike) -> None:
 
 def scene_table(scene: Scene, file: Path) -> documents.Table:
     """The scene as it is saved in a file, with every value written out."""
-    return dict(_written(scene, file))
+    unset = [key for key in _KEYS_OF_FORMAT_3 if getattr(scene, key) == getattr(Scene, key)]
+    return {key: value for key, value in _written(scene, file).items() if key not in unset}
 
 
 def scene_bytes(scene: Scene, file: Path, session: documents.Table | None = None) -> bytes:
     table = scene_table(scene, file)
-    if session:
-        return documents.document_bytes(table | {SESSION_KEY: session}, 2)
     version = max(format_of(entry, (*_ENTRY_KEYS, "maps")) for entry in table["materials"])
+    if not table.keys().isdisjoint(_KEYS_OF_FORMAT_3):
+        version = 3
+    if session:
+        return documents.document_bytes(table | {SESSION_KEY: session}, max(version, 2))
     return documents.document_bytes(table, max(version, 2) if _needs_format_2(scene) else version)
 
 
@@ -98,6 +104,7 @@ def _scene(document: documents.Table, folder: Path, tolerated: Faults) -> Scene:
     for key, single in singles.items():
         if key in table:
             table[key] = _value(single, table[key], folder)
+    table["illuminant"] = as_illuminant(table.get("illuminant"), folder)
     return Scene(**table)
 
 
@@ -127,6 +134,8 @@ def _keys(kind: Any) -> list[str]:
 def _written(value: Any, file: Path) -> Any:
     if isinstance(value, Radiance):
         raise LobelabError("an environment given as an array cannot be saved; write it to a file")
+    if isinstance(value, Spectrum):
+        return saved_illuminant(value)
     if isinstance(value, Path):
         return relative_to_file(value, file)
     if isinstance(value, tuple):

@@ -73,7 +73,7 @@ vec3 from_source(Shaded at, LightSample light, float range) {
     float density_ratio = leaned_density(wi, at.lean);
     float pdf = density_ratio * (at.on_core ? cosine_pdf(wi) : pdf_at(at.v, wi));
     float sharp_part = pdf > 0.0 ? 1.0 - blurred_part(at, pdf) : 1.0;
-    return value * light.radiance_over_pdf * (density_ratio * abs(wi.z) * mis_weight(light.pdf, pdf) * sharp_part);
+    return value * uplifted(light.radiance_over_pdf) * (density_ratio * abs(wi.z) * mis_weight(light.pdf, pdf) * sharp_part);
 }
 
 // The light by way of samples of its sources.
@@ -126,5 +126,5 @@ vec3 sources_along(Shaded at, vec3 direction, float pdf, Hit hit, vec2 u) {
 #endif
     }
 #endif
-    return sum;
+    return uplifted(sum);
 }

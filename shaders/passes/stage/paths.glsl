@@ -245,13 +245,14 @@ vec3 object_vertex(inout Path path, Stream stream) {
 #endif
     path.diffused = path.diffused || (way.pdf > 0.0 && way.pdf < MATTE_PDF);
     advance(path, way.ray, way.hit, sum.choice.u);
-    return sum.light;
+    return on_film(sum.light);
 }
 
 vec3 floor_vertex(inout Path path, Stream stream) {
     vec3 position = vec3(path.ray.origin.x, floor_height, path.ray.origin.z);
-    path.throughput *= floor_albedo(position.xz, path.depth == 0 ? footprint_of(path.ray) : vec2(0.0));
-    vec3 light = path.throughput * floor_light(position, light_numbers_for(stream, 2 * path.depth));
+    wavelength_for(stream);
+    path.throughput *= uplifted(floor_albedo(position.xz, path.depth == 0 ? footprint_of(path.ray) : vec2(0.0)));
+    vec3 light = path.throughput * uplifted(floor_light(position, light_numbers_for(stream, 2 * path.depth)));
     if (traced_part == FLOOR_INDIRECT && path.depth == 0) {
         path.throughput = vec3(1.0);
         light = vec3(0.0);
@@ -263,7 +264,7 @@ vec3 floor_vertex(inout Path path, Stream stream) {
     path.throughput *= drawn.w;
     path.diffused = true;
     advance(path, ray, object_hit(ray), u.w);
-    return light;
+    return on_film(light);
 }
 
 // Pixels are shaded in lockstep, and llvmpipe runs both sides of every branch. So each pixel goes on

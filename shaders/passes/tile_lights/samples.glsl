@@ -38,8 +38,9 @@ Reflected from_tile(Vertex v, float row, float count, float u) {
 // since any that the pixel drew would correlate it with the error that it scales.
 vec3 control_coefficient(float row, float count, vec3 centre_mean) {
     Ray ray = camera_ray(vec2(0.5));
+    draw_wavelengths(0.5);
     Reflected probed = from_tile(vertex_at(first_hit(ray), -ray.direction, 0.0), row, count, 0.5);
-    return probed.here / max(probed.at_centre, 0.5 * centre_mean + 1e-20);
+    return on_film(probed.here) / max(probed.at_centre, 0.5 * centre_mean + 1e-20);
 }
 
 // The other three dimensions of the lattice whose first two are the jitter; see render/sequences.py.
@@ -94,7 +95,7 @@ Tally sampled(int count, uvec4 key) {
             vec3 u = light_numbers_for(stream, 0);
             vec3 light = dirac_light(v) + from_bsdf(v, bsdf_numbers_for(stream), plan.tail_bias);
             Reflected tile = from_tile(v, row, plan.count, u.z);
-            tally.sum += vec4((light + tile.here + from_lights(v, u.xy)) * wavelength.rgb, 1.0);
+            tally.sum += vec4(on_film(light + tile.here + from_lights(v, u.xy)) * wavelength.rgb, 1.0);
             tally.hits |= 1 << i;
             shortfall += centre_mean - tile.at_centre;
         }

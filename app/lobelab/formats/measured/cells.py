@@ -1,6 +1,6 @@
 """What the readers produce: a list of cells, and the constants with which a shader finds them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,12 +8,14 @@ from typing import BinaryIO
 
 import numpy as np
 
+from lobelab import spectra
 from lobelab.errors import LobelabError
 from lobelab.values import Floats
 
 ROW_BITS = 12
 MAX_FILE_BYTES = 1 << 30
 MAX_VALUE = 1e12  # per steradian; anything above is damage, and would overflow in a shader
+MAX_BAND_VALUES = 1 << 26  # of a measurement's spectra, at 81 wavelengths
 UNMEASURED = -1.0
 
 Constant = bool | int | tuple[int, ...]
@@ -27,6 +29,8 @@ class Points:
     wo: Floats
     values: Floats
     steepest: float = 90.0  # in degrees from the normal; the instrument made up what is beyond
+    spectra: Floats | None = None  # (n, wavelengths), if those were measured
+    nm: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +44,27 @@ class Measured:
     facts: Mapping[str, str] = field(default_factory=dict)  # how it was read, by topic
     options: tuple[str, ...] = ()  # of its reader, besides the parameters of its shader
     samples: tuple[str, ...] = ()  # the values that the option `sample` may have
+    bands: Callable[[], Floats] | None = None  # if it has spectra: see `band_table`
 
 
 def new_cells(count: int, channels: int) -> Floats:
     """(at least count, channels), in whole rows of a texture."""
     return np.zeros((count + -count % (1 << ROW_BITS), channels), np.float32)
+
+
+def band_table(values: Floats, nm: Floats) -> Floats:
+    """The texture `bands` of measured/cells.glsl, from (cells, wavelengths) in any order of those."""
+    count = len(values) * len(spectra.WAVELENGTHS)
+    if count > MAX_BAND_VALUES:
+        raise LobelabError(
+            f"the measurement's spectra have {count:,} values, and a spectral render takes "
+            f"{MAX_BAND_VALUES:,} at most; render it in RGB"
+        )
+    weights = np.empty((len(nm), len(spectra.WAVELENGTHS)), np.float32)
+    weights[np.argsort(nm)] = spectra.resampling(np.sort(nm).astype(float))
+    table = new_cells(count, 1)
+    np.matmul(values, weights, out=table[:count].reshape(len(values), -1), casting="same_kind")
+    return table.reshape(-1, 1 << ROW_BITS)
 
 
 def mark_unmeasured(path: Path, cells: Floats) -> int:

@@ -41,11 +41,11 @@ def read(file: Contents, options: Options) -> cells.Measured:
     if unit == "radians" and np.nan_to_num(np.abs(angles)).max() > 2 * np.pi + 0.01:
         raise LobelabError(f"{path}: pbrt's angles are radians; for degrees, --set angles=degrees")
     angles = np.radians(angles) if unit == "degrees" else angles
-    weights, color = np.ones((1, 3)), "one channel, as grey"
+    weights, nm, color = np.ones((1, 3)), None, "one channel, as grey"
     if count > 1:
-        weights, color = points.spectral_weights(path, [*bands], {"nm"}, options["wavelengths"])
+        weights, nm, color = points.spectral_weights(path, [*bands], {"nm"}, options["wavelengths"])
     wi, wo = points.direction(*angles[:2]), points.direction(*angles[2:])
-    samples = points.usable_points(path, wi, wo, table[:, 4:], weights, "brdf")
+    samples = points.usable_points(path, wi, wo, table[:, 4:], weights, "brdf", nm)
     facts = {
         "columns": "theta_i, phi_i, theta_o, phi_o and a spectrum",
         "angles": unit,

@@ -84,7 +84,9 @@ def read(path: Path, table: Sequence[Row], options: Options) -> cells.Measured:
     quantity = _quantity(layout, picker.columns, options["quantity"])
     facts["values"] = points.QUANTITIES[quantity or "brdf"][-1]
     wi, wo = np.hsplit(picker.directions, 2)
-    samples = points.usable_points(path, wi, wo, picker.values, weights, quantity or "brdf")
+    samples = points.usable_points(
+        path, wi, wo, picker.values, weights, quantity or "brdf", picker.nm
+    )
     if options["azimuth"] == AUTO and system in ("spherical", "relative", "in-plane"):
         _doubt_azimuth(path, samples, is_convention=system != "spherical" or is_standard)
     if not quantity and len(samples.wi) >= 50 and np.quantile(samples.values.mean(1), 0.25) > 0.5:
@@ -120,6 +122,7 @@ class _SampleSelector:
         self.used = set(values)
         self.samples: tuple[str, ...] = ()
         self.bands: Angle | None = None  # of each row, where spectra run down the table
+        self.nm: Doubles | None = None  # of each column of values, if those are a spectrum
 
     def pick(self, option: str, wavelengths: Angle | None) -> None:
         places = _numbered(self.directions.round(6))
@@ -182,7 +185,9 @@ class _SampleSelector:
             self.facts["colour"] = "one channel, as grey"
             return np.ones((1, 3)), "in one channel"
         named = units & rows.NANOMETRES.keys()
-        weights, self.facts["colour"] = points.spectral_weights(self.path, bands, named, option)
+        weights, self.nm, self.facts["colour"] = points.spectral_weights(
+            self.path, bands, named, option
+        )
         return weights, f"at {len(bands)} wavelengths"
 
     def _keep(self, kept: Sequence[bool]) -> None:

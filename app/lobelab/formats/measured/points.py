@@ -47,8 +47,8 @@ def asking_quantity(path: Path, problem: str) -> OptionError:
 
 def spectral_weights(
     path: Path, bands: Sequence[float], named: set[str], option: str
-) -> tuple[Doubles, str]:
-    """From values at these wavelengths to RGB, and the fact. `named` are the file's own units."""
+) -> tuple[Doubles, Doubles, str]:
+    """Weights from these wavelengths to RGB, those in nm, and the fact. `named` are the file's units."""
     written = np.array(bands)
     named = named if option == AUTO else {option}
     span = f"its wavelengths, {written.min():g} to {written.max():g},"
@@ -63,13 +63,20 @@ def spectral_weights(
         f"{len(bands)} wavelengths from {written.min():g} to {written.max():g} {units[0]}, "
         "to linear Rec. 709 under D65"
     )
-    return spectra.rgb_weights_at(written * rows.NANOMETRES[units[0]]), fact
+    nm = written * rows.NANOMETRES[units[0]]
+    return spectra.rgb_weights_at(nm), nm, fact
 
 
 def usable_points(
-    path: Path, wi: Doubles, wo: Doubles, values: Doubles, weights: Doubles, quantity: str
+    path: Path,
+    wi: Doubles,
+    wo: Doubles,
+    values: Doubles,
+    weights: Doubles,
+    quantity: str,
+    nm: Doubles | None = None,
 ) -> cells.Points:
-    """`weights` take a row of values to RGB."""
+    """`weights` take a row of values to RGB. With `nm`, a row is a spectrum, and is kept too."""
     factor, light_power, view_power, _ = QUANTITIES[quantity]
     with np.errstate(all="ignore"):
         values = values / (factor * wi[:, 2:] ** light_power * wo[:, 2:] ** view_power)
@@ -84,7 +91,8 @@ def usable_points(
         warn(f"{path}: left out {(~usable).sum()} of {len(usable)} rows that are {reason}")
     rgb = np.maximum(values[usable] @ weights, 0)  # noise, or a colour outside the gamut
     light, view, color = (array.astype(np.float32) for array in (wi[usable], wo[usable], rgb))
-    return cells.Points(light, view, color)
+    kept = None if nm is None else values[usable].astype(np.float32)
+    return cells.Points(light, view, color, spectra=kept, nm=nm)
 
 
 def retroreflection(points: cells.Points) -> float:

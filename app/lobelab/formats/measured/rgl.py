@@ -1,6 +1,7 @@
 """EPFL RGL's `.bsdf`, laid out for shaders/measured/rgl.glsl."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +70,12 @@ def read(path: Path, size: int) -> cells.Measured:
     kind = "Isotropic" if isotropic else "Anisotropic"
     color = "RGB" if "rgb" in data else f"at {len(data['wavelengths'])} wavelengths"
     about = f"{text and text + '. '}{kind}, {color}, from {len(phi) * len(theta)} directions."
-    return cells.Measured("rgl", about, packed, constants, isotropic)
+    bands = None if "rgb" in data else partial(_bands, data["spectra"], data["wavelengths"])
+    return cells.Measured("rgl", about, packed, constants, isotropic, bands=bands)
+
+
+def _bands(stored: Array, nanometres: Array) -> Array:
+    return cells.band_table(np.moveaxis(stored, 2, -1).reshape(-1, len(nanometres)), nanometres)
 
 
 def _checked_names(path: Path, fields: dict[str, TensorField]) -> list[str]:

@@ -5,11 +5,14 @@ range. Distance is measured so that it is fine across a highlight and blind to s
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
+from lobelab import spectra
 from lobelab.formats.measured import cells, halfway
 from lobelab.spectra import Doubles
+from lobelab.values import Floats
 
 _ISOTROPIC_GRID = (64, 30, 12, 1)
 _ANISOTROPIC_GRID = (32, 12, 6, 24)
@@ -29,18 +32,36 @@ def gridded(points: cells.Points, symmetry: str, about: str) -> cells.Measured:
         isotropic = isotropic or _miss(angles, logs, True) <= _miss(angles, logs, False)
 
     shape = _ISOTROPIC_GRID if isotropic else _ANISOTROPIC_GRID
+    table = cells.new_cells(count := math.prod(shape), 3)
+    table[:count] = _spread(angles, logs, isotropic)
+    about = f"{about}, interpolated as {'isotropic' if isotropic else 'anisotropic'}."
+    constants: dict[str, cells.Constant] = {"GRID": shape, "PERIODIC": halfway.PERIODIC}
+    bands = None if points.spectra is None else partial(_bands, points, angles, isotropic)
+    return cells.Measured("scattered", about, table, constants, isotropic, points, bands=bands)
+
+
+def _spread(angles: Doubles, logs: Doubles, isotropic: bool) -> Doubles:
+    """(cells, channels)."""
+    shape = _ISOTROPIC_GRID if isotropic else _ANISOTROPIC_GRID
     count = math.prod(shape)
     wanted = _features(halfway.angles_at(halfway.cell_centres(shape, 0, count)), isotropic)
-    table = cells.new_cells(count, 3)
-    spread = _kriged(_features(angles, isotropic), logs, wanted).reshape(*shape, 3)
+    spread = _kriged(_features(angles, isotropic), logs, wanted).reshape(*shape, -1)
     if isotropic:  # its grid is finer than the points, and would show where the neighbours change
         from scipy.ndimage import gaussian_filter
 
         spread = gaussian_filter(spread, (1, 0.6, 0, 0, 0), mode="nearest")
-    table[:count] = np.maximum(np.exp(spread) - _DARK, 0).reshape(count, 3)
-    about = f"{about}, interpolated as {'isotropic' if isotropic else 'anisotropic'}."
-    constants: dict[str, cells.Constant] = {"GRID": shape, "PERIODIC": halfway.PERIODIC}
-    return cells.Measured("scattered", about, table, constants, isotropic, points)
+    return np.asarray(np.maximum(np.exp(spread) - _DARK, 0).reshape(count, -1))
+
+
+def _bands(points: cells.Points, angles: Doubles, isotropic: bool) -> Floats:
+    """Each wavelength is spread as a channel is. More than a render has are first averaged."""
+    assert points.spectra is not None and points.nm is not None
+    order = np.argsort(points.nm)
+    values, nm = points.spectra[:, order].astype(float), points.nm[order].astype(float)
+    if len(nm) > len(spectra.WAVELENGTHS):
+        values, nm = values @ spectra.resampling(nm), spectra.WAVELENGTHS
+    logs = np.log(np.maximum(values, 0) + _DARK)
+    return cells.band_table(_spread(angles, logs, isotropic), nm)
 
 
 def _in_one_plane(w: Doubles) -> bool:
@@ -77,7 +98,7 @@ def _kriged(known: Doubles, values: Doubles, wanted: Doubles) -> Doubles:
     )
     values = np.stack([np.bincount(which.ravel(), v) / repeats for v in values.T], -1)
     tree, k = KDTree(known), min(_NEIGHBOURS, len(known))
-    result = np.empty((len(wanted), 3))
+    result = np.empty((len(wanted), values.shape[1]))
     for start in range(0, len(wanted), step := 4096):
         distance, index = tree.query(wanted[start : start + step], np.arange(1, k + 1))
         near, seen = known[index], values[index]

@@ -74,7 +74,8 @@ class SharpLight:
         """What the lights without size give to the surface that is seen leaves no residual."""
         choices = self.integrator.choices
         has_paths = choices["transport"] != "surface" or choices["media"]
-        return bool(self._has_highlights and not (has_paths or choices["dispersive"]))
+        has_wavelengths = choices["dispersive"] or self.shot.spectral
+        return bool(self._has_highlights and not (has_paths or has_wavelengths))
 
     def residual_shot(self) -> Shot | None:
         """Without the lights that leave no residual, or None if there is no light besides."""
