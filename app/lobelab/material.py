@@ -23,7 +23,12 @@ from lobelab.catalog.presets import find_preset
 from lobelab.catalog.recipe import Recipe, check_nesting, is_users_shader
 from lobelab.catalog.saved import format_of, open_recipe, recipe_table
 from lobelab.catalog.source import Source
-from lobelab.catalog.spectral_values import after_edit, spectra_of_metal, split_spectra
+from lobelab.catalog.spectral_values import (
+    SPECTRAL_KINDS,
+    after_edit,
+    spectra_of_metal,
+    split_spectra,
+)
 from lobelab.catalog.variant import Variant, choose
 from lobelab.errors import GraphicsError, LobelabError, ShaderError
 from lobelab.formats import documents
@@ -228,7 +233,8 @@ class Material:
             for slot, child in self.children.items()
             for name, spectrum in child.spectra.items()
         }
-        return {p.name: own[p.name] for p in self.parameters if p.name in own} | inside
+        active = (p.name for p in self.parameters if p.kind in SPECTRAL_KINDS)
+        return {name: own[name] for name in active if name in own} | inside
 
     @property
     def kept(self) -> dict[str, Any]:

@@ -2,10 +2,13 @@
 // @param switch transmitted = false
 // @param switch long_loops = false
 // @param switch fibre = false
+// @param switch spectral = false: The second input chooses each direction's wavelengths.
 
 #include "passes/rows.glsl"
+#include "passes/spectral.glsl"
 
 uniform brdf_Params material;
+uniform bool disperses;
 
 layout(location = 0) out vec4 result;
 
@@ -23,10 +26,16 @@ vec3 lattice_point(int index) {
 
 void main() {
     vec3 wo = first_input();
+    brdf_Params p = material;
+#if spectral
+    use_wavelengths(second_input());
+    p = spectral_params(p);
+    if (disperses) { p = brdf_at_wavelength(p, brdf_lobelab_nm.x); }
+#endif
     int pixel = (int(gl_FragCoord.y) * 256 + int(gl_FragCoord.x)) % (POINTS / PER_PIXEL);
     vec3 sum = vec3(0.0);
     for (int i = 0; i < PER_PIXEL; i++) {
-        brdf_Sample drawn = brdf_sample(material, wo, lattice_point(pixel * PER_PIXEL + i));
+        brdf_Sample drawn = brdf_sample(p, wo, lattice_point(pixel * PER_PIXEL + i));
         if (drawn.delta || drawn.pdf == 0.0) { continue; }
 #if transmitted && fibre
         // No index changes, and a fibre's width as seen from wo is not the cosine that a swap assumes.
@@ -34,7 +43,7 @@ void main() {
 #elif transmitted
         // Swapping the directions turns the transport of radiance into that of power.
         if (drawn.wi.z * wo.z < 0.0) {
-            sum += brdf_eval(material, wo, drawn.wi) * abs(drawn.wi.z) / drawn.pdf;
+            sum += brdf_eval(p, wo, drawn.wi) * abs(drawn.wi.z) / drawn.pdf;
         }
 #else
         if (drawn.wi.z * wo.z > 0.0) { sum += drawn.weight; }
@@ -42,8 +51,8 @@ void main() {
     }
     sum /= float(PER_PIXEL);
 
-    for (int i = 0; i < brdf_dirac_count(material); i++) {
-        brdf_Dirac lobe = brdf_dirac(material, wo, i);
+    for (int i = 0; i < brdf_dirac_count(p); i++) {
+        brdf_Dirac lobe = brdf_dirac(p, wo, i);
 #if transmitted
         if (lobe.wi.z * wo.z < 0.0) { sum += lobe.weight * lobe.eta * lobe.eta; }
 #else

@@ -148,6 +148,15 @@ def open_source(source: str, settings: Mapping[str, str]) -> Material:
     return scene.material if scene else open_material(source, settings)
 
 
+def add_illuminant(parser: Any, purpose: str) -> None:
+    add_file(
+        parser,
+        "--illuminant",
+        metavar="NAME",
+        help=f"{purpose}: D65 (default), D50, A, E, F2, F7, F11, LED-B3, a black body like 3200K, or a file",
+    )
+
+
 def scene_with_settings(scene: "Scene", texts: Sequence[str]) -> "Scene":
     materials = with_settings([entry.material for entry in scene.materials], texts)
     for index, material in enumerate(materials):

@@ -111,17 +111,43 @@ def dirac_count(shading: Shading) -> int:
 
 def albedo(shading: Shading, wo: ArrayLike, transmitted: bool, fibre: bool = False) -> Floats:
     views = directions("wo", wo)
-    rows = views.reshape(-1, 3)
-    result = np.empty_like(rows)
+    found = _albedo(shading, [views.reshape(-1, 3)], "", {}, transmitted=transmitted, fibre=fibre)
+    return found.reshape(views.shape)
+
+
+def spectral_albedo(
+    shading: Shading,
+    code: str,
+    uniforms: Mapping[str, Any],
+    wo: ArrayLike,
+    draws: Floats,
+    **switches: bool,
+) -> Floats:
+    """From one direction, for each of the draws that `use_wavelengths` in passes/spectral.glsl takes."""
+    inputs, _ = _broadcast(wo=directions("wo", wo), draws=draws.astype(np.float32))
+    return _albedo(shading, inputs, code, uniforms, **switches)
+
+
+def _albedo(
+    shading: Shading,
+    inputs: Sequence[Floats],
+    code: str,
+    uniforms: Mapping[str, Any],
+    **switches: bool,
+) -> Floats:
+    result = np.empty(inputs[0].shape, np.float32)
     long_loops = bool(shading.variant.children) or has_users_loops(shading.variant)
     pixels = _ALBEDO_PIXELS[long_loops]
-    choices = {"transmitted": transmitted, "long_loops": long_loops, "fibre": fibre}
     step = 32768 // pixels  # keeps each draw call short
-    for start in range(0, len(rows), step):
-        repeated = np.repeat(rows[start : start + step], pixels, axis=0)
-        (parts,) = _run_pass(shading, "albedo", [repeated], [3], **choices)
+    choices = {"long_loops": long_loops, "spectral": bool(code), **switches}
+    for start in range(0, len(result), step):
+        repeated = [np.repeat(rows[start : start + step], pixels, axis=0) for rows in inputs]
+        with current_device() as device:
+            shader = program(device, "albedo", shading, code, **choices)
+            given = {**material_uniforms(device, shading), **uniforms}
+            (parts,) = run_rows(device, shader, given, repeated, [3])
         result[start : start + step] = parts.reshape(-1, pixels, 3).mean(1, np.float64)
-    return result.reshape(views.shape)
+    return result
 
 
 def reflectance(shading: Shading) -> Floats:

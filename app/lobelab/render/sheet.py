@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ from lobelab.render.scene import Display, Entry, Scene, Shot, View
 
 MAX_STEPS = 400
 MAX_SHEET_PIXELS = 1 << 26
+
+_OF_THE_SHOT = ("illuminant", "spectral")  # these can be swept too, unless a parameter has the name
 
 _PAPER = (24, 25, 28)
 _INK = (222, 224, 230)
@@ -72,7 +74,9 @@ def sweep_tiles(
 
     def tile(*steps: Any) -> Tile:
         pairs = list(zip(sweeps, steps, strict=True))
-        shot = shot_for(material.replace(**{sweep.name: step for sweep, step in pairs}))
+        given = {sweep.name: step for sweep, step in pairs}
+        own = {k: given.pop(k) for k in _OF_THE_SHOT if k in given and not material.takes(k)}
+        shot = replace(shot_for(material.replace(**given)), **own)
         return Tile((shot,), "\n".join(sweep.label(step) for sweep, step in pairs))
 
     if len(sweeps) == 2:
@@ -92,10 +96,13 @@ def scene_tiles(scene: Scene) -> list[list[Tile]]:
 
 
 def caption_of(scene: Scene, entries: Sequence[Entry]) -> str:
-    """Names the materials in one picture, if the scene has more than one."""
-    labels = {id(entry): label for entry, label in zip(scene.materials, scene.labels, strict=True)}
+    """Names the materials in one picture, if the scene has more than one, and says which side is RGB."""
+    labels = dict(zip(scene.materials, scene.labels, strict=True))
     joint = " minus " if scene.shown_wipe is None else " | "
-    return joint.join(labels.get(id(entry), "") for entry in entries) if len(labels) > 1 else ""
+    names = dict.fromkeys(labels.get(entry, "") for entry in entries)
+    modes = dict.fromkeys("RGB" if entry.in_rgb else "spectral" for entry in entries)
+    parts = [names] * (len(scene.materials) > 1) + [modes] * scene.compares_rgb
+    return ", ".join(map(joint.join, parts))
 
 
 def wrapped(tiles: Sequence[Any], most: int) -> list[list[Any]]:

@@ -89,19 +89,19 @@ def color_transform(shot: Shot) -> Doubles | None:
 
 
 def unused_spectra(material: Material) -> str:
-    """Why a spectral render leaves out some of its spectra, or "" if it uses them all."""
+    """Why a spectral render leaves out some of its spectra, to follow its name; or "" if it uses all."""
     marked = _marked(material, material.variant)
     used = {scope for scope, _ in _spectral_parts(material, marked)}
     lost = [name for name in material.spectra if name[: name.rfind(".") + 1] not in used]
     return (
-        f"{material} mixes its channels or has colours of its own, so it is computed in RGB, "
+        "mixes its channels or has colours of its own, so it is computed in RGB, "
         f"without the spectrum of {' or '.join(lost)}"
     ) * bool(lost)
 
 
 def warn_of_unused_spectra(material: Material) -> None:
     if problem := unused_spectra(material):
-        warnings.warn(problem, RepairWarning, stacklevel=2)
+        warnings.warn(f"{material} {problem}", RepairWarning, stacklevel=2)
 
 
 def _marked(material: Material, variant: Variant) -> Variant:

@@ -96,7 +96,8 @@ def wavelength_sets(illuminant: Spectrum | None, is_single: bool) -> WavelengthS
     to_film = np.linalg.pinv(colors_of_primaries(illuminant), rcond=1e-4)
     colors = (rgb_weights_under(illuminant) @ to_film.T)[np.array(places)]
     colors *= np.array(amounts)[..., None]
-    return WavelengthSets(np.array(places), colors, np.array(probabilities))
+    sets = WavelengthSets(np.array(places), colors, np.array(probabilities))
+    return sets if is_single else _in_a_loop(sets)
 
 
 @cache
@@ -135,5 +136,18 @@ def _metamers(xyz: Doubles, left: Doubles) -> list[tuple[NDArray[np.intp], Doubl
         left[triples[0]] -= share * amounts[0]
         is_open = (left[triples] > _SPENT).all(1)
         triples, amounts = triples[is_open], amounts[is_open]
-    # Neighbours should be alike, since a pixel's draws are stratified.
-    return sorted(found, key=lambda each: rank[each[0]].sum())
+    return found
+
+
+def _in_a_loop(sets: WavelengthSets) -> WavelengthSets:
+    """In an order where neighbours err alike, and the last like the first, as stratified draws need.
+
+    It is that of the angle in the plane of the two largest errors in the primaries' colours.
+    """
+    seen = np.einsum("skp,skc->spc", spectra.primaries()[sets.places], sets.colors).reshape(-1, 9)
+    errors = seen - sets.probabilities @ seen
+    _, axes = np.linalg.eigh((errors.T * sets.probabilities) @ errors)
+    # An eigenvector's sign is up to the library, and the picture for a seed must not be.
+    plane = axes[:, -2:] * np.sign(np.arange(1, 10) ** 2 @ axes[:, -2:])
+    order = np.argsort(np.arctan2(*(errors @ plane).T), kind="stable")
+    return WavelengthSets(sets.places[order], sets.colors[order], sets.probabilities[order])

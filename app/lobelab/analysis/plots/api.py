@@ -47,8 +47,7 @@ def plot(
         sweep: A family of curves of one material: a parameter's name and its values, or text like
             "roughness=0.1:0.9:5".
         **options: `theta`, `phi`, `theta_h`, `phi_d`, `fixed`, `cosine`, `far_field`,
-            `component`, `channel`
-            and `log`, as `lobelab plot` has them.
+            `component`, `channel`, `log` and `illuminant`, as `lobelab plot` has them.
     """
     known = [field.name for field in fields(Settings)]
     if strays := [name for name in options if name not in known]:

@@ -22,14 +22,16 @@ from lobelab.analysis.plots.shapes import (
     joined,
     unstacked,
 )
+from lobelab.analysis.plots.spectrum import ILLUMINANT
 from lobelab.analysis.plots.surfaces import SIDE, on_disc
+from lobelab.spectra import WAVELENGTHS
 from lobelab.values import Floats
 
 FAULT = (0, 255, 255, 255)  # the colour of a cell that is negative or not finite
 
 # From dark to light, evenly in lightness.
 _HEAT = ("#0b0a1e", "#3b1468", "#80257f", "#c43c6b", "#f3764a", "#fdc36f", "#fdfbd0")
-_SHARES = ("albedo", "fresnel", "masking")
+_SHARES = ("albedo", "fresnel", "masking", "spectrum")
 _FITTED_THETA_D = 85
 _FIBRE_RANGE = 5e-3  # of the peak: a fibre's lobes have no base, and their tails fall for ever
 
@@ -93,25 +95,27 @@ def _legend(plot: Plot) -> list[Key]:
     """A colour for each material, and a pattern for each kind of line."""
     if plot.settings.form in ("image", "disc"):
         return []
-    subjects = plot.subjects
+    lights = [subject for subject, series in plot.series if series.name == ILLUMINANT]
+    subjects = [subject for subject in plot.subjects if subject not in lights]
     keys = [Key(printable(subject.label), subject.color) for subject in subjects]
     names: dict[str, dict[str, None]] = {}
     for _, series in plot.series:
-        if series.name and series.style in (*LINES, "points"):
+        if series.name not in ("", ILLUMINANT) and series.style in (*LINES, "points"):
             names.setdefault(series.style, {})[series.name] = None
     if len(subjects) == 1 and "solid" in names:
         keys = [Key(keys[0].text, keys[0].color, "")]
     color = subjects[0].color if len(subjects) == 1 else INK
     own = {series.style: series.color for _, series in plot.series if len(subjects) == 1}
-    return keys + [
-        Key(" or ".join(names[style]), own.get(style) or color, style) for style in names
-    ]
+    keys += [Key(" or ".join(names[style]), own.get(style) or color, style) for style in names]
+    return keys + [Key(printable(light.label), light.color, "dotted") for light in lights]
 
 
 def _curves(plot: Plot, scale: Scale) -> Chart:
     end = 180 if plot.reaches_below else 90
     start = -end if plot.settings.kind in ("theta_v", "longitudinal") else 0
     axis = Scale(plot.axis, start, end, "root" if plot.columns == ("theta_h",) else "linear")
+    if plot.columns == ("wavelength",):
+        axis = Scale(plot.axis, WAVELENGTHS[0], WAVELENGTHS[-1])
     strokes, rules, labels = [], [], []
     for subject, series in plot.series:
         x = axis.place(series.at[0])

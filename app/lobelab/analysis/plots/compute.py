@@ -5,12 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from lobelab.analysis.plots import curves, fibres, measured, surfaces
+from lobelab.analysis.plots import curves, fibres, measured, spectrum, surfaces
 from lobelab.analysis.plots.data import NotApplicableError, Plot, Series, Subject, printable
 from lobelab.analysis.plots.settings import KINDS, Settings
 from lobelab.errors import LobelabError
 from lobelab.material import Material
 from lobelab.render.scene import Scene
+from lobelab.render.spectral import unused_spectra
 
 _DIRECTIONS = ("theta", "phi")
 _HALF = "θh, half angle (°)"
@@ -30,6 +31,7 @@ _RECIPES: dict[str, tuple[Callable[[Material, Settings], list[Series]], tuple[st
     "fresnel": (curves.fresnel, ("theta",), "θ, angle of incidence (°)"),
     "ndf": (curves.ndf, ("theta_h",), _HALF),
     "masking": (curves.masking, ("theta_v",), "θv, from the normal (°)"),
+    "spectrum": (spectrum.spectrum, ("wavelength",), "wavelength (nm)"),
 }
 _QUANTITIES = {"albedo": "albedo", "fresnel": "reflectance", "ndf": "D (1/sr)", "masking": "G"}
 
@@ -56,6 +58,8 @@ def plot(subjects: Sequence[Subject], settings: Settings) -> Plot:
         notes += [f"{printable(subject.label)} {remark}" for remark in remarks]
     if not series:
         raise NotApplicableError(notes[0] + (", and so for the others" if notes[1:] else ""))
+    if settings.kind == "spectrum":
+        series.append(spectrum.illuminant(subjects[0], settings))
     _, columns, axis = _RECIPES[settings.kind]
     title, quantity = _title(settings), _quantity(settings)
     return Plot(settings, title, columns, axis, quantity, tuple(series), tuple(notes))
@@ -77,6 +81,8 @@ def _series(material: Material, settings: Settings) -> tuple[tuple[Series, ...],
         remarks.append(f"is not finite at {faulty} of {len(values)} samples")
     if negative := np.count_nonzero(values < 0):
         remarks.append(f"is negative at {negative} of {len(values)} samples")
+    if settings.kind == "spectrum":
+        return tuple(series), (*remarks, *filter(None, [unused_spectra(material)]))
     unmarked = around and all(one.style != "points" for one in series)
     if unmarked and measured.points_of(material, settings) is not None:
         nearest = measured.nearest_theta(material, settings)
@@ -103,6 +109,8 @@ def _title(settings: Settings) -> str:
 
 
 def _quantity(settings: Settings) -> str:
+    if settings.kind == "spectrum":
+        return "albedo, or relative power"
     moving = "o" if settings.fixed == "light" and not settings.uses("phi_d") else "i"
     part = "" if settings.component == "all" else f"{settings.component} "
     if settings.uses("far_field"):

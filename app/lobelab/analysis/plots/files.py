@@ -43,7 +43,8 @@ def table(plot: Plot) -> str:
     """CSV, with a row for each sample."""
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(["material", "series", *(f"{name}_deg" for name in plot.columns), "value"])
+    axes = (f"{name}_{'nm' if name == 'wavelength' else 'deg'}" for name in plot.columns)
+    writer.writerow(["material", "series", *axes, "value"])
     for subject, series in plot.series:
         names = [_inert(subject.label), series.name.replace("φ = ", "phi ").rstrip("°") or "value"]
         present = np.isfinite(series.at[0])

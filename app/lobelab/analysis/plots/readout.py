@@ -95,7 +95,10 @@ def _reading(
     place: tuple[float, float] | None,
 ) -> Reading:
     pairs = zip(layout.plot.columns, series.at, strict=True)
-    where = ", ".join(f"{_SYMBOLS[name]} {at[index]:.5g}°" for name, at in pairs)
+    where = ", ".join(
+        f"{at[index]:g} nm" if name == "wavelength" else f"{_SYMBOLS[name]} {at[index]:.5g}°"
+        for name, at in pairs
+    )
     name = ", ".join(filter(None, [printable(subject.label), series.name]))
     return Reading(
         f"{name}:  {series.values[index]:.4g}  at {where}",

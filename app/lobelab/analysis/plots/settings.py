@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from lobelab import values
+from lobelab.catalog.illuminants import as_illuminant
+from lobelab.formats.spectrum import Spectrum
 from lobelab.material import FIBRE_LOBES
 
 CHANNELS = {
@@ -50,6 +52,13 @@ KINDS = {
     "masking": Kind(
         "Masking G", "The share of facets lit and seen.", "curves", ("phi",), log=False
     ),
+    "spectrum": Kind(
+        "Spectrum",
+        "The reflectance, the illuminant and their product over wavelength.",
+        "curves",
+        ("theta", "phi", "illuminant"),
+        log=False,
+    ),
 }
 
 
@@ -68,6 +77,7 @@ class Settings:
     channel: str = "luminance"
     log: bool | None = None  # None is the kind's default
     far_field: bool = False  # a fibre's mean over all offsets
+    illuminant: Spectrum | None = None  # None is D65
 
     def __post_init__(self) -> None:
         checked = {
@@ -82,6 +92,7 @@ class Settings:
             "component": values.one_of("component", self.component, PARTS),
             "channel": values.one_of("channel", self.channel, CHANNELS),
             "log": None if self.log is None else values.truth("log", self.log),
+            "illuminant": as_illuminant(self.illuminant),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -100,7 +111,9 @@ class Settings:
         return min(self.theta, 180 - self.theta)
 
     def uses(self, option: str) -> bool:
-        return option in ("kind", "log", "channel", *KINDS[self.kind].options)
+        if option == "channel":
+            return self.kind != "spectrum"
+        return option in ("kind", "log", *KINDS[self.kind].options)
 
     def essential(self) -> "Settings":
         """With defaults for what the kind ignores, so that equal plots have equal settings."""

@@ -91,6 +91,10 @@ def _material(material: Material) -> None:
     print("\nParameters")
     for name, parameter, value in parameters_in(material):
         _parameter(name, parameter, value)
+    if spectra := material.spectra:
+        print("\nSpectra, for spectral renders")
+        for name, spectrum in spectra.items():
+            print(for_terminal(f"  {name}: {spectrum.name}"))
 
 
 def _term(source: Source) -> None:

@@ -59,6 +59,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--linear", action="store_const", const=False, dest="log", help="the default for the rest"
     )
 
+    options.add_illuminant(group, "for spectrum")
+
     group = parser.add_argument_group("picture")
     group.add_argument("--size", metavar="WxH", help="(default 960x600)")
     group.add_argument("--view", metavar="AZ,EL", help="of the 3D lobe (default 25,22)")
@@ -76,7 +78,10 @@ def run(args: argparse.Namespace) -> int:
     given = {
         f.name: value for f in fields(Settings) if (value := getattr(args, f.name)) is not None
     }
-    settings = Settings(**given)
+    saved = (
+        next(filter(None, map(scene_at, args.source)), None) if args.kind == "spectrum" else None
+    )
+    settings = Settings(**{"illuminant": saved and saved.illuminant} | given)
     idle = [name for name in given if not settings.uses(name)]
     for name in idle + ["view"] * bool(args.view and settings.kind != "lobe"):
         say(f"warning: --{name.replace('_', '-')} has no effect on the {settings.kind} plot")

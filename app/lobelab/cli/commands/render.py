@@ -26,6 +26,7 @@ from lobelab.render.scene import (
     PATTERNS,
     PRECISIONS,
     PROJECTIONS,
+    RGB_COMPARISONS,
     TONEMAPS,
     Entry,
     Environment,
@@ -78,6 +79,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="an endless matte floor, with shadows: grey (default 0.5), R,G,B or none",
     )
     group.add_argument("--ground-pattern", choices=PATTERNS, help="on the floor (default none)")
+
+    group = parser.add_argument_group("spectrum")
+    group.add_argument(
+        "--spectral",
+        action=argparse.BooleanOptionalAction,
+        help="trace wavelengths in place of RGB",
+    )
+    options.add_illuminant(group, "the spectrum of all light, which in RGB only tints it")
+    group.add_argument(
+        "--compare-rgb", choices=RGB_COMPARISONS, help="render spectrally, and set RGB against that"
+    )
 
     group = parser.add_argument_group("picture")
     group.add_argument("--samples", metavar="N", help="for each pixel (default 16)")
@@ -204,6 +216,14 @@ def _scene(args: argparse.Namespace) -> Scene:
     scene = replace(scene, environment=_environment(scene, args), display=display)
     scene = replace(scene, ground=_ground(scene, args))
     changed: Scene = _changed(scene, args, "", "samples", "seed", "component", "precision")
+    if args.compare_rgb not in (None, "none"):
+        if args.spectral is False or args.sweep:
+            fix = "in a sweep, use --sweep spectral=no,yes" if args.sweep else "drop --no-spectral"
+            raise LobelabError(f"--compare-rgb needs a single spectral picture; {fix}")
+        changed = replace(changed, spectral=True)
+    changed = _changed(changed, args, "", "spectral", "illuminant", "compare_rgb")
+    if changed.component in ("d", "g", "f") and (args.spectral or args.illuminant):
+        say(f"warning: {changed.component} alone is shown as its RGB value, under no illuminant")
     return changed
 
 

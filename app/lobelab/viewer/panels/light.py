@@ -20,6 +20,7 @@ from lobelab.render.scene import (
     Rgb,
 )
 from lobelab.viewer.panels.image_options import environment_rows
+from lobelab.viewer.panels.parts import spectra
 from lobelab.viewer.ui import widgets
 from lobelab.viewer.workbench import Panel
 
@@ -40,6 +41,9 @@ class LightPanel(Panel):
         imgui.separator()
         with widgets.scoped("ground"):
             self._ground()
+        imgui.separator()
+        with widgets.scoped("spectrum"):
+            spectra.light_rows(self.bench)
 
     def _chooser(self) -> None:
         widgets.label("Editing", "Dragging in a picture moves the light chosen here.")

@@ -19,6 +19,7 @@ from lobelab.render.maps import width_of
 from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Scene
 from lobelab.viewer.browser.picking import Change, Place
 from lobelab.viewer.panels.image_options import map_rows
+from lobelab.viewer.panels.parts import spectra
 from lobelab.viewer.state.entries import another_entry
 from lobelab.viewer.state.reloading import trial_run
 from lobelab.viewer.ui import theme, widgets
@@ -42,6 +43,7 @@ class MaterialPanel(Panel):
             imgui.separator()
         material = session.scene.material
         self._material(material, Place(session.scene.selected), material.active_maps)
+        spectra.material_rows(self.bench)
         self._maps()
         imgui.begin_disabled(len(session.scene.materials) >= MAX_MATERIALS)
         if imgui.button(f"{widgets.ADD}  Compare with a copy###compare", (-0.01, 0)):

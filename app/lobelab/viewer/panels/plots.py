@@ -122,7 +122,7 @@ class PlotsPanel(Panel):
         theta = self.settings.theta if light is None else 90 - scene.lights[light].elevation
         if light is not None and not any("transmits" in s.material.traits for s in subjects):
             theta = _GRAZING if theta >= 90 else theta  # a sphere is often lit from below
-        self._change(component=part, theta=theta)
+        self._change(component=part, theta=theta, illuminant=scene.illuminant)
 
     def _update(self, subjects: tuple[Subject, ...], wanted: list[Settings]) -> None:
         """The chosen plot keeps up if it is quick. Those beside it take turns, less often."""
@@ -202,10 +202,11 @@ class PlotsPanel(Panel):
     def _options(self, place: Callable[[], None]) -> None:
         """Those that a narrow panel keeps in a menu. `place` is called before each."""
         settings = self.settings
-        place()
-        imgui.set_next_item_width(em(7.5))
-        if channel := widgets.combo("channel", settings.channel, list(CHANNELS)):
-            self._change(channel=channel)
+        if settings.uses("channel"):
+            place()
+            imgui.set_next_item_width(em(7.5))
+            if channel := widgets.combo("channel", settings.channel, list(CHANNELS)):
+                self._change(channel=channel)
         if settings.uses("fixed"):
             place()
             imgui.set_next_item_width(em(7.5))

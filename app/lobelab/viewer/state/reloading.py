@@ -129,6 +129,7 @@ def _read_again(material: Material) -> Material:
     defaults = {parameter.name: parameter.default for parameter in material.parameters}
     changed = {k: v for k, v in material.params.items() if v != defaults.get(k)} | material.kept
     values = {**recipe.values, **changed}
+    recipe = replace(recipe, spectra=material.recipe.spectra)
     return Material(
         replace(recipe, name=material.name, values=values, unused_maps=material.maps, is_saved=True)
     )
