@@ -197,11 +197,16 @@ def _attach(scenario, viewer):
 
 
 if __name__ == "__main__":
-    from tests.viewer import browsing, entries, lost_work, mathematics, scenarios
+    from tests.viewer import browsing, entries, lost_work, mathematics, scenarios, spectral
 
     name, *line = sys.argv[1:]
     chosen = (
-        vars(scenarios) | vars(lost_work) | vars(entries) | vars(mathematics) | vars(browsing)
+        vars(scenarios)
+        | vars(lost_work)
+        | vars(entries)
+        | vars(mathematics)
+        | vars(browsing)
+        | vars(spectral)
     )[name]
     first = replace(load_scene(FIRST_SCENE), samples=2)
     if name not in scenarios.STAGED:

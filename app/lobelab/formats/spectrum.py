@@ -131,7 +131,9 @@ def _read(path: Path, column: str | None) -> Spectrum:
 
 def _columns(path: Path, table: list[rows.Row]) -> tuple[list[str], Doubles]:
     """Their names, which may be empty, and their numbers. The wavelengths come first."""
-    body = rows.body_of(path, table, 0)
+    body = [row for row in table if row.is_data]
+    if not all(row.cells[0] and not rows.is_number(row.cells[0]) for row in body):
+        body = rows.body_of(path, table, 0)  # which would take a last named row for a footer
     width = max((len(row.cells) for row in body), default=0)
     if width < 2 or width * len(body) > 10 * MAX_POINTS:
         raise LobelabError(

@@ -62,6 +62,8 @@ def _agrees(shading: Shading, code: str) -> bool:
 def _random_fields(material: Material, rng: np.random.Generator) -> dict[str, Any]:
     fields = dict(material.shading.fields)
     for name, parameter, _ in parameters_in(material):
+        if "." in name and parameter.width < 3:  # a part has had a trial of its own
+            continue
         if parameter.width:
             drawn = rng.uniform(parameter.low, parameter.high, parameter.width).tolist()
             fields[name] = tuple(drawn) if parameter.width > 1 else drawn[0]

@@ -106,24 +106,30 @@ def warn_of_unused_spectra(material: Material) -> None:
 
 def _marked(material: Material, variant: Variant) -> Variant:
     """Each part says whether it works at the wavelengths, or in RGB with its results uplifted."""
-    inside = material.children
-    children = tuple((name, _marked(inside[name], child)) for name, child in variant.children)
-    spectral = replace(variant, children=children, channels="wavelengths")
-    if _is_spectral(material, spectral):
-        return spectral
+    if _is_spectral(material):
+        return _with_marked_children(material, variant)
     return replace(variant, channels="uplifted")
 
 
-def _is_spectral(material: Material, variant: Variant) -> bool:
-    source = material.source
+def _with_marked_children(material: Material, variant: Variant) -> Variant:
+    inside = material.children
+    children = tuple((name, _marked(inside[name], child)) for name, child in variant.children)
+    return replace(variant, children=children, channels="wavelengths")
+
+
+def _is_spectral(material: Material) -> bool:
+    source, variant = material.source, material.variant
     if isinstance(source, Measurement):
         return source.bands is not None
     declares_rgb = any(t.name == "rgb" for file in variant.sources for t in file.declaration.traits)
     if (declares_rgb and "rgb" in material.traits) or material.images:
         return False
-    if source.in_library:
-        return True
-    variant = _without_parts(variant)
+    return source.in_library or keeps_channels_apart(material)
+
+
+def keeps_channels_apart(material: Material) -> bool:
+    """By trial, whatever it declares."""
+    variant = _with_marked_children(material, material.variant)
     colors = (
         scope + parameter.name
         for scope, part in _spectral_parts(material, variant)
@@ -131,11 +137,6 @@ def _is_spectral(material: Material, variant: Variant) -> bool:
         if parameter.kind in ("color", "rgb")
     )
     return treats_channels_alike(material, variant, _code([*map(_uplifted, colors)]))
-
-
-def _without_parts(variant: Variant) -> Variant:
-    children = tuple((name, _without_parts(child)) for name, child in variant.children)
-    return replace(variant, children=children, part=None)
 
 
 def _spectral_parts(
