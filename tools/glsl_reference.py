@@ -23,7 +23,7 @@ in [0, 1). Only the functions that a model uses reach its exported code.
 # The others serve particular models, or the linker adds them itself.
 FILES = (
     *("math", "geometry", "sampling", "dirac", "subinterval", "broad_lobes", "twin_normals"),
-    *("optics", "dielectric", "schlick_reflectance", "dispersion", "channels", "hash"),
+    *("optics", "dielectric", "schlick_reflectance", "dispersion", "spectrum", "channels", "hash"),
 )
 _INCLUDE = re.compile(r'^#include "(.*)"', re.M)
 

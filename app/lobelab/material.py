@@ -109,7 +109,9 @@ class Material:
         self._variant = self._chosen()
         defaults = {p.name: p.default for p in self._variant.parameters}
         self._values = defaults | self._values
-        self._spectra = after_edit(recipe.spectra, spectra, defaults | values, self._values)
+        self._spectra: dict[str, Spectrum] = after_edit(
+            recipe.spectra, spectra, defaults | values, self._values
+        )
         if recipe.is_new_file:
             link(self._variant)  # report a file that is no model now
         with documents.blaming(recipe.saved_in):

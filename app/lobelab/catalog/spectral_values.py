@@ -90,7 +90,8 @@ def with_saved_spectra(
     If it `is_lenient`, a parameter may be gone, as from a user's shader.
     """
     plain, new = split_spectra(source, given, folder)
-    own, before = {}, {}
+    own: dict[str, Spectrum] = {}
+    before = {}
     for key, value in documents.table("spectra", saved).items():
         table = dict(documents.table(f"spectra.{key}", value))
         beside = table.pop("param", None)

@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +37,7 @@ class Spectrum:
 
     nm: tuple[float, ...]
     values: tuple[float, ...]
-    name: str
+    name: str = field(compare=False)
 
     def __init__(self, nm: ArrayLike, values: ArrayLike, name: str = "spectrum") -> None:
         at, given = _checked(str(name), nm, values)

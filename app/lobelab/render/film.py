@@ -282,7 +282,7 @@ def develop(
         "gain": 2.0**display.exposure,
         "backdrop": display.backdrop if plain else 0.0,
     }
-    transforms = [each.shot and color_transform(each.shot) for each in (film, other or film)]
+    transforms = [color_transform(f.shot) if f.shot else None for f in (film, other or film)]
     for name, transform in zip(("image_transform", "other_transform"), transforms, strict=True):
         uniforms[name] = tuple((np.eye(3) if transform is None else transform).T.flat)
     comparison = "none" if other is None else "difference" if wipe is None else "wiped"
