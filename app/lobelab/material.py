@@ -71,7 +71,8 @@ class Material:
         source: The name of a model or a preset, a file, a `Shader`, an entry of the database of
             optical constants such as "nk:main/Au/Johnson", or another material.
         **params: Values for its parameters, which docs/models.md lists. `maps={"roughness":
-            "worn.png"}` gives it images, each a file or a `Map`; None removes one.
+            "worn.png"}` gives it images, each a file or a `Map`; None removes one. A colour or a
+            number may be a `Spectrum`, or a file of one.
     """
 
     def __init__(self, source: "PathLike | Material | Source | Recipe", /, **params: Any) -> None:

@@ -70,6 +70,7 @@
 
 #include "core/fibre.glsl"
 #include "core/optics.glsl"
+#include "core/spectrum.glsl"
 
 // Absorption for a concentration of 1, per radius (d'Eon et al. 2011).
 const vec3 EUMELANIN = vec3(0.419, 0.697, 1.37);
@@ -109,7 +110,7 @@ Params bsdf_regularized(Params p, float amount) {
 }
 
 vec3 hair_absorption(Params p) {
-    if (p.eumelanin + p.pheomelanin > 0.0) { return p.eumelanin * EUMELANIN + p.pheomelanin * PHEOMELANIN; }
+    if (p.eumelanin + p.pheomelanin > 0.0) { return uplifted(p.eumelanin * EUMELANIN + p.pheomelanin * PHEOMELANIN); }
     return p.absorption;
 }
 

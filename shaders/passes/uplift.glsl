@@ -9,6 +9,14 @@ vec3 bsdf_diffuse(Params p, vec3 wi, vec3 wo) { return lobelab_uplifted(bsdf_rgb
 
 vec3 bsdf_specular(Params p, vec3 wi, vec3 wo) { return lobelab_uplifted(bsdf_rgb_specular(p, wi, wo)); }
 
+vec3 bsdf_r(Params p, vec3 wi, vec3 wo) { return lobelab_uplifted(bsdf_rgb_r(p, wi, wo)); }
+
+vec3 bsdf_tt(Params p, vec3 wi, vec3 wo) { return lobelab_uplifted(bsdf_rgb_tt(p, wi, wo)); }
+
+vec3 bsdf_trt(Params p, vec3 wi, vec3 wo) { return lobelab_uplifted(bsdf_rgb_trt(p, wi, wo)); }
+
+vec3 bsdf_trrt(Params p, vec3 wi, vec3 wo) { return lobelab_uplifted(bsdf_rgb_trrt(p, wi, wo)); }
+
 vec3 bsdf_emission(Params p, vec3 wo) { return lobelab_uplifted(bsdf_rgb_emission(p, wo)); }
 
 vec3 bsdf_absorption(Params p) { return lobelab_uplifted(bsdf_rgb_absorption(p)); }

@@ -111,7 +111,7 @@ def test_a_material_reads_the_same_however_it_was_saved(tmp_path, save):
     [
         ("format = 1\nmodel = ", "not valid TOML"),
         ('model = "gold"', "format = 1"),
-        ('format = 99\nmodel = "gold"', "newer Lobelab"),
+        ('format = 3\nmodel = "gold"', "newer Lobelab"),
         ("format = 1", "needs a model"),
         ('format = 1\nmodel = "bad.toml"', "not a saved material"),
         ('format = 1\nmodel = "gold"\nparam = {}', "did you mean 'params'"),

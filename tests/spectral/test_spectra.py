@@ -159,7 +159,7 @@ def test_an_index_survives_saving_and_ends_with_any_edit_of_it(name, tmp_path):
     assert again == material == pickle.loads(pickle.dumps(material))
     assert again.spectra == material.spectra == again.replace(roughness=0.1).spectra != {}
     assert again.replace(ior=1.4).spectra == {}
-    assert f"format = {1 if name == 'gold' else 3}" in path.read_text("utf-8")
+    assert f"format = {1 if name == 'gold' else 2}" in path.read_text("utf-8")
 
 
 def test_an_edit_of_a_saved_file_ends_its_spectrum_with_a_warning(tmp_path):
@@ -169,10 +169,10 @@ def test_an_edit_of_a_saved_file_ends_its_spectrum_with_a_warning(tmp_path):
         assert Material(path).spectra == {}
 
 
-def test_a_scene_holds_its_spectra_and_only_then_needs_format_3(tmp_path):
+def test_a_scene_holds_its_spectra_and_only_then_needs_format_2(tmp_path):
     (tmp_path / "paint.csv").write_text("400,0.1\n550,0.2\n700,0.8")
     (path := tmp_path / "a.toml").write_text(
-        'format = 3\nspectral = true\nilluminant = "paint.csv"\n'
+        'format = 2\nspectral = true\nilluminant = "paint.csv"\n'
         'materials = [{ model = "lambert", params = { albedo = "paint.csv" } }]'
     )
     scene = load_scene(path)

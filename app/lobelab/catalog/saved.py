@@ -76,8 +76,6 @@ def format_of(table: documents.Table, also: Collection[str] = ()) -> int:
         own = 2
     if any(isinstance(table["params"].get(name), str) for name in LATER_OPTIONS):
         own = 2
-    if "spectra" in table:
-        own = 3
     return max([own, *(format_of(v) for v in table["params"].values() if isinstance(v, dict))])
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from lobelab.errors import LobelabError, ShaderError, brief, unknown
 from lobelab.formats.files import read_text, write_atomic
 
-FORMAT = 3  # the newest that is read; docs/files.md says what each one added
+FORMAT = 2  # the newest that is read; docs/files.md says what each one added
 
 # Tables whose keys are a shader's names, which may differ by letter case alone, as `n` and `N` do.
 _CASED = ("params", "maps", "unused_maps", "defines", "spectra")

@@ -20,7 +20,7 @@ SESSION_KEY = "session"  # the viewer's notes on a scene that it keeps between r
 
 _ENTRY_KEYS = ("color", "visible")
 _NAMES_OF_FORMAT_2 = {"ball", "fibres", "agx", "room", "park"}
-_KEYS_OF_FORMAT_3 = ("spectral", "illuminant", "compare_rgb")  # written only where they are set
+_SPECTRAL_KEYS = ("spectral", "illuminant", "compare_rgb")  # written only where they are set
 
 
 def scene_at(source: PathLike, tolerated: Faults = ()) -> Scene | None:
@@ -57,24 +57,26 @@ def save_scene(scene: Scene, path: PathLike) -> None:
 
 def scene_table(scene: Scene, file: Path) -> documents.Table:
     """The scene as it is saved in a file, with every value written out."""
-    unset = [key for key in _KEYS_OF_FORMAT_3 if getattr(scene, key) == getattr(Scene, key)]
+    unset = {*_SPECTRAL_KEYS} - _spectral_keys_set(scene)
     return {key: value for key, value in _written(scene, file).items() if key not in unset}
 
 
 def scene_bytes(scene: Scene, file: Path, session: documents.Table | None = None) -> bytes:
     table = scene_table(scene, file)
-    version = max(format_of(entry, (*_ENTRY_KEYS, "maps")) for entry in table["materials"])
-    if not table.keys().isdisjoint(_KEYS_OF_FORMAT_3):
-        version = 3
     if session:
-        return documents.document_bytes(table | {SESSION_KEY: session}, max(version, 2))
+        return documents.document_bytes(table | {SESSION_KEY: session}, 2)
+    version = max(format_of(entry, (*_ENTRY_KEYS, "maps")) for entry in table["materials"])
     return documents.document_bytes(table, max(version, 2) if _needs_format_2(scene) else version)
+
+
+def _spectral_keys_set(scene: Scene) -> set[str]:
+    return {key for key in _SPECTRAL_KEYS if getattr(scene, key) != getattr(Scene, key)}
 
 
 def _needs_format_2(scene: Scene) -> bool:
     if (light := scene.environment) and (light.projection or light.layer or light.color_space):
         return True
-    if any(view.part for view in scene.views):
+    if any(view.part for view in scene.views) or _spectral_keys_set(scene):
         return True
     names: set[object] = {view.shape for view in scene.views} | {scene.display.tonemap}
     names |= {scene.environment.source} if scene.environment else set()

@@ -45,7 +45,7 @@ vec3 fibre_source(Fibre fibre, Vertex v, LightSample light, float range) {
     if (next_hit(Ray(v.position, light.direction)).range < range) { return vec3(0.0); }
     vec3 wi = light.direction * v.frame;
     float weight = mis_weight(light.pdf, fibre.number == 0 ? pdf_at(v, wi) : NOMINAL_PDF);
-    return value_at(v, wi) * light.radiance_over_pdf * (abs(wi.z) * weight * mat_transmittance(fibre, light.direction));
+    return value_at(v, wi) * uplifted(light.radiance_over_pdf) * (abs(wi.z) * weight * mat_transmittance(fibre, light.direction));
 }
 
 vec3 fibre_sources(Fibre fibre, vec3 u) {
