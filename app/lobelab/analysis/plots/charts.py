@@ -116,7 +116,8 @@ def _curves(plot: Plot, scale: Scale) -> Chart:
     axis = Scale(plot.axis, start, end, "root" if plot.columns == ("theta_h",) else "linear")
     if plot.columns == ("wavelength",):
         axis = Scale(plot.axis, WAVELENGTHS[0], WAVELENGTHS[-1])
-    strokes, rules, labels = [], [], []
+    strokes, rules = [], []
+    labels: list[Label] = []
     for subject, series in plot.series:
         x = axis.place(series.at[0])
         if series.style not in ("dirac", "mark"):

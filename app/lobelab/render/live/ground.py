@@ -82,7 +82,7 @@ class GroundLayer:
         sizes = {light: light.size_for(shot.material) for light in shot.lights}
         setting = (shot.view, shot.environment, shot.seed, revision, white)
         soft_key = (setting, [(light, sizes[light]) for light in soft_lights(shot, given=False)])
-        direct_key = (soft_key, shot.lights, shot.ground)
+        direct_key = (soft_key, shot.lights, shot.ground, shot.spectral, shot.illuminant)
         if is_new := direct_key != self._direct_key:
             # The noise of a moving camera or light should stay as it is.
             self._direct_key, self._frames, self._seeds = None, 0, itertools.count()

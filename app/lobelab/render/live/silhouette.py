@@ -58,7 +58,9 @@ class Silhouette:
             self.bounds = _bounds(integrator, self._size)
             self._shape_key, self.version = shape, self.version + 1
         environment = None if shot.shows_term else shot.environment
-        if self._sky_key != (sky := (shot.view, environment, revision)):
+        if self._sky_key != (
+            sky := (shot.view, environment, shot.spectral, shot.illuminant, revision)
+        ):
             self._sky_key = None
             if environment and environment.visible:
                 uniforms = integrator.uniforms() | {"resolution": self._size}
