@@ -9,7 +9,7 @@ import pytest
 from lobelab import LobelabError, Material
 from lobelab.render.scene import Entry, Scene
 from lobelab.viewer.menus.quitting import may_quit
-from lobelab.viewer.panels.editor import Document, EditorPanel
+from lobelab.viewer.panels.editor import EditedFile, EditorPanel
 from lobelab.viewer.state.session import Session
 from lobelab.viewer.workbench import Workbench
 from tests.support.mtlx import document, port, surface
@@ -99,7 +99,7 @@ def test_an_explorer_file_inside_a_mix_reloads(tmp_path):
 
 
 def test_the_editor_follows_the_file_but_never_over_unsaved_edits(model):
-    document = Document(model)
+    document = EditedFile(model)
     save(model, "theirs\n")
     document.follow()
     assert document.editor.get_text() == "theirs\n" and not document.modified
@@ -114,7 +114,7 @@ def test_the_editor_follows_the_file_but_never_over_unsaved_edits(model):
 
 def test_the_editor_keeps_line_ends_and_accents(model):
     model.write_bytes("// façon\r\n\tfloat a;\r\n".encode("latin-1"))
-    Document(model).save()
+    EditedFile(model).save()
     assert model.read_bytes() == "// façon\r\n\tfloat a;\r\n".encode()
 
 
@@ -141,7 +141,7 @@ def test_saving_to_quit_stays_if_the_edits_cannot_be_written(model):
     bench.session.save(model.with_name("scene.toml"))
     assert may_quit(bench, list)
     panel = bench.panels["editor"] = EditorPanel(bench)
-    document = panel.documents[model] = Document(model)
+    document = panel.documents[model] = EditedFile(model)
     document.editor.set_text("mine\n")
     assert "unsaved" in bench.lag()
     assert not may_quit(bench, lambda: left.append(model.read_text()))

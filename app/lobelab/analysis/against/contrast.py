@@ -36,7 +36,7 @@ _MAX_LEFT_OUT = 0.5  # of the values, for two to be called equal
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ReferenceComparison:
     """The comparison at the given values if they differ there, or else at the worst setting."""
 
     case: Material
@@ -52,11 +52,11 @@ class Comparison:
 
 
 @lru_cache(maxsize=2)  # the command asks again, for the picture
-def contrast(material: Material, reference: Material, sweep: bool) -> Comparison:
+def contrast(material: Material, reference: Material, sweep: bool) -> ReferenceComparison:
     if "stochastic" in material.traits | reference.traits:
         raise LobelabError("a stochastic model's values are noisy, so they cannot be compared")
     with np.errstate(all="ignore"):
-        given = Comparison(material, by_name(material, reference))
+        given = ReferenceComparison(material, by_name(material, reference))
         if not given.ratios.agrees:
             given = _explained(given, may_fit=True)
         if not (sweep and given.ratios.agrees):
@@ -64,13 +64,13 @@ def contrast(material: Material, reference: Material, sweep: bool) -> Comparison
         return _swept(given) if given.ratios.left_out <= _MAX_LEFT_OUT else given
 
 
-def _swept(given: Comparison) -> Comparison:
-    def at(fractions: tuple[float, float]) -> list[Comparison]:
+def _swept(given: ReferenceComparison) -> ReferenceComparison:
+    def at(fractions: tuple[float, float]) -> list[ReferenceComparison]:
         cases = dict.fromkeys(given.pairing.cases(given.case, fractions))
-        found = (Comparison(case, given.pairing) for case in cases if case != given.case)
+        found = (ReferenceComparison(case, given.pairing) for case in cases if case != given.case)
         return [each for each in found if each.ratios.left_out <= _MAX_LEFT_OUT]
 
-    def worst_of(found: list[Comparison]) -> Comparison:
+    def worst_of(found: list[ReferenceComparison]) -> ReferenceComparison:
         return max(found, key=lambda each: each.ratios.largest)
 
     found = [given, *at(INSIDE)]
@@ -86,29 +86,29 @@ def _swept(given: Comparison) -> Comparison:
     return replace(worst, swept=swept, guarded=guarded[0].case if guarded else None)
 
 
-def _explained(found: Comparison, may_fit: bool = False) -> Comparison:
+def _explained(found: ReferenceComparison, may_fit: bool = False) -> ReferenceComparison:
     """Adds an explanation if one is found. With `may_fit`, unlinked parameters are fitted first."""
     case, pairing = found.case, found.pairing
     if why := without_a_fit(case, pairing.at(case)):
         return replace(found, explanation=why)
     if may_fit and (own := fitted(case, pairing.at(case), pairing.links)):
-        found = Comparison(case, pairing := replace(pairing, reference=own))
+        found = ReferenceComparison(case, pairing := replace(pairing, reference=own))
         if found.ratios.agrees:
-            return Comparison(case, with_inferred_links(case, pairing))
+            return ReferenceComparison(case, with_inferred_links(case, pairing))
         if why := without_a_fit(case, own):
             return replace(found, explanation=why)
     if not pairing.links or (best := fitted(case, pairing.at(case), ())) is None:
         return found
     if (nearest := ratios(case, best)).agrees:
         pairing = replace(pairing, reference=best) if may_fit else pairing
-        return Comparison(case, pairing, by_parameters(case, best, pairing))
+        return ReferenceComparison(case, pairing, by_parameters(case, best, pairing))
     if nearest.mean > 0.5 * found.ratios.mean:
         return found
     near = f"at {settings(pairing.at(case), best)}, within {nearest.largest:.0%}"
     return replace(found, explanation=Explanation(near, is_exact=False))
 
 
-def _described(reference: Material, found: Comparison) -> str:
+def _described(reference: Material, found: ReferenceComparison) -> str:
     """The reference's name, with the fitted values and inferred links of its parameters."""
     links, own = (
         found.pairing.links,

@@ -11,7 +11,7 @@ from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import BELOW, MAX_THETA, direction
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.highlight import BY_ROUNDING, rounded
-from lobelab.analysis.checks.quadrature import Layout, climb_to_peak, point_density, rule
+from lobelab.analysis.checks.quadrature import RuleSpec, climb_to_peak, point_density, rule
 from lobelab.analysis.checks.rarity import rarity
 from lobelab.material import Material
 from lobelab.values import Floats
@@ -44,7 +44,7 @@ class Estimate:
     """A quick albedo, in the brightest channel."""
 
     case: Material
-    layout: Layout
+    spec: RuleSpec
     furnace: bool  # the viewer is held fixed, rather than the light
     albedo: float
 
@@ -54,12 +54,12 @@ def survey(case: Material, furnace: bool = False) -> list[Estimate]:
     held = np.concatenate([_ANGLES[:-1:2], _ANGLES[::2] * BELOW]) if both else _ANGLES
     found = []
     for w, delta in zip(held, probes.finite_part(probes.dirac_sums(case, held)[1]), strict=True):
-        layout, contributions = _fitted(
-            case, Layout(tuple(map(float, w)), both, _COARSE), furnace, 512
+        spec, contributions = _fitted(
+            case, RuleSpec(tuple(map(float, w)), both, _COARSE), furnace, 512
         )
         # Drop the largest contribution, so that one outlier does not outrank a real gain.
         albedo = contributions.sum(axis=1) - contributions.max(axis=1) + delta
-        found.append(Estimate(case, layout, furnace, float(albedo.max())))
+        found.append(Estimate(case, spec, furnace, float(albedo.max())))
     return found
 
 
@@ -77,7 +77,7 @@ def gains(given: Material, estimates: Sequence[Estimate]) -> Iterator[Fault]:
     }
     groups: dict[tuple[object, ...], list[Estimate]] = {}
     for estimate in suspects:
-        groups.setdefault((_band(estimate.layout.w), *classes[estimate.case]), []).append(estimate)
+        groups.setdefault((_band(estimate.spec.w), *classes[estimate.case]), []).append(estimate)
     # The quick estimate can be low, so those near the limit get a few more chances.
     chosen = [
         _representative(group) for group in groups.values() if group[0].albedo > 1 + TOLERANCE / 2
@@ -97,15 +97,15 @@ def gains(given: Material, estimates: Sequence[Estimate]) -> Iterator[Fault]:
 def _representative(group: Sequence[Estimate]) -> Estimate:
     """The brightest estimate or, among nearly equal ones, the one nearest the normal."""
     least = 1 + 0.98 * (group[0].albedo - 1)
-    return max((e for e in group if e.albedo >= least), key=lambda e: abs(e.layout.w[2]))
+    return max((e for e in group if e.albedo >= least), key=lambda e: abs(e.spec.w[2]))
 
 
 def _gain(estimate: Estimate, shifts: int, is_rounded: bool) -> Fault | None:
-    albedo, error = _measured(estimate.case, estimate.layout, estimate.furnace, shifts)
+    albedo, error = _measured(estimate.case, estimate.spec, estimate.furnace, shifts)
     channel = (albedo - _SIGMAS * error).argmax()
     if not (value := float(albedo[channel])) - _SIGMAS * error[channel] > 1 + TOLERANCE:
         return None
-    w = estimate.layout.w
+    w = estimate.spec.w
     wi, wo = (None, w) if estimate.furnace else (w, None)
     is_head_on = _band(w) == Band.HEAD_ON or (
         _band(w) == Band.OBLIQUE and value > _MAX_ALBEDO_AT_60
@@ -126,8 +126,8 @@ def albedo_at(case: Material, fault: Fault, w: Floats | None = None) -> float:
     """A quick albedo of another setting, at the fault's direction or at `w`."""
     wi, wo = fault.directions
     held = (wi or wo or ()) if w is None else tuple(map(float, w))
-    layout = Layout(held, probes.transmits(case), _COARSE)
-    return float(_fitted(case, layout, wi is None, 512)[1].sum(axis=1).max())
+    spec = RuleSpec(held, probes.transmits(case), _COARSE)
+    return float(_fitted(case, spec, wi is None, 512)[1].sum(axis=1).max())
 
 
 def _band(w: Sequence[float]) -> Band:
@@ -142,9 +142,9 @@ def mean_albedos(case: Material) -> dict[int, float]:
     """Reflected plus transmitted power, averaged over the channels, by angle of incidence."""
     found = {}
     for angle in REPORTED_ANGLES:
-        layout = Layout(tuple(map(float, direction(angle))), probes.transmits(case), _COARSE)
-        layout, _ = _fitted(case, layout, False, 32768)
-        found[angle] = float(_measured(case, layout, False, shifts=2)[0].mean())
+        spec = RuleSpec(tuple(map(float, direction(angle))), probes.transmits(case), _COARSE)
+        spec, _ = _fitted(case, spec, False, 32768)
+        found[angle] = float(_measured(case, spec, False, shifts=2)[0].mean())
     return found
 
 
@@ -158,15 +158,15 @@ def _flux(case: Material, w: Sequence[float], points: Floats, furnace: bool) -> 
     return probes.finite_part(np.ascontiguousarray(values.T) * np.abs(points[:, 2]))
 
 
-def _fitted(case: Material, layout: Layout, furnace: bool, steps: int) -> tuple[Layout, Floats]:
-    """The layout with any unresolved peaks added, and each point's contribution to the albedo."""
-    points, areas, count = _scanned(layout, steps)
-    contributions = _flux(case, layout.w, points, furnace) * areas
+def _fitted(case: Material, spec: RuleSpec, furnace: bool, steps: int) -> tuple[RuleSpec, Floats]:
+    """The spec with any unresolved peaks added, and each point's contribution to the albedo."""
+    points, areas, count = _scanned(spec, steps)
+    contributions = _flux(case, spec.w, points, furnace) * areas
     peaks: list[tuple[float, ...]] = []
-    refracts = layout.both_sides and not probes.is_fibre(case)
-    etas = _etas(case, layout, points, contributions) if refracts else ()
+    refracts = spec.both_sides and not probes.is_fibre(case)
+    etas = _etas(case, spec, points, contributions) if refracts else ()
     if etas:
-        covered = 1 / point_density(replace(layout, etas=etas), points)
+        covered = 1 / point_density(replace(spec, etas=etas), points)
         contributions, areas = contributions * covered / areas, covered
     for _ in range(3):
         channel, row = np.unravel_index(contributions.argmax(), contributions.shape)
@@ -174,35 +174,35 @@ def _fitted(case: Material, layout: Layout, furnace: bool, steps: int) -> tuple[
             break
 
         def height(tried: Floats, channel: int = int(channel)) -> Floats:
-            return np.asarray(_flux(case, layout.w, tried, furnace)[channel])
+            return np.asarray(_flux(case, spec.w, tried, furnace)[channel])
 
         peak = climb_to_peak(height, points[row])
         if any(np.linalg.norm(np.subtract(peak, other)) < 2e-4 for other in peaks):
             break
         peaks.append(peak)
-        covered = 1 / point_density(replace(layout, peaks=(peak,)), points)
+        covered = 1 / point_density(replace(spec, peaks=(peak,)), points)
         contributions, areas = (
             contributions * np.minimum(covered / areas, 1),
             np.minimum(covered, areas),
         )
     if not (peaks or etas):
-        return layout, contributions[:, :count]
-    layout = replace(layout, peaks=tuple(peaks), etas=etas)
-    chosen = rule.__wrapped__(layout)
-    return layout, _flux(case, layout.w, chosen.points, furnace) * chosen.areas
+        return spec, contributions[:, :count]
+    spec = replace(spec, peaks=tuple(peaks), etas=etas)
+    chosen = rule.__wrapped__(spec)
+    return spec, _flux(case, spec.w, chosen.points, furnace) * chosen.areas
 
 
 def _etas(
-    case: Material, layout: Layout, points: Floats, contributions: Floats
+    case: Material, spec: RuleSpec, points: Floats, contributions: Floats
 ) -> tuple[float, ...]:
     """Each channel's relative index, from the η² by which swapping directions scales refraction."""
-    far = np.flatnonzero(points[:, 2] * layout.w[2] < 0)
+    far = np.flatnonzero(points[:, 2] * spec.w[2] < 0)
     found: list[float] = []
     for channel, row in enumerate(contributions[:, far]):
         bright = points[far[np.argpartition(-row, 8)[:8]]]
         there, back = (
-            case.eval(layout.w, bright)[:, channel],
-            case.eval(bright, layout.w)[:, channel],
+            case.eval(spec.w, bright)[:, channel],
+            case.eval(bright, spec.w)[:, channel],
         )
         if (lit := (np.minimum(there, back) > 1e-20) & np.isfinite(there + back)).any():
             eta = float(np.sqrt(np.median(there[lit] / back[lit])))
@@ -212,25 +212,25 @@ def _etas(
 
 
 @lru_cache(maxsize=32)
-def _scanned(layout: Layout, steps: int) -> tuple[Floats, Floats, int]:
+def _scanned(spec: RuleSpec, steps: int) -> tuple[Floats, Floats, int]:
     """A rule's points followed by scan points, their solid angles, and the number of rule points.
 
     The scan covers likely lobes: back towards the light, straight through, and the plane of
     incidence.
     """
-    w, limit = np.array(layout.w, np.float32), 180 if layout.both_sides else 90
+    w, limit = np.array(spec.w, np.float32), 180 if spec.both_sides else 90
     angles = np.linspace(-limit, limit, steps * limit // 90 + 1)
     plane = direction(angles, np.degrees(np.arctan2(w[1], w[0])))
-    own = rule(layout).points
-    points = np.concatenate([own, [w, -w] if layout.both_sides else [w], plane])
-    return points, 1 / point_density(layout, points), len(own)
+    own = rule(spec).points
+    points = np.concatenate([own, [w, -w] if spec.both_sides else [w], plane])
+    return points, 1 / point_density(spec, points), len(own)
 
 
 def _measured(
-    case: Material, layout: Layout, furnace: bool, shifts: int = _SHIFTS
+    case: Material, spec: RuleSpec, furnace: bool, shifts: int = _SHIFTS
 ) -> tuple[Floats, Floats]:
     """The albedo of each channel, and its standard error."""
-    rules = (rule(replace(layout, level=_FINE), shift) for shift in range(shifts))
-    sums = np.array([(_flux(case, layout.w, r.points, furnace) * r.areas).sum(1) for r in rules])
-    delta = probes.finite_part(probes.dirac_sums(case, np.array([layout.w], np.float32))[1][0])
+    rules = (rule(replace(spec, level=_FINE), shift) for shift in range(shifts))
+    sums = np.array([(_flux(case, spec.w, r.points, furnace) * r.areas).sum(1) for r in rules])
+    delta = probes.finite_part(probes.dirac_sums(case, np.array([spec.w], np.float32))[1][0])
     return sums.mean(axis=0) + delta, sums.std(axis=0, ddof=1) / np.sqrt(shifts)

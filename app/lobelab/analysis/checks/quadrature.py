@@ -25,7 +25,7 @@ _FIBONACCI = (233, 377, 610, 987, 1597, 2584, 4181, 6765, 10946, 17711)
 
 
 @dataclass(frozen=True)
-class Layout:
+class RuleSpec:
     w: Direction  # the direction that is held fixed
     both_sides: bool
     level: int  # each step takes 1.6 times as many points
@@ -48,44 +48,44 @@ class Rule:
 
 
 @lru_cache(maxsize=256)
-def rule(layout: Layout, shift: int = 0) -> Rule:
-    rng, w = np.random.default_rng(shift), np.array(layout.w)
-    h = graded_directions(layout.graded_count, rng) * (1, 1, np.sign(w[2]))
+def rule(spec: RuleSpec, shift: int = 0) -> Rule:
+    rng, w = np.random.default_rng(shift), np.array(spec.w)
+    h = graded_directions(spec.graded_count, rng) * (1, 1, np.sign(w[2]))
     mirrored = 2 * (h @ w)[:, None] * h - w
     parts = [mirrored[mirrored[:, 2] * w[2] > 0]]
-    for eta in layout.etas:
+    for eta in spec.etas:
         cosine = h @ w
         beyond2 = 1 - (1 - cosine**2) / eta**2
         refracted = (cosine / eta - np.sqrt(np.abs(beyond2)))[:, None] * h - w / eta
         parts.append(refracted[(cosine > 0) & (beyond2 > 0) & (refracted[:, 2] * w[2] < 0)])
-    parts += [graded_directions(layout.graded_count, rng) @ _frame(peak) for peak in layout.peaks]
-    for side in (1, -1) if layout.both_sides else (1,):
-        z, turns = _lattice(layout.even_count, rng)
+    parts += [graded_directions(spec.graded_count, rng) @ _frame(peak) for peak in spec.peaks]
+    for side in (1, -1) if spec.both_sides else (1,):
+        z, turns = _lattice(spec.even_count, rng)
         ring, phi = np.sqrt(1 - z * z), 2 * np.pi * turns
         parts.append(np.stack([ring * np.cos(phi), ring * np.sin(phi), side * z], -1))
     points = np.concatenate(parts).astype(np.float32)
-    points = points if layout.both_sides else points[points[:, 2] > 0]
-    return Rule(points, 1 / point_density(layout, points))
+    points = points if spec.both_sides else points[points[:, 2] > 0]
+    return Rule(points, 1 / point_density(spec, points))
 
 
-def point_density(layout: Layout, points: Floats) -> Floats:
+def point_density(spec: RuleSpec, points: Floats) -> Floats:
     """A rule's points per unit solid angle, at the given directions."""
-    w, (x, y, z) = layout.w, np.ascontiguousarray(points.T, dtype=float)
+    w, (x, y, z) = spec.w, np.ascontiguousarray(points.T, dtype=float)
     hx, hy, hz = x + w[0], y + w[1], (z + w[2]) * np.sign(w[2])
     length = np.sqrt(hx * hx + hy * hy + hz * hz) + 1e-30
     # 4 w.h is the Jacobian of reflection, and w.h is half the length.
     graded = np.where(z * w[2] > 0, _graded_density(hx, hy, hz / length, length) / (2 * length), 0)
-    for eta in layout.etas:  # Walter et al. 2007, eqs. 16 and 17
+    for eta in spec.etas:  # Walter et al. 2007, eqs. 16 and 17
         hx, hy, hz = eta * x + w[0], eta * y + w[1], eta * z + w[2]
         length = np.sqrt(hx * hx + hy * hy + hz * hz) + 1e-30
         upright = np.sign(hz * w[2]) / length
         near, far = ((hx * a + hy * b + hz * c) * upright for a, b, c in (w, (x, y, z)))
         density = _graded_density(hx, hy, np.abs(hz) / length, length) * -far * (eta / length) ** 2
         graded += np.where((z * w[2] < 0) & (near > 0) & (far < 0), density, 0)
-    for peak in layout.peaks:
+    for peak in spec.peaks:
         a, b, c = (axis[0] * x + axis[1] * y + axis[2] * z for axis in _frame(peak))
         graded += _graded_density(a, b, c, 1.0)
-    return np.asarray(layout.graded_count * graded + layout.even_count / (2 * np.pi))
+    return np.asarray(spec.graded_count * graded + spec.even_count / (2 * np.pi))
 
 
 def graded_directions(count: int, rng: np.random.Generator) -> Floats:

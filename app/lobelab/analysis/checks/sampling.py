@@ -11,7 +11,7 @@ from lobelab.analysis.checks import probes
 from lobelab.analysis.checks.directions import direction
 from lobelab.analysis.checks.faults import Fault
 from lobelab.analysis.checks.highlight import BY_ROUNDING, rounded
-from lobelab.analysis.checks.quadrature import KRONECKER_STEPS, Layout, point_density, rule
+from lobelab.analysis.checks.quadrature import KRONECKER_STEPS, RuleSpec, point_density, rule
 from lobelab.analysis.findings import Finding
 from lobelab.gpu import batch
 from lobelab.material import Material, Samples
@@ -173,17 +173,17 @@ def _distribution(
     Both are weighted by s / (s + pdf), where s follows the density of the rule's points. A peak
     that the rule cannot resolve then counts for little on both sides, and raises no false alarm.
     """
-    layout = Layout(tuple(map(float, wo)), probes.transmits(case), budget.level)
-    if len(wi) and (load := pdf / point_density(layout, wi)).max() > 0.1:
-        layout = replace(layout, peaks=(tuple(map(float, wi[load.argmax()])),))
-    rules = [(rule.__wrapped__ if layout.peaks else rule)(layout, n) for n in range(budget.shifts)]
+    spec = RuleSpec(tuple(map(float, wo)), probes.transmits(case), budget.level)
+    if len(wi) and (load := pdf / point_density(spec, wi)).max() > 0.1:
+        spec = replace(spec, peaks=(tuple(map(float, wi[load.argmax()])),))
+    rules = [(rule.__wrapped__ if spec.peaks else rule)(spec, n) for n in range(budget.shifts)]
     points = np.concatenate([r.points for r in rules])
     areas = np.concatenate([r.areas for r in rules])
     shifts = np.repeat(np.arange(budget.shifts), [len(r.areas) for r in rules])
     density = _pdf(case, points, wo)
 
     load = pdf / point_density(
-        layout, wi
+        spec, wi
     )  # the fraction of all samples that a quadrature point there represents
     counted = 1 / (1 + _SOFTNESS * load) / budget.count
     unresolved = counted * (load > 0.5 / _SOFTNESS) / _SOFTNESS

@@ -47,7 +47,7 @@ class Formula:
 
 
 @dataclass(frozen=True)
-class Symbol:
+class ParameterSymbol:
     row: Row
     parameter: str
 
@@ -56,14 +56,14 @@ class Symbol:
 class Declared:
     formulas: tuple[Formula, ...]
     factors: tuple[Formula, ...]  # what multiplies D, G and F
-    symbols: tuple[Symbol, ...]
+    symbols: tuple[ParameterSymbol, ...]
     problems: tuple[ShaderError, ...]
 
 
 @lru_cache(maxsize=128)
 def declared_in(source: Source) -> Declared:
     found: dict[str, list[Formula]] = {"formula": [], "factor": []}
-    symbols: list[Symbol] = []
+    symbols: list[ParameterSymbol] = []
     problems = []
     for key, body, line in source.declaration.mathematics:
         try:
@@ -97,11 +97,11 @@ def _formula(source: Source, key: str, body: str, line: int) -> Formula:
     return Formula(tex.parse(match["tex"]), condition, (match["note"] or "").strip(), line)
 
 
-def _symbols(source: Source, body: str) -> Iterator[Symbol]:
+def _symbols(source: Source, body: str) -> Iterator[ParameterSymbol]:
     if not body or _SYMBOL.sub("", body):
         raise LobelabError(r"write it like `@symbols $\rho$ albedo, $r$ roughness`")
     names = [parameter.name for parameter, _ in possible_parameters(source)]
     for text, name in _SYMBOL.findall(body):
         if name not in names:
             raise unknown("parameter", name, names)
-        yield Symbol(tex.parse(text), name)
+        yield ParameterSymbol(tex.parse(text), name)

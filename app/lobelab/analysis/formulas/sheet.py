@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from lobelab.analysis.formulas.declared import Formula, Symbol, declared_in
+from lobelab.analysis.formulas.declared import Formula, ParameterSymbol, declared_in
 from lobelab.analysis.formulas.plain import plain
 from lobelab.catalog.conditions import holds
 from lobelab.catalog.features import features_in_use, untouched_parameters
@@ -30,7 +30,7 @@ class Section:
     title: str
     source: Source
     formulas: tuple[Formula, ...]
-    symbols: tuple[Symbol, ...]  # of the parameters in effect
+    symbols: tuple[ParameterSymbol, ...]  # of the parameters in effect
     scope: str = ""  # what its parameters' names start with inside another material, as "a."
     letter: str = ""  # D, G or F, for a term
 

@@ -10,7 +10,7 @@ import numpy as np
 from lobelab.analysis.checks.cases import adjustable, value_at
 from lobelab.analysis.checks.directions import MIRROR, NORMAL, direction
 from lobelab.analysis.checks.probes import finite_part
-from lobelab.analysis.checks.quadrature import Layout, rule
+from lobelab.analysis.checks.quadrature import RuleSpec, rule
 from lobelab.catalog.parameters import Parameter
 from lobelab.material import Material
 from lobelab.values import Floats
@@ -56,7 +56,7 @@ class WidthSweep:
 @cache
 def view(degrees: float) -> ViewQuadrature:
     wo = direction(degrees, 30 * (degrees > 0))
-    points = rule(Layout(tuple(map(float, wo)), False, 0))
+    points = rule(RuleSpec(tuple(map(float, wo)), False, 0))
     wi = np.vstack([wo * MIRROR, points.points])
     return ViewQuadrature(wi, wo, np.append(0, points.areas) * wi[:, 2])
 

@@ -33,7 +33,7 @@ _ROUNDING_SIGMAS = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Probe:
+class VerifyProbe:
     name: str
     expression: str
     inputs: tuple[Floats, Floats]
@@ -44,7 +44,7 @@ class Probe:
     rounding: Floats | float = 0.0  # for each value, the difference that float32 alone explains
 
 
-def probes(subject: Subject, target: str, options: Options, seed: int) -> list[Probe]:
+def probes(subject: Subject, target: str, options: Options, seed: int) -> list[VerifyProbe]:
     material, prefix = subject.material, options.prefix
     engine = TARGETS[target].engine
     rng = np.random.default_rng(seed)
@@ -52,10 +52,10 @@ def probes(subject: Subject, target: str, options: Options, seed: int) -> list[P
     strays = 0.01 if "stochastic" in material.traits else 0.0
     start = "" if options.constants else f"{prefix}_params(), "
 
-    def smooth(name: str, text: str, function: Callable[[Floats, Floats], Floats]) -> Probe:
+    def smooth(name: str, text: str, function: Callable[[Floats, Floats], Floats]) -> VerifyProbe:
         expected, sharp = function(wi, wo), _sharp(function, wi, wo)
         rounding = 0.0 if strays else _rounding(function, wi, wo)
-        return Probe(name, text, (wi, wo), expected, sharp, FLOOR, strays, rounding)
+        return VerifyProbe(name, text, (wi, wo), expected, sharp, FLOOR, strays, rounding)
 
     value = smooth(
         "eval", f"{prefix}_eval({start}a, b)", lambda i, o: material.eval(i, o, subject.component)
@@ -141,14 +141,18 @@ def _rounding(function: Callable[[Floats, Floats], Floats], wi: Floats, wo: Floa
     return np.asarray(np.nan_to_num(_ROUNDING_SIGMAS * sigma, nan=0.0, posinf=0.0))
 
 
-def _draws(material: Material, call: str, wo: Floats, rng: np.random.Generator) -> Iterator[Probe]:
+def _draws(
+    material: Material, call: str, wo: Floats, rng: np.random.Generator
+) -> Iterator[VerifyProbe]:
     u = rng.random((len(wo), 3), np.float32)
     drawn = material.sample(wo, u)
     sharp = _sharp(material.eval, drawn.wi, wo)
     strays = 0.01
-    yield Probe("sample.wi", f"{call}.wi", (wo, u), drawn.wi, sharp, 1.0, strays)
+    yield VerifyProbe("sample.wi", f"{call}.wi", (wo, u), drawn.wi, sharp, 1.0, strays)
     if "stochastic" not in material.traits:  # the last bit of wi seeds a noisy weight
-        yield Probe("sample.weight", f"{call}.weight", (wo, u), drawn.weight, sharp, 1.0, strays)
+        yield VerifyProbe(
+            "sample.weight", f"{call}.weight", (wo, u), drawn.weight, sharp, 1.0, strays
+        )
 
 
 def _term_call(subject: Subject, options: Options) -> str:

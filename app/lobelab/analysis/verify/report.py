@@ -19,7 +19,7 @@ from lobelab.analysis.verify.probes import (
     MOST_ROUNDING,
     PEAK_TOLERANCE,
     TOLERANCE,
-    Probe,
+    VerifyProbe,
     probes,
     relative,
 )
@@ -164,7 +164,7 @@ def verify_text(
 
 
 def _run(
-    text: str, target: str, asked: Sequence[Probe], validated: list[str], missing: list[str]
+    text: str, target: str, asked: Sequence[VerifyProbe], validated: list[str], missing: list[str]
 ) -> Floats:
     if runners.has_long_array(text):
         missing.append(
@@ -199,7 +199,7 @@ def _read_back(text: str, suffix: str, wi: Floats, wo: Floats) -> Floats:
             raise Rejected(f"line {error.line}: {error.problem}") from None
 
 
-def _compared(probe: Probe, values: Floats) -> Comparison:
+def _compared(probe: VerifyProbe, values: Floats) -> Comparison:
     differences = relative(values, probe.expected, probe.floor)
     limits = np.where(probe.sharp, PEAK_TOLERANCE, TOLERANCE)
     beyond = differences > limits

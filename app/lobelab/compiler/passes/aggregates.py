@@ -74,10 +74,10 @@ def with_results_as_outputs(unit: Unit, is_moved: Callable[[str], bool]) -> Unit
 
 def with_fields_of_variables(unit: Unit, prefix: str) -> Unit:
     """For a checked unit. `f(x).y` becomes a call, since some grammars want a variable before the dot."""
-    return _Fields(unit, prefix).result()
+    return _FieldAccessors(unit, prefix).result()
 
 
-class _Fields(HelperMaker):
+class _FieldAccessors(HelperMaker):
     def rule(self, node: Any) -> Any:
         if not isinstance(node, tree.Member) or isinstance(tree.root_of(node), tree.Local):
             return node

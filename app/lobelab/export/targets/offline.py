@@ -58,7 +58,9 @@ class Offline(Target):
         setup, arguments = (
             ([], []) if options.constants else self.arguments(snippet, prefix, values)
         )
-        shader = _Shader(prefix, listed, setup, arguments, "transmits" in subject.material.traits)
+        shader = _ShaderInterface(
+            prefix, listed, setup, arguments, "transmits" in subject.material.traits
+        )
         switch = f"{prefix.upper()}_NO_SHADER"
         head = (
             f"{comment(f'Define {switch} to include only the functions above.')}\n#ifndef {switch}"
@@ -95,12 +97,12 @@ class Offline(Target):
         lines = [f"p.{'.'.join(map(field, path.split('.')))} = {v};" for path, v in values.items()]
         return [f"{prefix}_Params p = {prefix}_params();", *lines], ["p"]
 
-    def shader(self, shader: "_Shader") -> Iterator[str]:
+    def shader(self, shader: "_ShaderInterface") -> Iterator[str]:
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
-class _Shader:
+class _ShaderInterface:
     prefix: str
     inputs: Sequence[Input]
     setup: Sequence[str]
@@ -133,7 +135,7 @@ class Osl(Offline):
         luminance microfacet noise oren_nayar phong rayleigh reflection refraction rotate select sheen spline
         subsurface transform translucent transparent ward"""
 
-    def shader(self, shader: _Shader) -> Iterator[str]:
+    def shader(self, shader: _ShaderInterface) -> Iterator[str]:
         yield comment(
             "OSL has no light loop, and a shader cannot define a closure. This node gives f * cos for one "
             "direction to a light: times that light's irradiance, it can feed an emission. For a "
@@ -171,7 +173,7 @@ class Vex(Offline):
         names = [each.name for each in inputs]
         return f"set({', '.join(names)})" if names[1:] else names[0]
 
-    def shader(self, shader: _Shader) -> Iterator[str]:
+    def shader(self, shader: _ShaderInterface) -> Iterator[str]:
         for each in shader.inputs:
             low, high = each.field.range
             yield f'#pragma label {each.name} "{each.label}"'
@@ -229,7 +231,7 @@ class Rsl(Offline):
         lines = [f"vector {name} = {values[path]};" for path, name in made.items()]
         return lines, [(values | made).get(path, "0") for path in paths(f"{prefix}_Params")]
 
-    def shader(self, shader: _Shader) -> Iterator[str]:
+    def shader(self, shader: _ShaderInterface) -> Iterator[str]:
         yield comment(_UNITS)
         yield f"surface {shader.prefix}_surface("
         for each in shader.inputs:

@@ -37,7 +37,7 @@ def _tooltip(finding: Finding) -> str:
     return "\n".join(textwrap.fill(part, _TOOLTIP_WIDTH) for part in parts)
 
 
-class Document:
+class EditedFile:
     """A file's text in an editor, kept in step with the file for as long as it has no edits."""
 
     def __init__(self, path: Path) -> None:
@@ -139,14 +139,14 @@ class Document:
 class EditorPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.documents: dict[Path, Document] = {}
-        self.shown: Document | None = None
+        self.documents: dict[Path, EditedFile] = {}
+        self.shown: EditedFile | None = None
         self._announced: object = None
         self._wrap = False
 
     def draw(self) -> None:
         paths, findings = self.paths(), self.findings()
-        self.documents = {path: self.documents.get(path) or Document(path) for path in paths}
+        self.documents = {path: self.documents.get(path) or EditedFile(path) for path in paths}
         for document in self.documents.values():
             document.follow()
             document.mark(self.session.shader_errors, findings)
@@ -245,7 +245,7 @@ class EditorPanel(Panel):
             imgui.align_text_to_frame_padding()
             widgets.paragraph("The library's files are read-only.")
 
-    def _tabs(self, paths: list[Path]) -> Document | None:
+    def _tabs(self, paths: list[Path]) -> EditedFile | None:
         """A new error, or another shader, brings its file to the front."""
         if not paths or not imgui.begin_tab_bar("files"):
             return None
@@ -271,7 +271,7 @@ class EditorPanel(Panel):
         imgui.end_tab_bar()
         return shown
 
-    def _go_to_wanted_line(self, document: Document) -> None:
+    def _go_to_wanted_line(self, document: EditedFile) -> None:
         """It waits for its file's tab to come to the front."""
         path, line = self.bench.wanted_line or (None, 0)
         if path == document.path:
@@ -280,7 +280,7 @@ class EditorPanel(Panel):
         if path == document.path or path not in self.documents:
             self.bench.wanted_line = None
 
-    def _footer(self, document: Document, findings: Sequence[Finding]) -> None:
+    def _footer(self, document: EditedFile, findings: Sequence[Finding]) -> None:
         """The finding at the cursor's line, or else the worst."""
         cursor = (str(document.path), document.editor.get_main_cursor_position().line + 1)
         finding = next((each for each in findings if (each.path, each.line) == cursor), findings[0])
@@ -291,7 +291,7 @@ class EditorPanel(Panel):
         widgets.line(widgets.elided(f"{icon} {place}{statement(finding)}"), color)
         widgets.tooltip(_tooltip(finding))
 
-    def _notices(self, document: Document) -> None:
+    def _notices(self, document: EditedFile) -> None:
         for error in self.session.shader_errors:
             widgets.paragraph(f"{_file_of(error).name}:{error.line}: {error.problem}", theme.ERROR)
         if document.problem:

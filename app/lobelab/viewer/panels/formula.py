@@ -28,7 +28,7 @@ _HOW_TO_DECLARE = (
 )
 
 
-class Block(NamedTuple):
+class FormulaBlock(NamedTuple):
     draw: Callable[[], None]
     lines: float  # about how high it is
     is_heading: bool = False
@@ -56,29 +56,33 @@ class FormulaPanel(Panel):
     def release(self) -> None:
         self.typesetter.release()
 
-    def _blocks(self, material: Material) -> Iterator[Block]:
+    def _blocks(self, material: Material) -> Iterator[FormulaBlock]:
         """For a model with terms, its first line and theirs come before the details of any."""
         for _, group in groupby(self.sheet.sections, lambda section: section.scope):
             model, *terms = sections = list(group)
-            yield Block(partial(_heading, model.title), 1.5, is_heading=True)
+            yield FormulaBlock(partial(_heading, model.title), 1.5, is_heading=True)
             if not model.formulas:
-                yield Block(partial(widgets.paragraph, _why_none(model.source)), 3)
+                yield FormulaBlock(partial(widgets.paragraph, _why_none(model.source)), 3)
             for section in sections:
                 term = section.source.name * (section is not model)
                 yield from (self._block(each, term) for each in section.formulas[:1])
             for section in sections:
                 if section.symbols:
-                    yield Block(partial(self._symbols, material, section), len(section.symbols) / 3)
+                    yield FormulaBlock(
+                        partial(self._symbols, material, section), len(section.symbols) / 3
+                    )
             for section in sections:
                 if terms and section.formulas[1:]:
                     title = section.title if section is not model else "where"
-                    yield Block(partial(_heading, title, section.letter), 1.5, is_heading=True)
+                    yield FormulaBlock(
+                        partial(_heading, title, section.letter), 1.5, is_heading=True
+                    )
                 yield from map(self._block, section.formulas[1:])
-        yield Block(self._footer, 6, is_heading=True)
+        yield FormulaBlock(self._footer, 6, is_heading=True)
 
-    def _block(self, each: Formula, term: str = "") -> Block:
+    def _block(self, each: Formula, term: str = "") -> FormulaBlock:
         lines = 1.4 + 1.8 * (r"\frac" in each.tex) + len(each.note) / 45
-        return Block(partial(self._formula, each, term), lines)
+        return FormulaBlock(partial(self._formula, each, term), lines)
 
     def _formula(self, each: Formula, term: str) -> None:
         """`term` is the option that brought it, as the Material panel names it."""
@@ -129,7 +133,7 @@ def _heading(title: str, letter: str = "") -> None:
     imgui.pop_style_color()
 
 
-def _in_columns(blocks: list[Block]) -> None:
+def _in_columns(blocks: list[FormulaBlock]) -> None:
     """As many as fit, of about equal height. They break before a heading where they can.
 
     The first, which has the main lines, ends sooner if it would run out of sight.

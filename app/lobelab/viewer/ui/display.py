@@ -53,7 +53,7 @@ def describe() -> str:
     return f"available, at scale {glfw.get_window_content_scale(window)[0]:g}"
 
 
-class _Loader:
+class _GlfwLoader:
     """Asks GLFW for OpenGL's functions, which works under X11, Wayland, macOS and Windows alike."""
 
     def load_opengl_function(self, name: str) -> Any:
@@ -71,5 +71,5 @@ def window_context() -> Any:
     import moderngl
 
     library: Any = moderngl
-    library.init_context(_Loader())
+    library.init_context(_GlfwLoader())
     return library.get_context()

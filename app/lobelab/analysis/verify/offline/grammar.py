@@ -24,7 +24,7 @@ class Formal(NamedTuple):
     value: Node | None = None
 
 
-class Function(NamedTuple):
+class OfflineFunction(NamedTuple):
     type: str
     formals: list[Formal]
     body: Node
@@ -53,14 +53,14 @@ def _tokens(text: str, labelled: set[str]) -> Iterator[tuple[str, int]]:
             yield from ((token, number) for token in expanded(code))
 
 
-class Program:
+class OfflineProgram:
     """Its structs, its functions and its shader."""
 
     def __init__(self, text: str, dialect: Dialect) -> None:
         self.dialect = dialect
         self.structs: dict[str, list[Formal]] = {}
-        self.functions: dict[str, Function] = {}
-        self.shader: Function | None = None
+        self.functions: dict[str, OfflineFunction] = {}
+        self.shader: OfflineFunction | None = None
         labelled: set[str] = set()
         self._tokens, self._at = [*_tokens(text, labelled), ("", 0)], 0
         self._types = set(dialect.types.split())
@@ -132,7 +132,7 @@ class Program:
             if self._next != ")":
                 self._expect(self.dialect.separator)
         self._returns = 0
-        function = Function(kind, formals, self._block(), len(self.functions))
+        function = OfflineFunction(kind, formals, self._block(), len(self.functions))
         ends_with_return = bool(function.body[2]) and function.body[2][-1][0] == "return"
         if self.dialect is RSL and (self._returns, ends_with_return) != (kind != "void",) * 2:
             raise self._fault(f"{name} may have one return, at its end, and only with a value")

@@ -12,7 +12,13 @@ import numpy as np
 
 from lobelab.analysis.verify.offline import values
 from lobelab.analysis.verify.offline.dialects import ARITHMETIC, OSL, RSL, VEX, WIDTHS, dot
-from lobelab.analysis.verify.offline.grammar import Formal, Function, Node, Program, refusal
+from lobelab.analysis.verify.offline.grammar import (
+    Formal,
+    Node,
+    OfflineFunction,
+    OfflineProgram,
+    refusal,
+)
 from lobelab.analysis.verify.offline.values import Mistake, Value, number
 
 Lanes = Any  # (points, 1) of bool: those for which a statement runs
@@ -22,7 +28,7 @@ _MOST_TURNS = 65535
 
 @dataclass
 class _Frame:
-    function: Function | None
+    function: OfflineFunction | None
     names: ChainMap[str, Value] = field(default_factory=ChainMap)
     inputs: set[str] = field(default_factory=set)
     result: Value | None = None
@@ -30,7 +36,7 @@ class _Frame:
 
 
 class Machine:
-    def __init__(self, program: Program, count: int) -> None:
+    def __init__(self, program: OfflineProgram, count: int) -> None:
         self.program, self.dialect = program, program.dialect
         self.everywhere = np.ones((count, 1), bool)
         self.frame = _Frame(None)
@@ -298,7 +304,7 @@ class Machine:
         return Value(name, np.concatenate(np.broadcast_arrays(*numbers), 1))
 
     def function(
-        self, name: str, function: Function, arguments: list[Value], lanes: Lanes
+        self, name: str, function: OfflineFunction, arguments: list[Value], lanes: Lanes
     ) -> Value:
         """Its arguments are passed by reference."""
         if (caller := self.frame.function) and function.order >= caller.order:

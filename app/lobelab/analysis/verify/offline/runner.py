@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lobelab.analysis.verify.offline.dialects import DIALECTS, OSL, RSL, VEX
-from lobelab.analysis.verify.offline.grammar import Function, Program
+from lobelab.analysis.verify.offline.grammar import OfflineFunction, OfflineProgram
 from lobelab.analysis.verify.offline.machine import Lanes, Machine
 from lobelab.analysis.verify.offline.values import Mistake, Value, number
 from lobelab.analysis.verify.runners import FRAME
@@ -23,7 +23,7 @@ class _Caller(Machine):
     """Calls from outside. In RSL it takes a function's outputs for a struct, and spreads that out again."""
 
     def function(
-        self, name: str, function: Function, arguments: list[Value], lanes: Lanes
+        self, name: str, function: OfflineFunction, arguments: list[Value], lanes: Lanes
     ) -> Value:
         if self.frame.function or self.dialect is not RSL:
             return super().function(name, function, arguments, lanes)
@@ -35,7 +35,7 @@ class _Caller(Machine):
 
 
 def run_offline(language: str, code: str, expressions: Sequence[str], rows: Floats) -> Floats:
-    program = Program(code, DIALECTS[language])
+    program = OfflineProgram(code, DIALECTS[language])
     results = np.zeros((len(rows), 3), np.float32)
     with np.errstate(all="ignore"):
         for index, expression in enumerate(expressions):
