@@ -6,10 +6,11 @@ from functools import lru_cache
 from pathlib import Path
 
 from lobelab.catalog.library import library_source, names_in_folder
-from lobelab.catalog.names import CONTRACT
+from lobelab.catalog.names import CONTRACT, CONTRACT_TYPES
 from lobelab.catalog.parameters import CHOICE_KINDS, GLSL_TYPES, Parameter
 from lobelab.catalog.source import Source, is_in_library, read_source
 from lobelab.catalog.variant import Variant
+from lobelab.compiler import tree
 from lobelab.compiler.conditions import Choice
 from lobelab.compiler.definitions import Defaults, definitions
 from lobelab.compiler.macros import Macro
@@ -28,6 +29,7 @@ class Loader:
         self._facts = tuple(facts)
         self.sources: list[Source] = []
         self._definitions: list[Definition] = []
+        self._helpers: dict[str, str] = {}  # new names, for the library's that the user has taken
         self._includers: dict[Path, Path] = {}
         self._users: Preprocessor | None = None  # the user's files share their macros
 
@@ -36,6 +38,7 @@ class Loader:
         if source.code is not None:
             self.sources += source.files()
             self._definitions += source.code
+            self._free_contract_types()
         elif source.in_library:
             self._library_file(source)
         else:
@@ -46,6 +49,7 @@ class Loader:
         start, taken = len(self._definitions), Unit(self._definitions).names
         self._users = None
         self._library_file(source)
+        self._definitions = list(dict.fromkeys(self._definitions))  # see `_original`
         self._make_way(start, lambda definition: definition.name in taken)
 
     def unit(self) -> Unit:
@@ -138,11 +142,33 @@ class Loader:
         self._definitions += definitions(reader.take(), defaults)
         for message in reader.warnings:
             warnings.warn(message, RepairWarning, stacklevel=2)
-        own = Unit(d for d in self._definitions if not is_in_library(d.path))
-        for fault in own.faults:
+        for fault in self._users_code().faults:
             raise fault
+        self._free_contract_types()
+        own = self._users_code()
         self._definitions += later_built_ins(own)
         self._make_way(0, lambda d: is_in_library(d.path) and clashes(d, own))
+
+    def _users_code(self) -> Unit:
+        return Unit(d for d in self._definitions if not is_in_library(d.path))
+
+    def _free_contract_types(self) -> None:
+        """Passes and parent models need `Sample` and `Dirac` to be the library's structs.
+
+        A user's copy of one is replaced by it. Anything else of that name is renamed, unless the
+        user's hook returns it.
+        """
+        own, names = self._users_code(), Unit(self._definitions).names
+        moved = {
+            name: unused_name(f"own_{name}", names)
+            for name, hook in CONTRACT_TYPES.items()
+            if name in own.names
+            if not any(name in each.mentions for each in own.by_name.get(hook, ()))
+        }
+        changed = (
+            d if is_in_library(d.path) else _original(d.renamed(moved)) for d in self._definitions
+        )
+        self._definitions = list(dict.fromkeys(changed))
 
     def _make_way(self, start: int, is_taken: Callable[[Definition], bool]) -> None:
         """From `start` on, drops library hooks that are already defined, and renames clashing helpers."""
@@ -154,11 +180,26 @@ class Loader:
             for name in taken
             if not name.startswith(CONTRACT)
         }
+        self._helpers |= helpers
         self._definitions[start:] = [
-            d.renamed(helpers) if is_in_library(d.path) else d
+            d.renamed(self._helpers) if is_in_library(d.path) else d
             for d in rest
             if not (is_in_library(d.path) and d.name in taken and d.name not in helpers)
         ]
+
+
+def _original(definition: Definition) -> Definition:
+    """The library's struct, if this is a copy of one that a hook returns."""
+
+    def fields(struct: Definition) -> list[tuple[str, str]]:
+        assert isinstance(struct.node, tree.Struct)
+        return [(field.type_name.name, field.name) for field in struct.node.fields]
+
+    if definition.kind == "struct" and definition.name in CONTRACT_TYPES:
+        for part in _library_parts(library_source("core/sampling"), (), ()):
+            if isinstance(part, Definition) and part.name == definition.name:
+                return part if fields(part) == fields(definition) else definition
+    return definition
 
 
 def later_built_ins(unit: Unit) -> list[Definition]:

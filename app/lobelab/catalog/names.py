@@ -7,6 +7,8 @@ from lobelab.compiler.unit import unused_name
 
 # What a model defines for the host starts with this; a prefix takes its place.
 CONTRACT = "bsdf_"
+# The structs that a model's hooks return, each with its hook.
+CONTRACT_TYPES = {"Sample": "bsdf_sample", "Dirac": "bsdf_dirac", "Medium": "bsdf_medium"}
 SIGNATURE = "vec3 bsdf_eval(Params p, vec3 wi, vec3 wo)"
 
 
