@@ -97,11 +97,7 @@ class GodotPrinter(TranslatingPrinter, GlslEsPrinter):
             node = node.but(arguments=(first, *node.arguments[1:]))
         if node.role == "constructor" and is_matrix(node.type):
             self.brackets(build.type_name(node.place, node.type))
-            _, columns, rows = SHAPES[node.type]
-            if len(node.arguments) > columns:  # it takes columns, and not numbers
-                parts = (node.arguments[i : i + rows] for i in range(0, columns * rows, rows))
-                made = tuple(build.construct(node.place, f"vec{rows}", part) for part in parts)
-                node = node.but(arguments=made, breaks=tuple(i // rows for i in node.breaks))
+            node = self.with_columns(node)
         return super().call(node)
 
 
