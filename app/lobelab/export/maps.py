@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, count
+from pathlib import Path
 
 from lobelab.catalog.maps import (
     FRAME_MAPS,
@@ -16,7 +18,7 @@ from lobelab.export.fields import Field
 from lobelab.formats import images
 from lobelab.material import Material, parameters_in
 
-_LINEAR_FILES = (".exr", ".hdr", ".pfm")
+ImagePlace = tuple[Path, str | None]  # a file, and the image's number if it is inside a glTF file
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Sampler:
     target: str  # as in `Material.maps`
     image: Map
     field: Field | None  # None for the normal and the rotation
+    file_name: str  # what the exported shader calls its image
 
     @property
     def nearest(self) -> bool:
@@ -32,16 +35,37 @@ class Sampler:
         return self.field is None and self.target == "rotation"
 
 
-def file_name(image: Map) -> str:
-    """What an exported shader calls its image. `export` writes one that is inside a glTF file."""
-    is_inside = images.is_embedded(image.file, image.layer)
-    return images.image_file(image.file, image.layer)[0] if is_inside else image.file.name
+def image_files(material: Material) -> dict[ImagePlace, str]:
+    """The name of each of its images beside an export. Namesakes from two folders get a number."""
+    names: dict[ImagePlace, str] = {}
+    for image in material.active_maps.values():
+        if (place := _place(image)) not in names:
+            own = Path(images.image_file(*place)[0] if place[1] else image.file.name)
+            taken = {name.lower() for name in names.values()}
+            numbered = (f"{own.stem}_{number}{own.suffix}" for number in count(2))
+            names[place] = next(n for n in chain([own.name], numbered) if n.lower() not in taken)
+    return names
 
 
-def embedded_images(material: Material) -> dict[str, bytes]:
-    """Those of its images that no engine could load from where they are, by `file_name`."""
-    places = {(image.file, image.layer) for image in material.active_maps.values()}
-    return dict(images.image_file(*place) for place in places if images.is_embedded(*place))
+def unconverted_colors(material: Material) -> Iterator[str]:
+    """A note for each colour map whose file states a space that an exported shader lacks."""
+    colors = {name for name, parameter, _ in parameters_in(material) if parameter.kind == "color"}
+    for name, image in material.active_maps.items():
+        if name in colors and not image.color_space:
+            space = images.own_color_space(image.file, image.layer)
+            if images.space_name(space) not in ("srgb", "linear"):
+                taken = "sRGB" if _is_encoded(image) else "linear Rec. 709"
+                yield f"{image.file.name} has {space.name}, but is read as {taken}: convert it."
+
+
+def _place(image: Map) -> ImagePlace:
+    return image.file, image.layer if images.is_embedded(image.file, image.layer) else None
+
+
+def _is_encoded(image: Map) -> bool:
+    """Whether a colour map's file has a transfer curve, by what its reader finds."""
+    space = images.own_color_space(image.file, image.layer)
+    return space.curve is not None or not space.is_known
 
 
 def frame_maps(material: Material) -> list[str]:
@@ -55,12 +79,12 @@ def samplers_of(material: Material, fields: Sequence[Field], prefix: str) -> lis
     maps, taken = material.active_maps, {field.name for field in fields}
     targets = [(field.name, field.path, field) for field in fields if field.path in maps]
     frames = [(f"{prefix}_{name}", name, None) for name in frame_maps(material)]
-    samplers = []
+    samplers, files = [], image_files(material)
     for stem, target, field in (*targets, *frames):
         name = f"{stem}_map"
         while name in taken:
             name += "_image"
-        samplers.append(Sampler(name, target, maps[target], field))
+        samplers.append(Sampler(name, target, maps[target], field, files[_place(maps[target])]))
     return samplers
 
 
@@ -88,8 +112,7 @@ def _block(sampler: Sampler, v_is_up: bool) -> Iterator[str]:
         lookup = f"vec4 texel = textureGrad({sampler.name}, at, across, down);"
         lines = [f"vec2 at = {at};", *slopes, *moves, lookup]
     is_color = field is not None and field.parameter.kind == "color"
-    is_encoded = is_color and image.file.suffix.lower() not in _LINEAR_FILES
-    if image.color_space == "srgb" or (is_encoded and not image.color_space):
+    if image.color_space == "srgb" or (is_color and not image.color_space and _is_encoded(image)):
         curve = "pow((texel.rgb + 0.055) / 1.055, vec3(2.4))"
         lines.append(f"texel.rgb = mix(texel.rgb / 12.92, {curve}, step(0.04045, texel.rgb));")
     if field:

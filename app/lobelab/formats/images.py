@@ -1,6 +1,7 @@
 """Reading any image, by way of formats/rasters, and writing PNG and OpenEXR."""
 
 import io
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,9 @@ from numpy.typing import NDArray
 
 from lobelab.errors import LobelabError
 from lobelab.formats import registry
-from lobelab.formats.files import check_readable, check_writable, read_bytes, write_atomic
+from lobelab.formats.files import check_readable, check_writable, read_bytes, stamp, write_atomic
 from lobelab.formats.rasters.color import COLOR_SPACES as COLOR_SPACES
+from lobelab.formats.rasters.color import ColorSpace
 from lobelab.formats.rasters.color import srgb_to_linear as srgb_to_linear
 from lobelab.formats.rasters.raster import MAX_FILE_BYTES, ImageOptionError, Raster, check_size
 from lobelab.formats.sniffing import Contents
@@ -56,6 +58,25 @@ def _embedded(path: Path, layer: str | None) -> bytes | None:
     from lobelab.formats.gltf.embedded import embedded_image
 
     return embedded_image(path, layer)
+
+
+def own_color_space(path: Path, layer: str | None = None) -> ColorSpace:
+    """The one that a file states or implies. It is read again only when the file changes."""
+    return _own_color_space(path, layer, stamp(path))
+
+
+@lru_cache(maxsize=64)
+def _own_color_space(path: Path, layer: str | None, _: object) -> ColorSpace:
+    return read_raster(path, layer).color_space
+
+
+def space_name(space: ColorSpace) -> str | None:
+    """The key in `COLOR_SPACES` of one that gives the same colours."""
+    probe = np.array([[0.6, 0.3, 0.1], [0.02, 0.5, 0.9]], np.float32)
+    for name, known in COLOR_SPACES.items() if space.is_known else ():
+        if np.allclose(known.to_linear(probe.copy()), space.to_linear(probe.copy()), atol=1e-3):
+            return name
+    return None
 
 
 def linear_pixels(path: Path, raster: Raster, color_space: str | None = None) -> Floats:

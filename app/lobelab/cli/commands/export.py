@@ -12,9 +12,8 @@ from lobelab.errors import LobelabError
 from lobelab.export import TARGETS, example_page
 from lobelab.export.api import exported, request
 from lobelab.export.documents import DOCUMENTS
-from lobelab.export.maps import embedded_images
+from lobelab.export.map_files import copy_maps
 from lobelab.export.shader_cost import cost_of
-from lobelab.export.targets.engine import SceneEngine
 from lobelab.formats.files import as_path, check_writable, relative_to_file, resolved, write_atomic
 from lobelab.material import warn_of_returns_in
 
@@ -84,12 +83,13 @@ def run(args: argparse.Namespace) -> int:
         write_atomic(output, code.encode())
     else:
         print(code, end="", flush=True)
-    if output and isinstance(TARGETS[target], SceneEngine):
-        for name, data in embedded_images(asked[0].material).items():
-            write_atomic(output.with_name(name), data)
+    if output and (copied := copy_maps(asked[0].material, TARGETS[target], output)):
+        say(f"note: {copied}")
     if output and page:
         title = asked[0].title
         write_atomic(page, example_page(relative_to_file(output, page), title).encode())
+        steps = "`npm install three` and `python -m http.server`"
+        say(f"note: To see {page.name}, run {steps} in its folder, and open it from that server.")
     reports = sys.stdout if output else sys.stderr  # apart from the code
     if args.cost:
         print(cost_of(asked[0], args.sampling), file=reports)

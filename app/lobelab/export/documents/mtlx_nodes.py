@@ -17,7 +17,6 @@ from lobelab.formats.files import relative_to_file
 from lobelab.formats.materials.mtlx.literals import SPACE_NAMES
 from lobelab.formats.materials.mtlx.reader import PLAIN_VALUE
 from lobelab.formats.materials.mtlx.surfaces import SURFACES
-from lobelab.formats.rasters.color import COLOR_SPACES
 from lobelab.material import Material
 
 # For each model: its node, and the start of the names of that node's normals and tangents.
@@ -175,11 +174,9 @@ class Writer:
     def _color_space(self, image: Map) -> str:
         if image.color_space:
             return image.color_space
-        own = images.read_raster(image.file, image.layer).color_space
-        probe = np.array([[0.6, 0.3, 0.1], [0.02, 0.5, 0.9]], np.float32)
-        for name, space in COLOR_SPACES.items():
-            if np.allclose(space.to_linear(probe.copy()), own.to_linear(probe.copy()), atol=1e-3):
-                return name
+        own = images.own_color_space(image.file, image.layer)
+        if name := images.space_name(own):
+            return name
         self._omissions.append(f"{image.file.name} is marked as sRGB, though it has {own.name}")
         return "srgb"
 

@@ -7,10 +7,10 @@ from typing import ClassVar
 
 from lobelab.export.fields import Field
 from lobelab.export.ibl import IBL_ENTRIES, LAMPS
-from lobelab.export.maps import Sampler, samplers_of
+from lobelab.export.maps import Sampler, samplers_of, unconverted_colors
 from lobelab.export.snippet import Options, material_snippet
 from lobelab.export.subject import Subject
-from lobelab.export.targets.target import Target, heading
+from lobelab.export.targets.target import Target, heading, lost_lobes
 from lobelab.paths import ASSETS
 
 
@@ -72,6 +72,7 @@ class Engine(Target):
         notes = [self.dirac_note(options)] if material.has_dirac else []
         if "transmits" in material.traits:
             notes.append("Transmission is left out: the surface is opaque, and only reflects.")
+        notes += lost_lobes(material)
         if material.active_maps and not self.takes_maps:
             notes.append("Its maps are left out. --target threejs and godot have them.")
         return notes
@@ -91,7 +92,11 @@ class SceneEngine(Engine):
             notes.append(
                 "Its values are noisy, and so will the picture be. Try multiscatter=compensated."
             )
-        return notes
+        return [*notes, *unconverted_colors(subject.material)]
+
+    def can_load(self, file_name: str) -> bool:
+        """Whether the engine reads an image of that name."""
+        return True
 
     def dirac_note(self, options: Options, way: str = "") -> str:
         return "Perfectly sharp (Dirac) reflections show the environment, but no point light."

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from lobelab.compiler.build import float_text
 from lobelab.compiler.printers.layout import comment
 from lobelab.export.fields import Field
-from lobelab.export.maps import Sampler, file_name, statements
+from lobelab.export.maps import Sampler, statements
 from lobelab.export.snippet import Options
 from lobelab.export.subject import Subject
 from lobelab.export.targets.engine import SceneEngine
@@ -71,7 +71,7 @@ def _sampler(sampler: Sampler) -> str:
     if sampler.target == "normal" and not (sampler.field or sampler.image.channel):
         hint = f"hint_normal, {hint}"
     lines = [
-        comment(f"{sampler.target}, from {file_name(sampler.image)}"),
+        comment(f"{sampler.target}, from {sampler.file_name}"),
         f"uniform sampler2D {sampler.name} : {hint}, repeat_enable;",
     ]
     if field := sampler.field:

@@ -111,6 +111,14 @@ def heading(subject: Subject, snippet: Snippet, notes: Iterable[str]) -> str:
     return "\n".join(map(comment, [*first, *notes]))
 
 
+def lost_lobes(material: Material) -> Iterator[str]:
+    """What a render shows and no target has."""
+    if "medium" in link(material.variant).offers:
+        yield "Subsurface scattering is exported as a diffuse lobe, and a medium is left out."
+    if "emits" in material.traits:
+        yield "Its emission is left out."
+
+
 def _material_notes(material: Material, options: Options) -> Iterator[str]:
     prefix = options.prefix
     yield (
@@ -126,10 +134,7 @@ def _material_notes(material: Material, options: Options) -> Iterator[str]:
         )
     elif "transmits" in material.traits:
         yield "Transmission, with wi.z * wo.z < 0, includes the squared ratio of the indices."
-    if "medium" in link(material.variant).provides:
-        yield "Light that scatters under the surface is diffuse here, and a medium is left out."
-    if "emits" in material.traits:
-        yield "Its emission is left out."
+    yield from lost_lobes(material)
     if "stochastic" in material.traits:
         yield "Its value is a noisy estimate, seeded by the two directions."
     if options.ibl:

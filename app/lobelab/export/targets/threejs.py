@@ -3,13 +3,12 @@
 import json
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from urllib.parse import quote
 
 from lobelab.compiler.printers.layout import WIDTH, comment, comment_text
 from lobelab.export.fields import Field
 from lobelab.export.ibl import LAMPS, trial_lamps, trial_lookup
-from lobelab.export.maps import Sampler, file_name, statements
+from lobelab.export.maps import Sampler, image_files, statements
 from lobelab.export.snippet import Options
 from lobelab.export.subject import Subject
 from lobelab.export.targets.engine import SceneEngine, filled, template
@@ -41,12 +40,15 @@ class Threejs(SceneEngine):
 
     def omissions(self, subject: Subject, options: Options) -> list[str]:
         notes = super().omissions(subject, options)
-        files = dict.fromkeys(Path(file_name(i)) for i in subject.material.active_maps.values())
-        if loadable := [f.name for f in files if f.suffix.lower() in _BROWSER_IMAGES]:
-            notes.append(f"Put its maps beside the module: {', '.join(loadable)}.")
-        if others := [f.name for f in files if f.name not in loadable]:
+        files = image_files(subject.material).values()
+        if loadable := [name for name in files if self.can_load(name)]:
+            notes.append(f"It loads its maps from its own folder: {', '.join(loadable)}.")
+        if others := [name for name in files if name not in loadable]:
             notes.append(f"A browser cannot load {', '.join(others)}: set those uniforms yourself.")
         return notes
+
+    def can_load(self, file_name: str) -> bool:
+        return file_name.lower().endswith(_BROWSER_IMAGES)
 
     def runnable(self, text: str) -> str:
         """The module's functions, with each uniform at the module's default."""
@@ -88,6 +90,6 @@ def _entry(field: Field) -> str:
 
 
 def _image_entry(sampler: Sampler) -> str:
-    address = json.dumps(f"./{quote(file_name(sampler.image), errors='replace')}")
+    address = json.dumps(f"./{quote(sampler.file_name, errors='replace')}")
     nearest = ", nearest: true" * sampler.nearest
     return f"  {sampler.name}: {{ url: new URL({address}, import.meta.url){nearest} }},"

@@ -9,6 +9,7 @@ from imgui_bundle import imgui_color_text_edit as text_edit
 
 from lobelab.errors import LobelabError
 from lobelab.export import TARGETS, cost, example_page, export
+from lobelab.export.map_files import copy_maps
 from lobelab.formats.files import write_atomic
 from lobelab.viewer.ui import theme, widgets
 from lobelab.viewer.ui.widgets import em
@@ -90,11 +91,13 @@ class CodePanel(Panel):
         stem = _MODULE if self.target == "threejs" else self.prefix
 
         def save(path: Path) -> None:
-            write_atomic(path, self.code.encode())
+            with self.session.reporting():
+                write_atomic(path, self.code.encode())
+                material, target = self.session.scene.material, TARGETS[self.target]
+                copied = "" if self._shows_page else copy_maps(material, target, path)
+                self.session.tell(f"Saved {path}. {copied}".strip())
 
-        self.bench.files.ask_save(
-            "Save the code", stem + suffix, [suffix], self.session.saving(save)
-        )
+        self.bench.files.ask_save("Save the code", stem + suffix, [suffix], save)
 
     def _refresh(self) -> None:
         material = self.session.scene.material
