@@ -581,3 +581,56 @@ class TestAsAMaterial:
         monkeypatch.setenv("PATH", str(tmp_path))
         with pytest.raises(ShaderError, match="Lost is not defined"):
             opened(write("float f() {\n return Lost; }"), "f")
+
+
+@with_slang
+def test_an_enums_values_are_integers_without_a_prefix(write):
+    path = write("""
+        enum Slot { BASE, COAT, SLOT_COUNT };
+        enum { SHEEN = 4 };
+        enum class Mode { Plain, Twice };
+        struct Surface { float weights[SLOT_COUNT]; };
+        float3 f(float NoL) {
+            Surface surface;
+            surface.weights[BASE] = 0.25;
+            surface.weights[Slot::COAT] = NoL;
+            uint flags = SHEEN | COAT;
+            Mode mode = Mode::Twice;
+            return (surface.weights[0] + surface.weights[COAT] * flags) * (mode == Mode::Twice ? 2 : 1);
+        }
+    """)
+    assert_gives(opened(path, "f"), 2 * (0.25 + 5 * NOL))
+
+
+@with_slang
+def test_a_64_bit_field_is_an_error_only_if_it_is_read(write):
+    path = write("""
+        struct Instance { uint64_t uid; float tint; };
+        struct Surface { Instance instance; float NdotL; };
+        float3 f(Surface surface) { return surface.NdotL * surface.instance.tint; }
+        float3 g(Surface surface) { return float(surface.instance.uid >> 40); }
+    """)
+    assert_gives(opened(path, "f", tint=0.25), 0.25 * NOL)
+    assert "uint64_t" in fault(path, "g")[2]
+
+
+@with_slang
+def test_a_sampler_is_a_sampler_state(write, tmp_path):
+    Image.new("RGB", (2, 2), (255, 0, 255)).save(tmp_path / "ramp.png")
+    path = write("""
+        Texture2D ramp;
+        sampler LinearClamp : register(s0);
+        float3 f(float NoL) { return NoL * ramp.SampleLevel(LinearClamp, float2(0.5, 0.5), 0).rgb; }
+    """)
+    assert_gives(opened(path, "f", ramp=tmp_path / "ramp.png"), NOL * [1, 0, 1])
+
+
+@with_slang
+def test_an_include_from_a_folder_that_the_engine_mounts_is_found_and_noted(write):
+    write("#define SCALE 0.25", "Shaders/Math.hlsl")
+    text = '#include "./Engine/Math.hlsl"\nfloat3 f(float NoL) { return SCALE * NoL; }'
+    material = opened(path := write(text, "Shaders/BRDF.hlsl"), "f")
+    assert_gives(material, 0.25 * NOL)
+    assert "includes from Engine/ were found in" in " ".join(material.notes)
+    write("", "Shaders/Engine/Other.hlsl")  # now the folder is a real one, which lacks the file
+    assert "SCALE is not defined" in fault(path, "f")[2]

@@ -86,8 +86,8 @@ _KINDS = (
         "emiss|ambient|metal|sheen|coat|aniso|irides|transmis|subsurface|fuzz", 0.0, is_color=True
     ),
     _NameRule("light|radiance|illum", 1.0, 0.0, 4.0, is_color=True),
-    _NameRule("(spec(ular)?|fresnel)(colou?r.*)$|^ks$", 0.04, is_color=True),
-    _NameRule("colou?r|albedo|diffuse|tint|^kd$|^rho", 0.8, is_color=True),
+    _NameRule("(spec(ular)?|fresnel)(colou?r.*)$|^ks$|^cspec", 0.04, is_color=True),
+    _NameRule("colou?r|albedo|diffuse|tint|^kd$|^rho|^cdiff", 0.8, is_color=True),
     _NameRule(
         "gain|scale|intensity|strength|energy|compensation|multiplier|exposure", 1.0, 0.0, 4.0
     ),
@@ -183,7 +183,9 @@ def usual_type(name: str) -> str:
     """The likely type of a free name whose uses do not constrain it."""
     if meaning := geometry(name):
         return meaning.type
-    is_color = re.search("colou?r|albedo|tint|^f0$|^k[ds]$", folded(canonical(name) or name))
+    is_color = re.search(
+        "colou?r|albedo|tint|^f0$|^k[ds]$|^c(diff|spec)", folded(canonical(name) or name)
+    )
     return "vec3" if is_color else "float"
 
 

@@ -26,6 +26,9 @@ _SCALARS = {
 }
 _SAMPLERS = {"sampler2D": "Sampler2D", "sampler3D": "Sampler3D", "samplerCUBE": "SamplerCube"}
 _SAMPLERS |= {"sampler2D_float": "Sampler2D", "sampler2D_half": "Sampler2D"}
+_SAMPLERS |= {"sampler": "SamplerState"}
+# For a field that no code reads: OpenGL 3.3 has no 64-bit integers, and its struct may be needed.
+NARROWED = {f"{kind}64_t{n}": kind + n for kind in ("int", "uint") for n in ("", "2", "3", "4")}
 # These change no value. Without `private`, an entry may call any method.
 _IDLE = frozenset({"row_major", "column_major", "precise", "uniform", "private"})
 _NOT_FOR_A_VARIABLE = frozenset({"const", "extern", "shared", "export", "uniform", "static"})
@@ -59,6 +62,12 @@ def respelt(tokens: Tokens, types: dict[str, str]) -> Iterator[Token]:
         elif text not in _IDLE or texts(tokens[index + 1 : index + 2]) in ([], ["("], ["="]):
             yield token
         index += 1
+
+
+def is_unscoped_enum(declaration: SlangDeclaration) -> bool:
+    """In HLSL its values need no prefix, and are integers. In Slang a named one must say so."""
+    words = texts(declaration.head[:2])
+    return words[:1] == ["enum"] and words[1:] not in (["class"], ["struct"], ["{"], [":"])
 
 
 def is_uniform(declaration: SlangDeclaration) -> bool:

@@ -60,6 +60,9 @@ class Selection:
         # A file may use `real` or `luminance` for a name of its own.
         declared = {name for each in in_order if each.kind != "junk" for name in each.declares}
         self._spellings = dialect.type_spellings(self._mentioned - declared)
+        code = (each for each in in_order if each.kind == "function" or not each.is_member)
+        self._used = {name for each in code if not each.is_scope for name in each.mentions}
+        self._used |= set(texts(self._wrapper))
         self.supplied = self._supplied(in_order)
         self._drop_twins(in_order)
         self.faults = {each: each.fault for each in in_order if each.fault}  # these are left out
@@ -210,8 +213,12 @@ class Selection:
                 continue
             if each.kind == "variable" and not each.is_member:
                 head = dialect.as_static(each, self._with_resources)
+            if each.kind == "variable" and each.is_member and self._used.isdisjoint(each.names):
+                head = list(dialect.respelt(head, dialect.NARROWED))
             if each in self._baseless:
                 head = head[: next(i for i in outermost(head) if head[i].text == ":")]
+            if dialect.is_unscoped_enum(each) and not self._sources.is_slang:
+                head = [*written("[UnscopedEnum]", each.place), *head]
             if each in self._mutating:
                 head = [*written("[mutating]", each.place), *head]
             if each in self._bodies:

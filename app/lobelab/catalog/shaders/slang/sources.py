@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from lobelab.catalog.library import library_source
-from lobelab.catalog.shader import Shader
+from lobelab.catalog.shader import Shader, short_path
 from lobelab.catalog.shaders.module import Module
 from lobelab.catalog.shaders.slang.declarations import SlangDeclaration, declarations, texts
 from lobelab.catalog.shaders.slang.dialect import instantiated
@@ -88,7 +88,11 @@ class Sources:
         return reader
 
     def _included(self, name: str, place: Place) -> File | None:
-        if path := find(self._shader, name, place.path):
+        path = find(self._shader, name, place.path)
+        if not path and (path := _without_first_folder(self._shader, name, place.path)):
+            folder = short_path(path.parents[len(_parts(name)) - 2])
+            self._module.notes.append(f"includes from {_parts(name)[0]}/ were found in {folder}")
+        if path:
             return File(path, self._module.read(path))
         self._module.passed_over.append(place.error(f"cannot find {name}"))
         return None
@@ -130,7 +134,7 @@ def find(shader: Shader, name: str, includer: Path) -> Path | None:
     """
     if is_file(Path(name)) and Path(name).is_absolute():
         return resolved(Path(name))
-    parts = [part for part in re.split(r"[/\\]", name) if part]
+    parts = _parts(name)
     if not parts or (path := shader.find_include("/".join(parts), includer)):
         return path if parts else None
     folders = [includer.parent, *shader.include, *includer.parents[1 : _MAX_ANCESTORS + 1]]
@@ -142,6 +146,20 @@ def find(shader: Shader, name: str, includer: Path) -> Path | None:
     elif name.startswith("/") and len(parts) > 2:
         found += [(folder, parts[skipped:]) for skipped in (1, 2) for folder in folders]
     return next(filter(None, (_in_any_case(*each) for each in found)), None)
+
+
+def _without_first_folder(shader: Shader, name: str, includer: Path) -> Path | None:
+    """An engine may mount its shaders under a name, as Flax does with `./Flax/`."""
+    first, *rest = _parts(name) or [""]
+    folders = [includer.parent, *shader.include]
+    if not rest or any(_entries(folder / first) for folder in folders):
+        return None
+    found = (_in_any_case(folder, rest) for folder in folders)
+    return next((path for path in found if path and path != includer), None)
+
+
+def _parts(name: str) -> list[str]:
+    return [part for part in re.split(r"[/\\]", name) if part not in ("", ".")]
 
 
 def _in_any_case(path: Path, parts: list[str]) -> Path | None:
