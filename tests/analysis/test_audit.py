@@ -273,3 +273,31 @@ def test_a_file_that_does_not_open_stops_no_other(cli, tmp_path):
     assert "missing.glsl" in error
     assert "no GLSL function" in error
     assert "GGX, takes α" in out
+
+
+@pytest.mark.parametrize("name", ["c_diff", "q"])
+def test_a_colour_is_not_taken_for_the_normal(audit, name):
+    text = f"""vec3 f(vec3 {name}, float r, float LdotH, float NdotL, float NdotV) {{
+        float rise = 2.0 * r * LdotH * LdotH - 0.5;
+        return {name} * (1.0 + rise * pow(1.0 - NdotL, 5.0)) * (1.0 + rise * pow(1.0 - NdotV, 5.0));
+    }}"""
+    (found,) = audit(text).functions
+    assert (found.arguments[name], found.role) == ("color", "diffuse")
+    assert "factor of π" in found.description
+
+
+def test_a_light_loop_is_checked_after_the_brdfs_and_a_guess_is_named(audit):
+    report = audit("""
+        struct Light { vec3 direction; float radius; };
+        vec3 shadeA(vec3 N, vec3 L, vec3 V, float sparkle) { return vec3(sparkle * (4.0 + V.z * L.z)); }
+        vec3 shadeB(vec3 N, vec3 L, vec3 V, float wrapNdotL) { return vec3(wrapNdotL * (4.0 + V.z * L.z)); }
+        vec3 evaluateBRDF(Light light, vec3 N, vec3 V) {
+            return shadeA(N, light.direction, V, 0.1) / (1.0 + light.radius);
+        }
+    """)
+    found = by_name(report)
+    assert "not checked" in found["evaluateBRDF"].description
+    plain, wrapped = (found[name].findings[0] for name in ("shadeA", "shadeB"))
+    assert (plain.kind, plain.severity) == ("gain", "warning")
+    assert "guessed values of sparkle" in plain.message
+    assert (wrapped.kind, wrapped.severity) == ("gain", "note")

@@ -44,6 +44,7 @@ class _FunctionState:
     entry: str = ""
     returns: str | None = None
     may_be_brdf: bool = False
+    takes_a_light: bool = False
     rank: int = 0  # as a whole BRDF; see candidates.py
 
 
@@ -106,6 +107,7 @@ def _identify(row: _FunctionState, probe: FunctionProbe, language: str) -> None:
     name, prototype, tried = row.opened.name, row.opened.prototype, trial(probe)
     count = len(prototype.arguments) if prototype else -1
     row.may_be_brdf = unmatched.may_be_brdf(probe, tried)
+    row.takes_a_light = whole.takes_a_light(probe, tried.live)
     if drawn := samplers.identify(probe, tried):
         row.match, row.findings = drawn
     elif match := matching.identify(probe, tried.live, name):
@@ -160,17 +162,18 @@ def _check_whole(file: AuditedFile, given: Shader, rows: Sequence[_FunctionState
             if named.skipped or not named.may_be_brdf:
                 continue
             if named.description == NOTHING:
-                named.description = "a BRDF, by its name and its arguments"
+                named.description = "a BRDF, going by its name and arguments"
             if not (named.match and named.entry) or named.match.fixed:
                 named.entry = candidate.entry
             named.role, named.rank = "brdf", max(candidate.rank, named.rank)
-    lobes = sorted((row for row in rows if row.entry), key=lambda row: -min(row.rank, WHOLE + 9))
+    lobes = [row for row in rows if row.entry]
+    lobes.sort(key=lambda row: (row.takes_a_light, -min(row.rank, WHOLE + 9)))
     others: list[Finding] = []
     for row in lobes[: whole.MAX_CHECKED]:
         shader = module.shader.replace(entry=row.entry, returns=given.returns or row.returns)
         others += _assign_findings(whole.checked(shader, is_guess=True), row, rows)
     for row in lobes[whole.MAX_CHECKED :]:
-        row.description += "; --entry checks it"
+        row.description += "; not checked, but --entry does that"
     return others
 
 

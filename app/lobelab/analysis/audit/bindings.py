@@ -30,7 +30,7 @@ _NAMED = (
     ("f0|^r0$|reflectance0|fresnel0", ("f0",)),
     ("f90|r90|reflectance90|fresnel90", ("f90",)),
     ("ior|^eta", ("eta", "outer", "k")),
-    ("colou?r|albedo", ("color", "f0", "f90")),
+    ("colou?r|albedo|^c(diff|spec)", ("color", "f0", "f90")),
 )
 
 

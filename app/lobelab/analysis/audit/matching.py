@@ -88,9 +88,8 @@ def identify(probe: FunctionProbe, live: Sequence[bool], name: str) -> TermMatch
     if _PDF.search(name):  # 1/π is no Lambert there
         matches = (match for match in matches if match.known.role != "diffuse")
     ranked = sorted(matches, key=lambda match: _rank(match, probe, name))[:_FINALISTS]
-    return next(
-        (m for m in ranked if not (m.is_doubtful and _has_idle_input(probe, m.binding))), None
-    )
+    sound = (m for m in ranked if not (m.is_doubtful and _has_idle_input(probe, m.binding)))
+    return next((m for m in sound if not _has_axis_for_color(probe, m)), None)
 
 
 def misnamed(probe: FunctionProbe, binding: Sequence[int]) -> int:
@@ -205,6 +204,14 @@ def _has_idle_input(probe: FunctionProbe, binding: Sequence[int]) -> bool:
         for i, index in enumerate(binding)
         if QUANTITIES[index].concept
     )
+
+
+def _has_axis_for_color(probe: FunctionProbe, match: TermMatch) -> bool:
+    """The normal (0, 0, 1) in a colour's place gives pure blue, whose mean is a third of white's."""
+    if probe.outputs[0].width < 3 or not match.is_scaled:
+        return False
+    is_black = (probe.run(columns(match.binding, ordinary()))[..., :3] == 0).all(0)
+    return bool(is_black.any())
 
 
 def _is_credible(match: TermMatch) -> bool:

@@ -28,6 +28,7 @@ MAX_FUNCTIONS = 300
 
 _MAX_ADDED = 8  # files
 _MAX_SOUGHT = 24  # names
+_MAX_FAULTS = 3  # in the notes
 
 
 class Opened(NamedTuple):
@@ -63,14 +64,19 @@ class AuditedFile:
         is_whole = is_explorer(shader.path, text) or is_model(shader, text)
         self.module: Module = ModelModule(shader) if is_whole else open_module(shader, text)
         self._listed = self.module.functions()
+        self._first_notes = list(dict.fromkeys(self.module.notes))  # on reading its files
         self._added: list[Path] = []
         self._sought: set[str] = set()
 
     @property
     def notes(self) -> list[str]:
-        names = ", ".join(map(short_path, self._added))
-        added = [f"{names} was read first, for what this file leaves out; --with does that"]
-        return added * bool(names) + [str(fault) for fault in self.module.passed_over[:3]]
+        options = " ".join(f"--with {short_path(path)}" for path in self._added)
+        added = [f"it uses names from nearby files, which were read first, as with {options}"]
+        faults = [
+            f"{short_path(Path(fault.path))}:{fault.line}: {fault.problem}; {_remedy(fault)}"
+            for fault in self.module.passed_over[:_MAX_FAULTS]
+        ]
+        return self._first_notes + added * bool(options) + faults
 
     def functions(self) -> list[Opened]:
         """The file's own functions, or its included ones if it has none."""
@@ -162,5 +168,11 @@ class AuditedFile:
     def _told(self, error: ShaderError) -> str:
         path = Path(error.path)
         where = "line " if path == self.module.shader.path else f"{path.name}:"
-        hint = "; --with or --define can give it" * isinstance(error, Undefined)
+        hint = "; supply it with --define, or its file with --with" * isinstance(error, Undefined)
         return f"{where}{error.line}: {error.problem.partition('; did you')[0]}{hint}"
+
+
+def _remedy(fault: ShaderError) -> str:
+    if "cannot find" in fault.problem:
+        return "skipped (--include adds a folder to look in)"
+    return "ignored" + " (--define sets a macro)" * fault.problem.startswith("#error")

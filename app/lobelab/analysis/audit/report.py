@@ -96,7 +96,7 @@ class Audit:
         name = short_path(Path(self.path))
         lines = [name, *_table([(f, f"{f.role:<10}  ", f.description) for f in known])]
         if rest:
-            lines += ["These match nothing:", *_wrapped(", ".join(rest), "  ")]
+            lines += ["These ran, and match no known term:", *_wrapped(", ".join(rest), "  ")]
         if self.skipped:
             lines += [
                 "These could not be run:",

@@ -1,5 +1,6 @@
 """Hands a function that is a whole BRDF to `check`."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,6 +10,7 @@ from lobelab.analysis.audit.quantities import QUANTITIES, UNUSED
 from lobelab.analysis.diagnosis import check
 from lobelab.analysis.findings import SEVERITIES, Finding
 from lobelab.catalog.shader import Shader
+from lobelab.catalog.shaders.vocabulary import may_be_geometry
 from lobelab.compiler.types import scalar_of
 from lobelab.errors import GraphicsError, LobelabError, RepairWarning
 from lobelab.gpu.returns import suspected_returns
@@ -20,6 +22,8 @@ MAX_CHECKED = 2  # in one file, as each takes a second or two
 _UNDERSTOOD = {"roughness", "f0", "f90", "base_color", "metallic", "ior"}
 # These are no mistakes if the function's callers expect them.
 _CONVENTIONS = ("roughness_not_squared", "cosine_twice", "pi_missing")
+_OF_A_LIGHT = re.compile("light.*(radius|range|falloff|spot|cone|length)", re.I)
+_MAX_NAMED = 4
 
 
 def entry_for(
@@ -51,8 +55,8 @@ def checked(shader: Shader, is_guess: bool) -> list[Finding]:
             if is_guess and not shader.returns:
                 shader = shader.replace(returns=suspected_returns(material.shading))
                 material = material if shader.returns == "f" else Material(shader)
-            is_understood = not is_guess or {p.name for p in material.parameters} <= _UNDERSTOOD
-            findings = check(material, sweep=is_understood).findings
+            guessed = [p.name for p in material.parameters if p.name not in _UNDERSTOOD]
+            findings = check(material, sweep=not (is_guess and guessed)).findings
     except GraphicsError:
         raise
     except LobelabError as error:
@@ -61,13 +65,25 @@ def checked(shader: Shader, is_guess: bool) -> list[Finding]:
         message = f"`check` could not run it: {error}"
         return [Finding("incomplete", "note" if is_guess else "warning", message)]
     findings = [finding for finding in findings if finding.kind != "suppression"]
-    return [_softened(finding, is_understood) for finding in findings] if is_guess else findings
+    return [_softened(finding, guessed) for finding in findings] if is_guess else findings
 
 
-def _softened(finding: Finding, is_understood: bool) -> Finding:
-    """Lowers the highest severity one step for a possible convention, and one for guessed inputs."""
-    steps = (finding.kind in _CONVENTIONS) + (not is_understood)
-    most = SEVERITIES[-1 - steps]
+def takes_a_light(probe: FunctionProbe, live: Sequence[bool]) -> bool:
+    """Whether it depends on a light's size or falloff, as a light loop does and a BRDF does not."""
+    names = (slot.name for slot, is_live in zip(probe.inputs, live, strict=True) if is_live)
+    return any(map(_OF_A_LIGHT.search, names))
+
+
+def _softened(finding: Finding, guessed: Sequence[str]) -> Finding:
+    """Lowers the highest severity one step for a possible convention, and one for guessed inputs.
+
+    A cosine that is held at a guess would make any BRDF look wrong, so that leaves only notes.
+    """
+    steps = (finding.kind in _CONVENTIONS) + bool(guessed)
+    most = "note" if any(may_be_geometry(n, "float") for n in guessed) else SEVERITIES[-1 - steps]
+    if guessed and not finding.line:
+        names = ", ".join(guessed[:_MAX_NAMED]) + " and others" * (len(guessed) > _MAX_NAMED)
+        finding = replace(finding, message=f"{finding.message} (with guessed values of {names})")
     if SEVERITIES.index(finding.severity) <= SEVERITIES.index(most):
         return finding
     return replace(finding, severity=most, confidence="likely")

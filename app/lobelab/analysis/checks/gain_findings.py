@@ -26,10 +26,7 @@ _SLIGHT = 1.1  # a dielectric's highlight over an unattenuated white base
 _GRAZING_LIMIT = 2.0  # at up to 80°
 
 _FACTOR = "look for a missing 1/π, 1/4 or normalising factor"
-_DIM = (
-    "attenuate each layer by the reflectance of the one above, or declare "
-    "`@breaks conserving up to {:.3g}`"
-)
+_DIM = "attenuate each layer by the reflectance of the one above"
 _MASKING = "look for a missing masking term, or a second division by a cosine"
 
 
@@ -66,7 +63,7 @@ def _head_on(given: Material, fault: Fault) -> Finding:
     is_stated = where == Rarity.GIVEN and is_all_declared(given)
     is_slight = albedo <= _SLIGHT
     is_sum = not is_slight and albedo <= TWO_LOBES and _is_a_sum(fault)
-    fix = _DIM.format(_above(albedo)) if is_slight or is_sum else _FACTOR
+    fix = _dim_or_accept(given, albedo) if is_slight or is_sum else _FACTOR
     if is_slight or (is_sum and not is_stated):
         return fault.finding("warning", fix, size)
     is_sure = where <= Rarity.ORDINARY and (albedo > TWO_LOBES or not has_guesses(given))
@@ -97,6 +94,12 @@ def _is_a_sum(fault: Fault) -> bool:
                 if abs(energy.albedo_at(half, fault) - (fault.value + rest) / 2) < 0.05:
                     return True
     return False
+
+
+def _dim_or_accept(given: Material, albedo: float) -> str:
+    if (shader := given.source.shader) and shader.entry:  # an engine's file has no declarations
+        return f"{_DIM}, or accept it with the comment `// lobelab: ignore gain: REASON`"
+    return f"{_DIM}, or declare `@breaks conserving up to {_above(albedo):.3g}`"
 
 
 def _above(albedo: float) -> float:

@@ -20,10 +20,8 @@ _CASES = 12
 # 0.03 at 60°) from a stray cosine (13% and 50%).
 _LIMITS = {30: 0.005, 60: 0.06}
 
-_FIX = (
-    "look for a cosine or a Fresnel term applied to only one direction; if the value includes "
-    "n·l, give --returns f_cos"
-)
+_FIX = "look for a cosine or a Fresnel term applied to only one direction"
+_RETURNS = "; if the value includes n·l, give --returns f_cos"
 _ACCEPTED = "for a path tracer, apply the same factor for the other direction too"
 
 
@@ -44,7 +42,9 @@ def findings(given: Material, faults: Sequence[Fault]) -> Iterator[Finding]:
         fractions = {angle: _fraction(fault.case, angle) for angle in _LIMITS}
         if any(fractions[angle] > limit for angle, limit in _LIMITS.items()):
             rest = f"; within 60° of the normal the mean difference is {fractions[60]:.1%}"
-            yield fault.finding("warning", _FIX, fractions[60], rest)
+            shader = given.source.shader
+            may_hold_cosine = bool(shader and "cos" not in (shader.returns or ""))
+            yield fault.finding("warning", _FIX + _RETURNS * may_hold_cosine, fractions[60], rest)
             return
     rest = "; it matters only at grazing angles, as with a Fresnel factor for only one direction"
     yield faults[0].finding("note", _ACCEPTED, _fraction(faults[0].case, 60), rest)

@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
     elif args.format == "sarif":
         reporting.print_sarif(findings, [each for r in reports for each in r.suppressed])
     elif failing and not (args.fail_on or reporting.fails(findings, "error")):
-        say("note: a check failed, but no finding is an error; --fail-on error would pass")
+        say("note: the exit code is 1 as a check failed; with --fail-on error, warnings would pass")
     return int(failing)
 
 
