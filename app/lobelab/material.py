@@ -19,8 +19,8 @@ from lobelab.catalog.link import link
 from lobelab.catalog.maps import FRAME_MAPS, Map, checked_maps, map_name
 from lobelab.catalog.measured import read_as_told
 from lobelab.catalog.parameters import CHOICE_KINDS, Parameter
-from lobelab.catalog.presets import find_preset
-from lobelab.catalog.recipe import Recipe, check_nesting, is_users_shader
+from lobelab.catalog.presets import Preset, find_preset
+from lobelab.catalog.recipe import BTF_PREFIX, Recipe, check_nesting, is_users_shader
 from lobelab.catalog.saved import format_of, open_recipe, recipe_table
 from lobelab.catalog.source import Source
 from lobelab.catalog.spectral_values import (
@@ -581,6 +581,12 @@ def warn_of_returns_in(material: Material) -> None:
     found = parameters_in(material)
     if all(value or p.sampler.unset for _, p, value in found if p.kind == "image"):
         warn_of_returns(material.shading)
+
+
+def preset_of(material: Material) -> Preset | None:
+    """The one that it is named after. An artist's "gold" of another model has none."""
+    preset = find_preset(material.name) if material.source.is_built_in else None
+    return preset if preset and preset.model.removeprefix(BTF_PREFIX) == material.model else None
 
 
 def parameters_in(material: Material, scope: str = "") -> Iterator[tuple[str, Parameter, Any]]:

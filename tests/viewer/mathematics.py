@@ -37,7 +37,8 @@ def a_lesson_brings_its_plots_and_its_formula_and_probe_follow_the_mouse(hands):
     assert panels["probe"].probe.angles["θv"] < 1
 
     hands.click("Lesson/###again")
-    hands.answer("Discard")
+    hands.ui.yield_(2)
+    assert session.question is None, "an exercise is not work to be saved"
     assert session.scene == load_scene("example:what_d_does")
     session.set(samples=1)
     hands.click("Lesson/###close")

@@ -7,11 +7,9 @@ import numpy as np
 
 from lobelab.catalog import library
 from lobelab.catalog.parameters import Parameter
-from lobelab.catalog.presets import find_preset
-from lobelab.catalog.recipe import BTF_PREFIX
 from lobelab.errors import LobelabError
 from lobelab.formats.files import PathLike
-from lobelab.material import Material, as_material
+from lobelab.material import Material, as_material, preset_of
 
 _USUAL_MEANINGS = {"base_color": "albedo"}  # for engines' shaders, which declare none
 
@@ -23,12 +21,8 @@ _METALLIC_K = 0.2  # below it, the index is a dielectric's that absorbs a little
 
 def initial_value(material: Material, parameter: Parameter) -> Any:
     """The preset's value, if the material came from one, or else the model's."""
-    preset = find_preset(material.name) if material.source.is_built_in else None
-    if (
-        preset
-        and preset.model.removeprefix(BTF_PREFIX) == material.model
-        and parameter.name in preset.params
-    ):
+    preset = preset_of(material)
+    if preset and parameter.name in preset.params:
         return library.checked_value(parameter, preset.params[parameter.name])
     return parameter.default
 

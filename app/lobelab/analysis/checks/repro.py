@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lobelab.catalog.parameters import format_value
-from lobelab.catalog.presets import find_preset
-from lobelab.material import Material, parameters_in
+from lobelab.material import Material, parameters_in, preset_of
 
 
 def command(case: Material, options: Sequence[str]) -> str:
@@ -43,8 +42,7 @@ def source_word(material: Material) -> str:
 
 def reference_word(material: Material) -> str:
     """The argument for `--against`. A preset keeps its name, as `--set` skips the reference."""
-    is_preset = material.source.in_library and find_preset(material.name)
-    return material.name if is_preset else source_word(material)
+    return material.name if preset_of(material) else source_word(material)
 
 
 def _joined(words: list[str]) -> list[str]:

@@ -34,6 +34,8 @@ _HEAT = ("#0b0a1e", "#3b1468", "#80257f", "#c43c6b", "#f3764a", "#fdc36f", "#fdf
 _SHARES = ("albedo", "fresnel", "masking", "spectrum")
 _FITTED_THETA_D = 85
 _FIBRE_RANGE = 5e-3  # of the peak: a fibre's lobes have no base, and their tails fall for ever
+# An albedo may have no bound at the horizon. Beyond this angle, the axis follows it only so far.
+_FITTED_THETA, _ALBEDO_SHOWN = 70, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +81,9 @@ def _value_scale(plot: Plot) -> Scale:
         values = series.values
         if "theta_d" in plot.columns:  # the last degrees would dwarf all the rest
             values = np.where(series.at[-1] <= _FITTED_THETA_D, values, np.nan)
+        if settings.kind == "albedo" and not settings.logarithmic:  # keep the line at 1 in sight
+            steep = np.nan_to_num(values[series.at[0] <= _FITTED_THETA], posinf=0)
+            values = np.minimum(values, max(_ALBEDO_SHOWN, steep.max(initial=0)))
         if series.style in LINES:  # samples crowd around peaks, and the scale must suit the rest
             at, finite = series.at[0], values[np.isfinite(values)]
             even = values[np.searchsorted(at, np.linspace(at[0], at[-1], 90))]

@@ -15,13 +15,12 @@ from lobelab.analysis.formulas.plain import for_terminal
 from lobelab.analysis.formulas.sheet import Sheet, formula, whole_sheet
 from lobelab.catalog import library
 from lobelab.catalog.parameters import Parameter, format_value
-from lobelab.catalog.presets import all_presets
 from lobelab.catalog.source import Source
 from lobelab.cli import options
 from lobelab.cli.console import say
 from lobelab.formats.files import PathLike
 from lobelab.formats.registry import Facts, Format
-from lobelab.material import Material, parameters_in, warn_of_returns_in
+from lobelab.material import Material, parameters_in, preset_of, warn_of_returns_in
 from lobelab.render.file_facts import file_facts, file_format
 
 
@@ -45,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     if found:
         _file(args.source, found, facts or {})
         print()
-    _material(material)
+    (_stored if found and found.material_reader else _material)(material)
     warn_of_returns_in(material)
     return 0
 
@@ -76,7 +75,7 @@ def _file(source: PathLike, found: Format, facts: Facts) -> None:
 
 def _material(material: Material) -> None:
     if material.name != material.model:
-        preset = all_presets().get(material.name)
+        preset = preset_of(material)
         _wrap(f"{material.name}: {preset.about}" if preset else material.name)
         print()
     _heading(material.source)
@@ -95,6 +94,17 @@ def _material(material: Material) -> None:
         print("\nSpectra, for spectral renders")
         for name, spectrum in spectra.items():
             print(for_terminal(f"  {name}: {spectrum.name}"))
+
+
+def _stored(material: Material) -> None:
+    """A material file's own values, which its model's formula and defaults would bury."""
+    print(f"{material.name}\n")
+    _heading(material.source)
+    print("\nParameters that differ from the model's defaults")
+    for name, parameter, value in parameters_in(material):
+        if name in material.maps or value != library.checked_value(parameter, parameter.default):
+            _parameter(name, parameter, value)
+    print(f"\n`lobelab info {material.model}` has the formula and every parameter.")
 
 
 def _term(source: Source) -> None:

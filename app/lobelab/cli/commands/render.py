@@ -40,6 +40,8 @@ from lobelab.render.scene_file import scene_at
 from lobelab.render.sheet import Sweep, render_sheet, scene_tiles, sweep_tiles
 from lobelab.render.term_scale import term_scale, with_scale
 
+_BLACK, _FEW = 8, 0.01  # an 8-bit level, and a fraction of the picture
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_source(parser)
@@ -172,6 +174,9 @@ def run(args: argparse.Namespace) -> int:
         with current_device() as device:
             pixels = with_scale(pixels, term_scale(device, scene.display, scene.component))
     images.write_image(output, pixels)
+    is_bare = not (scene.environment or args.env or args.component) and scene.lights
+    if is_bare and display and (pixels > _BLACK).mean() < _FEW:
+        say("note: the picture is almost black; a mirror or glass needs --env studio to reflect")
     return 0
 
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from lobelab import values
 from lobelab.cli import options
 from lobelab.cli.console import say
-from lobelab.errors import EntryError, GraphicsError, LobelabError, ShaderError
+from lobelab.errors import EntryError, GraphicsError, LobelabError, OptionError, ShaderError
 from lobelab.formats import images
 from lobelab.formats.files import as_path, is_file
 from lobelab.render.examples import EXAMPLE_PREFIX
@@ -76,7 +76,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _load(session: "Session", args: argparse.Namespace) -> list[str]:
-    """Returns the shaders with a fault, which the window opens to be mended. Other bad input raises."""
+    """Returns what needs the window: a shader to mend, or a file whose material must be chosen.
+
+    Other bad input raises.
+    """
     from lobelab.viewer.state.session import is_asset
 
     faulty, beside = [], False
@@ -88,6 +91,10 @@ def _load(session: "Session", args: argparse.Namespace) -> list[str]:
                 raise
             if not isinstance(error, EntryError):  # the window asks for that
                 say(f"warning: {error}")
+            faulty.append(source)
+        except OptionError as error:
+            if error.option != "material" or args.screenshot or args.set:
+                raise
             faulty.append(source)
     if args.source and not (beside or faulty):
         _use_own_material(session, args)

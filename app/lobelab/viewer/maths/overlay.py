@@ -64,7 +64,8 @@ class Pointer:
             if imgui.is_key_pressed(PIN_KEY) and not (io.key_mods or io.want_text_input):
                 self.pinned, self._is_chosen = self._hovered[0], True
         x, y = self.pinned.within(size)
-        if self.pinned.pane == pane and 0 <= x <= size.x and 0 <= y <= size.y:
+        is_marked = self._is_chosen or not _is_recent(self._hovered[1])  # else it would mislead
+        if is_marked and self.pinned.pane == pane and 0 <= x <= size.x and 0 <= y <= size.y:
             canvas, centre = imgui.get_window_draw_list(), place + ImVec2(x, y)
             for color, width in (((0, 0, 0, 0.8), 0.22), ((1, 1, 1, 1), 0.09)):
                 canvas.add_circle(centre, em(0.36), imgui.get_color_u32(color), 0, em(width))

@@ -11,10 +11,9 @@ from imgui_bundle import ImVec4, imgui
 from lobelab.analysis.switching import changes, with_initial_values
 from lobelab.catalog.maps import Map
 from lobelab.catalog.parameters import format_value
-from lobelab.catalog.presets import find_preset
 from lobelab.catalog.stand_in import StandIn
 from lobelab.formats.registry import suffixes_of
-from lobelab.material import Material
+from lobelab.material import Material, preset_of
 from lobelab.render.maps import width_of
 from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Scene
 from lobelab.viewer.browser.picking import Change, Place
@@ -138,7 +137,7 @@ class MaterialPanel(Panel):
             browser.open("Models", place)
         declared = source.declaration
         widgets.tooltip("\n\n".join(filter(None, [declared.about, *declared.citations])))
-        preset = find_preset(material.name) if source.is_built_in else None
+        preset = preset_of(material)
         changed = _is_changed(material)
         widgets.label("Preset", "A model with a full set of values.", buttons=1)
         if _chooser("preset", preset.title + ", changed" * changed if preset else "Browse..."):

@@ -16,7 +16,7 @@ from lobelab.formats.files import PathLike, as_path, is_file, resolved
 from lobelab.formats.rasters.raster import ImageOptionError
 from lobelab.formats.registry import kind_of, material_format
 from lobelab.material import Material
-from lobelab.render.examples import EXAMPLE_PREFIX
+from lobelab.render.examples import EXAMPLE_PREFIX, example_lessons
 from lobelab.render.maps import map_code
 from lobelab.render.meshes import MeshReader
 from lobelab.render.scene import Environment, Scene, View, replaced_item
@@ -43,6 +43,11 @@ class Session(Syncing):
         self.wants_lesson = False  # set to go to the layout that shows the scene's lesson
         self.is_kept = False  # the scene is being written to the recent sessions
         self.opened: list[str] = []  # names and whole paths, until the browser has noted them
+
+    @property
+    def _is_in_a_lesson(self) -> bool:
+        """One of the library's, as opposed to a scene that the user has saved."""
+        return self.path is None and self.scene.lesson in example_lessons().values()
 
     @property
     def shader_file(self) -> Path | None:
@@ -93,6 +98,11 @@ class Session(Syncing):
     ) -> bool:
         """The same, with a message for an error, and a question before unsaved edits are discarded."""
         with self.deferring(partial(self.open, source, beside, settings)):
+            if self.modified and self._is_in_a_lesson and str(source).startswith(EXAMPLE_PREFIX):
+                self.end_gesture()  # the edits are its exercises, so a question would follow each
+                if is_open := self._open(source, beside, settings):
+                    self.tell(f"{self.message} Ctrl+Z brings back the lesson as you left it.")
+                return is_open
             if beside or not (self.modified and _is_scene(source)):
                 return self._open(source, beside, settings)
             self._ask_to_save(partial(self._open, source))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lobelab.errors import brief
+from lobelab.formats.files import is_file
 from lobelab.formats.materials.mtlx import literals
 from lobelab.formats.materials.mtlx.arithmetic import OPERATIONS, joined, mix, placed, resized
 from lobelab.formats.materials.mtlx.elements import Element, found_file
@@ -265,7 +266,12 @@ class Evaluator:
         if first != name:
             self.warnings.append(f"of the tiles of {brief(name)}, only the first is read")
         is_whole = re.match(r"[/\\]|[A-Za-z][\w+.-]*:", first)
-        return first if is_whole else port.inherited("fileprefix") + first
+        prefix = "" if is_whole else port.inherited("fileprefix")
+        # USD ignores the prefix, so a document that was written for it may repeat that in each name.
+        if prefix and first.startswith(prefix) and not is_file(port.path.parent / (prefix + first)):
+            self.warnings.append(f"{brief(name)} already has the fileprefix, which is not added")
+            return first
+        return prefix + first
 
     def _addressed(self, node: ScopedElement, uv: Doubles, arguments: dict[str, Any]) -> Doubles:
         """The probes' image coordinates. Adds the matching transform and wrap to the map's arguments."""
