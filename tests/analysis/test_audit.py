@@ -301,3 +301,11 @@ def test_a_light_loop_is_checked_after_the_brdfs_and_a_guess_is_named(audit):
     assert (plain.kind, plain.severity) == ("gain", "warning")
     assert "guessed values of sparkle" in plain.message
     assert (wrapped.kind, wrapped.severity) == ("gain", "note")
+
+
+def test_a_function_that_fills_a_struct_of_cosines_is_no_brdf(audit):
+    (found,) = audit("""
+        struct Angles { vec3 N; vec3 V; vec3 L; float NdotL; };
+        Angles lightAngles(vec3 L, vec3 N, vec3 V) { return Angles(N, V, L, dot(N, L)); }
+    """).functions
+    assert found.role == "other"

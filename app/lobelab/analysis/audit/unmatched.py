@@ -14,6 +14,7 @@ from lobelab.analysis.audit.quantities import QUANTITIES, UNUSED, WIDTHS, index_
 from lobelab.analysis.audit.terms import not_finite, projected_area, rings
 from lobelab.analysis.findings import Finding
 from lobelab.catalog.shaders.candidates import term_of
+from lobelab.catalog.shaders.vocabulary import geometry
 
 _ROUGHNESSES = (0.5, 0.65, 0.8)
 _ROLES = {"D": "ndf", "V": "visibility", "G": "masking", "F": "fresnel"}
@@ -83,6 +84,8 @@ def may_be_brdf(probe: FunctionProbe, trial: Trial) -> bool:
     if not any(trial.live) or not (
         first.name == "result" or any(s.width > 2 for s in probe.outputs)
     ):
+        return False
+    if all(geometry(slot.word, slot.type) for slot in probe.outputs):  # a struct of N, L, NdotL...
         return False
     is_unit = np.abs(np.linalg.norm(trial.outputs[0][:, :3], axis=1) - 1) < 1e-3
     return first.name != "result" or first.width != 3 or bool(is_unit.mean() < 0.9)
