@@ -66,9 +66,9 @@ def inherited_hooks(
 
 
 def _merges(hook: Hook, variant: Variant, used: set[str]) -> bool:
-    """Whether a model without `@takes` makes one answer of several interiors, say by their maximum.
+    """Whether a model without `@takes` combines several children's interiors, say by a maximum.
 
-    That was all it could do, not knowing which of them a path is in.
+    Such a model cannot know which interior a path is in, so the generated hook replaces its own.
     """
     asked = [child for name, child in variant.children if f"{name}_{hook.name}" in used]
     several = sum(bool(child.interiors) for child in asked) > 1
@@ -84,7 +84,7 @@ def _applied_to_all(hook: Hook, variant: Variant, children: list[str]) -> list[s
 
 
 def _answered_by_one(hook: Hook, variant: Variant, children: list[str]) -> list[str]:
-    """Outside a render no interior has a number, and the first child answers."""
+    """A hook's body that calls the child whose interior the path is in, or else the first child."""
 
     def answer(child: str) -> str:
         call = hook.call(child, f"p.{child}")

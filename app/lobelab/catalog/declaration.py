@@ -15,7 +15,7 @@ CLAIMS = ("reciprocal", "conserving", "normalized", "projected_area", "dielectri
 TRAITS = ("transmits", "stochastic", "dispersive", "emits", "fibre", "rgb")
 TAKEN = ("dirac", "transmission", "interior")  # what a model may take from a material inside it
 _KEYS = ("title", "about", "cite", "alias", "param", "claims", "breaks", "trait", "takes")
-_LISTING_KEYS = ("category", "keywords", "heading", "means")  # a slip in one is only a comment
+_LISTING_KEYS = ("category", "keywords", "heading", "means")  # a misspelt one is just a comment
 _FEATURE = re.compile(r"(?P<name>[A-Za-z_]\w*)(?P<resident> resident)?", re.ASCII)
 _MATHEMATICS_KEYS = ("formula", "factor", "symbols")  # analysis/formulas reads these
 
@@ -51,7 +51,7 @@ class Conditional:
     condition: str
     reason: str
     line: int
-    bound: float = math.inf  # the largest albedo, or the largest share that swapping changes
+    bound: float = math.inf  # the largest albedo, or relative asymmetry
 
 
 @dataclass(frozen=True)

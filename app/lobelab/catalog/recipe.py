@@ -1,4 +1,4 @@
-"""What a name or a file says that a material is. `Material` checks the values and builds it."""
+"""Resolves a name or a file to a source and unchecked values, which `Material` then validates."""
 
 import os
 import warnings
@@ -49,7 +49,7 @@ class Recipe:
     spectra: Spectra = field(default_factory=dict)  # behind some of its values
 
     def unspent(self, params: Mapping[str, Any]) -> dict[str, Any]:
-        """The parameters, less the reader's options that have had their effect."""
+        """The parameters without the reader options that were consumed when opening the file."""
         for name, value in params.items():
             if self.consumed.get(name.lower()) not in (None, str(value).strip().lower()):
                 raise LobelabError(
@@ -59,7 +59,7 @@ class Recipe:
 
 
 def recipe_of(source: object, settings: Mapping[str, Any]) -> Recipe:
-    """For anything but a saved material. Of the settings, only a reader's options count."""
+    """The recipe for anything but a saved material. Only reader options in `settings` are used."""
     if isinstance(source, Source):
         options = source.options if isinstance(source, Measurement) else {}
         return Recipe(source, source.name, options)
@@ -108,13 +108,13 @@ def _recipe_of_stored(path: Path, stored: "StoredMaterial", wanted: str | None) 
 
 
 def is_named(source: object) -> bool:
-    """Whether it is a model or a preset, which comes before a file of the same name."""
+    """Whether it names a model or a preset, which take precedence over a file of that name."""
     names = {*map(_folded, library.models()), *all_presets()}
     return isinstance(source, str) and _folded(source) in names
 
 
 def is_users_shader(source: Source) -> bool:
-    """Whether its parameters can change between saving a material and opening it."""
+    """Whether it is a user's shader, whose parameters may change after a material is saved."""
     return not (source.in_library or isinstance(source, Measurement))
 
 
@@ -124,7 +124,7 @@ def check_nesting(depth: int) -> None:
 
 
 def _may_be_shader(path: Path) -> bool:
-    """A chunk for an entry to use may hold too little to be recognised."""
+    """Whether it is a shader, or unrecognised, as a short chunk for an entry may be."""
     return kind_of(path) is None or bool(expect(path, "shader", "shader"))
 
 
@@ -138,7 +138,7 @@ def _opened(shader: Shader) -> Source:
 
 
 def _named(text: str) -> Recipe | None:
-    """None if the text is meant as a file."""
+    """The recipe that a built-in name refers to, or None if the text is meant as a file."""
     name = _folded(text)
     for model in library.models():
         if _folded(model) == name:

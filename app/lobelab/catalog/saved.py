@@ -70,7 +70,7 @@ def recipe_table(recipe: Recipe, file: Path) -> documents.Table:
 
 
 def format_of(table: documents.Table, also: Collection[str] = ()) -> int:
-    """The lowest format that holds a material's table, where format 1 `also` has some keys."""
+    """The lowest format that can store a material's table. Keys in `also` count as format 1."""
     own = 1 if table.keys() <= {*_FORMAT_1_KEYS, *also} else 2
     if any(image.keys() - FORMAT_1_MAP_KEYS for image in table.get("maps", {}).values()):
         own = 2
@@ -146,7 +146,7 @@ def _model_recipe(
 
 
 def _as_when_saved(shader: Shader, given: documents.Table) -> Recipe:
-    """Format 1 was saved by readers that assumed what they now ask about."""
+    """Opens a format 1 file with the assumptions of its time, where the reader would now ask."""
     try:
         return recipe_of(shader, given)
     except OptionError as error:
@@ -173,7 +173,7 @@ def _is_image(file: str) -> bool:
 
 
 def _selected(scene: documents.Table) -> documents.Table:
-    """A scene stands for its selected material."""
+    """The table of a scene's selected material."""
     entries = documents.array("materials", scene["materials"])
     if not entries:
         raise LobelabError("the scene has no materials")
@@ -189,7 +189,7 @@ def _dotted(name: str, value: Any) -> dict[str, Any]:
 
 
 def _is_part(value: Any) -> bool:
-    """Whether it can only be a material: a table of one, or a file as opposed to text like "0.2"."""
+    """Whether a value must be a child material: a material's table, or a file name unlike "0.2"."""
     if isinstance(value, dict):
         return not value.keys().isdisjoint(MATERIAL_KEYS)
     return isinstance(value, str) and _is_path(value) and not Path(value).suffix[1:2].isdigit()

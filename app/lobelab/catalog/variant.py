@@ -1,4 +1,4 @@
-"""A model with all its choices made: what one compiled program serves."""
+"""A model with all of its compile-time choices made: the key of one compiled program."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -47,14 +47,14 @@ class Variant:
 
     @property
     def interiors(self) -> list[int]:
-        """The numbers of the interiors in it, which only a render gives out."""
+        """The IDs of its interiors, which are assigned only for a render."""
         if self.part and self.part.number is not None:
             return [self.part.number]
         return [number for _, child in self.children for number in child.interiors]
 
     @property
     def can_transmit(self) -> bool:
-        """Whether light passes through it at any values of its numbers."""
+        """Whether it transmits at some values of its numeric parameters."""
         declared = (trait for file in self.sources for trait in file.declaration.traits)
         conditions = [trait.condition for trait in declared if trait.name == "transmits"]
         numbers = {p.name for p in self.parameters if p.kind not in CHOICE_KINDS}
@@ -64,7 +64,7 @@ class Variant:
         )
 
     def taken_from(self, what: str) -> list[str]:
-        """The children from which it takes something. Without a `@takes`, it takes everything."""
+        """The children from which it inherits `what`. Without `@takes`, it inherits everything."""
         declared = self.source.declaration.takes
         named = {
             child

@@ -68,7 +68,7 @@ def band_table(values: Floats, nm: Floats) -> Floats:
 
 
 def mark_unmeasured(path: Path, cells: Floats) -> int:
-    """Give one mark to every RGB cell with a negative or broken channel; count the others."""
+    """Marks every cell with a negative or invalid channel as unmeasured; counts the others."""
     missing = np.zeros(len(cells), bool)
     for channel in cells.T:
         missing |= ~((channel >= 0) & (channel <= MAX_VALUE))

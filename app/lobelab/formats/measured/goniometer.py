@@ -240,14 +240,14 @@ class _SampleSelector:
 
 
 def _numbered(table: Doubles) -> Integers:
-    """The same number for equal rows, counted in the order in which they first come."""
+    """An ID for each row, equal for equal rows, in order of first appearance."""
     rows_ = np.nan_to_num(table, nan=-7.0) + 0.0  # without negative zeros
     _, first, which = np.unique(rows_, axis=0, return_index=True, return_inverse=True)
     return np.asarray(np.argsort(np.argsort(first))[which.ravel()])
 
 
 def _separates(labels: Sequence[str], places: Integers) -> bool:
-    """Whether they divide the rows into large groups that mostly repeat each other's directions."""
+    """Whether the labels split the rows into large groups with mostly the same directions."""
     numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
     if not 1 < len(numbers) <= len(labels) / MIN_POINTS:
         return False
@@ -261,7 +261,7 @@ def _running(changes: Sequence[tuple[int, str]], count: int) -> list[str]:
 
 
 def _fixed(settings: Sequence[Setting], count: int) -> dict[str, Angle]:
-    """Each holds until the next of its kind. A single one holds throughout."""
+    """The angles set by keyword lines. Each applies until the next, and a lone one to all rows."""
     found = {}
     for role in dict.fromkeys(setting.column.role for setting in settings):
         own = [setting for setting in settings if setting.column.role == role]
@@ -302,7 +302,7 @@ def _trim_end(sheet: TextTable, used: Sequence[int]) -> None:
 
 
 def _quantity(layout: TableLayout, values: Sequence[Column], option: str) -> str:
-    """Empty if nothing says what the values are."""
+    """The quantity that the values represent, or "" if nothing states it."""
     if option != AUTO:
         return option
     path, named = layout.sheet.path, {column.quantity for column in values} - {""}
@@ -334,7 +334,7 @@ def _check_origin(layout: TableLayout, system: str) -> None:
 
 
 def _doubt_azimuth(path: Path, samples: cells.Points, is_convention: bool) -> None:
-    """Few things reflect back to the light, so more likely the azimuths count from the other side."""
+    """Warns or raises if the data are retroreflective, which suggests another azimuth convention."""
     ratio = points.retroreflection(samples)
     problem = "read in the usual way, its highlight points back at the light"
     if is_convention and ratio > 3:

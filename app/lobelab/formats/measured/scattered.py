@@ -41,7 +41,7 @@ def gridded(points: cells.Points, symmetry: str, about: str) -> cells.Measured:
 
 
 def _spread(angles: Doubles, logs: Doubles, isotropic: bool) -> Doubles:
-    """(cells, channels)."""
+    """The log values kriged onto the grid, as (cells, channels)."""
     shape = _ISOTROPIC_GRID if isotropic else _ANISOTROPIC_GRID
     count = math.prod(shape)
     wanted = _features(halfway.angles_at(halfway.cell_centres(shape, 0, count)), isotropic)
@@ -82,7 +82,7 @@ def _features(angles: Doubles, isotropic: bool) -> Doubles:
 
 
 def _miss(angles: Doubles, logs: Doubles, isotropic: bool) -> float:
-    """How badly a fifth of the points is predicted from the rest."""
+    """The mean squared error of predicting a held-out fifth of the points from the rest."""
     order = np.random.default_rng(0).permutation(len(logs))
     held, rest = np.split(order, [min(max(len(logs) // 5, 1), _TRIAL_POINTS)])
     features = _features(angles, isotropic)
