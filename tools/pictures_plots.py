@@ -28,6 +28,7 @@ ROWS = (
         "microfacet cook_torrance --kind ndf --set roughness=0.4",
         "microfacet cook_torrance --kind masking --set roughness=0.6",
     ),
+    ("skin --kind profile", "hair --kind azimuthal --far-field", "hair --kind longitudinal"),
 )
 
 

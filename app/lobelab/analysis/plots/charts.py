@@ -1,7 +1,7 @@
 """Lays a plot out, so that both front ends show the same thing."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -119,6 +119,9 @@ def _curves(plot: Plot, scale: Scale) -> Chart:
     end = 180 if plot.reaches_below else 90
     start = -end if plot.settings.kind in ("theta_v", "longitudinal") else 0
     axis = Scale(plot.axis, start, end, "root" if plot.columns == ("theta_h",) else "linear")
+    if plot.columns == ("radius",):
+        reach = fitted(plot.axis, [series.at[0] for _, series in plot.series], log=False)
+        axis = replace(reach, warp="root")
     if plot.columns == ("wavelength",):
         axis = Scale(plot.axis, WAVELENGTHS[0], WAVELENGTHS[-1])
     strokes, rules = [], []

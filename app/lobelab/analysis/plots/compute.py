@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from lobelab.analysis.plots import curves, fibres, measured, spectrum, surfaces
+from lobelab.analysis.plots import curves, fibres, measured, profile, spectrum, surfaces
 from lobelab.analysis.plots.data import NotApplicableError, Plot, Series, Subject, printable
 from lobelab.analysis.plots.settings import KINDS, Settings
 from lobelab.errors import LobelabError
@@ -27,13 +27,20 @@ _RECIPES: dict[str, tuple[Callable[[Material, Settings], list[Series]], tuple[st
     "hemisphere": (surfaces.hemisphere, _DIRECTIONS, ""),
     "azimuthal": (fibres.azimuthal, ("phi",), ""),
     "longitudinal": (fibres.longitudinal, ("theta",), "θi, from the fibre's normal plane (°)"),
+    "profile": (profile.profile, ("radius",), "r, from where the light enters"),
     "albedo": (curves.albedo, ("theta",), "θ, from the normal (°)"),
     "fresnel": (curves.fresnel, ("theta",), "θ, angle of incidence (°)"),
     "ndf": (curves.ndf, ("theta_h",), _HALF),
     "masking": (curves.masking, ("theta_v",), "θv, from the normal (°)"),
     "spectrum": (spectrum.spectrum, ("wavelength",), "wavelength (nm)"),
 }
-_QUANTITIES = {"albedo": "albedo", "fresnel": "reflectance", "ndf": "D (1/sr)", "masking": "G"}
+_QUANTITIES = {
+    "albedo": "albedo",
+    "fresnel": "reflectance",
+    "ndf": "D (1/sr)",
+    "masking": "G",
+    "profile": "R (1/area)",
+}
 
 
 def subjects_of(scene: Scene) -> tuple[Subject, ...]:
@@ -49,9 +56,11 @@ def plot(subjects: Sequence[Subject], settings: Settings) -> Plot:
     settings = settings.essential()
     series: list[tuple[Subject, Series]] = []
     notes = []
-    for subject in subjects:
+    split = profile.shows_each_channel(subjects, settings)
+    each = profile.by_channel(subjects[0], settings) if split else [(s, settings) for s in subjects]
+    for subject, own in each:
         try:
-            found, remarks = _series(subject.material, settings)
+            found, remarks = _series(subject.material, own)
         except NotApplicableError as error:
             found, remarks = (), (str(error),)
         series += [(subject, one) for one in found]
@@ -62,6 +71,7 @@ def plot(subjects: Sequence[Subject], settings: Settings) -> Plot:
         series.append(spectrum.illuminant(subjects[0], settings))
     _, columns, axis = _RECIPES[settings.kind]
     title, quantity = _title(settings), _quantity(settings)
+    quantity = quantity.removesuffix(", luminance") if split else quantity
     return Plot(settings, title, columns, axis, quantity, tuple(series), tuple(notes))
 
 
@@ -83,6 +93,8 @@ def _series(material: Material, settings: Settings) -> tuple[tuple[Series, ...],
         remarks.append(f"is negative at {negative} of {len(values)} samples")
     if settings.kind == "spectrum":
         return tuple(series), (*remarks, *filter(None, [unused_spectra(material)]))
+    if settings.kind == "profile" and profile.media_in(material) > 1:
+        remarks.append("has several media, and this is the first; plot its parts to see the others")
     unmarked = around and all(one.style != "points" for one in series)
     if unmarked and measured.points_of(material, settings) is not None:
         nearest = measured.nearest_theta(material, settings)

@@ -16,6 +16,10 @@ from lobelab.render.scene import checked_size
 
 SUFFIXES = (".png", ".svg", ".csv")
 DEFAULT_SIZE = (960, 600)
+_HEADINGS = {
+    "radius": "radius",
+    "wavelength": "wavelength_nm",
+}  # of the columns that are not angles
 _SMALLEST = (320, 240)
 
 
@@ -43,7 +47,7 @@ def table(plot: Plot) -> str:
     """CSV, with a row for each sample."""
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    axes = (f"{name}_{'nm' if name == 'wavelength' else 'deg'}" for name in plot.columns)
+    axes = (_HEADINGS.get(name, f"{name}_deg") for name in plot.columns)
     writer.writerow(["material", "series", *axes, "value"])
     for subject, series in plot.series:
         names = [_inert(subject.label), series.name.replace("φ = ", "phi ").rstrip("°") or "value"]

@@ -11,13 +11,15 @@ from lobelab.analysis.plots.radial import Orbit, lobe_points, rim
 from lobelab.analysis.plots.shapes import INK
 from lobelab.analysis.plots.surfaces import SIDE
 
-_SYMBOLS = {
-    "angle": "θ",
-    "theta": "θ",
-    "phi": "φ",
-    "theta_v": "θv",
-    "theta_h": "θh",
-    "theta_d": "θd",
+_PLACES = {
+    "angle": "θ {:.5g}°",
+    "theta": "θ {:.5g}°",
+    "phi": "φ {:.5g}°",
+    "theta_v": "θv {:.5g}°",
+    "theta_h": "θh {:.5g}°",
+    "theta_d": "θd {:.5g}°",
+    "wavelength": "{:g} nm",
+    "radius": "r {:.3g}",
 }
 
 
@@ -51,7 +53,8 @@ def _on_curves(layout: Layout, x: float, y: float, pixel: float) -> list[Reading
         offsets = np.abs(at - angle)
         index = int(offsets.argmin())
         if series.style in LINES:
-            if not at[0] - 1 <= angle <= at[-1] + 1:
+            margin = min((at[-1] - at[0]) / 80, 1)
+            if not at[0] - margin <= angle <= at[-1] + margin:
                 continue
             if len(near := np.flatnonzero(offsets <= slack)):  # a peak thinner than a pixel wins
                 top = int(near[values[near].argmax()])
@@ -95,10 +98,7 @@ def _reading(
     place: tuple[float, float] | None,
 ) -> Reading:
     pairs = zip(layout.plot.columns, series.at, strict=True)
-    where = ", ".join(
-        f"{at[index]:g} nm" if name == "wavelength" else f"{_SYMBOLS[name]} {at[index]:.5g}°"
-        for name, at in pairs
-    )
+    where = ", ".join(_PLACES[name].format(at[index]) for name, at in pairs)
     name = ", ".join(filter(None, [printable(subject.label), series.name]))
     return Reading(
         f"{name}:  {series.values[index]:.4g}  at {where}",

@@ -52,12 +52,11 @@ def ticks(scale: Scale, most: int = 7, start: float = 0, stop: float = 1) -> Tic
         found = [10.0**e for e in range(last, first - 1, -math.ceil((last - first + 1) / most))][
             ::-1
         ]
-    elif scale.warp == "root" and (start, stop) == (0, 1):
+    elif scale.warp == "root" and (start, stop) == (0, 1) and scale.high == _ROOT_TICKS[-1]:
         found = _ROOT_TICKS
     elif scale.warp == "root" and start < 0.4 * stop:
-        found = [f * 10.0**e for e in range(-10, 2) for f in (1, 3) if low <= f * 10.0**e <= high][
-            -4:
-        ]
+        rungs = (f * 10.0**e for e in range(-10, 10) for f in (1, 3))
+        found = [0.0] * (start == 0) + [rung for rung in rungs if low <= rung <= high][-4:]
     else:
         step = _round_step((high - low) / (most - 1), angles=scale.high in (90, 180))
         whole = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)

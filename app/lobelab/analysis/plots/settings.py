@@ -46,6 +46,7 @@ KINDS = {
     "longitudinal": Kind(
         "Along a fibre", "A fibre's lobes over the inclination.", "curves", _FIBRE
     ),
+    "profile": Kind("BSSRDF profile", "How far light travels under the surface.", "curves", ()),
     "albedo": Kind("Albedo", "The share reflected and transmitted.", "curves", ("phi",), log=False),
     "fresnel": Kind("Fresnel", "The reflectance of one facet.", "curves", (), log=False),
     "ndf": Kind("Distribution D", "The density of facet normals.", "curves", ("phi",)),
