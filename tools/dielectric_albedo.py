@@ -1,9 +1,10 @@
-"""Writes the albedos of a rough dielectric that `openpbr` needs, into shaders/tables.
+"""Writes the albedos of a rough dielectric that `openpbr` and `glass` need, into shaders/tables.
 
 dielectric_albedo.glsl has what one bounce reflects, and glass_loss.glsl what is neither reflected
-nor refracted. With anisotropy and the index each has five dimensions, so they are fitted as in
+nor refracted, for GGX under separable Smith masking; the other glass_loss files have that for other
+terms. With anisotropy and the index each has five dimensions, so they are fitted as in
 tools/multiscatter.py. Every point has a roughness and an index of its own, so the data are sums over
-visible normals here rather than draws of a shader. It takes about five minutes.
+visible normals here rather than draws of a shader. Each file takes about three minutes.
 """
 
 import itertools
@@ -13,6 +14,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from lobelab.paths import SHADERS
 from tools import multiscatter
@@ -22,6 +24,15 @@ FACETS = 1597  # a Fibonacci number, for the lattice
 HIGHEST_IOR = 10
 _STAGES = ((4000, 450, 0.0), (12_000, 250, 0.02), (36_000, 80, 0.08))  # points, steps, stress
 Terms = Callable[[Doubles, Doubles, Doubles], tuple[Doubles, Doubles]]
+Facets = tuple[str, str]  # a distribution and a masking term
+
+OPENPBR = ("ggx", "smith_separable")
+GLASS_TABLES = {
+    OPENPBR: "glass_loss",
+    ("ggx", "smith"): "glass_loss_smith",
+    ("beckmann", "smith_separable"): "glass_loss_beckmann",
+    ("beckmann", "smith"): "glass_loss_beckmann_smith",
+}
 
 
 def fresnel(c: Doubles, eta: Doubles) -> Doubles:
@@ -70,44 +81,60 @@ def indices(rng: np.random.Generator, count: int) -> Doubles:
     return np.asarray((1 + e) / (1 - e))
 
 
-def one_bounce(w: Doubles, alpha: Doubles, eta: Doubles) -> Doubles:
-    """What is reflected and what is refracted, (2, n), under separable Smith masking."""
+def visible_normals(view: Doubles, alpha: Doubles, ndf: str) -> tuple[Doubles, Doubles]:
+    """A lattice of normals for each view, (3, n, FACETS), and the share of the view that each has."""
     steps = np.arange(FACETS) + 0.5
     turn = (2 * np.pi * (steps * 987 / FACETS % 1)).astype(np.float32)
-    x, y, z, ax, ay, n = np.vstack([w.T, alpha.T, eta]).astype(np.float32)[..., None]
-    size = np.sqrt((ax * x) ** 2 + (ay * y) ** 2 + z * z)
-    drop = (steps / FACETS).astype(np.float32) * (1 + z / size)
-    sine = np.sqrt(drop * (2 - drop))
-    h = np.array(
-        [
-            ax * (ax * x / size + sine * np.cos(turn)),
-            ay * (ay * y / size + sine * np.sin(turn)),
-            z / size + 1 - drop,
-        ]
-    )
-    h /= np.sqrt((h * h).sum(0))
-    view = np.array([x, y, z])
+    even = (steps / FACETS).astype(np.float32)
+    stretched = alpha * view
+    x, y, z = stretched / np.sqrt((stretched * stretched).sum(0))
+    if ndf == "ggx":  # a spherical cap
+        drop = even * (1 + z)
+        sine = np.sqrt(drop * (2 - drop))
+        m = np.array([x + sine * np.cos(turn), y + sine * np.sin(turn), z + 1 - drop])
+        shown = np.ones_like(drop)
+    else:  # Gaussian slopes, each weighted by the area that it shows
+        slope = np.sqrt(-np.log(even))
+        m = np.array([slope * np.cos(turn), slope * np.sin(turn), np.ones_like(slope)])[:, None]
+        shown = np.maximum(x * m[0] + y * m[1] + z, 0)
+    h = alpha * m
+    return h / np.sqrt((h * h).sum(0)), shown / shown.sum(1, keepdims=True)
+
+
+def smith_lambda(w: Doubles, alpha: Doubles, ndf: str) -> Doubles:
+    """Huge for a direction that does not leave the surface."""
+    a = np.maximum(w[2], 1e-12) / np.maximum(np.hypot(alpha[0] * w[0], alpha[1] * w[1]), 1e-12)
+    if ndf == "ggx":
+        return np.asarray((np.hypot(1, 1 / a) - 1) / 2 + 1e12 * (w[2] <= 0))
+    gaussian = np.exp(-a * a) / (a * np.float32(np.sqrt(np.pi))) - special.erfc(a)
+    return np.asarray(gaussian / 2 + 1e12 * (w[2] <= 0))
+
+
+def one_bounce(w: Doubles, alpha: Doubles, eta: Doubles, facets: Facets = OPENPBR) -> Doubles:
+    """What is reflected and what is refracted, (2, n)."""
+    ndf, masking = facets
+    columns = np.vstack([w.T, alpha.T, np.ones(len(w)), eta]).astype(np.float32)[..., None]
+    view, widths, n = columns[:3], columns[3:6], columns[6]
+    h, shares = visible_normals(view, widths, ndf)
     c = np.maximum((h * view).sum(0), 1e-7)
     f = fresnel(c, n)
+    seen = 1 + smith_lambda(view, widths, ndf) * (masking == "smith")
 
     def unmasked(way: Doubles) -> Doubles:
-        up = np.maximum(way[2], 1e-12)
-        return np.asarray(
-            2 * up / (up + np.sqrt(up * up + (ax * way[0]) ** 2 + (ay * way[1]) ** 2))
-        )
+        return seen / (seen + smith_lambda(way, widths, ndf))
 
     beyond = np.sqrt(np.maximum(n * n - 1 + c * c, 0))
     parts = f * unmasked(2 * c * h - view), (1 - f) * unmasked(view - (c - beyond) * h)
-    return np.array([part.mean(1, float) for part in parts])
+    return np.array([(part * shares).sum(1, float) for part in parts])
 
 
-def measured(rng: np.random.Generator, count: int, of_glass: bool) -> list[Doubles]:
+def measured(rng: np.random.Generator, count: int, of_glass: bool, facets: Facets) -> list[Doubles]:
     """Directions, alphas, indices, and the albedo or the loss at each."""
     alpha, eta = multiscatter.roughnesses(rng, count) ** 2, indices(rng, count)
     w = np.array([multiscatter.views(rng, each, 2)[int(rng.random() < 0.7)] for each in alpha])
     eta = np.where(rng.random(count) < 0.55 * of_glass, 1 / eta, eta)
     blocks = np.array_split(np.arange(count), count // 16)
-    reflected, refracted = np.hstack([one_bounce(w[i], alpha[i], eta[i]) for i in blocks])
+    reflected, refracted = np.hstack([one_bounce(w[i], alpha[i], eta[i], facets) for i in blocks])
     return [w, alpha, eta, 1 - reflected - refracted if of_glass else reflected]
 
 
@@ -150,6 +177,10 @@ def trained(
                     flat, damping = trial, damping / 2
                     break
                 damping *= 3
+            else:  # float32 can see no better step on these points
+                damping = 1.0
+                if not stress:
+                    break
     first = network(flat)[0]  # a view, in which the centring is undone
     first[:-1] *= 2
     first[-1] -= centre @ first[:-1]
@@ -176,16 +207,17 @@ def cosine_mean(terms: Terms, network: multiscatter.Network, alpha: Doubles, eta
     return float(found.reshape(12, -1).mean(0) @ (height**2 * weights) * np.log(1e5))
 
 
-def table(name: str, of_glass: bool) -> str:
+def table(name: str, facets: Facets) -> str:
+    of_glass = name == "glass_loss"
     rng = np.random.default_rng(2)
     terms = loss_terms if of_glass else albedo_terms
-    *where, target = measured(rng, _STAGES[-1][0], of_glass)
+    *where, target = measured(rng, _STAGES[-1][0], of_glass, facets)
     inputs, scale = terms(*where)
     layers = (16, 20, 16, 12, 1) if of_glass else (12, 12, 8, 1)
     # The last degree above the horizon, and indices beyond the sliders', count for less.
     weight = np.where(_is_usual(*where), 1, 0.35)
     network = trained(layers, inputs, weight * scale, weight * target)
-    *where, target = measured(rng, 4000, of_glass)
+    *where, target = measured(rng, 4000, of_glass, facets)
     errors = np.abs(fit_of(terms, network, *where) - target)[_is_usual(*where)]
 
     alpha, eta = multiscatter.roughnesses(rng, 1200) ** 2, indices(rng, 1200)
@@ -215,14 +247,15 @@ def table(name: str, of_glass: bool) -> str:
     )
 
 
-def write(name: str) -> None:
-    text = table(name, of_glass=name == "glass_loss")
-    (SHADERS / "tables" / f"{name}.glsl").write_text(text, encoding="utf-8", newline="\n")
+def write(file: str, name: str, facets: Facets) -> None:
+    text = table(name, facets)
+    (SHADERS / "tables" / f"{file}.glsl").write_text(text, encoding="utf-8", newline="\n")
 
 
 def main() -> None:
-    write("dielectric_albedo")
-    write("glass_loss")
+    write("dielectric_albedo", "dielectric_albedo", OPENPBR)
+    for facets, file in GLASS_TABLES.items():
+        write(file, "glass_loss", facets)
 
 
 if __name__ == "__main__":

@@ -2,20 +2,9 @@
 // model declares `roughness`, `ior`, `k`, `ndf`, `masking` and `fresnel`.
 
 #include "core/facet_loss.glsl"
+#include "core/facet_widths.glsl"
 
-// The widths of the distribution, the larger first.
-vec2 sorted_alpha(Params p) {
-    vec2 alpha = roughness_to_alpha(p.roughness);
-#if ndf == blinn_phong || ndf == gaussian
-    return vec2(isotropic_alpha(alpha));
-#else
-    return alpha.x >= alpha.y ? alpha : alpha.yx;
-#endif
-}
-
-float energy_loss(Params p, vec3 w) {
-    return facet_loss(p.roughness.x >= p.roughness.y ? w : w.yxz, sorted_alpha(p));
-}
+float energy_loss(Params p, vec3 w) { return facet_loss(sorted_axes(p, w), sorted_alpha(p)); }
 
 float mean_energy_loss(Params p) { return mean_facet_loss(sorted_alpha(p)); }
 

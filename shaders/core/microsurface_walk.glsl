@@ -1,78 +1,11 @@
-// The second and later bounces on a Smith microsurface, estimated by following light across it.
+// The second and later bounces off mirror facets, estimated by following light across them.
 // The including model declares `roughness`, `ior`, `k`, `ndf` and `fresnel`.
-// @cite Heitz et al. 2016, "Multiple-Scattering Microfacet BSDFs with the Smith Model"
 
-#include "core/hash.glsl"
+#include "core/microsurface.glsl"
 #include "core/optics.glsl"
-#include "core/sampling.glsl"
-
-const int MOST_BOUNCES = 24;
-
-// The walk needs a distribution with its true Lambda, and the normals that a rising ray meets.
-#if ndf == ggx
-#include "ndf/ggx.glsl"
-
-float surface_d(vec3 h, vec2 alpha) { return ndf_ggx(h, alpha); }
-
-float surface_lambda(vec3 w, vec2 alpha) { return ndf_ggx_lambda(w, alpha); }
-
-vec3 surface_sample(vec3 w, vec2 alpha, vec2 u) { return ndf_ggx_sample(w, alpha, u); }
-
-float surface_pdf(vec3 w, vec3 h, vec2 alpha) { return ndf_ggx_pdf(w, h, alpha); }
-
-// The spherical cap serves views from below the horizon too.
-vec3 visible_facet_normal(vec3 view, vec2 alpha, uint key) {
-    return ndf_ggx_sample(view, alpha, vec2(random_number(key), random_number(key + 1u)));
-}
-#else
-#include "ndf/beckmann.glsl"
-
-float surface_d(vec3 h, vec2 alpha) { return ndf_beckmann(h, alpha); }
-
-float surface_lambda(vec3 w, vec2 alpha) { return ndf_beckmann_lambda(w, alpha); }
-
-vec3 surface_sample(vec3 w, vec2 alpha, vec2 u) { return ndf_beckmann_sample(w, alpha, u); }
-
-float surface_pdf(vec3 w, vec3 h, vec2 alpha) { return ndf_beckmann_pdf(w, h, alpha); }
-
-// A rising ray meets only facets steeper than itself. The excess d has a density in proportion to
-// d exp(-(d + rise)^2), drawn by rejection from a gamma distribution; three tries in four succeed.
-float steeper_slope(float rise, uint key) {
-    float peak = 2.0 / (rise + sqrt(rise * rise + 4.0));
-    float d = peak;
-    for (int i = 0; i < 8; i++) {
-        uint own = key + uint(3 * i);
-        d = -0.5 * peak * log(random_number(own) * random_number(own + 1u));
-        if (random_number(own + 2u) < exp(-square(d - peak))) { break; }
-    }
-    return rise + d;
-}
-
-// A normal visible from a view on either side of the horizon.
-vec3 visible_facet_normal(vec3 view, vec2 alpha, uint key) {
-    vec3 s = normalize(vec3(alpha * view.xy, view.z));
-    float sine = length(s.xy);
-    vec2 along = sine > 1e-12 ? s.xy / sine : vec2(1.0, 0.0);
-    float facing = s.z > 0.0
-        ? -beckmann_visible_slope(max(s.z, 0.0), sine, random_number(key))
-        : steeper_slope(abs(s.z) / max(sine, 1e-6), key + 3u);
-    float across = sqrt(-log(random_number(key + 1u))) * unit_circle(random_number(key + 2u)).x;
-    return normalize(vec3(alpha * (facing * along + across * vec2(-along.y, along.x)), 1.0));
-}
-#endif
-
-vec2 surface_alpha(Params p) {
-#if ndf == blinn_phong || ndf == gaussian
-    return vec2(isotropic_alpha(roughness_to_alpha(p.roughness)));
-#else
-    return roughness_to_alpha(p.roughness);
-#endif
-}
 
 // Follows a ray that arrives from `start`, and at each bounce but the first adds the light that
-// would leave along `end`. Its height is kept as a depth, -log of the share of the surface that
-// lies lower, in which the surface is a uniform medium: a ray's free path is exponential, with the
-// rate Lambda going up and 1 + Lambda going down.
+// would leave along `end`.
 vec3 walk(Params p, vec3 start, vec3 end) {
     vec2 alpha = surface_alpha(p);
     uint key = scrambled_with(scrambled_with(0u, start), end);
@@ -84,18 +17,11 @@ vec3 walk(Params p, vec3 start, vec3 end) {
     float first_d = 0.0;
     for (int bounce = 0; bounce < MOST_BOUNCES; bounce++) {
         key = scrambled(key);
-        bool rising = view.z < 0.0;
-        float rate = max(surface_lambda(view, alpha) + (rising ? 0.0 : 1.0), 1e-12);
-
-        // A ray that escapes adds nothing, so make it hit, at the cost of its weight. Faint rays
-        // are then ended at random.
-        float hits = rising ? one_minus_exp(rate * depth) : 1.0;
-        carried *= hits;
-        float survival = min(8.0 * mean(carried), 1.0);
-        if (random_number(key) >= survival) { break; }
-        carried /= survival;
-        float path = -log_one_minus(hits * random_number(key + 1u)) / rate;
-        depth = max(depth + (rising ? -path : path), 0.0);
+        float rate = collision_rate(view, alpha);
+        Flight flight = forced_flight(view, rate, depth, mean(carried), key);
+        if (flight.weight == 0.0) { break; }
+        carried *= flight.weight;
+        depth = flight.depth;
 
         vec3 between = view + end;
         if (bounce > 0 && between.z > HORIZON) {
@@ -123,18 +49,30 @@ vec3 multiple_scattering(Params p, vec3 wi, vec3 wo) {
     return sum;
 }
 
-// The share of the highlight's draws that go to the later bounces: a rough guess at their energy.
-float multiple_probability(Params p, vec3 wo) {
+// Follows a ray from wo until it leaves, and gives the product of the F that it met; or no weight
+// after MOST_BOUNCES. u places the first facet. The pdf is left for the caller.
+Sample traced_reflections(Params p, vec3 wo, vec2 u, uint first_key) {
     vec2 alpha = surface_alpha(p);
-    float slope = length(alpha * wo.xy) / wo.z + max(alpha.x, alpha.y);
-    return 0.6 * slope / (0.5 + slope);
+    uint key = first_key;
+    vec3 view = wo;
+    vec3 h = surface_sample(wo, alpha, u);
+    vec3 carried = vec3(1.0);
+    float depth = free_flight(wo, collision_rate(wo, alpha), 0.0, key);
+    for (int bounce = 0; bounce < MOST_BOUNCES; bounce++) {
+        key = scrambled(key);
+        carried *= FRESNEL(clamp(dot(view, h), 0.0, 1.0), p.ior, p.k);
+        view = -normalize(reflected(view, h));
+        depth = free_flight(view, collision_rate(view, alpha), depth, key);
+        if (depth < 0.0) { break; }
+        h = visible_facet_normal(view, alpha, key + 1u);
+    }
+    return Sample(-view, depth < 0.0 ? carried : vec3(0.0), 0.0, false);
 }
 
-// Later bounces spread as one does off a rougher surface, if rays that it sends down are turned up.
-const float WALK_WIDENING = 1.5;
-
-// On a rough surface they reach every direction, so this share is drawn by the cosine.
-float diffused_probability(Params p) { return 0.5 * sqrt(isotropic_alpha(surface_alpha(p))); }
+// The share of the highlight's draws that go to the later bounces.
+float multiple_probability(Params p, vec3 wo) {
+    return second_facet_probability(wo, surface_alpha(p));
+}
 
 vec3 multiple_draw(Params p, vec3 wo, vec2 u) {
     float probability = diffused_probability(p);

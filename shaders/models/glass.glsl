@@ -1,12 +1,12 @@
 // @title Glass
 // @category Mirrors and glass
 // @keywords dielectric, refraction, transparent, transmission, BTDF, dispersion, GGX, frosted,
-//   liquid
+//   liquid, multiple scattering
 // @about The boundary of a transparent solid or liquid, from either side. At roughness 0 it reflects
-//   and refracts sharply; above that, each microfacet does. Light that meets a second facet is lost,
-//   so very rough glass is too dark. Radiance changes by the squared ratio of the indices. An index
-//   within 0.0001 of 1 counts as 1. A refraction under kelemen masking gets the V-cavity's, as that
-//   term assumes a reflection.
+//   and refracts sharply; above that, each microfacet does. Without `multiscatter`, very rough
+//   glass is too dark. Radiance changes by the squared ratio of the indices. An index within 0.0001
+//   of 1 counts as 1. A refraction under kelemen masking gets the V-cavity's, as that term assumes
+//   a reflection.
 // @cite Walter et al. 2007, "Microfacet Models for Refraction through Rough Surfaces"
 // @param rgb ior = 1.5 [0.01, 10] hard [0.01, 100] log: The index of refraction, inside over
 //   outside. Given three, each channel refracts its own way.
@@ -18,8 +18,24 @@
 // @param rgb absorption = 0 [0, 20] hard [0, 10000] log: The absorption coefficient inside, per unit
 //   length; the sphere's radius is 1.
 // @param term ndf = ndf/ggx: D, the distribution of the facets' normals.
-// @param term masking = masking/smith: G, the share of facets that are both seen and lit.
+// @param term masking = masking/smith if multiscatter != walk: G, the share of facets that are both
+//   seen and lit.
+// @param choice multiscatter = none [none, compensated, walk]: What becomes of light that meets a
+//   second facet. It is lost; or returned in a broad lobe on both sides (Kulla and Conty 2017); or
+//   followed for up to 24 bounces, with noise and always with Smith's masking (Heitz et al. 2016).
+//   Nothing is then lost with ggx or beckmann, and either of Smith's terms. Other terms borrow the
+//   later bounces of beckmann or smith_separable, and come out too dark or too bright.
+// @param choice reflect_by = fresnel [fresnel, half]: How often a sample reflects: with the
+//   probability F, or half of the time wherever light can also refract. It changes the noise alone.
 // @claims reciprocal, conserving
+// @breaks conserving if multiscatter != none && ndf != ggx && ndf != beckmann: The later bounces
+//   are Beckmann's, which can return more light than this distribution loses.
+// @breaks conserving if multiscatter == compensated && masking != smith && masking !=
+//   smith_separable: The compensation is separable Smith's, which can return more light than this
+//   term loses.
+// @breaks conserving if multiscatter == compensated && (ior < 0.33 || ior > 3 || (ior > 0.9 && ior
+//   < 1.1)): The fit of the lost light can be a few percent off at these indices.
+// @trait stochastic if multiscatter == walk
 // @trait transmits
 // @trait dispersive if abbe > 0
 // @symbols $\eta$ ior, $r$ roughness, $V$ abbe, $\sigma_a$ absorption
@@ -30,13 +46,28 @@
 //   a perfectly sharp lobe.
 // @formula $t = \frac{(n \cdot v) \, n - v}{\eta} - n \sqrt{1 - \frac{1 - (n \cdot v)^2}{\eta^2}}$
 //   if !(roughness > 0): The refracted direction.
-// @formula $f = [n \cdot l > 0] \, f_r + [n \cdot l < 0] \, f_t$ if roughness > 0: Reflection or
-//   refraction, by the side that l is on. Seen from inside, n is reversed and η is 1/η.
+// @formula $f = [n \cdot l > 0] \, f_r + [n \cdot l < 0] \, f_t$ if roughness > 0 && multiscatter
+//   == none: Reflection or refraction, by the side that l is on. Seen from inside, n is reversed
+//   and η is 1/η.
+// @formula $f = [n \cdot l > 0] \, f_r + [n \cdot l < 0] \, f_t + f_m$ if roughness > 0 &&
+//   multiscatter != none: Reflection or refraction, by the side that l is on, and the later
+//   bounces. Seen from inside, n is reversed and η is 1/η.
 // @formula $f_r = \frac{D \, G \, F(v \cdot h)}{4 \, (n \cdot l)(n \cdot v)}$ if roughness > 0
 // @formula $f_t = \frac{|l \cdot h| \, (v \cdot h)}{|n \cdot l| \, (n \cdot v)} \, \frac{D \, G \,
 //   (1 - F(v \cdot h))}{(v \cdot h + \eta \, (l \cdot h))^2}$ if roughness > 0: Here h is along v +
 //   η l, on the side of n. It is 0 unless v is in front of that facet and l behind it. Under
 //   kelemen masking, G is the V-cavity's.
+// @formula $f_m = \frac{(1 - E(l))(1 - E(v))}{\pi \, (1 + \eta^2)(1 - \bar{E})}$ if roughness > 0
+//   && multiscatter == compensated
+// @formula $E(w)$ if roughness > 0 && multiscatter == compensated: What one bounce reflects and
+//   refracts of the light from w, on either side; from a fit.
+// @formula $\bar{E}$ if roughness > 0 && multiscatter == compensated: Its mean over both sides,
+//   weighted by the cosine and the side's squared index.
+// @formula $f_m$ if roughness > 0 && multiscatter == walk: Estimated by a random walk through the
+//   facets.
+// @formula $G = \frac{[n \cdot l > 0]}{1 + \Lambda(l) + \Lambda(v)} + [n \cdot l < 0] \int_0^1
+//   x^{\Lambda(v)} (1 - x)^{\Lambda(l)} \, \mathrm{d}x$ if roughness > 0 && multiscatter == walk: A
+//   high facet is easily seen from above, and hard to light from below.
 // @formula $F(c) = \frac{|c - b|^2}{2 \, |c + b|^2} + \frac{|\eta^2 c - b|^2}{2 \, |\eta^2 c +
 //   b|^2}$
 // @formula $b = \sqrt{\eta^2 - 1 + c^2}$
@@ -52,6 +83,11 @@
 #include "core/dielectric.glsl"
 #include "core/dirac.glsl"
 #include "core/dispersion.glsl"
+#if multiscatter == compensated
+#include "core/glass_compensation.glsl"
+#elif multiscatter == walk
+#include "core/glass_walk.glsl"
+#endif
 
 // An RGB index is interpolated between the channels' wavelengths.
 Params bsdf_at_wavelength(Params p, float nm) {
@@ -87,13 +123,32 @@ bool is_smooth(Params p) { return max(p.roughness.x, p.roughness.y) == 0.0; }
 // 1 that float32 cannot recover the facet from the two directions.
 bool is_matched(float ior) { return abs(ior - 1.0) < 1e-4; }
 
+float reflection_masking(Params p, vec3 wi, vec3 wo, vec3 h, vec2 alpha) {
+#if multiscatter == walk
+    return 1.0 / (1.0 + NDF_lambda(wi, alpha) + NDF_lambda(wo, alpha));
+#else
+    return MASKING(wi, wo, h, alpha);
+#endif
+}
+
 // G for a refraction, with both directions given on the side of h.
 float refraction_masking(Params p, vec3 wi, vec3 wo, vec3 h, vec2 alpha) {
-#if masking == v_cavity || masking == kelemen
+#if multiscatter == walk
+    return masking_through(NDF_lambda(wi, alpha), NDF_lambda(wo, alpha));
+#elif masking == v_cavity || masking == kelemen
     // These terms assume equal angles to the facet. This is the V-cavity without that assumption.
     return min(1.0, 2.0 * h.z * min(wi.z / dot(wi, h), wo.z / dot(wo, h)));
 #else
     return MASKING(wi, wo, h, alpha);
+#endif
+}
+
+// How often to follow a reflection, or a refraction, that has this share of the light.
+float lobe_frequency(float share) {
+#if reflect_by == half
+    return share > 0.0 && share < 1.0 ? 0.5 : share;
+#else
+    return share;
 #endif
 }
 
@@ -119,12 +174,14 @@ Scattering facet_scattering(Params p, vec3 wi, vec3 wo, float eta) {
     float share = reflects
         ? fresnel_reflectance(co, beyond, eta)
         : fresnel_transmittance(co, ci, eta);
-    float g = reflects ? MASKING(wi, wo, h, alpha) : refraction_masking(p, facing, wo, h, alpha);
+    float g = reflects
+        ? reflection_masking(p, wi, wo, h, alpha)
+        : refraction_masking(p, facing, wo, h, alpha);
 
     // The Jacobian from h to wi, less a refraction's eta^2, which the change of radiance cancels.
     float jacobian = ci / length2;
     float f = share * jacobian * co * NDF(h, alpha) * g / (facing.z * wo.z);
-    float pdf = share * jacobian * (reflects ? 1.0 : eta * eta) * NDF_pdf(wo, h, alpha);
+    float pdf = lobe_frequency(share) * jacobian * (reflects ? 1.0 : eta * eta) * NDF_pdf(wo, h, alpha);
     return Scattering(vec3(f), pdf);
 }
 
@@ -137,7 +194,13 @@ Scattering rough_scattering(Params p, vec3 wi, vec3 wo) {
     for (int band = 0; band < bands; band++) {
         float ior = band_ior(p, band);
         if (!is_matched(ior)) {
-            Scattering one = facet_scattering(p, side * wi, side * wo, relative_ior(ior, wo));
+            float eta = relative_ior(ior, wo);
+            Scattering one = facet_scattering(p, side * wi, side * wo, eta);
+#if multiscatter != none
+            float later = later_probability(p, side * wo, eta);
+            one.f += later_bounces(p, side * wi, side * wo, eta);
+            one.pdf = (1.0 - later) * one.pdf + later * later_pdf(p, side * wi, side * wo, eta);
+#endif
             total.f += one.f * band_channels(p, band);
             total.pdf += one.pdf / float(bands);
         }
@@ -187,28 +250,76 @@ Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
     return sharp_refraction(p, wo, lobe - 1);
 }
 
-// u.z chooses a band, and is stretched back over [0, 1) to reflect with probability F.
+// One bounce, with wo above the surface. u.z chooses the lobe. A ray that would leave on the
+// wrong side meets another facet, and gives the zero vector.
+vec3 facet_draw(Params p, vec3 wo, float eta, vec3 u) {
+    vec3 h = NDF_sample(wo, roughness_to_alpha(p.roughness), u.xy);
+    bool reflects = u.z < lobe_frequency(fresnel_dielectric(dot(wo, h), eta));
+    vec3 wi = reflects ? reflected(wo, h) : refracted(wo, h, eta);
+    return dot(wo, h) > 0.0 && (reflects ? wi.z : -wi.z) > HORIZON ? wi : vec3(0.0);
+}
+
+vec3 rough_draw(Params p, vec3 wo, float eta, vec3 u) {
+#if multiscatter == none
+    return facet_draw(p, wo, eta, u);
+#else
+    float first = 1.0 - later_probability(p, wo, eta);
+    if (u.z < first) { return facet_draw(p, wo, eta, vec3(u.xy, min(u.z / first, 0.99999994))); }
+    return later_draw(p, wo, eta, vec3(u.xy, (u.z - first) / (1.0 - first)));
+#endif
+}
+
+// u.z chooses a band, and is stretched back over [0, 1) to choose a lobe.
+int chosen_band(Params p, float u) { return min(int(u * float(band_count(p))), band_count(p) - 1); }
+
+float within_band(Params p, float u) {
+    return min(u * float(band_count(p)) - float(chosen_band(p, u)), 0.99999994);
+}
+
+Sample sharp_sample(Params p, vec3 wo, int band, float u) {
+    bool reflects = u < lobe_frequency(sharp_reflectance(band_ior(p, band), wo));
+    Dirac lobe = bsdf_dirac(p, wo, reflects ? 0 : 1 + band);
+    vec3 shares = lobe.weight * lobe.eta * lobe.eta;
+#if reflect_by == half
+    shares = vec3(lobe_frequency(shares.x), lobe_frequency(shares.y), lobe_frequency(shares.z));
+#endif
+    return dirac_sample(lobe, mean(shares));
+}
+
 Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
-    int bands = band_count(p);
-    int band = min(int(u.z * float(bands)), bands - 1);
-    float rest = min(u.z * float(bands) - float(band), 0.99999994);
+    int band = chosen_band(p, u.z);
+    float rest = within_band(p, u.z);
     float ior = band_ior(p, band);
-    if (is_smooth(p) || is_matched(ior)) {
-        Dirac lobe = bsdf_dirac(p, wo, rest < sharp_reflectance(ior, wo) ? 0 : 1 + band);
-        return dirac_sample(lobe, mean(lobe.weight) * lobe.eta * lobe.eta);
-    }
+    if (is_smooth(p) || is_matched(ior)) { return sharp_sample(p, wo, band, rest); }
     if (abs(wo.z) <= HORIZON) { return failed_sample(); }
 
-    float eta = relative_ior(ior, wo);
-    vec3 view = sign(wo.z) * wo;
-    vec3 h = NDF_sample(view, roughness_to_alpha(p.roughness), u.xy);
-    bool reflects = rest < fresnel_dielectric(dot(view, h), eta);
-    vec3 leaving = reflects ? reflected(view, h) : refracted(view, h, eta);
-    // A ray that leaves on the wrong side would meet another facet.
-    if (dot(view, h) <= 0.0 || (reflects ? leaving.z : -leaving.z) <= HORIZON) {
-        return failed_sample();
-    }
+    vec3 leaving = rough_draw(p, sign(wo.z) * wo, relative_ior(ior, wo), vec3(u.xy, rest));
+    if (abs(leaving.z) <= HORIZON) { return failed_sample(); }
     vec3 wi = sign(wo.z) * normalize(leaving);
     Scattering drawn = rough_scattering(p, wi, wo);
     return non_delta_sample(wi, drawn.f, drawn.pdf);
 }
+
+#if multiscatter == walk && reflect_by == fresnel && (ndf == ggx || ndf == beckmann)
+// For the renderer's paths; see core/microsurface.glsl. It follows one band alone.
+Sample bsdf_trace(Params p, vec3 wo, vec3 u) {
+    int band = chosen_band(p, u.z);
+    float rest = within_band(p, u.z);
+    float ior = band_ior(p, band);
+    if (is_smooth(p) || is_matched(ior)) { return sharp_sample(p, wo, band, rest); }
+    if (abs(wo.z) <= HORIZON) { return failed_sample(); }
+
+    float eta = relative_ior(ior, wo);
+    vec3 leaving = traced_through(p, sign(wo.z) * wo, eta, vec3(u.xy, rest));
+    if (abs(leaving.z) <= HORIZON) { return failed_sample(); }
+    vec3 wi = sign(wo.z) * leaving;
+    float weight = float(band_count(p)) / (leaving.z < 0.0 ? eta * eta : 1.0);
+    return Sample(wi, weight * band_channels(p, band), bsdf_pdf(p, wi, wo), false);
+}
+
+// What turns the weight of a ray that it refracts from radiance into power.
+vec3 bsdf_squared_eta(Params p, vec3 wo) {
+    vec3 ior = vec3(band_ior(p, 0), band_ior(p, 1), band_ior(p, 2));
+    return wo.z > 0.0 ? ior * ior : 1.0 / (ior * ior);
+}
+#endif

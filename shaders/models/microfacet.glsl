@@ -129,3 +129,19 @@ float bsdf_pdf(Params p, vec3 wi, vec3 wo) {
 #endif
     return over_base_pdf(wi, highlight, highlight_probability(p, wo));
 }
+
+#if multiscatter == walk && (ndf == ggx || ndf == beckmann)
+// For the renderer's paths; see core/microsurface.glsl.
+Sample bsdf_trace(Params p, vec3 wo, vec3 u) {
+    if (wo.z <= HORIZON) { return Sample(wo, vec3(0.0), 0.0, false); }
+    float probability = highlight_probability(p, wo);
+    Sample drawn = traced_reflections(p, wo, u.xy, trace_key(wo, u));
+    drawn.weight /= probability;
+    if (u.z >= probability) {
+        drawn.wi = cosine_sample(u.xy);
+        drawn.weight = PI * bsdf_diffuse(p, drawn.wi, wo) / max(1.0 - probability, 1e-6);
+    }
+    drawn.pdf = bsdf_pdf(p, drawn.wi, wo);
+    return drawn;
+}
+#endif

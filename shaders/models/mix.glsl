@@ -60,3 +60,29 @@ Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
     }
     return non_delta_sample(drawn.wi, bsdf_eval(p, drawn.wi, wo), bsdf_pdf(p, drawn.wi, wo));
 }
+
+#if a_traces || b_traces
+// For the renderer's paths; see core/microsurface.glsl. A part keeps its own weight.
+Sample bsdf_trace(Params p, vec3 wo, vec3 u) {
+    bool second = u.z < p.weight;
+    float probability = second ? p.weight : 1.0 - p.weight;
+    vec3 rest = vec3(u.xy, min((second ? u.z : u.z - p.weight) / probability, 0.99999994));
+    Sample drawn;
+    if (second) {
+#if b_traces
+        drawn = b_trace(p.b, wo, rest);
+#else
+        drawn = b_sample(p.b, wo, rest);
+#endif
+    } else {
+#if a_traces
+        drawn = a_trace(p.a, wo, rest);
+#else
+        drawn = a_sample(p.a, wo, rest);
+#endif
+    }
+    bool mixed = !drawn.delta && drawn.pdf > 0.0;
+    drawn.pdf = mixed ? bsdf_pdf(p, drawn.wi, wo) : probability * drawn.pdf;
+    return drawn;
+}
+#endif

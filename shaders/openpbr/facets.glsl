@@ -2,6 +2,7 @@
 // Directions are above the surface, and alpha.x is the larger width.
 
 #include "core/facet_loss.glsl"
+#include "core/fit_inputs.glsl"
 #include "core/optics.glsl"
 #include "ndf/ggx.glsl"
 #include "tables/dielectric_albedo.glsl"
@@ -15,13 +16,6 @@ float unmasked(vec3 w, vec2 alpha) {
 float white_highlight(vec3 wi, vec3 wo, vec2 alpha) {
     float masking = unmasked(wi, alpha) * unmasked(wo, alpha);
     return ndf_ggx(normalize(wi + wo), alpha) * masking / (4.0 * wi.z * wo.z);
-}
-
-// The fits vary a little with the azimuth even where the surface does not. So they are given w
-// turned to the diagonal, unless the widths differ by 2% or more.
-vec3 fit_direction(vec3 w, vec2 alpha) {
-    float own = min(50.0 * (1.0 - alpha.y / alpha.x), 1.0);
-    return vec3(sqrt(mix(vec2(0.5 * dot(w.xy, w.xy)), w.xy * w.xy, own)), w.z);
 }
 
 float white_loss(vec3 w, vec2 alpha) { return facet_loss(fit_direction(w, alpha), alpha); }
@@ -48,17 +42,6 @@ float mean_dielectric_fresnel(float eta) { return (eta - 1.0) / (4.08567 + 1.000
 // F on a typical visible facet: roughly the albedo, and exactly that of a smooth surface.
 float typical_fresnel(vec3 w, vec2 alpha, float eta) {
     return fresnel_dielectric(length(vec3(0.5 * alpha * w.xy, max(w.z, 0.004 * alpha.x))), eta);
-}
-
-// The index as the fits take it.
-float ior_input(float eta) { return sqrt(abs(eta - 1.0) / (eta + 1.0)); }
-
-vec4 more_inputs(float z, vec2 alpha, float eta) {
-    return vec4(sqrt(z), sqrt(alpha.y), ior_input(eta), (eta - 1.0) / (eta + 1.0));
-}
-
-vec4 mean_inputs(vec2 alpha, float eta) {
-    return vec4(alpha.x, alpha.y / alpha.x, log(alpha.x) / 9.0, ior_input(eta));
 }
 
 // One less the albedo of the highlight. The fit does not cover eta < 1, where tilted facets reflect

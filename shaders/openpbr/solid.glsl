@@ -4,8 +4,8 @@
 
 #include "core/channels.glsl"
 #include "core/dispersion.glsl"
+#include "core/glass_loss.glsl"
 #include "openpbr/layers.glsl"
-#include "tables/glass_loss.glsl"
 
 // An index this near 1 bends nothing, and float32 could not recover the facet.
 bool glass_is_smooth(Params p) {
@@ -87,27 +87,6 @@ float reflection_probability(float f) {
 #else
     return f;
 #endif
-}
-
-// What one bounce neither reflects nor refracts. The fit is told how near the critical angle w is.
-float glass_loss(vec3 direction, vec2 alpha, float eta) {
-    vec3 w = fit_direction(direction, alpha);
-    float z = max(w.z, 0.004 * alpha.x);
-    vec4 view = stretched_view(w, alpha);
-    float margin = (eta - 1.0) * (eta + 1.0) + z * z;
-    vec2 widths = vec2(view.w + 0.3 * alpha.x, 4.0 * (view.w + square(alpha.x))) + 0.02;
-    vec4 more = more_inputs(z, alpha, eta);
-    vec4 critical = squashed(vec4(margin / widths, 20.0 * more.w, 4.0 * alpha.x));
-    float slope2 = square(view.w / z) + square(alpha.x);
-    float fit = glass_loss_fit(view, vec4(alpha, z, w.x * w.x), more, critical);
-    return min(slope2 / (1.0 + slope2) * fit, 1.0);
-}
-
-// The lost light leaves on either side as light from there would be lost, which is reciprocal.
-float glass_later_bounces(vec3 wi, vec3 wo, vec2 alpha, float eta) {
-    float lost = glass_loss(vec3(wi.xy, abs(wi.z)), alpha, wi.z > 0.0 ? eta : 1.0 / eta);
-    float average = square(alpha.x) * mean_glass_loss_fit(mean_inputs(alpha, eta));
-    return lost * glass_loss(wo, alpha, eta) / (PI * average * (1.0 + eta * eta));
 }
 
 // The facet that turns wo into wi.

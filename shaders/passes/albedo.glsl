@@ -3,6 +3,7 @@
 // @param switch long_loops = false
 // @param switch fibre = false
 // @param switch spectral = false: The second input chooses each direction's wavelengths.
+// @param switch traced = false: Follow the model's own walk, which has far less noise than its value.
 
 #include "passes/rows.glsl"
 #include "passes/spectral.glsl"
@@ -35,11 +36,18 @@ void main() {
     int pixel = (int(gl_FragCoord.y) * 256 + int(gl_FragCoord.x)) % (POINTS / PER_PIXEL);
     vec3 sum = vec3(0.0);
     for (int i = 0; i < PER_PIXEL; i++) {
-        brdf_Sample drawn = brdf_sample(p, wo, lattice_point(pixel * PER_PIXEL + i));
+        vec3 u = lattice_point(pixel * PER_PIXEL + i);
+#if traced
+        brdf_Sample drawn = brdf_trace(p, wo, u);
+#else
+        brdf_Sample drawn = brdf_sample(p, wo, u);
+#endif
         if (drawn.delta || drawn.pdf == 0.0) { continue; }
 #if transmitted && fibre
         // No index changes, and a fibre's width as seen from wo is not the cosine that a swap assumes.
         if (drawn.wi.z * wo.z <= 0.0) { sum += drawn.weight; }
+#elif transmitted && traced
+        if (drawn.wi.z * wo.z < 0.0) { sum += drawn.weight * brdf_squared_eta(p, wo); }
 #elif transmitted
         // Swapping the directions turns the transport of radiance into that of power.
         if (drawn.wi.z * wo.z < 0.0) {

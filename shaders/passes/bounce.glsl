@@ -25,7 +25,7 @@ vec3 visit(inout InnerPath path, Surface surface, Stream stream, int vertex) {
 #endif
     LobeReservoir reservoir = empty_reservoir(path.throughput, u.w);
     vec3 light = dirac_light(v, reservoir);
-    brdf_Sample any_lobe = brdf_sample(v.params, v.wo, u.xyz);
+    brdf_Sample any_lobe = sample_at(v, u.xyz);
     brdf_Sample drawn = non_delta(v, any_lobe);
     reservoir = updated_reservoir(reservoir, drawn.wi, -1, drawn.weight);
 #if two_sided && component != diffuse

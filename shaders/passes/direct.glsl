@@ -56,6 +56,15 @@ float pdf_at(Vertex v, vec3 wi) {
     return brdf_pdf(v.params, wi, v.wo);
 }
 
+// A sample of any lobe. non_delta needs its true density wherever it computes the weight anew.
+brdf_Sample sample_at(Vertex v, vec3 u) {
+#if component != eval || several_interiors
+    return brdf_sample(v.params, v.wo, u);
+#else
+    return brdf_trace(v.params, v.wo, u);
+#endif
+}
+
 // A sample of the BSDF, with no weight where a Dirac lobe was chosen.
 brdf_Sample non_delta(Vertex v, brdf_Sample drawn) {
 #if component != eval || several_interiors
@@ -72,7 +81,7 @@ brdf_Sample draw_at(Vertex v, vec3 u) {
         return brdf_Sample(wi, PI * value_at(v, wi), cosine_pdf(wi), false);
     }
 #endif
-    return non_delta(v, brdf_sample(v.params, v.wo, u));
+    return non_delta(v, sample_at(v, u));
 }
 
 // The share of a strategy with density `own`: the balance heuristic. A density of 0 stands for

@@ -3,6 +3,7 @@
 // @param choice interior = none [none, transparent, scattering]
 // @param switch two_sided = false
 // @param switch has_surface = false: A scattering part has lobes that its walk does not replace.
+// @param switch traces = false: It has a bsdf_trace.
 
 #include "passes/part_state.glsl"
 
@@ -97,6 +98,15 @@ Sample bsdf_sample(Params p, vec3 wo, vec3 u) {
 #endif
     return drawn;
 }
+
+#if traces
+Sample bsdf_trace(Params p, vec3 wo, vec3 u) {
+    Sample drawn = bsdf_wrapped_trace(p, bsdf_facing(wo) * wo, u);
+    drawn.wi *= bsdf_facing(wo);
+    drawn.weight *= drawn.delta ? 1.0 : bsdf_gate();
+    return drawn;
+}
+#endif
 
 Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
     Dirac found = bsdf_wrapped_dirac(p, bsdf_facing(wo) * wo, lobe);

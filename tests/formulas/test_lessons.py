@@ -146,3 +146,9 @@ def test_the_hair_lessons_share_of_r():
     text, brown, _ = example("hair")
     black = brown.replace(eumelanin=100)
     assert f"reflects {(black.albedo(UP) + black.transmittance(UP))[1]:.0%} of the light" in text
+
+
+def test_the_albedos_of_matte_facets():
+    text, *materials = example("matte_facets")
+    whites = (material.replace(albedo=1).albedo(UP)[0] for material in materials)
+    assert "return {:.0%}, {:.0%}, {:.0%} and {:.0%}".format(*whites) in text

@@ -12,9 +12,11 @@ from lobelab.spectra import WAVELENGTHS, rgb_weights
 from tests import reference
 from tests.formulas.evaluator import Evaluator, Vector
 from tests.reference import (
+    diffuse_facets,
     engines,
     fibres,
     gltf,
+    ideal,
     lambert_sphere,
     layers,
     microfacet,
@@ -86,7 +88,15 @@ def in_words(material, wi, wo):
             return openpbr.symbols(p, wi, wo)
         case "glass":
             half = unit(wo + np.where(wi[:, 2:] < 0, p.ior[0], 1) * wi)
-            return {"h": Vector.of(half * np.sign(half[:, 2:]))}
+            given = {"h": Vector.of(half * np.sign(half[:, 2:]))}
+            if p.multiscatter == "compensated":
+                given["E"] = lambda w: (
+                    1 - next(ideal.glass_losses(p, p.ior[0], np.hstack(w)))[:, None]
+                )
+                given[r"\bar{E}"] = 1 - next(ideal.glass_losses(p, p.ior[0]))
+            return given
+        case "diffuse_facets":
+            return {"P": diffuse_facets.lit_and_seen(p, wi, wo)[:, None]}
     return {}
 
 
@@ -129,7 +139,9 @@ def has_closed_form(choices):
 
 @pytest.mark.parametrize("model", lobelab.models())
 def test_a_models_formula_gives_its_value_under_every_choice(model):
-    for choices in filter(has_closed_form, variants_of(model)):
+    for choices in variants_of(model):
+        if not has_closed_form(Material(model, **choices).params):
+            continue
         if model == "glass" and choices.get("masking") == "kelemen":
             continue  # its note says what a refraction gets
         rng = rng_for(material := Material(model, **choices))

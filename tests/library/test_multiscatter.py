@@ -11,6 +11,7 @@ from tests.reference.registry import values_of
 from tests.support.cases import rng_for
 from tests.support.checks import assert_close
 from tests.support.directions import direction, gauss, pairs, reflection_rule
+from tests.support.walks import assert_same_cells, tally, traced
 
 VIEWS = direction([0, 25, 45, 60, 72, 80, 85, 88, 89, 89], [0, 90, 30, 0, 60, 90, 200, 45, 0, 90])
 ROUGHNESSES = [0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1, (0.3, 0.9), (0.6, 0.15), (0, 1)]
@@ -70,36 +71,25 @@ def test_the_added_lobe_is_kulla_and_contys_with_exact_albedos(ndf, masking, rou
     assert_close(added, kulla_conty(values_of(gold), e[i], e[o], mean_e, nodes=32), 0.02, 0)
 
 
-def cells(w):
-    """Four rings of equal height by six sectors."""
-    sector = (np.arctan2(w[:, 1], w[:, 0]) % (2 * np.pi) * 3 / np.pi).astype(int) % 6
-    return 6 * np.minimum((4 * w[:, 2]).astype(int), 3) + sector
-
-
-def tally(w, weights):
-    """The mean weight that falls in each cell, and the variance of that mean."""
-    index, count = cells(w), len(w)
-    mean, square = (
-        np.stack([np.bincount(index, channel, 24) for channel in (weights**n).T], -1) / count
-        for n in (1, 2)
-    )
-    return mean, (square - mean**2) / count
-
-
 @pytest.mark.parametrize(("roughness", "theta"), [(1.0, 20), ((0.6, 0.9), 70)])
 @pytest.mark.parametrize("ndf", DISTRIBUTIONS)
 def test_the_later_bounces_go_where_an_independent_walk_sends_them(ndf, roughness, theta):
     once = Material("gold", ndf=ndf, roughness=roughness)
     rng, wo = rng_for(once), direction(theta, 35)
     leaving, weight, bounces = random_walk(values_of(once), wo, 100_000, rng)
-    expected, variance = tally(leaving, weight * (bounces > 1)[:, None])
+    expected = tally(leaving, weight * (bounces > 1)[:, None])
 
     z, phi = rng.random((2, 200_000))
     wi = direction(np.degrees(np.arccos(z)), 360 * phi)
     later = once.replace(multiscatter="walk").eval(wi, wo) - once.eval(wi, wo)
-    actual, own_variance = tally(wi, 2 * np.pi * z[:, None] * later)
-    assert_close(actual, expected, 0, 4.5 * np.sqrt(variance + own_variance) + 2e-5)
-    assert_close(actual.sum(0), expected.sum(0), 0.03, 0)
+    assert_same_cells(tally(wi, 2 * np.pi * z[:, None] * later), expected, total=0.03)
+
+
+def test_the_renderers_rays_go_where_the_value_says():
+    material = Material("microfacet", ior=3, k=1, roughness=(0.6, 0.9), multiscatter="walk")
+    wo, u = direction(65, 35), rng_for(material).random((60_000, 3))
+    drawn = material.sample(wo, u)
+    assert_same_cells(tally(*traced(material, wo, u)), tally(drawn.wi, drawn.weight))
 
 
 def test_the_walk_gives_the_same_estimate_both_ways():

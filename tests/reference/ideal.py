@@ -3,8 +3,10 @@
 import numpy as np
 from scipy import integrate
 
+from tests.reference.openpbr import fitted, fitted_mean
 from tests.reference.registry import TERMS, dot, model, unit
-from tests.reference.terms import unpolarized
+from tests.reference.terms import alpha, unpolarized
+from tools import dielectric_albedo as fits
 
 CHANNEL_NM = np.array([611.0, 549.0, 464.0])
 F_LINE, D_LINE, C_LINE = 486.13, 587.56, 656.27
@@ -64,10 +66,35 @@ def walter(p, wi, wo, ior):
     return np.where(front, facets * np.where(reflects, f / 4, refraction), 0)
 
 
+def glass_losses(p, ior, *directions):
+    """1 - E in each direction, then its mean over both sides. The fits are data here;
+    test_glass_multiscatter.py checks them."""
+    ndf = "ggx" if p.ndf == "ggx" else "beckmann"
+    name = fits.GLASS_TABLES[ndf, "smith" if p.masking == "smith" else "smith_separable"]
+    order = [0, 1, 2] if p.roughness[0] >= p.roughness[1] else [1, 0, 2]
+    widths = alpha(p)[order[:2]]
+    dense = np.clip(max(ior, 1 / ior), 1.002, fits.HIGHEST_IOR)
+    for w in directions:
+        eta = np.where((w[:, 2] > 0) == (ior > 1), dense, 1 / dense)
+        yield np.minimum(fitted(name, fits.loss_terms, abs(w[:, order]), widths, eta)[:, 0], 1)
+    yield widths[0] ** 2 * fitted_mean(name, widths, dense)
+
+
+def compensation(p, wi, wo, ior):
+    """Over the viewer's squared index it is symmetric, and it gives back each direction's loss."""
+    lost_i, lost_o, mean = glass_losses(p, ior, wi, wo)
+    return np.where(wo[:, 2] > 0, 1, ior**2) * lost_i * lost_o / (np.pi * (1 + ior**2) * mean)
+
+
 @model("glass")
 def glass(p, wi, wo):
-    channels = [
-        walter(p, wi, wo, ior) if p.roughness.any() and abs(ior - 1) >= 1e-4 else np.zeros(len(wi))
-        for ior in cauchy(p.ior, p.abbe, CHANNEL_NM)
-    ]
-    return np.stack(channels, -1)
+    """The walk has no formula: microsurface.py is its reference."""
+
+    def channel(ior):
+        if not p.roughness.any() or abs(ior - 1) < 1e-4:
+            return np.zeros(len(wi))
+        later = compensation(p, wi, wo, ior) if p.multiscatter == "compensated" else 0
+        return walter(p, wi, wo, ior) + later
+
+    indices, which = np.unique(cauchy(p.ior, p.abbe, CHANNEL_NM), return_inverse=True)
+    return np.stack([channel(ior) for ior in indices], -1)[:, which]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from tests.reference.registry import TERMS, dot, unit
-from tests.reference.terms import alpha, smith_lambda
+from tests.reference.terms import alpha, smith_lambda, unpolarized
 
 
 def visible_normals(p, views, rng):
@@ -30,9 +30,33 @@ def visible_normals(p, views, rng):
     return unit(normals * stretch)
 
 
-def random_walk(p, wo, count, rng):
-    """For rays that arrive from wo: the direction in which each leaves, its weight, its bounces."""
-    ray, height = np.tile(-wo, (count, 1)), np.full(count, np.inf)
+def mirror(p, ray, m, inside, rng):
+    """Each kind of facet gives the new ray, its weight, and whether it has crossed the surface."""
+    c = -dot(ray, m)
+    return ray + 2 * c[:, None] * m, TERMS[f"fresnel/{p.fresnel}"](p, c), np.zeros(len(m), bool)
+
+
+def matte(p, ray, m, inside, rng):
+    """A point on the unit sphere that rests on the facet is in a direction drawn by the cosine."""
+    return unit(m + unit(rng.normal(size=m.shape))), p.albedo, np.zeros(len(m), bool)
+
+
+def dielectric(p, ray, m, inside, rng):
+    """The weight is that of power, which is 1."""
+    eta, c = np.where(inside, 1 / p.ior[0], p.ior[0])[:, None], -dot(ray, m)[:, None]
+    crosses = rng.random(len(m)) >= unpolarized(c[:, 0], eta)[:, 0]
+    along = (ray + c * m) / eta
+    refracted = along - m * np.sqrt(np.maximum(1 - dot(along, along), 0))[:, None]
+    return np.where(crosses[:, None], refracted, ray + 2 * c * m), 1, crosses
+
+
+def random_walk(p, wo, count, rng, facet=mirror):
+    """For rays that arrive from wo: the direction in which each leaves, its weight, its bounces.
+
+    A ray below the surface is kept mirrored, with its height, so that it always looks from above.
+    """
+    inside = np.full(count, wo[2] < 0)
+    ray, height = np.tile(-np.append(wo[:2], abs(wo[2])), (count, 1)), np.full(count, np.inf)
     weight, bounces = np.ones((count, 3)), np.zeros(count, int)
     live = np.arange(count)
     while len(live):
@@ -44,8 +68,12 @@ def random_walk(p, wo, count, rng):
         live, level = live[level < 1], level[level < 1]
         height[live] = special.ndtri(level)
         m = visible_normals(p, -ray[live], rng)
-        c = -dot(ray[live], m)
-        ray[live] += 2 * c[:, None] * m
-        weight[live] *= TERMS[f"fresnel/{p.fresnel}"](p, c)
+        ray[live], kept, crosses = facet(p, ray[live], m, inside[live], rng)
+        weight[live] *= kept
         bounces[live] += 1
+        crossed = live[crosses]
+        ray[crossed, 2] *= -1
+        height[crossed] *= -1
+        inside[crossed] ^= True
+    ray[inside, 2] *= -1
     return ray, weight, bounces

@@ -52,6 +52,14 @@ def test_lossless_parts_make_a_lossless_whole(name):
     assert furnace(LOSSLESS[name], 1024).mean((0, 1)) == pytest.approx(1, abs=0.005)
 
 
+def test_a_walk_over_facets_keeps_its_light_on_the_long_paths_inside_glass():
+    """With f cos / pdf for weights, their product has an unbounded variance, and this gives 0.97."""
+    values = {"fresnel": "none", "albedo": 0, "roughness": 1, "multiscatter": "walk"}
+    image = furnace(mix(GLASS, Material("microfacet", **values), 0.8), 512)
+    assert image.mean() == pytest.approx(1, abs=0.003)
+    assert image.std() < 0.01
+
+
 def test_rough_glass_of_two_indices_gains_nothing_when_a_map_parts_them(halves):
     low, high = (Material("glass", ior=ior, roughness=0.1) for ior in (1.1, 1.6))
     image = furnace(mix(low, high), maps={"weight": halves}, view=(90, 0))

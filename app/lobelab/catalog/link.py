@@ -49,7 +49,10 @@ def link(variant: Variant) -> Linked:
     if "medium" in inherited:  # the name must mean the children's struct
         unit = unit.renamed({"Medium": "lobelab_Medium"} if "Medium" in own else {})
     unit = _wrapped(unit, _generated(defaults, "\n".join(inherited.values())))
-    wrapper = _part_wrapper(variant.part) if variant.part else Unit(())
+    # An edited copy's value may no longer be that of its walk, and passes/uplift.glsl wraps no walk.
+    if not variant.source.in_library or variant.channels == "uplifted":
+        provides.discard("trace")
+    wrapper = _part_wrapper(variant.part, "trace" in provides) if variant.part else Unit(())
     unit = _wrapped(unit, wrapper)
     offers = {*provides, *inherited, *(name.removeprefix(CONTRACT) for name in wrapper.names)}
 
@@ -83,6 +86,8 @@ def _facts(variant: Variant) -> Iterator[str]:
         if part.can_transmit:
             yield f"{name}_transmits"
     for name, child in variant.children:
+        if "trace" in link(child).provides:
+            yield f"{name}_traces"
         if not child.part:  # whose wrapper must see every call
             yield from (f"{name}_has_{function}" for function in link(child).provides)
 
@@ -91,12 +96,13 @@ def _generated(source: Source, code: str) -> Unit:
     return generated(code, Place(source.path, 1))
 
 
-def _part_wrapper(part: Part) -> Unit:
+def _part_wrapper(part: Part, traces: bool) -> Unit:
     source = library_source("passes/part")
     choices = {
         "interior": part.interior,
         "two_sided": part.two_sided,
         "has_surface": part.has_surface,
+        "traces": traces,
     }
     number = _generated(source, f"const int bsdf_interior_number = {part.number or 0};")
     return number + link_plain(choose(source, choices)).unit

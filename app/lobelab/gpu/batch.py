@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lobelab.catalog.link import link
 from lobelab.errors import LobelabError
 from lobelab.gpu import bulk
 from lobelab.gpu.device import Device, current_device
@@ -137,9 +138,11 @@ def _albedo(
 ) -> Floats:
     result = np.empty(inputs[0].shape, np.float32)
     long_loops = bool(shading.variant.children) or has_users_loops(shading.variant)
+    provides = link(shading.variant).provides
+    traced = "trace" in provides and (not switches["transmitted"] or "squared_eta" in provides)
     pixels = _ALBEDO_PIXELS[long_loops]
     step = 32768 // pixels  # keeps each draw call short
-    choices = {"long_loops": long_loops, "spectral": bool(code), **switches}
+    choices = {"long_loops": long_loops, "spectral": bool(code), "traced": traced, **switches}
     for start in range(0, len(result), step):
         repeated = [np.repeat(rows[start : start + step], pixels, axis=0) for rows in inputs]
         with current_device() as device:

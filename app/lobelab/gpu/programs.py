@@ -112,6 +112,8 @@ def program(
         if shading is None:
             return Program(device, own.reachable_from(["main"]))
         own = own.renamed({"COMPONENT": f"brdf_{choices.get('component', 'eval')}"})
+        if shading.code or "trace" not in link(shading.variant).provides:
+            own = own.renamed({"brdf_trace": "brdf_sample"})  # see core/microsurface.glsl
         own = own.reachable_from(["main"])
         called = {name for definition in own for name in definition.uses}
         material = _prefixed(shading.code or link(shading.variant).unit).reachable_from(called)

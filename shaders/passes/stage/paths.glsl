@@ -96,7 +96,7 @@ void gather_surface(inout Gathered sum, Shaded at, Path path, vec3 u, vec3 light
     summed = path.depth < SUMMED_VERTICES || !path.inside;
 #endif
     vec2 choice = path.inside && path.depth == 1 ? favouring_reflection(u.z) : vec2(u.z, 1.0);
-    brdf_Sample any_lobe = brdf_sample(at.v.params, at.v.wo, vec3(u.xy, choice.x));
+    brdf_Sample any_lobe = sample_at(at.v, vec3(u.xy, choice.x));
     brdf_Sample drawn = non_delta(at.v, any_lobe);
     drawn.weight *= choice.y;
     if (!summed && any_lobe.delta) {
