@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import lobelab
 from tools import command_reference, glsl_reference, model_reference, python_reference
 
 ROOT = Path(__file__).parents[1]
@@ -86,6 +87,21 @@ def test_the_readmes_finding_is_what_check_prints(cli, monkeypatch):
     monkeypatch.chdir(ROOT)
     printed = cli(command).out.replace("\\", "/")
     assert " ".join(printed.split()).startswith(" ".join(shown.split()))
+
+
+def test_the_conventions_say_what_each_model_is_compared_with():
+    page = (ROOT / "docs" / "conventions.md").read_text("utf-8")
+    compared, alone = (
+        {
+            name
+            for line in part.splitlines()
+            if line.startswith("| `")
+            for name in re.findall(r"`(\w+)`", line.split("|")[1])
+        }
+        for part in page.split("## Beside other implementations")[1].split("### With no outside")
+    )
+    assert sorted([*compared, *alone]) == sorted(lobelab.models())
+    assert f"{len(compared)} of the {len(lobelab.models())} models" in page
 
 
 def test_the_readme_lists_every_page():
