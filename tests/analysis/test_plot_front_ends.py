@@ -79,6 +79,7 @@ def rows_of(name):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_shows_both_materials_in_their_colours(cli, kind):
     materials = "hair kajiya_kay" if "far_field" in KINDS[kind].options else "gold cook_torrance"
+    materials = "skin openpbr_skin" if kind == "profile" else materials
     result = cli(f"plot {materials} --kind {kind} --size 480x320 -o a.png")
     assert (result.code, result.err) == (0, "")
     pixels = np.asarray(Image.open("a.png").convert("RGB"), int)

@@ -46,7 +46,7 @@ def medium(material, channel):
 def test_the_walk_is_a_float64_walk_and_the_fits_are_their_formulas(channel, g):
     material, count = WAX.replace(anisotropy=g), 100_000
     at, walk, *fits = curves(material, CHANNELS[channel])
-    extinction, albedo, _, ior = values = medium(material, channel)
+    extinction, albedo, *_ = values = medium(material, channel)
     exits = random_walk(*values, count, np.random.default_rng(channel))
     edges = rings(at)
     expected = np.histogram(exits, edges[::4])[0] / count
