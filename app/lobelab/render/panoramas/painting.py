@@ -49,6 +49,17 @@ def looked_up(image: Floats, row: Floats, column: Floats) -> Floats:
     return np.asarray(texels.take(rows % height * width + columns % width, axis=0))
 
 
+def interpolated(image: Floats, row: Floats, column: Floats) -> Floats:
+    """The same for a colour image, bilinearly, where its texels are larger than pixels."""
+    row, column = row - 0.5, column - 0.5
+    down, across = (row % 1)[..., None], (column % 1)[..., None]
+    upper, lower = (
+        (1 - across) * looked_up(image, at, column) + across * looked_up(image, at, column + 1)
+        for at in (row, row + 1)
+    )
+    return np.asarray((1 - down) * upper + down * lower)
+
+
 def antialiased(pixels: Floats) -> Floats:
     """Softens the steps that nearest texels leave on edges."""
     across = 2 * pixels + np.roll(pixels, 1, 1) + np.roll(pixels, -1, 1)

@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from lobelab.render.panoramas.painting import Color, antialiased, grid, looked_up, noise, smoothstep
+from lobelab.render.panoramas.painting import (
+    Color,
+    antialiased,
+    grid,
+    interpolated,
+    looked_up,
+    noise,
+    smoothstep,
+)
 from lobelab.values import Floats
 
 _HALF_WIDTH = 3.2  # it is square, with the eye in the middle
@@ -194,5 +202,7 @@ def room() -> Floats:
         rows = seen.any(1)
         reach = (level - _EYE) / slope[rows]
         z, x = ((_HALF_WIDTH + reach * f(azimuth)) * _TEXELS for f in (np.cos, np.sin))
-        pixels[rows] = np.where(seen[rows, :, None], looked_up(face.pixels, z, x), pixels[rows])
+        # A glass plane magnifies the floor.
+        colors = (looked_up if level else interpolated)(face.pixels, z, x)
+        pixels[rows] = np.where(seen[rows, :, None], colors, pixels[rows])
     return antialiased(pixels)

@@ -12,6 +12,7 @@ from lobelab.viewer.ui import widgets
 
 _TERM_LETTERS = {"ndf": "D", "masking": "G", "fresnel": "F"}
 _LETTERS = {"pair": "xy", "triple": ("1:", "2:", "3:"), "rgb": "RGB"}
+_UNIT_SYMBOLS = {"degrees": "°", "micrometres": "µm"}
 _CHANNEL_TINTS = ((0.3, 0.17, 0.19, 1), (0.16, 0.26, 0.19, 1), (0.17, 0.2, 0.33, 1))
 _CHANNEL_FILLS = ((0.75, 0.28, 0.28, 1.0), (0.25, 0.58, 0.3, 1.0), (0.28, 0.38, 0.8, 1.0))
 
@@ -87,8 +88,9 @@ def _component(parameter: Parameter, value: Any, index: int) -> Any:
         imgui.push_style_color(imgui.Col_.frame_bg, _CHANNEL_TINTS[index])
         imgui.push_style_color(imgui.Col_.slider_grab, _CHANNEL_FILLS[index])
     bounds = (parameter.low, parameter.high, parameter.log)
+    unit = _UNIT_SYMBOLS.get(parameter.unit, parameter.unit)
     new = widgets.slider(
-        letter or "value", number, *bounds, unit=parameter.unit, letter=letter, remark=remark
+        letter or "value", number, *bounds, unit=unit, letter=letter, remark=remark
     )
     imgui.pop_style_color(2 * tinted)
     return (*value[:index], new, *value[index + 1 :]) if apart and new is not None else new

@@ -151,7 +151,7 @@ def slider(
     """
     span = high - low
     decimals = 1 if span > 100 else 2 if span > 15 else 3 if span > 0.1 else 6
-    text = text or f"{letter}  %.{decimals}f {unit.replace('%', '%%')}".strip()
+    text = text or f"{letter}  %.{decimals}f {unit.replace('%', '%%')}".strip().replace(" °", "°")
     flags = imgui.SliderFlags_.logarithmic if log else imgui.SliderFlags_.none
     is_typed_in = imgui.internal.temp_input_is_active(imgui.get_id(f"##{name}"))
     hidden = () if is_typed_in else _SLIDER_LOOK
