@@ -100,9 +100,10 @@ def _stored(material: Material) -> None:
     """A material file's own values, which its model's formula and defaults would bury."""
     print(f"{material.name}\n")
     _heading(material.source)
-    print("\nParameters that differ from the model's defaults")
+    print("\nParameters in use that differ from the model's defaults")
     for name, parameter, value in parameters_in(material):
-        if name in material.maps or value != library.checked_value(parameter, parameter.default):
+        is_set = value != library.checked_value(parameter, parameter.default)
+        if name in material.maps or (is_set and name not in material.idle):
             _parameter(name, parameter, value)
     print(f"\n`lobelab info {material.model}` has the formula and every parameter.")
 
