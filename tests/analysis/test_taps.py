@@ -39,7 +39,7 @@ def test_a_tap_reads_an_expression_and_leaves_the_result_alone(taps):
 
 
 def test_each_call_of_a_function_can_be_read(taps):
-    first, last = (taps.run(WI, WO, operation(taps, 2), turn=turn) for turn in (0, -1))
+    first, last = (taps.run(WI, WO, operation(taps, 2), evaluation=turn) for turn in (0, -1))
     assert (first.values[0, 0], last.values[0, 0]) == pytest.approx((1.6, 1.2))
     assert first.marks.tolist() == [2, 0]
 

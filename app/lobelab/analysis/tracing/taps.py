@@ -74,7 +74,7 @@ class Taps:
     ) -> TapReading:
         """Runs `bsdf_ENTRY`, where each of `changed` gives `value * scale + offset`.
 
-        `case` is the material with other values. `turn` picks one evaluation of an expression that
+        `case` is the material with other values. `evaluation` picks one run of an expression that
         is reached several times, from 0; the default is the last. The entry "sample" takes wo and u.
         """
         shading = shading_of(
