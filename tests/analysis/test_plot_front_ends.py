@@ -153,7 +153,7 @@ def test_the_panel_follows_the_light_and_computes_only_what_is_visible_and_chang
     assert result.returncode == 0, result.stderr
     report = json.loads(result.stdout)
     refused = {kind for kind, message in zip(KINDS, report.pop("messages"), strict=True) if message}
-    assert refused == {"azimuthal", "longitudinal"}
+    assert refused == {"azimuthal", "longitudinal", "profile"}
     assert report == {"title": "Polar, light at 20°", "unchanged": 0, "hidden": 0, "shown": 1}
 
 

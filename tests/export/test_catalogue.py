@@ -49,7 +49,9 @@ GROUPS += [("godot", "metal"), OFFLINE]
     ],
 )
 def test_every_model_computes_the_librarys_values(model, target):
-    material = at_random(MODELS[model][0], list(TARGETS).index(target))
+    # RSL has no integers, with which a walk draws its random numbers.
+    variant = next(m for m in MODELS[model] if target != "rsl" or "stochastic" not in m.traits)
+    material = at_random(variant, list(TARGETS).index(target))
     # Samplers are slow to compile, so each model's runs in one language. Browsers validate the rest.
     sampled_in = GROUPS[(2, 1, 0, 5, 5)[list(MODELS).index(model) % 5]]
     sampling = target in (*sampled_in, "metal") or "LOBELAB_EVERY_TARGET" in os.environ
