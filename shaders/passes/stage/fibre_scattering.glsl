@@ -88,7 +88,16 @@ void gather_fibres(inout Gathered sum, Shaded at, Path path, Stream stream, vec3
 // The mat is combed along the tangent. It is too fine to see, so light leaves where it entered.
 const float MAT_DEPTH = 4.0; // no light goes deeper: what would is scattered there
 const int MOST_FIBRES = 128;
-const float FAINT_IN_MAT = 0.1; // below this throughput, a walk plays Russian roulette
+const float FAINT_IN_MAT = 0.3; // below this throughput, a walk plays Russian roulette
+
+// Locks, and the strands in them, rise and dip by a few degrees. That frays the highlight, as in real hair.
+vec3 combed_tangent(mat3 frame, vec2 uv) {
+    float v = uv.y + 0.003 * sin(4.0 * PI * uv.x);
+    vec4 lock = to_unit(hashed(uvec4(int(floor(48.0 * v)), 0, 0, 0)));
+    vec4 strand = to_unit(hashed(uvec4(int(floor(300.0 * v)), 1, 0, 0)));
+    float lift = 0.05 * sin(2.0 * PI * (2.0 * uv.x + lock.x)) + 0.12 * (strand.x - 0.5);
+    return normalize(frame[0] + lift * frame[2]);
+}
 
 // Moves on to the next fibre that a ray meets, in the frame of its cylinder's surface there.
 void meet_next(inout Fibre fibre, brdf_Params params, vec3 direction, vec2 u) {

@@ -165,6 +165,9 @@ Shaded shaded(Path path, float wavelength) {
     Surface surface = surface_at(path.ray.origin, true);
 #endif
     Shaded at = Shaded(vertex_at(surface, -path.ray.direction, wavelength), false, path.diffused, vec3(0.0));
+#if fibre_material && shape != fibres
+    at.v.frame[0] = combed_tangent(at.v.frame, surface.uv);
+#endif
 #if shape == ball
     if (path.at == ON_CORE) {
         vec3 n = normalize(path.ray.origin - CORE.xyz);
