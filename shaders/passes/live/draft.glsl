@@ -96,6 +96,10 @@ void main() {
     radiance = vec4(scale * sum.light, 1.0);
 #if guided
     features = hits > 0.0 ? scale * sum.features : vec4(0.0, 0.0, 0.0, -3.0);
+#if shape == fibres
+    // Stray fibres cover pixels in which these few rays meet none.
+    if (hits == 0.0 && !probing) { radiance.rgb = max(residual_at(place), 0.0); }
+#endif
     albedo = vec4(hits > 0.0 ? scale * sum.albedo : vec3(1.0), 1.0);
 #else
     vec3 rest = residual_at(place);

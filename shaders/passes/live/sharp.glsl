@@ -176,8 +176,9 @@ Sharp sharp_at(PrimaryHit primary) {
     Shaded at = Shaded(vertex_at(primary.surface, -primary.ray.direction, 0.0), false, false, vec3(0.0));
     Sharp sharp = Sharp(vec3(0.0), vec3(0.0), vec4(at.v.frame[2], mapped_numbers(at.v.params)), mapped_color(at.v.params));
 #if shape == fibres
-    sharp.features.xyz = primary.surface.tangent; // the normal turns from one pixel to the next
+    sharp.features.xyz = 0.5 * shell_normal(primary.ray.origin); // a fibre's own turns within a pixel
     sharp.albedo *= fibre_exposure(primary.ray.origin);
+    at.v.params = brdf_regularized(at.v.params, 0.6); // or the one offset in each pixel would sparkle
 #endif
 #if component == d || component == g || component == f
     sharp.light = term_at(at.v);

@@ -193,7 +193,7 @@ Surface fibre_at(Ray ray, bool hit) {
 float fibre_exposure(vec3 point) {
     int shell = nearest_shell(point);
     Lock lock = lock_at(shell_coordinates(point, shell_radius(shell)), shell);
-    return exp(-0.1 * float(shell)) * (0.85 + 0.3 * fibre_traits(lock, shell).w);
+    return exp(-0.11 * float(shell)) * (0.8 + 0.4 * fibre_traits(lock, shell).w);
 }
 
 bool pixel_may_hit(Ray centre) {
