@@ -10,7 +10,7 @@
 // @cite Chiang et al. 2016, "A Practical and Controllable Hair and Fur Model for Production Path
 //   Tracing"
 // @means roughness as longitudinal_roughness, absorption as fibre_absorption
-// @param rgb absorption = 0.25, 0.42, 0.82 [0, 12] hard [0, 1000]: The absorption coefficient, per
+// @param rgb absorption = 0.25, 0.47, 0.85 [0, 12] hard [0, 1000]: The absorption coefficient, per
 //   radius of the fibre. Any melanin takes its place.
 // @param float eumelanin = 0 [0, 8] hard [0, 100]: The brown pigment: about 0.3 in blond hair, 1.3 in
 //   brown and 8 in black.
