@@ -28,8 +28,9 @@ def values():
             cosine, theirs = np.abs(wi[:, 2:]), mitsuba_hair(hair, wi, wo)
             ours, exact = hair.eval(wi, wo) * cosine, reference.evaluate(hair, wi, wo) * cosine
             pairs = (ours, theirs), (ours, exact), (theirs, exact)
-            errors.append([(np.abs(a - b) / np.maximum(b, FLOOR)).max() for a, b in pairs])
-        yield f"{low} to {high}", *(f"{error:.0e}" for error in np.max(errors, axis=0))
+            errors.append([np.abs(a - b) / np.maximum(b, FLOOR) for a, b in pairs])
+        worst, close = np.max(errors, axis=(0, 2, 3)), (np.array(errors)[:, 0] < 1e-3).mean()
+        yield f"{low} to {high}", f"{close:.1%}", *(f"{error:.0e}" for error in worst)
 
 
 def furnaces():
@@ -49,12 +50,16 @@ def furnaces():
 
 
 def mitsubas_mat(hair, view, light, folder):
-    """4,000 straight curves at random, of which a ray along the normal meets eight."""
+    """Straight curves at random, of which a ray along the normal meets eight.
+
+    They fill 0.6% of the space. Denser ones hide their own shadows, which the mat leaves out.
+    """
     mi, rng = mitsuba(), np.random.default_rng(1)
-    places = rng.uniform((-0.1, -0.5), (0, 0.5), (4000, 2))
-    curves = (f"-4 {y} {z} 0.001\n4 {y} {z} 0.001\n" for y, z in places)
+    places = rng.uniform((-2, -4), (0, 4), (32000, 2))
+    curves = ("".join(f"{x} {y} {z} 0.001\n" for x in (-15, -5, 5, 15)) for y, z in places)
     (path := folder / "mat.txt").write_text("\n".join(curves))
-    eye = mi.ScalarTransform4f().look_at(list(direction(*view)), [0, 0, 0], [0, 1, 0])
+    eye = mi.ScalarTransform4f().look_at(list(5 * direction(*view)), [0, 0, 0], [0, 1, 0])
+    below = mi.ScalarTransform4f().translate([0, -3.01, 0]).scale([50, 1, 50])
     film = {"type": "hdrfilm", "width": 32, "height": 32, "rfilter": {"type": "box"}}
     emitter = {"type": "constant"}
     if light:
@@ -66,8 +71,13 @@ def mitsubas_mat(hair, view, light, folder):
     scene = {
         "type": "scene",
         "integrator": {"type": "path"},
-        "sensor": {"type": "orthographic", "to_world": eye.scale([0.2, 0.2, 1]), "film": film},
-        "mat": {"type": "linearcurve", "filename": str(path), "bsdf": mitsuba_description(hair)},
+        "sensor": {"type": "orthographic", "to_world": eye.scale([1, 1, 1]), "film": film},
+        "mat": {"type": "bsplinecurve", "filename": str(path), "bsdf": mitsuba_description(hair)},
+        "backing": {
+            "type": "cube",
+            "to_world": below,
+            "bsdf": {"type": "diffuse", "reflectance": 0},
+        },
         "emitter": emitter,
     }
     return np.array(mi.render(mi.load_dict(scene), spp=128)).mean((0, 1))
@@ -101,7 +111,9 @@ def widening(folder):
 
 
 def main():
-    print_table(["roughness", "ours, Mitsuba", "ours, float64", "Mitsuba, float64"], values())
+    print_table(
+        ["roughness", "within 1e-3", "ours, Mitsuba", "ours, float64", "Mitsuba, float64"], values()
+    )
     print_table(["clear hair in the furnace", "mean"], furnaces())
     with tempfile.TemporaryDirectory() as folder:
         print_table(["mat", "light", "ours over Mitsuba's, RGB"], mats(Path(folder)))

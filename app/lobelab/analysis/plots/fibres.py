@@ -44,7 +44,7 @@ def azimuthal(material: Material, settings: Settings) -> list[Series]:
 def longitudinal(material: Material, settings: Settings) -> list[Series]:
     lobes = _lobes(material, settings)
     at = _grid(_POLE, 1, [lobe.peak[0] for lobe in lobes])
-    cone = Series("mirror cone", "mark", (np.array([0 - inclination(settings)]),), np.zeros(1))
+    cone = Series("mirror", "mark", (np.array([0 - inclination(settings)]),), np.zeros(1))
     return [*_series(lobes, at, lambda lobe: lobe.along(at)), cone]
 
 
