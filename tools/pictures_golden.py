@@ -27,7 +27,7 @@ def settings(material: lobelab.Material, shape: str) -> dict[str, Any]:
     """One light, which leaves no noise. A model with sharp lobes also needs something to reflect."""
     chosen: dict[str, Any] = {"shape": shape, "size": 128, "tonemap": "neutral"}
     if "fibre" in material.traits:  # its paths are long
-        return chosen | {"size": 48, "samples": 64, "exposure": 1}
+        return chosen | {"size": 48, "samples": 64}
     if material.has_dirac or "transmits" in material.traits:
         chosen["env"] = "pattern" if "transmits" in material.traits else "studio"
         chosen["samples"] = 64

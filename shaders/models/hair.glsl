@@ -110,8 +110,8 @@ Params bsdf_regularized(Params p, float amount) {
 }
 
 vec3 hair_absorption(Params p) {
-    if (p.eumelanin + p.pheomelanin > 0.0) { return uplifted(p.eumelanin * EUMELANIN + p.pheomelanin * PHEOMELANIN); }
-    return p.absorption;
+    vec3 pigment = uplifted(p.eumelanin * EUMELANIN + p.pheomelanin * PHEOMELANIN);
+    return p.eumelanin + p.pheomelanin > 0.0 ? pigment : p.absorption;
 }
 
 // The mirror cone of a direction that the scales have tilted by an angle.
