@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lobelab import LobelabError, Material, plot
+from lobelab import LobelabError, Material, check, plot
 from lobelab.material import FIBRE_LOBES
 from tests.reference import fibres
 from tests.reference.registry import values_of
@@ -114,3 +114,11 @@ def test_the_far_field_of_a_mirror_rod_is_a_quarter_of_the_half_angles_cosine():
 def test_a_surface_is_not_plotted_as_a_fibre():
     with pytest.raises(LobelabError, match="gold is a surface, not a fibre"):
         plot("gold", "azimuthal")
+
+
+def test_check_measures_a_fibres_energy_with_its_viewer_fixed_and_seeks_no_peak():
+    hair = Material("hair", absorption=0, roughness=0.15)
+    report = check(hair, sweep=False, only=["energy", "peak"])
+    assert report.ok and not report.findings
+    bright = check(Material("kajiya_kay", albedo=1), sweep=False, only="energy")
+    assert [finding.kind for finding in bright.findings][:1] == ["gain"]

@@ -38,6 +38,8 @@ class _ProfileSweep(NamedTuple):
 
 
 def diagnose(subject: CheckSubject) -> Iterator[Finding]:
+    if "fibre" in subject.material.traits:  # its highlight is a cone, and need not pass the normal
+        return
     given = HighlightProfile.of(subject.material)
     is_faulty = given.is_cut_off or given.rounding > ROUNDING_TOLERANCE
     sweeps = list(_sweeps(subject.material)) if subject.sweep or is_faulty else []
