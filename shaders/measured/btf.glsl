@@ -1,4 +1,4 @@
-// @title Bidirectional texture function
+// @title BTF
 // @cite Dana, van Ginneken, Nayar and Koenderink 1999, "Reflectance and Texture of Real-World Surfaces"
 // @cite Sattler, Sarlette and Klein 2003, "Efficient and Realistic Visualization of Cloth"
 // @param float tiling = 1 [0.1, 20] hard [0.001, 1000] log: How often the sample repeats along a unit of uv.
@@ -7,7 +7,7 @@
 // @param bool one_texel = false: Plots, checks and eval take the texel below, not the mean over all
 //   of them. Pictures always show every texel.
 // @param pair texel = 0.5, 0.5 [0, 1]: Its place in the sample, from the lower left corner.
-// @heading Azimuths
+// @heading Reading the data
 // @param float turn = 0 [-180, 180] in degrees: Where the data's azimuth 0 points in its images,
 //   counterclockwise from the right.
 // @param bool clockwise = false: The data's azimuths run clockwise in its images.

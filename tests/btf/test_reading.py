@@ -13,7 +13,7 @@ import lobelab
 from lobelab import LobelabError, Material, RepairWarning
 from lobelab.catalog import measured
 from lobelab.formats.btf import readers
-from lobelab.formats.btf.stack import angles_of, bonn_directions
+from lobelab.formats.btf.stack import angles_of, bonn_directions, box_filtered
 from lobelab.formats.progress import listening
 from lobelab.render.scene_file import load_scene, save_scene
 from tests.btf import files
@@ -115,6 +115,13 @@ def test_the_textures_fit_the_limit_by_fewer_components_and_then_fewer_texels(tm
     assert found == {3: ["180", "150", "16"], 1.5: ["180", "150", "8"], 1: ["90", "75", "16"]}
     up = direction(0)
     np.testing.assert_allclose(material.eval(up, up), Material(path, memory=3).eval(up, up), 1e-5)
+
+
+def test_fewer_texels_are_the_means_of_those_that_they_cover():
+    image = np.random.default_rng(0).random((3, 8, 7), np.float32)
+    small = box_filtered(image, (3, 2))
+    np.testing.assert_allclose(small[:, 0, 1], image[:, :4, 2:4].mean((1, 2)), 1e-6)
+    np.testing.assert_allclose(small[:, 1, 2], image[:, 4:, 4:].mean((1, 2)), 1e-6)
 
 
 def test_between_bonns_directions_it_is_linear_and_beyond_them_continuous(tmp_path):

@@ -34,7 +34,7 @@ def as_measured(btf: Btf, options: tuple[str, ...]) -> tuple[Measured, Table]:
         "TEXELS": btf.size,
         "ATLAS": atlas_shape(views * groups, btf.size),
     }
-    about = f"{views * lights:,} images of one sample: one for each light and each view."
+    about = f"A bidirectional texture function: {views * lights:,} images, by light and view."
     measured = Measured("btf", about, cells, constants, False, facts=facts_of(btf), options=options)
     return measured, Table(_atlas(btf), smooth=True)
 

@@ -58,7 +58,7 @@ LATER_OPTIONS = {
             *("mirror_at_0", "mirror_at_180"),
         ),
         _option("color_space", "How the images of a BTF are encoded.", "srgb", "linear"),
-        _option("memory", "The most MiB that a BTF's textures may take: 64 for an archive."),
+        _option("memory", "The most MiB that a BTF's textures may take: 128 for an archive."),
         _option("rank", "The most components for each view of a BTF: 16 for an archive."),
     )
 }
@@ -136,7 +136,9 @@ def _btf_source(path: Path, btf: Btf, options: dict[str, str], own: tuple[str, .
 
     data, weights = as_measured(btf, own)
     source = _source(path, data, options)
-    return replace(source, tables=source.tables | {"weights": weights})
+    note = f"compressed to {data.facts['compressed']}; the error is {data.facts['error']}"
+    notes = (note,) if "quantity" in own else ()  # a compact file lost nothing more in opening
+    return replace(source, tables=source.tables | {"weights": weights}, notes=notes)
 
 
 def _source(path: Path, data: Measured, options: dict[str, str]) -> Measurement:

@@ -12,7 +12,7 @@ from lobelab.catalog.measured import Measurement, is_btf, reader_options
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats import images, registry
 from lobelab.formats.btf.compact import SUFFIX, write_compact
-from lobelab.formats.btf.compression import compress
+from lobelab.formats.btf.compression import DEFAULT_MEMORY, DEFAULT_RANK, compress
 from lobelab.formats.btf.readers import limits_of
 from lobelab.formats.btf.stack import Stack, bonn_directions
 from lobelab.formats.files import PathLike, as_path, check_writable
@@ -34,8 +34,8 @@ def make_btf(
     depth: float = 0.05,
     size: int = 64,
     samples: int = 2,
-    memory: float = 64,
-    rank: int = 16,
+    memory: float = DEFAULT_MEMORY,
+    rank: int = DEFAULT_RANK,
     normals: PathLike | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Material:

@@ -1,7 +1,7 @@
 """Make a bidirectional texture function from a height map, or save an archive as a compact file.
 
 lobelab btf red_plastic --heights studs --depth 0.15 -o studs.lbtf
-lobelab btf UBO_WOOL256.zip --memory 128 -o wool.lbtf
+lobelab btf UBO_WOOL256.zip --memory 64 -o wool.lbtf
 """
 
 import argparse
@@ -17,7 +17,7 @@ _LIMITS = ("memory", "rank")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_source(parser)
     options.add_file(parser, "-o", "--output", required=True, metavar="F", help="a .lbtf file")
-    parser.add_argument("--memory", metavar="MIB", help="the most that it may take (default 64)")
+    parser.add_argument("--memory", metavar="MIB", help="the most that it may take (default 128)")
     parser.add_argument("--rank", metavar="N", help="the most components for a view (default 16)")
     group = parser.add_argument_group("to cover a height map with SOURCE")
     about = "bricks, weave, studs, grooves, or an image that repeats"

@@ -16,7 +16,7 @@ from lobelab.formats.btf.stack import Doubles, Stack, box_filtered
 from lobelab.formats.measured.cells import MAX_VALUE
 from lobelab.values import Floats
 
-DEFAULT_MEMORY, MAX_MEMORY = 64, 512  # MiB
+DEFAULT_MEMORY, MAX_MEMORY = 128, 512  # MiB
 DEFAULT_RANK, MAX_RANK = 16, 32
 GROUP = 4  # components, as one RGBA texel holds
 ZERO = 128  # the byte for a weight of 0

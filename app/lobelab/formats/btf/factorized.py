@@ -24,7 +24,7 @@ _SCALARS = {2: "<f2", 4: "<f4", 8: "<f8"}
 _MOST_COMPONENTS = 1024
 _DESCRIPTION_BYTES = 3 * 80 + 4 * 4  # of the apparatus, then its resolution and its RGB scale
 _LOG_OFFSET = 1e-5  # was added before the logarithm; the file does not hold it
-_LIGHTS_AT_ONCE = 16
+_TEXELS_AT_ONCE = 1 << 23  # 96 MiB of images
 
 _FROM_YUV = np.array([[1, 0, 1.13983], [1, -0.39465, -0.5806], [1, 2.03211, 0]], np.float32)
 _FROM_YCOCG = np.array([[1, 1, -1], [1, 0, 1], [1, -1, -1]], np.float32)
@@ -132,11 +132,13 @@ def read_factorized(path: Path) -> Stack:
 
     def images(view: int) -> Iterator[Floats]:
         end = (view + 1) * len(lights)
-        for first in range(view * len(lights), end, _LIGHTS_AT_ONCE):
-            rows = slice(first, min(first + _LIGHTS_AT_ONCE, end))
+        together = _TEXELS_AT_ONCE // (width * height)
+        for first in range(view * len(lights), end, together):
+            rows = slice(first, min(first + together, end))
             channels = [np.ascontiguousarray(left[rows]) @ right.T for left, right in matrices]
             for image in zip(*channels, strict=True):
                 yield to_rgb(np.stack(image)).reshape(3, height, width)
+            del channels, image  # before the next are made
 
     counts = ", ".join(str(product.components) for product in products)
     facts = {"images": f"{width}x{height}, stored as {counts} components of {model_name}"} | facts

@@ -83,10 +83,19 @@ def bonn_directions() -> Doubles:
 
 def box_filtered(image: Floats, size: tuple[int, int]) -> Floats:
     """Its last two axes made smaller, to (width, height), by the means of whole texels."""
-    for axis, count in ((-2, size[1]), (-1, size[0])):
-        if (length := image.shape[axis]) != count:
-            edges = np.arange(count + 1) * length // count
-            widths = np.diff(edges).astype(np.float32)
-            image = np.add.reduceat(image, edges[:-1], axis)
-            image /= widths[:, None] if axis == -2 else widths
-    return image
+    return _rows_merged(_rows_merged(image, size[1]).swapaxes(-1, -2), size[0]).swapaxes(-1, -2)
+
+
+def _rows_merged(image: Floats, count: int) -> Floats:
+    """Several times as fast as `np.add.reduceat`."""
+    if image.shape[-2] == count:
+        return image
+    edges = np.arange(count + 1) * image.shape[-2] // count
+    starts, widths = edges[:-1], np.diff(edges)
+    sums = image[..., starts, :]
+    for offset in range(1, widths.min()):
+        sums += image[..., starts + offset, :]
+    wider = np.flatnonzero(widths > widths.min())  # by one row
+    sums[..., wider, :] += image[..., edges[wider + 1] - 1, :]
+    sums /= widths[:, None].astype(np.float32)
+    return sums

@@ -43,7 +43,7 @@ class LongReader:
         job = Job(_read, read)
         question = self._session.question = Question(
             read.verb.capitalize(),
-            f"{read.path.name} will open at once from now on.",
+            f"{read.path.name} takes a while the first time. The result is kept.",
             {},
             progress=lambda: (job.progress, f"{job.progress:.0%}"),
         )
