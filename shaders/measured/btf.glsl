@@ -11,6 +11,8 @@
 // @param float turn = 0 [-180, 180] in degrees: Where the data's azimuth 0 points in its images,
 //   counterclockwise from the right.
 // @param bool clockwise = false: The data's azimuths run clockwise in its images.
+// @breaks reciprocal: Through one texel, each view sees another point of the relief. The mean over
+//   the texels is reciprocal only as nearly as it was measured.
 // @symbols $g$ gain, $x$ texel
 // @formula $f(x, l, v) = g \sum_{i, j} a_i(l) \, b_j(v) \, f_{i j}(x)$: a and b are barycentric weights
 //   of the three measured lights around l, and of the three views around v.

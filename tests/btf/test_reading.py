@@ -206,6 +206,12 @@ def test_saved_materials_and_scenes_keep_it(archive, tmp_path):
     assert load_scene(path) == scene
 
 
+def test_check_judges_the_data_at_the_given_gain(archive):
+    dim = lobelab.check(Material(archive, gain=0.5))
+    assert dim.ok, dim.findings
+    assert "gain" in {finding.kind for finding in lobelab.check(Material(archive, gain=4)).findings}
+
+
 def test_export_refuses_it():
     with pytest.raises(LobelabError, match=r"is a BTF.*lobelab fit"):
         lobelab.export(Material("mix", b="btf_bricks"))

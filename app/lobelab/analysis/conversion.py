@@ -18,6 +18,7 @@ from lobelab.catalog.maps import FRAME_MAPS, Map
 from lobelab.errors import LobelabError
 from lobelab.formats.files import PathLike
 from lobelab.material import Material, as_material
+from lobelab.render.maps import btfs_in
 
 # For each model and lobe, the parameters to fit and where they start.
 _LOBES: dict[str, dict[str, dict[str, Any]]] = {
@@ -107,6 +108,8 @@ def convert(
     error = observations.error(fitted.shading) if observations else None
     difference = look_difference(target, fitted)
     maps, omissions = _carried(original, fitted)
+    if btfs_in(original):
+        omissions.append("the BTF's texture is left out: this was fitted to its mean")
     if "medium" in link(original.variant).provides:
         omissions.append("scattering under the surface is fitted as reflection from it")
     omissions += ["emission is left out"] * ("emits" in original.traits)

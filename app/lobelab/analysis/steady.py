@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from lobelab.catalog.features import absent_parameters
+from lobelab.catalog.measured import is_btf
 from lobelab.catalog.parameters import Parameter
 from lobelab.material import Material
 
@@ -11,6 +12,8 @@ _MARGIN = 1e-3  # of a slider's length
 
 def steady_parameters(material: Material) -> dict[str, Parameter]:
     """By full name, those that its code reads. A range stops short of an end that drops a lobe."""
+    if is_btf(material.source):  # its parameters only say how to look at the data
+        return {}
     features = material.variant.features
     absent = absent_parameters(material.source.declaration, dict(features))
     found = {}
