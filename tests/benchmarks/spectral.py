@@ -11,9 +11,9 @@ import lobelab
 from lobelab import Material
 from lobelab.catalog.presets import main_presets
 from lobelab.gpu.device import current_device
-from lobelab.render.api import shot_of
+from lobelab.render.api import radiance, shot_of
 from lobelab.render.film import Film
-from lobelab.render.spectral import keeps_channels_apart, spectral_material
+from lobelab.render.spectral import keeps_channels_apart
 from lobelab.spectra import XYZ_TO_RGB
 from tests.benchmarks.support import print_table, timed
 from tests.support.spectral import mitsubas_metal, our_metal
@@ -78,23 +78,20 @@ def channel_rows():
 
 def daylight_rows():
     """The presets whose mean in the furnace moves by over 0.01 from RGB's, under D65."""
-    options = {"size": 8, "samples": 256, "env": "furnace", "light": None, "zoom": 2}
     for name in main_presets():
-        material = Material(name)
-        rgb, spectral = (
-            lobelab.render(material, spectral=each, **options).mean((0, 1))
-            for each in (False, True)
+        shots = (
+            shot_of(name, env="furnace", light=None, zoom=2, spectral=s) for s in (False, True)
         )
-        if np.abs(spectral - rgb).max() > 0.01:
-            channels = spectral_material(material).shading.variant.channels
-            yield name, channels, rgb.round(3), spectral.round(3)
+        rgb, spectral = (radiance([shot], 8, 256, tailored=False).mean((0, 1)) for shot in shots)
+        if not np.abs(spectral - rgb).max() <= 0.01:
+            yield name, rgb.round(3), spectral.round(3)
 
 
 TABLES = {
     "mitsuba": (["metal", "illuminant", "X, Y and Z against Mitsuba's", "in RGB"], mitsuba_rows),
     "time": (["scene", "RGB, ns a sample", "spectral", "ratio"], time_rows),
     "channels": (["mixes its channels", "declares it", "is stochastic"], channel_rows),
-    "daylight": (["preset", "channels", "RGB", "spectral"], daylight_rows),
+    "daylight": (["preset", "RGB", "spectral"], daylight_rows),
 }
 
 

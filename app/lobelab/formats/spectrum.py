@@ -2,7 +2,9 @@
 
 import os
 import re
+import unicodedata
 import warnings
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,10 +18,17 @@ from lobelab.formats.files import PathLike, as_path, read_text
 from lobelab.spectra import STEP, WAVELENGTHS, Doubles, resampling
 
 MAX_POINTS = 100_000
-SUFFIXES = (".csv", ".tsv", ".txt", ".spd", ".dat", ".prn")
+SUFFIXES = (".csv", ".tsv", ".txt", ".spd", ".dat", ".prn", ".tab", ".asc")
 
+_MAX_NUMBERS = 1_000_000  # in a file
+
+_AXIS_NAME = re.compile(r"\W*(?:wave|lambda|wl\b|nm\b)")
 _FILE = re.compile(rf"(.+(?:{'|'.join(map(re.escape, SUFFIXES))}))(?::([^/\\]+))?", re.I | re.S)
 _NANOMETRES = rows.NANOMETRES | {"angstrom": 0.1}  # in each unit
+
+# After a number it is part of a name, as in "18% grey".
+_PERCENT = re.compile(r"(?<!\d)(?<!\d )(?:%|percent)", re.I)
+_PERCENT_IN_NOTE = re.compile(r"(?:reflect|transmit|units?)[a-z]*\W+(?:in\W+)?(?:%|percent)")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -114,7 +123,7 @@ def _checked(name: str, nm: Any, values: Any) -> tuple[Doubles, Doubles]:
 
 
 def _read(path: Path, column: str | None) -> Spectrum:
-    table = rows.split_rows(read_text(path))
+    table = rows.split_rows(unicodedata.normalize("NFKC", read_text(path)))
     names, numbers = _columns(path, table)
     place = _chosen(path, names, column)
     written, values = numbers[:, 0], numbers[:, place]
@@ -123,34 +132,45 @@ def _read(path: Path, column: str | None) -> Spectrum:
     if not present.all():
         problem = f"left out {(~present).sum()} of {len(present)} rows that lack a number"
         warnings.warn(f"{path}: {problem}", RepairWarning, stacklevel=2)
-    scale = 0.01 if re.search("%|percent", names[place].lower()) else 1
+    notes = (row.text for row in table if not row.is_data and len(names) == 2)
+    is_percent = _PERCENT.search(names[place]) or any(map(_PERCENT_IN_NOTE.search, notes))
+    scale = 0.01 if is_percent else 1
     nm = written[present] * _unit(path, rows.folded(names[0]), written[present])
     name = f"{path.name}:{names[place] or place}" if len(names) > 2 else path.name
     return Spectrum(nm.round(6), scale * values[present], name)
 
 
 def _columns(path: Path, table: list[rows.Row]) -> tuple[list[str], Doubles]:
-    """Their names, which may be empty, and their numbers. The wavelengths come first."""
-    body = [row for row in table if row.is_data]
-    if not all(row.cells[0] and not rows.is_number(row.cells[0]) for row in body):
-        body = rows.body_of(path, table, 0)  # which would take a last named row for a footer
+    """Those of numbers, with their names, which may be empty. The wavelengths come first."""
+    body = _body(path, table)
     width = max((len(row.cells) for row in body), default=0)
-    if width < 2 or width * len(body) > 10 * MAX_POINTS:
+    if width * len(body) > _MAX_NUMBERS:
         raise LobelabError(
-            f"{path} is not a spectrum: it needs a column of wavelengths and one of values, "
-            f"and {10 * MAX_POINTS:,} numbers at most"
+            f"{path} has over {_MAX_NUMBERS:,} numbers; keep the spectrum that you need"
         )
-    margin = next(n for n in range(width) if any("".join(row.cells[n : n + 1]) for row in body))
-    is_labelled = not any(rows.is_number(row.cells[margin]) for row in body)
-    numbers = rows.numbers_in(path, body, range(margin + is_labelled, width))
+    counts = Counter(n for row in body for n, cell in enumerate(row.cells) if rows.is_number(cell))
+    if len(places := sorted(counts)) < 2:
+        raise LobelabError(f"{path} is not a spectrum: it needs wavelengths, and a value for each")
+    numbers = rows.numbers_in(path, body, places)
     if path.suffix.lower() == ".spd" and _is_axis(numbers[0, ::2]):  # pbrt's pairs, many to a line
         pairs = numbers[~np.isnan(numbers)]
         return ["nm", ""], pairs[: len(pairs) // 2 * 2].reshape(-1, 2)
     if _is_axis(numbers[0]) and not _is_axis(numbers[:, 0]):  # it runs along the rows
-        return [row.cells[margin] * is_labelled for row in body], numbers.T
-    above = [row.cells[margin + is_labelled :] for row in table if row.line < body[0].line]
-    header = next((cells for cells in above[::-1] if len(cells) == numbers.shape[1]), None)
-    return list(header or [""] * numbers.shape[1]), numbers
+        return [" ".join(row.cells[: places[0]]).strip() for row in body], numbers.T
+    above = (row.cells for row in table[::-1] if row.line < body[0].line)
+    header = next((cells for cells in above if len(cells) == width), ("",) * width)
+    names = [header[place] for place in places]
+    first = next((n for n, name in enumerate(names) if _AXIS_NAME.match(rows.folded(name))), 0)
+    order = sorted(range(len(names)), key=lambda n: n != first)
+    return [names[n] for n in order], numbers[:, order]
+
+
+def _body(path: Path, table: list[rows.Row]) -> list[rows.Row]:
+    """An instrument's notes may hold numbers too, but they start with text, as only named rows do."""
+    for start, row in enumerate(table):
+        if row.is_data and len(row.cells) > 1 and rows.is_number(next(filter(None, row.cells))):
+            return rows.body_of(path, table[start:], 0)
+    return [row for row in table if row.is_data and sum(map(rows.is_number, row.cells)) > 1]
 
 
 def _is_axis(numbers: Doubles) -> bool:
