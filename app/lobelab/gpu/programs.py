@@ -64,26 +64,37 @@ class Program:
     """A compiled pass that covers its target."""
 
     def __init__(self, device: Device, unit: Unit, guard: LoopGuard | None = None) -> None:
+        import moderngl
+
         self._device, self._guard = device, guard
         unit, texels = with_lookups(unit, lambda definition: not is_in_library(definition.path))
         self._program = _compiled(device, FULL_SCREEN, unit)
         self._lookups = {} if texels is None else {SAMPLER: texture_from(device, texels)}
         self._vertices = device.context.vertex_array(self._program, [])
+        # A driver drops the uniforms that cannot affect the result.
+        members = ((name, self._program[name]) for name in self._program)
+        self._uniforms = {name: m for name, m in members if isinstance(m, moderngl.Uniform)}
+        self._values: dict[str, Any] = {}  # as last set; many are the very same in the next draw
 
     def draw(self, target: "moderngl.Framebuffer", uniforms: Mapping[str, Any]) -> None:
         import moderngl
 
-        unit = 0
-        for name, value in {**uniforms, **self._lookups}.items():
-            # A driver drops the uniforms that cannot affect the result.
-            if isinstance(uniform := self._program.get(name, None), moderngl.Uniform):
-                if isinstance(value, moderngl.Texture):
-                    value.use(unit)
-                    value, unit = unit, unit + 1
-                if isinstance(value, np.ndarray):  # a driver may drop an array's unused end
-                    uniform.write(value[: uniform.array_length].tobytes())
-                else:
-                    uniform.value = value
+        unit, given = 0, {**uniforms, **self._lookups}
+        for name, uniform in self._uniforms.items():
+            if (value := given.get(name)) is None:
+                continue
+            if isinstance(value, moderngl.Texture):
+                value.use(unit)
+                value, unit = unit, unit + 1
+            elif isinstance(value, np.ndarray):  # a driver may drop an array's unused end
+                value = value[: uniform.array_length].tobytes()
+            if self._values.get(name) is value:
+                continue
+            if isinstance(value, bytes):
+                uniform.write(value)
+            else:
+                uniform.value = value
+            self._values[name] = None if isinstance(value, list) else value
         target.use()
         render = partial(self._vertices.render, moderngl.TRIANGLES, vertices=3)
         if self._guard:

@@ -10,18 +10,25 @@
 // The material's brightest lobe; see render/live/lobes.py.
 uniform float peak_radius;
 uniform float peak_to_albedo;
+uniform float pixel_blur;     // that a pixel adds to it on a curved surface, seen head on
 uniform float polish;         // how far its reflection counts as sharp light, from 0 to 1
 uniform float mirrors_lights; // how far it shows the lights' own outlines
 
-// The radiance of a white floor in the open.
-vec3 open_floor(vec3 position) {
+// The radiance of a white floor, which only the sphere shades.
+vec3 floor_light_at(vec3 position) {
     vec3 sum = vec3(0.0);
 #if environment
     sum += env_intensity * floor_radiance;
+#if shape == sphere
+    sum *= 1.0 - pow(dot(position, position), -1.5); // less the sphere's form factor
+#endif
 #endif
 #if lights
     for (int i = 0; i < light_count; i++) {
         LightSample light = sample_light(i, position, vec2(0.0));
+#if shape == sphere
+        if (distance_to_entry(Ray(position, light.direction)) < FAR) { light.radiance_over_pdf = vec3(0.0); }
+#endif
         sum += light.radiance_over_pdf * (max(light.direction.y, 0.0) / PI);
     }
 #endif
@@ -63,7 +70,6 @@ vec3 highlights(Shaded at) {
     return sum;
 }
 
-// The floor is taken as if nothing shadowed it.
 vec3 radiance_along(Vertex v, vec3 wi) {
     vec3 light = from_direction(v, wi, 0.0);
 #if staged
@@ -73,7 +79,7 @@ vec3 radiance_along(Vertex v, vec3 wi) {
 #if ground
     vec3 point = ray.origin + hit.range * ray.direction;
     vec2 footprint = vec2(0.01 * square(1.0 + hit.range));
-    if (hit.kind == FLOOR) { light = open_floor(point) * floor_albedo(point.xz, footprint); }
+    if (hit.kind == FLOOR) { light = floor_light_at(point) * floor_albedo(point.xz, footprint); }
 #endif
 #endif
     return light;
@@ -113,9 +119,20 @@ vec3 mirrored_light(Vertex v) {
 #endif
 
 #if polished
+#if shape == plane && !bumped
+uniform sampler2D planar_finer; // see render/live/prefiltered.py
+uniform sampler2D planar_coarser;
+uniform vec2 planar_blend;      // the share of the coarser, and that of both against the environment itself
+
+vec3 blurred_environment(vec3 direction, vec3 normal) {
+    vec2 uv = env_place(direction);
+    vec2 in_sky = vec2(uv.x, 2.0 * uv.y);
+    vec3 blurred = mix(textureLod(planar_finer, in_sky, 0.0).rgb, textureLod(planar_coarser, in_sky, 0.0).rgb, planar_blend.x);
+    return env_intensity * mix(env_at(uv), blurred, planar_blend.y);
+}
+#else
 uniform sampler2D env_prefiltered; // see render/live/prefiltered.py
 uniform float first_radius;        // of the lobe in its first level
-uniform float pixel_blur;          // that a pixel adds to a lobe on a curved surface, seen head on
 
 const float MOST_STRETCH = 2.5; // that three lookups span without showing three images
 
@@ -133,6 +150,9 @@ vec3 blurred_environment(vec3 direction, vec3 normal) {
     vec3 blurred = 0.5 * textureLod(env_prefiltered, uv, level).rgb + 0.25 * sides;
     return env_intensity * mix(env_at(uv), blurred, min(narrow / first_radius, 1.0));
 }
+#endif
+
+const float GRAZING_RADII = 2.0;
 
 // A narrow lobe by the split sum (Karis 2013). Its peak times the squared cosine is its albedo but
 // for a constant, as D(n) F G / 4 is.
@@ -152,14 +172,17 @@ vec3 polished_light(Vertex v) {
     float descent = max(-ray.direction.y, 1e-3);
     float range = (ray.origin.y - floor_height) / descent;
     vec3 point = ray.origin + range * ray.direction;
-    vec2 footprint = vec2(0.01 * square(1.0 + range) + 2.5 * peak_radius * range / sqrt(descent));
+    vec2 footprint = vec2(0.01 * square(1.0 + range) + 2.5 * (peak_radius + pixel_blur / max(wi.z, 0.05)) * range / sqrt(descent));
     // The share of a GGX lobe that lies below the horizon.
     float below = 0.5 - 0.5 * ray.direction.y / length(vec2(ray.direction.y, peak_radius));
-    light = mix(light, open_floor(point) * floor_albedo(point.xz, footprint), below);
+    light = mix(light, floor_light_at(point) * floor_albedo(point.xz, footprint), below);
 #endif
 #if staged && shape == ball
     if (object_hit(ray).kind != NOTHING) { light = vec3(0.0); }
 #endif
+    // Within a lobe's radius of the horizon, masking takes its peak but hardly its albedo.
+    v.wo = normalize(vec3(v.wo.xy, max(v.wo.z, GRAZING_RADII * peak_radius)));
+    wi = vec3(-v.wo.xy, v.wo.z);
     return polish * min(value_at(v, wi) * square(wi.z) * peak_to_albedo, 1.0) * light;
 }
 #endif

@@ -6,16 +6,19 @@ Arrays are (channels, height, width), and so small that NumPy is as quick as a d
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
 from lobelab.values import Floats
 
+Filter = Callable[[Floats], Floats]
+
 # The share of the finest band's noise that is taken out of each band. White noise has 0.8, 0.16 and
 # 0.04 of its variance there, and noise that is left in shows more than detail that is lost. That of
 # a film's interleaved samples cancels between neighbours, the better the shorter its paths are.
 WHITE_NOISE = (1.6, 0.3, 0.08, 0.02)
-BLUE_NOISE = (1.3, 0.06, 0.003)
+BLUE_NOISE = (2.2, 0.07, 0.007)
 
 _RIM_NOISE = 5
 _STRIDES = (1, 2, 4)
@@ -23,6 +26,10 @@ _FEATURE_SHARPNESS = 8.0  # a difference of 0.35 halves a weight, four times ove
 
 # Reducing and enlarging blur by a variance of 3/8 of a coarse pixel, and `blurred` by 1/2.
 _PYRAMID_BLUR = 0.75
+# Up to this side, a filter is two matrix products, in a quarter of the time. Beyond it OpenBLAS would
+# start threads, which take the processor from the driver.
+_LARGEST_PRODUCT = 64
+
 _TINY = np.float32(1e-12)
 
 
@@ -82,7 +89,7 @@ def _noise(colors: Floats, coverage: Floats) -> Floats:
     second difference along both axes, whose squared taps sum to 36 (Immerkær 1996).
     """
     inside = (blurred(coverage) > 0.99).astype(np.float32)
-    residue = _separably(lambda p: p[:, :-2] + p[:, 2:] - 2 * p[:, 1:-1], colors.sum(0)[None])
+    residue = _separably(_second_difference, colors.sum(0)[None])
     sums = reduced(np.concatenate([np.square(residue) * inside / 36, inside, coverage]))
     # A lone bright sample is noise in full, so pooling may only raise the estimate.
     variance = np.maximum(_normalized(sums[:2]), _normalized(blurred(blurred(sums[:2]))))
@@ -91,38 +98,59 @@ def _noise(colors: Floats, coverage: Floats) -> Floats:
 
 
 def blurred(planes: Floats) -> Floats:
-    return _separably(lambda p: (p[:, :-2] + p[:, 2:]) * 0.25 + p[:, 1:-1] * 0.5, planes)
+    return _separably(_binomial, planes)
 
 
 def reduced(planes: Floats) -> Floats:
     """To half the size, rounded up."""
-
-    def halved(p: Floats) -> Floats:
-        if p.shape[1] % 2:
-            p = np.concatenate([p, p[:, -1:]], 1)
-        return (p[:, :-2:2] + p[:, 3::2]) * 0.125 + (p[:, 1:-1:2] + p[:, 2::2]) * 0.375
-
-    return _separably(halved, planes)
+    return _separably(_halved, planes)
 
 
 def enlarged(planes: Floats, shape: tuple[int, ...]) -> Floats:
     """Bilinearly to twice the size, or one less."""
-
-    def doubled(p: Floats) -> Floats:
-        result = np.empty((len(p), 2 * p.shape[1] - 4, p.shape[2]), np.float32)
-        near, far = 0.75 * p[:, 1:-1], 0.25 * p
-        np.add(near, far[:, :-2], out=result[:, ::2])
-        np.add(near, far[:, 2:], out=result[:, 1::2])
-        return result
-
-    return _separably(doubled, planes)[:, : shape[-2], : shape[-1]]
+    return _separably(_doubled, planes)[:, : shape[-2], : shape[-1]]
 
 
-def _separably(down_the_rows: Callable[[Floats], Floats], planes: Floats) -> Floats:
+def _binomial(p: Floats) -> Floats:
+    return (p[:, :-2] + p[:, 2:]) * 0.25 + p[:, 1:-1] * 0.5
+
+
+def _second_difference(p: Floats) -> Floats:
+    return p[:, :-2] + p[:, 2:] - 2 * p[:, 1:-1]
+
+
+def _halved(p: Floats) -> Floats:
+    if p.shape[1] % 2:
+        p = np.concatenate([p, p[:, -1:]], 1)
+    return (p[:, :-2:2] + p[:, 3::2]) * 0.125 + (p[:, 1:-1:2] + p[:, 2::2]) * 0.375
+
+
+def _doubled(p: Floats) -> Floats:
+    result = np.empty((len(p), 2 * p.shape[1] - 4, p.shape[2]), np.float32)
+    near, far = 0.75 * p[:, 1:-1], 0.25 * p
+    np.add(near, far[:, :-2], out=result[:, ::2])
+    np.add(near, far[:, 2:], out=result[:, 1::2])
+    return result
+
+
+def _separably(down_the_rows: Filter, planes: Floats) -> Floats:
     """The filter gets one more row at either end, and contiguous rows, on which NumPy is quickest."""
+    _, height, width = planes.shape
+    if max(height, width) <= _LARGEST_PRODUCT // (2 if down_the_rows is _doubled else 1):
+        return _matrices(down_the_rows, height)[0] @ planes @ _matrices(down_the_rows, width)[1]
     for _ in range(2):
-        turned = planes.swapaxes(1, 2)
-        padded = np.empty((len(turned), turned.shape[1] + 2, turned.shape[2]), np.float32)
-        padded[:, 1:-1], padded[:, 0], padded[:, -1] = turned, turned[:, 0], turned[:, -1]
-        planes = down_the_rows(padded)
+        planes = down_the_rows(_padded(planes.swapaxes(1, 2)))
     return planes
+
+
+@lru_cache(maxsize=256)
+def _matrices(down_the_rows: Filter, side: int) -> tuple[Floats, Floats]:
+    """The filter as a matrix, and its transpose."""
+    matrix = down_the_rows(_padded(np.eye(side, dtype=np.float32)[None]))[0]
+    return matrix, matrix.T.copy()
+
+
+def _padded(planes: Floats) -> Floats:
+    padded = np.empty((len(planes), planes.shape[1] + 2, planes.shape[2]), np.float32)
+    padded[:, 1:-1], padded[:, 0], padded[:, -1] = planes, planes[:, 0], planes[:, -1]
+    return padded

@@ -99,7 +99,7 @@ class Draft:
                 self._resources.callback(self._ground.release)
             steps.append(self._ground.drafting(sharp, revision, white, self._count))
         for step in steps:
-            next(step)
+            next(step, None)
         yield
         for step in steps:
             next(step, None)

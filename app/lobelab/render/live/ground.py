@@ -36,11 +36,11 @@ if TYPE_CHECKING:
     import moderngl
 
 # The samples of the light that the object throws, for each of its own. Glass throws caustics.
-_INDIRECT_SHARE = {"surface": 0.12, "subsurface": 0.12, "interior": 0.4}
+_INDIRECT_SHARE = {"surface": 0.2, "subsurface": 0.2, "interior": 0.6}
 
-# That light is noisy and changes slowly, so it is a moving average over the frames. A frame's weight
+# That light is noisy and changes slowly, so it is a moving average over every other frame. One's weight
 # is at least this, and rises to 1 as the light of the whole floor changes by the second.
-_LEAST_WEIGHT, _FRESH_CHANGE = 0.12, 0.4
+_LEAST_WEIGHT, _FRESH_CHANGE = 0.2, 0.4
 
 _BRIGHTEST = (1, 8)  # times white, in one frame: without and with caustics. More is a firefly.
 
@@ -71,6 +71,8 @@ class GroundLayer:
             (4, 1, 1), np.float32
         )  # the indirect light's sums, and their weight
         self._frames = 0  # in that
+        self._is_traced = False  # in the last frame
+        self._variant: Any = None
         self._seeds = itertools.count()
         self._drawn = np.zeros(0, np.float32)  # the levels of the indirect light that it shows
 
@@ -86,7 +88,10 @@ class GroundLayer:
         if is_new := direct_key != self._direct_key:
             # The noise of a moving camera or light should stay as it is.
             self._direct_key, self._frames, self._seeds = None, 0, itertools.count()
-        plan = self._plan(count)
+        self._is_traced = is_new or not self._is_traced or shot.material.variant != self._variant
+        if not self._is_traced:
+            return
+        plan, self._variant = self._plan(count), shot.material.variant
         with self._indirect_film(plan) as film:
             film.add(plan.samples)
             yield
@@ -113,12 +118,12 @@ class GroundLayer:
                 self._draw_direct((0, top, width, min(rows, height - top)), _SAMPLES_AT_REST)
                 yield
             self._is_direct_refined = True
-        plan = self._plan(2 * count)
+        plan = self._plan(count)
         with self._indirect_film(plan) as film:
             yield from accumulating([film], plan.samples, budget)
             colors, coverage = means_in(film.target, plan)
         self._history = np.concatenate([colors * coverage, coverage])
-        self._frames = round(1 / _LEAST_WEIGHT)
+        self._frames, self._is_traced = round(1 / _LEAST_WEIGHT), False
         self._draw_all(self._take_indirect(self._history))
 
     def release(self) -> None:

@@ -1,10 +1,14 @@
 """The guides of a draft's films. Probing costs as much as a film, so one serves for many frames."""
 
 import math
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from lobelab.gpu.device import Device
-from lobelab.render.guide import Guide, Tiling, plain_guide, probed_worth
+from lobelab.render.guide import Guide, Tiling, probed_worth
+from lobelab.render.importance import CLUSTERS
 from lobelab.render.live.plans import Plan
 from lobelab.render.live.sharp import SharpLight
 
@@ -40,7 +44,8 @@ class GuideCache:
     def _probed(self, sharp: SharpLight, plan: Plan) -> Guide:
         integrator, side = sharp.integrator, math.ceil(max(plan.size) / _TILES)
         across, down = (math.ceil(pixels / side) for pixels in plan.film_size)
-        tiling = Tiling(side, across, across * down)
+        # llvmpipe would compile the pass anew for a guide whose rows are a power of two.
+        tiling = Tiling(side, across, across * down | 1)
         uniforms = integrator.uniforms() | plan.film_uniforms(integrator.camera)
         uniforms["resolution"] = plan.film_size
         worth = probed_worth(self._device, tiling, integrator.program("guide"), uniforms)
@@ -49,6 +54,5 @@ class GuideCache:
 
 def even_guide(device: Device) -> dict[str, Any]:
     """For a film of any size."""
-    return device.cached(
-        "even", lambda: plain_guide(device, (1 << 16, 1)), "even guide", 1
-    ).uniforms
+    make = partial(Guide, device, np.zeros((3, CLUSTERS), np.float32), Tiling(1 << 16, 1, 3))
+    return device.cached("", make, "even guide", 1).uniforms

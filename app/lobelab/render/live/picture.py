@@ -12,7 +12,7 @@ from lobelab.gpu.device import Device
 from lobelab.gpu.target import Target
 from lobelab.render.film import Film
 from lobelab.render.live.budget import TimeBudget, accumulating
-from lobelab.render.live.compositor import Compositor, Look
+from lobelab.render.live.compositor import Compositor, Look, Quad
 from lobelab.render.live.draft import Draft
 from lobelab.render.live.patches import Patches
 from lobelab.render.live.silhouette import Silhouette
@@ -57,9 +57,19 @@ class LivePicture:
         self._converged = False
 
     @property
+    def size(self) -> tuple[int, int]:
+        """Of `picture`, which may not yet be the one that is wanted."""
+        return self._compositor.size if self._compositor else self._size
+
+    @property
     def picture(self) -> Target | None:
         """sRGB bytes. After an error there is none, since the last would be of something else."""
         return self._compositor.picture if self._compositor and self._shown else None
+
+    @property
+    def quads(self) -> list[Quad]:
+        """The same in parts, which is quicker for a window to show."""
+        return self._compositor.quads if self._compositor and self._shown else []
 
     @property
     def samples(self) -> int:

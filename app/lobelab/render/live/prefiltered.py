@@ -1,4 +1,7 @@
-"""An environment as GGX lobes of several widths reflect it, in a chain of mipmaps."""
+"""An environment as GGX lobes of several widths reflect it: for any normal, and for the plane's."""
+
+import math
+from typing import Any
 
 import numpy as np
 
@@ -19,10 +22,18 @@ _SIGMA = 0.65
 # distributed. These are its shares in the octaves around a/2 and a, and in those beyond.
 _MIXTURE = (0.37, 0.41, 0.22)
 
+# The plane's levels: the first's radius in radians, and the shares of four octaves from half of it on.
+_FIRST_PLANAR, _PLANAR_LEVELS = 0.0125, 6
+_PLANAR_MIXTURE = (0.37, 0.41, 0.16, 0.06)
+_PLANAR_SIZE = (1024, 126)  # of the sky; later levels have fewer rows
+_STRIP = 9  # columns in one matrix product: for more, OpenBLAS starts threads that spin on afterwards
+
 
 class Prefiltered:
+    """A chain of mipmaps."""
+
     def __init__(self, device: Device, pixels: Floats) -> None:
-        gaussians = [_resampled(pixels)]
+        gaussians = [_resampled(pixels, 2 * _ROWS, _ROWS)]
         while len(gaussians) < _LEVELS + len(_MIXTURE) - 1:
             gaussians.append(denoise.reduced(gaussians[-1]))
         gaussians = [_widened_at_poles(level) for level in gaussians]
@@ -44,17 +55,69 @@ class Prefiltered:
         self._texture.release()
 
 
+class PlanarPrefiltered:
+    """A lobe is narrower across the plane of incidence by the cosine. With one normal, that depends on
+    the direction alone, so these levels have the lobe's true shape. Each is made when first used."""
+
+    def __init__(self, device: Device, pixels: Floats) -> None:
+        self._device, (columns, rows) = device, _PLANAR_SIZE
+        sky = _resampled(pixels, columns, 2 * rows)[:, :rows]
+        spectrum = np.fft.rfft(sky.astype(float)).view(float)
+        self._strips = spectrum.reshape(3, rows, -1, _STRIP).swapaxes(1, 2).copy()
+        self._levels: dict[int, Any] = {}
+
+    def uniforms(self, radius: float) -> dict[str, Any]:
+        level = min(math.log2(max(radius / _FIRST_PLANAR, 1)), _PLANAR_LEVELS - 1.001)
+        return {
+            "planar_finer": self._level(int(level)),
+            "planar_coarser": self._level(int(level) + 1),
+            "planar_blend": (level % 1, min(radius / _FIRST_PLANAR, 1)),
+        }
+
+    def release(self) -> None:
+        for texture in self._levels.values():
+            texture.release()
+
+    def _level(self, number: int) -> Any:
+        if number not in self._levels:
+            planes = self._blurred(_FIRST_PLANAR * 2**number)
+            texels = np.stack([*planes, planes[0]], -1, dtype=np.float32)
+            self._levels[number] = texture_from(self._device, texels, smooth=True)
+            self._levels[number].repeat_x = True
+        return self._levels[number]
+
+    def _blurred(self, radius: float) -> Floats:
+        columns, most_rows = _PLANAR_SIZE
+        rows = min(round(np.pi / radius) | 1, most_rows)
+        theta, sources = ((np.arange(n) + 0.5) * np.pi / (2 * n) for n in (rows, most_rows))
+        turns = np.cos(2 * np.pi * np.fft.rfftfreq(columns)) - 1
+        total = np.zeros((3, rows, len(turns)), complex)
+        for octave, share in enumerate(_PLANAR_MIXTURE):
+            sigma = radius * 2.0 ** (octave - 1)
+            down = np.exp(-0.5 * np.square((theta[:, None] - sources) / sigma)) * np.sin(sources)
+            down *= share / down.sum(1, keepdims=True)
+            variance = np.square(sigma / np.tan(theta[:, None]) * (columns / (2 * np.pi)))
+            spectrum = (down @ self._strips).swapaxes(1, 2).reshape(3, rows, -1).view(complex)
+            total += spectrum * np.exp(variance * turns)
+        return np.asarray(np.maximum(np.fft.irfft(total, columns), 0), np.float32)
+
+
+def planar_prefiltered(device: Device, environment: Environment) -> PlanarPrefiltered:
+    source = environment_map(device, environment)
+    return device.cached(source, lambda: PlanarPrefiltered(device, source.pixels()), "planar", 2)
+
+
 def prefiltered(device: Device, environment: Environment) -> Prefiltered:
     source = environment_map(device, environment)
     return device.cached(source, lambda: Prefiltered(device, source.pixels()), "prefiltered", 2)
 
 
-def _resampled(pixels: Floats) -> Floats:
-    """To (3, _ROWS, 2 * _ROWS), by a tent filter, which keeps the energy of a small sun."""
+def _resampled(pixels: Floats, columns: int, rows: int) -> Floats:
+    """To (3, rows, columns), by a tent filter, which keeps the energy of a small sun."""
     from PIL import Image
 
     planes = (Image.fromarray(np.ascontiguousarray(pixels[..., n])) for n in range(3))
-    return np.array([p.resize((2 * _ROWS, _ROWS), Image.Resampling.BILINEAR) for p in planes])
+    return np.array([p.resize((columns, rows), Image.Resampling.BILINEAR) for p in planes])
 
 
 def _widened_at_poles(planes: Floats) -> Floats:

@@ -15,7 +15,7 @@ from lobelab.render.api import without_background
 from lobelab.render.film import Film, Integrator
 from lobelab.render.lighting import light_uniforms
 from lobelab.render.live.lobes import Highlight, highlight_of
-from lobelab.render.live.prefiltered import prefiltered
+from lobelab.render.live.prefiltered import planar_prefiltered, prefiltered
 from lobelab.render.live.silhouette import CORNERS, Silhouette, jitter_of
 from lobelab.render.maps import btfs_in, mapped_parameter
 from lobelab.render.scene import Light, Shot
@@ -55,6 +55,7 @@ class SharpLight:
         is_mat = shot.has_fibres and choices["shape"] != "fibres" and not shot.shows_term
         is_noisy = "stochastic" in shot.material.traits or is_mat  # whose light is all a walk's
         self._has_highlights = choices["lights"] and not is_noisy
+        self._is_planar = choices["shape"] == "plane" and not choices["bumped"]
         self._feature_code = _feature_code(shot)
         self._on_object(False)  # so that whatever can fail does so before there is a picture
 
@@ -130,8 +131,12 @@ class SharpLight:
 
     def _draw_on_object(self, polished: bool, target: Target, uniforms: Uniforms) -> None:
         uniforms = {**uniforms, "silhouette": self._silhouette.edges.texture}
-        if polished and self.shot.environment:
-            uniforms = {**uniforms, **prefiltered(self._device, self.shot.environment).uniforms}
+        if polished and (environment := self.shot.environment):
+            if self._is_planar:
+                planar = planar_prefiltered(self._device, environment)
+                uniforms = {**uniforms, **planar.uniforms(self.highlight.radius)}
+            else:
+                uniforms = {**uniforms, **prefiltered(self._device, environment).uniforms}
         self._draw(self._on_object(polished), target, uniforms)
 
     def _draw(self, shader: Program, target: Target, uniforms: Uniforms) -> None:

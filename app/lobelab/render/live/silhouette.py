@@ -22,6 +22,7 @@ FULL, HALF, SMALL, COARSE = SHRINKS = 1, 2, 3, 5
 REACH = 2.5  # an edge within this many pixels, along both axes, is near
 CORNERS = np.array([(-1, -1), (1, -1), (-1, 1), (1, 1)], np.float32)
 
+_HORIZON_ROWS = 3  # at the top of the plane's bounds, which it may not cover
 _SAMPLES = 8
 _MESH_SAMPLES = 4
 
@@ -39,6 +40,7 @@ class Silhouette:
         self.surface: dict[str, Any] = {}  # of a mesh, at the pixels' centres
         self.version = 0  # counts its changes
         self.bounds: Area = (0, 0, *size)  # of the object
+        self.filled: Area | None = None  # the last rows, if it covers them wholly
         self._covered: Any = None
         self._shape_key: Any = None
         self._sky_key: Any = None
@@ -56,6 +58,7 @@ class Silhouette:
             self._shape_key, self._covered, self.surface = None, None, {}
             self._draw_edges(integrator)
             self.bounds = _bounds(integrator, self._size)
+            self.filled = _filled(integrator, self.bounds)
             self._shape_key, self.version = shape, self.version + 1
         environment = None if shot.shows_term else shot.environment
         if self._sky_key != (
@@ -117,6 +120,15 @@ def _bounds(integrator: Integrator, size: tuple[int, int]) -> Area:
         top = min((1 + forwards / max(up, 1e-9)) * size[1] / 2, size[1] - 1)  # the horizon
     x, y = max(int(left) - 1, 0), max(int(top) - 1, 0)
     return x, y, size[0] - 2 * x, size[1] - y * (2 if shape == "sphere" else 1)
+
+
+def _filled(integrator: Integrator, bounds: Area) -> Area | None:
+    camera, (_, top, width, height) = integrator.camera, bounds
+    if integrator.choices["shape"] != "plane" or camera.orthographic or camera.eye[1] <= -1:
+        return None
+    return (
+        (0, top + _HORIZON_ROWS, width, height - _HORIZON_ROWS) if height > _HORIZON_ROWS else None
+    )
 
 
 def jitter_of(offsets: Any) -> Any:

@@ -121,8 +121,11 @@ class PreviewPanel(Panel):
     def _pane(self, scene: Scene, key: tuple[int, int], place: ImVec2, size: ImVec2) -> None:
         pane, entries = self.panes[key], scene.shown()[key[1]]
         canvas, end = imgui.get_window_draw_list(), ImVec2(place.x + size.x, place.y + size.y)
-        if pane.picture:
-            canvas.add_image(imgui.ImTextureRef(pane.picture.texture.glo), place, end)
+        whole = ImVec2(*pane.size)
+        for image, (left, top, width, height) in pane.quads:
+            low, high = ImVec2(left, top) / whole, ImVec2(left + width, top + height) / whole
+            texture = imgui.ImTextureRef(image.texture.glo)
+            canvas.add_image(texture, place + low * size, place + high * size, low, high)
         self.bench.pointer.follow(key, place, size)
         draw_scale(self.bench.device, scene, key[1], place, end)
         if caption := caption_of(scene, entries):
