@@ -93,9 +93,13 @@ class _Query:
 
 def with_guard(variant: Variant, material: Unit, own: Unit) -> tuple[Unit, LoopGuard | None]:
     """Joins a material and a pass, with a guard if it has a user's loops or nested ones."""
-    if not (has_users_loops(variant) or (variant.children and any(map(has_loop, material)))):
+    if not needs_guard(variant, material):
         return material + own, None
     return guarding(variant.source.name, material, own)
+
+
+def needs_guard(variant: Variant, material: Unit) -> bool:
+    return has_users_loops(variant) or bool(variant.children and any(map(has_loop, material)))
 
 
 def guarding(name: str, material: Unit, own: Unit) -> tuple[Unit, LoopGuard]:

@@ -2,13 +2,14 @@
 
 import contextlib
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lobelab import disk_cache
 from lobelab.catalog.library import library_source
 from lobelab.catalog.link import link, link_plain
 from lobelab.catalog.names import prefixed_names
@@ -21,7 +22,7 @@ from lobelab.compiler.tokens import Place
 from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import GraphicsError, LobelabError, ShaderError
 from lobelab.gpu.device import Device
-from lobelab.gpu.loops import LoopGuard, with_guard
+from lobelab.gpu.loops import LoopGuard, needs_guard, with_guard
 from lobelab.gpu.target import texture_from
 
 if TYPE_CHECKING:
@@ -61,14 +62,16 @@ class Shading:
 
 
 class Program:
-    """A compiled pass that covers its target."""
+    """A compiled pass that covers its target. `tail` is more code, printed already."""
 
-    def __init__(self, device: Device, unit: Unit, guard: LoopGuard | None = None) -> None:
+    def __init__(
+        self, device: Device, unit: Unit, guard: LoopGuard | None = None, tail: str = ""
+    ) -> None:
         import moderngl
 
         self._device, self._guard = device, guard
-        unit, texels = with_lookups(unit, lambda definition: not is_in_library(definition.path))
-        self._program = _compiled(device, FULL_SCREEN, unit)
+        unit, texels = with_lookups(unit, _is_users)
+        self._program = _compiled(device, FULL_SCREEN, unit, tail)
         self._lookups = {} if texels is None else {SAMPLER: texture_from(device, texels)}
         self._vertices = device.context.vertex_array(self._program, [])
         # A driver drops the uniforms that cannot affect the result.
@@ -119,15 +122,22 @@ def program(
     """
 
     def compiled() -> Program:
-        own = parse(extra) + pass_unit(name, **choices)
+        names = _material_names(shading, str(choices.get("component", "eval"))) if shading else {}
+
+        def own_unit() -> Unit:
+            own = parse(extra) + pass_unit(name, **choices)
+            return (own.renamed(names) if names else own).reachable_from(["main"])
+
+        if disk_cache.is_enabled() and not (shading and shading.strict):
+            # A fault is met again below, where its line is known.
+            with contextlib.suppress(LobelabError):
+                pass_key = repr((name, names, extra, sorted(choices.items())))
+                if quick := _from_printed(device, shading, pass_key, own_unit):
+                    return quick
+        own = own_unit()
         if shading is None:
-            return Program(device, own.reachable_from(["main"]))
-        own = own.renamed({"COMPONENT": f"brdf_{choices.get('component', 'eval')}"})
-        if shading.code or "trace" not in link(shading.variant).provides:
-            own = own.renamed({"brdf_trace": "brdf_sample"})  # see core/microsurface.glsl
-        own = own.reachable_from(["main"])
-        called = {name for definition in own for name in definition.uses}
-        material = _prefixed(shading.code or link(shading.variant).unit).reachable_from(called)
+            return Program(device, own)
+        material = _material_unit(shading, _names_used(own))
         if shading.strict:
             from lobelab.compiler.passes.strict import as_written, strict
 
@@ -141,6 +151,49 @@ def program(
     material_key = shading and (shading.variant, shading.strict, shading.code)
     key = (name, material_key, extra, *sorted(choices.items()))
     return device.cached(key, compiled, cache="programs", most=MAX_PROGRAMS)
+
+
+def _from_printed(
+    device: Device, shading: Shading | None, key: str, own_unit: Callable[[], Unit]
+) -> Program | None:
+    """With the pass's text from an earlier run, since parsing it takes longer than a driver that has it
+    cached. None if the pass has to be changed along with the material."""
+
+    def printed() -> disk_cache.Arrays:
+        own = own_unit()
+        has_tables = with_lookups(own, _is_users)[1] is not None
+        code = "" if has_tables else "\n".join(line.text for line in _lines(own))
+        return [
+            np.frombuffer(text.encode(), np.uint8) for text in (code, " ".join(_names_used(own)))
+        ]
+
+    code, used = (
+        text.tobytes().decode(errors="replace") for text in disk_cache.cached(key, printed)
+    )
+    material = _material_unit(shading, set(used.split())) if shading else Unit()
+    if not code or (shading and needs_guard(shading.variant, material)):
+        return None
+    return Program(device, material, tail=code)
+
+
+def _material_names(shading: Shading, component: str) -> dict[str, str]:
+    """What a pass's placeholders call in this material."""
+    names = {"COMPONENT": f"brdf_{component}"}
+    if shading.code or "trace" not in link(shading.variant).provides:
+        names["brdf_trace"] = "brdf_sample"  # see core/microsurface.glsl
+    return names
+
+
+def _names_used(unit: Unit) -> set[str]:
+    return {name for definition in unit for name in definition.uses}
+
+
+def _material_unit(shading: Shading, called: set[str]) -> Unit:
+    return _prefixed(shading.code or link(shading.variant).unit).reachable_from(called)
+
+
+def _is_users(definition: Definition) -> bool:
+    return not is_in_library(definition.path)
 
 
 def compile_pair(device: Device, vertex: str, fragment: str) -> "moderngl.Program":
@@ -193,23 +246,25 @@ def _lines(unit: Unit) -> list[PrintedLine]:
     return [line for definition in unit for line in _printed(definition)]
 
 
-def _text(lines: list[PrintedLine]) -> str:
+def _text(lines: list[PrintedLine], tail: str = "") -> str:
     """Its head takes `_HEAD` lines."""
-    code = "\n".join(line.text for line in lines)
+    code = "\n".join([*(line.text for line in lines), *filter(None, [tail])])
     extensions = (
         f"#extension {name} : enable" * (sign in code) for sign, name in _EXTENSIONS.items()
     )
     return "\n".join(["#version 330 core", *extensions, code, ""])
 
 
-def _compiled(device: Device, vertex: str, fragment: Unit) -> "moderngl.Program":
+def _compiled(device: Device, vertex: str, fragment: Unit, tail: str = "") -> "moderngl.Program":
     import moderngl
 
     device.compilations += 1
     lines = _lines(fragment)
     try:
-        return device.context.program(vertex, _text(lines))
+        return device.context.program(vertex, _text(lines, tail))
     except moderngl.Error as error:
+        if tail:
+            raise GraphicsError(str(error)) from None
         raise _located(str(error), [line.place for line in lines]) from None
 
 

@@ -1,11 +1,13 @@
 """An environment on the GPU, and the light samples drawn from it. See docs/rendering.md."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from lobelab import disk_cache
 from lobelab.formats.files import stamp
 from lobelab.gpu.device import Device
 from lobelab.gpu.programs import program
@@ -22,8 +24,10 @@ _MOST_ALIGNED = 3 * 4096 * 2048  # beyond this many values, memory matters more 
 
 
 class EnvironmentMap:
-    def __init__(self, device: Device, pixels: Floats, importance: Importance) -> None:
-        self._device, self.importance = device, importance
+    def __init__(
+        self, device: Device, pixels: Floats, importance: Importance, name: str | None = None
+    ) -> None:
+        self._device, self.importance, self._name = device, importance, name
         self._textures = {
             "env_radiance": texture_from(device, pixels, smooth=True, stored_as=_storage(pixels)),
             "env_ranks": texture_from(device, importance.ranks),
@@ -57,6 +61,10 @@ class EnvironmentMap:
         texture = self._textures["env_radiance"]
         return np.frombuffer(texture.read(), np.float32).reshape(texture.height, texture.width, 3)
 
+    def derived(self, what: str, make: Callable[[Floats], disk_cache.Arrays]) -> disk_cache.Arrays:
+        """Arrays from its pixels, which for a built-in one may be those of an earlier run."""
+        return disk_cache.cached(self._name and f"{what} {self._name}", lambda: make(self.pixels()))
+
     def release(self) -> None:
         self._table.release()
         for texture in self._textures.values():
@@ -72,7 +80,9 @@ def environment_map(device: Device, environment: Environment) -> EnvironmentMap:
         radiance = take(reader, source) if isinstance(source, Path) else radiance_of(source)
         pixels = radiance.pixels
         importance = prepared(source) if isinstance(source, str) else Importance(pixels)
-        return EnvironmentMap(device, pixels, importance)
+        return EnvironmentMap(
+            device, pixels, importance, source if isinstance(source, str) else None
+        )
 
     return device.cached(key, made, cache="environments", most=2)
 
@@ -80,7 +90,7 @@ def environment_map(device: Device, environment: Environment) -> EnvironmentMap:
 @lru_cache(maxsize=2)
 def prepared(name: str) -> Importance:
     """For a built-in environment. The viewer asks for it while its window opens."""
-    return Importance(radiance_of(name).pixels)
+    return Importance(radiance_of(name).pixels, name)
 
 
 def _storage(pixels: Floats) -> int | None:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from lobelab import disk_cache
 from lobelab.errors import LobelabError, RepairWarning
 from lobelab.formats import images
 from lobelab.formats.environments import EnvironmentOptions, read_environment
@@ -72,7 +73,10 @@ def radiance_of(source: str | Path | Radiance) -> Radiance:
 
 @cache
 def _built_in(name: str) -> Radiance:
-    return Radiance(np.ascontiguousarray(BUILT_IN[name](), np.float32))
+    (pixels,) = disk_cache.cached(
+        name, lambda: [np.ascontiguousarray(BUILT_IN[name](), np.float32)]
+    )
+    return Radiance(pixels)
 
 
 BUILT_IN: dict[str, Callable[[], Floats]] = {

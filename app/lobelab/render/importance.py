@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lobelab import disk_cache
 from lobelab.render.sequences import IRRATIONAL
 from lobelab.values import Floats
 
@@ -23,12 +24,18 @@ class Importance:
     """A density that follows the radiance, and an order of the directions: along a Hilbert curve, so
     that samples that are close in one random number are close in the sky."""
 
-    def __init__(self, pixels: Floats) -> None:
+    def __init__(self, pixels: Floats, name: str | None = None) -> None:
+        """`name` is that of a built-in environment."""
+        tables = disk_cache.cached(name and f"importance {name}", lambda: self._tables(pixels))
+        self.nodes, self.ranks, density, self._sine, self._order, self._shares = tables
+        self.density = (float(density[0]), float(density[1]))
+
+    @staticmethod
+    def _tables(pixels: Floats) -> disk_cache.Arrays:
         grey = _shrunk(pixels)
         rows, columns = grey.shape
         sine = np.sin(np.linspace(0, np.pi, rows))[:, None]
         sine[[0, -1]] = sine[1] / 3 if rows > 2 else 1  # the mean over a pole's half row
-        self._sine = sine[:, 0]
         height = np.where(np.arange(rows) % (rows - 1), 1, 0.5)[:, None]
         floor = _FLOOR * float((grey * sine * height).sum() / (sine * height).sum() / columns)
         # The even part of the light is left to BSDF samples, so a furnace has no noise of its own.
@@ -36,21 +43,22 @@ class Importance:
         importance = (grey - least + floor) * sine
         weights = importance * height
         total = float(weights.sum() / (columns * (rows - 1)))
-        self.nodes = importance / total  # the density over the unit square
+        nodes = importance / total  # the density over the unit square
         # From radiance to density per solid angle: a threshold and a scale.
-        self.density = (least, 1 / (2 * math.pi**2 * total))
+        density = np.array([least, 1 / (2 * math.pi**2 * total)])
 
         y, x = hilbert_curve(max(rows - 1, (columns - 1) // 2).bit_length())
-        self._order = (y * columns + x)[(y < rows) & (x < columns)]
-        self._shares = np.cumsum(weights.ravel()[self._order]) / weights.sum()
-        self._shares[-1] = 1
+        order = (y * columns + x)[(y < rows) & (x < columns)]
+        shares = np.cumsum(weights.ravel()[order]) / weights.sum()
+        shares[-1] = 1
 
         ranks = np.empty(grey.size, np.float32)
-        ranks[self._order] = self._shares
+        ranks[order] = shares
         step = max(rows // _RANK_ROWS, 1)
         coarse = (slice(step // 2, None, step),) * 2
         # For each direction, about which share of the samples comes before it.
-        self.ranks = ranks.reshape(grey.shape)[coarse] - weights[coarse] / (2 * weights.sum())
+        before = ranks.reshape(grey.shape)[coarse] - weights[coarse] / (2 * weights.sum())
+        return nodes, before, density, sine[:, 0], order, shares
 
     @cached_property
     def prominence(self) -> Floats:

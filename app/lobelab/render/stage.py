@@ -27,7 +27,7 @@ def stage_uniforms(device: Device, shot: Shot) -> dict[str, Any]:
     if shot.environment is None:
         return uniforms
     source = environment_map(device, shot.environment)
-    light = device.cached(source, lambda: StageLight(device, source.pixels()), "stage lights", 2)
+    light = device.cached(source, lambda: StageLight(device, source), "stage lights", 2)
     return uniforms | light.uniforms(shot.shows_ground)
 
 

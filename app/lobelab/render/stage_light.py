@@ -7,6 +7,7 @@ import numpy as np
 
 from lobelab.gpu.device import Device
 from lobelab.gpu.target import texture_from
+from lobelab.render.environment_map import EnvironmentMap
 from lobelab.render.importance import hilbert_curve
 from lobelab.values import Floats
 
@@ -18,10 +19,10 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class StageLight:
-    def __init__(self, device: Device, pixels: Floats) -> None:
-        table, self._floor_radiance = floor_lights(pixels)
+    def __init__(self, device: Device, source: EnvironmentMap) -> None:
+        table, radiance, whole = source.derived("stage light", _tables)
+        self._floor_radiance = float(radiance)
         self._table = texture_from(device, table.reshape(_TABLE_SIDE, _TABLE_SIDE, 4))
-        whole = blurred(pixels)
         sky = whole[: _BLURRED_ROWS // 2]
         # Over a floor, the sky's mirror image gives back what interpolation takes across the horizon.
         self._blurred = [
@@ -41,6 +42,11 @@ class StageLight:
     def release(self) -> None:
         for texture in (self._table, *self._blurred):
             texture.release()
+
+
+def _tables(pixels: Floats) -> list[Floats]:
+    table, radiance = floor_lights(pixels)
+    return [table, np.array(radiance), blurred(pixels)]
 
 
 def floor_lights(pixels: Floats) -> tuple[Floats, float]:

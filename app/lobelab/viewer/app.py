@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 from imgui_bundle import glfw_utils, hello_imgui, imgui, implot
 
+from lobelab import disk_cache
 from lobelab.errors import GraphicsError
 from lobelab.formats import images
 from lobelab.formats.files import PathLike
 from lobelab.gpu.device import window_device
+from lobelab.paths import cache_folder
 from lobelab.viewer import layouts, panels, startup
 from lobelab.viewer.menus.bar import Menus
 from lobelab.viewer.state import settings
@@ -67,9 +69,10 @@ class Viewer:
         self.params = self._runner_params()
 
     def run(self) -> None:
-        startup.prepare(self.session.scene)
         try:
-            hello_imgui.run(self.params)
+            with disk_cache.enabled(cache_folder() / "startup"):
+                startup.prepare(self.session.scene)
+                hello_imgui.run(self.params)
         except RuntimeError as error:
             if hasattr(self, "bench"):
                 raise

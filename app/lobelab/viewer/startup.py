@@ -28,6 +28,9 @@ def prepare(scene: Scene) -> None:
     try:
         display.require_display()
         display.load_driver()
+        # ImGui uses neither, and a software renderer draws it faster without them.
+        display.glfw.window_hint(display.glfw.DEPTH_BITS, 0)
+        display.glfw.window_hint(display.glfw.STENCIL_BITS, 0)
     finally:
         for worker in workers:
             worker.join()

@@ -136,6 +136,18 @@ uniform float first_radius;        // of the lobe in its first level
 
 const float MOST_STRETCH = 2.5; // that three lookups span without showing three images
 
+const float FIRST_ROWS = 256.0, LEVELS = 5.0;
+
+// Building mipmaps would take llvmpipe 70 ms, and reading them longer than this does.
+vec3 three_taps(vec2 uv, vec2 gap, float level) {
+    float rows = FIRST_ROWS * exp2(-level);
+    vec3 down = 2.0 * (FIRST_ROWS - rows) + clamp((uv.y + vec3(-gap.y, 0.0, gap.y)) * rows, 0.5, rows - 0.5);
+    down /= 2.0 * FIRST_ROWS * (1.0 - exp2(-LEVELS));
+    vec3 sides = textureLod(env_prefiltered, vec2(uv.x - gap.x, down.x), 0.0).rgb
+               + textureLod(env_prefiltered, vec2(uv.x + gap.x, down.z), 0.0).rgb;
+    return 0.5 * textureLod(env_prefiltered, vec2(uv.x, down.y), 0.0).rgb + 0.25 * sides;
+}
+
 // A lobe is as long in the plane of incidence as it is head on, and narrower across by the cosine.
 vec3 blurred_environment(vec3 direction, vec3 normal) {
     float cosine = dot(direction, normal);
@@ -145,9 +157,8 @@ vec3 blurred_environment(vec3 direction, vec3 normal) {
     vec2 uv = env_place(direction);
     vec2 gap = env_place(direction + spacing * normalize(normal - cosine * direction + 1e-9)) - uv;
     gap.x -= round(gap.x);
-    float level = log2(max(narrow / first_radius, 1.0));
-    vec3 sides = textureLod(env_prefiltered, uv + gap, level).rgb + textureLod(env_prefiltered, uv - gap, level).rgb;
-    vec3 blurred = 0.5 * textureLod(env_prefiltered, uv, level).rgb + 0.25 * sides;
+    float level = min(log2(max(narrow / first_radius, 1.0)), LEVELS - 1.001);
+    vec3 blurred = mix(three_taps(uv, gap, floor(level)), three_taps(uv, gap, floor(level) + 1.0), fract(level));
     return env_intensity * mix(env_at(uv), blurred, min(narrow / first_radius, 1.0));
 }
 #endif

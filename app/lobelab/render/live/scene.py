@@ -13,6 +13,9 @@ from lobelab.render.scene import Scene
 
 _SETTLE_SECONDS = 0.15
 
+# A software renderer spends a third of each frame on the window. Left alone, it takes longer steps.
+_ALONE_SECONDS, _LONGER_STEPS = 2, 4
+
 # Times a frame's share. Past this, the viewports that are still stale wait for their turn in the next.
 _SLOWEST_FRAME = 4
 
@@ -23,6 +26,7 @@ class LiveScene:
             tuple[int, int], LivePicture
         ] = {}  # by view and tile; the next is first
         self._device, self._scene = device, scene
+        self._touched = 0.0
         self._changed = 0.0  # when the scene last did
 
     @property
@@ -62,6 +66,11 @@ class LiveScene:
                     turns.append(steps)
             if TimeBudget.clock() - start > _SLOWEST_FRAME * seconds:
                 break
+        if (
+            time.monotonic() - max(self._changed, self._touched) > _ALONE_SECONDS
+            and not self._device.has_watchdog
+        ):
+            seconds *= _LONGER_STEPS
         while time.monotonic() - self._changed > _SETTLE_SECONDS:
             waiting = [key for key, viewport in self.viewports.items() if not viewport.is_refined]
             if not waiting or TimeBudget.clock() - start > seconds / 2:
@@ -69,6 +78,10 @@ class LiveScene:
             self._next(waiting[0]).work(seconds)
         for key in self.viewports.keys() - stale:
             self._show(key)
+
+    def interrupt(self) -> None:
+        """Call while the user does anything, so that the frames stay short."""
+        self._touched = time.monotonic()
 
     def release(self) -> None:
         for viewport in self.viewports.values():

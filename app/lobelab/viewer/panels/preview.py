@@ -31,6 +31,7 @@ _HALF = (
     "Emulate half precision for mediump, half and f16, or for everything if the shader has none. "
     "Magenta marks an overflow."
 )
+_UNDOCKED_FRAMES = 2  # at the start, when the panel has no size yet
 
 
 class PreviewPanel(Panel):
@@ -62,7 +63,12 @@ class PreviewPanel(Panel):
         session, saver = self.session, self.bench.picture_saver
         saver.shown_size = size
         self.pictures.want(session.drawable(), size, session.assets.revision)
+        if imgui.get_frame_count() <= _UNDOCKED_FRAMES:
+            session.busy = True
+            return
         is_needed_elsewhere = saver.still or self.bench.browser.is_filling  # the processor
+        if len(imgui.get_current_context().input_events_trail) or imgui.is_any_item_active():
+            self.pictures.interrupt()
         with session.reporting():
             self.pictures.work(may_refine=not (is_needed_elsewhere or keyboard.input_is_waiting()))
         session.busy |= not self.pictures.done
