@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from lobelab.paths import SHADERS
+from lobelab.values import Floats
 from tools import multiscatter
 from tools.multiscatter import LOWEST, Doubles, fitted, function, predicted
 
@@ -81,7 +82,7 @@ def indices(rng: np.random.Generator, count: int) -> Doubles:
     return np.asarray((1 + e) / (1 - e))
 
 
-def visible_normals(view: Doubles, alpha: Doubles, ndf: str) -> tuple[Doubles, Doubles]:
+def visible_normals(view: Floats, alpha: Floats, ndf: str) -> tuple[Floats, Floats]:
     """A lattice of normals for each view, (3, n, FACETS), and the share of the view that each has."""
     steps = np.arange(FACETS) + 0.5
     turn = (2 * np.pi * (steps * 987 / FACETS % 1)).astype(np.float32)
@@ -101,7 +102,7 @@ def visible_normals(view: Doubles, alpha: Doubles, ndf: str) -> tuple[Doubles, D
     return h / np.sqrt((h * h).sum(0)), shown / shown.sum(1, keepdims=True)
 
 
-def smith_lambda(w: Doubles, alpha: Doubles, ndf: str) -> Doubles:
+def smith_lambda(w: Floats, alpha: Floats, ndf: str) -> Floats:
     """Huge for a direction that does not leave the surface."""
     a = np.maximum(w[2], 1e-12) / np.maximum(np.hypot(alpha[0] * w[0], alpha[1] * w[1]), 1e-12)
     if ndf == "ggx":
@@ -120,7 +121,7 @@ def one_bounce(w: Doubles, alpha: Doubles, eta: Doubles, facets: Facets = OPENPB
     f = fresnel(c, n)
     seen = 1 + smith_lambda(view, widths, ndf) * (masking == "smith")
 
-    def unmasked(way: Doubles) -> Doubles:
+    def unmasked(way: Floats) -> Floats:
         return seen / (seen + smith_lambda(way, widths, ndf))
 
     beyond = np.sqrt(np.maximum(n * n - 1 + c * c, 0))

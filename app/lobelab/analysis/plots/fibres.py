@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from lobelab.analysis.plots import peaks, probes
 from lobelab.analysis.plots.data import LINES, NotApplicableError, Series
@@ -163,7 +163,7 @@ def _widths(at: Floats) -> Floats:
     return np.diff(np.radians([at[0], *(at[1:] + at[:-1]) / 2, at[-1]]))
 
 
-def _quantiles(mass: Floats) -> Floats:
+def _quantiles(mass: Floats) -> NDArray[np.intp]:
     """The indices that split it evenly."""
     sums = np.cumsum(np.nan_to_num(mass).clip(0))
-    return np.searchsorted(sums, sums[-1] * (np.arange(_NODES) + 0.5) / _NODES)
+    return np.asarray(np.searchsorted(sums, sums[-1] * (np.arange(_NODES) + 0.5) / _NODES))

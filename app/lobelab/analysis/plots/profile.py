@@ -56,7 +56,9 @@ def profile(material: Material, settings: Settings) -> list[Series]:
         raise NotApplicableError(f"has a medium that returns no {settings.channel}")
     edges = max(channel.reach() for _, channel in lit) * np.linspace(0, 1, RINGS + 1) ** 2
     at = (edges[1:] + edges[:-1]) / 2
-    walk, dipole, burley = sum(weight * _curves(channel, edges, at) for weight, channel in lit)
+    walk, dipole, burley = np.sum(
+        [weight * _curves(channel, edges, at) for weight, channel in lit], 0
+    )
     return [
         Series("random walk", "solid", (at,), walk),
         Series("dipole", "dashed", (at,), dipole),

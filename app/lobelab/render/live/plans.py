@@ -49,7 +49,7 @@ class Plan:
 
     def film_uniforms(self, camera: Camera) -> dict[str, Any]:
         widening = np.divide(self.film_size, self.size)
-        scale = self.span * widening * math.sqrt(1 + self.distortion)
+        scale = widening * self.span * math.sqrt(1 + self.distortion)
         return {
             "lens": tuple((camera.lens * [[scale[0]], [scale[1]], [1]]).ravel()),
             "distortion": tuple(self.distortion * widening**2),

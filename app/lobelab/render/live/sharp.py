@@ -182,7 +182,7 @@ class SharpLight:
             is_soft = bool(soft_lights(self.shot))
             choices = {"lights": is_soft, "sized_lights": is_soft, "probing": True}
             choices["environment"] = self.shot.environment is not None
-        return program(self._device, "live/ground", shape=shape, **choices)
+        return program(self._device, "live/ground", None, "", shape=shape, **choices)
 
 
 def soft_lights(shot: Shot, given: bool = True) -> tuple[Light, ...]:
