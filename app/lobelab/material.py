@@ -51,14 +51,14 @@ class Samples:
     Attributes:
         wi: The drawn directions, (..., 3).
         weight: f |cos| / pdf, (..., 3).
-        pdf: Per solid angle; for a Dirac lobe, the probability of choosing it.
-        delta: Whether each was drawn from a Dirac lobe.
+        pdf: Per solid angle; for a delta lobe, the probability of choosing it.
+        delta: Whether each was drawn from a delta lobe.
     """
 
     wi: Floats
     weight: Floats  # f * |cos| / pdf
-    pdf: Floats  # per solid angle; for a Dirac lobe, the probability of choosing it
-    delta: NDArray[np.bool_]  # drawn from a Dirac lobe
+    pdf: Floats  # per solid angle; for a delta lobe, the probability of choosing it
+    delta: NDArray[np.bool_]  # drawn from a delta lobe
 
 
 class Material:
@@ -372,7 +372,7 @@ class Material:
                 `components`.
 
         Returns:
-            RGB in 1/sr, (..., 3), without the cosine and without Dirac lobes.
+            RGB in 1/sr, (..., 3), without the cosine and without delta lobes.
         """
         warn_of_returns(self.shading)
         return batch.evaluate(self.shading, self.component_function(component), wi, wo)
@@ -402,7 +402,7 @@ class Material:
         return Samples(*batch.sample(self.shading, wo, u))
 
     def albedo(self, wo: ArrayLike) -> Floats:
-        """The directional albedo: the fraction of light that is reflected, Dirac lobes included.
+        """The directional albedo: the fraction of light that is reflected, delta lobes included.
 
         Args:
             wo: Directions to the viewer.

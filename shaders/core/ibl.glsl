@@ -188,7 +188,7 @@ struct IblSplit {
     float roughness;
 };
 
-// The albedo as the weights of those two. A Dirac lobe has first claim on the reflection.
+// The albedo as the weights of those two. A delta lobe has first claim on the reflection.
 IblSplit bsdf_ibl_split(Params p, vec3 n, vec3 t, vec3 v) {
     mat3 frame = ibl_frame(n, t, v);
     vec3 wo = v * frame;

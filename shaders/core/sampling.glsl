@@ -5,10 +5,10 @@ struct Sample {
     vec3 wi;
     vec3 weight; // f * |cos| / pdf
     float pdf;   // per solid angle, or the probability of choosing the lobe when delta is set
-    bool delta;  // drawn from a Dirac lobe
+    bool delta;  // drawn from a delta lobe
 };
 
-// One Dirac lobe, as seen from wo.
+// One delta lobe, as seen from wo.
 struct Dirac {
     vec3 wi;
     vec3 weight; // radiance leaving along wo over radiance arriving along wi

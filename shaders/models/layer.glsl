@@ -3,7 +3,7 @@
 // @keywords clear coat, varnish, lacquer, car paint, wet, stack, slab, position-free Monte Carlo
 // @about Any material that transmits, over any other, with a gap between them that may absorb. The
 //   gap is the top's inside and the base's outside, so the base's index is relative to the top's.
-//   Either may be a layer itself. Dirac lobes are summed exactly in both modes, and are taken to
+//   Either may be a layer itself. Delta lobes are summed exactly in both modes, and are taken to
 //   reflect in the mirror direction.
 // @param choice mode = fast [fast, reference]: A formula without noise, which is exact for a smooth
 //   top over Lambert or a mirror; or a random walk between the two (Guo et al. 2018), which is
@@ -97,7 +97,7 @@ Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
 
 float dirac_power(Dirac lobe) { return mean(lobe.weight) * square(lobe.eta); }
 
-// The power of all the Dirac lobes together, and the probability of drawing one of them.
+// The power of all the delta lobes together, and the probability of drawing one of them.
 vec2 dirac_share(Params p, Mixture mixture, vec3 wo) {
     float power = 0.0;
     for (int i = 0; i < bsdf_dirac_count(p); i++) { power += dirac_power(bsdf_dirac(p, wo, i)); }

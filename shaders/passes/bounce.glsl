@@ -29,7 +29,7 @@ vec3 visit(inout InnerPath path, Surface surface, Stream stream, int vertex) {
     brdf_Sample drawn = non_delta(v, any_lobe);
     reservoir = updated_reservoir(reservoir, drawn.wi, -1, drawn.weight);
 #if two_sided && component != diffuse
-    // Adding the Dirac lobes to a draw that may have no weight makes each bounce's weight random.
+    // Adding the delta lobes to a draw that may have no weight makes each bounce's weight random.
     // Over the long paths between opaque parts, the variance of their product has no bound.
     if (path.bounce >= SUMMED_BOUNCES) {
         vec3 weight = any_lobe.delta ? any_lobe.weight : drawn.weight;

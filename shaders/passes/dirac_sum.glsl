@@ -1,4 +1,4 @@
-// The Dirac lobes seen from one direction, summed for the checks.
+// The delta lobes seen from one direction, summed for the checks.
 
 #include "passes/rows.glsl"
 

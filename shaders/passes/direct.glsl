@@ -65,7 +65,7 @@ brdf_Sample sample_at(Vertex v, vec3 u) {
 #endif
 }
 
-// A sample of the BSDF, with no weight where a Dirac lobe was chosen.
+// A sample of the BSDF, with no weight where a delta lobe was chosen.
 brdf_Sample non_delta(Vertex v, brdf_Sample drawn) {
 #if component != eval || several_interiors
     drawn.weight = value_at(v, drawn.wi) * abs(drawn.wi.z) / max(drawn.pdf, 1e-30);
@@ -120,7 +120,7 @@ vec3 from_environment(vec2 uv, float pdf) {
     return env_intensity * light * mis_weight(pdf, environment_pdf(env_density(light), env_rank(uv)));
 }
 
-// The light along a direction that the BSDF drew with a density. A Dirac lobe's is given as 0.
+// The light along a direction that the BSDF drew with a density. A delta lobe's is given as 0.
 vec3 from_direction(Vertex v, vec3 wi, float pdf) {
     vec3 direction = v.frame * wi;
     vec3 sum = vec3(0.0);

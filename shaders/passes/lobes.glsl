@@ -16,7 +16,7 @@ vec3 non_delta_light(Vertex v, brdf_Sample drawn, Stream stream, int vertex) {
 struct LobeReservoir {
     vec3 arriving; // the path's throughput
     vec3 wi;
-    int lobe;      // which Dirac lobe, or -1 for none
+    int lobe;      // which delta lobe, or -1 for none
     vec3 leaving;  // the same after the chosen lobe
     float total;   // of the candidates so far
     float u;
@@ -46,7 +46,7 @@ vec3 emitted(Vertex v) {
 #endif
 }
 
-// Every Dirac lobe that leaves the object is followed, so that sharp reflections have no noise.
+// Every delta lobe that leaves the object is followed, so that sharp reflections have no noise.
 // The vertex's own light has none either, and comes with them.
 vec3 dirac_light(Vertex v, inout LobeReservoir reservoir) {
     vec3 sum = emitted(v);

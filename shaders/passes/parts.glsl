@@ -30,7 +30,7 @@ float inverse_probability(InteriorReservoir chosen) {
 }
 
 #if several_interiors
-// Sets the interior of a path that enters along wi, through a Dirac lobe or else with lobe = -1.
+// Sets the interior of a path that enters along wi, through a delta lobe or else with lobe = -1.
 // Returns the factor on its throughput.
 vec3 enter(Vertex v, vec3 wi, int lobe, float u) {
     InteriorReservoir chosen = InteriorReservoir(transparent_parts - 1, vec3(0.0), vec3(0.0), u);

@@ -1,4 +1,4 @@
-// A material's Dirac lobes. The inputs are wo, and the lobe's number in x.
+// A material's delta lobes. The inputs are wo, and the lobe's number in x.
 
 #include "passes/rows.glsl"
 

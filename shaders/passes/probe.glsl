@@ -45,7 +45,7 @@ void main() {
 #else
     if (index == 10) { value = vec3(0.25 / (wi.z * v.wo.z)); }
 #endif
-    // The weights of the Dirac lobes that reflect, and of those that pass through.
+    // The weights of the delta lobes that reflect, and of those that pass through.
     for (int i = 0; index > 10 && i < brdf_dirac_count(v.params); i++) {
         brdf_Dirac lobe = brdf_dirac(v.params, v.wo, i);
         if ((lobe.wi.z * v.wo.z > 0.0) == (index == 11)) { value += lobe.weight; }

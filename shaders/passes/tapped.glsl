@@ -12,7 +12,7 @@ layout(location = 1) out vec4 recorded;
 void main() {
     vec3 a = first_input();
     vec3 b = second_input();
-    // A sample and a Dirac lobe have more numbers than fit. Their sum shows whether all are finite.
+    // A sample and a delta lobe have more numbers than fit. Their sum shows whether all are finite.
 #if operation == value
     vec3 value = COMPONENT(material, unit(a), unit(b));
 #elif operation == pdf

@@ -33,7 +33,7 @@ def mine(tmp_path):
 
 
 def sampled(material, sky):
-    """The same integral by the material's own sampler, whose Dirac lobes count too."""
+    """The same integral by the material's own sampler, whose delta lobes count too."""
     u = np.random.default_rng(0).random((20_000, 1, 3))
     drawn = material.sample(WO, u)
     return (drawn.weight * sky(drawn.wi @ FRAME)).mean(0)

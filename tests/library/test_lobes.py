@@ -29,7 +29,7 @@ def smooth_albedo(material, wo):
 
 
 def mirror_albedo(material, wo):
-    """The weight of the Dirac lobe, which u.z = 0 chooses."""
+    """The weight of the delta lobe, which u.z = 0 chooses."""
     drawn = material.sample(wo, [0.5, 0.5, 0.0])
     return drawn.weight * (drawn.pdf * drawn.delta)[..., None]
 

@@ -111,7 +111,7 @@ def test_a_seed_settles_the_result_and_progress_only_grows(plastic_table):
 @pytest.mark.parametrize(
     ("arguments", "problem"),
     [
-        ({"model": "mirror"}, "only Dirac lobes"),
+        ({"model": "mirror"}, "only delta lobes"),
         ({"model": "all"}, "rank"),
         ({"starts": 0}, "starts must be between"),
         ({"samples": 1e9}, "samples must be between"),

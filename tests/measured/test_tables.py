@@ -79,7 +79,7 @@ def test_a_written_table_holds_the_value_at_each_cells_centre(plastic_table):
 
 @pytest.mark.parametrize(
     ("material", "problem"),
-    [(Material("gold", roughness=(0.3, 0.33)), "anisotropic"), (Material("mirror"), "only Dirac")],
+    [(Material("gold", roughness=(0.3, 0.33)), "anisotropic"), (Material("mirror"), "only delta")],
 )
 def test_what_a_table_cannot_hold_is_refused(material, problem, tmp_path):
     with pytest.raises(LobelabError, match=problem):
@@ -88,7 +88,7 @@ def test_what_a_table_cannot_hold_is_refused(material, problem, tmp_path):
 
 
 def test_losing_a_dirac_lobe_is_reported(tmp_path):
-    with pytest.warns(RepairWarning, match="leaves out its Dirac lobes"):
+    with pytest.warns(RepairWarning, match="leaves out its delta lobes"):
         write_merl("coated_diffuse", tmp_path / "x.binary")
 
 

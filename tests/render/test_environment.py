@@ -31,7 +31,7 @@ def assert_matches_mitsuba(name, env, view=None):
     def blocks(pixels):
         return pixels.reshape(SIZE // 4, 4, SIZE // 4, 4, 3).mean((1, 3))
 
-    # A small, bright light seen in a Dirac lobe leaves Mitsuba noisy at any count that a test can
+    # A small, bright light seen in a delta lobe leaves Mitsuba noisy at any count that a test can
     # afford. The environment benchmark compares the means at 500 times the pixels.
     noise = np.sqrt(blocks(ours.var(0, ddof=1) + theirs.var(0, ddof=1)) / (4 * 16))
     ours, theirs = blocks(ours.mean(0)), blocks(theirs.mean(0))

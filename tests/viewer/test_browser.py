@@ -160,7 +160,7 @@ def test_a_match_is_applied_as_one_step_to_undo(monkeypatch):
     picker.match(Place(0))
     picker.poll()
     red, green, blue = session.scene.material.params["albedo"]
-    assert red > 1.15 * green > 1.15 * blue > 0.1  # copper's hue, from a Dirac lobe alone
+    assert red > 1.15 * green > 1.15 * blue > 0.1  # copper's hue, from a delta lobe alone
     assert picker.look_to_match(Place(0)) is None
     session.undo()
     assert session.scene.material == Material("lambert")

@@ -58,14 +58,14 @@ class Conversion:
 
     Attributes:
         material: The converted material.
-        error: As for a `Fit`. None if nothing was fitted, or the original has only Dirac lobes.
+        error: As for a `Fit`. None if nothing was fitted, or the original has only delta lobes.
         difference: As for a `Match`. None if nothing was fitted.
         omissions: What could not be carried over.
     """
 
     original: Material
     material: Material
-    error: float | None = None  # as a fit's; None if the original has only Dirac lobes
+    error: float | None = None  # as a fit's; None if the original has only delta lobes
     difference: float | None = None  # as of `match_look`; None if nothing was fitted
     omissions: tuple[str, ...] = ()
 
@@ -138,7 +138,7 @@ def _fitted(
     free |= {own: value for own, value in _like_values(target, model).items() if own in free}
     held = _OPAQUE if transmits else ()
     free = {name: value for name, value in free.items() if name not in held}
-    # Values say nothing of Dirac lobes, nor of what happens under the surface.
+    # Values say nothing of delta lobes, nor of what happens under the surface.
     hides = target.has_dirac or transmits or "medium" in link(target.variant).provides
     by_look, steps, done = hides or observations is None, 4, 0
 

@@ -27,7 +27,7 @@ def has_medium(material: Material) -> bool:
 
 
 def is_all_medium(material: Material) -> bool:
-    """Whether a walk and one Dirac lobe are all there is to it."""
+    """Whether a walk and one delta lobe are all there is to it."""
     return has_medium(material) and not _has_surface(material)
 
 

@@ -71,7 +71,7 @@ class Light:
         intensity: Its irradiance at the origin, over π.
         color: Linear RGB.
         size: Its angular diameter from the origin, in degrees. By default a directional light has
-            none, or 8 for a model with Dirac lobes.
+            none, or 8 for a model with delta lobes.
         distance: From the origin, unless it is directional.
     """
 

@@ -1,4 +1,4 @@
-// The ways through a face, each as one direction in the gap. A Dirac lobe is exactly that. A rough
+// The ways through a face, each as one direction in the gap. A delta lobe is exactly that. A rough
 // lobe goes where a level boundary would send it, and blurs what lies beyond.
 
 #include "core/layer/probes.glsl"
@@ -10,7 +10,7 @@ struct Crossing {
     vec3 w;     // from the far face back towards the near one
     vec3 power; // the share that passes
     float eta;
-    vec2 blur;  // as the alpha of a mirror that would spread the ray as much; 0 for a Dirac lobe
+    vec2 blur;  // as the alpha of a mirror that would spread the ray as much; 0 for a delta lobe
 };
 
 bool is_rough(Crossing crossing) { return crossing.blur.x > 0.0; }

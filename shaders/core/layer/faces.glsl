@@ -76,7 +76,7 @@ vec3 gap_transmittance(Params p, float cosine) {
     return exp(-depth / max(abs(cosine), HORIZON));
 }
 
-// The total weights of a face's Dirac lobes.
+// The total weights of a face's delta lobes.
 struct DiracSums {
     vec3 reflectance;
     vec3 radiance; // transmitted

@@ -24,7 +24,7 @@ struct Mixture {
 
 Mixture mixture_of(Params p, Face face, Frosting frosting, Finish finish, vec3 wo) {
     Crossing strongest = Crossing(NORMAL_AXIS, vec3(0.0), 1.0, vec2(0.0));
-    vec3 sharp = vec3(0.0); // what enters by Dirac lobes, and by the others
+    vec3 sharp = vec3(0.0); // what enters by delta lobes, and by the others
     vec3 rough = vec3(0.0);
     vec3 cone = vec3(1.0);
     for (int i = 0; i < crossing_count(p, face, frosting); i++) {

@@ -24,7 +24,7 @@ Sample face_sample(Params p, Face face, vec3 wo, uint key) {
     return Sample(in_frame(face, drawn.wi), drawn.weight, drawn.pdf, drawn.delta);
 }
 
-// A way from w, which points up, into the gap. It is one of the Dirac lobes or one non-delta draw,
+// A way from w, which points up, into the gap. It is one of the delta lobes or one non-delta draw,
 // chosen by what it carries of the wanted channels. From the light it carries power, not radiance.
 Sample way_in(Params p, Face face, vec3 w, bool from_light, vec3 wanted, uint key) {
     Sample chosen = face_sample(p, face, w, key);

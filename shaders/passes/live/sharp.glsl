@@ -1,5 +1,5 @@
 // The light that needs no random numbers: the lights' highlights and hard shadows on the object, and
-// what its Dirac lobes mirror and refract.
+// what its delta lobes mirror and refract.
 //
 // It is a control variate. The rest, the residual, is a small picture of passes/preview.glsl less
 // this at the same places. So what this leaves out or gets wrong is only blurred, never lost.

@@ -44,7 +44,7 @@ float leaned_density(vec3 w, vec3 lean) {
 #endif
 }
 
-// How much of a direction's light is blurred. A density of 0 stands for a Dirac lobe.
+// How much of a direction's light is blurred. A density of 0 stands for a delta lobe.
 float blurred_part(Shaded at, float pdf) {
     return !at.diffused ? 0.0 : pdf > 0.0 ? pdf / (pdf + SHARP_PDF) : 1.0;
 }
@@ -94,7 +94,7 @@ vec3 sampled_sources(Shaded at, vec3 u) {
     return sum;
 }
 
-// A light without size stays out of Dirac lobes, as it does off the stage.
+// A light without size stays out of delta lobes, as it does off the stage.
 vec3 blurred_light(int i, Ray ray, float range, float pdf, vec2 u) {
     LightSample light = sample_light(i, ray.origin, u);
     Ray to_light = Ray(ray.origin, light.direction);

@@ -37,7 +37,7 @@ struct Way {
     Ray ray;
     Hit hit;
     bool inside;
-    float pdf; // 0 for a Dirac lobe
+    float pdf; // 0 for a delta lobe
     int lobe;  // which, or -1
 };
 
@@ -84,7 +84,7 @@ vec2 favouring_reflection(float u) {
     return vec2(clamp(LOWEST + (u - SHARE) * weight, 0.0, 0.99999994), weight);
 }
 
-// Every Dirac lobe is followed, so that sharp reflections have no noise. But their sum with a draw
+// Every delta lobe is followed, so that sharp reflections have no noise. But their sum with a draw
 // that may have no weight is random, and over a long path the product's variance has no bound.
 void gather_surface(inout Gathered sum, Shaded at, Path path, vec3 u, vec3 light_u) {
 #if several_interiors || component != eval

@@ -23,7 +23,7 @@ Move = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 @dataclass(frozen=True, eq=False)
 class Ratios:
-    """Each row is a pair of directions, or a view of the Dirac lobes, and each column a channel."""
+    """Each row is a pair of directions, or a view of the delta lobes, and each column a channel."""
 
     wi: Floats
     wo: Floats

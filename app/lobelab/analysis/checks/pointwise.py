@@ -61,7 +61,7 @@ def outputs(case: Material) -> Iterator[Output]:
     yield Output(VALUE, batch.evaluate(shading, "eval", wi, wo), wo, wi)
     if case.has_dirac:
         radiance, _, least = probes.dirac_sums(case, w)
-        yield Output("a Dirac lobe's weight", np.hstack([radiance, least]), w)
+        yield Output("a delta lobe's weight", np.hstack([radiance, least]), w)
     if probes.has_sampler(case):
         yield Output("the pdf", batch.density(shading, wi, wo)[:, None], wo, wi)
         wo, u = np.repeat(w, len(_NUMBERS), axis=0), np.tile(_NUMBERS, (len(w), 1))

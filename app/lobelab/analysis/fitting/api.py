@@ -209,7 +209,7 @@ def _fitted(
         raise LobelabError(f"{model.name} gives no finite value; `lobelab check` shows why")
     if model.has_dirac and not fitted.any():
         raise LobelabError(
-            f"{model.name} has only Dirac lobes, which cannot be fitted; try microfacet"
+            f"{model.name} has only delta lobes, which cannot be fitted; try microfacet"
         )
     error = observations.error(material.shading)
     named = material.named(f"{model.name.removesuffix(' fit')} fit")

@@ -1,7 +1,7 @@
 """Fitting a model to how a material looks.
 
 A fit of values counts ratios, so it gives up a metal's highlight for its dark surroundings, and it
-cannot see Dirac lobes or transmission. Here it is only one start for a fit of small pictures.
+cannot see delta lobes or transmission. Here it is only one start for a fit of small pictures.
 """
 
 from collections.abc import Callable, Collection
@@ -88,7 +88,7 @@ def match_look(
     found = [start]
     if unknowns.parameters:
         starts = [start, *_presets_of(start)]
-        with suppress(LobelabError):  # one of the two has only Dirac lobes
+        with suppress(LobelabError):  # one of the two has only delta lobes
             (fit,) = rank(target, [start], fixed=fixed, starts=2, samples=512, progress=fitting)
             starts.append(fit.material)
             found.append(fit.material.named(start.name))

@@ -36,7 +36,7 @@ def write_merl(material: Material | PathLike, path: PathLike) -> None:
     if not np.isfinite(table).all():
         raise LobelabError(f"{material.name} is not finite everywhere; `lobelab check` shows where")
     if material.has_dirac and not (table > 0).any():
-        raise LobelabError(f"{material.name} has only Dirac lobes, which a table cannot hold")
+        raise LobelabError(f"{material.name} has only delta lobes, which a table cannot hold")
     for loss in _losses(material):
         warnings.warn(f"the table of {material.name} {loss}", RepairWarning, stacklevel=2)
     merl.write(target, table)
@@ -45,7 +45,7 @@ def write_merl(material: Material | PathLike, path: PathLike) -> None:
 def _losses(material: Material) -> list[str]:
     u = np.linspace([0.5, 0.5, 0], [0.5, 0.5, 1], 256, endpoint=False)
     losses = {
-        "leaves out its Dirac lobes": material.has_dirac
+        "leaves out its delta lobes": material.has_dirac
         and material.sample([0.8, 0, 0.6], u).delta.any(),
         "leaves out the light that passes through": "transmits" in material.traits,
         "is reciprocal, which the material is not": "reciprocal" in material.violations,

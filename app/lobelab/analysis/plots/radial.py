@@ -120,7 +120,7 @@ def lobe_chart(plot: Plot, scale: Scale, orbit: Orbit) -> Chart:
 
 
 def _radii(series: Series, scale: Scale) -> Floats:
-    """A Dirac lobe is infinite on any scale. Its arrow grows with the light that it carries."""
+    """A delta lobe is infinite on any scale. Its arrow grows with the light that it carries."""
     if series.style == "dirac":
         return 0.45 + 0.5 * series.values.clip(0, 1)
     return scale.radius(series.values)
@@ -129,7 +129,7 @@ def _radii(series: Series, scale: Scale) -> Floats:
 def _rays(
     plot: Plot, fixed: Floats, tips: list[tuple[Floats, float, str]]
 ) -> tuple[list[Stroke], list[Label]]:
-    """The fixed direction, and an arrow for each Dirac lobe."""
+    """The fixed direction, and an arrow for each delta lobe."""
     origin, name = np.zeros(2), plot.settings.fixed
     strokes = [Stroke(np.array([fixed, origin]), INK, width=0.9)]
     ends = (fixed, 0.7 * fixed) if name == "light" else (0.7 * fixed, fixed)

@@ -19,7 +19,7 @@ ANGLES = {
     "θd": "Between h and l, or v: the angle of incidence on that facet.",
     "φ": "Between the azimuths of l and v: 180° has the light opposite the viewer.",
 }
-_DIRAC = "The weight of a Dirac lobe, which f leaves out. A refraction divides radiance by η²."
+_DIRAC = "The weight of a delta lobe, which f leaves out. A refraction divides radiance by η²."
 _TERMS = {
     "D": "The density of the facets whose normal is h, per steradian.",
     "G": "The share of those facets that are both lit and seen.",
@@ -44,7 +44,7 @@ class Probe:
         wi, wo, h: The light, view and half vectors in the shading frame, where the normal is z.
         angles: The angles between them in degrees, by name.
         position, normal: In the world, after any normal map.
-        value: The BSDF, without the cosine and without Dirac lobes.
+        value: The BSDF, without the cosine and without delta lobes.
         diffuse, specular: Its parts, or None if the model has none.
         terms: The values of those of "D", "G" and "F" that the model has.
         factor, product: What multiplies the terms, and the result; or None.
@@ -54,13 +54,13 @@ class Probe:
     normal: Vector  # after any normal map
     wi: Vector  # l
     wo: Vector  # v
-    value: Rgb  # the BSDF, without the cosine and without Dirac lobes
+    value: Rgb  # the BSDF, without the cosine and without delta lobes
     diffuse: Rgb | None  # None if the model has no such parts
     specular: Rgb | None
     terms: dict[str, Rgb]  # those of "D", "G" and "F" that the model has
     factor: Rgb | None  # what multiplies them; None if that is unknown, or below the horizon
     factor_name: str
-    mirrored: Rgb  # the weight of the Dirac lobes that reflect, and of those that transmit
+    mirrored: Rgb  # the weight of the delta lobes that reflect, and of those that transmit
     passed: Rgb
     has_light: bool  # or else `wi` is the mirror direction
 

@@ -22,7 +22,7 @@ from lobelab.values import Floats
 
 _CASES = 24
 _GARBAGE = 1.375  # not 0 as an int or a bool either
-_RESULTS = {"eval": "the value", "pdf": "the pdf", "sample": "a sample", "dirac": "a Dirac lobe"}
+_RESULTS = {"eval": "the value", "pdf": "the pdf", "sample": "a sample", "dirac": "a delta lobe"}
 
 
 def uninitialized(subject: CheckSubject) -> Iterator[Finding]:

@@ -17,7 +17,7 @@ _VIEW = (0.5, 0.0, math.sqrt(0.75))
 
 @dataclass(frozen=True)
 class Highlight:
-    """The brightest lobe that is not a Dirac lobe. Angles are in radians."""
+    """The brightest lobe that is not a delta lobe. Angles are in radians."""
 
     radius: float = math.pi  # that of a round lobe with the same peak and volume
     reach: float = math.pi  # from the mirror direction, along its longer axis
