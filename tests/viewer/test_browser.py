@@ -13,7 +13,7 @@ from lobelab.render.scene import Entry, Scene
 from lobelab.viewer.browser import files, painter, picking, studio
 from lobelab.viewer.browser.grid import arranged, moved
 from lobelab.viewer.browser.orders import Order, Texels
-from lobelab.viewer.browser.picking import Picker, Place
+from lobelab.viewer.browser.picking import MaterialSlot, Picker
 from lobelab.viewer.state.session import Session
 from tests.viewer.driver import IMPORT_PATH
 
@@ -126,12 +126,12 @@ def test_no_tiles_overlap_and_the_arrows_reach_every_row(columns):
 
 def test_the_look_to_match_outlasts_models_passed_through_and_belongs_to_its_part():
     session = Session(Scene((Entry(Material("mix", a="copper")),)))
-    picker, part = Picker(session), Place(0, ("a",))
+    picker, part = Picker(session), MaterialSlot(0, ("a",))
     for model in ("lambert", "ward"):
         picker.pick(ITEMS[model], part)
     assert session.scene.material == Material("mix", a="ward")
     assert picker.look_to_match(part) == Material("copper")
-    assert picker.look_to_match(Place(0)) is None
+    assert picker.look_to_match(MaterialSlot(0)) is None
     picker.match(part)
     session.set_params(**{"a.albedo": 0.9})
     picker.poll()
@@ -144,9 +144,9 @@ def test_a_users_shader_is_offered_the_look_before_it():
     Path("mine.glsl").write_text("vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(0.1); }")
     session = Session(Scene((Entry(Material("jade")),)))
     picker = Picker(session)
-    picker.pick(*files.own_items([]), Place(0))
+    picker.pick(*files.own_items([]), MaterialSlot(0))
     assert session.scene.material.name == "mine"
-    assert picker.look_to_match(Place(0)) == Material("jade")
+    assert picker.look_to_match(MaterialSlot(0)) == Material("jade")
 
 
 def test_a_match_is_applied_as_one_step_to_undo(monkeypatch):
@@ -156,11 +156,11 @@ def test_a_match_is_applied_as_one_step_to_undo(monkeypatch):
     monkeypatch.setattr(picking, "Job", in_this_process)
     session = Session(Scene((Entry(Material("mirror", ior=(0.2, 0.9, 1.2), k=(3, 2.6, 2.3))),)))
     picker = Picker(session)
-    picker.pick(ITEMS["lambert"], Place(0))
-    picker.match(Place(0))
+    picker.pick(ITEMS["lambert"], MaterialSlot(0))
+    picker.match(MaterialSlot(0))
     picker.poll()
     red, green, blue = session.scene.material.params["albedo"]
     assert red > 1.15 * green > 1.15 * blue > 0.1  # copper's hue, from a delta lobe alone
-    assert picker.look_to_match(Place(0)) is None
+    assert picker.look_to_match(MaterialSlot(0)) is None
     session.undo()
     assert session.scene.material == Material("lambert")

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from lobelab.errors import LobelabError, brief
-from lobelab.export.snippet import Options
-from lobelab.export.subject import Subject, subject_of
+from lobelab.export.snippet import ExportOptions
+from lobelab.export.subject import ExportSubject, subject_of
 from lobelab.export.targets import TARGETS
 from lobelab.formats.files import PathLike
 from lobelab.material import Material
@@ -46,11 +46,11 @@ def request(
     constants: bool,
     params: Mapping[str, Any],
     ibl: bool = False,
-) -> tuple[Subject, str, Options]:
+) -> tuple[ExportSubject, str, ExportOptions]:
     """`export`'s arguments, checked."""
     target = one_of("target", target, TARGETS)
     _check_prefix(prefix)
-    options = Options(
+    options = ExportOptions(
         prefix, truth("sampling", sampling), truth("constants", constants), truth("ibl", ibl)
     )
     engine = TARGETS[target].engine
@@ -68,7 +68,7 @@ def request(
     return subject, target, options
 
 
-def exported(subject: Subject, target: str, options: Options) -> str:
+def exported(subject: ExportSubject, target: str, options: ExportOptions) -> str:
     return TARGETS[target].text(subject, options)
 
 

@@ -7,13 +7,13 @@ from lobelab.catalog.shader import short_path
 from lobelab.errors import RepairWarning
 from lobelab.export.maps import image_files
 from lobelab.export.targets.engine import SceneEngine
-from lobelab.export.targets.target import Target
+from lobelab.export.targets.target import ExportTarget
 from lobelab.formats import images
 from lobelab.formats.files import is_file, resolved, write_atomic
 from lobelab.material import Material
 
 
-def copy_maps(material: Material, target: Target, shader: Path) -> str:
+def copy_maps(material: Material, target: ExportTarget, shader: Path) -> str:
     """Returns a sentence if it copied any. Another image of the same name is never overwritten."""
     if not isinstance(target, SceneEngine):
         return ""

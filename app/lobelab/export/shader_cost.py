@@ -5,8 +5,8 @@ from dataclasses import astuple, dataclass
 from typing import Any
 
 from lobelab.export.api import request
-from lobelab.export.snippet import Options, material_snippet, term_snippet
-from lobelab.export.subject import Subject
+from lobelab.export.snippet import ExportOptions, material_snippet, term_snippet
+from lobelab.export.subject import ExportSubject
 from lobelab.formats.files import PathLike
 from lobelab.material import Material
 
@@ -70,10 +70,10 @@ def cost(source: Material | PathLike, /, *, sampling: bool = False, **params: An
     return cost_of(subject, options.sampling)
 
 
-def cost_of(subject: Subject, sampling: bool) -> Cost:
+def cost_of(subject: ExportSubject, sampling: bool) -> Cost:
     from lobelab.compiler.cost import Costs
 
-    options = Options(sampling=sampling)
+    options = ExportOptions(sampling=sampling)
     if subject.term:
         names = [subject.stem + end for end in ["", *["_sample", "_pdf"] * sampling]]
         snippet = term_snippet(subject, options)

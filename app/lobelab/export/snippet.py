@@ -22,13 +22,13 @@ from lobelab.export.fields import (
     without_struct,
 )
 from lobelab.export.ibl import IBL_ENTRIES, LAMPS, LOOKUP, with_ibl
-from lobelab.export.subject import Subject
+from lobelab.export.subject import ExportSubject
 
 PUBLIC = ("params", "eval", "shade", "sample", "pdf", "dirac", "dirac_count", *IBL_ENTRIES)
 
 
 @dataclass(frozen=True)
-class Options:
+class ExportOptions:
     prefix: str = "brdf"
     sampling: bool = False
     constants: bool = False
@@ -44,7 +44,7 @@ class Snippet:
     constants: frozenset[str] = frozenset()  # the globals that take the struct's place
 
 
-def term_snippet(subject: Subject, options: Options) -> Snippet:
+def term_snippet(subject: ExportSubject, options: ExportOptions) -> Snippet:
     assert subject.term is not None
     variant = choose(subject.term, subject.material.params)
     linked, stem = link_plain(variant), subject.stem
@@ -57,8 +57,8 @@ def term_snippet(subject: Subject, options: Options) -> Snippet:
 
 
 def material_snippet(
-    subject: Subject,
-    options: Options,
+    subject: ExportSubject,
+    options: ExportOptions,
     roots: Sequence[str],
     value_of: Callable[[Field], str] | None = None,
     reserved: Collection[str] = (),

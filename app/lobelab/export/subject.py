@@ -17,7 +17,7 @@ _COMPONENTS = {"ndf": "d", "masking": "g", "fresnel": "f"}
 
 
 @dataclass(frozen=True)
-class Subject:
+class ExportSubject:
     material: Material  # for a term, the microfacet material that supplies its arguments
     term: Source | None = None
 
@@ -39,11 +39,13 @@ class Subject:
         return f"{self.material.name}: " * named + _described(self.material)
 
 
-def subject_of(source: Material | PathLike, params: Mapping[str, Any], engine: bool) -> Subject:
+def subject_of(
+    source: Material | PathLike, params: Mapping[str, Any], engine: bool
+) -> ExportSubject:
     if not library.is_term_name(source):
         material = as_material(source).replace(**params)
         _check_exportable(material)
-        return Subject(material.lean)
+        return ExportSubject(material.lean)
     term = library.find_term(str(source))
     folder = term.path.parent.name
     choices = [p.name for p, _ in library.possible_parameters(term) if p.kind in CHOICE_KINDS]
@@ -55,7 +57,7 @@ def subject_of(source: Material | PathLike, params: Mapping[str, Any], engine: b
             raise LobelabError(f"{source} takes its numbers as arguments, so {name} cannot be set")
         if name.lower() not in choices + numbers:
             raise unknown(f"{source} choice", name, choices)
-    return Subject(host.replace(**params), term)
+    return ExportSubject(host.replace(**params), term)
 
 
 def _check_exportable(material: Material, path: str = "", has_interior: bool = True) -> None:

@@ -11,8 +11,8 @@ from lobelab.analysis.verify.lighting import library_lighting
 from lobelab.analysis.verify.runners import FRAME
 from lobelab.compiler.build import float_text
 from lobelab.export.fields import fields_of
-from lobelab.export.snippet import Options, term_snippet
-from lobelab.export.subject import Subject
+from lobelab.export.snippet import ExportOptions, term_snippet
+from lobelab.export.subject import ExportSubject
 from lobelab.export.targets import TARGETS
 from lobelab.material import Material
 from lobelab.values import Floats
@@ -44,7 +44,9 @@ class VerifyProbe:
     rounding: Floats | float = 0.0  # for each value, the difference that float32 alone explains
 
 
-def probes(subject: Subject, target: str, options: Options, seed: int) -> list[VerifyProbe]:
+def probes(
+    subject: ExportSubject, target: str, options: ExportOptions, seed: int
+) -> list[VerifyProbe]:
     material, prefix = subject.material, options.prefix
     engine = TARGETS[target].engine
     rng = np.random.default_rng(seed)
@@ -155,7 +157,7 @@ def _draws(
         )
 
 
-def _term_call(subject: Subject, options: Options) -> str:
+def _term_call(subject: ExportSubject, options: ExportOptions) -> str:
     """The term's function, with the arguments that the microfacet model would give it."""
     fields = {field.path: field for field in fields_of(subject.material, options.prefix, ())}
     known = {path: f"{f.type}({', '.join(f.components)})" for path, f in fields.items()}

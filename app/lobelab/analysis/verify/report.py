@@ -26,8 +26,8 @@ from lobelab.analysis.verify.probes import (
 from lobelab.analysis.verify.tools import Rejected, Unavailable, validate
 from lobelab.errors import GraphicsError, ShaderError
 from lobelab.export.api import exported, request
-from lobelab.export.snippet import Options
-from lobelab.export.subject import Subject
+from lobelab.export.snippet import ExportOptions
+from lobelab.export.subject import ExportSubject
 from lobelab.export.targets import TARGETS
 from lobelab.formats.files import PathLike
 from lobelab.material import Material, parameters_in
@@ -129,7 +129,7 @@ def verify(
 
 
 def verify_text(
-    text: str, subject: Subject, target: str, options: Options, seed: int = 0
+    text: str, subject: ExportSubject, target: str, options: ExportOptions, seed: int = 0
 ) -> Verification:
     validated: list[str] = []
     missing: list[str] = []

@@ -28,12 +28,12 @@ _ADDRESS_MODES = {"repeat": "periodic", "clamp": "clamp", "mirror": "mirror"}
 
 
 @dataclass(frozen=True)
-class Node:
+class ShaderNode:
     name: str
     type: str
 
 
-Input = Node | tuple[str, Any]  # a connection, or a type and a value
+Input = ShaderNode | tuple[str, Any]  # a connection, or a type and a value
 
 
 class Writer:
@@ -85,18 +85,18 @@ class Writer:
         self._names.add(name)
         return name
 
-    def _node(self, kind: str, name: str, type_: str, /, **inputs: Input) -> Node:
-        node = Node(self._unused(name), type_)
+    def _node(self, kind: str, name: str, type_: str, /, **inputs: Input) -> ShaderNode:
+        node = ShaderNode(self._unused(name), type_)
         element = ElementTree.SubElement(self._root, kind, name=node.name, type=type_)
         for key, given in inputs.items():
             port = ElementTree.SubElement(element, "input", name=key.removesuffix("_"))
-            if isinstance(given, Node):
+            if isinstance(given, ShaderNode):
                 port.attrib |= {"type": given.type, "nodename": given.name}
             else:
                 port.attrib |= {"type": given[0], "value": _text(given[1])}
         return node
 
-    def _value_map(self, target: str, image: Map, type_: str) -> Node:
+    def _value_map(self, target: str, image: Map, type_: str) -> ShaderNode:
         width = 1 if type_ == "float" else 3
         letters = image.channel or default_channel(image, target, width)
         if len(letters) not in (1, width):
@@ -113,7 +113,7 @@ class Writer:
             node = self._node("add", f"{target}_offset", type_, in1=node, in2=by)
         return node
 
-    def _normal_map(self, image: Map) -> Node:
+    def _normal_map(self, image: Map) -> ShaderNode:
         if image.channel and len(image.channel) == 2:
             texel = self._with_height(image)
         else:
@@ -124,7 +124,7 @@ class Writer:
         )
         return self._node("normalmap", "normal_map", "vector3", in_=texel, scale=scale)
 
-    def _with_height(self, image: Map) -> Node:
+    def _with_height(self, image: Map) -> ShaderNode:
         """Of a normal map with two channels. In texels, z = 1/2 + sqrt(1/4 - |xy - 1/2|²)."""
         node, half = self._node, ("float", 0.5)
         x, y = (self._channels(f"normal_{c}", image, c, "float") for c in image.channel or "")
@@ -138,7 +138,7 @@ class Writer:
         z = node("add", "normal_z", "float", in1=root, in2=half)
         return node("combine3", "normal_texel", "vector3", in1=x, in2=y, in3=z)
 
-    def _rotation_map(self, image: Map) -> Node | None:
+    def _rotation_map(self, image: Map) -> ShaderNode | None:
         if len(image.channel or "") == 2:
             self._omissions.append("the map of rotation is left out, as it holds directions")
             return None
@@ -150,7 +150,7 @@ class Writer:
         )
         return self._node("rotate3d", "turned", "vector3", in_=tangent, amount=degrees, axis=normal)
 
-    def _channels(self, target: str, image: Map, letters: str, type_: str) -> Node:
+    def _channels(self, target: str, image: Map, letters: str, type_: str) -> ShaderNode:
         """Only an image of colours has its colour space applied."""
         space = self._color_space(image) if type_ == "color3" or image.color_space else "linear"
         family = "color" if type_ == "color3" or space != "linear" else "vector"
@@ -180,7 +180,7 @@ class Writer:
         self._omissions.append(f"{image.file.name} is marked as sRGB, though it has {own.name}")
         return "srgb"
 
-    def _image(self, target: str, image: Map, type_: str, space: str | None) -> Node:
+    def _image(self, target: str, image: Map, type_: str, space: str | None) -> ShaderNode:
         inputs: dict[str, Input] = {"file": ("filename", self._file_name(image))}
         if image.layer is not None and not images.is_embedded(image.file, image.layer):
             inputs["layer"] = "string", image.layer
@@ -203,7 +203,7 @@ class Writer:
         self._beside[name] = data
         return name
 
-    def _texcoord(self, target: str, image: Map) -> Node | None:
+    def _texcoord(self, target: str, image: Map) -> ShaderNode | None:
         a, b, c, d, e, f = image.placement(v_is_up=True, image_is_up=True)
         if image.wrap == "repeat":
             c, f = c % 1, f % 1

@@ -8,13 +8,13 @@ from typing import ClassVar
 from lobelab.export.fields import Field
 from lobelab.export.ibl import IBL_ENTRIES, LAMPS
 from lobelab.export.maps import Sampler, samplers_of, unconverted_colors
-from lobelab.export.snippet import Options, material_snippet
-from lobelab.export.subject import Subject
-from lobelab.export.targets.target import Target, heading, lost_lobes
+from lobelab.export.snippet import ExportOptions, material_snippet
+from lobelab.export.subject import ExportSubject
+from lobelab.export.targets.target import ExportTarget, heading, lost_lobes
 from lobelab.paths import ASSETS
 
 
-class Engine(Target):
+class Engine(ExportTarget):
     """Its template has its name and suffix. Names there start with `brdf_`, and `{{slots}}` are filled.
 
     A line that starts with `{{if FLAG}}` is kept only with `sampling`, `maps`, or maps of the `frame`.
@@ -35,7 +35,7 @@ class Engine(Target):
         """The slots that change or are added for maps, in a target that `takes_maps`."""
         return {}
 
-    def text(self, subject: Subject, options: Options) -> str:
+    def text(self, subject: ExportSubject, options: ExportOptions) -> str:
         prefix, material = options.prefix, subject.material
         text = template(self.name + self.suffix)
         if options.constants:
@@ -65,7 +65,7 @@ class Engine(Target):
         text = re.sub(r"(?m)^\{\{if (\w+)\}\}(.*\n)", lambda line: line[2] * flags[line[1]], text)
         return filled(text, slots)
 
-    def omissions(self, subject: Subject, options: Options) -> list[str]:
+    def omissions(self, subject: ExportSubject, options: ExportOptions) -> list[str]:
         if subject.term:
             return []
         material = subject.material
@@ -77,7 +77,7 @@ class Engine(Target):
             notes.append("Its maps are left out. --target threejs and godot have them.")
         return notes
 
-    def dirac_note(self, options: Options, way: str = "--target glsl has them") -> str:
+    def dirac_note(self, options: ExportOptions, way: str = "--target glsl has them") -> str:
         return f"Perfectly sharp (Dirac) lobes are left out: no point light shows in them. {way}."
 
 
@@ -86,7 +86,7 @@ class SceneEngine(Engine):
 
     takes_maps = True
 
-    def omissions(self, subject: Subject, options: Options) -> list[str]:
+    def omissions(self, subject: ExportSubject, options: ExportOptions) -> list[str]:
         notes = super().omissions(subject, options)
         if "stochastic" in subject.material.traits:
             notes.append(
@@ -98,7 +98,7 @@ class SceneEngine(Engine):
         """Whether the engine reads an image of that name."""
         return True
 
-    def dirac_note(self, options: Options, way: str = "") -> str:
+    def dirac_note(self, options: ExportOptions, way: str = "") -> str:
         return "Perfectly sharp (Dirac) reflections show the environment, but no point light."
 
 

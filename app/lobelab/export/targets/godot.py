@@ -7,8 +7,8 @@ from lobelab.compiler.build import float_text
 from lobelab.compiler.printers.layout import comment
 from lobelab.export.fields import Field
 from lobelab.export.maps import Sampler, statements
-from lobelab.export.snippet import Options
-from lobelab.export.subject import Subject
+from lobelab.export.snippet import ExportOptions
+from lobelab.export.subject import ExportSubject
 from lobelab.export.targets.engine import SceneEngine
 
 # The built-ins that the shader may use, from Godot's reference for spatial shaders.
@@ -43,7 +43,7 @@ class Godot(SceneEngine):
         lines = filter(None, [slots["uniforms"], *map(_sampler, samplers)])
         return {"uniforms": "\n".join(lines), "mapping": statements(samplers, v_is_up=False)}
 
-    def omissions(self, subject: Subject, options: Options) -> list[str]:
+    def omissions(self, subject: ExportSubject, options: ExportOptions) -> list[str]:
         notes = super().omissions(subject, options)
         if subject.material.active_maps:
             notes.append("Give each sampler its image, which the comment above it names.")
@@ -61,7 +61,7 @@ class Godot(SceneEngine):
         text = re.sub(r"(?m)^uniform (\w+ \w+)(?: : [^=]*)? =", r"\1 =", text)
         return _BUILT_INS + text + _PIXEL
 
-    def shade_call(self, options: Options) -> str:
+    def shade_call(self, options: ExportOptions) -> str:
         return "host_shade("
 
 

@@ -3,13 +3,13 @@
 import zlib
 
 from lobelab.compiler.unit import Definition, Unit
-from lobelab.export.snippet import Options, Snippet
-from lobelab.export.subject import Subject
-from lobelab.export.targets.target import Target
+from lobelab.export.snippet import ExportOptions, Snippet
+from lobelab.export.subject import ExportSubject
+from lobelab.export.targets.target import ExportTarget
 from lobelab.material import parameters_in
 
 
-class Language(Target):
+class Language(ExportTarget):
     ibl_entry = "ibl_shade"
 
 
@@ -31,7 +31,9 @@ class Hlsl(Language):
     printer = "hlsl.HlslPrinter"
     runner, how = "hlsl", "through glslang and SPIRV-Cross, on OpenGL"
 
-    def wrapped(self, code: str, snippet: Snippet, subject: Subject, options: Options) -> str:
+    def wrapped(
+        self, code: str, snippet: Snippet, subject: ExportSubject, options: ExportOptions
+    ) -> str:
         return _guarded(code, options.prefix)
 
 
@@ -41,7 +43,9 @@ class Metal(Language):
     runner, how = "metal", "as C++, against a stand-in for Metal's standard library"
     not_run = "Apple's Metal compiler, or a GPU"
 
-    def wrapped(self, code: str, snippet: Snippet, subject: Subject, options: Options) -> str:
+    def wrapped(
+        self, code: str, snippet: Snippet, subject: ExportSubject, options: ExportOptions
+    ) -> str:
         library = "#include <metal_stdlib>\nusing namespace metal;"
         return _guarded(f"{library}\n\n{code}", options.prefix)
 
@@ -57,7 +61,7 @@ class Wgsl(Language):
     printer = "wgsl.WgslPrinter"
     runner, how = "wgsl", "through wgpu"
 
-    def omissions(self, subject: Subject, options: Options) -> list[str]:
+    def omissions(self, subject: ExportSubject, options: ExportOptions) -> list[str]:
         if subject.term or options.constants:
             return []
         from lobelab.compiler.printers import wgsl
@@ -84,5 +88,7 @@ class Bevy(Wgsl):
     remarks = ("A field whose name would end in a digit or an underscore ends in _value instead.",)
     not_run = "Bevy"
 
-    def wrapped(self, code: str, snippet: Snippet, subject: Subject, options: Options) -> str:
+    def wrapped(
+        self, code: str, snippet: Snippet, subject: ExportSubject, options: ExportOptions
+    ) -> str:
         return f"#define_import_path lobelab::{options.prefix}\n\n{code}"

@@ -7,9 +7,9 @@ from typing import ClassVar
 from lobelab.compiler import tree
 from lobelab.compiler.printers.layout import INDENT, comment, comment_text, fitted
 from lobelab.export.fields import Field
-from lobelab.export.snippet import Options, Snippet
-from lobelab.export.subject import Subject
-from lobelab.export.targets.target import Target
+from lobelab.export.snippet import ExportOptions, Snippet
+from lobelab.export.subject import ExportSubject
+from lobelab.export.targets.target import ExportTarget
 
 # The shaders' own variables, which no parameter may be called.
 _LOCALS = ("p", "n", "f", "sum", "view", "Normal", "Tangent", "Light", "Value")
@@ -33,14 +33,14 @@ class Input:
         return comment_text(self.field.help).replace('"', "'")
 
 
-class Offline(Target):
+class Offline(ExportTarget):
     library: ClassVar = ""  # the functions whose names a shader's parameter cannot have
     pair_note: ClassVar = ("A pair, such as the roughness, is a vector whose z is not read.",)
 
-    def shade_call(self, options: Options) -> str:
+    def shade_call(self, options: ExportOptions) -> str:
         return "shader("
 
-    def omissions(self, subject: Subject, options: Options) -> list[str]:
+    def omissions(self, subject: ExportSubject, options: ExportOptions) -> list[str]:
         if subject.term or not subject.material.has_dirac:
             return []
         prefix = options.prefix
@@ -48,7 +48,9 @@ class Offline(Target):
             f"The shader leaves out perfectly sharp (Dirac) lobes: trace those of {prefix}_dirac."
         ]
 
-    def wrapped(self, code: str, snippet: Snippet, subject: Subject, options: Options) -> str:
+    def wrapped(
+        self, code: str, snippet: Snippet, subject: ExportSubject, options: ExportOptions
+    ) -> str:
         if subject.term:
             return code
         prefix, fields = options.prefix, () if options.constants else snippet.fields

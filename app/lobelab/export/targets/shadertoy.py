@@ -1,7 +1,7 @@
 """Shadertoy."""
 
 from lobelab.export.fields import Field
-from lobelab.export.snippet import Options
+from lobelab.export.snippet import ExportOptions
 from lobelab.export.targets.engine import Engine
 
 
@@ -12,7 +12,9 @@ class Shadertoy(Engine):
     def value_of(self, field: Field) -> str:
         return field.literal
 
-    def dirac_note(self, options: Options, way: str = "--sampling shows a sky in them") -> str:
+    def dirac_note(
+        self, options: ExportOptions, way: str = "--sampling shows a sky in them"
+    ) -> str:
         if options.sampling:
             return "Perfectly sharp (Dirac) reflections show the sky, but not the light."
         return super().dirac_note(options, way)

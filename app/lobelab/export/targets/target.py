@@ -12,15 +12,15 @@ from lobelab.compiler.printers.layout import comment
 from lobelab.compiler.unit import Definition, Unit
 from lobelab.errors import ShaderError
 from lobelab.export.ibl import LOOKUP
-from lobelab.export.snippet import PUBLIC, Options, Snippet, material_snippet, term_snippet
-from lobelab.export.subject import Subject
+from lobelab.export.snippet import PUBLIC, ExportOptions, Snippet, material_snippet, term_snippet
+from lobelab.export.subject import ExportSubject
 from lobelab.material import Material
 
 if TYPE_CHECKING:
     from lobelab.compiler.printers.glsl import GlslPrinter
 
 
-class Target:
+class ExportTarget:
     name: ClassVar[str]
     about: ClassVar[str]
     suffix: ClassVar[str]
@@ -36,7 +36,7 @@ class Target:
     versions: ClassVar[tuple[str, ...]] = ("300 es",)
     checks: ClassVar[tuple[str, ...]] = ("eval", "shade", "sampler")
 
-    def text(self, subject: Subject, options: Options) -> str:
+    def text(self, subject: ExportSubject, options: ExportOptions) -> str:
         if subject.term:
             snippet = term_snippet(subject, options)
             notes = _term_notes(subject, snippet)
@@ -49,11 +49,13 @@ class Target:
         code = self.wrapped(self.code(snippet, options.prefix), snippet, subject, options)
         return f"{head}\n\n{code}\n"
 
-    def wrapped(self, code: str, snippet: Snippet, subject: Subject, options: Options) -> str:
+    def wrapped(
+        self, code: str, snippet: Snippet, subject: ExportSubject, options: ExportOptions
+    ) -> str:
         """With whatever stands around the definitions."""
         return code
 
-    def omissions(self, subject: Subject, options: Options) -> list[str]:
+    def omissions(self, subject: ExportSubject, options: ExportOptions) -> list[str]:
         """What the user should be told that it leaves out. The file says so too."""
         return []
 
@@ -61,7 +63,7 @@ class Target:
         """Its text with whatever an engine would add to it."""
         return text
 
-    def shade_call(self, options: Options) -> str:
+    def shade_call(self, options: ExportOptions) -> str:
         """The start of a call in `runnable`'s text, which goes on with n, t, l and v."""
         return f"{options.prefix}_shade(" + f"{options.prefix}_params(), " * (not options.constants)
 
@@ -97,7 +99,7 @@ class Target:
         return snippet.unit
 
 
-def heading(subject: Subject, snippet: Snippet, notes: Iterable[str]) -> str:
+def heading(subject: ExportSubject, snippet: Snippet, notes: Iterable[str]) -> str:
     theirs = dict.fromkeys(s.path.name for s in snippet.sources if not s.in_library)
     credit = "Exported by Lobelab, MIT licence."
     if theirs:
@@ -119,7 +121,7 @@ def lost_lobes(material: Material) -> Iterator[str]:
         yield "Its emission is left out."
 
 
-def _material_notes(material: Material, options: Options) -> Iterator[str]:
+def _material_notes(material: Material, options: ExportOptions) -> Iterator[str]:
     prefix = options.prefix
     yield (
         f"{prefix}_eval is in 1/sr, without the cosine. "
@@ -144,7 +146,7 @@ def _material_notes(material: Material, options: Options) -> Iterator[str]:
         )
 
 
-def _term_notes(subject: Subject, snippet: Snippet) -> Iterator[str]:
+def _term_notes(subject: ExportSubject, snippet: Snippet) -> Iterator[str]:
     if subject.component == "f":
         yield "c is the cosine of the angle of incidence; the index is ior + i k."
     else:

@@ -9,8 +9,8 @@ from lobelab.compiler.printers.layout import WIDTH, comment, comment_text
 from lobelab.export.fields import Field
 from lobelab.export.ibl import LAMPS, trial_lamps, trial_lookup
 from lobelab.export.maps import Sampler, image_files, statements
-from lobelab.export.snippet import Options
-from lobelab.export.subject import Subject
+from lobelab.export.snippet import ExportOptions
+from lobelab.export.subject import ExportSubject
 from lobelab.export.targets.engine import SceneEngine, filled, template
 
 _BROWSER_IMAGES = (".png", ".jpg", ".jpeg", ".webp", ".avif", ".bmp", ".gif")
@@ -38,7 +38,7 @@ class Threejs(SceneEngine):
             "mapping": statements(samplers, v_is_up=True),
         }
 
-    def omissions(self, subject: Subject, options: Options) -> list[str]:
+    def omissions(self, subject: ExportSubject, options: ExportOptions) -> list[str]:
         notes = super().omissions(subject, options)
         files = image_files(subject.material).values()
         if loadable := [name for name in files if self.can_load(name)]:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from lobelab.gpu.device import Device
 from lobelab.viewer.browser import files
-from lobelab.viewer.browser.picking import Picker, Place
+from lobelab.viewer.browser.picking import MaterialSlot, Picker
 from lobelab.viewer.browser.thumbnails import Thumbnails
 from lobelab.viewer.state.session import Session
 
@@ -16,18 +16,18 @@ class Browser:
     def __init__(self, session: Session, device: Device) -> None:
         self.thumbnails, self.picker = Thumbnails(device), Picker(session)
         self.dialog: Dialog | None = None
-        self._session, self._place = session, Place(0)
+        self._session, self._place = session, MaterialSlot(0)
         self._recent: list[str] = []  # in this run, the latest first
 
     @property
     def is_filling(self) -> bool:
         return self.dialog is not None and self.thumbnails.missing > 0
 
-    def open(self, section: str = "Everything", place: Place | None = None) -> None:
+    def open(self, section: str = "Everything", place: MaterialSlot | None = None) -> None:
         """To pick for a place, by default the selected material."""
         from lobelab.viewer.browser.dialog import MODELS, Dialog  # the first picture does without
 
-        self._place = place or Place(self._session.scene.selected)
+        self._place = place or MaterialSlot(self._session.scene.selected)
         current = ""
         if material := self._place.find(self._session.scene):
             name = material.model if section == MODELS else material.name

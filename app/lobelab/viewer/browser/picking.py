@@ -18,14 +18,14 @@ Change = Callable[[Material], Material]
 
 
 @dataclass(frozen=True)
-class Place:
+class MaterialSlot:
     """One of the scene's materials, or a part of it."""
 
     index: int
     slots: tuple[str, ...] = ()
 
-    def inside(self, slot: str) -> "Place":
-        return Place(self.index, (*self.slots, slot))
+    def inside(self, slot: str) -> "MaterialSlot":
+        return MaterialSlot(self.index, (*self.slots, slot))
 
     def find(self, scene: Scene) -> Material | None:
         found = scene.materials[self.index].material if self.index < len(scene.materials) else None
@@ -51,7 +51,7 @@ class Place:
 class Offer:
     """After a change of model: the look that was left behind."""
 
-    place: Place
+    place: MaterialSlot
     look: Material
     result: Material
     is_matched: bool = False
@@ -64,7 +64,7 @@ class Picker:
         self.job: Job | None = None
         self._fitted: Material | None = None
 
-    def pick(self, item: Item, place: Place, beside: bool = False) -> None:
+    def pick(self, item: Item, place: MaterialSlot, beside: bool = False) -> None:
         """`beside` adds it to the scene's materials. The caller ends the gesture."""
         session, old = self._session, place.find(self._session.scene)
         if item.kind == "file" and (beside or not place.slots):
@@ -91,7 +91,7 @@ class Picker:
             session.scene = with_fitting_shape(session.scene, before)
             session.opened.append(item.source)
 
-    def look_to_match(self, place: Place) -> Material | None:
+    def look_to_match(self, place: MaterialSlot) -> Material | None:
         """For as long as the place has the model that it was given."""
         offer, present = self._offer, place.find(self._session.scene)
         if not (offer and present and offer.place == place and present.name == offer.result.name):
@@ -99,7 +99,7 @@ class Picker:
         is_done = present == offer.look or (offer.is_matched and present == offer.result)
         return None if is_done else offer.look
 
-    def match(self, place: Place) -> None:
+    def match(self, place: MaterialSlot) -> None:
         self.cancel()
         if look := self.look_to_match(place):
             self._session.tell("")

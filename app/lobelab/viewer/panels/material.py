@@ -16,7 +16,7 @@ from lobelab.formats.registry import suffixes_of
 from lobelab.material import Material, preset_of
 from lobelab.render.maps import width_of
 from lobelab.render.scene import COMPARISONS, MAX_MATERIALS, Scene
-from lobelab.viewer.browser.picking import Change, Place
+from lobelab.viewer.browser.picking import Change, MaterialSlot
 from lobelab.viewer.panels.image_options import map_rows
 from lobelab.viewer.panels.parts import spectra
 from lobelab.viewer.state.entries import another_entry
@@ -41,7 +41,7 @@ class MaterialPanel(Panel):
             self._list()
             imgui.separator()
         material = session.scene.material
-        self._material(material, Place(session.scene.selected), material.active_maps)
+        self._material(material, MaterialSlot(session.scene.selected), material.active_maps)
         spectra.material_rows(self.bench)
         self._maps()
         imgui.begin_disabled(len(session.scene.materials) >= MAX_MATERIALS)
@@ -83,7 +83,7 @@ class MaterialPanel(Panel):
         if mode := widgets.combo("comparison", scene.comparison.replace("_", " "), names):
             session.set(comparison=mode.replace(" ", "_"))
 
-    def _material(self, material: Material, place: Place, maps: Collection[str]) -> None:
+    def _material(self, material: Material, place: MaterialSlot, maps: Collection[str]) -> None:
         def apply(change: Change) -> None:
             self.session.edit(lambda scene: place.change(scene, change))
 
@@ -130,7 +130,9 @@ class MaterialPanel(Panel):
         if not (material.parameters or isinstance(material.source, StandIn)):
             widgets.paragraph("It has no parameters.")
 
-    def _choosers(self, material: Material, place: Place, apply: Callable[[Change], None]) -> None:
+    def _choosers(
+        self, material: Material, place: MaterialSlot, apply: Callable[[Change], None]
+    ) -> None:
         source, browser = material.source, self.bench.browser
         widgets.label("Model", "Another model keeps what you changed, where it means the same.")
         if _chooser("model", source.title):
@@ -147,7 +149,7 @@ class MaterialPanel(Panel):
         if widgets.icon_button(widgets.RESET, "reset all", hint, changed):
             apply(with_initial_values)
 
-    def _match(self, place: Place) -> None:
+    def _match(self, place: MaterialSlot) -> None:
         picker = self.bench.browser.picker
         if (look := picker.look_to_match(place)) is None:
             return
