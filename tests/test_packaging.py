@@ -1,5 +1,6 @@
 """An installed copy works outside the checkout, and ./run starts the one inside."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -50,3 +51,10 @@ def test_the_run_script_starts_lobelab_from_any_folder(tmp_path):
     line = [sys.executable, ROOT / "run", "export", "lambert", "-o", "here.glsl"]
     assert subprocess.run(line, cwd=tmp_path).returncode == 0
     assert "brdf_eval" in (tmp_path / "here.glsl").read_text()
+
+
+def test_no_pattern_needs_a_newer_python_than_debian_12s():
+    """See the note on possessive groups in compiler/tokens.py."""
+    bare = re.compile(r"(?<!\|\(\?!\))(?<!\\)\)[*+?]\+")
+    assert bare.search("(?:ab)*+") and not bare.search("(?:ab|(?!))*+")
+    assert not [p.name for p in (ROOT / "app").rglob("*.py") if bare.search(p.read_text("utf-8"))]

@@ -15,11 +15,14 @@ MAX_NAME = 1024  # GLSL's own limit
 
 # A backslash continues a // comment, as in C, except before unindented code: ASCII art often ends a
 # line with one.
-_COMMENT = r"//(?:[^\n\\]++|\\(?:\n(?![\w#]))?)*+|/\*.*?\*/"
+_COMMENT = r"//(?:[^\n\\]++|\\(?:\n(?![\w#]))?|(?!))*+|/\*.*?\*/"
+
+# A possessive group ends in |(?!), which never matches. Without it, Python before 3.11.5 keeps what
+# a failed repetition consumed.
 _TOKEN = re.compile(
-    rf"""((?:\s++|{_COMMENT}|\\[ \t]*+\n)*+)
+    rf"""((?:\s++|{_COMMENT}|\\[ \t]*+\n|(?!))*+)
     (?: ([A-Za-z_]\w*+)
-      | (\.?\d(?:(?<![xX])[xX]\w*+|[eE][-+]|[\w.])*+)
+      | (\.?\d(?:(?<![xX])[xX]\w*+|[eE][-+]|[\w.]|(?!))*+)
       | ("[^"\n]*+")
       | (<<=|>>=|\.\.\.|\+\+|--|&&|\|\||\^\^|<<|>>|\#\#|/\*|[-+*/%<>=!&|^]=|.)
       | (\Z) )""",

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from lobelab.compiler.tokens import END, FAULT, MARK, NAME, NUMBER, STRING, Place, Token
 
-_GAP = re.compile(r"(?:[\s\u200e\u200f]++|//[^\n]*+)*+")
+_GAP = re.compile(r"(?:[\s\u200e\u200f]++|//[^\n]*+|(?!))*+")
 _COMMENT_MARK = re.compile(r"/\*|\*/")
 _TOKEN = re.compile(
-    r"""([^\W\d]\w*+(?:::[^\W\d]\w*+)*+)
-      | (0[xX](?:[pP][-+]|[\w.])*+|\.?\d(?:[eE][-+]|[\w.])*+)
+    r"""([^\W\d]\w*+(?:::[^\W\d]\w*+|(?!))*+)
+      | (0[xX](?:[pP][-+]|[\w.]|(?!))*+|\.?\d(?:[eE][-+]|[\w.]|(?!))*+)
       | ("[^"\n]*+")
       | (\$\{[^}\n]{0,200}+\})
       | (\#(?:\{\w++\}\w*+|\w++)|<<=|>>=|->|::|\+\+|--|&&|\|\||<<|>>|[-+*/%<>=!&|^]=|.)

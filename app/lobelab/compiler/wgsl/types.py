@@ -20,7 +20,7 @@ SHORT = {
     if name[0] == "v" or suffix in "fh"
 }
 
-_IN_MESSAGE = re.compile(r"\ban? (\w++(?:\[\d*\])*+)(?!<)")
+_IN_MESSAGE = re.compile(r"\ban? (\w++(?:\[\d*\]|(?!))*+)(?!<)")
 
 
 def spelt(kind: str) -> str:
