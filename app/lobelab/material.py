@@ -502,7 +502,9 @@ class Material:
         code = frozenset((file.path, file.text, file.declaration) for file in self._source.files())
         values, maps = frozenset(self._values.items()), frozenset(self._maps.items())
         data = (*self._source.tables.values(), *map(stamp, self.images))
-        return code, self._source.shader, values, maps, data, frozenset(self._spectra.items())
+        is_implied = self._spectra and self._spectra == spectra_of_metal(self._values)
+        spectra = {} if is_implied else self._spectra
+        return code, self._source.shader, values, maps, data, frozenset(spectra.items())
 
     def _check_children(self, given: set[str], is_new: bool) -> None:
         """Only a child that is put in is checked, so that its sliders can reach their ends.

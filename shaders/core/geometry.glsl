@@ -2,8 +2,7 @@
 
 const float HORIZON = 1e-7; // smaller cosines count as zero, so dividing by one is safe
 
-// Whether both directions are above the horizon.
-bool above_surface(vec3 wi, vec3 wo) { return min(wi.z, wo.z) > HORIZON; }
+bool above_surface(vec3 wi, vec3 wo) { return min(wi.z, wo.z) > HORIZON; } // both of them
 
 // dot(wi, h), in a form that stays positive and symmetric when wi is nearly -wo.
 float half_cosine(vec3 wi, vec3 wo) { return min(0.5 * length(wi + wo), 1.0); }
@@ -40,8 +39,7 @@ vec3 to_world(vec3 axis, vec3 w) {
     return halfway * (dot(axis.xy, w.xy) / -(1.0 + abs(axis.z))) + vec3(w.xy, 0.0) + axis * w.z;
 }
 
-// The square of the perceptual roughness, and at least 0.0001.
-vec2 roughness_to_alpha(vec2 roughness) { return max(roughness * roughness, vec2(1e-4)); }
+vec2 roughness_to_alpha(vec2 roughness) { return max(roughness * roughness, vec2(1e-4)); } // never 0
 
 // One width for an isotropic formula. The geometric mean keeps the height of the peak.
 float isotropic_alpha(vec2 alpha) { return sqrt(alpha.x * alpha.y); }

@@ -1,7 +1,6 @@
 const float PI = 3.14159265358979; // half a turn, in radians
 
-// x^2.
-float square(float x) { return x * x; }
+float square(float x) { return x * x; } // x^2
 
 // The mean of the three components.
 float mean(vec3 v) { return (v.x + v.y + v.z) / 3.0; }

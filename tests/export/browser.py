@@ -62,7 +62,8 @@ def _opened(folder, page, *flags):
         lacking("chromium is not on PATH")
     if not THREE.is_dir():
         lacking("three is not installed: npm install --prefix tests/export")
-    shutil.copytree(THREE / "build", folder / "node_modules/three/build", dirs_exist_ok=True)
+    for part in ("build", "examples/jsm/environments"):
+        shutil.copytree(THREE / part, folder / "node_modules/three" / part, dirs_exist_ok=True)
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(_Handler, directory=folder)) as server:
         server.posted = queue.Queue()
         threading.Thread(target=server.serve_forever, daemon=True).start()

@@ -7,12 +7,12 @@ from imgui_bundle import imgui
 
 from lobelab import Material
 
-KEY, CTRL, SHIFT = imgui.Key, imgui.Key.mod_ctrl, imgui.Key.mod_shift
+KEY, CTRL, SHIFT = imgui.Key, int(imgui.Key.mod_ctrl), int(imgui.Key.mod_shift)
 PLAIN = "vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(0.3, 0.0, 0.0); }"
 
 
 def _browse(hands, text=""):
-    hands.press(CTRL | KEY.b)
+    hands.press(CTRL | KEY.b.value)
     hands.ui.yield_(3)
     hands.ui.key_chars(text)
     hands.ui.yield_(2)
@@ -48,7 +48,7 @@ def find_switch_match_and_open_several(hands):
     hands.click("Material/match")  # which now cancels
     assert browser.picker.job is None and session.scene.material == Material("lambert")
     for earlier in (Material("gold"), Material("gold", roughness=0.6)):
-        hands.press(CTRL | KEY.z)
+        hands.press(CTRL | KEY.z.value)
         assert session.scene.material == earlier
 
     dialog = _browse(hands)
@@ -66,15 +66,15 @@ def find_switch_match_and_open_several(hands):
     assert reds.sum() > 3000  # two red spheres, in a window that has no other red
     hands.press(KEY.right_arrow)
     hands.press(KEY.right_arrow)
-    hands.press(SHIFT | KEY.enter)
+    hands.press(SHIFT | KEY.enter.value)
     assert session.scene.labels == ["gold", "c"]
 
     before = session.scene
-    hands.press(CTRL | KEY.o)
+    hands.press(CTRL | KEY.o.value)
     hands.answer_file_chooser('"a.glsl" "b.glsl" "c.glsl"')
     assert session.scene.labels == ["gold", "a", "c"]
     assert session.message_is_error and "not opened: b.glsl" in session.message
-    hands.press(CTRL | KEY.z)
+    hands.press(CTRL | KEY.z.value)
     assert session.scene == before
 
     _browse(hands, "1")  # a key of the pictures, which the search box keeps

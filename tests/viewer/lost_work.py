@@ -15,7 +15,7 @@ from lobelab.render.scene_file import load_scene, save_scene
 from lobelab.viewer.menus.quitting import may_quit
 from lobelab.viewer.state import recent
 
-CTRL, KEY = imgui.Key.mod_ctrl, imgui.Key
+CTRL, KEY = int(imgui.Key.mod_ctrl), imgui.Key
 
 SHADER = """// @param float gain = 0.1 [0, 1]
 vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return vec3(p.gain); }
@@ -35,7 +35,7 @@ def _brightness(hands):
 
 
 def _open(hands, path):
-    hands.press(CTRL | KEY.o)
+    hands.press(CTRL | KEY.o.value)
     hands.answer_file_chooser(path)
 
 
@@ -49,26 +49,26 @@ def edits_are_marked_and_asked_about(hands):
     assert hands.title() == "scene.toml - Lobelab"
     hands.type("Material/gain/##value", 0.2)
     assert hands.title() == "scene.toml * - Lobelab"
-    hands.press(CTRL | KEY.z)
+    hands.press(CTRL | KEY.z.value)
     assert hands.title() == "scene.toml - Lobelab"
-    hands.press(CTRL | KEY.y)
+    hands.press(CTRL | KEY.y.value)
     hands.menu("Examples/Welcome")
     hands.answer("Cancel")
     assert _gain(session.scene.material) == 0.2
 
     _saved_elsewhere(0.3)
     hands.answer("Keep my edits")
-    hands.press(CTRL | KEY.s)
+    hands.press(CTRL | KEY.s.value)
     hands.answer("Cancel")
     assert _gain(Material("scene.toml")) == 0.3
-    hands.press(CTRL | KEY.s)
+    hands.press(CTRL | KEY.s.value)
     hands.answer("Overwrite it")
     assert (_gain(Material("scene.toml")), hands.title()) == (0.2, "scene.toml - Lobelab")
     _saved_elsewhere(0.4)
     assert (hands.title(), _gain(session.scene.material)) == ("scene.toml - Lobelab", 0.4)
 
     hands.type("Material/gain/##value", 0.5)
-    hands.press(CTRL | KEY.q)
+    hands.press(CTRL | KEY.q.value)
     hands.ui.yield_(2)
     assert "stays among the recent sessions" in session.question.text
     session.question.answers["Quit without saving"]()
@@ -90,7 +90,7 @@ def the_unsaved_session_is_offered_and_knows_its_file(hands):
 def a_typo_keeps_the_session_and_save_still_knows_the_file(hands):
     session = hands.session
     assert (session.shader_error.line, hands.title()) == (1, "scene.toml * - Lobelab")
-    hands.press(CTRL | KEY.s)
+    hands.press(CTRL | KEY.s.value)
     assert not hands.viewer.bench.files.is_open
     Path("mine.glsl").write_text(SHADER.replace("gain", "boost"))
     hands.settle()
@@ -165,7 +165,7 @@ def a_file_that_fails_leaves_the_scene_as_it_was(hands):
         assert (session.scene, session.message_is_error) == (before, True)
         assert name in session.message
 
-    hands.press(CTRL | KEY._2)
+    hands.press(CTRL | KEY._2.value)
     hands.settle()
     editor = hands.viewer.bench.panels["editor"]
     assert [path.name for path in editor.documents] == ["mine.glsl", "bad.glsl"]
@@ -193,14 +193,14 @@ def a_picture_is_saved_with_its_options_or_not_at_all(hands):
     session, saver = hands.session, hands.viewer.bench.picture_saver
 
     def start(name, samples):
-        hands.press(CTRL | KEY.p)
+        hands.press(CTRL | KEY.p.value)
         hands.ui.yield_(3)
         hands.type("###Picture/##samples", samples)
         hands.click("###Picture/Save...")
         hands.answer_file_chooser(name)
 
     saver.options = replace(saver.options, size=(48, 32))
-    hands.press(CTRL | KEY.p)
+    hands.press(CTRL | KEY.p.value)
     hands.ui.yield_(3)
     hands.choose("###Picture/##view", "2: plane")
     hands.click("###Picture/Transparent background")
@@ -229,7 +229,7 @@ def a_small_window_keeps_its_pictures_and_buttons(hands):
         box = hands.ui.item_info("//Preview/pane0/picture").rect_full
         return box.get_width() * box.get_height()
 
-    hands.press(CTRL | KEY.o)
+    hands.press(CTRL | KEY.o.value)
     hands.resize(640, 420)
     assert hands.shows("###File/###accept") and hands.shows("###File/Cancel")
     hands.press(KEY.escape)
@@ -243,7 +243,7 @@ def a_small_window_keeps_its_pictures_and_buttons(hands):
     assert not hands.ui.get_window_by_ref("//Light").was_active
 
     for number in range(4):
-        hands.press(CTRL | KEY._1 + number)
+        hands.press(CTRL | KEY._1.value + number)
         hands.settle()
         hands.menu("View/Material")
         assert not hands.ui.get_window_by_ref("//Material").was_active

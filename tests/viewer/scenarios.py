@@ -14,7 +14,7 @@ from lobelab.formats import images
 from lobelab.render.api import picture
 from lobelab.render.scene_file import load_scene
 
-CTRL, KEY = imgui.Key.mod_ctrl, imgui.Key
+CTRL, KEY = int(imgui.Key.mod_ctrl), imgui.Key
 
 
 # The others start without the first screen's ground and environment, which take most of their time.
@@ -104,9 +104,9 @@ def dragging_compiles_nothing_and_is_one_step_to_undo(hands):
     hands.settle()
     dragged = session.scene
     assert (dragged != first, device.compilations) == (True, compiled)
-    hands.press(CTRL | KEY.z)
+    hands.press(CTRL | KEY.z.value)
     assert session.scene == first
-    hands.press(CTRL | KEY.y)
+    hands.press(CTRL | KEY.y.value)
     assert session.scene == dragged
     hands.click("Material/roughness/reset")
     assert session.scene.material.params["roughness"] == Material("microfacet").params["roughness"]
@@ -130,7 +130,7 @@ def the_mouse_moves_the_light_and_the_camera(hands):
 def scenes_pictures_and_code_leave_the_window(hands):
     session = hands.session
     hands.type("Material/ior/##value", 1.8)
-    hands.press(CTRL | KEY.s)
+    hands.press(CTRL | KEY.s.value)
     hands.answer_file_chooser("mine")
     assert load_scene("mine.toml") == session.scene
     hands.settle()
@@ -138,7 +138,7 @@ def scenes_pictures_and_code_leave_the_window(hands):
     saver.options = replace(saver.options, size=(48, 32))
 
     def ask_to_save_a_picture():
-        hands.press(CTRL | KEY.p)
+        hands.press(CTRL | KEY.p.value)
         hands.ui.yield_(3)
         hands.click("###Picture/Save...")
 
@@ -150,19 +150,19 @@ def scenes_pictures_and_code_leave_the_window(hands):
     hands.type("Material/ior/##value", 1.2)
     Path("data").mkdir()
     Path("mine.toml").rename("data/mine.toml")
-    hands.press(CTRL | KEY.o)
+    hands.press(CTRL | KEY.o.value)
     hands.answer_file_chooser("data/mine.toml")
     hands.answer("Discard")
     hands.settle()
     assert session.scene.material.params["ior"] == 1.8
-    save_as = partial(hands.press, CTRL | KEY.mod_shift | KEY.s)
+    save_as = partial(hands.press, CTRL | KEY.mod_shift.value | KEY.s.value)
     for ask, saved in [(ask_to_save_a_picture, "b.png"), (save_as, "data/b.toml")]:
         ask()
         hands.answer_file_chooser("b")
         hands.settle()
         assert Path(saved).is_file()  # only the scene is saved beside what was opened
 
-    hands.press(CTRL | KEY._4)
+    hands.press(CTRL | KEY._4.value)
     hands.settle()
     hands.click("Code/copy")
     assert imgui.get_clipboard_text() == lobelab.export(session.scene.material)
@@ -173,12 +173,12 @@ def bad_input_is_a_message_and_loses_nothing(hands):
     hands.type("Material/roughness/##value", 7)
     assert (session.message_is_error, session.scene) == (True, before)
     Path("broken.toml").write_text("format = ")
-    hands.press(CTRL | KEY.o)
+    hands.press(CTRL | KEY.o.value)
     hands.answer_file_chooser("broken.toml")
     assert "not valid TOML" in session.message
     assert session.scene == before
 
-    hands.press(CTRL | KEY.s)
+    hands.press(CTRL | KEY.s.value)
     hands.answer_file_chooser("broken.toml")  # it asks before replacing
     hands.press(KEY.escape)
     assert Path("broken.toml").read_text() == "format = "
@@ -201,7 +201,7 @@ def materials_are_compared_and_mixed(hands):
 def every_models_controls_draw_in_every_layout(hands):
     """Drawing a row must not change its value, whatever its kind."""
     for number in range(4):
-        hands.press(CTRL | KEY._1 + number)
+        hands.press(CTRL | KEY._1.value + number)
         hands.settle()
     hands.ui.window_close("//Code")
     hands.viewer.bench.panels["preview"].draw = lambda: None  # its compiling would take a minute
@@ -223,7 +223,7 @@ def typed_text_is_kept_as_typed_and_quitting_asks_about_it(hands):
 
     Path("mine.glsl").write_text("vec3 bsdf_eval(Params p, vec3 wi, vec3 wo) { return wi; }\n")
     hands.in_frame(lambda: session.open("mine.glsl"))
-    hands.press(CTRL | KEY._2)
+    hands.press(CTRL | KEY._2.value)
     hands.settle()
     box = hands.ui.get_window_by_ref("//Editor").rect()
     hands.ui.mouse_move_to_pos(box.get_center())
@@ -231,19 +231,19 @@ def typed_text_is_kept_as_typed_and_quitting_asks_about_it(hands):
     hands.ui.key_chars("// f(")
     hands.click("Preview/All")  # the editor loses the keyboard
     for _ in range(2):
-        hands.press(CTRL | KEY.s)
+        hands.press(CTRL | KEY.s.value)
         assert Path("mine.glsl").read_text().rstrip().endswith("// f(")
         assert not hands.viewer.bench.files.is_open
     hands.ui.mouse_move_to_pos(box.get_center())
     hands.ui.mouse_click(0)
-    hands.press(CTRL | KEY.end)
+    hands.press(CTRL | KEY.end.value)
     hands.ui.key_chars("g(x))")
     hands.ui.yield_(2)
     assert not params.callbacks.confirm_exit()  # the window's close button
     hands.ui.yield_(2)
     hands.press(KEY.escape)
     assert session.question is None
-    hands.press(CTRL | KEY.q)
+    hands.press(CTRL | KEY.q.value)
     hands.ui.yield_(2)
     assert session.question and not params.app_shall_exit
     hands.answer("Save and quit")
@@ -281,7 +281,7 @@ def a_saved_shaders_findings_are_marked_and_a_click_goes_to_one(hands):
     )
     Path("mine.glsl").write_text(text)
     hands.in_frame(lambda: session.open("mine.glsl"))
-    hands.press(CTRL | KEY._2)
+    hands.press(CTRL | KEY._2.value)
     hands.settle()
     editor = bench.panels["editor"].shown.editor
     assert editor.has_markers()

@@ -20,7 +20,7 @@ def a_spectrum_and_an_illuminant_part_rgb_from_spectral(hands):
 
     dyes = load_scene("example:metamerism").materials[1].material.spectra["albedo"]
     Path("dyes.csv").write_text("\n".join(map("{},{}".format, dyes.nm, dyes.values)))
-    hands.choose("Light/spectrum/##mode", "both, with a wipe")
+    hands.choose("Preview/##mode", "both, with a wipe")
     hands.choose("Material/##add spectrum", "albedo")
     hands.answer_file_chooser(Path("dyes.csv").resolve())
     assert session.scene.material.spectra["albedo"].values == dyes.values

@@ -43,7 +43,7 @@ def test_at_scale_two_the_window_is_the_same_picture_twice_as_large(process, win
     assert (shots[0].shape, shots[1].shape) == ((480, 780, 3), (960, 1560, 3))
     coarse = [shot.reshape(24, -1, 39, len(shot) // 24, 3).mean((1, 3)) for shot in shots]
     assert abs(coarse[0] - coarse[1]).mean() < 0.1 * coarse[0].mean()
-    assert not (tmp_path / "settings").exists()
+    assert [path.name for path in (tmp_path / "settings").iterdir()] == ["cache"]  # no session
 
 
 def test_a_layout_named_at_the_start_wins_and_is_then_remembered():

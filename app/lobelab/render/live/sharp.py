@@ -74,7 +74,7 @@ class SharpLight:
     def has_hard_lights_apart(self) -> bool:
         """What the lights without size give to the surface that is seen leaves no residual."""
         choices = self.integrator.choices
-        has_paths = choices["transport"] != "surface" or choices["media"]
+        has_paths = choices["transport"] != "surface" or choices["media"] or self.shot.has_fibres
         has_wavelengths = choices["dispersive"] or self.shot.spectral
         return bool(self._has_highlights and not (has_paths or has_wavelengths))
 

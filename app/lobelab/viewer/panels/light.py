@@ -35,15 +35,14 @@ class LightPanel(Panel):
         self._kind()
         if self.session.scene.lights:
             self._light(self.session.light)
+        with widgets.scoped("spectrum"):
+            spectra.illuminant_rows(self.bench)
         imgui.separator()
         with widgets.scoped("environment"):
             self._environment()
         imgui.separator()
         with widgets.scoped("ground"):
             self._ground()
-        imgui.separator()
-        with widgets.scoped("spectrum"):
-            spectra.light_rows(self.bench)
 
     def _chooser(self) -> None:
         widgets.label("Editing", "Dragging in a picture moves the light chosen here.")
@@ -71,8 +70,7 @@ class LightPanel(Panel):
         changes: dict[str, object] = {}
         row = widgets.slider_row
         widgets.label("Direction", "Azimuth, 0 in front and 90 to the right; then elevation.")
-        gap = imgui.get_style().item_inner_spacing.x
-        half = (imgui.calc_item_width() - gap) / 2
+        half, gap = _halves()
         imgui.set_next_item_width(half)
         changes["azimuth"] = widgets.slider("Azimuth", light.azimuth, -180, 180, text="az %.1f°")
         imgui.same_line(0, gap)
@@ -129,10 +127,16 @@ class LightPanel(Panel):
         help_text = "Show it behind the object, or a plain backdrop"
         if widgets.icon_button(icon, "visible", help_text, environment.visible):
             session.set_part("environment", visible=not environment.visible)
-        row = widgets.slider_row
-        if (rotation := row("Rotation", environment.rotation, -180, 180, unit="°")) is not None:
+        widgets.label("Rotation, gain", "Its turn about the vertical; then its intensity.")
+        half, gap = _halves()
+        imgui.set_next_item_width(half)
+        rotation = widgets.slider("Rotation", environment.rotation, -180, 180, text="%.1f°")
+        imgui.same_line(0, gap)
+        imgui.set_next_item_width(half)
+        intensity = widgets.slider("Intensity", environment.intensity, 0, 20, log=True)
+        if rotation is not None:
             session.set_part("environment", rotation=rotation)
-        if (intensity := row("Intensity", environment.intensity, 0, 20, log=True)) is not None:
+        if intensity is not None:
             session.set_part("environment", intensity=intensity)
         environment_rows(session, session.scene.environment or environment)
 
@@ -153,6 +157,12 @@ class LightPanel(Panel):
             "albedo", ground.albedo, "Its albedo, which the ball's core has in grey"
         ):
             session.set_part("ground", albedo=picked)
+
+
+def _halves() -> tuple[float, float]:
+    """The width of each of two sliders in a row, and the gap between them."""
+    gap = imgui.get_style().item_inner_spacing.x
+    return (imgui.calc_item_width() - gap) / 2, gap
 
 
 def _swatch(name: str, linear: Rgb | float, help_text: str) -> tuple[float, ...] | None:

@@ -10,7 +10,7 @@ from lobelab.render.live.scene import LiveScene
 from lobelab.render.scene import MAX_SIDE, TONEMAPS, Entry, Scene, View
 from lobelab.render.sheet import caption_of
 from lobelab.viewer.maths.overlay import draw_scale
-from lobelab.viewer.panels.parts import picture_controls
+from lobelab.viewer.panels.parts import picture_controls, spectra
 from lobelab.viewer.ui import keyboard, theme, widgets
 from lobelab.viewer.ui.widgets import em
 from lobelab.viewer.workbench import Panel, Workbench
@@ -112,6 +112,7 @@ class PreviewPanel(Panel):
         if tonemap := widgets.combo("tonemap", scene.display.tonemap, TONEMAPS):
             session.set_part("display", tonemap=tonemap)
         widgets.tooltip("The tone map. With none, values above 1 clip.")
+        spectra.mode_combo(self.bench)
         widgets.same_line_if_room(em(3))
         if widgets.toggle_button("fp16", bool(scene.precision), _HALF):
             session.set(precision=None if scene.precision else "half")

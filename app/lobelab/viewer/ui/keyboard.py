@@ -30,7 +30,7 @@ class Shortcuts:
         """
         io, context = imgui.get_io(), imgui.get_current_context()
         before, self._modifiers = self._modifiers, io.key_mods
-        if before & ~io.key_mods & imgui.Key.mod_ctrl:
+        if before & ~io.key_mods & imgui.Key.mod_ctrl.value:
             events = [*context.input_events_trail, *context.input_events_queue]
             if all(event.type != imgui.internal.InputEventType.text for event in events):
                 io.key_mods = before

@@ -1,4 +1,4 @@
-"""The rows for spectral rendering: the scene's in the Light panel, and a material's in its own."""
+"""The controls for spectral rendering: the scene's illuminant and mode, and a material's spectra."""
 
 from functools import partial
 from pathlib import Path
@@ -29,7 +29,7 @@ _MODES = {
 }
 
 
-def light_rows(bench: Workbench) -> None:
+def illuminant_rows(bench: Workbench) -> None:
     session, scene = bench.session, bench.session.scene
     kelvin = temperature_of(scene.illuminant)
     widgets.label("Illuminant", "The spectrum of all the light. The picture is not white-balanced.")
@@ -42,11 +42,17 @@ def light_rows(bench: Workbench) -> None:
     if kelvin and (new := widgets.slider_row("Kelvin", kelvin, *KELVINS, log=True)) is not None:
         session.set(illuminant=f"{round(new, -1):.0f}K")
 
+
+def mode_combo(bench: Workbench) -> None:
+    session, scene = bench.session, bench.session.scene
     state = (scene.spectral, scene.compare_rgb if scene.spectral else "none")
-    widgets.label("Colour", "Render in RGB or over the spectrum, or compare the two.")
     current = next(name for name, mode in _MODES.items() if mode[:2] == state)
+    width = imgui.calc_text_size(current).x + widgets.em(2.2)
+    widgets.same_line_if_room(width)
+    imgui.set_next_item_width(width)
     if name := widgets.combo("mode", current, list(_MODES), lambda name: _MODES[name][2]):
         session.set(spectral=_MODES[name][0], compare_rgb=_MODES[name][1])
+    widgets.tooltip("Render in RGB or over the spectrum, or compare the two.")
 
 
 def material_rows(bench: Workbench) -> None:
