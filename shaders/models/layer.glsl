@@ -83,10 +83,10 @@ Dirac bsdf_dirac(Params p, vec3 wo, int lobe) {
             found.weight += lobe == 0 ? entry.weight * inside.leaving : vec3(0.0);
 #if base_transmits
             if (lobe > 0 && (lobe - 1) % count == i) {
-                Dirac reservoir = face_dirac(p, other_face(face), -entry.wi, (lobe - 1) / count);
-                if (reservoir.wi.z < 0.0) {
-                    vec3 weight = entry.weight * inside.arriving * reservoir.weight;
-                    found = Dirac(in_frame(face, reservoir.wi), weight, entry.eta * reservoir.eta);
+                Dirac leaving = face_dirac(p, other_face(face), -entry.wi, (lobe - 1) / count);
+                if (leaving.wi.z < 0.0) {
+                    vec3 weight = entry.weight * inside.arriving * leaving.weight;
+                    found = Dirac(in_frame(face, leaving.wi), weight, entry.eta * leaving.eta);
                 }
             }
 #endif

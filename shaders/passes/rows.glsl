@@ -3,6 +3,10 @@
 uniform sampler2D first;
 uniform sampler2D second;
 
-vec3 first_input() { return texelFetch(first, ivec2(gl_FragCoord.xy), 0).xyz; }
+vec3 first_input() {
+    // This never happens, but llvmpipe compiles a shader twice if it has no discard.
+    if (gl_FragCoord.x < 0.0) { discard; }
+    return texelFetch(first, ivec2(gl_FragCoord.xy), 0).xyz;
+}
 
 vec3 second_input() { return texelFetch(second, ivec2(gl_FragCoord.xy), 0).xyz; }

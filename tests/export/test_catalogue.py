@@ -45,7 +45,7 @@ GROUPS += [("godot", "metal"), OFFLINE]
         for index, model in enumerate(MODELS)
         for group in GROUPS
         for target in group
-        if target == group[index % len(group)] or "LOBELAB_EVERY_TARGET" in os.environ
+        if target == group[index % len(group)] or "LOBELAB_EXHAUSTIVE" in os.environ
     ],
 )
 def test_every_model_computes_the_librarys_values(model, target):
@@ -54,7 +54,7 @@ def test_every_model_computes_the_librarys_values(model, target):
     material = at_random(variant, list(TARGETS).index(target))
     # Samplers are slow to compile, so each model's runs in one language. Browsers validate the rest.
     sampled_in = GROUPS[(2, 1, 0, 5, 5)[list(MODELS).index(model) % 5]]
-    sampling = target in (*sampled_in, "metal") or "LOBELAB_EVERY_TARGET" in os.environ
+    sampling = target in (*sampled_in, "metal") or "LOBELAB_EXHAUSTIVE" in os.environ
     assert_agrees(material, target, sampling=sampling)
 
 

@@ -84,6 +84,6 @@ def test_a_file_and_a_fit_of_the_core_material_have_only_its_three_values(tmp_pa
     assert "clearcoat" not in path.read_text("utf-8")
 
 
-@pytest.mark.parametrize("target", TARGETS if "LOBELAB_EVERY_TARGET" in os.environ else ["wgsl"])
+@pytest.mark.parametrize("target", TARGETS if "LOBELAB_EXHAUSTIVE" in os.environ else ["wgsl"])
 def test_an_export_with_every_extension_computes_the_same(target):
     assert_agrees(Material("gltf", **CASES["everything"]), target)

@@ -14,7 +14,7 @@ from tests.support.stacks import glass, metal, paint, shaded_cells, stack, walke
 VIEWS = direction([0, 50, 80], 0)
 COLOR = (1, 0.6, 0.1)
 
-slow = pytest.mark.skipif("LOBELAB_EVERY_STACK" not in os.environ, reason="slow to compile")
+slow = pytest.mark.skipif("LOBELAB_EXHAUSTIVE" not in os.environ, reason="slow to compile")
 
 SHEET = """// @trait transmits
 // @claims reciprocal, conserving

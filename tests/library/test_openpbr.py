@@ -1,6 +1,6 @@
 """OpenPBR's lobes, which the generic tests do not turn on, and the switches that follow its values.
 
-LOBELAB_EVERY_LOBE=1 puts every furnace case through the tests that otherwise get two.
+LOBELAB_EXHAUSTIVE=1 puts every furnace case through the tests that otherwise get two.
 """
 
 import json
@@ -23,10 +23,10 @@ from tests.support.cases import randomized, rng_for
 from tests.support.directions import pairs
 from tests.support.furnace import CASES, GLASS, furnace_errors, white
 
-EVERY = "LOBELAB_EVERY_LOBE" in os.environ
+EVERY = "LOBELAB_EXHAUSTIVE" in os.environ
 CHOSEN = list(CASES) if EVERY else ["thin glass and subsurface", "coat and fuzz"]
 cases = pytest.mark.parametrize("case", [pytest.param(CASES[name], id=name) for name in CHOSEN])
-slow = pytest.mark.skipif(not EVERY, reason="set LOBELAB_EVERY_LOBE=1")
+slow = pytest.mark.skipif(not EVERY, reason="set LOBELAB_EXHAUSTIVE=1")
 SMALL = {"size": 8, "zoom": 2.5, "light": None}
 
 

@@ -65,5 +65,8 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
                 gc.collect()
                 levels.append((alive(), psutil.Process().memory_info().rss))
         pane.release()
-    assert 0 < levels[1][0] <= levels[0][0] < 100
+    held = (
+        2 * programs.MAX_PROGRAMS + 60
+    )  # each with a vertex array; and one picture with its draft
+    assert 0 < levels[1][0] <= levels[0][0] < held
     assert levels[1][1] - levels[0][1] < 10e6

@@ -70,6 +70,7 @@ def glsl_shader(code: str, expressions: Sequence[str], version: str) -> str:
 uniform {"highp " * bool(precision)}sampler2D rows;
 layout(location = 0) out vec4 result;
 void main() {{
+    if (gl_FragCoord.x < 0.0) {{ discard; }} // as in passes/rows.glsl
     ivec2 at = ivec2(gl_FragCoord.xy) * ivec2(2, 1);
     vec4 row = texelFetch(rows, at, 0);
     vec3 b = texelFetch(rows, at + ivec2(1, 0), 0).xyz;
