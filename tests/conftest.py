@@ -8,10 +8,14 @@ import pytest
 from hypothesis import settings
 
 from lobelab.cli.main import main
+from tests.support.breadth import EXHAUSTIVE
 from tools.virtual_display import virtual_display
 
 # The caches of a whole run hold millions of tree nodes, which each full collection walks.
 gc.set_threshold(50_000, 20, 100)
+
+if not EXHAUSTIVE:  # most shaders here run for less time than LLVM takes to optimise them
+    os.environ.setdefault("GALLIVM_PERF", "nopt")
 
 settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("quick")

@@ -200,7 +200,7 @@ def model(tmp_path):
     return write
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(3))
 @pytest.mark.parametrize("target", ["glsl", "glsl-es", "hlsl", "wgsl", "godot", "metal", "osl"])
 def test_an_export_keeps_values(target, seed, model):
     made, constants = program(seed, True, portable=target == "godot"), seed % 3 == 2

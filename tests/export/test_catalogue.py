@@ -1,7 +1,5 @@
 """The exported text itself, compiled and run, for every model and term."""
 
-import os
-
 import numpy as np
 import pytest
 
@@ -19,6 +17,7 @@ from tests.export.needs import (
     exportable_variants,
     with_tools,
 )
+from tests.support.breadth import EXHAUSTIVE, in_turn
 from tests.support.cases import label, randomized, rng_for
 from tests.support.directions import random_directions
 
@@ -44,8 +43,7 @@ GROUPS += [("godot", "metal"), OFFLINE]
         (model, target)
         for index, model in enumerate(MODELS)
         for group in GROUPS
-        for target in group
-        if target == group[index % len(group)] or "LOBELAB_EXHAUSTIVE" in os.environ
+        for target in in_turn(group, index)
     ],
 )
 def test_every_model_computes_the_librarys_values(model, target):
@@ -54,7 +52,7 @@ def test_every_model_computes_the_librarys_values(model, target):
     material = at_random(variant, list(TARGETS).index(target))
     # Samplers are slow to compile, so each model's runs in one language. Browsers validate the rest.
     sampled_in = GROUPS[(2, 1, 0, 5, 5)[list(MODELS).index(model) % 5]]
-    sampling = target in (*sampled_in, "metal") or "LOBELAB_EXHAUSTIVE" in os.environ
+    sampling = target in (*sampled_in, "metal") or EXHAUSTIVE
     assert_agrees(material, target, sampling=sampling)
 
 

@@ -16,6 +16,7 @@ from lobelab.formats.files import write_atomic
 from lobelab.render.examples import example_scenes
 from lobelab.render.scene import Display, Entry, Scene, View
 from lobelab.render.scene_file import load_scene, save_scene, scene_at
+from tests.support.breadth import slow
 from tests.support.cases import randomized, rng_for
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"
@@ -80,7 +81,9 @@ def test_files_of_format_one_still_open(tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", example_scenes())
+@pytest.mark.parametrize(  # layers are slow to compile
+    "name", [pytest.param(name, marks=[slow] * (name == "clear_coat")) for name in example_scenes()]
+)
 def test_each_example_opens_and_draws_something(name):
     from lobelab.render.sheet import render_sheet, scene_tiles
 

@@ -1,6 +1,5 @@
 """Each of glTF's extensions, against the specifications' pseudocode and other models."""
 
-import os
 import re
 
 import numpy as np
@@ -12,6 +11,7 @@ from lobelab.export import TARGETS
 from tests.export.needs import assert_agrees
 from tests.library.test_references import assert_matches_reference
 from tests.library.test_sampling import SIGNIFICANCE, p_value, views
+from tests.support.breadth import EXHAUSTIVE
 from tests.support.directions import direction, pairs
 
 VOLUME = {"transmission": 0.8, "thickness": 1}
@@ -84,6 +84,6 @@ def test_a_file_and_a_fit_of_the_core_material_have_only_its_three_values(tmp_pa
     assert "clearcoat" not in path.read_text("utf-8")
 
 
-@pytest.mark.parametrize("target", TARGETS if "LOBELAB_EXHAUSTIVE" in os.environ else ["wgsl"])
+@pytest.mark.parametrize("target", TARGETS if EXHAUSTIVE else ["wgsl"])
 def test_an_export_with_every_extension_computes_the_same(target):
     assert_agrees(Material("gltf", **CASES["everything"]), target)

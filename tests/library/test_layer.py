@@ -1,7 +1,5 @@
 """`layer` against closed forms and a float64 walk. `./run bench layers` has more stacks."""
 
-import os
-
 import numpy as np
 import pytest
 
@@ -14,7 +12,7 @@ from tests.support.stacks import glass, metal, paint, shaded_cells, stack, walke
 VIEWS = direction([0, 50, 80], 0)
 COLOR = (1, 0.6, 0.1)
 
-slow = pytest.mark.skipif("LOBELAB_EXHAUSTIVE" not in os.environ, reason="slow to compile")
+from tests.support.breadth import slow
 
 SHEET = """// @trait transmits
 // @claims reciprocal, conserving

@@ -4,7 +4,6 @@ LOBELAB_EXHAUSTIVE=1 puts every furnace case through the tests that otherwise ge
 """
 
 import json
-import os
 import pickle
 from pathlib import Path
 
@@ -19,14 +18,13 @@ from lobelab.formats import images
 from lobelab.gpu.device import current_device
 from tests.library import test_edges, test_sampling
 from tests.library.test_references import assert_matches_reference
+from tests.support.breadth import EXHAUSTIVE, slow
 from tests.support.cases import randomized, rng_for
 from tests.support.directions import pairs
 from tests.support.furnace import CASES, GLASS, furnace_errors, white
 
-EVERY = "LOBELAB_EXHAUSTIVE" in os.environ
-CHOSEN = list(CASES) if EVERY else ["thin glass and subsurface", "coat and fuzz"]
+CHOSEN = list(CASES) if EXHAUSTIVE else ["thin glass and subsurface", "coat and fuzz"]
 cases = pytest.mark.parametrize("case", [pytest.param(CASES[name], id=name) for name in CHOSEN])
-slow = pytest.mark.skipif(not EVERY, reason="set LOBELAB_EXHAUSTIVE=1")
 SMALL = {"size": 8, "zoom": 2.5, "light": None}
 
 
@@ -71,7 +69,7 @@ def test_its_values_are_those_of_adobes_implementation():
     )
     for case in recorded["cases"]:
         material = Material("openpbr", **case["params"])
-        if EVERY or not any(
+        if EXHAUSTIVE or not any(
             on for name, on in material.variant.features if name in ("coat", "fuzz", "solid")
         ):
             found = material.eval(case["wi"], case["wo"])
@@ -82,7 +80,7 @@ def test_its_values_are_those_of_adobes_implementation():
 
 def test_smooth_transmission_is_glass_and_a_thin_wall_is_thin_glass():
     wo = [[0, 0, 1], [0.8, 0, 0.6], [0.6, 0, -0.8], [0.8, 0, -0.6]]
-    for model, thin in [("thin_glass", True), ("glass", False)][: 1 + EVERY]:
+    for model, thin in [("thin_glass", True), ("glass", False)][: 1 + EXHAUSTIVE]:
         ours = Material("openpbr", **CASES["thin glass and subsurface"]).replace(
             **GLASS, specular_roughness=0, geometry_thin_walled=thin
         )

@@ -7,6 +7,7 @@ from lobelab import Environment, LobelabError, Material, RepairWarning, render
 from lobelab.render import sequences
 from lobelab.render.environments import BUILT_IN, Radiance, radiance_of
 from lobelab.render.scene import View
+from tests.support.breadth import in_turn, slow
 from tests.support.checks import assert_close
 from tests.support.scenes import ENVIRONMENTS, materials, mitsuba_scene, shared_file
 from tests.support.yardstick import mitsuba
@@ -45,9 +46,11 @@ def assert_matches_mitsuba(name, env, view=None):
     ("name", "env"),
     [
         (name, env)
-        for name in materials()
+        for turn, name in enumerate(materials())
         # Rough glass is the slowest by far, and a second gold adds little.
-        for env in ENVIRONMENTS[: 1 if name in ("rough glass", "polished gold") else None]
+        for env in in_turn(
+            ENVIRONMENTS[: 1 if name in ("rough glass", "polished gold") else None], turn
+        )
     ],
 )
 def test_a_converged_sphere_is_mitsubas(name, env):
@@ -59,7 +62,9 @@ def test_a_converged_sphere_is_mitsubas(name, env):
     assert_matches_mitsuba(name, source)
 
 
-@pytest.mark.parametrize("name", ["rough gold", "smooth glass", "rough glass"])
+@pytest.mark.parametrize(
+    "name", ["rough gold", "smooth glass", pytest.param("rough glass", marks=slow)]
+)
 def test_a_converged_slab_is_mitsubas(name):
     assert_matches_mitsuba(name, "pattern", View("slab", 150, 30))
 

@@ -9,11 +9,18 @@ import lobelab
 from lobelab import Material
 from lobelab.formats import images
 from lobelab.testing import THRESHOLD, assert_image, assert_screenshot, compare
+from tests.support.breadth import slow
 from tools.pictures_golden import FOLDER, SHAPES, settings
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("model", lobelab.models())
+@pytest.mark.parametrize(
+    ("model", "shape"),
+    [
+        pytest.param(model, shape, marks=[slow] * ((model, shape) == ("layer", "plane")))
+        for model in lobelab.models()
+        for shape in SHAPES
+    ],
+)
 def test_each_model_looks_as_it_did(model, shape):
     material = Material(model)
     assert_screenshot(material, FOLDER / f"{model}-{shape}.png", **settings(material, shape))

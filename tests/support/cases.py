@@ -11,6 +11,7 @@ from lobelab import Material
 from lobelab.analysis.steady import steady_parameters
 from lobelab.catalog.library import options_of
 from lobelab.catalog.parameters import CHOICE_KINDS
+from tests.support.breadth import in_turn
 
 
 def options(parameter):
@@ -38,12 +39,21 @@ def label(model, choices):
     return "-".join([model, *(f"{name}={value}" for name, value in choices.items())])
 
 
+def _with_terms_in_turn(model, turn):
+    """`microfacet` is tried with every term, and any other model with a third of them."""
+    variants = variants_of(model)
+    terms = [each for each in variants if each.keys() & {"ndf", "masking", "fresnel"}]
+    if model == "microfacet" or len(terms) < 3:
+        return variants
+    return [each for each in variants if each not in terms or each in in_turn(terms, turn, 3)]
+
+
 def every_variant(where=lambda material: True):
     """Parametrises a test's `material`."""
     cases = [
         pytest.param(material, id=label(model, choices))
-        for model in lobelab.models()
-        for choices in variants_of(model)
+        for turn, model in enumerate(lobelab.models())
+        for choices in _with_terms_in_turn(model, turn)
         if where(material := Material(model, **choices))
     ]
     return pytest.mark.parametrize("material", cases)

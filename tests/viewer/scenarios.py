@@ -43,6 +43,8 @@ def every_control_changes_the_pictures(hands):
         "microfacet", roughness=0.55, ior=2.5, k=3, albedo=(0.02, 0.11, 0.42)
     )
 
+    session.set(environment=None)  # each choice from here on compiles
+    session.set_item("lights", 0, kind="directional", azimuth=40, elevation=35, intensity=1)
     hands.click("Material/k/link")
     assert hands.changes_both_pictures(lambda: hands.type("Material/k/##B", 0))
     assert session.scene.material.params["k"] == (3, 3, 0)
@@ -145,7 +147,7 @@ def scenes_pictures_and_code_leave_the_window(hands):
     ask_to_save_a_picture()
     hands.answer_file_chooser("mine.png")
     hands.settle()
-    assert images.read_stored(Path("mine.png")).std() > 0.1
+    assert np.ptp(images.read_stored(Path("mine.png"))) > 0.5  # from the backdrop to the highlight
 
     hands.type("Material/ior/##value", 1.2)
     Path("data").mkdir()

@@ -1,4 +1,4 @@
-"""A thousand model switches, reloads and resizes leave nothing behind."""
+"""Hundreds of model switches, reloads and resizes leave nothing behind."""
 
 import gc
 import os
@@ -14,8 +14,10 @@ from lobelab.render.live.budget import TimeBudget
 from lobelab.render.live.picture import LivePicture
 from lobelab.render.scene import Display, Entry, Environment, Scene, View
 from lobelab.viewer.state.session import Session
+from tests.support.breadth import EXHAUSTIVE
 
 MAKERS = ("texture", "framebuffer", "depth_renderbuffer", "program", "vertex_array", "buffer")
+STEPS = 1000 if EXHAUSTIVE else 400
 
 
 def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
@@ -38,7 +40,7 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
                 device.context, name, partial(recording, getattr(device.context, name))
             )
         pane, levels = LivePicture(device), []
-        for step in range(1000):
+        for step in range(STEPS):
             if step % 50 == 0:
                 shader.write_text(
                     f"vec3 bsdf_eval(Params p, vec3 i, vec3 o) {{ return vec3(0.{step}1); }}"
@@ -61,7 +63,7 @@ def test_objects_and_memory_stay_level(tmp_path, monkeypatch):
                 pane.show(Display(), None)
             assert not pane.error
             assert not session.message_is_error, session.message
-            if step in (499, 999):
+            if step in (STEPS // 2 - 1, STEPS - 1):
                 gc.collect()
                 levels.append((alive(), psutil.Process().memory_info().rss))
         pane.release()
