@@ -5,14 +5,13 @@ import pytest
 
 import lobelab
 from lobelab import LobelabError, Material
+from tests.support.breadth import slow
 from tests.support.directions import direction, pairs
 from tests.support.lobes import dirac_lobes
 from tests.support.stacks import glass, metal, paint, shaded_cells, stack, walked_cells, with_mode
 
 VIEWS = direction([0, 50, 80], 0)
 COLOR = (1, 0.6, 0.1)
-
-from tests.support.breadth import slow
 
 SHEET = """// @trait transmits
 // @claims reciprocal, conserving

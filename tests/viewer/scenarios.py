@@ -43,6 +43,12 @@ def every_control_changes_the_pictures(hands):
         "microfacet", roughness=0.55, ior=2.5, k=3, albedo=(0.02, 0.11, 0.42)
     )
 
+    hands.type("Material/roughness/##value", 0.03)
+    assert hands.changes_both_pictures(lambda: hands.click("Preview/fp16"))
+    assert session.scene.precision == "half"
+    hands.click("Preview/fp16")
+    hands.type("Material/roughness/##value", 0.55)
+
     session.set(environment=None)  # each choice from here on compiles
     session.set_item("lights", 0, kind="directional", azimuth=40, elevation=35, intensity=1)
     hands.click("Material/k/link")
@@ -54,11 +60,6 @@ def every_control_changes_the_pictures(hands):
     assert hands.viewer.bench.panels["plots"].views[1].kind == "masking"
     hands.click("Preview/All")
     assert not session.message
-    hands.type("Material/roughness/##value", 0.03)
-    assert hands.changes_both_pictures(lambda: hands.click("Preview/fp16"))
-    assert session.scene.precision == "half"
-    hands.click("Preview/fp16")
-    hands.type("Material/roughness/##value", 0.55)
     assert hands.changes_both_pictures(lambda: hands.choose("Material/##model", "ward"))
     assert (session.scene.material.model, session.scene.material.params["roughness"]) == (
         "ward",
