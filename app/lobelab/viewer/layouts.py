@@ -119,7 +119,7 @@ def suit_window(params: hello_imgui.DockingParams) -> None:
 
 
 def front_panels(name: str) -> list[str]:
-    return [names[0] for names in _plan(name, is_small())[1].values()]
+    return [names[0] for names in _plan(name, is_small())[1].values() if names]
 
 
 def keep_proportions() -> None:
