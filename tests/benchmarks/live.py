@@ -145,7 +145,9 @@ def measured(*case):
 
     if os.environ.get("LOBELAB_BENCH_CLOCK") == "cpu":  # so that other programs do not shrink it
         TimeBudget.clock = staticmethod(lambda: (time.process_time() + time.thread_time()) / 2)
-    seconds, judged, compilations = dragged(scene_of(*case))
+    seconds, judged, compilations = dragged(scene_of(*case[:3]))
+    if "unjudged" in case:
+        return {"frame": statistics.mean(seconds)}
     if case[0] in ("glass", "skin") or case[2] == "ball":  # their settled pictures take long
         judged = judged[2:3]
     scene, pictures = judged[len(judged) // 2]
@@ -157,6 +159,13 @@ def measured(*case):
     }
 
 
+def in_process(env, *args):
+    with tempfile.TemporaryDirectory() as folder:
+        line = [sys.executable, "-m", __spec__.name, *args]
+        done = subprocess.run(line, env=env, cwd=folder, stdout=subprocess.PIPE, check=True)
+    return json.loads(done.stdout)
+
+
 def main():
     from tests.benchmarks.support import print_table
     from tools.virtual_display import virtual_display
@@ -165,10 +174,8 @@ def main():
         env |= {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         for case in CASES:
             empty = min(in_window(env, "empty")["frame"] for _ in range(2))
-            with tempfile.TemporaryDirectory() as folder:
-                line = [sys.executable, "-m", __spec__.name, *case]
-                done = subprocess.run(line, env=env, cwd=folder, stdout=subprocess.PIPE, check=True)
-            found = json.loads(done.stdout)
+            found = in_process(env, *case)
+            found["frame"] = min(found["frame"], in_process(env, *case, "unjudged")["frame"])
             yield (
                 ", ".join(case),
                 f"{1000 * found['frame']:.0f} / {1000 * empty:.1f} = {found['frame'] / empty:.1f}",

@@ -47,7 +47,7 @@ def test_a_search_goes_by_declared_words_and_corrects_only_what_finds_nothing():
 
 
 def test_everything_is_the_first_match_for_its_own_name():
-    for item in library_items()[::5]:
+    for item in library_items():
         assert found(item.source)[0] == item.source
 
 
