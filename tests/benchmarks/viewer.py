@@ -9,7 +9,7 @@ import sys
 import time
 
 SIZE = (1400, 900)
-FRAMES = 90
+FRAMES = 40
 
 # What is dragged, in which scene.
 CASES = {
