@@ -10,7 +10,7 @@ from lobelab.cli.main import main as lobelab
 from lobelab.formats.images import write_png
 
 PATH = Path(__file__).resolve().parents[1] / "screenshots" / "multiple_scattering.png"
-ROWS = ("matte_facets --size 119 --samples 64", "rough_glass --size 160 --samples 128")
+ROWS = ("matte_facets --size 119 --samples 256", "rough_glass --size 160 --samples 1024")
 
 
 def row(arguments: str, path: Path) -> np.ndarray:
