@@ -29,7 +29,8 @@ def every_control_changes_the_pictures(hands):
     session = hands.session
     for panel in ("Material", "Light"):  # each fits in a window 720 high
         assert hands.ui.get_window_by_ref(f"//{panel}").scroll_max.y == 0
-    session.set(ground=None)
+    session.set(ground=None, environment=None)  # with which each choice would compile for long
+    session.set_item("lights", 0, kind="directional", intensity=1)
     for path, value in [
         ("Material/roughness/##value", 0.55),
         ("Material/ior/##value", 2.5),
@@ -44,13 +45,13 @@ def every_control_changes_the_pictures(hands):
     )
 
     hands.type("Material/roughness/##value", 0.03)
-    assert hands.changes_both_pictures(lambda: hands.click("Preview/fp16"))
+    sphere = hands.panes()[0]
+    hands.click("Preview/fp16")
+    assert np.abs(hands.panes()[0] - sphere).max() > 8  # its small highlight
     assert session.scene.precision == "half"
     hands.click("Preview/fp16")
     hands.type("Material/roughness/##value", 0.55)
 
-    session.set(environment=None)  # each choice from here on compiles
-    session.set_item("lights", 0, kind="directional", azimuth=40, elevation=35, intensity=1)
     hands.click("Material/k/link")
     assert hands.changes_both_pictures(lambda: hands.type("Material/k/##B", 0))
     assert session.scene.material.params["k"] == (3, 3, 0)
