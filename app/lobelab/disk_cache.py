@@ -56,6 +56,7 @@ def cached(key: str | None, make: Callable[[], Arrays]) -> Arrays:
     path = _folder / _digest(key)
     with suppress(OSError, ValueError, EOFError), path.open("rb") as stream:
         return [np.load(stream) for _ in range(int(np.load(stream)))]
+    # Not write_atomic: a start should not wait for its fsync, and a damaged entry is made again.
     arrays, draft = make(), path.with_suffix(f".{os.urandom(6).hex()}")
     try:
         with draft.open("wb") as stream:

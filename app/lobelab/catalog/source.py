@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # `lobelab list` does without the compiler
     from numpy.typing import NDArray
 
     from lobelab.catalog.shader import Shader
+    from lobelab.compiler.unit import Definition
     from lobelab.compiler.unit import Unit
 
 _library_files: dict[Path, Source] = {}
@@ -79,6 +80,10 @@ class Source:
 @lru_cache(maxsize=1024)
 def is_in_library(path: Path) -> bool:
     return path.is_relative_to(SHADERS)
+
+
+def is_users_code(definition: Definition) -> bool:
+    return not is_in_library(definition.path)
 
 
 def read_source(path: Path) -> Source:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, cast
 
 from lobelab.catalog.library import library_source
 from lobelab.catalog.link import link, link_plain
-from lobelab.catalog.source import is_in_library
+from lobelab.catalog.source import is_users_code
 from lobelab.catalog.variant import Variant, choose
 from lobelab.compiler.passes.loop_guard import guarded, has_loop
 from lobelab.compiler.tokens import Place
-from lobelab.compiler.unit import Definition, Unit
+from lobelab.compiler.unit import Unit
 from lobelab.errors import LobelabError
 from lobelab.gpu.device import Device
 
@@ -104,7 +104,7 @@ def needs_guard(variant: Variant, material: Unit) -> bool:
 
 def guarding(name: str, material: Unit, own: Unit) -> tuple[Unit, LoopGuard]:
     """Any code and the pass that calls it, with a guard in each of the user's loops."""
-    material, places = guarded(material, _is_users)
+    material, places = guarded(material, is_users_code)
     wrapper = link_plain(choose(library_source("passes/loops"), {})).unit
     *counters, main = wrapper.definitions
     unit = Unit(counters) + material + own.renamed({"main": "guarded_main"}) + Unit([main])
@@ -113,8 +113,4 @@ def guarding(name: str, material: Unit, own: Unit) -> tuple[Unit, LoopGuard]:
 
 @lru_cache(maxsize=256)
 def has_users_loops(variant: Variant) -> bool:
-    return any(has_loop(d) for d in link(variant).unit if _is_users(d))
-
-
-def _is_users(definition: Definition) -> bool:
-    return not is_in_library(definition.path)
+    return any(has_loop(d) for d in link(variant).unit if is_users_code(d))

@@ -13,7 +13,7 @@ from lobelab import disk_cache
 from lobelab.catalog.library import library_source
 from lobelab.catalog.link import link, link_plain
 from lobelab.catalog.names import prefixed_names
-from lobelab.catalog.source import Table, is_in_library
+from lobelab.catalog.source import Table, is_users_code
 from lobelab.catalog.variant import Variant, choose
 from lobelab.compiler.definitions import parse
 from lobelab.compiler.passes.lookups import SAMPLER, with_lookups
@@ -70,7 +70,7 @@ class Program:
         import moderngl
 
         self._device, self._guard = device, guard
-        unit, texels = with_lookups(unit, _is_users)
+        unit, texels = with_lookups(unit, is_users_code)
         self._program = _compiled(device, FULL_SCREEN, unit, tail)
         self._lookups = {} if texels is None else {SAMPLER: texture_from(device, texels)}
         self._vertices = device.context.vertex_array(self._program, [])
@@ -161,7 +161,7 @@ def _from_printed(
 
     def printed() -> disk_cache.Arrays:
         own = own_unit()
-        has_tables = with_lookups(own, _is_users)[1] is not None
+        has_tables = with_lookups(own, is_users_code)[1] is not None
         code = "" if has_tables else "\n".join(line.text for line in _lines(own))
         return [
             np.frombuffer(text.encode(), np.uint8) for text in (code, " ".join(_names_used(own)))
@@ -190,10 +190,6 @@ def _names_used(unit: Unit) -> set[str]:
 
 def _material_unit(shading: Shading, called: set[str]) -> Unit:
     return _prefixed(shading.code or link(shading.variant).unit).reachable_from(called)
-
-
-def _is_users(definition: Definition) -> bool:
-    return not is_in_library(definition.path)
 
 
 def compile_pair(device: Device, vertex: str, fragment: str) -> "moderngl.Program":

@@ -67,7 +67,7 @@ class Guide:
         self._texture.release()
 
 
-def probed_worth(
+def probed_importance(
     device: Device, tiling: Tiling, probe: Program, uniforms: Mapping[str, Any]
 ) -> Floats:
     """By what each tile's surface reflects. `probe` is passes/guide.glsl."""
@@ -80,7 +80,7 @@ def probed_guide(
     device: Device, size: tuple[int, int], probe: Program, uniforms: Mapping[str, Any]
 ) -> Guide:
     tiling = Tiling.of(size)
-    return Guide(device, probed_worth(device, tiling, probe, uniforms), tiling)
+    return Guide(device, probed_importance(device, tiling, probe, uniforms), tiling)
 
 
 def plain_guide(device: Device, size: tuple[int, int], importance: Floats | None = None) -> Guide:

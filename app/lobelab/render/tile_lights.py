@@ -16,7 +16,7 @@ import numpy as np
 from lobelab.gpu.device import Device
 from lobelab.gpu.programs import Program, program
 from lobelab.gpu.target import Target, texture_from
-from lobelab.render.guide import ENVIRONMENT_SAMPLES, Guide, Tiling, probed_worth
+from lobelab.render.guide import ENVIRONMENT_SAMPLES, Guide, Tiling, probed_importance
 from lobelab.values import Floats
 
 SAMPLES_PER_TABLE = 16  # in a picture that is large enough to share anything
@@ -49,13 +49,13 @@ class TileLights:
         # A tile whose probes all missed the object is taken to be like the rest.
         plan = _Plan.of(*(lobes + 0.02 * lobes.mean(1, keepdims=True)))
         self.most_samples = int(plan.count.max())
-        worth = probed_worth(device, tiling, passes("guide"), uniforms)
+        importance = probed_importance(device, tiling, passes("guide"), uniforms)
         # The weights of biased samples cancel in pairs, and an odd one out would add noise.
         tail_bias = plan.sharp_part * (0 if samples % 2 else _TAIL_BIAS)
         draws = min(samples, SAMPLES_PER_TABLE) * plan.count.mean()
         length = _LONG_ROW if draws >= _DRAWS_FOR_A_LONG_ROW else _SHORT_ROW
         with ExitStack() as stack:
-            guide = Guide(device, worth, tiling, plan.effective_count)
+            guide = Guide(device, importance, tiling, plan.effective_count)
             stack.callback(guide.release)
             plans = texture_from(device, np.stack([plan.count, plan.trust, tail_bias], -1)[:, None])
             stack.callback(plans.release)

@@ -23,7 +23,7 @@ from lobelab.analysis.tracing.width_sweep import (
     width_sweeps,
 )
 from lobelab.analysis.tracing.wording import placed, quoted, written_at
-from lobelab.catalog.source import is_in_library
+from lobelab.catalog.source import is_users_code
 from lobelab.compiler.passes.clamps import Clamp, clamps_in, with_clamps_inlined
 from lobelab.material import Material
 from lobelab.values import Floats
@@ -57,9 +57,9 @@ class ClampRemover:
     """One compiled program in which any clamp can be disabled."""
 
     def __init__(self, material: Material) -> None:
-        self.unit = with_clamps_inlined(code_of(material).unit, lambda d: not is_in_library(d.path))
+        self.unit = with_clamps_inlined(code_of(material).unit, is_users_code)
         reached = self.unit.reachable_from(["bsdf_eval"])
-        own = (d for d in reached if d.kind == "function" and not is_in_library(d.path))
+        own = (d for d in reached if d.kind == "function" and is_users_code(d))
         found = list(clamps_in(self.unit, (definition.function for definition in own)))
         bounded = [each.operand for each in found if each.role in ("ceiling", "threshold")]
         self._taps = Taps(material, [*(each.bound for each in found), *bounded], unit=self.unit)

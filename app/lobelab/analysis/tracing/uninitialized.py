@@ -14,7 +14,7 @@ from lobelab.analysis.tracing.code import code_of
 from lobelab.analysis.tracing.taps import Taps
 from lobelab.analysis.tracing.wording import placed
 from lobelab.catalog.link import link
-from lobelab.catalog.source import is_in_library
+from lobelab.catalog.source import is_users_code
 from lobelab.compiler.passes.uninitialized import Suspect, with_placeholders
 from lobelab.compiler.unit import Unit
 from lobelab.material import Material
@@ -30,9 +30,7 @@ def uninitialized(subject: CheckSubject) -> Iterator[Finding]:
     told = set()
     for variant in dict.fromkeys(case.variant for case in subject.settings):
         cases = [case for case in subject.settings if case.variant == variant][:_CASES]
-        unit, suspects = with_placeholders(
-            code_of(cases[0]).unit, lambda d: not is_in_library(d.path)
-        )
+        unit, suspects = with_placeholders(code_of(cases[0]).unit, is_users_code)
         for entry in _RESULTS if suspects else ():
             if entry in link(variant).provides | (
                 {"sample"} if probes.has_sampler(cases[0]) else set()

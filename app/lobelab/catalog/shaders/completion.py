@@ -6,7 +6,7 @@ from lobelab.catalog.names import CONTRACT
 from lobelab.catalog.parameters import GLSL_TYPES
 from lobelab.catalog.shaders.binding import Binder, expression, with_true_built_ins
 from lobelab.catalog.shaders.vocabulary import WI, WO, P
-from lobelab.catalog.source import is_in_library
+from lobelab.catalog.source import is_in_library, is_users_code
 from lobelab.catalog.variant import Variant
 from lobelab.compiler import builtins, tree
 from lobelab.compiler.checker import TypeChecker, reached
@@ -29,7 +29,7 @@ def completed(unit: Unit, variant: Variant, own: frozenset[str]) -> Unit:
     then read from `Params`, and its globals have constant values.
     """
     place = Place(variant.source.path, 1)
-    theirs = {d.name for d in unit if d.name in own and not is_in_library(d.path)} - {"main"}
+    theirs = {d.name for d in unit if d.name in own and is_users_code(d)} - {"main"}
     if overridden := frozenset(theirs & builtins.NAMES):
         ours = with_true_built_ins(Unit(d for d in unit if is_in_library(d.path)), overridden)
         changed = iter(ours)
@@ -42,14 +42,14 @@ def completed(unit: Unit, variant: Variant, own: frozenset[str]) -> Unit:
     )
     entries = {name for name in unit.names if name.startswith(CONTRACT)}
     unit += given
-    roots = (d for d in unit if d.name in entries or (d.name in theirs and _is_users(d)))
+    roots = (d for d in unit if d.name in entries or (d.name in theirs and is_users_code(d)))
     unit = reached(TypeChecker(unit), roots)
     check_size(unit, entries)
 
     # A prefix takes the place of CONTRACT, so that an export has the name that the user wrote.
     stem = CONTRACT if variant.source.code is None else "own_"
     renamed = {name: unused_name(stem + name, unit.names) for name in overridden}
-    macros = macro_names(Unit(filter(_is_users, unit))) - theirs - entries
+    macros = macro_names(Unit(filter(is_users_code, unit))) - theirs - entries
     aside = {name: unused_name(f"lobelab_{name}", unit.names) for name in macros & unit.names}
     unit = with_named_constants(unit.renamed(renamed | aside))
     theirs |= set(renamed.values())
@@ -72,10 +72,6 @@ def uniforms_in(unit: Unit) -> list[str]:
     used = {name for d in (unit.reachable_from(hooks) if hooks else unit) for name in d.mentions}
     nodes = (d.node for d in unit if d.kind == "global" and d.name in used)
     return [n.name for n in nodes if isinstance(n, tree.Declare) and "uniform" in n.qualifiers]
-
-
-def _is_users(definition: Definition) -> bool:
-    return not is_in_library(definition.path)
 
 
 def _passed(unit: Unit, name: str, kind: str, called: str, place: Place) -> Unit:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lobelab.gpu.device import Device
-from lobelab.render.guide import Guide, Tiling, probed_worth
+from lobelab.render.guide import Guide, Tiling, probed_importance
 from lobelab.render.importance import CLUSTERS
 from lobelab.render.live.plans import Plan
 from lobelab.render.live.sharp import SharpLight
@@ -48,8 +48,8 @@ class GuideCache:
         tiling = Tiling(side, across, across * down | 1)
         uniforms = integrator.uniforms() | plan.film_uniforms(integrator.camera)
         uniforms["resolution"] = plan.film_size
-        worth = probed_worth(self._device, tiling, integrator.program("guide"), uniforms)
-        return Guide(self._device, worth, tiling)
+        importance = probed_importance(self._device, tiling, integrator.program("guide"), uniforms)
+        return Guide(self._device, importance, tiling)
 
 
 def even_guide(device: Device) -> dict[str, Any]:

@@ -26,9 +26,8 @@ _MIXTURE = (0.37, 0.41, 0.22)
 _FIRST_PLANAR, _PLANAR_LEVELS = 0.0125, 6
 _PLANAR_MIXTURE = (0.37, 0.41, 0.16, 0.06)
 _PLANAR_SIZE = (1024, 126)  # of the sky; later levels have fewer rows
-_STRIP = (
-    9  # columns in one matrix product: for more, OpenBLAS starts threads that spin on afterwards
-)
+# The columns in one matrix product. For more, OpenBLAS starts threads that spin on afterwards.
+_STRIP = 9
 
 
 class Prefiltered:
