@@ -20,8 +20,7 @@ if TYPE_CHECKING:  # `lobelab list` does without the compiler
     from numpy.typing import NDArray
 
     from lobelab.catalog.shader import Shader
-    from lobelab.compiler.unit import Definition
-    from lobelab.compiler.unit import Unit
+    from lobelab.compiler.unit import Definition, Unit
 
 _library_files: dict[Path, Source] = {}
 
